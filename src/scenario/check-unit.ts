@@ -1,0 +1,114 @@
+import type { Checker } from "./checker.js";
+import { clearlyExceeds, highest, lowest, valueAt } from "./fields.js";
+import type { ScenarioUnit } from "./unit-schema.js";
+
+type UnitChecker = Checker<ScenarioUnit>;
+
+const EXCLUSIVE_FIELDS = [
+  ["segmentPrices", "costCurve"],
+  ["marginalCost", "costCurve"],
+  ["quadraticCost", "costCurve"],
+  ["quadraticCost", "segmentPrices"],
+  ["startupCost", "startupTiers"],
+] as const;
+
+export function checkUnit(check: UnitChecker): void {
+  check.checkLengths("minMw", "maxMw", "noLoadCost", "marginalCost", "commitment");
+  check.checkOrder("minMw", "maxMw", true);
+  for (const [field, rival] of EXCLUSIVE_FIELDS) {
+    const value = check.value[field];
+    if (value && check.value[rival]) check.fault([field], `Give either ${field} or ${rival}, not both.`);
+  }
+  checkCurve(check);
+  checkTiers(check);
+  checkInitialState(check);
+  checkSwitchingLimits(check);
+  checkCommitment(check);
+}
+
+function checkCurve(check: UnitChecker): void {
+  for (const point of check.items("costCurve")) point.checkLengths("mw", "cost");
+  const { costCurve, minMw = 0, maxMw } = check.value;
+  if (!costCurve || !check.isSound("costCurve", "minMw", "maxMw")) return;
+  const runs = (t: number): boolean => valueAt(maxMw, t) > 0;
+
+  for (let index = 1; index < costCurve.length; index++) {
+    const [before, point] = [costCurve[index - 1], costCurve[index]];
+    const isRepeat = (t: number): boolean =>
+      !clearlyExceeds(valueAt(before.mw, t), valueAt(point.mw, t)) &&
+      !clearlyExceeds(Math.abs(valueAt(point.cost, t) - valueAt(before.cost, t)) + 1, 1);
+    const period = check.findPeriod(
+      [before.mw, point.mw, before.cost, point.cost, maxMw],
+      (t) => runs(t) && valueAt(point.mw, t) <= valueAt(before.mw, t) && !isRepeat(t),
+    );
+    if (!period) continue;
+    const [beforeMw, mw] = [valueAt(before.mw, period.index), valueAt(point.mw, period.index)];
+    check.fault(["costCurve", index, "mw"], `Outputs must rise, but ${mw} MW follows ${beforeMw} MW${period.label}.`);
+    return;
+  }
+
+  const [first, last] = [costCurve[0].mw, costCurve[costCurve.length - 1].mw];
+  const period = check.findPeriod(
+    [first, last, minMw, maxMw],
+    (t) =>
+      runs(t) &&
+      (clearlyExceeds(valueAt(first, t), valueAt(minMw, t)) || clearlyExceeds(valueAt(maxMw, t), valueAt(last, t))),
+  );
+  if (!period) return;
+  const [from, to, min, max] = [first, last, minMw, maxMw].map((values) => valueAt(values, period.index));
+  check.fault(
+    ["costCurve"],
+    `The curve covers ${from} to ${to} MW${period.label}, but must cover minMw to maxMw: ${min} to ${max} MW.`,
+  );
+}
+
+function checkTiers(check: UnitChecker): void {
+  const tiers = check.value.startupTiers;
+  if (!tiers || !check.isSound("startupTiers")) return;
+  for (let index = 1; index < tiers.length; index++) {
+    const [before, hoursOff] = [tiers[index - 1].hoursOff, tiers[index].hoursOff];
+    if (hoursOff > before) continue;
+    check.fault(["startupTiers", index, "hoursOff"], `hoursOff must rise, but ${hoursOff} follows ${before}.`);
+  }
+}
+
+function checkInitialState(check: UnitChecker): void {
+  const { id, initialStatusHours = -Infinity, initialMw, initialUpReserveMw, maxMw } = check.value;
+  if (initialStatusHours === 0) {
+    check.fault(["initialStatusHours"], "Must not be 0: give +n for n hours on, or -n for n hours off.");
+  }
+  if (!check.isSound("initialStatusHours", "initialMw", "initialUpReserveMw")) return;
+  if (initialUpReserveMw && (initialMw === undefined || initialStatusHours < 0)) {
+    check.fault(["initialUpReserveMw"], "Needs initialMw and a positive initialStatusHours.");
+  }
+  if (!initialMw) return;
+  if (initialStatusHours < 0) {
+    check.fault(
+      ["initialMw"],
+      `The unit starts off, so it cannot be at ${initialMw} MW. Set initialStatusHours above 0.`,
+    );
+  } else if (check.isSound("maxMw") && highest(maxMw) > 0 && clearlyExceeds(initialMw, highest(maxMw))) {
+    check.warn(`Unit "${id}" has an initialMw (${initialMw}) above its maxMw (${highest(maxMw)}).`);
+  }
+}
+
+function checkSwitchingLimits(check: UnitChecker): void {
+  if (!check.isSound("minMw")) return;
+  const lowestMinMw = lowest(check.value.minMw ?? 0);
+  for (const field of ["startupLimitMw", "shutdownLimitMw"] as const) {
+    const limitMw = check.value[field];
+    if (limitMw === undefined || !check.isSound(field) || !clearlyExceeds(lowestMinMw, limitMw)) continue;
+    check.fault([field], `${field} (${limitMw}) is below minMw (${lowestMinMw}), so the unit could never meet it.`);
+  }
+}
+
+function checkCommitment(check: UnitChecker): void {
+  const { commitment, mustRun, maxMw } = check.value;
+  if (!commitment || !check.isSound("commitment", "mustRun", "maxMw")) return;
+  commitment.slice(0, check.periodCount).forEach((status, t) => {
+    const isOutage = valueAt(maxMw, t) === 0;
+    if (status === 1 && isOutage) check.fault(["commitment", t], `On in period ${t + 1}, where maxMw is 0: an outage.`);
+    if (status === 0 && mustRun && !isOutage)
+      check.fault(["commitment", t], `Off in period ${t + 1}, but mustRun is set.`);
+  });
+}

@@ -1,0 +1,33 @@
+import { z } from "zod";
+
+export const DEFAULT_TIME_LIMIT_SECONDS = 300;
+
+export const optionsSchema = z
+  .strictObject({
+    gap: z
+      .number()
+      .min(0)
+      .max(1)
+      .optional()
+      .describe("Relative gap at which to stop. Default 0.001, or 1e-6 up to 100 unit-periods."),
+    timeLimitSeconds: z.number().gt(0).max(1e6).optional().describe("Covers all of the solve, seconds. Default 300."),
+    method: z
+      .enum(["auto", "direct", "decomposition"])
+      .optional()
+      .describe("Both methods reach the same optimum. Default auto, which picks by size."),
+    pricing: z.enum(["fixedCommitment", "convexHull", "none"]).optional().describe("Default fixedCommitment."),
+    window: z
+      .strictObject({
+        periods: z.int().min(1).describe("Periods kept from each window."),
+        lookaheadPeriods: z.int().min(0).optional().describe("Further periods solved but not kept. Default 0."),
+      })
+      .optional()
+      .describe("Solves window after window: a rolling horizon."),
+  })
+  .meta({ id: "Options", description: "How to solve." });
+
+export type Options = z.infer<typeof optionsSchema>;
+
+export function defaultGap(unitPeriods: number): number {
+  return unitPeriods <= 100 ? 1e-6 : 0.001;
+}

@@ -1,0 +1,83 @@
+import { checkScenario } from "./check-system.js";
+import { Checker, isObject } from "./checker.js";
+import { type Fault, InputError } from "./faults.js";
+import type { Options } from "./options.js";
+import { type Scenario, scenarioSchema } from "./schema.js";
+import { shapeFaults } from "./shape.js";
+import { topologyWarnings } from "./topology.js";
+
+export interface ParsedScenario {
+  scenario: Scenario;
+  warnings: string[];
+}
+
+/** Every fault of shape and of sense in `input`, and notes on what is allowed but odd. */
+export function inspectScenario(input: unknown): { faults: Fault[]; warnings: string[] } {
+  const findings = { faults: shapeFaults(scenarioSchema, input), warnings: [] as string[], periodCount: 0 };
+  if (isObject(input)) {
+    findings.periodCount = countPeriods(input);
+    checkScenario(new Checker(input as Scenario, findings));
+  }
+  const { faults, warnings } = findings;
+  const network = faults.length === 0 ? (input as Scenario).network : undefined;
+  return { faults, warnings: network ? [...warnings, ...topologyWarnings(network)] : warnings };
+}
+
+/** The scenario as it was given, with no defaults filled in. Throws an `InputError` that lists every fault. */
+export function parseScenario(input: unknown): ParsedScenario {
+  const { faults, warnings } = inspectScenario(input);
+  if (faults.length > 0) throw new InputError(faults);
+  return { scenario: input as Scenario, warnings };
+}
+
+function countPeriods(input: Record<string, unknown>): number {
+  const buses = isObject(input.network) && Array.isArray(input.network.buses) ? input.network.buses : [];
+  for (const holder of [input, ...buses]) {
+    if (isObject(holder) && Array.isArray(holder.demandMw) && holder.demandMw.length > 0) return holder.demandMw.length;
+  }
+  return 0;
+}
+
+export interface SizeLimits {
+  /** Resources × periods in one solve: a whole scenario, or one window of a rolling horizon. */
+  maxUnitPeriods: number;
+  /** Resources × periods in a whole rolling horizon. */
+  maxRollingUnitPeriods: number;
+}
+
+export const DEFAULT_SIZE_LIMITS: SizeLimits = { maxUnitPeriods: 1_000_000, maxRollingUnitPeriods: 5_000_000 };
+
+/** One solve's time and memory grow with the square of its periods, however few the units. */
+export const MAX_PERIODS_IN_ONE_SOLVE = 2016;
+
+/**
+ * Whether a scenario is too large, counted from the lengths of its lists alone. It takes input of any shape, so call
+ * it first: the other checks take time in step with this size.
+ */
+export function sizeFaults(input: unknown, window: Options["window"], limits = DEFAULT_SIZE_LIMITS): Fault[] {
+  if (!isObject(input)) return [];
+  const network = isObject(input.network) ? input.network : {};
+  const count = (...lists: unknown[]): number =>
+    lists.reduce<number>((total, list) => total + (Array.isArray(list) ? list.length : 0), 0);
+  // Each reserve product adds a series to every provider; the first is counted with the provider.
+  const resources =
+    count(input.units, input.storage) * Math.max(1, count(input.reserves)) +
+    count(input.renewables, input.flexibleLoads, input.budgets, network.buses, network.lines);
+  const periods = countPeriods(input);
+  const solvedPeriods = window ? Math.min(periods, window.periods + (window.lookaheadPeriods ?? 0)) : periods;
+  const advice = window ? "Use a shorter options.window." : "Use options.window to solve it as a rolling horizon.";
+  const tooLarge = (message: string): Fault[] => [{ pointer: "", message }];
+
+  if (solvedPeriods > MAX_PERIODS_IN_ONE_SOLVE) {
+    return tooLarge(`${solvedPeriods} periods are more than the ${MAX_PERIODS_IN_ONE_SOLVE} of one solve. ${advice}`);
+  }
+  if (resources * solvedPeriods > limits.maxUnitPeriods) {
+    const size = `${resources} resources × ${solvedPeriods} periods`;
+    return tooLarge(`${size} are more than the ${limits.maxUnitPeriods} unit-periods of one solve. ${advice}`);
+  }
+  if (window && resources * periods > limits.maxRollingUnitPeriods) {
+    const size = `${resources} resources × ${periods} periods`;
+    return tooLarge(`${size} are more than the ${limits.maxRollingUnitPeriods} unit-periods of a rolling horizon.`);
+  }
+  return [];
+}

@@ -1,0 +1,69 @@
+import type { ScenarioNetwork } from "./schema.js";
+
+export interface Topology {
+  /** For each bus, its island: the buses joined by lines with a reactance. */
+  islandOfBus: number[];
+  islandCount: number;
+  /** Indexes of the lines whose loss is checked. */
+  contingencies: number[];
+  /** Indexes of the lines whose loss was asked for but would split an island. */
+  skippedContingencies: number[];
+}
+
+export function topologyOf({ buses, lines = [], contingencies = [], nMinus1 }: ScenarioNetwork): Topology {
+  const busIndex = new Map(buses.map(({ id }, index) => [id, index]));
+  const neighbours = buses.map((): { bus: number; line: number }[] => []);
+  lines.forEach(({ from, to, reactance }, line) => {
+    if (reactance === undefined) return;
+    const [a, b] = [busIndex.get(from) ?? 0, busIndex.get(to) ?? 0];
+    neighbours[a].push({ bus: b, line });
+    neighbours[b].push({ bus: a, line });
+  });
+
+  // Tarjan's bridge search, with a stack of its own since a long feeder would overflow the call stack.
+  const islandOfBus = buses.map(() => -1);
+  const [order, earliestReached] = [buses.map(() => 0), buses.map(() => 0)];
+  const bridges = new Set<number>();
+  let [islandCount, visited] = [0, 0];
+  for (const root of buses.keys()) {
+    if (islandOfBus[root] >= 0) continue;
+    const stack: { bus: number; line: number; next: number }[] = [];
+    const enter = (bus: number, line: number): void => {
+      islandOfBus[bus] = islandCount;
+      order[bus] = earliestReached[bus] = visited++;
+      stack.push({ bus, line, next: 0 });
+    };
+    enter(root, -1);
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
+      const step = neighbours[top.bus][top.next++];
+      if (!step) {
+        stack.pop();
+        const parent = stack.at(-1)?.bus;
+        if (parent === undefined) continue;
+        earliestReached[parent] = Math.min(earliestReached[parent], earliestReached[top.bus]);
+        if (earliestReached[top.bus] > order[parent]) bridges.add(top.line);
+      } else if (islandOfBus[step.bus] < 0) enter(step.bus, step.line);
+      else if (step.line !== top.line) earliestReached[top.bus] = Math.min(earliestReached[top.bus], order[step.bus]);
+    }
+    islandCount++;
+  }
+
+  const named = new Set(contingencies);
+  const asked = [...lines.keys()].filter(
+    (l) => lines[l].reactance !== undefined && (nMinus1 || named.has(lines[l].id)),
+  );
+  return {
+    islandOfBus,
+    islandCount,
+    contingencies: asked.filter((line) => !bridges.has(line)),
+    skippedContingencies: asked.filter((line) => bridges.has(line)),
+  };
+}
+
+export function topologyWarnings(network: ScenarioNetwork): string[] {
+  const skipped = topologyOf(network).skippedContingencies.map((line) => `"${network.lines?.[line].id}"`);
+  if (skipped.length === 0) return [];
+  return [
+    `These contingencies are skipped, since the loss of the line would split the network: ${skipped.join(", ")}.`,
+  ];
+}

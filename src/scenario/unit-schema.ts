@@ -1,0 +1,82 @@
+import { z } from "zod";
+import { group, money, penalty, quantity, resourceFields, series, signedQuantity } from "./fields.js";
+
+const curvePointSchema = z
+  .strictObject({
+    mw: series(quantity, "Output, MW."),
+    cost: series(money, "Total cost at that output, $/h."),
+  })
+  .meta({ id: "CurvePoint", description: "A point of a cost curve." });
+
+const startupTierSchema = z
+  .strictObject({
+    hoursOff: quantity.describe("Hours off from which this tier applies. Hours before the horizon count."),
+    cost: money.describe("$ a start."),
+  })
+  .meta({ id: "StartupTier", description: "The cost of a start after some time off." });
+
+export const unitSchema = z
+  .strictObject({
+    ...resourceFields,
+    group,
+    minMw: series(quantity, "Least output while on, MW. Default 0.").optional(),
+    maxMw: series(quantity, "Most output while on, MW. 0 is an outage: the unit is off, even if it must run."),
+    noLoadCost: series(money, "$/h while on, added to any cost form. Default 0.").optional(),
+    marginalCost: series(
+      money,
+      "$/MWh. Default 0. Beside segmentPrices, the price of the block up to the lowest minMw.",
+    ).optional(),
+    quadraticCost: penalty.optional().describe("$/h per MW squared, added to marginalCost times output. Default 0."),
+    segmentPrices: z
+      .array(money)
+      .min(1)
+      .max(1000)
+      .optional()
+      .describe("$/MWh of equal-width segments from the lowest minMw to the highest maxMw."),
+    costCurve: z
+      .array(curvePointSchema)
+      .min(1)
+      .max(1000)
+      .optional()
+      .describe("Total $/h at rising outputs, joined by straight lines. It covers minMw to maxMw."),
+    startupCost: money.optional().describe("$ a start. Default 0."),
+    startupTiers: z
+      .array(startupTierSchema)
+      .min(1)
+      .max(1000)
+      .optional()
+      .describe("Instead of startupCost. A start pays the last tier that it has reached, or the first if none."),
+    shutdownCost: money.optional().describe("$ a stop, charged in the first period off. Default 0."),
+    minUpHours: quantity.optional().describe("Least hours on after a start, rounded up to periods. Default 0."),
+    minDownHours: quantity.optional().describe("Least hours off after a stop, rounded up to periods. Default 0."),
+    initialStatusHours: signedQuantity
+      .optional()
+      .describe("+n: on for n hours before the first period. -n: off. Never 0. Default: off for ever."),
+    initialMw: quantity
+      .optional()
+      .describe("Output just before the first period, MW. Left out, no ramp or shutdown limit ties it to the past."),
+    initialUpReserveMw: quantity
+      .optional()
+      .describe("Up reserve held on top of initialMw, MW. It counts against shutdownLimitMw. Default 0."),
+    rampUpMwPerHour: quantity
+      .optional()
+      .describe("Most rise of output plus up reserve between two periods on, MW/h. Default: no limit."),
+    rampDownMwPerHour: quantity
+      .optional()
+      .describe("Most fall of output plus down reserve between two periods on, MW/h. Default: no limit."),
+    startupLimitMw: quantity
+      .optional()
+      .describe("Cap on output plus up reserve in the period of a start, MW. Default: no limit."),
+    shutdownLimitMw: quantity
+      .optional()
+      .describe("Cap on output plus up reserve in the last period before a stop, MW. Default: no limit."),
+    mustRun: z.boolean().optional().describe("On in every period without an outage. Default false."),
+    commitment: z
+      .array(z.int().min(0).max(1).nullable())
+      .optional()
+      .describe("One entry a period: 1 on, 0 off, null free."),
+    maxStarts: z.int().min(0).optional().describe("Most starts over the horizon. Default: no limit."),
+  })
+  .meta({ id: "Unit", description: "A generating unit that is switched on and off." });
+
+export type ScenarioUnit = z.infer<typeof unitSchema>;
