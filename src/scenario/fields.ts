@@ -43,3 +43,13 @@ export function highest(values: Series): number {
 export function clearlyExceeds(value: number, limit: number): boolean {
   return value > limit + 1e-6 * Math.max(Math.abs(value), Math.abs(limit), 1e-3);
 }
+
+export function overPeriods(values: Series, periodCount: number): number[] {
+  return typeof values === "number" ? new Array<number>(periodCount).fill(values) : values;
+}
+
+export function total(values: Iterable<number>): number {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+}

@@ -1,0 +1,106 @@
+import type { Problem, Source } from "../../scenario/problem.js";
+import { type Prices, type ReserveMw, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
+import { evaluate, type Linear } from "../linear.js";
+import type { Milp } from "../milp.js";
+import type { Supply } from "../unit/unit.js";
+import { addBalance, type Balance } from "./balance.js";
+import { addBudgets } from "./budgets.js";
+import type { Grid } from "./grid.js";
+import { LineLimits } from "./line-limits.js";
+import { ReserveRule } from "./reserves.js";
+import { addOneWayRule, addStore, type StoreTerms } from "./storage.js";
+
+/** Everything but the units, which it sees only as supplies. The full MILP and the decomposition's master share it. */
+export class System {
+  readonly storage: StoreTerms[];
+  readonly balance: Balance;
+  readonly reserves: ReserveRule[];
+  readonly budgetRows: number[];
+  readonly lineLimits: LineLimits;
+  readonly #renewableMw: Linear[][];
+  readonly #flexibleSupplyMw: Linear[][];
+
+  constructor(
+    readonly milp: Milp,
+    readonly problem: Problem,
+    grid: Grid,
+    units: Supply[],
+  ) {
+    const addSource = ({ minMw, maxMw, costPerMw }: Source): Linear[] =>
+      maxMw.map((mw, t) => milp.variable(minMw[t], mw, costPerMw[t]));
+    this.#renewableMw = problem.renewables.map(addSource);
+    this.#flexibleSupplyMw = problem.flexibleLoads.map(addSource);
+    this.storage = problem.storage.map((store) => addStore(milp, problem, store));
+
+    const generatedMw = [...units.map(({ mw }) => mw), ...this.#renewableMw];
+    const suppliedMw = [...generatedMw, ...this.#flexibleSupplyMw, ...this.storage.map(({ mw }) => mw)];
+    const resources = [...problem.units, ...problem.renewables, ...problem.flexibleLoads, ...problem.storage];
+    this.balance = addBalance(
+      milp,
+      problem,
+      resources.map(({ bus }, index) => ({ bus, mw: suppliedMw[index] })),
+    );
+    this.reserves = problem.reserves.map((_, product) => new ReserveRule(milp, problem, product, units, this.storage));
+    this.budgetRows = addBudgets(milp, problem, generatedMw);
+    this.lineLimits = new LineLimits(milp, grid, this.balance.injectionMw);
+  }
+
+  addOneWayStorage(): void {
+    for (const [index, terms] of this.storage.entries()) addOneWayRule(this.milp, this.problem.storage[index], terms);
+  }
+
+  /** Adds rows that were left out and that a solution breaks. Tells whether there were any. */
+  addBrokenRows(values: ArrayLike<number>): boolean {
+    const { rowCount } = this.milp;
+    this.lineLimits.addBrokenIn(values);
+    for (const reserve of this.reserves) reserve.coverLargestIn(values);
+    return this.milp.rowCount > rowCount;
+  }
+
+  scheduleWith(units: UnitSchedule[], values: ArrayLike<number>): Schedule {
+    const read = (terms: Linear[]): number[] => readSeries(terms, values);
+    return {
+      units,
+      renewableMw: this.#renewableMw.map(read),
+      storage: this.storage.map(({ chargeMw, dischargeMw, levelMwh, reserveMw }) => ({
+        chargeMw: read(chargeMw),
+        dischargeMw: read(dischargeMw),
+        levelMwh: read(levelMwh),
+        reserveMw: readReserve(reserveMw, values),
+      })),
+      flexibleLoadMw: this.#flexibleSupplyMw.map((terms) => read(terms).map((mw) => 0 - mw)),
+      linkMw: this.balance.linkMw.map((terms) => terms && read(terms)),
+      unservedMw: this.balance.unservedMw.map(read),
+      surplusMw: this.balance.surplusMw.map(read),
+    };
+  }
+
+  /** A bus's price is its island's, plus what an injection there does to each limit that binds. */
+  pricesFrom(duals: ArrayLike<number>): Prices {
+    const { topology, periodHours } = this.problem;
+    const buses = topology.islandOfBus.map((island) => this.balance.rows.map((rows) => duals[rows[island]]));
+    for (const { limit, row } of this.lineLimits.rows.values()) {
+      if (!duals[row]) continue;
+      for (const [bus, factor] of this.lineLimits.factorsOf(limit).entries()) {
+        buses[bus][limit.periodIndex] += duals[row] * factor;
+      }
+    }
+    const hourly = (dual: number): number => tidy(dual / periodHours);
+    return {
+      buses: buses.map((prices) => prices.map(hourly)),
+      reserves: this.reserves.map(({ rows }) => rows.map((row) => (row === undefined ? 0 : hourly(duals[row])))),
+      budgets: this.budgetRows.map((row) => tidy(-duals[row])),
+    };
+  }
+}
+
+export function readSeries(terms: Linear[], values: ArrayLike<number>): number[] {
+  return terms.map((term) => {
+    const value = evaluate(term, values);
+    return Math.abs(value) < 2e-7 ? 0 : tidy(value);
+  });
+}
+
+export function readReserve(terms: Supply["reserveMw"], values: ArrayLike<number>): ReserveMw {
+  return terms.map((product) => product && readSeries(product, values));
+}

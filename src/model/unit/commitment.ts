@@ -1,0 +1,46 @@
+import { FREE, type Unit } from "../../scenario/problem.js";
+import { type Linear, lastPeriods, minus, sum } from "../linear.js";
+import type { Milp } from "../milp.js";
+
+/** By period. `stop` marks the first period off. */
+export interface Commitment {
+  on: Linear[];
+  start: Linear[];
+  stop: Linear[];
+}
+
+/** on − onBefore = start − stop (Garver, 1962). Next to a fixed period, starts and stops need no variables. */
+export function addCommitment(milp: Milp, unit: Unit, status: ArrayLike<number>): Commitment {
+  const commitment: Commitment = { on: [], start: [], stop: [] };
+  let before: Linear = Number(unit.isInitiallyOn);
+  for (let t = 0; t < status.length; t++) {
+    const on = status[t] === FREE ? milp.binary() : status[t];
+    const rise = minus(on, before);
+    let [start, stop]: Linear[] = [0, 0];
+    if (before === 0 || on === 1) start = rise;
+    else if (before === 1 || on === 0) stop = minus(before, on);
+    else {
+      [start, stop] = [unit.mayStart[t] ? milp.binary() : 0, unit.mayStop[t] ? milp.binary() : 0];
+      milp.equal(rise, minus(start, stop));
+    }
+    if (!unit.mayStart[t]) milp.atMost(start, 0);
+    if (!unit.mayStop[t]) milp.atMost(stop, 0);
+    commitment.on.push(on);
+    commitment.start.push(start);
+    commitment.stop.push(stop);
+    before = on;
+  }
+  return commitment;
+}
+
+/** A start in the last `minUp` periods keeps the unit on now, and likewise for stops (Rajan and Takriti, 2005). */
+export function addMinUpAndDownTimes(milp: Milp, unit: Unit, { on, start, stop }: Commitment): void {
+  for (const t of on.keys()) {
+    milp.atMost(sum(lastPeriods(start, t, unit.minUpPeriods)), on[t]);
+    milp.atMost(sum(lastPeriods(stop, t, unit.minDownPeriods)), minus(1, on[t]));
+  }
+}
+
+export function addMaxStarts(milp: Milp, unit: Unit, { start }: Commitment): void {
+  if (unit.maxStarts < start.length) milp.atMost(sum(start), unit.maxStarts);
+}

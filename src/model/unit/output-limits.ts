@@ -1,0 +1,82 @@
+import type { Unit } from "../../scenario/problem.js";
+import { type Linear, minus, plus, sum, times } from "../linear.js";
+import type { Milp } from "../milp.js";
+import type { Commitment } from "./commitment.js";
+
+/** By period. `aboveMw` is output less the minimum; the others are all the reserve of a direction. */
+export interface Output {
+  aboveMw: Linear[];
+  upMw: Linear[];
+  downMw: Linear[];
+}
+
+/** How much of the band from `fromMw` to `toMw` lies above a limit. */
+function cutOff(limitMw: number, fromMw: number, toMw: number): number {
+  return Math.max(0, toMw - Math.max(fromMw, limitMw));
+}
+
+/**
+ * Holds `usedMw` to the part of a band of output that the unit can reach: nothing while off, and nothing above the
+ * start-up or shutdown limit next to a start or stop (Gentile, Morales-España and Ramos, 2017).
+ */
+export function capWhileOn(
+  milp: Milp,
+  unit: Unit,
+  { on, start, stop }: Commitment,
+  t: number,
+  usedMw: Linear,
+  fromMw: number,
+  toMw: number,
+): void {
+  const stopsNext = stop[t + 1] ?? 0;
+  const startCutMw = cutOff(unit.startupLimitMw, fromMw, toMw);
+  const stopCutMw = cutOff(unit.shutdownLimitMw, fromMw, toMw);
+  const cap = (atStartMw: number, atStopMw: number): void =>
+    milp.atMost(plus(usedMw, times(atStartMw, start[t]), times(atStopMw, stopsNext)), times(toMw - fromMw, on[t]));
+  if (unit.minUpPeriods > 1 || start[t] === 0 || stopsNext === 0 || startCutMw === 0 || stopCutMw === 0) {
+    cap(startCutMw, stopCutMw);
+  } else {
+    // A run of one period meets both limits at once.
+    cap(startCutMw, Math.max(0, stopCutMw - startCutMw));
+    cap(Math.max(0, startCutMw - stopCutMw), stopCutMw);
+  }
+}
+
+/**
+ * minMw ≤ p − down and p + up ≤ maxMw while on. Within the minimum up time of a start or stop, the cap follows the ramp
+ * from the start-up limit or to the shutdown limit (Pan and Guan, 2016).
+ */
+export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, output: Output): void {
+  const { on, start, stop } = commitment;
+  for (const t of on.keys()) {
+    if (on[t] === 0) continue;
+    const [minMw, maxMw] = [unit.minMw[t], unit.maxMw[t]];
+    const cutsAlong = (
+      limitMw: number,
+      rampMw: number,
+      count: number,
+      eventAt: (steps: number) => Linear,
+    ): Linear[] => {
+      const cuts: Linear[] = [];
+      for (let steps = 0, capMw = limitMw; steps < count && capMw < maxMw; steps++, capMw += rampMw) {
+        cuts.push(times(cutOff(capMw, minMw, maxMw), eventAt(steps)));
+      }
+      return cuts;
+    };
+    const [sinceStart, untilStop] = [
+      Math.min(unit.minUpPeriods - 1, t + 1),
+      Math.min(unit.minUpPeriods, on.length - t - 1),
+    ];
+    const afterStart = cutsAlong(unit.startupLimitMw, unit.rampUpMw, sinceStart, (steps) => start[t - steps]);
+    const beforeStop = cutsAlong(unit.shutdownLimitMw, unit.rampDownMw, untilStop, (steps) => stop[t + 1 + steps]);
+    const [topMw, rangeMw] = [plus(output.aboveMw[t], output.upMw[t]), times(maxMw - minMw, on[t])];
+
+    if (afterStart.length > 1) milp.atMost(topMw, minus(rangeMw, sum(afterStart), beforeStop[0] ?? 0));
+    else capWhileOn(milp, unit, commitment, t, topMw, minMw, maxMw);
+    if (sum(beforeStop.slice(1)) !== 0) {
+      const sameRunImpossible = afterStart.slice(0, unit.minUpPeriods - beforeStop.length);
+      milp.atMost(output.aboveMw[t], minus(rangeMw, sum(beforeStop), sum(sameRunImpossible)));
+    }
+    if (output.downMw[t] !== 0) milp.atMost(output.downMw[t], output.aboveMw[t]);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Curve } from "../../scenario/curve.js";
+import type { Unit } from "../../scenario/problem.js";
+import { type Linear, minus, sum, times } from "../linear.js";
+import type { Milp } from "../milp.js";
+import type { Commitment } from "./commitment.js";
+import { capWhileOn } from "./output-limits.js";
+
+/**
+ * Output above the minimum, by period, as the sum of the curve's segments. With `nearMw`, a non-convex curve is held to
+ * the convex stretch around that output.
+ */
+export function addProduction(milp: Milp, unit: Unit, commitment: Commitment, nearMw?: number[]): Linear[] {
+  return commitment.on.map((on, t) => {
+    if (on === 0) return 0;
+    const curve = unit.curves[t];
+    milp.addCost(curve.cost[0], on);
+    const segments = curve.slope.map((slope, k) => {
+      const [fromMw, toMw] = [curve.mw[k], curve.mw[k + 1]];
+      const segment = milp.variable(0, toMw - fromMw, slope);
+      // A lone segment is all of the output, which has limits of its own.
+      if (curve.slope.length > 1) capWhileOn(milp, unit, commitment, t, segment, fromMw, toMw);
+      return segment;
+    });
+    addFillingOrder(milp, curve, segments, on, nearMw?.[t]);
+    return sum(segments);
+  });
+}
+
+/** Where the slope falls, a binary lets the next convex stretch be used only once the one before is full. */
+function addFillingOrder(milp: Milp, { mw, slope }: Curve, segments: Linear[], on: Linear, nearMw?: number): void {
+  let [first, isEntered] = [0, on];
+  for (let end = 1; end <= slope.length; end++) {
+    if (end < slope.length && slope[end] >= slope[end - 1]) continue;
+    if (first === 0 && end === slope.length) return;
+    const isFull = end === slope.length ? 0 : nearMw === undefined ? milp.binary() : Number(nearMw > mw[end] + 1e-7);
+    for (let k = first; k < end; k++) {
+      milp.atMost(times(mw[k + 1] - mw[k], isFull), segments[k]);
+      milp.atMost(segments[k], times(mw[k + 1] - mw[k], isEntered));
+    }
+    milp.atMost(minus(isFull, isEntered), 0);
+    [first, isEntered] = [end, isFull];
+  }
+}

@@ -1,0 +1,28 @@
+import { rampsCanBind, type Unit } from "../../scenario/problem.js";
+import { minus, plus, times } from "../linear.js";
+import type { Milp } from "../milp.js";
+import type { Commitment } from "./commitment.js";
+import type { Output } from "./output-limits.js";
+
+/**
+ * Between two periods on, p + up − pBefore ≤ rampUp and pBefore − p + down ≤ rampDown. At a start or stop the same row
+ * holds that limit instead (Damcı-Kurt, Küçükyavuz, Rajan and Atamtürk, 2016).
+ */
+export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitment, output: Output): void {
+  const { minMw, maxMw } = unit;
+  for (const t of on.keys()) {
+    const canBind = rampsCanBind(unit, t);
+    if (on[t] === 0 || on[t - 1] === 0 || !(canBind.up || canBind.down)) continue;
+    const staysOn = minus(on[t], start[t]);
+    const riseMw = minus(output.aboveMw[t], output.aboveMw[t - 1] ?? 0);
+    const floorRiseMw = minMw[t] - (minMw[t - 1] ?? unit.initialMw);
+    if (canBind.up) {
+      const atStart = times(Math.min(unit.startupLimitMw, maxMw[t]) - minMw[t], start[t]);
+      milp.atMost(plus(riseMw, output.upMw[t]), plus(times(unit.rampUpMw - floorRiseMw, staysOn), atStart));
+    }
+    if (canBind.down) {
+      const atStop = t > 0 ? times(Math.min(unit.shutdownLimitMw, maxMw[t - 1]) - minMw[t - 1], stop[t]) : 0;
+      milp.atMost(minus(output.downMw[t], riseMw), plus(times(unit.rampDownMw + floorRiseMw, staysOn), atStop));
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import { costOn } from "../../scenario/curve.js";
+import { entryOrLast, isNeeded, type Reserve, rampsCanBind, type Unit } from "../../scenario/problem.js";
+import { type Linear, minus, plus, sum, times } from "../linear.js";
+import type { Milp } from "../milp.js";
+import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
+import { addOutputLimits } from "./output-limits.js";
+import { addProduction } from "./production.js";
+import { addRamping } from "./ramping.js";
+import { addStartAndStopCosts } from "./start-costs.js";
+
+/** All that the system's rules see of a resource. `reserveMw` is by product, absent where it is no provider. */
+export interface Supply {
+  mw: Linear[];
+  reserveMw: (Linear[] | undefined)[];
+}
+
+export interface UnitTerms extends Supply {
+  on: Linear[];
+}
+
+/** Narrows a unit's choices. */
+export interface Restriction {
+  /** In place of the unit's own, which it must not contradict. */
+  status?: ArrayLike<number>;
+  /** Holds a non-convex curve to the convex stretch around these outputs. */
+  nearMw?: number[];
+  /** Leaves no choice at all. */
+  frozen?: { on: number[]; mw: number[]; reserveMw: (number[] | undefined)[] };
+}
+
+export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction: Restriction = {}): UnitTerms {
+  if (restriction.frozen) {
+    milp.addCost(1, unitCost(unit, restriction.frozen.on, restriction.frozen.mw));
+    return restriction.frozen;
+  }
+  const commitment = addCommitment(milp, unit, restriction.status ?? unit.status);
+  addMinUpAndDownTimes(milp, unit, commitment);
+  addMaxStarts(milp, unit, commitment);
+  addStartAndStopCosts(milp, unit, commitment);
+
+  const aboveMw = addProduction(milp, unit, commitment, restriction.nearMw);
+  const reserveMw = addReserveShares(milp, unit, reserves, commitment, aboveMw);
+  const held = (isUp: boolean): Linear[] =>
+    aboveMw.map((_, t) => sum(reserves.map((reserve, k) => (reserve.isUp === isUp ? (reserveMw[k]?.[t] ?? 0) : 0))));
+  const output = { aboveMw, upMw: held(true), downMw: held(false) };
+  addOutputLimits(milp, unit, commitment, output);
+  addRamping(milp, unit, commitment, output);
+
+  const { on } = commitment;
+  return { on, mw: on.map((isOn, t) => plus(times(unit.minMw[t], isOn), aboveMw[t])), reserveMw };
+}
+
+/** A unit whose room is known and has only one use holds all of it, which saves a variable and a row. */
+function addReserveShares(
+  milp: Milp,
+  unit: Unit,
+  reserves: Reserve[],
+  { on, start, stop }: Commitment,
+  aboveMw: Linear[],
+): Supply["reserveMw"] {
+  return reserves.map((reserve, product) => {
+    const capMw = unit.reserveCapMw[product];
+    if (capMw === 0) return undefined;
+    const hasRival = reserves.some(({ isUp }, k) => k !== product && isUp === reserve.isUp && unit.reserveCapMw[k] > 0);
+    return on.map((isOn, t) => {
+      if (isOn === 0 || !isNeeded(reserve, t)) return 0;
+      const rangeMw = unit.maxMw[t] - unit.minMw[t];
+      const isSteady = isOn === 1 && start[t] === 0 && (stop[t + 1] ?? 0) === 0;
+      if (!isSteady || hasRival || capMw < rangeMw || rampsCanBind(unit, t)[reserve.isUp ? "up" : "down"]) {
+        return milp.variable(0, Math.min(capMw, rangeMw));
+      }
+      return reserve.isUp ? minus(rangeMw, aboveMw[t]) : aboveMw[t];
+    });
+  });
+}
+
+/** What the model charges for one unit's schedule. */
+export function unitCost(unit: Unit, on: ArrayLike<number>, mw: ArrayLike<number>): number {
+  let [cost, wasOn, stoppedAt] = [0, unit.isInitiallyOn, -1];
+  for (let t = 0; t < on.length; t++) {
+    if (on[t]) cost += costOn(unit.curves[t], mw[t]);
+    if (on[t] && !wasOn) {
+      cost += stoppedAt < 0 ? entryOrLast(unit.firstStartCost, t) : entryOrLast(unit.restartCost, t - stoppedAt);
+    } else if (!on[t] && wasOn) {
+      cost += unit.shutdownCost;
+      stoppedAt = t;
+    }
+    wasOn = on[t] === 1;
+  }
+  return cost;
+}

@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { isObject } from "./checker.js";
+import { type Fault, InputError, type Path, toPointer } from "./faults.js";
+import { type Scenario, scenarioSchema } from "./schema.js";
+import { didYouMean } from "./suggest.js";
+import { ownValue } from "./system.js";
+
+const LISTS_WITH_IDS = new Set([
+  "/units",
+  "/renewables",
+  "/reserves",
+  "/storage",
+  "/flexibleLoads",
+  "/budgets",
+  "/network/buses",
+  "/network/lines",
+]);
+
+function fieldNamesIn(jsonSchema: unknown): string[] {
+  if (!isObject(jsonSchema)) return [];
+  return [...Object.keys(jsonSchema.properties ?? {}), ...Object.values(jsonSchema).flatMap(fieldNamesIn)];
+}
+
+/** Removing a field that is already absent does no harm, but removing a misspelt one is a mistake. */
+const FIELD_NAMES = new Set(fieldNamesIn(z.toJSONSchema(scenarioSchema)));
+
+/** No field of a scenario lies deeper, so anything below this is left for validation to refuse. */
+const DEEPEST_PATH = 5;
+
+/**
+ * Merges a variant's changes into a copy of the scenario: objects by key, lists of things with ids by `id`, other arrays
+ * whole. `null` removes a field and `{id, remove: true}` a list item. The result has yet to be validated.
+ */
+export function applyChanges(scenario: Scenario, changes: unknown): unknown {
+  const faults: Fault[] = [];
+  const fault = (path: Path, message: string): void => void faults.push({ pointer: toPointer(path), message });
+
+  const merge = (base: unknown, change: unknown, path: Path): unknown => {
+    if (Array.isArray(change) && LISTS_WITH_IDS.has(toPointer(path))) return mergeList(base, change, path);
+    if (!isObject(change) || path.length > DEEPEST_PATH) return change;
+    const before = isObject(base) ? base : {};
+    const fields = new Map(Object.entries(before));
+    for (const [key, value] of Object.entries(change)) {
+      if (value !== null) fields.set(key, merge(ownValue(before, key), value, [...path, key]));
+      else if (!fields.delete(key) && !FIELD_NAMES.has(key)) {
+        fault([...path, key], `There is no "${key}" here to remove.${didYouMean(key, Object.keys(before))}`);
+      }
+    }
+    return Object.fromEntries(fields);
+  };
+
+  const mergeList = (base: unknown, change: unknown[], path: Path): unknown[] => {
+    const items = new Map<string, unknown>((Array.isArray(base) ? base : []).map((item) => [item.id, item]));
+    const seen = new Set<string>();
+    for (const [index, item] of change.entries()) {
+      const here = [...path, index];
+      if (!isObject(item) || typeof item.id !== "string") {
+        fault(here, "Needs the id of the item to change or add.");
+        continue;
+      }
+      const { id, remove, ...fields } = item;
+      if (seen.has(id)) fault([...here, "id"], `"${id}" is changed twice.`);
+      else if (remove === undefined) items.set(id, merge(items.get(id), item, here));
+      else if (remove !== true || Object.keys(fields).length > 0) {
+        fault([...here, "remove"], "To remove an item, give only its id and remove: true.");
+      } else if (!items.delete(id)) {
+        fault([...here, "id"], `There is no "${id}" to remove.${didYouMean(id, items.keys())}`);
+      }
+      seen.add(id);
+    }
+    return [...items.values()];
+  };
+
+  if (!isObject(changes)) fault([], "Expected an object with the fields to change.");
+  const merged = merge(scenario, changes, []);
+  if (faults.length > 0) throw new InputError(faults);
+  return merged;
+}

@@ -1,0 +1,129 @@
+import type { Curve } from "./curve.js";
+import type { Topology } from "./topology.js";
+
+/** A period's status: 1 on, 0 off, or this. */
+export const FREE = -1;
+
+/**
+ * A scenario in the solver's terms: times are periods, series are arrays, names are indexes, and every cost is $ for
+ * one period. An absent limit is Infinity. An absent penalty means that the rule is hard.
+ */
+export interface Problem {
+  periodCount: number;
+  periodHours: number;
+  /** By bus, then period. A scenario without a network has one bus. */
+  demandMw: number[][];
+  units: Unit[];
+  renewables: Source[];
+  /** Sources with output below zero. */
+  flexibleLoads: Source[];
+  storage: Store[];
+  reserves: Reserve[];
+  budgets: Budget[];
+  lines: Line[];
+  topology: Topology;
+  unservedCost?: number;
+  surplusCost?: number;
+  /** More than any flow or imbalance can be. It bounds the variables that have no limit of their own. */
+  ampleMw: number;
+}
+
+export interface Unit {
+  bus: number;
+  minMw: number[];
+  maxMw: number[];
+  /** The cost of a period on, no-load included, from minMw to maxMw. Never above the true cost. */
+  curves: Curve[];
+  status: Int8Array;
+  mayStart: boolean[];
+  /** Whether a period may be the first one off. */
+  mayStop: boolean[];
+  minUpPeriods: number;
+  minDownPeriods: number;
+  /** By the number of periods off. The last entry holds for any longer time. */
+  restartCost: number[];
+  /** By period, for a unit that has been off since before the horizon. The last entry holds for any later one. */
+  firstStartCost: number[];
+  shutdownCost: number;
+  maxStarts: number;
+  isInitiallyOn: boolean;
+  /** Only for a unit that is on and tied to its past. */
+  initialMw?: number;
+  rampUpMw: number;
+  rampDownMw: number;
+  startupLimitMw: number;
+  shutdownLimitMw: number;
+  /** By reserve product: the most that it may hold, 0 if it is no provider. */
+  reserveCapMw: number[];
+  /** By budget: use for each MW in a period. */
+  budgetRates: number[];
+}
+
+export interface Source {
+  bus: number;
+  minMw: number[];
+  maxMw: number[];
+  costPerMw: number[];
+  budgetRates: number[];
+}
+
+export interface Store {
+  bus: number;
+  /** The last period's includes the end target. */
+  leastMwh: number[];
+  minMwh: number[];
+  capacityMwh: number[];
+  maxChargeMw: number[];
+  maxDischargeMw: number[];
+  chargeCost: number[];
+  dischargeCost: number[];
+  inflowMwh: number[];
+  storedMwhPerMw: number;
+  drawnMwhPerMw: number;
+  keptShare: number;
+  initialMwh: number;
+  providesReserve: boolean[];
+  /** $/MWh for a level outside the store. Only a diagnosis allows that. */
+  breachCost?: number;
+}
+
+export interface Reserve {
+  isUp: boolean;
+  requiredMw: number[];
+  coversLargestUnit: boolean;
+  shortfallCost?: number;
+}
+
+export interface Budget {
+  max: number;
+  /** Only a diagnosis allows an excess. */
+  excessCost?: number;
+}
+
+export interface Line {
+  from: number;
+  to: number;
+  /** Absent for a controllable link. */
+  reactance?: number;
+  limitMw: number[];
+  emergencyLimitMw: number[];
+  overloadCost?: number;
+}
+
+/** Reads a list whose last entry holds for every later index. */
+export function entryOrLast(entries: number[], index: number): number {
+  return entries[Math.min(index, entries.length - 1)];
+}
+
+export function isNeeded(reserve: Reserve, periodIndex: number): boolean {
+  return reserve.coversLargestUnit || reserve.requiredMw[periodIndex] > 0;
+}
+
+/** Whether a ramp limit can bind between this period and the one before, both on. */
+export function rampsCanBind(unit: Unit, t: number): { up: boolean; down: boolean } {
+  const [leastMw, mostMw] = t > 0 ? [unit.minMw[t - 1], unit.maxMw[t - 1]] : [unit.initialMw, unit.initialMw];
+  if (leastMw === undefined || mostMw === undefined || unit.status[t] === 0 || unit.status[t - 1] === 0) {
+    return { up: false, down: false };
+  }
+  return { up: leastMw + unit.rampUpMw < unit.maxMw[t], down: mostMw - unit.rampDownMw > unit.minMw[t] };
+}

@@ -1,0 +1,117 @@
+import { type Curve, curveThrough, tangentCurve } from "./curve.js";
+import { clearlyExceeds, highest, lowest, overPeriods, valueAt } from "./fields.js";
+import { FREE, type Unit } from "./problem.js";
+import type { ScenarioUnit } from "./unit-schema.js";
+
+export interface Horizon {
+  periodCount: number;
+  periodHours: number;
+}
+
+/** Tangents start out close enough to miss the cost at full output by about this share. */
+const FIRST_TANGENT_ERROR = 1e-4;
+
+/** All of a unit that does not depend on the rest of the system. */
+export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" | "reserveCapMw" | "budgetRates"> {
+  const { periodCount, periodHours } = horizon;
+  const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
+  const isInitiallyOn = initialStatusHours > 0;
+  const maxMw = overPeriods(unit.maxMw, periodCount);
+  const minMw = maxMw.map((mostMw, t) => Math.min(mostMw, valueAt(unit.minMw ?? 0, t)));
+  const periodsToReach = (hours: number, servedHours = 0): number =>
+    Math.max(0, Math.ceil((hours - 1e-6 * Math.max(hours, 1e-3) - servedHours) / periodHours));
+  const forgiving = (limitMw = Infinity): number =>
+    minMw.reduce((mostMw, mw) => (mw > mostMw && !clearlyExceeds(mw, limitMw) ? mw : mostMw), limitMw);
+  const [startupLimitMw, shutdownLimitMw] = [forgiving(unit.startupLimitMw), forgiving(unit.shutdownLimitMw)];
+
+  const heldPeriods = periodsToReach(isInitiallyOn ? minUpHours : minDownHours, Math.abs(initialStatusHours));
+  const endsLowEnough = (t: number): boolean =>
+    t > 0
+      ? minMw[t - 1] <= shutdownLimitMw
+      : !clearlyExceeds((unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0), shutdownLimitMw);
+  const mayStart = minMw.map((mw, t) => t >= heldPeriods && mw <= startupLimitMw && unit.maxStarts !== 0);
+  const mayStop = minMw.map((_, t) => t >= heldPeriods && endsLowEnough(t));
+
+  const status = new Int8Array(periodCount);
+  for (let t = 0, before = Number(isInitiallyOn); t < periodCount; before = status[t++]) {
+    const given = maxMw[t] === 0 ? 0 : unit.mustRun ? 1 : (unit.commitment?.[t] ?? FREE);
+    const isStuck = before === 1 ? !mayStop[t] : before === 0 && !mayStart[t];
+    status[t] = given === FREE && isStuck ? before : given;
+  }
+
+  const startCostsFrom = (hoursOff: number): number[] => {
+    const tiers = unit.startupTiers ?? [{ hoursOff: 0, cost: unit.startupCost ?? 0 }];
+    const reachedAt = tiers.map((tier) => periodsToReach(tier.hoursOff, hoursOff));
+    const length = 1 + Math.max(0, ...reachedAt.filter((periods) => periods < periodCount));
+    const tierAfter = (periodsOff: number): number => reachedAt.findLastIndex((periods) => periods <= periodsOff);
+    return Array.from({ length }, (_, periodsOff) => tiers[Math.max(0, tierAfter(periodsOff))].cost);
+  };
+
+  return {
+    minMw,
+    maxMw,
+    curves: curvesOf(unit, minMw, maxMw, periodHours),
+    status,
+    mayStart,
+    mayStop,
+    minUpPeriods: Math.max(1, periodsToReach(minUpHours)),
+    minDownPeriods: Math.max(1, periodsToReach(minDownHours)),
+    restartCost: startCostsFrom(0),
+    firstStartCost: startCostsFrom(isInitiallyOn ? 0 : -initialStatusHours),
+    shutdownCost: unit.shutdownCost ?? 0,
+    maxStarts: unit.maxStarts ?? Infinity,
+    isInitiallyOn,
+    initialMw: isInitiallyOn ? unit.initialMw : undefined,
+    rampUpMw: (unit.rampUpMwPerHour ?? Infinity) * periodHours,
+    rampDownMw: (unit.rampDownMwPerHour ?? Infinity) * periodHours,
+    startupLimitMw,
+    shutdownLimitMw,
+  };
+}
+
+/** The curve that `segmentPrices` stands for. It depends on the whole horizon's lowest and highest output. */
+export function segmentCurve(unit: ScenarioUnit, prices: number[]): NonNullable<ScenarioUnit["costCurve"]> {
+  const lowestMw = lowest(unit.minMw ?? 0);
+  const widthMw = Math.max(0, highest(unit.maxMw) - lowestMw) / prices.length;
+  const blockPrice = unit.marginalCost ?? prices[0];
+  let segmentsCost = 0;
+  return [0, ...prices].map((price, k) => {
+    segmentsCost += price * widthMw;
+    const costAt = (block: number): number => block * lowestMw + segmentsCost;
+    return {
+      mw: lowestMw + k * widthMw,
+      cost: Array.isArray(blockPrice) ? blockPrice.map(costAt) : costAt(blockPrice),
+    };
+  });
+}
+
+function curvesOf(unit: ScenarioUnit, minMw: number[], maxMw: number[], periodHours: number): Curve[] {
+  const { noLoadCost = 0, marginalCost = 0, quadraticCost = 0 } = unit;
+  const points = unit.segmentPrices ? segmentCurve(unit, unit.segmentPrices) : unit.costCurve;
+
+  const curveAt = (t: number): Curve => {
+    const [constant, linear] = [valueAt(noLoadCost, t) * periodHours, valueAt(marginalCost, t) * periodHours];
+    if (points) {
+      const [mw, cost] = [points.map((p) => valueAt(p.mw, t)), points.map((p) => valueAt(p.cost, t))];
+      const periodCost = cost.map((hourly) => constant + hourly * periodHours);
+      return curveThrough(mw, periodCost, minMw[t], maxMw[t]);
+    }
+    const square = quadraticCost * periodHours;
+    const costAt = (mw: number): number => constant + (linear + square * mw) * mw;
+    const rangeMw = maxMw[t] - minMw[t];
+    if (rangeMw === 0) return { mw: [minMw[t]], cost: [costAt(minMw[t])], slope: [] };
+    if (square === 0) return { mw: [minMw[t], maxMw[t]], cost: [costAt(minMw[t]), costAt(maxMw[t])], slope: [linear] };
+    const allowedError = FIRST_TANGENT_ERROR * Math.abs(costAt(maxMw[t]));
+    const steps = Math.min(16, Math.ceil((rangeMw / 2) * Math.sqrt(square / allowedError)));
+    const tangentMw = Array.from({ length: steps + 1 }, (_, k) => minMw[t] + (k * rangeMw) / steps);
+    return tangentCurve({ constant, linear, square, tangentMw });
+  };
+
+  const inputs = [minMw, maxMw, noLoadCost, marginalCost, ...(points ?? []).flatMap(({ mw, cost }) => [mw, cost])];
+  const series = inputs.filter((values) => typeof values !== "number");
+  const curves: Curve[] = [];
+  for (const t of maxMw.keys()) {
+    curves.push(t > 0 && series.every((values) => values[t] === values[t - 1]) ? curves[t - 1] : curveAt(t));
+  }
+  return curves;
+}

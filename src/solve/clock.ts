@@ -1,0 +1,74 @@
+import type { SolverReport } from "../schedule/result.js";
+import { tidy } from "../schedule/schedule.js";
+
+const nowSeconds = (): number => performance.now() / 1000;
+
+/** A solve's deadline and its record of where the time went. */
+export class Clock {
+  phase = "preparing";
+  stoppedBy: SolverReport["stoppedBy"];
+  readonly #startedAt = nowSeconds();
+  readonly #secondsByPhase: Record<string, number> = {};
+  #phaseStartedAt = this.#startedAt;
+  #deadline: number;
+  #isCancelled: () => boolean;
+  #largestModel = { columns: 0, rows: 0 };
+
+  constructor(limitSeconds: number, isCancelled = (): boolean => false) {
+    this.#deadline = this.#startedAt + limitSeconds;
+    this.#isCancelled = isCancelled;
+  }
+
+  get elapsedSeconds(): number {
+    return nowSeconds() - this.#startedAt;
+  }
+
+  get secondsLeft(): number {
+    return Math.max(0, this.#deadline - nowSeconds());
+  }
+
+  isUp(): boolean {
+    const cause = this.#isCancelled() ? "cancel" : this.secondsLeft === 0 ? "timeLimit" : undefined;
+    this.stoppedBy ??= cause;
+    return cause !== undefined;
+  }
+
+  /** Runs `work` against a deadline that keeps some time back. */
+  keepingBack<Value>(seconds: number, work: () => Value): Value {
+    this.#deadline -= seconds;
+    try {
+      return work();
+    } finally {
+      this.#deadline += seconds;
+    }
+  }
+
+  /** Lets the last steps after a cancel run for a short while. */
+  windDown(seconds: number): void {
+    if (!this.#isCancelled()) return;
+    this.#isCancelled = (): boolean => false;
+    this.#deadline = Math.min(this.#deadline, nowSeconds() + seconds);
+  }
+
+  enter(phase: string): void {
+    const now = nowSeconds();
+    this.#secondsByPhase[this.phase] = (this.#secondsByPhase[this.phase] ?? 0) + now - this.#phaseStartedAt;
+    [this.phase, this.#phaseStartedAt] = [phase, now];
+  }
+
+  noteModel(columns: number, rows: number): void {
+    if (columns + rows > this.#largestModel.columns + this.#largestModel.rows) this.#largestModel = { columns, rows };
+  }
+
+  report(method: SolverReport["method"]): SolverReport {
+    this.enter(this.phase);
+    const phases = Object.entries(this.#secondsByPhase).map(([phase, seconds]) => [phase, tidy(seconds, 4)]);
+    return {
+      method,
+      ...(this.stoppedBy && { stoppedBy: this.stoppedBy }),
+      ...this.#largestModel,
+      seconds: tidy(this.elapsedSeconds, 4),
+      secondsByPhase: Object.fromEntries(phases),
+    };
+  }
+}

@@ -1,0 +1,44 @@
+import { total } from "../../scenario/fields.js";
+import type { Finding } from "../../schedule/result.js";
+import type { Verifier } from "../../schedule/verify.js";
+import { Search } from "../search.js";
+import type { Explainer } from "./explainer.js";
+import { elasticProblem, type Shortage, shortagesOf } from "./shortages.js";
+
+/** Up to this many unit-periods, the closest schedule is found exactly. */
+export const EXACT_DIAGNOSIS_UNIT_PERIODS = 2000;
+
+/** The elastic problem's costs are this small only through rounding. */
+const NO_SHORTAGE_COST = 1e-5;
+
+/**
+ * Solves for the schedule that misses the hard rules least, and explains what it misses. It returns findings only with
+ * a proof that every schedule misses something. If that schedule misses nothing, it is offered to the search.
+ */
+export function diagnose(search: Search, verifier: Verifier, explainer: Explainer, solve: (elastic: Search) => void): Finding[] {
+  const { problem, clock } = search;
+  const elastic = elasticProblem(problem);
+  const costOf = (shortages: Shortage[]): number => total(shortages.map(({ cost }) => cost));
+  const closest = new Search(
+    elastic,
+    (schedule) => {
+      const state = verifier.stateOf(schedule);
+      return verifier.unitBreaches(schedule).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
+    },
+    problem.units.length * problem.periodCount <= EXACT_DIAGNOSIS_UNIT_PERIODS ? 1e-6 : 0.02,
+    clock,
+  );
+  closest.fixedPhase = "diagnosis";
+  search.enter("diagnosis");
+  solve(closest);
+  if (!closest.best || search.offer(closest.best.schedule) || closest.lowerBound <= NO_SHORTAGE_COST) return [];
+
+  // A kind of shortage that the unproven part of the cost could explain may be an accident of this schedule.
+  const { schedule, cost } = closest.best;
+  const state = verifier.stateOf(schedule);
+  const shortages = shortagesOf(elastic, schedule, state);
+  const costOfKind = (kind: Shortage["code"]): number => costOf(shortages.filter(({ code }) => code === kind));
+  const kinds = [...new Set(shortages.map(({ code }) => code))].sort((a, b) => costOfKind(b) - costOfKind(a));
+  const proven = kinds.filter((kind, rank) => rank === 0 || costOfKind(kind) > cost - closest.lowerBound);
+  return explainer.explain(shortages.filter(({ code }) => proven.includes(code)), schedule, state);
+}

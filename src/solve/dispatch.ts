@@ -1,0 +1,90 @@
+import { evaluate, Variable } from "../model/linear.js";
+import { Model } from "../model/model.js";
+import type { Restriction } from "../model/unit/unit.js";
+import { costOn, sharpenedAt } from "../scenario/curve.js";
+import type { Problem } from "../scenario/problem.js";
+import type { Prices, Schedule } from "../schedule/schedule.js";
+import { Solver } from "./highs.js";
+import { solveLazily } from "./lazy-lp.js";
+import { type Search, scaleOf } from "./search.js";
+
+export interface Dispatch {
+  schedule: Schedule;
+  prices: Prices;
+  /** On the model's curves. */
+  cost: number;
+}
+
+/** Up to this many unit-periods, quadratic costs are followed to their exact optimum. */
+const EXACT_UNIT_PERIODS = 2000;
+
+/**
+ * The cheapest outputs for a schedule's commitment, and their prices. It is offered to the search. There is none if the
+ * commitment cannot meet the rules, or time runs out.
+ */
+export function dispatch(search: Search, guide: Schedule): Dispatch | undefined {
+  let { problem } = search;
+  const restrictions = guide.units.map(({ on, mw }): Restriction => ({ status: on, nearMw: mw }));
+  const isSmall = problem.units.length * problem.periodCount <= EXACT_UNIT_PERIODS;
+  let found: Dispatch | undefined;
+  for (;;) {
+    const next = solveDispatchLp(search, problem, restrictions, guide);
+    if (!next) break;
+    found = next;
+    const sharper = sharpenAround(problem, found.schedule);
+    const isCloseEnough = !isSmall && sharper.gain <= 0.02 * search.targetGap * scaleOf(found.cost);
+    if (sharper.problem === problem || isCloseEnough) break;
+    problem = sharper.problem;
+  }
+  return found && search.offer(found.schedule, found.prices) ? found : undefined;
+}
+
+/** The problem with closer tangents around a dispatch, and how much that raises the dispatch's modelled cost. */
+function sharpenAround(problem: Problem, schedule: Schedule): { problem: Problem; gain: number } {
+  let [gain, isChanged] = [0, false];
+  const units = problem.units.map((unit, index) => {
+    if (!unit.curves.some(({ parabola }) => parabola)) return unit;
+    const { on, mw } = schedule.units[index];
+    const curves = unit.curves.map((curve, t) => {
+      const sharper = on[t] ? sharpenedAt(curve, mw[t]) : curve;
+      gain += costOn(sharper, mw[t]) - costOn(curve, mw[t]);
+      isChanged ||= sharper !== curve;
+      return sharper;
+    });
+    return { ...unit, curves };
+  });
+  return { problem: isChanged ? { ...problem, units } : problem, gain };
+}
+
+function solveDispatchLp(
+  search: Search,
+  problem: Problem,
+  restrictions: Restriction[],
+  guide: Schedule,
+): Dispatch | undefined {
+  const model = new Model(problem, search.grid, restrictions);
+  return Solver.use(search.clock, (solver) => {
+    for (;;) {
+      const solution = solveLazily(solver, model);
+      if (!solution) return undefined;
+      const { values, duals, objective } = solution;
+      if (closeTwoWayStorage(solver, model, values, guide)) continue;
+      return { schedule: model.scheduleFrom(values), prices: model.system.pricesFrom(duals), cost: objective };
+    }
+  });
+}
+
+/** Where a store charges and discharges at once, leaves it only the guide's direction, or else its own net one. */
+function closeTwoWayStorage(solver: Solver, model: Model, values: Float64Array, guide: Schedule): boolean {
+  let isChanged = false;
+  for (const [index, { chargeMw, dischargeMw, mw }] of model.system.storage.entries()) {
+    for (const t of mw.keys()) {
+      if (Math.min(evaluate(chargeMw[t], values), evaluate(dischargeMw[t], values)) < 1e-6) continue;
+      const netMw = guide.storage[index].dischargeMw[t] - guide.storage[index].chargeMw[t] || evaluate(mw[t], values);
+      const closed = netMw > 0 ? chargeMw[t] : dischargeMw[t];
+      if (closed instanceof Variable) solver.setColumnBounds(closed.column, 0, 0);
+      isChanged = true;
+    }
+  }
+  return isChanged;
+}

@@ -1,0 +1,93 @@
+import { defaultGap, type Options } from "../scenario/options.js";
+import type { Problem } from "../scenario/problem.js";
+import type { Scenario } from "../scenario/schema.js";
+import { toProblem } from "../scenario/to-problem.js";
+import { billOf } from "../schedule/cost.js";
+import type { Finding, SolverReport } from "../schedule/result.js";
+import type { Pricing } from "../schedule/settlement.js";
+import { Verifier } from "../schedule/verify.js";
+import { branch } from "./branch.js";
+import type { Clock } from "./clock.js";
+import { Decomposition } from "./decomposition/decomposition.js";
+import type { WarmStart } from "./warm-start.js";
+import { diagnose, EXACT_DIAGNOSIS_UNIT_PERIODS } from "./diagnosis/diagnose.js";
+import { Explainer } from "./diagnosis/explainer.js";
+import { screenPeriods } from "./diagnosis/screen.js";
+import { unitConflicts } from "./diagnosis/unit-conflicts.js";
+import { price } from "./pricing.js";
+import { type Judge, Search, type SearchListeners } from "./search.js";
+
+/** Above this many unit-periods, the decomposition is the faster method. */
+const DIRECT_UNIT_PERIODS = 400;
+const MOST_FINDINGS = 100;
+
+/** One solve of one stretch of periods: a whole scenario, or a window of a rolling horizon. */
+export class Horizon {
+  readonly problem: Problem;
+  readonly verifier: Verifier;
+  readonly search: Search;
+  readonly method: SolverReport["method"];
+  /** Empty unless the scenario is proven infeasible. */
+  diagnosis: Finding[] = [];
+  decomposition?: Decomposition;
+  readonly #unitPeriods: number;
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly options: Options,
+    readonly clock: Clock,
+    listeners: SearchListeners,
+    readonly firstPeriodIndex = 0,
+  ) {
+    this.problem = toProblem(scenario);
+    this.verifier = new Verifier(scenario);
+    this.#unitPeriods = this.problem.units.length * this.problem.periodCount;
+    const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
+    this.method = method !== "auto" ? method : this.#unitPeriods > DIRECT_UNIT_PERIODS ? "decomposition" : "direct";
+    const judge: Judge = (schedule) => {
+      const state = this.verifier.stateOf(schedule);
+      return this.verifier.breaches(schedule, state).length > 0 ? undefined : billOf(scenario, schedule, state).totalCost;
+    };
+    this.search = new Search(this.problem, judge, gap, clock, listeners);
+  }
+
+  solve(warmStart?: WarmStart): void {
+    const findings = this.#searchOrDiagnose(warmStart);
+    const periodOf = ({ periodIndex }: Finding): number => periodIndex ?? Number.MAX_SAFE_INTEGER;
+    this.diagnosis = findings.sort((a, b) => periodOf(a) - periodOf(b)).slice(0, MOST_FINDINGS);
+  }
+
+  /** May replace the best schedule by a cheaper dispatch of the same commitment. */
+  price(): Pricing | undefined {
+    return price(this.search, this.options.pricing ?? "fixedCommitment", this.decomposition);
+  }
+
+  #searchOrDiagnose(warmStart?: WarmStart): Finding[] {
+    const { search, scenario, problem } = this;
+    const explainer = new Explainer(scenario, problem, this.firstPeriodIndex);
+    const screened = screenPeriods(explainer);
+    if (screened.length === 0) {
+      this.decomposition = this.#run(search, warmStart);
+      if (search.best || this.clock.isUp()) return [];
+    }
+
+    search.enter("diagnosis");
+    const conflicts = unitConflicts(scenario, problem, this.firstPeriodIndex);
+    if (conflicts.length > 0) return [...conflicts, ...screened];
+    if (screened.length > 0 && this.#unitPeriods > EXACT_DIAGNOSIS_UNIT_PERIODS) return screened;
+    const findings = diagnose(search, this.verifier, explainer, (elastic) => this.#run(elastic));
+    if (findings.length > 0 || (screened.length > 0 && !search.best)) return findings.length > 0 ? findings : screened;
+
+    // The scenario looked infeasible, but that could not be confirmed.
+    search.enter("fullMilp");
+    if (!search.isOver()) branch(search, { outsideBound: Infinity, isCareful: !this.decomposition });
+    return [];
+  }
+
+  #run(search: Search, warmStart?: WarmStart): Decomposition | undefined {
+    if (this.method === "decomposition") return new Decomposition(search).solve(warmStart);
+    search.enter("fullMilp");
+    branch(search, { outsideBound: Infinity });
+    return undefined;
+  }
+}

@@ -1,0 +1,141 @@
+import type { Options } from "../../scenario/options.js";
+import type { Problem } from "../../scenario/problem.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { firstPeriods, sliceScenario } from "../../scenario/slice.js";
+import { toProblem } from "../../scenario/to-problem.js";
+import { releaseSpareReserve } from "../../schedule/final-state.js";
+import { emptyResult, type Finding, type Result, type SolverReport } from "../../schedule/result.js";
+import { type Schedule, tidy } from "../../schedule/schedule.js";
+import { type Pricing, settle } from "../../schedule/settlement.js";
+import { reportSchedule } from "../../schedule/to-result.js";
+import { Verifier } from "../../schedule/verify.js";
+import type { Clock } from "../clock.js";
+import type { SolveControls } from "../controls.js";
+import { Horizon } from "../horizon.js";
+import { pricingWarnings } from "../pricing.js";
+import { keepFirst, stitch } from "./stitch.js";
+import { firstHandover, type Handover, heedLaterStatus, nextHandover, windowScenario } from "./window.js";
+
+type RollingOptions = Options & { window: NonNullable<Options["window"]> };
+
+interface FinishedWindow {
+  schedule: Schedule;
+  pricing?: Pricing;
+  summary: NonNullable<Result["rolling"]>["windows"][number];
+}
+
+/** A window that its even shares leave infeasible is tried again with more of what is left. */
+const LEEWAYS = [0, 0.1, 0.3, 1];
+
+/** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
+export function solveRolling(scenario: Scenario, options: RollingOptions, clock: Clock, controls: SolveControls): Result {
+  return new Rolling(scenario, options, clock, controls).solve();
+}
+
+class Rolling {
+  readonly #whole: Problem;
+  readonly #windowCount: number;
+  readonly #finished: FinishedWindow[] = [];
+  #handover: Handover;
+  #method: SolverReport["method"] = "direct";
+  #nextPublishSeconds = 0;
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly options: RollingOptions,
+    readonly clock: Clock,
+    readonly controls: SolveControls,
+  ) {
+    this.#whole = toProblem(scenario);
+    this.#windowCount = Math.ceil(this.#whole.periodCount / options.window.periods);
+    this.#handover = firstHandover(this.#whole);
+  }
+
+  solve(): Result {
+    const { clock, options } = this;
+    const { periodCount } = this.#whole;
+    for (let from = 0; from < periodCount && !clock.isUp(); from += options.window.periods) {
+      const startedAt = clock.elapsedSeconds;
+      const periods = Math.min(options.window.periods, periodCount - from);
+      const horizon = this.#solveWindow(from, Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0)));
+      const pricing = horizon.price();
+      const { best, standing } = horizon.search;
+      if (!best || (clock.stoppedBy && !pricing && options.pricing !== "none")) return this.#result(horizon.diagnosis);
+
+      const keptScenario = sliceScenario(horizon.scenario, 0, periods);
+      const schedule = releaseSpareReserve(keptScenario, keepFirst(best.schedule, periods));
+      this.#handover = nextHandover(this.#handover, this.#whole, keptScenario, schedule);
+      this.#finished.push({
+        schedule,
+        // Budget prices and lost opportunities belong to one window, lookahead included, and do not add up.
+        pricing: pricing && { ...pricing, bestProfit: undefined, prices: keepFirst({ ...pricing.prices, budgets: [] }, periods) },
+        summary: { firstPeriodIndex: from, periods, gap: standing.gap, seconds: tidy(clock.elapsedSeconds - startedAt, 4) },
+      });
+      this.#publish();
+    }
+    return this.#result([]);
+  }
+
+  #solveWindow(from: number, to: number): Horizon {
+    const [whole, { onProgress }] = [this.#whole, this.controls];
+    const windows = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
+    const unknown = { totalCost: null, lowerBound: null, gap: null };
+    const isShared = to < whole.periodCount && whole.storage.length + whole.budgets.length > 0;
+    for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
+      const window = windowScenario(this.scenario, whole, this.#handover, [from, to], LEEWAYS[attempt]);
+      const listeners = { onProgress: ({ phase }: { phase: string }) => onProgress?.({ phase, ...unknown, ...windows }) };
+      const horizon = new Horizon(window, this.options, this.clock, listeners, from);
+      for (const [index, unit] of horizon.problem.units.entries()) heedLaterStatus(unit, whole.units[index], from);
+      if (horizon.method === "decomposition") this.#method = horizon.method;
+      horizon.solve();
+      if (horizon.diagnosis.length === 0 || attempt === LEEWAYS.length - 1) return horizon;
+    }
+  }
+
+  /** A result takes longer to build as it grows, so this keeps that work to a small share of the time. */
+  #publish(): void {
+    const { clock, controls } = this;
+    if (!controls.onIncumbent || clock.elapsedSeconds < this.#nextPublishSeconds) return;
+    if (this.#finished.length === this.#windowCount) return;
+    const startedAt = clock.elapsedSeconds;
+    controls.onIncumbent(this.#result([]));
+    this.#nextPublishSeconds = clock.elapsedSeconds + 30 * (clock.elapsedSeconds - startedAt);
+  }
+
+  #result(diagnosis: Finding[]): Result {
+    const { clock, options } = this;
+    const windows = this.#finished.map(({ summary }) => summary);
+    const periodsSolved = Math.min(this.#whole.periodCount, windows.length * options.window.periods);
+    const rolling = { periodsSolved, complete: windows.length === this.#windowCount, windows };
+    const isInfeasible = diagnosis.length > 0;
+    const warnings = rolling.complete ? [] : [this.#earlyEndWarning(periodsSolved, isInfeasible)];
+    const ending = { rolling, ...(isInfeasible && { diagnosis }) };
+    if (windows.length === 0) {
+      return { ...emptyResult(isInfeasible ? "infeasible" : "noSolution", clock.report(this.#method), warnings), ...ending };
+    }
+
+    clock.enter("reporting");
+    const scenario = firstPeriods(this.scenario, periodsSolved);
+    const report = reportSchedule(new Verifier(scenario), stitch(this.#finished.map(({ schedule }) => schedule)));
+    const priced = this.#finished.flatMap(({ pricing }) => pricing ?? []);
+    const pricing =
+      priced.length < windows.length ? undefined : { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
+    return {
+      outcome: isInfeasible ? "infeasible" : "feasible",
+      ...(pricing ? settle(scenario, report, pricing) : report),
+      lowerBound: null,
+      gap: null,
+      ...ending,
+      warnings: [...warnings, ...report.warnings, ...pricingWarnings(options, pricing)],
+      solver: clock.report(this.#method),
+    };
+  }
+
+  #earlyEndWarning(periodsSolved: number, isInfeasible: boolean): string {
+    const { periodCount } = this.#whole;
+    const reach = periodsSolved === 0 ? "No window was finished." : `The schedule and its cost cover only periods 1 to ${periodsSolved} of ${periodCount}.`;
+    if (!isInfeasible) return reach;
+    const advice = periodsSolved === 0 ? "" : " The earlier windows' decisions may be the cause: a longer lookahead can help.";
+    return `The window that starts in period ${periodsSolved + 1} is infeasible. ${reach}${advice}`;
+  }
+}

@@ -1,0 +1,17 @@
+/** Applies `join` to the series, the arrays of numbers, at the same place in values of one shape. */
+function combine<Value>(parts: Value[], join: (series: number[][]) => number[]): Value {
+  const [first] = parts;
+  if (typeof first !== "object" || first === null) return first;
+  const at = (key: string | number): unknown => combine(parts.map((part) => (part as Record<string, unknown>)[key]), join);
+  if (!Array.isArray(first)) return Object.fromEntries(Object.keys(first).map((key) => [key, at(key)])) as Value;
+  return (typeof first[0] === "number" ? join(parts as number[][]) : first.map((_, index) => at(index))) as Value;
+}
+
+export function keepFirst<Value>(value: Value, periodCount: number): Value {
+  return combine([value], ([series]) => series.slice(0, periodCount));
+}
+
+/** One after another. */
+export function stitch<Value>(parts: Value[]): Value {
+  return combine(parts, (series) => series.flat());
+}

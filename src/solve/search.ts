@@ -1,0 +1,121 @@
+import { Grid } from "../model/system/grid.js";
+import type { Problem } from "../scenario/problem.js";
+import type { Progress } from "../schedule/result.js";
+import { type Prices, type Schedule, tidy } from "../schedule/schedule.js";
+import type { Clock } from "./clock.js";
+
+/** A schedule's true cost, or undefined if it breaks a rule. */
+export type Judge = (schedule: Schedule) => number | undefined;
+
+export interface Incumbent {
+  schedule: Schedule;
+  cost: number;
+  /** Present when the schedule is the optimal dispatch of its commitment. */
+  prices?: Prices;
+}
+
+export interface SearchListeners {
+  onProgress?: (progress: Progress) => void;
+  onIncumbent?: (search: Search) => void;
+}
+
+/** Schedules are rounded, so costs are not comparable beyond this. */
+const FINEST_GAP = 1e-9;
+const PROGRESS_SECONDS = 0.1;
+const INCUMBENT_SECONDS = 1;
+
+/** What all stages of one solve share: the best schedule, the best bound, and when to stop. */
+export class Search {
+  best?: Incumbent;
+  /** Books all of this search's time under one phase. */
+  fixedPhase?: string;
+  readonly grid: Grid;
+  readonly #bounds: number[] = [];
+  #progressAt = -Infinity;
+  #publishedAt = 0;
+  #published?: Incumbent;
+
+  constructor(
+    readonly problem: Problem,
+    readonly judge: Judge,
+    readonly targetGap: number,
+    readonly clock: Clock,
+    readonly listeners: SearchListeners = {},
+  ) {
+    this.grid = new Grid(problem);
+  }
+
+  /** A bound that a verified schedule beats came from a solver's error, so the one before it counts. */
+  get lowerBound(): number {
+    const cost = this.best?.cost ?? Infinity;
+    return Math.min(cost, this.#bounds.findLast((bound) => bound <= cost + 1e-6 * scaleOf(cost)) ?? -Infinity);
+  }
+
+  get gap(): number {
+    return this.best ? (this.best.cost - this.lowerBound) / scaleOf(this.best.cost) : Infinity;
+  }
+
+  get isSettled(): boolean {
+    return this.gap <= Math.max(this.targetGap, FINEST_GAP);
+  }
+
+  get standing(): Pick<Progress, "totalCost" | "lowerBound" | "gap"> {
+    const totalCost = this.best ? tidy(this.best.cost, 6) : null;
+    if (this.lowerBound === -Infinity) return { totalCost, lowerBound: null, gap: null };
+    if (this.gap <= FINEST_GAP) return { totalCost, lowerBound: totalCost, gap: 0 };
+    return { totalCost, lowerBound: tidy(this.lowerBound, 6), gap: this.best ? tidy(this.gap, 10) : null };
+  }
+
+  /** Keeps the schedule if it is valid and the best so far. Tells whether it is valid. */
+  offer(schedule: Schedule, prices?: Prices): boolean {
+    const cost = this.judge(schedule);
+    if (cost === undefined) return false;
+    // At the same cost, a schedule that comes with prices is worth more.
+    const margin = FINEST_GAP * scaleOf(cost) * (prices ? -0.1 : 0.1);
+    if (!this.best || cost + margin < this.best.cost) this.best = { schedule, cost, prices };
+    return true;
+  }
+
+  /** Takes only bounds that hold for the whole problem. */
+  raiseBound(bound: number): void {
+    while (this.#bounds.length > 0 && this.#bounds[this.#bounds.length - 1] > this.lowerBound) this.#bounds.pop();
+    if (bound > this.lowerBound && Number.isFinite(bound)) this.#bounds.push(bound);
+  }
+
+  enter(phase: string): void {
+    if (this.fixedPhase || phase === this.clock.phase) return;
+    this.clock.enter(phase);
+    this.#progressAt = -Infinity;
+    this.#reportProgress();
+  }
+
+  /** To be asked often: it also keeps the listeners up to date. */
+  isOver(): boolean {
+    this.#reportProgress();
+    if (this.isSettled) return true;
+    this.publishIfSlow();
+    return this.clock.isUp();
+  }
+
+  publishIfSlow(): void {
+    if (this.clock.elapsedSeconds - this.#publishedAt >= INCUMBENT_SECONDS) this.publish();
+  }
+
+  /** Hands out the best schedule, so that it survives if the thread has to be killed. */
+  publish(): void {
+    if (this.best === this.#published) return;
+    [this.#published, this.#publishedAt] = [this.best, this.clock.elapsedSeconds];
+    this.listeners.onIncumbent?.(this);
+  }
+
+  #reportProgress(): void {
+    if (this.clock.elapsedSeconds - this.#progressAt < PROGRESS_SECONDS) return;
+    this.#progressAt = this.clock.elapsedSeconds;
+    this.listeners.onProgress?.({ phase: this.clock.phase, ...this.standing });
+  }
+}
+
+/** What a gap is relative to. */
+export function scaleOf(cost: number): number {
+  return Math.max(Math.abs(cost), 1);
+}

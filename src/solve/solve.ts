@@ -1,0 +1,89 @@
+import { InputError, under } from "../scenario/faults.js";
+import { DEFAULT_TIME_LIMIT_SECONDS, type Options, optionsSchema } from "../scenario/options.js";
+import { parseScenario, sizeFaults } from "../scenario/parse.js";
+import type { Scenario } from "../scenario/schema.js";
+import { shapeFaults } from "../scenario/shape.js";
+import { compareResults } from "../schedule/compare.js";
+import { releaseSpareReserve } from "../schedule/final-state.js";
+import { emptyResult, type Result } from "../schedule/result.js";
+import { type Pricing, seriesById, settle, systemPrice } from "../schedule/settlement.js";
+import { reportSchedule } from "../schedule/to-result.js";
+import { Clock } from "./clock.js";
+import type { SolveControls } from "./controls.js";
+import { loadHighs } from "./highs.js";
+import { Horizon } from "./horizon.js";
+import { pricingWarnings, secondsKeptForPricing } from "./pricing.js";
+import { solveRolling } from "./rolling/rolling.js";
+import { warmStartFrom } from "./warm-start.js";
+
+const SECONDS_AFTER_CANCEL = 1.5;
+
+/**
+ * Solves a scenario and returns a verified schedule, or why there is none. It keeps its thread busy until then. Bad
+ * input throws an `InputError`, with pointers into the scenario or, under `/options`, into the options.
+ */
+export async function solve(input: Scenario, options: Options = {}, controls: SolveControls = {}): Promise<Result> {
+  const optionFaults = under("/options", shapeFaults(optionsSchema, options));
+  if (optionFaults.length > 0) throw new InputError(optionFaults);
+  // Only the solver's own limit on periods applies here. Limits on size are for a service to set.
+  const faults = sizeFaults(input, options.window, { maxUnitPeriods: Infinity, maxRollingUnitPeriods: Infinity });
+  if (faults.length > 0) throw new InputError(faults);
+
+  await loadHighs();
+  const clock = new Clock(options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS, controls.shouldStop);
+  const { scenario, warnings } = parseScenario(input);
+  const { base, onIncumbent } = controls;
+  const complete = (result: Result): Result => ({
+    ...result,
+    warnings: [...warnings, ...result.warnings],
+    ...(base && { comparison: compareResults(base, result) }),
+  });
+  const watched = { ...controls, onIncumbent: onIncumbent && ((result: Result) => onIncumbent(complete(result))) };
+  const { window } = options;
+  return complete(window ? solveRolling(scenario, { ...options, window }, clock, watched) : solveWhole(scenario, options, clock, watched));
+}
+
+/** Loads HiGHS and runs a tiny solve, so that the first real one does not pay for that. */
+export async function warmUp(): Promise<void> {
+  const units = [10, 20].map((marginalCost) => ({ id: `${marginalCost}`, minMw: 2, maxMw: 5, marginalCost, startupCost: 9 }));
+  await solve({ demandMw: [3, 8, 4], units });
+}
+
+function solveWhole(scenario: Scenario, options: Options, clock: Clock, controls: SolveControls): Result {
+  const { onProgress, onIncumbent, base } = controls;
+  const horizon: Horizon = new Horizon(scenario, options, clock, {
+    onProgress,
+    onIncumbent: onIncumbent && (() => onIncumbent(resultOf(horizon))),
+  });
+  clock.keepingBack(secondsKeptForPricing(horizon.problem, options, clock), () => {
+    horizon.solve(base && warmStartFrom(base, scenario));
+  });
+  horizon.search.publishIfSlow();
+  clock.windDown(SECONDS_AFTER_CANCEL);
+  const pricing = horizon.price();
+  horizon.search.enter("reporting");
+  return resultOf(horizon, pricing);
+}
+
+function resultOf(horizon: Horizon, pricing?: Pricing): Result {
+  const { scenario, search, clock, diagnosis, options } = horizon;
+  if (diagnosis.length > 0) return { ...emptyResult("infeasible", clock.report(horizon.method), []), diagnosis };
+  if (!search.best) {
+    const cause = { timeLimit: "The time limit came", cancel: "The solve was cancelled" };
+    const warning = clock.stoppedBy
+      ? `${cause[clock.stoppedBy]} before any schedule was found.`
+      : "The solver found neither a valid schedule nor a proof that there is none. Numbers of very different sizes can cause this.";
+    return { ...emptyResult("noSolution", clock.report(horizon.method), [warning]), ...search.standing };
+  }
+
+  const report = reportSchedule(horizon.verifier, releaseSpareReserve(scenario, search.best.schedule));
+  const prices = horizon.decomposition?.prices;
+  const boundPrices = prices && { energy: systemPrice(scenario, prices), reserves: seriesById(scenario.reserves, prices.reserves) };
+  return {
+    outcome: search.isSettled ? "optimal" : "feasible",
+    ...search.standing,
+    ...(pricing ? settle(scenario, report, pricing) : report),
+    warnings: [...report.warnings, ...pricingWarnings(options, pricing)],
+    solver: { ...clock.report(horizon.method), ...(boundPrices && { boundPrices }) },
+  };
+}

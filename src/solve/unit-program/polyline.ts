@@ -1,0 +1,91 @@
+import type { Curve } from "../../scenario/curve.js";
+
+/** Outputs closer than this are one. */
+export const SAME_MW = 1e-9;
+/** A ramp missed by less than this is missed by rounding. */
+export const ROUNDING_MW = 1e-7;
+
+/** A convex piecewise linear function of output, as points in storage that is reused. No points: no output is possible. */
+export class Polyline {
+  x = new Float64Array(32);
+  y = new Float64Array(32);
+  count = 0;
+
+  push(x: number, y: number): void {
+    if (this.count === this.x.length) {
+      const [xs, ys] = [new Float64Array(2 * this.count), new Float64Array(2 * this.count)];
+      xs.set(this.x);
+      ys.set(this.y);
+      [this.x, this.y] = [xs, ys];
+    }
+    this.x[this.count] = x;
+    this.y[this.count++] = y;
+  }
+
+  setLevel(fromX: number, toX: number): void {
+    this.count = 0;
+    this.push(fromX, 0);
+    if (toX > fromX) this.push(toX, 0);
+  }
+
+  /** Becomes a copy of `source` with points at two more places, given in rising order. */
+  setWithKinks(source: Polyline, firstX: number, secondX: number): this {
+    const { x, y, count } = source;
+    this.count = 0;
+    for (let i = 0; i < count; i++) {
+      if (i > 0 && firstX > x[i - 1] + SAME_MW && firstX < x[i] - SAME_MW)
+        this.push(firstX, source.#between(i, firstX));
+      if (i > 0 && secondX > this.x[this.count - 1] + SAME_MW && secondX < x[i] - SAME_MW) {
+        this.push(secondX, source.#between(i, secondX));
+      }
+      this.push(x[i], y[i]);
+    }
+    return this;
+  }
+
+  lowestIndex(): number {
+    let lowest = 0;
+    for (let i = 1; i < this.count; i++) if (this.y[i] < this.y[lowest]) lowest = i;
+    return lowest;
+  }
+
+  at(x: number): number {
+    let i = 1;
+    while (i < this.count - 1 && this.x[i] < x) i++;
+    return this.count === 1 ? this.y[0] : this.#between(i, x);
+  }
+
+  /** Becomes the least value from which each output can be reached: the two flanks move apart by the ramps. */
+  spread(lowest: number, downX: number, upX: number): void {
+    this.push(0, 0);
+    const { x, y } = this;
+    for (let i = this.count - 1; i > lowest; i--) {
+      x[i] = x[i - 1] + upX;
+      y[i] = y[i - 1];
+    }
+    for (let i = 0; i <= lowest; i++) x[i] -= downX;
+  }
+
+  /** Becomes `source(x) + curve(x) − price·x`, from the curve's start up to `topX`. */
+  setSum(source: Polyline, { mw, cost, slope }: Curve, topX: number, price: number): void {
+    const { x, count } = source;
+    this.count = 0;
+    if (count === 0 || x[0] > topX + ROUNDING_MW || x[count - 1] < mw[0] - ROUNDING_MW || topX < mw[0]) return;
+    const endX = Math.max(mw[0], Math.min(topX, x[count - 1]));
+    let [at, i, k] = [Math.min(endX, Math.max(mw[0], x[0])), 1, 0];
+    for (;;) {
+      while (i < count - 1 && x[i] <= at + SAME_MW) i++;
+      while (k < slope.length - 1 && mw[k + 1] <= at + SAME_MW) k++;
+      const own = slope.length === 0 ? cost[0] : cost[k] + slope[k] * (at - mw[k]);
+      this.push(at, (count === 1 ? source.y[0] : source.#between(i, at)) + own - price * at);
+      if (at >= endX - SAME_MW) return;
+      at = Math.min(endX, x[i], mw[k + 1]);
+    }
+  }
+
+  #between(i: number, at: number): number {
+    const { x, y } = this;
+    const width = x[i] - x[i - 1];
+    return width < SAME_MW ? y[i] : y[i - 1] + ((y[i] - y[i - 1]) * (at - x[i - 1])) / width;
+  }
+}

@@ -1,0 +1,46 @@
+import { type Curve, convexEnvelope } from "../../scenario/curve.js";
+import { rampsCanBind, type Unit } from "../../scenario/problem.js";
+
+/** $ for one MW in each period. `reserves` is by product. */
+export interface UnitPrices {
+  energy: Float64Array;
+  reserves: Float64Array[];
+}
+
+/** One unit's schedule, and its cost before any revenue. */
+export interface Plan {
+  on: Uint8Array;
+  mw: Float64Array;
+  reserveMw: (Float64Array | undefined)[];
+  cost: number;
+}
+
+/** A unit with convex curves. Where the true ones are not, their envelope keeps every bound valid. */
+export interface PricedUnit extends Unit {
+  isExact: boolean;
+  isRampBound: boolean;
+  /** Whether a response time may keep it from holding all of its room as reserve. */
+  hasReserveCaps: boolean;
+}
+
+export function toPricedUnit(unit: Unit): PricedUnit {
+  const curves: Curve[] = [];
+  for (const [t, curve] of unit.curves.entries()) {
+    curves.push(curve === unit.curves[t - 1] ? curves[t - 1] : convexEnvelope(curve));
+  }
+  const topMw = Math.max(...unit.maxMw, unit.initialMw ?? 0);
+  const widestMw = Math.max(...unit.maxMw.map((mw, t) => mw - unit.minMw[t]));
+  return {
+    ...unit,
+    curves,
+    // Finite ramps keep the arithmetic finite.
+    rampUpMw: Math.min(unit.rampUpMw, topMw),
+    rampDownMw: Math.min(unit.rampDownMw, topMw),
+    isExact: curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
+    isRampBound: unit.maxMw.some((_, t) => {
+      const { up, down } = rampsCanBind(unit, t);
+      return up || down;
+    }),
+    hasReserveCaps: unit.reserveCapMw.some((mw) => mw > 0 && mw < widestMw),
+  };
+}

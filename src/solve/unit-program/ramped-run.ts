@@ -1,0 +1,108 @@
+import { CappedStep } from "./capped-step.js";
+import { type Market, topMwOf } from "./period.js";
+import { Polyline } from "./polyline.js";
+
+/** The start of the run that a unit is already in when the horizon begins. */
+export const INITIAL_RUN = -1;
+
+/** The exact dispatch of one run under ramps, by a forward pass over the least net cost of reaching each output. */
+export class RampedRun {
+  #reached = new Polyline();
+  #next = new Polyline();
+  readonly #scratch = new Polyline();
+  /** By period: the best output of the period before, had ramps no limit; or the step that can tell. */
+  readonly #idealBeforeMw: Float64Array;
+  readonly #cappedSteps: (CappedStep | undefined)[];
+
+  constructor(readonly periodCount: number) {
+    this.#idealBeforeMw = new Float64Array(periodCount);
+    this.#cappedSteps = new Array(periodCount).fill(undefined);
+  }
+
+  /** Writes the net cost of the run for each first period off, the horizon's end included. */
+  writeCosts(market: Market, start: number, costs: Float64Array): void {
+    const { unit } = market;
+    costs.fill(Infinity);
+    for (let t = Math.max(0, start); t < this.periodCount && unit.status[t] !== 0; t++) {
+      const end = t + 1;
+      const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
+      const mayStop = end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1;
+      const stopBinds = mayStop && unit.shutdownLimitMw < unit.maxMw[t];
+      if (stopBinds) costs[end] = this.#step(market, start, t, true);
+      const cost = this.#step(market, start, t, false);
+      if (cost === Infinity) return;
+      if (!stopBinds) costs[end] = cost;
+      this.#advance();
+    }
+  }
+
+  writeOutputs(market: Market, start: number, end: number, mw: Float64Array): void {
+    const first = Math.max(0, start);
+    for (let t = first; t < end; t++) {
+      this.#step(market, start, t, t === end - 1 && end < this.periodCount);
+      this.#advance();
+    }
+    mw[end - 1] = this.#reached.x[this.#reached.lowestIndex()];
+    const { rampUpMw, rampDownMw, minMw, maxMw } = market.unit;
+    for (let t = end - 1; t > first; t--) {
+      const withinRampsMw = Math.min(mw[t] + rampDownMw, Math.max(mw[t] - rampUpMw, this.#idealBeforeMw[t]));
+      const beforeMw = this.#cappedSteps[t]?.bestBeforeMw(mw[t]) ?? withinRampsMw;
+      mw[t - 1] = Math.min(maxMw[t - 1], Math.max(minMw[t - 1], beforeMw));
+    }
+  }
+
+  #advance(): void {
+    const reached = this.#next;
+    this.#next = this.#reached;
+    this.#reached = reached;
+  }
+
+  /** Extends the run by period `t` into `#next`, and returns its least net cost. */
+  #step(market: Market, start: number, t: number, isLast: boolean): number {
+    const { unit, energyPrice, up, down } = market;
+    const [reach, next, minMw] = [this.#scratch, this.#next, unit.minMw[t]];
+    const topMw = topMwOf(unit, t, t === start, isLast);
+    const isFirst = t === Math.max(0, start);
+    const isTied = !isFirst || (start === INITIAL_RUN && unit.initialMw !== undefined);
+    if (isFirst && isTied) this.#reached.setLevel(unit.initialMw ?? 0, unit.initialMw ?? 0);
+    this.#cappedSteps[t] = undefined;
+
+    let price = energyPrice[t];
+    if (!isTied) writeFreeReach(market, t, topMw, reach);
+    else if (up.isLinearAt(t) && down.isLinearAt(t)) {
+      // The unit holds all its room, min(top, before + rampUp) − p and p − max(min, before − rampDown), which separates.
+      const [upPrice, downPrice] = [up.price[t], down.price[t]];
+      const upBendMw = upPrice > 0 ? topMw - unit.rampUpMw : Infinity;
+      const downBendMw = downPrice > 0 ? minMw + unit.rampDownMw : Infinity;
+      reach.setWithKinks(this.#reached, Math.min(upBendMw, downBendMw), Math.max(upBendMw, downBendMw));
+      for (let i = 0; i < reach.count && upPrice + downPrice > 0; i++) {
+        const beforeMw = reach.x[i];
+        reach.y[i] += downPrice * Math.max(minMw, beforeMw - unit.rampDownMw);
+        reach.y[i] -= upPrice * Math.min(topMw, beforeMw + unit.rampUpMw);
+      }
+      const lowest = reach.lowestIndex();
+      this.#idealBeforeMw[t] = reach.x[lowest];
+      reach.spread(lowest, unit.rampDownMw, unit.rampUpMw);
+      price += downPrice - upPrice;
+    } else {
+      const step = new CappedStep(market, this.#reached, t, topMw);
+      step.writeReach(reach);
+      this.#cappedSteps[t] = step;
+    }
+    next.setSum(reach, unit.curves[t], topMw, price);
+    return next.count === 0 ? Infinity : next.y[next.lowestIndex()];
+  }
+}
+
+/** With no period before it to ramp from, every output is in reach and only the reserve revenue differs. */
+function writeFreeReach({ unit, up, down }: Market, t: number, topMw: number, reach: Polyline): void {
+  const minMw = unit.minMw[t];
+  const kinks =
+    up.isLinearAt(t) && down.isLinearAt(t)
+      ? [minMw, topMw]
+      : [...up.kinksMw(t).map((mw) => topMw - mw), ...down.kinksMw(t).map((mw) => minMw + mw)].sort((a, b) => a - b);
+  reach.count = 0;
+  for (const mw of kinks) {
+    if (mw >= minMw && mw <= topMw) reach.push(mw, -up.earnings(t, topMw - mw) - down.earnings(t, mw - minMw));
+  }
+}
