@@ -1,0 +1,16 @@
+import { InputError } from "../scenario/faults.js";
+import { inspectScenario, type ParsedScenario, type SizeLimits, sizeFaults } from "../scenario/parse.js";
+import type { Scenario } from "../scenario/schema.js";
+import type { Notes } from "./notes.js";
+
+/** Validates what a reader has built, and reports each fault at its place in the file. */
+export function finishReading(draft: unknown, notes: Notes, sizeLimits: SizeLimits): ParsedScenario {
+  notes.throwFaults();
+  // The options are not known yet, so only the limit of a rolling horizon applies.
+  const tooLarge = sizeFaults(draft, { periods: 1 }, sizeLimits);
+  if (tooLarge.length > 0) throw new InputError(tooLarge);
+  const { faults, warnings } = inspectScenario(draft);
+  if (faults.length > 0) throw new InputError(faults.map((fault) => notes.traceBack(fault)));
+  // The round trip drops the fields that a reader has left undefined.
+  return { scenario: JSON.parse(JSON.stringify(draft)) as Scenario, warnings: [...notes.warnings, ...warnings] };
+}

@@ -1,0 +1,111 @@
+import { isObject } from "../../scenario/checker.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { type Notes, refusal } from "../notes.js";
+import { toNetwork } from "./network.js";
+import { toReserves } from "./reserves.js";
+import {
+  fileSchema,
+  type Instance,
+  type InstanceParameters,
+  loadSchema,
+  parametersSchema,
+  profiledSchema,
+  storageSchema,
+  type Thermal,
+  thermalSchema,
+} from "./schema.js";
+import { Steps } from "./steps.js";
+import { toStorage } from "./storage.js";
+import { toUnit } from "./thermal.js";
+
+const BALANCE_PENALTY = "Power balance penalty ($/MW)";
+
+/** The JSON of UnitCommitment.jl, versions 0.2 to 0.4. */
+export function readUnitCommitmentJl(input: unknown, notes: Notes, maxUnitPeriods: number): Scenario | undefined {
+  if (Array.isArray(input)) throw refusal("Several scenarios (a stochastic instance) are not supported. Give one.");
+  const file = notes.record(fileSchema, input, []);
+  const parameters = file && notes.record(parametersSchema, file.Parameters, ["Parameters"]);
+  if (!file || !parameters) return undefined;
+  checkVersion(parameters);
+  const steps = toSteps(file, parameters, notes, maxUnitPeriods);
+  if (parameters["Scenario weight"] !== undefined) {
+    notes.warn('The file has a "Scenario weight", but is solved alone: several scenarios are not supported.');
+  }
+  for (const field of ["SOURCE", "LICENSE"] as const) {
+    if (typeof file[field] === "string") notes.warn(`The file's ${field}: ${file[field].trim().slice(0, 1000)}`);
+  }
+  notes.setOrigin(["units"], ["Generators"]);
+  notes.setOrigin(["network", "buses"], ["Buses"]);
+  notes.setOrigin(["unservedEnergyCost"], ["Parameters", BALANCE_PENALTY]);
+
+  const generators = (profiled: boolean): Record<string, unknown> =>
+    Object.fromEntries(Object.entries(file.Generators).filter(([, entry]) => isProfiled(entry) === profiled));
+  const thermals = new Map<string, Thermal>();
+  const units = notes.section(
+    { path: ["Generators"], entries: generators(false), schema: thermalSchema, listPath: ["units"] },
+    (source, id, path) => {
+      thermals.set(id, source);
+      return toUnit(source, id, path, steps);
+    },
+  );
+  const renewables = notes.section(
+    { path: ["Generators"], entries: generators(true), schema: profiledSchema, listPath: ["renewables"] },
+    (source, id) => ({
+      id,
+      bus: source.Bus,
+      minMw: source["Minimum power (MW)"],
+      maxMw: source["Maximum power (MW)"],
+      marginalCost: steps.perHour(source["Cost ($/MW)"]),
+    }),
+  );
+  const storage = notes.section(
+    { path: ["Storage units"], entries: file["Storage units"], schema: storageSchema, listPath: ["storage"] },
+    (source, id, path) => toStorage(source, id, path, steps),
+  );
+  const loads = file["Price-sensitive loads"];
+  const flexibleLoads = notes.section(
+    { path: ["Price-sensitive loads"], entries: loads, schema: loadSchema, listPath: ["flexibleLoads"] },
+    (load, id) => ({ id, bus: load.Bus, maxMw: load["Demand (MW)"], value: steps.perHour(load["Revenue ($/MW)"]) }),
+  );
+  const penalty = steps.constant(parameters[BALANCE_PENALTY] ?? 1000, ["Parameters", BALANCE_PENALTY]);
+  return {
+    name: parameters["Scenario name"],
+    periodMinutes: steps.minutes,
+    units,
+    renewables,
+    reserves: toReserves(file, parameters, thermals, steps),
+    storage,
+    flexibleLoads,
+    network: toNetwork(file, steps),
+    // Its guide also speaks of surplus, but its model only sheds load.
+    unservedEnergyCost: steps.perHour(penalty),
+  };
+}
+
+function isProfiled(generator: unknown): boolean {
+  return isObject(generator) && typeof generator.Type === "string" && generator.Type.toLowerCase() === "profiled";
+}
+
+function checkVersion({ Version: version = "0.2" }: InstanceParameters): void {
+  if (/^v?0\.[1-4](\.|$)/.test(String(version))) return;
+  throw refusal("Only versions 0.2 to 0.4 of the format are supported.", ["Parameters", "Version"]);
+}
+
+function toSteps(file: Instance, parameters: InstanceParameters, notes: Notes, maxUnitPeriods: number): Steps {
+  const hours = [parameters["Time horizon (h)"], parameters["Time (h)"]].map((h) => h && h * 60);
+  const horizons = new Set([parameters["Time horizon (min)"], ...hours].filter((minutes) => minutes !== undefined));
+  if (horizons.size !== 1) throw refusal('Give one of "Time horizon (h)" and "Time horizon (min)".', ["Parameters"]);
+  const [[horizonMinutes], stepMinutes] = [horizons, parameters["Time step (min)"] ?? 60];
+  const count = Math.round(horizonMinutes / stepMinutes);
+  if (count < 1 || Math.abs(count - horizonMinutes / stepMinutes) > 1e-6) {
+    throw refusal(`${horizonMinutes} minutes are not a whole number of ${stepMinutes}-minute steps.`, ["Parameters"]);
+  }
+  // A short file can name a vast horizon, so count before any series is expanded.
+  const resources =
+    Object.keys({ ...file.Generators, ...file["Storage units"] }).length + Object.keys(file.Buses).length;
+  if (resources * count > maxUnitPeriods) {
+    const size = `${resources} resources × ${count} time steps`;
+    throw refusal(`${size} are more than the limit of ${maxUnitPeriods} unit-periods.`, ["Parameters"]);
+  }
+  return new Steps(count, stepMinutes, notes);
+}

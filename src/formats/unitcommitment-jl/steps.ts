@@ -1,0 +1,39 @@
+import type { Path } from "../../scenario/faults.js";
+import { highest, lowest, type Series } from "../../scenario/fields.js";
+import type { Notes } from "../notes.js";
+
+/** The file's time steps. Its costs, penalties and ramps are per step, where a scenario's are per hour. */
+export class Steps {
+  constructor(
+    readonly count: number,
+    readonly minutes: number,
+    readonly notes: Notes,
+  ) {}
+
+  perHour(perStep: number): number;
+  perHour(perStep: Series): Series;
+  perHour(perStep: Series): Series {
+    const convert = (value: number): number => value * (60 / this.minutes);
+    return typeof perStep === "number" ? convert(perStep) : perStep.map(convert);
+  }
+
+  /** One value a step. */
+  expand<Value extends number | boolean | null>(values: Value | Value[], path: Path): Value[] {
+    if (!Array.isArray(values)) return new Array<Value>(this.count).fill(values);
+    this.checkLength(values, path);
+    return values;
+  }
+
+  checkLength(values: unknown, path: Path): void {
+    if (!Array.isArray(values) || values.length === this.count) return;
+    this.notes.fault(path, `Has ${values.length} values, but there are ${this.count} time steps.`);
+  }
+
+  /** The one value of a field that the file may vary over time but a scenario may not. */
+  constant(values: Series, path: Path): number {
+    this.checkLength(values, path);
+    if (lowest(values) < highest(values))
+      this.notes.fault(path, "A value that varies over time is not supported here.");
+    return highest(values);
+  }
+}

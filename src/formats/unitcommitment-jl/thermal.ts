@@ -1,0 +1,117 @@
+import type { Path } from "../../scenario/faults.js";
+import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../scenario/fields.js";
+import type { ScenarioUnit } from "../../scenario/unit-schema.js";
+import { switchingLimitMw } from "../switching-limit.js";
+import type { Thermal } from "./schema.js";
+import type { Steps } from "./steps.js";
+
+type Curve = { mw: Series; cost: Series }[];
+
+export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
+  const { notes } = steps;
+  if (source.Type !== undefined && source.Type.toLowerCase() !== "thermal") {
+    notes.fault([...path, "Type"], 'Must be "Thermal" or "Profiled".');
+  }
+  const costCurve = toCurve(source, id, path, steps);
+  const [minMw, maxMw] = [costCurve[0].mw, costCurve[costCurve.length - 1].mw];
+  if (lowest(maxMw) === 0 && highest(maxMw) > 0) {
+    notes.warn("A maximum of 0 MW is an outage here, with a start after it. UnitCommitment.jl may stay on.", id);
+  }
+  if (source["Initial status (h)"] === undefined) {
+    notes.warn('There is no "Initial status (h)", so the unit starts off, and has been off for ever.', id);
+  }
+  const [rampUp, rampDown] = [source["Ramp up limit (MW)"], source["Ramp down limit (MW)"]];
+  let startupLimitMw = source["Startup limit (MW)"];
+  if (startupLimitMw !== undefined && startupLimitMw < highest(minMw)) {
+    notes.warn("The start-up limit is raised to the minimum output, as UnitCommitment.jl does.", id);
+    startupLimitMw = highest(minMw);
+  }
+  // Its ramps cap starts and stops only while the minimum is constant.
+  const isSteady = lowest(minMw) === highest(minMw);
+  const capMw = (limitMw?: number, rampMw?: number): number | undefined =>
+    isSteady ? switchingLimitMw(lowest(minMw), limitMw, rampMw) : limitMw;
+  const minDownHours = source["Minimum downtime (h)"] ?? 1;
+  return {
+    id,
+    bus: source.Bus,
+    minMw,
+    maxMw,
+    costCurve,
+    startupTiers: toTiers(source, id, path, Math.max(minDownHours, steps.minutes / 60), steps),
+    minUpHours: source["Minimum uptime (h)"] ?? 1,
+    minDownHours,
+    initialStatusHours: source["Initial status (h)"],
+    initialMw: source["Initial power (MW)"],
+    rampUpMwPerHour: rampUp === undefined ? undefined : steps.perHour(rampUp),
+    rampDownMwPerHour: rampDown === undefined ? undefined : steps.perHour(rampDown),
+    startupLimitMw: capMw(startupLimitMw, rampUp),
+    shutdownLimitMw: capMw(source["Shutdown limit (MW)"], rampDown),
+    ...toCommitment(source, maxMw, path, steps),
+  };
+}
+
+function toCurve(source: Thermal, id: string, path: Path, steps: Steps): Curve {
+  const [outputs, costs] = [source["Production cost curve (MW)"], source["Production cost curve ($)"]];
+  if (outputs.length !== costs.length) {
+    steps.notes.fault(
+      [...path, "Production cost curve ($)"],
+      `Has ${costs.length} costs for ${outputs.length} outputs.`,
+    );
+  }
+  const curve = outputs.map((mw, index) => {
+    steps.checkLength(mw, [...path, "Production cost curve (MW)", index]);
+    steps.checkLength(costs[index], [...path, "Production cost curve ($)", index]);
+    return { mw, cost: steps.perHour(costs[index] ?? 0) };
+  });
+  const stepsThatDiffer = [...outputs, ...costs].find(Array.isArray) ?? [0];
+  if (stepsThatDiffer.some((_, t) => !isConvex(curve, t))) {
+    steps.notes.warn("The cost curve is not convex. It is solved exactly; UnitCommitment.jl raises its slopes.", id);
+  }
+  return curve;
+}
+
+function isConvex(curve: Curve, t: number): boolean {
+  const rise = (field: "mw" | "cost", k: number): number =>
+    valueAt(curve[k + 1][field], t) - valueAt(curve[k][field], t);
+  const slopes = curve.slice(1).flatMap((_, k) => (rise("mw", k) > 0 ? [rise("cost", k) / rise("mw", k)] : []));
+  return slopes.every((slope, k) => k === 0 || !clearlyExceeds(slopes[k - 1], slope));
+}
+
+function toTiers(
+  source: Thermal,
+  id: string,
+  path: Path,
+  shortestStopHours: number,
+  { notes }: Steps,
+): ScenarioUnit["startupTiers"] {
+  const [delays, costs] = [source["Startup delays (h)"] ?? [1], source["Startup costs ($)"] ?? [0]];
+  if (delays.length !== costs.length) {
+    notes.fault([...path, "Startup costs ($)"], `Has ${costs.length} costs for ${delays.length} start-up delays.`);
+  }
+  if (costs.some((cost, index) => cost < costs[index - 1])) {
+    notes.warn("A colder start costs less. It is solved exactly; UnitCommitment.jl raises that cost.", id);
+  }
+  if (delays.length > 1 && delays[0] > shortestStopHours) {
+    notes.warn("A start before the first delay pays the first cost here, and the last in UnitCommitment.jl.", id);
+  }
+  return delays.map((hoursOff, index) => ({ hoursOff, cost: costs[index] }));
+}
+
+function toCommitment(
+  source: Thermal,
+  maxMw: Series,
+  path: Path,
+  steps: Steps,
+): Pick<ScenarioUnit, "mustRun" | "commitment"> {
+  const [mustRun = false, status] = [source["Must run?"], source["Commitment status"]];
+  if (!status && typeof mustRun === "boolean") return mustRun ? { mustRun } : {};
+  const mustRunAt = steps.expand(mustRun, [...path, "Must run?"]);
+  const commitment = steps.expand(status ?? null, [...path, "Commitment status"]).map((isOn, t) => {
+    if (isOn === false && mustRunAt[t]) {
+      steps.notes.fault([...path, "Commitment status", t], 'Is false, but "Must run?" is true.');
+    }
+    if (isOn === false) return 0;
+    return (isOn || mustRunAt[t]) && valueAt(maxMw, t) > 0 ? 1 : null;
+  });
+  return { commitment };
+}
