@@ -1,0 +1,24 @@
+import type { Logger } from "pino";
+import type { Backend } from "./backend.js";
+import { indexEntry } from "./record.js";
+import { startTicker } from "./ticker.js";
+
+const BATCH_SIZE = 200;
+
+/** Removes jobs `retentionHours` after they end. Returns the function that stops it. */
+export function startExpiry(backend: Backend, retentionHours: number, log: Logger): () => void {
+  const retentionMs = retentionHours * 3_600_000;
+  const removeExpired = async (): Promise<void> => {
+    for (let removed = BATCH_SIZE; removed === BATCH_SIZE; ) {
+      removed = 0;
+      for (const id of await backend.upTo("settled", Date.now() - retentionMs, BATCH_SIZE)) {
+        const record = await backend.read(id);
+        if (!record || indexEntry(record).index !== "settled") continue;
+        await backend.remove(record);
+        log.debug({ jobId: id }, "job expired");
+        removed++;
+      }
+    }
+  };
+  return startTicker(removeExpired, Math.min(Math.max(retentionMs / 4, 100), 60_000), log);
+}

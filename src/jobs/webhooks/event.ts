@@ -1,0 +1,55 @@
+import { Webhook } from "standardwebhooks";
+import { z } from "zod";
+import { jobSummarySchema } from "../job.js";
+import type { JobRecord } from "../record.js";
+
+export const eventSchema = z
+  .object({
+    type: z.enum(["job.completed", "job.failed", "job.cancelled"]).describe("How the job ended."),
+    timestamp: z.iso.datetime().describe("When it ended."),
+    data: jobSummarySchema
+      .omit({ webhook: true })
+      .extend({
+        jobUrl: z.string().describe("Where to GET the job."),
+        resultUrl: z.string().nullable().describe("Where to GET its result. Null if it has none."),
+      })
+      .describe("The job, without its result."),
+  })
+  .meta({ id: "JobEvent", description: "Sent to a job's webhook when it ends." });
+
+export const SECRET_RULE = 'After "whsec_" must come base64. Make one with: echo whsec_$(openssl rand -base64 32)';
+
+/** Reads a secret as Standard Webhooks libraries do, as base64. Other text with no `whsec_` is the key itself. */
+function signerFor(secret: string): Webhook | undefined {
+  try {
+    return new Webhook(secret);
+  } catch {
+    return /^\s*(whsec_|$)/.test(secret) ? undefined : new Webhook(Buffer.from(secret), { format: "raw" });
+  }
+}
+
+export function isUsableSecret(secret: string): boolean {
+  return signerFor(secret) !== undefined;
+}
+
+/** The request for an ended job. Its body and id are the same on every attempt. */
+export function eventRequest(
+  { job, webhook }: JobRecord,
+  defaultSecret: string | undefined,
+): { body: string; headers: Record<string, string> } {
+  if (!webhook) throw new Error(`Job ${job.id} has no webhook.`);
+  const jobUrl = `${webhook.baseUrl}/v1/jobs/${job.id}`;
+  const data = { ...job, webhook: undefined, jobUrl, resultUrl: job.summary ? `${jobUrl}/result` : null };
+  const body = JSON.stringify({ type: `job.${job.status}`, timestamp: job.finishedAt, data });
+  const now = new Date();
+  const secret = webhook.secret ?? defaultSecret;
+  const signature = secret && signerFor(secret)?.sign(webhook.eventId, now, body);
+  const headers = {
+    "content-type": "application/json",
+    "user-agent": "gridcommit",
+    "webhook-id": webhook.eventId,
+    "webhook-timestamp": String(Math.floor(now.getTime() / 1000)),
+    ...(signature ? { "webhook-signature": signature } : {}),
+  };
+  return { body, headers };
+}
