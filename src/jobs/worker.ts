@@ -32,8 +32,11 @@ export class JobWorker {
     setMaxListeners(0, this.shutdown.signal);
   }
 
-  async start(): Promise<void> {
+  async warmUp(): Promise<void> {
     await Promise.all(this.threads.map((thread) => thread.ready()));
+  }
+
+  start(): void {
     this.stopConsuming = this.store.backend.consume((id) => this.runOnce(id), this.threads.length);
   }
 

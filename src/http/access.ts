@@ -1,0 +1,53 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import rateLimit from "@fastify/rate-limit";
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { Problem } from "./problem.js";
+
+export interface ApiKey {
+  name: string;
+  key: string;
+}
+
+/** The name of the request's key; empty with no keys. */
+export function ownerOf(request: FastifyRequest): string {
+  return request.getDecorator<string>("owner");
+}
+
+/** Puts the routes of `app` behind the keys and the rate limit. Both act before a body is read. */
+export async function guardAccess(app: FastifyInstance, keys: ApiKey[], requestsPerMinute: number): Promise<void> {
+  const digests = keys.map(({ name, key }) => ({ name, digest: sha256(key) }));
+  app.decorateRequest("owner", "");
+
+  app.addHook("onRequest", async (request) => {
+    // Digests have one length, and every key is compared, so the time taken tells nothing of any key.
+    const offered = sha256(/^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "");
+    const [match] = digests.filter(({ digest }) => timingSafeEqual(digest, offered));
+    if (match) request.setDecorator("owner", match.name);
+  });
+
+  if (requestsPerMinute > 0) {
+    const detail = `More than ${requestsPerMinute} requests a minute (RATE_LIMIT_PER_MINUTE).`;
+    await app.register(rateLimit, {
+      global: false,
+      max: requestsPerMinute,
+      timeWindow: 60_000,
+      keyGenerator: (request) => (ownerOf(request) ? `key ${ownerOf(request)}` : `address ${request.ip}`),
+      errorResponseBuilder: () => new Problem("rateLimited", detail),
+    });
+    app.addHook("onRequest", app.rateLimit());
+  }
+
+  app.addHook("onRequest", async (request) => {
+    if (keys.length > 0 && !ownerOf(request)) {
+      throw new Problem("unauthorized", "Send a valid API key, as the header Authorization: Bearer KEY.");
+    }
+    // With no key to stop it, any page open in a browser could post to a service on loopback.
+    if (keys.length === 0 && request.method !== "GET" && request.headers["sec-fetch-site"] === "cross-site") {
+      throw new Problem("crossSite", "A page of another site may not change jobs here.");
+    }
+  });
+}
+
+function sha256(text: string): Buffer {
+  return createHash("sha256").update(text).digest();
+}

@@ -1,0 +1,65 @@
+import type { FastifyBaseLogger, FastifyInstance } from "fastify";
+import type { z } from "zod";
+import { shapeFaults } from "../scenario/shape.js";
+import { guardAccess } from "./access.js";
+import { registerDocs } from "./openapi.js";
+import { Problem } from "./problem.js";
+import type { ApiOptions, Context, Services } from "./routes/context.js";
+import { eventRoutes } from "./routes/events.js";
+import { healthRoutes } from "./routes/health.js";
+import { jobRoutes } from "./routes/jobs.js";
+import { resultRoutes } from "./routes/results.js";
+import { scenarioRoutes } from "./routes/scenarios.js";
+import { submitRoutes } from "./routes/submit.js";
+import { createServer } from "./server.js";
+import { OpenStreams } from "./streams.js";
+import { TaskRunner } from "./tasks/task-runner.js";
+
+/** The whole API, not yet listening. */
+export async function buildApi(
+  services: Services,
+  options: ApiOptions,
+  log: FastifyBaseLogger,
+): Promise<FastifyInstance> {
+  const { maxBodyBytes } = options.limits;
+  const app = createServer(log, services.registry, maxBodyBytes);
+  const context: Context = {
+    services,
+    options,
+    streams: new OpenStreams(options.maxOpenStreams),
+    tasks: new TaskRunner(maxBodyBytes),
+  };
+  app.addHook("preClose", async () => context.streams.close());
+  app.addHook("onClose", async () => context.tasks.release());
+
+  // Bodies stay bytes here, whatever their declared type. Tasks decode and check them, off this thread if large.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+  app.setValidatorCompiler<z.ZodType>(({ schema }) => parameterValidator(schema));
+
+  await registerDocs(app);
+  healthRoutes(app, services);
+  await app.register(async (v1) => {
+    await guardAccess(v1, options.apiKeys, options.requestsPerMinute);
+    for (const addRoutes of [submitRoutes, jobRoutes, eventRoutes, resultRoutes, scenarioRoutes]) {
+      addRoutes(v1, context);
+    }
+  });
+  return app;
+}
+
+/** A worker's server: health checks and metrics alone. */
+export function buildWorkerProbes(services: Services, log: FastifyBaseLogger): FastifyInstance {
+  const app = createServer(log, services.registry);
+  healthRoutes(app, services);
+  return app;
+}
+
+function parameterValidator(schema: z.ZodType): (input: unknown) => { value: unknown } | { error: Error } {
+  return (input) => {
+    const parsed = schema.safeParse(input);
+    if (parsed.success) return { value: parsed.data };
+    const faults = shapeFaults(schema, input).map(({ pointer, message }) => `${pointer.slice(1)}: ${message}`);
+    return { error: new Problem("badParameter", `Bad parameter ${faults.join(" ")}`) };
+  };
+}

@@ -1,0 +1,75 @@
+import { z } from "zod";
+import { FORMAT_NAMES } from "../formats/read.js";
+import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
+import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
+import { optionsSchema } from "../scenario/options.js";
+import { scenarioSchema } from "../scenario/schema.js";
+
+export function isHttpUrl(text: string): boolean {
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
+  const { username, password } = new URL(text);
+  return username === "" && password === "";
+}
+
+const webhookSchema = z
+  .strictObject({
+    url: z
+      .string()
+      .max(2000)
+      .refine(isHttpUrl, "Must be an http or https URL, with no user name or password.")
+      .describe("Gets one POST when the job ends. A host that is not public must be in WEBHOOK_ALLOWED_HOSTS."),
+    secret: z
+      .string()
+      .max(500)
+      .refine(isUsableSecret, `Must not be empty. ${SECRET_RULE}`)
+      .optional()
+      .describe("Signs the event, as in Standard Webhooks: whsec_ and base64. Default: the service's WEBHOOK_SECRET."),
+  })
+  .meta({ id: "Webhook", description: "Where to say that the job has ended." });
+
+const jobFields = {
+  options: optionsSchema.optional(),
+  webhook: webhookSchema.optional(),
+  labels: labelsSchema.optional(),
+  priority: prioritySchema.optional(),
+};
+
+export const jobRequestSchema = z
+  .strictObject({ scenario: scenarioSchema, ...jobFields })
+  .meta({ id: "JobRequest", description: "A scenario to solve." });
+
+export const variantRequestSchema = z
+  .strictObject({
+    changes: z
+      .record(z.string(), z.unknown())
+      .describe(
+        "Merged into the base's scenario: objects by key, and lists of things with ids by id. A new id adds one, " +
+          '{"id": ..., "remove": true} removes one, other arrays are replaced whole, and null removes a field.',
+      ),
+    ...jobFields,
+  })
+  .meta({ id: "VariantRequest", description: "A what-if. Each option that is left out is the base's." });
+
+export type JobFields = Omit<z.infer<typeof jobRequestSchema>, "scenario">;
+
+const warnings = z.array(z.string()).describe("Notes on what is allowed but odd.");
+
+export const validationSchema = z.object({ warnings }).meta({ id: "Validation", description: "The body is valid." });
+
+export const conversionSchema = z
+  .object({ scenario: scenarioSchema, warnings, format: z.enum(FORMAT_NAMES).describe("The format that was read.") })
+  .meta({ id: "Conversion", description: "A file as a valid scenario." });
+
+export const jobPageSchema = z
+  .object({
+    items: z.array(jobSummarySchema).describe("Newest first."),
+    nextCursor: z.string().nullable().describe("Pass it as cursor for the next page. Null on the last."),
+  })
+  .meta({ id: "JobPage", description: "One page of jobs." });
+
+export const healthSchema = z
+  .object({
+    status: z.literal("ok").describe("Anything else is an error reply."),
+    backend: z.enum(["redis", "embedded"]).describe("Where jobs are kept."),
+  })
+  .meta({ id: "Health", description: "The process is well." });

@@ -1,0 +1,105 @@
+import { createRequire } from "node:module";
+import swagger from "@fastify/swagger";
+import swaggerUi from "@fastify/swagger-ui";
+import type { FastifyInstance } from "fastify";
+import { jsonSchemaTransform } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { eventSchema } from "../jobs/webhooks/event.js";
+import { ref } from "./routes/describe.js";
+
+const { version } = createRequire(import.meta.url)("../../package.json");
+
+const DESCRIPTION = `Solves unit commitment, and verifies every schedule before returning it.
+
+Power is MW, energy MWh and time hours; money has no fixed currency and is written $. A series is one number for all \
+periods, or an array with one number a period. Unknown fields in a request are errors. Replies may gain fields.`;
+
+const header = (name: string, description: string, required = true): object => ({
+  name,
+  in: "header",
+  required,
+  description,
+  schema: { type: "string" },
+});
+
+const jobEnded = {
+  post: {
+    operationId: "jobEnded",
+    tags: ["jobs"],
+    summary: "A job has ended",
+    description: "Sent to the job's webhook at least once, whatever its status, and signed as in Standard Webhooks.",
+    security: [],
+    parameters: [
+      header("webhook-id", "The same on every attempt: drop repeats by it."),
+      header("webhook-timestamp", "When this attempt was made, in seconds since 1970."),
+      header("webhook-signature", "v1, then the HMAC-SHA256 of id.timestamp.body. Absent with no secret.", false),
+    ],
+    requestBody: { required: true, content: { "application/json": { schema: ref(eventSchema) } } },
+    responses: {
+      "2XX": { description: "Delivered." },
+      410: { description: "No more attempts are made." },
+      default: { description: "Tried again later. Redirects are not followed." },
+    },
+  },
+};
+
+/** Serves the document at /openapi.json and its page at /docs. Call it before adding routes. */
+export async function registerDocs(app: FastifyInstance): Promise<void> {
+  await app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: { title: "gridcommit", version, description: DESCRIPTION, license: { name: "MIT", identifier: "MIT" } },
+      servers: [{ url: "/" }],
+      security: [{ apiKey: [] }, {}],
+      tags: [
+        { name: "jobs", description: "Submit, follow and cancel solves." },
+        { name: "results", description: "What a job was given, and what came of it." },
+        { name: "scenarios", description: "Check and convert input without solving it." },
+        { name: "operations", description: "Health and metrics. They need no key." },
+      ],
+      components: {
+        securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "Needed when API_KEYS is set." } },
+      },
+    },
+    transform: jsonSchemaTransform,
+    transformObject: (document) => ("openapiObject" in document ? complete(document.openapiObject) : {}),
+  });
+  await app.register(swaggerUi, {
+    routePrefix: "/docs",
+    theme: { title: "gridcommit API" },
+    uiConfig: { validatorUrl: null, layout: "BaseLayout", tryItOutEnabled: true },
+  });
+  app.get("/openapi.json", { schema: { hide: true } }, async () => app.swagger());
+  app.get("/", { schema: { hide: true } }, (_request, reply) => reply.redirect("docs"));
+}
+
+/** Adds the named schemas, the webhook, and the bodies and replies that routes give through `documented`. */
+function complete<Document extends { paths?: object; components?: object }>(document: Document): Document {
+  for (const path of Object.values(document.paths ?? {})) {
+    for (const operation of Object.values<{ "x-operation"?: object }>(path)) {
+      Object.assign(operation, operation["x-operation"]);
+      delete operation["x-operation"];
+    }
+  }
+  return { ...document, webhooks: { jobEnded }, components: { ...document.components, schemas: namedSchemas() } };
+}
+
+/** No schema has defaults, so one form serves both ways. The input form leaves replies free to gain fields. */
+function namedSchemas(): object {
+  const { schemas } = z.toJSONSchema(z.globalRegistry, {
+    io: "input",
+    uri: (id) => `#/components/schemas/${id}`,
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.format === "date-time") delete jsonSchema.pattern;
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+    },
+  });
+  const names = Object.keys(schemas).sort();
+  return Object.fromEntries(
+    names.map((name) => {
+      const { $schema, $id, id, ...schema } = schemas[name];
+      return [name, schema];
+    }),
+  );
+}

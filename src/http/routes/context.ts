@@ -1,0 +1,99 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Registry } from "prom-client";
+import { z } from "zod";
+import { UnavailableError } from "../../jobs/backend.js";
+import { type JobDesk, Refusal } from "../../jobs/desk.js";
+import { hasEnded } from "../../jobs/job.js";
+import type { JobRecord } from "../../jobs/record.js";
+import type { WebhookGuard } from "../../jobs/webhooks/guard.js";
+import { type ApiKey, ownerOf } from "../access.js";
+import { Problem } from "../problem.js";
+import type { OpenStreams } from "../streams.js";
+import type { BodyLimits } from "../tasks/json.js";
+import type { TaskRunner } from "../tasks/task-runner.js";
+
+const LONGEST_WAIT_SECONDS = 3600;
+
+export interface Services {
+  desk: JobDesk;
+  guard: WebhookGuard;
+  registry: Registry;
+  /** Aborts when the process begins to shut down. */
+  stopping: AbortSignal;
+}
+
+export interface ApiOptions {
+  apiKeys: ApiKey[];
+  publicUrl?: string;
+  requestsPerMinute: number;
+  maxOpenStreams: number;
+  limits: BodyLimits;
+}
+
+export interface Context {
+  services: Services;
+  options: ApiOptions;
+  streams: OpenStreams;
+  tasks: TaskRunner;
+}
+
+export const jobParams = z.object({ id: z.string().describe("The job's id.") });
+export const noQuery = z.strictObject({});
+export const waitSeconds = z.coerce
+  .number()
+  .min(0)
+  .max(LONGEST_WAIT_SECONDS)
+  .optional()
+  .describe("Answers when the job ends or this many seconds pass, whichever is first.");
+
+/** The caller's job that the path names. */
+export async function findJob({ services }: Context, request: FastifyRequest): Promise<JobRecord> {
+  const record = await services.desk.get(ownerOf(request), (request.params as { id: string }).id);
+  request.log = request.log.child({ jobId: record.job.id });
+  return record;
+}
+
+export async function waitForJob(
+  { services, streams }: Context,
+  reply: FastifyReply,
+  record: JobRecord,
+  seconds: number | undefined,
+): Promise<JobRecord> {
+  if (!seconds || hasEnded(record.job)) return record;
+  return services.desk.waitForEnd(record, streams.hold(reply, seconds));
+}
+
+/** A Job as JSON. The stored result is spliced in as it is, so its size costs no parsing. */
+export async function jobJson({ services }: Context, record: JobRecord): Promise<string | Buffer> {
+  const summary = JSON.stringify(record.job);
+  if (!record.job.summary) return summary;
+  const result = await services.desk.document(record, "result");
+  return Buffer.concat([Buffer.from(`${summary.slice(0, -1)},"result":`), result, Buffer.from("}")]);
+}
+
+/** The same after a wait, for a request that has taken effect: if the wait fails, the reply must still say so. */
+export async function jobJsonAfterWait(
+  context: Context,
+  reply: FastifyReply,
+  record: JobRecord,
+  seconds: number | undefined,
+): Promise<string | Buffer> {
+  try {
+    return await jobJson(context, await waitForJob(context, reply, record, seconds));
+  } catch (error) {
+    if (![Problem, Refusal, UnavailableError].some((kind) => error instanceof kind)) throw error;
+    return JSON.stringify(record.job);
+  }
+}
+
+export function sendJson(reply: FastifyReply, json: string | Buffer): FastifyReply {
+  return reply.type("application/json; charset=utf-8").send(json);
+}
+
+/** The body's bytes. Gzip is told by its signature, so the header only has to be one that we can honour. */
+export function bodyOf(request: FastifyRequest): Buffer {
+  if (!/^(identity|(x-)?gzip)?$/i.test(request.headers["content-encoding"] ?? "")) {
+    throw new Problem("unsupportedMediaType", "Content-Encoding must be gzip, or be left out.");
+  }
+  return (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+}

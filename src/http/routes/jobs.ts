@@ -1,0 +1,142 @@
+import type { FastifyInstance } from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import { z } from "zod";
+import type { JobFilter } from "../../jobs/desk.js";
+import { jobSchema, jobSummarySchema, statusSchema } from "../../jobs/job.js";
+import { ownerOf } from "../access.js";
+import { jobPageSchema } from "../bodies.js";
+import {
+  type Context,
+  findJob,
+  jobJson,
+  jobJsonAfterWait,
+  jobParams,
+  noQuery,
+  sendJson,
+  waitForJob,
+  waitSeconds,
+} from "./context.js";
+import { documented, JOB_PROBLEMS, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
+
+const DEFAULT_PAGE_SIZE = 50;
+const CANCEL_WAIT_SECONDS = 5;
+
+const listQuery = z.strictObject({
+  status: z.enum(statusSchema.options).optional().describe("Only jobs with this status."),
+  label: z
+    .preprocess((value) => [value].flat(), z.array(z.string()))
+    .optional()
+    .describe("name=value, or a name alone for any value. Repeat it to require several."),
+  limit: z.coerce.number().int().min(1).max(1000).optional().describe(`Jobs a page. Default ${DEFAULT_PAGE_SIZE}.`),
+  cursor: z
+    .string()
+    .regex(/^\d+_[0-9a-f-]{36}$/, "Must be the nextCursor of an earlier page.")
+    .optional()
+    .describe("The nextCursor of the page before."),
+});
+
+export function jobRoutes(app: FastifyInstance, context: Context): void {
+  const routes = app.withTypeProvider<ZodTypeProvider>();
+  const { services } = context;
+  const onJob = { tags: ["jobs"], params: jobParams, querystring: noQuery };
+
+  routes.get(
+    "/v1/jobs",
+    {
+      schema: {
+        operationId: "listJobs",
+        tags: ["jobs"],
+        summary: "List jobs",
+        description: "Newest first, without results. Jobs that come or go between pages move no other.",
+        querystring: listQuery,
+        ...documented({ 200: jsonReply("A page of jobs.", jobPageSchema), ...V1_PROBLEMS, ...problemReplies(503) }),
+      },
+    },
+    async (request) => {
+      const { status, label = [], limit = DEFAULT_PAGE_SIZE, cursor } = request.query;
+      const filter = { status, labels: label.map(parseLabel), limit, beforePosition: cursor };
+      const { records, hasMore } = await services.desk.list(ownerOf(request), filter);
+      return { items: records.map(({ job }) => job), nextCursor: hasMore ? records.at(-1)?.position : null };
+    },
+  );
+
+  routes.get(
+    "/v1/jobs/:id",
+    {
+      schema: {
+        ...onJob,
+        operationId: "getJob",
+        summary: "Get a job",
+        description: "With its result, once there is one.",
+        querystring: z.strictObject({ wait: waitSeconds }),
+        ...documented({ 200: jsonReply("The job.", jobSchema), ...JOB_PROBLEMS }),
+      },
+    },
+    async (request, reply) => {
+      const record = await waitForJob(context, reply, await findJob(context, request), request.query.wait);
+      return sendJson(reply, await jobJson(context, record));
+    },
+  );
+
+  routes.post(
+    "/v1/jobs/:id/cancel",
+    {
+      schema: {
+        ...onJob,
+        operationId: "cancelJob",
+        summary: "Cancel a job",
+        description:
+          "A queued job never runs. A running one stops and keeps its best schedule; the reply waits up to " +
+          `${CANCEL_WAIT_SECONDS} s for that. A job that has ended stays as it is.`,
+        ...documented({ 200: jsonReply("The job.", jobSchema), ...JOB_PROBLEMS }),
+      },
+    },
+    async (request, reply) => {
+      const record = await services.desk.cancel(await findJob(context, request));
+      return sendJson(reply, await jobJsonAfterWait(context, reply, record, CANCEL_WAIT_SECONDS));
+    },
+  );
+
+  routes.delete(
+    "/v1/jobs/:id",
+    {
+      schema: {
+        ...onJob,
+        operationId: "deleteJob",
+        summary: "Delete a job",
+        description: "Removes it with its scenario and result. A running job is stopped, and no event is sent.",
+        ...documented({ 204: { description: "It is gone." }, ...JOB_PROBLEMS }),
+      },
+    },
+    async (request, reply) => {
+      await services.desk.store.backend.remove(await findJob(context, request));
+      return reply.code(204).send();
+    },
+  );
+
+  routes.post(
+    "/v1/jobs/:id/webhook/resend",
+    {
+      schema: {
+        ...onJob,
+        operationId: "resendWebhook",
+        summary: "Send an ended job's event again",
+        description: "With the same webhook-id and a fresh series of retries.",
+        ...documented({
+          202: jsonReply("The event is due.", jobSummarySchema),
+          ...JOB_PROBLEMS,
+          ...problemReplies(409),
+        }),
+      },
+    },
+    async (request, reply) => {
+      const { job } = await services.desk.resendWebhook(await findJob(context, request));
+      return reply.code(202).send(job);
+    },
+  );
+}
+
+function parseLabel(text: string): JobFilter["labels"][number] {
+  const at = text.indexOf("=");
+  return at < 0 ? { name: text } : { name: text.slice(0, at), value: text.slice(at + 1) };
+}

@@ -1,0 +1,94 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import { z } from "zod";
+import type { JobRecord } from "../../jobs/record.js";
+import { scenarioSchema } from "../../scenario/schema.js";
+import { resultSchema } from "../../schedule/result.js";
+import { type Context, findJob, jobParams, noQuery, sendJson, waitForJob, waitSeconds } from "./context.js";
+import { documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
+
+/** The report holds users' text and shares this origin, so it may load and send nothing. */
+const REPORT_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
+
+export function resultRoutes(app: FastifyInstance, context: Context): void {
+  const routes = app.withTypeProvider<ZodTypeProvider>();
+  const { services, tasks } = context;
+  const onResult = { tags: ["results"], params: jobParams, querystring: z.strictObject({ wait: waitSeconds }) };
+  const problems = { ...JOB_PROBLEMS, ...problemReplies(409) };
+
+  const endedJob = async (request: WaitRequest, reply: FastifyReply): Promise<JobRecord> =>
+    waitForJob(context, reply, await findJob(context, request), request.query.wait);
+  const render = async (task: "csv" | "report", record: JobRecord): Promise<string> => {
+    const resultJson = await services.desk.document(record, "result");
+    const scenarioJson = await services.desk.document(record, "scenario");
+    return tasks.run(task, { scenarioJson, resultJson }, [scenarioJson, resultJson]);
+  };
+
+  routes.get(
+    "/v1/jobs/:id/scenario",
+    {
+      schema: {
+        ...onResult,
+        operationId: "getJobScenario",
+        summary: "Get the scenario that was solved",
+        description: "As it was sent, with no defaults filled in. For a variant, with its changes merged in.",
+        querystring: noQuery,
+        ...documented({ 200: jsonReply("The scenario.", scenarioSchema), ...JOB_PROBLEMS }),
+      },
+    },
+    async (request, reply) =>
+      sendJson(reply, await services.desk.document(await findJob(context, request), "scenario")),
+  );
+
+  routes.get(
+    "/v1/jobs/:id/result",
+    {
+      schema: {
+        ...onResult,
+        operationId: "getJobResult",
+        summary: "Get a job's result",
+        description: "409 while the job has not ended, and if it ended without a result.",
+        ...documented({ 200: jsonReply("The result.", resultSchema), ...problems }),
+      },
+    },
+    async (request, reply) => sendJson(reply, await services.desk.document(await endedJob(request, reply), "result")),
+  );
+
+  routes.get(
+    "/v1/jobs/:id/result.csv",
+    {
+      schema: {
+        ...onResult,
+        operationId: "getJobResultCsv",
+        summary: "Get a job's result as CSV",
+        description: "Tidy rows for a spreadsheet or a data frame.",
+        ...documented({ 200: textReply("The table.", "text/csv"), ...problems }),
+      },
+    },
+    async (request, reply) => {
+      const record = await endedJob(request, reply);
+      const csv = await render("csv", record);
+      reply.header("content-disposition", `attachment; filename="result-${record.job.id}.csv"`);
+      return reply.type("text/csv; charset=utf-8").send(csv);
+    },
+  );
+
+  routes.get(
+    "/v1/jobs/:id/report.html",
+    {
+      schema: {
+        ...onResult,
+        operationId: "getJobReport",
+        summary: "Get a job's report",
+        description: "One self-contained page with charts, which works offline and prints.",
+        ...documented({ 200: textReply("The page.", "text/html"), ...problems }),
+      },
+    },
+    async (request, reply) => {
+      const html = await render("report", await endedJob(request, reply));
+      return reply.type("text/html; charset=utf-8").header("content-security-policy", REPORT_POLICY).send(html);
+    },
+  );
+}
+
+type WaitRequest = FastifyRequest<{ Querystring: { wait?: number } }>;

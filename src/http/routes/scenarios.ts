@@ -1,0 +1,61 @@
+import type { FastifyInstance } from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { FORMAT_NAMES } from "../../formats/read.js";
+import { conversionSchema, jobRequestSchema, validationSchema } from "../bodies.js";
+import { bodyOf, type Context, noQuery, sendJson } from "./context.js";
+import { documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
+import { fileExamples, jobExamples } from "./examples.js";
+import { checkJob } from "./submit.js";
+
+const fileBody = {
+  required: true,
+  description: "A file's bytes, under any content type: UTF-8 or UTF-16, gzipped or not.",
+  content: {
+    "text/plain": { schema: { type: "string" }, examples: fileExamples },
+    "application/octet-stream": { schema: { type: "string", format: "binary" } },
+  },
+};
+
+export function scenarioRoutes(app: FastifyInstance, context: Context): void {
+  const routes = app.withTypeProvider<ZodTypeProvider>();
+  const problems = { ...V1_PROBLEMS, ...problemReplies(413, 422) };
+
+  routes.post(
+    "/v1/scenarios/validate",
+    {
+      schema: {
+        operationId: "validateScenario",
+        tags: ["scenarios"],
+        summary: "Check a scenario",
+        description: "Takes a job's body and gives the 422 that the job would get, but stores and solves nothing.",
+        querystring: noQuery,
+        ...documented(
+          { 200: jsonReply("It is valid.", validationSchema), ...problems },
+          jsonBody(jobRequestSchema, jobExamples),
+        ),
+      },
+    },
+    async (request) => ({ warnings: (await checkJob(context, request, { wantsFingerprint: false })).warnings }),
+  );
+
+  routes.post(
+    "/v1/scenarios/convert",
+    {
+      schema: {
+        operationId: "convertScenario",
+        tags: ["scenarios"],
+        summary: "Convert a file to a scenario",
+        description: "Reads native, pglib-uc, UnitCommitment.jl and Xpress Mosel data files.",
+        querystring: z.strictObject({
+          format: z.enum(FORMAT_NAMES).optional().describe("Left out, it is detected from the content."),
+        }),
+        ...documented({ 200: jsonReply("The scenario.", conversionSchema), ...problems }, fileBody),
+      },
+    },
+    async (request, reply) => {
+      const input = { body: bodyOf(request), format: request.query.format, limits: context.options.limits };
+      return sendJson(reply, await context.tasks.run("convert", input, [input.body]));
+    },
+  );
+}

@@ -1,0 +1,125 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { Refusal } from "../../jobs/desk.js";
+import { hasEnded, jobSchema } from "../../jobs/job.js";
+import type { JobRecord } from "../../jobs/record.js";
+import { ownerOf } from "../access.js";
+import { jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import { invalidBody } from "../problem.js";
+import type { JobInput, ReadJob } from "../tasks/read-job.js";
+import { bodyOf, type Context, jobJsonAfterWait, jobParams, sendJson, waitSeconds } from "./context.js";
+import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
+import { jobExamples, variantExamples } from "./examples.js";
+
+const querystring = z.strictObject({ wait: waitSeconds.meta({ examples: [30] }) });
+const headers = z.looseObject({
+  "idempotency-key": z
+    .string()
+    .min(1)
+    .max(255)
+    .optional()
+    .describe("Repeats with this key give the one job for as long as it is kept. With another body they get a 422."),
+});
+const accepted = {
+  ...jsonReply("The job is stored and will end. With wait, it may have already.", jobSchema),
+  headers: {
+    Location: { description: "The job's path.", schema: { type: "string" } },
+    "Idempotent-Replayed": { description: "true if the key had made this job before.", schema: { type: "string" } },
+  },
+};
+
+type SubmitRequest = FastifyRequest<{ Querystring: z.infer<typeof querystring> }>;
+
+export function submitRoutes(app: FastifyInstance, context: Context): void {
+  const routes = app.withTypeProvider<ZodTypeProvider>();
+
+  routes.post(
+    "/v1/jobs",
+    {
+      schema: {
+        operationId: "submitJob",
+        tags: ["jobs"],
+        summary: "Submit a scenario",
+        description:
+          "Validates the scenario and queues it. With `wait`, the reply holds the result if it comes in time.",
+        querystring,
+        headers,
+        ...documented(
+          { 202: accepted, ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
+          jsonBody(jobRequestSchema, jobExamples),
+        ),
+      },
+    },
+    (request, reply) => submit(context, request, reply),
+  );
+
+  routes.post(
+    "/v1/jobs/:id/variants",
+    {
+      schema: {
+        operationId: "submitVariant",
+        tags: ["jobs"],
+        summary: "Submit a what-if of an ended job",
+        description: "Solves the job's scenario with `changes`, starting from its result, and compares the two.",
+        params: jobParams,
+        querystring,
+        headers,
+        ...documented(
+          { 202: accepted, ...JOB_PROBLEMS, ...problemReplies(409, 413, 422) },
+          jsonBody(variantRequestSchema, variantExamples),
+        ),
+      },
+    },
+    async (request, reply) => {
+      const base = await context.services.desk.get(ownerOf(request), request.params.id);
+      if (hasEnded(base.job)) return submit(context, request, reply, base);
+      throw new Refusal("notEnded", `The base job is ${base.job.status}. Wait for it to end, then ask again.`);
+    },
+  );
+}
+
+/** The request's job, or a 422 with every fault. */
+export async function checkJob(
+  { services, options, tasks }: Context,
+  request: FastifyRequest,
+  { wantsFingerprint, base }: Pick<JobInput, "wantsFingerprint" | "base">,
+): Promise<ReadJob> {
+  const body = bodyOf(request);
+  const input = { body, limits: options.limits, wantsFingerprint, base };
+  const job = await tasks.run("readJob", input, base ? [body, base.scenarioJson] : [body]);
+  const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
+  if (objection) job.faults.unshift({ pointer: "/webhook/url", message: objection });
+  if (job.faults.length > 0) throw invalidBody(job.faults);
+  return job;
+}
+
+async function submit(
+  context: Context,
+  request: SubmitRequest,
+  reply: FastifyReply,
+  baseRecord?: JobRecord,
+): Promise<FastifyReply> {
+  const { desk } = context.services;
+  const key = request.headers["idempotency-key"] as string | undefined;
+  const base = baseRecord && { ...baseRecord.job, scenarioJson: await desk.document(baseRecord, "scenario") };
+  const job = await checkJob(context, request, { wantsFingerprint: key !== undefined, base });
+  const baseResult = baseRecord?.job.summary && (await desk.document(baseRecord, "result"));
+  const baseUrl = context.options.publicUrl ?? `${request.protocol}://${request.host}`;
+
+  const { record, isRepeat } = await desk.submit({
+    owner: ownerOf(request),
+    requestId: request.id,
+    documents: { scenario: job.scenarioJson, baseResult },
+    options: job.options,
+    labels: job.labels,
+    priority: job.priority,
+    baseJobId: base?.id,
+    webhook: job.webhook && { ...job.webhook, baseUrl },
+    idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
+  });
+  request.log = request.log.child({ jobId: record.job.id });
+  if (isRepeat) reply.header("idempotent-replayed", "true");
+  const json = await jobJsonAfterWait(context, reply, record, request.query.wait);
+  return sendJson(reply.code(202).header("location", `/v1/jobs/${record.job.id}`), json);
+}

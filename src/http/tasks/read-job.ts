@@ -1,0 +1,95 @@
+import { createHash } from "node:crypto";
+import { z } from "zod";
+import { applyChanges } from "../../scenario/changes.js";
+import { isObject } from "../../scenario/checker.js";
+import { type Fault, InputError, under } from "../../scenario/faults.js";
+import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
+import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { shapeFaults } from "../../scenario/shape.js";
+import { type JobFields, jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import { invalidBody } from "../problem.js";
+import { type BodyLimits, parseStored, readJson } from "./json.js";
+import { traceToChanges } from "./trace-changes.js";
+
+/** The scenario is checked apart, and only once its size is known to be bearable. */
+const jobEnvelopeSchema = jobRequestSchema.extend({ scenario: z.object({}) });
+
+export interface JobInput {
+  body: Uint8Array;
+  limits: BodyLimits;
+  wantsFingerprint: boolean;
+  /** For a variant. */
+  base?: { id: string; scenarioJson: Uint8Array; options: Options };
+}
+
+/** Faults are returned, not thrown, so that the webhook's host can be checked and listed with them. */
+export interface ReadJob extends JobFields {
+  faults: Fault[];
+  warnings: string[];
+  options: Options;
+  scenarioJson: string;
+  fingerprint: string;
+}
+
+export function readJob({ body, limits, wantsFingerprint, base }: JobInput): ReadJob {
+  const json = readJson(body, limits);
+  const faults = shapeFaults(base ? variantRequestSchema : jobEnvelopeSchema, json);
+  if (!isObject(json)) throw invalidBody(faults);
+  if (!base && "units" in json && !("scenario" in json)) {
+    throw invalidBody([{ pointer: "/scenario", message: 'Required, but missing. Send {"scenario": {...}}.' }]);
+  }
+  if (isObject(json.labels) && Object.hasOwn(json.labels, "__proto__")) {
+    faults.push({ pointer: "/labels/__proto__", message: "This name cannot be used." });
+  }
+  const sound = <Value>(value: Value, pointer: string): Value | undefined =>
+    faults.some((fault) => `${fault.pointer}/`.startsWith(`${pointer}/`)) ? undefined : value;
+  const fields = json as JobFields;
+  const window = sound(fields.options?.window, "/options/window") ?? base?.options.window;
+  const options = { ...base?.options, ...sound(fields.options, "/options") };
+  limitTime(options, sound(fields.options?.timeLimitSeconds, "/options/timeLimitSeconds"), limits, faults);
+
+  const scenario = base ? merge(base.scenarioJson, json.changes, faults) : json.scenario;
+  let warnings: string[] = [];
+  if (isObject(scenario)) {
+    const tooLarge = sizeFaults(scenario, window, limits);
+    const findings = tooLarge.length > 0 ? { faults: tooLarge, warnings } : inspectScenario(scenario);
+    warnings = findings.warnings;
+    faults.push(
+      ...(base ? traceToChanges(findings.faults, scenario, json.changes) : under("/scenario", findings.faults)),
+    );
+  }
+  const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
+  if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
+  const fingerprint = wantsFingerprint ? fingerprintOf([base?.id, json]) : "";
+  const { labels, priority } = fields;
+  return { faults, warnings, options, webhook, labels, priority, scenarioJson: JSON.stringify(scenario), fingerprint };
+}
+
+/** Refuses a limit above the service's cap. A default or inherited one is cut to it. */
+function limitTime(options: Options, given: number | undefined, limits: BodyLimits, faults: Fault[]): void {
+  const cap = limits.maxTimeLimitSeconds;
+  if (given !== undefined && given > cap) {
+    const message = `Must be at most ${cap} (MAX_TIME_LIMIT_SECONDS), but is ${given}.`;
+    faults.push({ pointer: "/options/timeLimitSeconds", message });
+  }
+  if ((options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) > cap) options.timeLimitSeconds = cap;
+}
+
+function merge(scenarioJson: Uint8Array, changes: unknown, faults: Fault[]): unknown {
+  try {
+    return isObject(changes) ? applyChanges(parseStored<Scenario>(scenarioJson), changes) : undefined;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    faults.push(...under("/changes", error.faults));
+    return undefined;
+  }
+}
+
+/** The same for two bodies that differ only in spacing, encoding or the order of keys. */
+function fingerprintOf(json: unknown): string {
+  const sorted = JSON.stringify(json, (_key, value) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+  );
+  return createHash("sha256").update(sorted).digest("hex");
+}

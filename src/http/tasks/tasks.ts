@@ -1,0 +1,53 @@
+import { decodeText, TooLargeError } from "../../formats/decode.js";
+import { type FormatName, readScenario } from "../../formats/read.js";
+import { InputError } from "../../scenario/faults.js";
+import type { Scenario } from "../../scenario/schema.js";
+import type { Result } from "../../schedule/result.js";
+import { bodyTooLarge, invalidBody } from "../problem.js";
+import { type BodyLimits, checkStructure, parseStored } from "./json.js";
+import { readJob } from "./read-job.js";
+
+interface StoredSchedule {
+  scenarioJson: Uint8Array;
+  resultJson: Uint8Array;
+}
+
+/** The API's work whose time grows with its input. Each takes and gives plain data, so it can run on any thread. */
+const tasks = {
+  readJob,
+
+  convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {
+    const text = decodeText(body, limits.maxBodyBytes, () => {});
+    if (/^\s*[{[]/.test(text)) checkStructure(text, limits);
+    const file = readScenario(body, { format, maxBytes: limits.maxBodyBytes, sizeLimits: limits });
+    return JSON.stringify({ scenario: file.scenario, warnings: file.warnings, format: file.format });
+  },
+
+  // The writers load on first use: the charting library is large, and most processes never need it.
+  async csv({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
+    const { resultToCsv } = await import("../../formats/result-csv.js");
+    return resultToCsv(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  },
+
+  async report({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
+    const { resultToHtml } = await import("../../formats/report/report.js");
+    return resultToHtml(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  },
+};
+
+export type TaskName = keyof typeof tasks;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]>[0];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof tasks)[Name]>>;
+
+/** Runs a task on this thread. Bad input is thrown as a `Problem`. */
+export async function performTask<Name extends TaskName>(
+  name: Name,
+  input: TaskInput<Name>,
+): Promise<TaskOutput<Name>> {
+  try {
+    return (await tasks[name](input as never)) as TaskOutput<Name>;
+  } catch (error) {
+    if (error instanceof TooLargeError) throw bodyTooLarge(error.maxBytes);
+    throw error instanceof InputError ? invalidBody(error.faults) : error;
+  }
+}

@@ -1,0 +1,52 @@
+// The samples were written by the first release. Never write them anew: add a folder for each later version.
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { Redis } from "ioredis";
+import { expect, test } from "vitest";
+import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
+import { smallCost, smallScenario } from "./support/scenarios.js";
+
+const samples = new URL("../fixtures/format-1/", import.meta.url);
+const sandbox = useSandbox("test");
+const settings = { API_KEYS: "ann:key", JOB_RETENTION_HOURS: "1000000" };
+
+async function restore(backend) {
+  if (backend === "embedded") {
+    const DATA_DIR = sandbox.directory();
+    cpSync(new URL("embedded", samples), DATA_DIR, { recursive: true });
+    return { DATA_DIR };
+  }
+  const { url } = await sandbox.redis();
+  const redis = new Redis(url);
+  for (const command of JSON.parse(readFileSync(new URL("redis-commands.json", samples), "utf8"))) {
+    await redis.call(...command);
+  }
+  redis.disconnect();
+  return { REDIS_URL: url };
+}
+
+onEachBackend((backend) => {
+  test("jobs stored in format version 1 are read, and the unfinished one is solved", async () => {
+    const api = apiAt((await sandbox.start("serve", { ...settings, ...(await restore(backend)) })).url, "key");
+    const [variant, base] = (await api.get("/v1/jobs").expect(200)).body.items;
+
+    expect(await api.job(base.id)).toMatchObject({
+      status: "completed",
+      labels: { study: "base" },
+      webhook: { status: "delivered", attempts: 1 },
+      result: { totalCost: smallCost() },
+    });
+    expect((await api.ended(variant.id)).result.comparison).toMatchObject({ costChange: 20 * 10 });
+    await api.get(`/v1/jobs/${variant.id}/scenario`).expect(200, smallScenario(10));
+    const repeat = api.post(`/v1/jobs/${base.id}/variants`).set("idempotency-key", "sample");
+    expect((await repeat.send({ changes: { demandMw: [110, 250] } }).expect(202)).body.id).toBe(variant.id);
+  });
+});
+
+test("a data directory from a later version stops the start, and is not taken for damaged", async () => {
+  const env = await restore("embedded");
+  const name = readdirSync(`${env.DATA_DIR}/jobs`).find((file) => file.includes("record"));
+  writeFileSync(`${env.DATA_DIR}/jobs/${name}`, '{"formatVersion": 2}');
+  const service = sandbox.launch("serve", env);
+  expect(await service.exited).toBe(1);
+  expect(service.output).toMatch(/DATA_DIR .* format version 2/);
+});

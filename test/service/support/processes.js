@@ -1,0 +1,116 @@
+// Real gridcommit and Redis processes on loopback, for tests and benchmarks. They need `npm run build` first.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+const MAIN = fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url));
+const KEPT_OUTPUT_CHARACTERS = 2_000_000;
+
+/** Polls until `probe` gives something truthy, and returns it. */
+export async function until(probe, timeoutMs = 60_000) {
+  const deadline = Date.now() + timeoutMs;
+  for (;;) {
+    const value = await probe();
+    if (value) return value;
+    if (Date.now() > deadline) throw new Error(`Timed out waiting for ${probe}`);
+    await sleep(25);
+  }
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** Owns processes and directories, and ends them all on `close`, or if this process exits first. */
+export class Sandbox {
+  #children = new Set();
+  #directories = [];
+  #killAll = () => {
+    for (const { child } of this.#children) child.kill("SIGKILL");
+  };
+
+  directory() {
+    this.#directories.push(mkdtempSync(join(tmpdir(), "gridcommit-")));
+    return this.#directories.at(-1);
+  }
+
+  /** A Redis with an append-only file. Give `port` and `dir` again to restart it. */
+  async redis({ port, dir = this.directory(), args = [] } = {}) {
+    port ??= await freePort();
+    const options = ["--bind", "127.0.0.1", "--port", port, "--dir", dir, "--appendonly", "yes", "--save", ""];
+    const redis = this.#spawn("redis-server", [...options, ...args].map(String), {});
+    await redis.printed(/Ready to accept connections/);
+    return Object.assign(redis, { port, dir, url: `redis://127.0.0.1:${port}` });
+  }
+
+  /** Starts a role and does not wait for it. */
+  launch(role, env) {
+    return this.#spawn(process.execPath, [MAIN, role], { PORT: "0", WORKER_CONCURRENCY: "1", ...env });
+  }
+
+  async start(role, env) {
+    const service = this.launch(role, env);
+    const [, url] = await service.printed(/"url":"([^"]+)","msg":"gridcommit is ready"/);
+    return Object.assign(service, { url });
+  }
+
+  /** One `serve` on the embedded backend, or Redis with an `api` and a `worker`. `env` starts more of the same. */
+  async stack(backend, settings = {}) {
+    if (backend === "embedded") {
+      const env = { DATA_DIR: this.directory(), ...settings };
+      const api = await this.start("serve", env);
+      return { url: api.url, api, worker: api, env };
+    }
+    const redis = await this.redis();
+    const env = { REDIS_URL: redis.url, ...settings };
+    const [api, worker] = await Promise.all([this.start("api", env), this.start("worker", env)]);
+    return { url: api.url, api, worker, redis, env };
+  }
+
+  async close() {
+    await Promise.all([...this.#children].map((running) => running.kill()));
+    for (const directory of this.#directories.splice(0)) rmSync(directory, { recursive: true, force: true });
+  }
+
+  #spawn(command, args, env) {
+    const child = spawn(command, args, { env: { PATH: process.env.PATH, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+    let hasExited = false;
+    const running = {
+      child,
+      output: "",
+      exited: once(child, "close").then(([code]) => {
+        hasExited = true;
+        this.#children.delete(running);
+        if (this.#children.size === 0) process.off("exit", this.#killAll);
+        return code;
+      }),
+      kill(signal = "SIGKILL") {
+        child.kill(signal);
+        return running.exited;
+      },
+      printed: (pattern) =>
+        until(() => {
+          const match = pattern.exec(running.output);
+          if (!match && hasExited) throw new Error(`${command} ended without printing ${pattern}:\n${running.output}`);
+          return match;
+        }),
+    };
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.setEncoding("utf8").on("data", (text) => {
+        if (running.output.length < KEPT_OUTPUT_CHARACTERS) running.output += text;
+      });
+    }
+    if (this.#children.size === 0) process.on("exit", this.#killAll);
+    this.#children.add(running);
+    return running;
+  }
+}
