@@ -1,0 +1,115 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import type { z } from "zod";
+import { FORMAT_NAMES } from "../formats/read.js";
+import { printable } from "../formats/result-text.js";
+import { InputError } from "../scenario/faults.js";
+import { optionsSchema } from "../scenario/options.js";
+import { shapeFaults } from "../scenario/shape.js";
+import { convertCommand, exportCommand } from "./convert.js";
+import { EXIT_CODES } from "./exit-codes.js";
+import { type SolveFlags, solveCommand } from "./solve.js";
+
+const ROLES = [
+  ["serve", "run the API and a worker in one process"],
+  ["api", "run the API alone (needs REDIS_URL)"],
+  ["worker", "run a worker alone (needs REDIS_URL)"],
+] as const;
+
+const SOLVE_HELP = `
+Exit codes: 0 a schedule, 1 a failure, 2 bad input, 3 infeasible, 4 stopped before a whole schedule.
+Ctrl-C stops the solve and keeps its best schedule. With --server, GRIDCOMMIT_API_KEY holds the key.`;
+
+function numberFor(schema: z.ZodType): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    const [fault] = shapeFaults(schema, Number.isNaN(value) ? text : value);
+    if (fault) throw new InvalidArgumentError(fault.message);
+    return value;
+  };
+}
+
+function serverUrl(text: string): URL {
+  if (/^https?:\/\/[^@]+$/i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new InvalidArgumentError("Must be a URL such as http://127.0.0.1:8080.");
+}
+
+function buildProgram(): Command {
+  const { version, description } = createRequire(import.meta.url)("../../package.json");
+  const program = new Command("gridcommit").description(description).version(version).exitOverride();
+  const commandWithInput = (name: string): Command =>
+    program
+      .command(name)
+      .argument("<file...>", "a scenario in any format (- for standard input), or two CSV tables")
+      .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES));
+  const { gap, timeLimitSeconds, method, pricing, window } = optionsSchema.shape;
+  const { periods, lookaheadPeriods } = window.unwrap().shape;
+
+  commandWithInput("solve")
+    .description("solve a scenario and print its schedule")
+    .option(
+      "--gap <fraction>",
+      "relative gap at which to stop: 0.01 is 1% (default: 0.001, or 1e-6 if small)",
+      numberFor(gap),
+    )
+    .option("--time-limit <seconds>", "for all of the solve (default: 300)", numberFor(timeLimitSeconds))
+    .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
+    .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
+    .option("--window <periods>", "solve as a rolling horizon, keeping this many periods a window", numberFor(periods))
+    .option(
+      "--lookahead <periods>",
+      "further periods solved with each window (default: 0)",
+      numberFor(lookaheadPeriods),
+    )
+    .option("--json", "print the result as JSON")
+    .option("--csv <file>", "write the schedule as CSV (- for standard output)")
+    .option("--html <file>", "write the report (- for standard output)")
+    .option("--server <url>", "solve on a running service", serverUrl)
+    .addHelpText("after", SOLVE_HELP)
+    .action(async (paths: string[], flags: SolveFlags) => {
+      process.exitCode = await solveCommand(paths, flags);
+    });
+  commandWithInput("convert").description("print a scenario as native JSON").action(convertCommand);
+  commandWithInput("export")
+    .description("write the full MILP, for any other solver")
+    .requiredOption("--mps <file>", "the MPS file to write (- for standard output)")
+    .action(exportCommand);
+
+  // The service's libraries are slow to load, and the other commands need none of them.
+  for (const [role, summary] of ROLES) {
+    program
+      .command(role)
+      .description(summary)
+      .action(async () => {
+        await (await import("./service.js")).runService(role);
+      });
+  }
+  program
+    .command("openapi")
+    .description("print the OpenAPI document")
+    .action(async () => {
+      const document = await (await import("./service.js")).openApiDocument();
+      console.log(typeof document === "string" ? document : JSON.stringify(document, null, 2));
+    });
+  return program;
+}
+
+/** Prints what went wrong, and gives the exit code. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.badInput;
+  const message = error instanceof Error ? error.message : String(error);
+  for (const line of message.split("\n")) console.error(`Error: ${printable(line)}`);
+  return error instanceof InputError ? EXIT_CODES.badInput : EXIT_CODES.failed;
+}
+
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.exitCode = report(error);
+});
+
+try {
+  await buildProgram().parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

@@ -1,0 +1,40 @@
+import { formatGap, formatMoney } from "../formats/wording.js";
+import type { Progress } from "../schedule/result.js";
+
+const REDRAW_MS = 200;
+const CLEAR_LINE = "\r\u001b[K";
+
+/** One line of standard error that is redrawn in place. It shows only on a terminal. */
+export class ProgressLine {
+  private readonly startedMs = performance.now();
+  private readonly timer = process.stderr.isTTY ? setInterval(() => this.draw(), REDRAW_MS) : undefined;
+  private progress: Progress = { phase: "starting", totalCost: null, lowerBound: null, gap: null };
+
+  update(progress: Progress): void {
+    this.progress = progress;
+  }
+
+  end(): void {
+    clearInterval(this.timer);
+    if (this.timer) process.stderr.write(CLEAR_LINE);
+  }
+
+  private draw(): void {
+    const { phase, totalCost, lowerBound, gap, windowsDone = 0, windowCount } = this.progress;
+    const parts = [
+      `${((performance.now() - this.startedMs) / 1000).toFixed(1)} s`,
+      windowCount !== undefined && `${windowsDone} of ${windowCount} windows`,
+      phase,
+      totalCost !== null && `cost ${formatMoney(totalCost)}`,
+      lowerBound !== null && `bound ${formatMoney(lowerBound)}`,
+      gap !== null && `gap ${formatGap(gap)}`,
+    ];
+    process.stderr.write(
+      CLEAR_LINE +
+        parts
+          .filter(Boolean)
+          .join("  ")
+          .slice(0, (process.stderr.columns || 80) - 1),
+    );
+  }
+}

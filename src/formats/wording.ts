@@ -1,0 +1,74 @@
+import { periodCountOf, type Scenario } from "../scenario/schema.js";
+import type { Costs, Result } from "../schedule/result.js";
+import { runsOf } from "./periods.js";
+
+export const COST_NAMES: Record<keyof Costs, string> = {
+  production: "Production",
+  noLoad: "No-load",
+  startup: "Start-up",
+  shutdown: "Shutdown",
+  storage: "Storage",
+  flexibleLoads: "Flexible loads served",
+  penalties: "Penalties",
+};
+
+export const OUTCOME_NAMES: Record<Result["outcome"], string> = {
+  optimal: "Optimal",
+  feasible: "Feasible",
+  infeasible: "Infeasible",
+  noSolution: "No schedule found",
+};
+
+const numberFormat = (options: Intl.NumberFormatOptions): ((value: number) => string) =>
+  new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }).format;
+
+export const formatAmount = numberFormat({ maximumFractionDigits: 1 });
+export const formatCents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+export const formatMoney = numberFormat({ style: "currency", currency: "USD" });
+export const formatMoneyChange = numberFormat({ style: "currency", currency: "USD", signDisplay: "exceptZero" });
+export const formatShare = numberFormat({ style: "percent", minimumFractionDigits: 1 });
+const formatSmallShare = numberFormat({ style: "percent", maximumSignificantDigits: 2 });
+
+export function formatGap(gap: number | null): string {
+  if (gap === null) return "unknown";
+  return gap > 0 && gap < 1e-6 ? "<0.0001%" : formatSmallShare(gap);
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${formatAmount(count)} ${count === 1 ? noun : nouns}`;
+}
+
+/** Such as "3–5, 9", counted from 1. */
+export function formatPeriods(periodIndexes: number[]): string {
+  const runs = runsOf(periodIndexes).map(([first, last]) => (first === last ? first + 1 : `${first + 1}–${last + 1}`));
+  return runs.length > 12 ? `${runs.slice(0, 12).join(", ")}, …` : runs.join(", ");
+}
+
+/** The costs that are not 0, by name. */
+export function costsByKind(costs: Costs): [name: string, cost: number][] {
+  const kinds = Object.keys(COST_NAMES) as (keyof Costs)[];
+  return kinds.filter((kind) => costs[kind] !== 0).map((kind) => [COST_NAMES[kind], costs[kind]]);
+}
+
+/** What the outcome means, and what cut the solve short. */
+export function explainOutcome(scenario: Scenario, { outcome, rolling, solver }: Result): string {
+  const meaning = {
+    optimal: "The schedule is verified, and proven to be within the gap of the lowest possible cost.",
+    feasible: "The schedule is verified, but not proven to be within the gap that was asked for.",
+    infeasible: "No schedule meets every rule.",
+    noSolution: "The solve stopped before it found a schedule.",
+  }[outcome];
+  const sentences = [meaning];
+  if (rolling && outcome === "feasible") {
+    sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}, so there is no bound for the whole.`;
+  }
+  if (rolling && outcome === "infeasible") sentences[0] = "One window has no schedule that meets every rule.";
+  if (solver.stoppedBy)
+    sentences.push(solver.stoppedBy === "cancel" ? "It was cancelled." : "The time limit ended it.");
+  if (rolling && !rolling.complete) {
+    sentences.push(
+      `The schedule and its cost cover only ${rolling.periodsSolved} of the ${periodCountOf(scenario)} periods.`,
+    );
+  }
+  return sentences.join(" ");
+}
