@@ -1,0 +1,14 @@
+export { TooLargeError } from "./formats/decode.js";
+export { type FormatName, type ReadOptions, readScenario, type ScenarioFile } from "./formats/read.js";
+export { resultToHtml } from "./formats/report/report.js";
+export { resultToCsv } from "./formats/result-csv.js";
+export { type NamedFile, readSpreadsheets } from "./formats/spreadsheet/read.js";
+export { applyChanges } from "./scenario/changes.js";
+export { type Fault, InputError } from "./scenario/faults.js";
+export type { Options } from "./scenario/options.js";
+export { type ParsedScenario, parseScenario } from "./scenario/parse.js";
+export type { Scenario } from "./scenario/schema.js";
+export type { Progress, Result } from "./schedule/result.js";
+export type { SolveControls } from "./solve/controls.js";
+export { exportMps } from "./solve/export.js";
+export { solve } from "./solve/solve.js";
