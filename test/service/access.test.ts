@@ -35,7 +35,9 @@ onEachBackend((backend) => {
     const { text: list } = await apiAt(stack.url, annNewKey).get("/v1/jobs").expect(200);
     expect(list).toContain(job.id);
 
-    const keyed = await Promise.all([ann, bob].map((api) => api.post("/v1/jobs").set("idempotency-key", "k").send(body)));
+    const keyed = await Promise.all(
+      [ann, bob].map((api) => api.post("/v1/jobs").set("idempotency-key", "k").send(body)),
+    );
     expect(keyed[0].body.id).not.toBe(keyed[1].body.id);
 
     await until(() => receiver.calls.length > 0);
@@ -98,7 +100,10 @@ test("oversized input is refused by a process with a small heap, which goes on s
 
 test("the request rate is limited for each key, and health checks are exempt", async () => {
   const { url } = await sandbox.stack("embedded", { RATE_LIMIT_PER_MINUTE: "3", API_KEYS: "a:one,b:two" });
-  for (const [key, status] of [["one", 200], ["wrong", 401]]) {
+  for (const [key, status] of [
+    ["one", 200],
+    ["wrong", 401],
+  ]) {
     for (let n = 0; n < 3; n++) await apiAt(url, key).get("/v1/jobs").expect(status);
     const { body } = await apiAt(url, key).get("/v1/jobs").expect(429).expect("retry-after", /^\d+$/);
     expect(body.code).toBe("rateLimited");

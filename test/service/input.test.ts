@@ -15,7 +15,10 @@ const postBytes = (path, bytes, headers = {}) =>
 const bodyText = JSON.stringify({ scenario: smallScenario() });
 
 test.each(["/v1/jobs", "/v1/scenarios/validate"])("%s lists every fault with its pointer", async (path) => {
-  const units = [{ id: "a", minMw: 9, maxMw: 5 }, { id: "a", maxMw: [1, 2, 3], marginalcost: 1 }];
+  const units = [
+    { id: "a", minMw: 9, maxMw: 5 },
+    { id: "a", maxMw: [1, 2, 3], marginalcost: 1 },
+  ];
   const { body } = await api
     .post(path)
     .send({ scenario: { demandMw: [1, 2], units }, options: { gap: -1, timeLimitSeconds: 1e5 }, lables: {} })
@@ -76,7 +79,10 @@ test("bad parameters, routes and encodings get problem replies", async () => {
     ["/v1/jobs/%zz", 400, "not a valid url"],
     ["/v1/job", 404, "/docs"],
   ]) {
-    const { body } = await api.get(path).expect(status).expect("content-type", /problem\+json/);
+    const { body } = await api
+      .get(path)
+      .expect(status)
+      .expect("content-type", /problem\+json/);
     expect(body.detail).toContain(cause);
   }
   expect((await postBytes("/v1/jobs", bodyText, { "content-encoding": "br" })).status).toBe(415);

@@ -34,9 +34,15 @@ onEachBackend((backend) => {
     const scenario = smallScenario();
     scenario.units[0].id = "<img src=x>";
     const { id } = await api.submit({ scenario });
-    const csv = await api.get(`/v1/jobs/${id}/result.csv?wait=60`).expect(200).expect("content-type", /text\/csv/);
+    const csv = await api
+      .get(`/v1/jobs/${id}/result.csv?wait=60`)
+      .expect(200)
+      .expect("content-type", /text\/csv/);
     expect(csv.text).toContain("<img src=x>");
-    const page = await api.get(`/v1/jobs/${id}/report.html`).expect(200).expect("content-type", /text\/html/);
+    const page = await api
+      .get(`/v1/jobs/${id}/report.html`)
+      .expect(200)
+      .expect("content-type", /text\/html/);
     expect(page.text).toContain("8,500");
     expect(page.text).not.toContain("<img src=x>");
   });
@@ -148,8 +154,16 @@ onEachBackend((backend) => {
   test("a variant inherits options, compares itself with its base and outlives it", async () => {
     const base = await api.solve({ options: { gap: 0.002, pricing: "none" } });
     const blocker = await api.occupy();
-    const changes = { units: [{ id: "dear", remove: true }, { id: "new", maxMw: 100, minMw: 10, marginalCost: 30 }] };
-    const { body } = await api.post(`/v1/jobs/${base.id}/variants`).send({ changes, options: { gap: 0 } }).expect(202);
+    const changes = {
+      units: [
+        { id: "dear", remove: true },
+        { id: "new", maxMw: 100, minMw: 10, marginalCost: 30 },
+      ],
+    };
+    const { body } = await api
+      .post(`/v1/jobs/${base.id}/variants`)
+      .send({ changes, options: { gap: 0 } })
+      .expect(202);
     await api.delete(`/v1/jobs/${base.id}`).expect(204);
     await api.cancel(blocker.id);
 
@@ -164,7 +178,9 @@ onEachBackend((backend) => {
     const { id } = await api.solve();
     const faults = async (changes) =>
       (await api.post(`/v1/jobs/${id}/variants`).send({ changes }).expect(422)).body.errors;
-    expect(await faults({ units: [{ id: "dear", minMw: 500 }] })).toMatchObject([{ pointer: "/changes/units/0/minMw" }]);
+    expect(await faults({ units: [{ id: "dear", minMw: 500 }] })).toMatchObject([
+      { pointer: "/changes/units/0/minMw" },
+    ]);
     expect(await faults({ units: [{ id: "dear", maxMw: 5 }] })).toMatchObject([
       { pointer: "/changes/units/0", message: expect.stringContaining("At /units/1/minMw of the changed scenario") },
     ]);

@@ -10,7 +10,11 @@ import { smallCost, smallScenario } from "./support/scenarios.js";
 const sandbox = useSandbox("test");
 
 async function expectUnavailable(api) {
-  const { body } = await api.post("/v1/jobs").send({ scenario: smallScenario() }).expect(503).expect("retry-after", "5");
+  const { body } = await api
+    .post("/v1/jobs")
+    .send({ scenario: smallScenario() })
+    .expect(503)
+    .expect("retry-after", "5");
   expect(body.detail).toContain("Redis is unavailable");
   await api.get("/readyz").expect(503);
   await api.get("/healthz").expect(200);
@@ -94,7 +98,9 @@ if (hasProgram("redis-server")) {
       const [cert, key] = [`${dir}/cert.pem`, `${dir}/key.pem`];
       const subject = ["-subj", "/CN=redis", "-addext", "subjectAltName=IP:127.0.0.1"];
       const files = ["-keyout", key, "-out", cert];
-      execFileSync("openssl", ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, ...files], { stdio: "pipe" });
+      execFileSync("openssl", ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, ...files], {
+        stdio: "pipe",
+      });
       const tls = ["--tls-port", port, "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"];
       await sandbox.redis({ port: 0, args: [...tls, "--requirepass", "open sesame"] });
       const env = (password) => ({ REDIS_URL: `rediss://:${password}@127.0.0.1:${port}/2`, NODE_EXTRA_CA_CERTS: cert });

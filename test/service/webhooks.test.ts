@@ -89,14 +89,20 @@ test("loopback is refused at submission, and at connection once it is no longer 
   for (const host of ["127.0.0.1", "localhost", "2130706433", "0x7f.1", "[::ffff:127.0.0.1]"]) {
     const webhook = { url: `http://${host}:${receiver.port}/` };
     const { body } = await api.post("/v1/jobs").send({ scenario: smallScenario(), webhook }).expect(422);
-    expect(body.errors).toEqual([{ pointer: "/webhook/url", message: expect.stringContaining("WEBHOOK_ALLOWED_HOSTS") }]);
+    expect(body.errors).toEqual([
+      { pointer: "/webhook/url", message: expect.stringContaining("WEBHOOK_ALLOWED_HOSTS") },
+    ]);
   }
   expect(receiver.calls).toEqual([]);
 });
 
 test("a receiver that never answers times out, and with no secret the event is unsigned", async () => {
   const receiver = await useReceiver(() => undefined);
-  const env = { WEBHOOK_ALLOWED_HOSTS: "localhost", WEBHOOK_TIMEOUT_SECONDS: "0.5", PUBLIC_URL: "https://uc.example/x/" };
+  const env = {
+    WEBHOOK_ALLOWED_HOSTS: "localhost",
+    WEBHOOK_TIMEOUT_SECONDS: "0.5",
+    PUBLIC_URL: "https://uc.example/x/",
+  };
   const api = apiAt((await sandbox.stack("embedded", env)).url);
   const { id } = await api.submit({ webhook: { url: `http://localhost:${receiver.port}/` } });
   expect((await api.jobWhen(id, (job) => job.webhook.lastError)).webhook.lastError).toBe("No answer within 0.5 s.");
