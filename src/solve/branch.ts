@@ -40,7 +40,8 @@ export function branch(search: Search, branching: Branching): Status {
       isTightened = model.system.addBrokenRows(values);
       const polished = dispatch(search, schedule)?.schedule;
       if (search.isOver()) return "stopped";
-      for (const touched of [schedule, polished ?? schedule]) isTightened = addTangents(search.problem, touched) || isTightened;
+      for (const touched of [schedule, polished ?? schedule])
+        isTightened = addTangents(search.problem, touched) || isTightened;
     }
     const isProof = branching.outsideBound > -Infinity;
     if (!isProof && (search.best || !isTightened)) return status;
@@ -75,7 +76,12 @@ function run(
 
   solver.load(milp).requireIntegers(milp.integerColumns);
   // A little under the target, so that rounding or a tangent's error does not call for another run.
-  solver.setOptions({ mip_rel_gap: 0.9 * gap, mip_abs_gap: 0.9 * gap, mip_heuristic_run_feasibility_jump: false, ...options });
+  solver.setOptions({
+    mip_rel_gap: 0.9 * gap,
+    mip_abs_gap: 0.9 * gap,
+    mip_heuristic_run_feasibility_jump: false,
+    ...options,
+  });
   if (search.best) solver.setStart(model.startFrom(search.best.schedule));
   const { status, lowerBound } = solver.branch({
     onSolution: (values) => void search.offer(model.scheduleFrom(values)),

@@ -35,6 +35,8 @@ const STATUS_BY_CODE: Record<number, Status> = {
   17: "stopped",
 };
 
+const BASIC = 1;
+
 let highs: Highs | undefined;
 let loading: Promise<Highs> | undefined;
 let secondsInHighs = 0;
@@ -98,7 +100,8 @@ export class Solver {
   }
 
   requireIntegers(indices: number[]): this {
-    if (indices.length > 0) this.#model.changeColsIntegrality({ kind: "set", indices }, new Int32Array(indices.length).fill(1));
+    if (indices.length > 0)
+      this.#model.changeColsIntegrality({ kind: "set", indices }, new Int32Array(indices.length).fill(1));
     return this;
   }
 
@@ -111,7 +114,10 @@ export class Solver {
 
   addRows(lower: number[], upper: number[], entries?: Sparse): void {
     if (lower.length === 0) return;
-    this.#model.addRows({ ...toBounds(lower, upper), matrix: toMatrix("csr", lower.length, this.columnCount, entries) });
+    this.#model.addRows({
+      ...toBounds(lower, upper),
+      matrix: toMatrix("csr", lower.length, this.columnCount, entries),
+    });
     this.#isZeroAllowed &&= lower.every((least, row) => least <= 0 && upper[row] >= 0);
     this.rowCount += lower.length;
   }
@@ -179,6 +185,15 @@ export class Solver {
     }
     const { colValue, rowDual } = this.#model.getSolution();
     return { objective: this.#model.getObjectiveValue(), values: colValue, duals: rowDual };
+  }
+
+  get iterationCount(): number {
+    return Number(this.#model.info.get("simplex_iteration_count"));
+  }
+
+  /** By column: whether it is in the basis. Removing such a column would lose the basis. */
+  basicColumns(): boolean[] {
+    return Array.from(this.#model.getBasis().colStatus, (status) => status === BASIC);
   }
 
   toMps(): Uint8Array {

@@ -9,13 +9,13 @@ import { Verifier } from "../schedule/verify.js";
 import { branch } from "./branch.js";
 import type { Clock } from "./clock.js";
 import { Decomposition } from "./decomposition/decomposition.js";
-import type { WarmStart } from "./warm-start.js";
 import { diagnose, EXACT_DIAGNOSIS_UNIT_PERIODS } from "./diagnosis/diagnose.js";
 import { Explainer } from "./diagnosis/explainer.js";
 import { screenPeriods } from "./diagnosis/screen.js";
 import { unitConflicts } from "./diagnosis/unit-conflicts.js";
 import { price } from "./pricing.js";
 import { type Judge, Search, type SearchListeners } from "./search.js";
+import type { WarmStart } from "./warm-start.js";
 
 /** Above this many unit-periods, the decomposition is the faster method. */
 const DIRECT_UNIT_PERIODS = 400;
@@ -46,7 +46,9 @@ export class Horizon {
     this.method = method !== "auto" ? method : this.#unitPeriods > DIRECT_UNIT_PERIODS ? "decomposition" : "direct";
     const judge: Judge = (schedule) => {
       const state = this.verifier.stateOf(schedule);
-      return this.verifier.breaches(schedule, state).length > 0 ? undefined : billOf(scenario, schedule, state).totalCost;
+      return this.verifier.breaches(schedule, state).length > 0
+        ? undefined
+        : billOf(scenario, schedule, state).totalCost;
     };
     this.search = new Search(this.problem, judge, gap, clock, listeners);
   }

@@ -30,7 +30,8 @@ export function price(
 export function pricingWarnings({ pricing: asked = "fixedCommitment" }: Options, pricing?: Pricing): string[] {
   if (asked === "none") return [];
   if (!pricing) return ["There are no prices: the solve ended before they were found."];
-  if (pricing.method !== asked) return ["The solve ended before convex-hull prices were found, so these are fixedCommitment prices."];
+  if (pricing.method !== asked)
+    return ["The solve ended before convex-hull prices were found, so these are fixedCommitment prices."];
   if (!pricing.approximate) return [];
   return [
     "The convex-hull prices are approximate: the solve ended before they converged, or the scenario has storage or a quadratic or non-convex cost, whose hull is approximated.",

@@ -40,12 +40,22 @@ export async function solve(input: Scenario, options: Options = {}, controls: So
   });
   const watched = { ...controls, onIncumbent: onIncumbent && ((result: Result) => onIncumbent(complete(result))) };
   const { window } = options;
-  return complete(window ? solveRolling(scenario, { ...options, window }, clock, watched) : solveWhole(scenario, options, clock, watched));
+  return complete(
+    window
+      ? solveRolling(scenario, { ...options, window }, clock, watched)
+      : solveWhole(scenario, options, clock, watched),
+  );
 }
 
 /** Loads HiGHS and runs a tiny solve, so that the first real one does not pay for that. */
 export async function warmUp(): Promise<void> {
-  const units = [10, 20].map((marginalCost) => ({ id: `${marginalCost}`, minMw: 2, maxMw: 5, marginalCost, startupCost: 9 }));
+  const units = [10, 20].map((marginalCost) => ({
+    id: `${marginalCost}`,
+    minMw: 2,
+    maxMw: 5,
+    marginalCost,
+    startupCost: 9,
+  }));
   await solve({ demandMw: [3, 8, 4], units });
 }
 
@@ -78,7 +88,10 @@ function resultOf(horizon: Horizon, pricing?: Pricing): Result {
 
   const report = reportSchedule(horizon.verifier, releaseSpareReserve(scenario, search.best.schedule));
   const prices = horizon.decomposition?.prices;
-  const boundPrices = prices && { energy: systemPrice(scenario, prices), reserves: seriesById(scenario.reserves, prices.reserves) };
+  const boundPrices = prices && {
+    energy: systemPrice(scenario, prices),
+    reserves: seriesById(scenario.reserves, prices.reserves),
+  };
   return {
     outcome: search.isSettled ? "optimal" : "feasible",
     ...search.standing,

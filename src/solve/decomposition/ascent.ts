@@ -1,0 +1,97 @@
+import { total } from "../../scenario/fields.js";
+import type { Search } from "../search.js";
+import type { Plan } from "../unit-program/priced-unit.js";
+import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Coupling } from "./coupling.js";
+import type { FirstPrices } from "./first-prices.js";
+import { K } from "./knobs.js";
+
+export interface Ascent {
+  duals: Float64Array;
+  /** By group: its best plan at those duals. */
+  plans: Plan[];
+}
+
+/**
+ * Moves each price against its row's imbalance, by a step of its own that shrinks when the imbalance changes sign. It
+ * brings the prices near enough for the master to start small. There is no result if a unit's own rules conflict.
+ */
+export function ascend(
+  search: Search,
+  coupling: Coupling,
+  program: UnitProgram,
+  first: FirstPrices,
+): Ascent | undefined {
+  const duals = first.duals.slice();
+  const steps = duals.map(() => (first.isWarm ? K("wstep", 0.02) : K("step", 0.1)) * first.scale);
+  const signs = new Float64Array(duals.length);
+  const { system } = coupling;
+  const rows = [...system.balance.rows, ...system.reserves.map((rule) => rule.rows)]
+    .flat()
+    .filter((row) => row !== undefined);
+  const isIdle = storageColumns(coupling);
+  let best: (Ascent & { merit: number }) | undefined;
+
+  for (let round = 0; round < (first.isWarm ? K("wrounds", 8) : K("rounds", 30)); round++) {
+    const activity = new Float64Array(duals.length);
+    const netCosts: number[] = [];
+    const plans = coupling.groups.map((group) => {
+      netCosts.push(group.members.length * program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost());
+      const plan = program.plan();
+      coupling.addActivity(activity, group, plan, group.members.length);
+      return plan;
+    });
+    const bound = total(netCosts) + coupling.boundWithoutUnits(duals);
+    if (bound === Infinity) return undefined;
+    search.raiseBound(bound);
+    const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
+    if (!best || merit > best.merit) best = { duals: duals.slice(), plans, merit };
+    if (search.isOver()) break;
+
+    for (const row of rows) {
+      const sign = Math.sign(coupling.milp.rowLower[row] - activity[row]);
+      const moved = coupling.withValidSign(
+        row,
+        duals[row] + sign * steps[row] * (sign * signs[row] < 0 ? K("shrink", 0.55) : 1),
+      );
+      if (moved !== duals[row]) steps[row] *= sign * signs[row] < 0 ? K("shrink", 0.55) : K("grow", 1.15);
+      [duals[row], signs[row]] = [moved, sign];
+    }
+  }
+  return best;
+}
+
+/** A store's level has no price here, so it would look like free energy. It is left idle instead. */
+function storageColumns({ milp, rowWeights, system }: Coupling): Uint8Array {
+  const isStorage = new Uint8Array(milp.columnCount);
+  const balanceRows = new Set(system.balance.rows.flat());
+  for (const [row, weight] of rowWeights.entries()) {
+    if (weight > 0 || balanceRows.has(row)) continue;
+    for (const column of milp.entryColumns.slice(milp.rowStarts[row], milp.rowStarts[row + 1])) isStorage[column] = 1;
+  }
+  return isStorage;
+}
+
+/** Adds the best response of all that is not a unit. Returns the idle columns' part of the bound. */
+function addOtherActivity(
+  activity: Float64Array,
+  coupling: Coupling,
+  duals: Float64Array,
+  rows: number[],
+  isIdle: Uint8Array,
+): number {
+  const { lower, upper, rowStarts, entryColumns, entryValues } = coupling.milp;
+  const reduced = coupling.reducedCosts(duals);
+  const responseOf = (column: number): number => (reduced[column] >= 0 ? lower : upper)[column];
+  for (const row of rows) {
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      const column = entryColumns[entry];
+      if (column >= coupling.standInCount && !isIdle[column]) activity[row] += entryValues[entry] * responseOf(column);
+    }
+  }
+  let idleCost = 0;
+  for (let column = coupling.standInCount; column < reduced.length; column++) {
+    if (isIdle[column]) idleCost += reduced[column] * responseOf(column);
+  }
+  return idleCost;
+}

@@ -1,0 +1,159 @@
+import type { Variable } from "../../model/linear.js";
+import { Milp } from "../../model/milp.js";
+import type { Grid } from "../../model/system/grid.js";
+import { System } from "../../model/system/system.js";
+import type { Supply } from "../../model/unit/unit.js";
+import type { Problem } from "../../scenario/problem.js";
+import type { Prices } from "../../schedule/schedule.js";
+import type { Plan, UnitPrices } from "../unit-program/priced-unit.js";
+import type { Group } from "./groups.js";
+
+/** Where a group's output and reserve enter the system's rows, in rising order of row. */
+interface Links {
+  rows: number[];
+  /** Period, plus the number of periods for each product: output first, then each reserve. */
+  slots: number[];
+  factors: number[];
+}
+
+/**
+ * The system's rules, with a stand-in column for each group's output and reserve. Reading those columns' entries turns
+ * the rows' duals into a group's prices, and a group's plan into a column, whatever the rules are.
+ */
+export class Coupling {
+  readonly milp = new Milp();
+  readonly system: System;
+  /** The stand-ins come first among the columns. */
+  readonly standInCount: number;
+  /** By row: its largest factor on any unit, or 0 if no unit enters it. */
+  readonly rowWeights: number[] = [];
+  readonly #slotCount: number;
+  readonly #links: Links[];
+  readonly #slotValues: Float64Array;
+  readonly #prices: UnitPrices;
+
+  constructor(
+    readonly problem: Problem,
+    grid: Grid,
+    readonly groups: Group[],
+  ) {
+    const { periodCount, reserves } = problem;
+    const nothing: Supply = { mw: new Array(periodCount).fill(0), reserveMw: reserves.map(() => undefined) };
+    const supplies = problem.units.map(() => nothing);
+    for (const { unit, members } of groups) {
+      const standIns = (): Variable[] => unit.maxMw.map((mw) => this.milp.column(0, mw * members.length));
+      const [mw, ...reserveMw] = [standIns(), ...reserves.map(standIns)];
+      supplies[members[0]] = {
+        mw,
+        reserveMw: reserveMw.map((held, k) => (unit.reserveCapMw[k] > 0 ? held : undefined)),
+      };
+    }
+    this.standInCount = this.milp.columnCount;
+    this.system = new System(this.milp, problem, grid, supplies);
+    this.system.lineLimits.addKnown();
+
+    this.#slotCount = periodCount * (1 + reserves.length);
+    this.#links = groups.map(() => ({ rows: [], slots: [], factors: [] }));
+    this.#slotValues = new Float64Array(this.#slotCount);
+    const seriesAt = (k: number): Float64Array => this.#slotValues.subarray(k * periodCount, (k + 1) * periodCount);
+    this.#prices = { energy: seriesAt(0), reserves: reserves.map((_, product) => seriesAt(1 + product)) };
+    this.#readNewRows();
+  }
+
+  /** Adds the rows that were left out and that the values break. Tells whether there were any. */
+  addBrokenRows(values: Float64Array): boolean {
+    const isBroken = this.system.addBrokenRows(values);
+    this.#readNewRows();
+    return isBroken;
+  }
+
+  /** The prices stay valid until the next call of any method. */
+  pricesFor(group: Group, duals: Float64Array): UnitPrices {
+    const { rows, slots, factors } = this.#links[group.index];
+    const prices = this.#slotValues.fill(0);
+    for (let k = 0; k < rows.length && rows[k] < duals.length; k++) prices[slots[k]] += factors[k] * duals[rows[k]];
+    return this.#prices;
+  }
+
+  /** Adds what a plan contributes to each row from `firstRow` on. */
+  addActivity(activity: Float64Array, group: Group, plan: Plan, weight: number, firstRow = 0): void {
+    const { rows, slots, factors } = this.#links[group.index];
+    const mw = this.#slotsOf(plan);
+    for (let k = rows.length - 1; k >= 0 && rows[k] >= firstRow; k--) {
+      activity[rows[k]] += weight * factors[k] * mw[slots[k]];
+    }
+  }
+
+  /** Adds a plan to the values of its group's stand-ins. */
+  addToValues(values: Float64Array, group: Group, plan: Plan, weight: number): void {
+    const [mw, first] = [this.#slotsOf(plan), group.index * this.#slotCount];
+    for (let slot = 0; slot < mw.length; slot++) values[first + slot] += weight * mw[slot];
+  }
+
+  /** By column: its cost less what the duals pay for it. Stand-ins are left at 0. */
+  reducedCosts(duals: Float64Array): Float64Array {
+    const { cost, rowStarts, entryColumns, entryValues } = this.milp;
+    const reduced = new Float64Array(cost);
+    for (let row = 0; row < duals.length; row++) {
+      if (duals[row] === 0) continue;
+      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+        if (entryColumns[entry] >= this.standInCount) reduced[entryColumns[entry]] -= duals[row] * entryValues[entry];
+      }
+    }
+    return reduced;
+  }
+
+  /** The system's part of the Lagrangian bound. The units' least net costs make up the rest. */
+  boundWithoutUnits(duals: Float64Array): number {
+    const { lower, upper, rowLower, rowUpper, constantCost } = this.milp;
+    let bound = constantCost;
+    for (const [row, dual] of duals.entries()) if (dual !== 0) bound += dual * (dual > 0 ? rowLower : rowUpper)[row];
+    const reduced = this.reducedCosts(duals);
+    for (let column = this.standInCount; column < reduced.length; column++) {
+      bound += reduced[column] * (reduced[column] > 0 ? lower : upper)[column];
+    }
+    return bound;
+  }
+
+  /** Takes duals from before later rows were added, too. */
+  pricesFrom(duals: Float64Array): Prices {
+    return this.system.pricesFrom(Float64Array.from(this.rowWeights, (_, row) => duals[row] ?? 0));
+  }
+
+  /** A dual of the wrong sign gives no bound. */
+  withValidSign(row: number, dual: number): number {
+    return Number.isFinite((dual > 0 ? this.milp.rowLower : this.milp.rowUpper)[row]) ? dual : 0;
+  }
+
+  #slotsOf({ mw, reserveMw }: Plan): Float64Array {
+    this.#prices.energy.set(mw);
+    for (const [product, held] of reserveMw.entries()) if (held) this.#prices.reserves[product].set(held);
+    return this.#slotValues;
+  }
+
+  #readNewRows(): void {
+    const { rowStarts, entryColumns, entryValues, rowCount } = this.milp;
+    for (let row = this.rowWeights.length; row < rowCount; row++) {
+      let weight = 0;
+      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+        const column = entryColumns[entry];
+        if (column >= this.standInCount) continue;
+        const { rows, slots, factors } = this.#links[Math.floor(column / this.#slotCount)];
+        rows.push(row);
+        slots.push(column % this.#slotCount);
+        factors.push(entryValues[entry]);
+        weight = Math.max(weight, Math.abs(entryValues[entry]));
+      }
+      this.rowWeights.push(weight);
+    }
+  }
+}
+
+export function netCostOf({ cost, mw, reserveMw }: Plan, { energy, reserves }: UnitPrices): number {
+  let netCost = cost;
+  for (let t = 0; t < mw.length; t++) netCost -= energy[t] * mw[t];
+  for (const [product, held] of reserveMw.entries()) {
+    for (let t = 0; held && t < held.length; t++) netCost -= reserves[product][t] * held[t];
+  }
+  return netCost;
+}

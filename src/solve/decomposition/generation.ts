@@ -1,0 +1,111 @@
+import { type Search, scaleOf } from "../search.js";
+import type { Plan } from "../unit-program/priced-unit.js";
+import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Block } from "./block.js";
+import type { Box } from "./box.js";
+import { netCostOf } from "./coupling.js";
+import { K, trace } from "./knobs.js";
+import type { Master } from "./master.js";
+
+/** `unbalanced`: no price makes the plans meet the rows. `stopped`: the search is over, or the LP has no solution. */
+export type Convergence = "converged" | "unbalanced" | "stopped";
+
+export interface Goal {
+  /** How far the master's cost may stay above its bound, relative to the cost. */
+  gap: number;
+  /** Whether the rows must be met exactly, or only as far as the gap can tell. */
+  isExact?: boolean;
+  mostRounds?: number;
+}
+
+/** Column generation: the master's duals ask the units for better plans, until they have none. */
+export class Generation {
+  /** The Lagrangian bound at the box's centre, given the blocks' statuses. */
+  bound = -Infinity;
+  /** Until a dive fixes something, bounds hold for the whole problem. */
+  isUnrestricted = true;
+
+  constructor(
+    readonly search: Search,
+    readonly master: Master,
+    readonly box: Box,
+    readonly program: UnitProgram,
+    readonly isOver = (): boolean => search.isOver(),
+  ) {}
+
+  /** Solves the master with every row that its solution would break. */
+  solve(): boolean {
+    const { master, box, search } = this;
+    const hasLazyRows = search.grid.watchedLines.length > 0 || search.problem.reserves.some((r) => r.coversLargestUnit);
+    for (;;) {
+      box.apply();
+      if (!master.solve()) return false;
+      if (!hasLazyRows || !master.coupling.addBrokenRows(master.systemValues())) return true;
+      master.loadNewRows();
+    }
+  }
+
+  /** Ends with the master solved, unless it is stopped. */
+  converge({ gap, isExact, mostRounds = Infinity }: Goal): Convergence {
+    const { master, box } = this;
+    for (let round = 0; ; round++) {
+      const t0 = performance.now();
+      if (this.isOver() || !this.solve()) return "stopped";
+      const t1 = performance.now();
+      const tolerance = gap * scaleOf(master.objective);
+      const { imbalanceMw } = box;
+      const isBalanced = isExact ? imbalanceMw === 0 : imbalanceMw * box.scale <= tolerance;
+      if (round >= mostRounds || (isBalanced && master.objective - this.bound <= tolerance)) return "converged";
+
+      const { bound, offers } = this.#price(tolerance);
+      const isBetter = bound > this.bound;
+      if (K("trace", 0) > 1 || this.isUnrestricted)
+        trace(
+          "cg",
+          round,
+          master.objective.toFixed(2),
+          bound.toFixed(2),
+          isBetter ? "+" : " ",
+          "imb",
+          imbalanceMw.toFixed(2),
+          "offers",
+          offers.length,
+          "lp",
+          master.solver.rowCount,
+          master.solver.columnCount,
+          "it",
+          master.solver.iterationCount,
+          (t1 - t0).toFixed(0),
+          "ms price",
+          (performance.now() - t1).toFixed(0),
+        );
+      if (isBetter) [this.bound, box.centre] = [bound, master.duals];
+      if (this.isUnrestricted) this.search.raiseBound(bound);
+      const isDoneInBox = offers.length === 0 || master.objective - this.bound <= tolerance;
+      if (isDoneInBox && isBalanced) return "converged";
+      if (isDoneInBox && !box.widen(K("widen", 4))) return "unbalanced";
+      if (!isDoneInBox && isBetter) box.widen(K("widen2", 1.3));
+      if (!isBetter && !isDoneInBox) box.scaleWidths(K("narrow", 1), 1e-4);
+      if (this.isUnrestricted && isBetter) master.removeIdlePlans(K("idle", 6));
+      master.addPlans(offers);
+    }
+  }
+
+  #price(tolerance: number): { bound: number; offers: { block: Block; plan: Plan }[] } {
+    const { master, program } = this;
+    const { coupling, duals } = master;
+    const leastGain = Math.max(1e-7, (K("gain", 0.5) * tolerance) / coupling.problem.units.length);
+    const offers: { block: Block; plan: Plan; gain: number }[] = [];
+    let bound = coupling.boundWithoutUnits(duals);
+    for (const block of master.blocks) {
+      if (block.count === 0) continue;
+      const prices = coupling.pricesFor(block.group, duals);
+      const netCost = program.load(block.group.unit, prices).leastNetCost(block.status);
+      bound += block.count * netCost;
+      const gain = Math.min(...master.mixOf(block).map(({ plan }) => netCostOf(plan, prices))) - netCost;
+      if (gain > leastGain + 1e-11 * Math.abs(netCost))
+        offers.push({ block, plan: program.plan(), gain: gain * block.count });
+    }
+    return { bound, offers: offers.sort((a, b) => b.gain - a.gain).slice(0, K("offers", 1e9)) };
+  }
+}
