@@ -48,8 +48,9 @@ export function fits({ on }: Plan, status: Int8Array): boolean {
 export function byCommitment(shares: Share[]): Commitment[] {
   const commitments: Commitment[] = [];
   for (const share of shares) {
-    let same = commitments.find(({ on }) => Buffer.compare(on, share.plan.on) === 0);
-    if (!same) commitments.push((same = { on: share.plan.on, weight: 0, shares: [] }));
+    const known = commitments.find(({ on }) => Buffer.compare(on, share.plan.on) === 0);
+    const same = known ?? { on: share.plan.on, weight: 0, shares: [] };
+    if (!known) commitments.push(same);
     same.weight += share.weight;
     same.shares.push(share);
   }
