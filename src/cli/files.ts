@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { access, readFile, stat, writeFile } from "node:fs/promises";
+import { access, readFile, realpath, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { getSystemErrorMap } from "node:util";
@@ -39,10 +39,12 @@ async function readBytes(path: string): Promise<Uint8Array> {
 
 /** Refuses outputs that would fail or destroy something, before time is spent on a solve. */
 export async function checkOutputs(outputPaths: string[], inputPaths: string[]): Promise<void> {
-  const taken = new Set(inputPaths.map((path) => resolve(path)));
+  const locate = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
+  const taken = new Set(await Promise.all(inputPaths.map(locate)));
   for (const path of outputPaths.filter((path) => path !== STANDARD_STREAM)) {
-    if (taken.has(resolve(path))) throw refusal("It is also an input or another output. Choose another name.", path);
-    taken.add(resolve(path));
+    const location = await locate(path);
+    if (taken.has(location)) throw refusal("It is also an input or another output. Choose another name.", path);
+    taken.add(location);
     const existing = await stat(path).catch(() => undefined);
     if (existing?.isDirectory()) throw refusal("Cannot write it: it is a directory.", path);
     await access(existing ? path : dirname(path), constants.W_OK).catch((error) => {

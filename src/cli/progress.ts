@@ -4,11 +4,15 @@ import type { Progress } from "../schedule/result.js";
 const REDRAW_MS = 200;
 const CLEAR_LINE = "\r\u001b[K";
 
-/** One line of standard error that is redrawn in place. It shows only on a terminal. */
+/** One line that is redrawn in place. It shows only on a terminal. */
 export class ProgressLine {
   private readonly startedMs = performance.now();
-  private readonly timer = process.stderr.isTTY ? setInterval(() => this.draw(), REDRAW_MS) : undefined;
+  private readonly timer: NodeJS.Timeout | undefined;
   private progress: Progress = { phase: "starting", totalCost: null, lowerBound: null, gap: null };
+
+  constructor(private readonly stream: NodeJS.WriteStream) {
+    if (stream.isTTY) this.timer = setInterval(() => this.draw(), REDRAW_MS);
+  }
 
   update(progress: Progress): void {
     this.progress = progress;
@@ -16,7 +20,7 @@ export class ProgressLine {
 
   end(): void {
     clearInterval(this.timer);
-    if (this.timer) process.stderr.write(CLEAR_LINE);
+    if (this.timer) this.stream.write(CLEAR_LINE);
   }
 
   private draw(): void {
@@ -29,12 +33,7 @@ export class ProgressLine {
       lowerBound !== null && `bound ${formatMoney(lowerBound)}`,
       gap !== null && `gap ${formatGap(gap)}`,
     ];
-    process.stderr.write(
-      CLEAR_LINE +
-        parts
-          .filter(Boolean)
-          .join("  ")
-          .slice(0, (process.stderr.columns || 80) - 1),
-    );
+    const text = parts.filter(Boolean).join("  ");
+    this.stream.write(CLEAR_LINE + text.slice(0, (this.stream.columns || 80) - 1));
   }
 }

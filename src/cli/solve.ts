@@ -66,7 +66,7 @@ function withFlags(options: Options, flags: SolveFlags): Options {
 
 /** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
 async function watched(run: (watcher: SolveWatcher) => Promise<Result | undefined>): Promise<Result | undefined> {
-  const [line, interruption] = [new ProgressLine(), new AbortController()];
+  const [line, interruption] = [new ProgressLine(process.stderr), new AbortController()];
   const interrupt = (): void => {
     line.end();
     console.error("Stopping with the best schedule so far. Press Ctrl-C again to quit at once.");

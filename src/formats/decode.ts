@@ -40,7 +40,9 @@ export function decodeText(bytes: Uint8Array, maxBytes = DEFAULT_MAX_BYTES, warn
   }
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(plain);
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    // Unless it streams, Node 20 reads Windows-1252 as Latin-1, which has no € or dashes.
+    text = encoding === "utf-8" ? decoder.decode(plain) : decoder.decode(plain, { stream: true }) + decoder.decode();
   } catch {
     throw refusal(`The text is damaged or cut short: it is not valid ${encoding.toUpperCase()}.`);
   }

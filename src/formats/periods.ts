@@ -6,7 +6,7 @@ export const periodHoursOf = (scenario: Scenario): number => (scenario.periodMin
 /** How far the schedule reaches: 0 with none, and short of the scenario after a rolling horizon that ended early. */
 export const scheduledPeriodsOf = (result: Result): number => result.periodCosts?.length ?? 0;
 
-export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+export { total as sum } from "../scenario/fields.js";
 
 export function sumByPeriod(allSeries: number[][], periodCount: number): number[] {
   const totals = new Array<number>(periodCount).fill(0);

@@ -59,11 +59,13 @@ export function readScenario(bytes: Uint8Array, readOptions: ReadOptions = {}): 
 function syntaxOf(text: string): "json" | "mosel" {
   const start = text.trimStart().slice(0, 100_000);
   if (/^([{[]|\/[/*])/.test(start)) return "json";
-  if (/^\(?!/.test(start) || /\b(G|H|PMIN|PMAX|DEMAND)["']?\s{0,99}[:=]/i.test(start)) return "mosel";
+  if (/^\(?!/.test(start)) return "mosel";
+  const [firstLine] = start.split(/[\r\n]/, 1);
+  if (/^\{/m.test(start)) throw refusal(`The file begins ${quote(firstLine)}. Remove the text around its JSON.`);
+  if (/\b(G|H|PMIN|PMAX|DEMAND)["']?\s{0,99}[:=]/i.test(start)) return "mosel";
   if (/\b(max|demand)[ _]?Mw\b/i.test(start) && !/^\w+:/m.test(start)) {
     throw refusal("This looks like one CSV table. Give both tables, units and time series, to the gridcommit command.");
   }
-  const [firstLine] = start.split(/[\r\n]/, 1);
   throw refusal(`The format is not one of ${FORMAT_NAMES.join(", ")}. The file begins ${quote(firstLine)}.`);
 }
 

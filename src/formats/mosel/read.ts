@@ -67,7 +67,7 @@ function checkCounts(entries: Entries, notes: Notes): number {
     const hint = entry.values.length > count ? " A comma parts values: write decimals with a point." : "";
     notes.fault(placeOf(entry), `Has ${entry.values.length} values, but needs ${count}${reason}.${hint}`);
   };
-  for (const key of Object.keys(UNIT_FIELDS)) expect(key, unitCount, ", one for each of the G units");
+  for (const key of entries.keys()) if (key in UNIT_FIELDS) expect(key, unitCount, ", one for each of the G units");
   expect("DEMAND", hourCount, ", one for each of the H hours");
   expect("RESERVE_PERCENT", 1, "");
   expect("PRICE", unitCount && segmentCount && unitCount * segmentCount, ": P rows of G prices");

@@ -9,6 +9,9 @@ const TYPE_NAMES = Object.keys(ROW_TYPES) as RowType[];
 /** Headers of remarks, which are skipped with a warning. */
 export const REMARKS = /^(#|(notes?|comments?|remarks?|description)$)/i;
 
+const TOTALS = /^((grand |sub-?)?totals?|sum|summe|gesamt|insgesamt|somme|totale|totaal|suma|summa|average|mean):?$/i;
+const COST_FIELDS = ["marginalCost", "quadraticCost", "segmentPrices", "costCurve"];
+
 /** One row of the units table, which the time series may add to. */
 export class Resource {
   private readonly values: { field: Field; value: unknown; place: string }[] = [];
@@ -53,6 +56,12 @@ export class Resource {
       lists.set(name, items);
     }
     for (const [name, items] of lists) built[name] = [...items.values()];
+    if (this.type === "unit" && !COST_FIELDS.some((name) => name in built)) {
+      this.notes.warn(
+        "No cost of output is given, so it is free. If that is meant, give a marginalCost of 0.",
+        this.id,
+      );
+    }
     return built;
   }
 }
@@ -69,8 +78,15 @@ export function readResources(table: Table, reader: ValueReader, notes: Notes): 
     const type = findName(typeText, TYPE_NAMES);
     if (!type)
       notes.fault(place, `The type ${quote(typeText)} is not one of ${TYPE_NAMES.join(", ")}. Use group for a fuel.`);
-    if (!ids?.cells[row].text) notes.fault(place, "The id is empty.");
-    return new Resource(type ?? "unit", ids?.cells[row].text ?? "", place, notes);
+    const id = ids?.cells[row].text ?? "";
+    if (!id) notes.fault(place, "The id is empty.");
+    if (TOTALS.test(id) && !types?.cells[row].text) {
+      notes.fault(
+        place,
+        `${quote(id)} looks like a row of totals. Delete it or, if it is a unit, give it the type unit.`,
+      );
+    }
+    return new Resource(type ?? "unit", id, place, notes);
   });
 
   const seen = new Set(["id", "type"]);

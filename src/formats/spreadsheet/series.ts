@@ -1,3 +1,4 @@
+import { total } from "../../scenario/fields.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { type Notes, quote } from "../notes.js";
 import { type Field, findField, findName, headersOf } from "./fields.js";
@@ -34,18 +35,22 @@ export function readSeries(table: Table, resources: Resource[], reader: ValueRea
     const name = systemHeaderOf(column);
     if (REMARKS.test(header.text)) notes.warn(`These columns of ${table.name} are not read.`, header.text);
     else if (!name) addToResource(column, resources, reader, notes);
-    else if (name === "demandMw")
-      give(
-        name,
-        cells.map((cell) => reader.number(cell)),
-        header,
-      );
+    else if (name === "demandMw") give(name, readDemand(column, reader, notes), header);
     else if (holdsTimes(column)) {
       for (const [field, value] of Object.entries(readTimes(cells, notes))) give(field, value, header);
     } else if (findName(name, [...CONSTANTS])) give(name, readConstant(column, reader, notes), header);
     else checkOrder(column, name === "hour", reader, notes);
   }
   return system;
+}
+
+function readDemand({ cells }: Column, reader: ValueReader, notes: Notes): number[] {
+  const demandMw = cells.map((cell) => reader.number(cell) ?? Number.NaN);
+  const last = demandMw.length - 1;
+  if (last > 2 && demandMw[last] > 0 && Math.abs(total(demandMw) / demandMw[last] - 2) < 1e-6) {
+    notes.warn(`${cells[last].place}: This is the sum of the rows above. If it is a total and no period, delete it.`);
+  }
+  return demandMw;
 }
 
 function readConstant({ header, cells }: Column, reader: ValueReader, notes: Notes): number | undefined {

@@ -87,6 +87,10 @@ function toColumns(name: string, [header, ...rows]: Row[], notes: Notes): Pick<T
     }
   }
   notes.throwFaults();
+  const afterGap = rows.find(({ line }, index) => index > 0 && line > rows[index - 1].line + 1);
+  if (afterGap && header.texts.filter(Boolean).length === 1) {
+    notes.warn(`${placeOf(afterGap)}: The blank row above is skipped. If it is a period, give it a number.`);
+  }
   const columns = header.texts.flatMap((title, index): Column[] => {
     if (!title) return [];
     const cell = (row: Row): Cell => ({ text: row.texts[index], place: `${placeOf(row)}, ${title.slice(0, 60)}` });

@@ -1,0 +1,141 @@
+import { expect, test } from "vitest";
+import { read, refusalOf } from "./support.js";
+
+const CURVE_MW = "Production cost curve (MW)";
+const CURVE_COST = "Production cost curve ($)";
+
+const generator = {
+  Bus: "b1",
+  Type: "Thermal",
+  [CURVE_MW]: [10, 50],
+  [CURVE_COST]: [100, 300],
+  "Initial status (h)": -3,
+  "Initial power (MW)": 0,
+};
+const line = { "Source bus": "b1", "Target bus": "b2", "Susceptance (S)": 4, "Reactance (ohms)": 7 };
+const store = {
+  Bus: "b1",
+  "Maximum level (MWh)": 30,
+  "Charge cost ($/MW)": 1,
+  "Discharge cost ($/MW)": 2,
+  "Maximum charge rate (MW)": 5,
+  "Maximum discharge rate (MW)": 6,
+  "Allow simultaneous charging and discharging": false,
+};
+
+/** Two steps of 30 minutes. */
+const instance = (unit = {}, sections = {}) => ({
+  Parameters: { Version: "0.4", "Time horizon (h)": 1, "Time step (min)": 30 },
+  Buses: { b1: { "Load (MW)": 0 }, b2: { "Load (MW)": [20, 30] } },
+  Generators: { g1: { ...generator, ...unit }, g2: generator },
+  "Transmission lines": { l1: line, l2: line },
+  ...sections,
+});
+
+test("costs, penalties and ramps are per step, and ramps cap starts and stops", () => {
+  const { scenario, format, warnings } = read(
+    instance(
+      { "Ramp up limit (MW)": 15, "Ramp down limit (MW)": 30, "Shutdown limit (MW)": 20, "Startup costs ($)": [70] },
+      {
+        "Price-sensitive loads": { p1: { Bus: "b2", "Revenue ($/MW)": [8, 9], "Demand (MW)": 5 } },
+        "Storage units": { s1: { ...store, "Loss factor": 0.1, "Last period maximum level (MWh)": 25 } },
+      },
+    ),
+  );
+  expect([format, warnings]).toEqual(["unitcommitment-jl", []]);
+  expect(scenario).toMatchObject({
+    periodMinutes: 30,
+    unservedEnergyCost: 2000,
+    flexibleLoads: [{ value: [16, 18], maxMw: 5 }],
+    storage: [{ chargeCost: 2, dischargeCost: 4, lossPerHour: 0.19, capacityMwh: [30, 25], finalMinMwh: 0 }],
+  });
+  expect(scenario.units[0]).toMatchObject({
+    costCurve: [
+      { mw: 10, cost: 200 },
+      { mw: 50, cost: 600 },
+    ],
+    startupTiers: [{ hoursOff: 1, cost: 70 }],
+    rampUpMwPerHour: 30,
+    rampDownMwPerHour: 60,
+    startupLimitMw: 25,
+    shutdownLimitMw: 20,
+    minUpHours: 1,
+  });
+});
+
+test("minimum times may be 0", () => {
+  const { scenario } = read(instance({ "Minimum uptime (h)": 0, "Minimum downtime (h)": 0 }));
+  expect(scenario.units[0]).toMatchObject({ minUpHours: 0, minDownHours: 0 });
+});
+
+test("flows follow susceptance, and a missing emergency limit is no limit", () => {
+  const { scenario } = read(
+    instance(
+      {},
+      {
+        "Transmission lines": { l1: { ...line, "Normal flow limit (MW)": 9 }, l2: line },
+        Contingencies: { c1: { "Affected lines": ["l2"] } },
+      },
+    ),
+  );
+  expect(scenario.network.contingencies).toEqual(["l2"]);
+  expect(scenario.network.lines[0]).toMatchObject({
+    reactance: 0.25,
+    limitMw: 9,
+    emergencyLimitMw: 1e8,
+    overloadCost: 10_000,
+  });
+});
+
+test("only listed units provide a reserve", () => {
+  const Reserves = {
+    r1: { Type: "spinning", "Amount (MW)": 3 },
+    r2: { Type: "Spinning", "Amount (MW)": [1, 2], "Shortfall penalty ($/MW)": 50 },
+  };
+  expect(read(instance({ "Reserve eligibility": ["r1"] }, { Reserves })).scenario.reserves).toEqual([
+    { id: "r1", mw: 3, providers: ["g1"] },
+    { id: "r2", mw: [1, 2], providers: [], shortfallCost: 100 },
+  ]);
+});
+
+test("version 0.2 has one spinning reserve", () => {
+  const old = { Parameters: { Version: "0.2", "Time (h)": 2 }, Reserves: { "Spinning (MW)": 4 } };
+  const { scenario, warnings } = read(instance({ "Provides spinning reserves?": true }, old));
+  expect(scenario.reserves).toEqual([{ id: "r1", mw: 4, providers: ["g1"] }]);
+  expect(warnings).toEqual([expect.stringMatching(/^"g2": .* holds no reserve/)]);
+});
+
+test("fixed status and must-run become a commitment", () => {
+  expect(read(instance({ "Commitment status": [false, null] })).scenario.units[0].commitment).toEqual([0, null]);
+  expect(read(instance({ "Must run?": [false, true] })).scenario.units[0].commitment).toEqual([null, 1]);
+});
+
+test.each([
+  [{ [CURVE_MW]: [10, 30, 50], [CURVE_COST]: [100, 300, 400] }, "not convex"],
+  [{ "Startup delays (h)": [1, 4], "Startup costs ($)": [90, 50] }, "A colder start costs less"],
+  [{ "Startup limit (MW)": 5 }, "raised to the minimum output"],
+  [{ [CURVE_MW]: [0, [0, 50]], [CURVE_COST]: [0, 0] }, "is an outage here"],
+  [{ Fuel: "coal" }, '"Fuel" is not read'],
+])("where the two tools differ, a warning says so: %j", (unit, warning) => {
+  expect(read(instance(unit)).warnings).toEqual([expect.stringMatching(new RegExp(`^"g1": .*${warning}`))]);
+});
+
+test.each([
+  [{ Reserves: { r1: { Type: "flexiramp", "Amount (MW)": 1 } } }, "/Reserves/r1/Type: Flexiramp"],
+  [{ Contingencies: { c1: { "Affected generators": ["g1"] } } }, "/Contingencies/c1: Generator contingencies"],
+  [{ Contingencies: { c1: { "Affected lines": ["l1", "l2"] } } }, "several lines at once"],
+  [{ Contingencies: { c1: { "Affected lines": ["l9"] } } }, "/Contingencies/c1/Affected lines/0:"],
+  [{ "Storage units": { s1: { ...store, "Minimum charge rate (MW)": 1 } } }, "Minimum rates"],
+  [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
+  [{ Generators: { g1: { ...generator, Bus: "b9" } } }, "/Generators/g1: bus:"],
+  [{ Generators: { g1: { ...generator, "Reserve eligibility": ["r9"] } } }, 'no reserve "r9"'],
+  [{ Buses: { b1: { "Load (MW)": [1] } } }, "Has 1 values, but there are 2 time steps"],
+  [{ Parameters: { Version: "0.5", "Time horizon (h)": 2 } }, "Only versions 0.2 to 0.4"],
+  [{ Parameters: { Version: "0.4", "Time horizon (h)": 1e9 } }, "more than the limit"],
+])("what cannot be expressed is refused by name (%#)", (sections, message) => {
+  expect(refusalOf(() => read(instance({}, sections)))).toContain(message);
+});
+
+test("several scenarios are refused", () => {
+  expect(refusalOf(() => read([instance(), instance()]))).toContain("Several scenarios");
+});
