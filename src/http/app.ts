@@ -59,7 +59,18 @@ function parameterValidator(schema: z.ZodType): (input: unknown) => { value: unk
   return (input) => {
     const parsed = schema.safeParse(input);
     if (parsed.success) return { value: parsed.data };
-    const faults = shapeFaults(schema, input).map(({ pointer, message }) => `${pointer.slice(1)}: ${message}`);
+    const faults = shapeFaults(schema, withNumbers(input, parsed.error)).map(
+      ({ pointer, message }) => `${pointer.slice(1)}: ${message}`,
+    );
     return { error: new Problem("badParameter", `Bad parameter ${faults.join(" ")}`) };
   };
+}
+
+/** Parameters arrive as text. One that is out of range is explained as the number that it stands for. */
+function withNumbers(parameters: unknown, { issues }: z.ZodError): object {
+  const read: Record<PropertyKey, unknown> = { ...(parameters as object) };
+  for (const issue of issues) {
+    if ("origin" in issue && issue.origin === "number") read[issue.path[0]] = Number(read[issue.path[0]]);
+  }
+  return read;
 }

@@ -19,7 +19,9 @@ export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
   try {
     const text = decodeText(body, limits.maxBodyBytes);
     if (text.trim() === "") throw new Problem("badJson", "The body is empty. Send a JSON object.");
-    checkStructure(text, limits);
+    const plain = parseIfSound(text, checkStructure(text, limits).keyCount);
+    if (plain !== undefined) return plain;
+    // The slower parser says what is wrong, and on which line.
     const notes = new Notes();
     const json = parseJson(text, notes);
     if (notes.warnings.length > 0) throw new Problem("badJson", "Not valid JSON: the text goes on after its end.");
@@ -29,11 +31,28 @@ export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
   }
 }
 
+/** Gives nothing for bad JSON, or if a repeated key has hidden another. */
+function parseIfSound(text: string, keyCount: number): unknown {
+  try {
+    const json = JSON.parse(text);
+    return countKeys(json) === keyCount ? json : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function countKeys(json: unknown): number {
+  if (typeof json !== "object" || json === null) return 0;
+  const values = Array.isArray(json) ? json : Object.values(json);
+  return values.reduce((count, value) => count + countKeys(value), Array.isArray(json) ? 0 : values.length);
+}
+
 /** Refuses text that would exhaust the stack or the heap, before any of it is parsed. */
-export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: BodyLimits): void {
+export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: BodyLimits): { keyCount: number } {
   const maxValues = Math.max(FEWEST_VALUES, Math.floor(maxBodyBytes / BYTES_FOR_EACH_VALUE));
   let depth = 0;
   let values = 0;
+  let keyCount = 0;
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (character === '"') {
@@ -44,12 +63,14 @@ export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: Bod
       }
     } else {
       if (character === "}" || character === "]") depth--;
+      else if (character === ":") keyCount++;
       continue;
     }
     if (++values > maxValues) {
       throw new Problem("tooLarge", `The body has more than ${maxValues} objects, arrays and strings (MAX_BODY_MB).`);
     }
   }
+  return { keyCount };
 }
 
 /** JSON that the service stored itself. */
