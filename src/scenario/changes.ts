@@ -1,7 +1,7 @@
-import { z } from "zod";
 import { isObject } from "./checker.js";
 import { type Fault, InputError, type Path, toPointer } from "./faults.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
+import { fieldNamesAt } from "./shape.js";
 import { didYouMean } from "./suggest.js";
 import { ownValue } from "./system.js";
 
@@ -15,14 +15,6 @@ const LISTS_WITH_IDS = new Set([
   "/network/buses",
   "/network/lines",
 ]);
-
-function fieldNamesIn(jsonSchema: unknown): string[] {
-  if (!isObject(jsonSchema)) return [];
-  return [...Object.keys(jsonSchema.properties ?? {}), ...Object.values(jsonSchema).flatMap(fieldNamesIn)];
-}
-
-/** Removing a field that is already absent does no harm, but removing a misspelt one is a mistake. */
-const FIELD_NAMES = new Set(fieldNamesIn(z.toJSONSchema(scenarioSchema)));
 
 /** No field of a scenario lies deeper, so anything below this is left for validation to refuse. */
 const DEEPEST_PATH = 5;
@@ -42,8 +34,11 @@ export function applyChanges(scenario: Scenario, changes: unknown): unknown {
     const fields = new Map(Object.entries(before));
     for (const [key, value] of Object.entries(change)) {
       if (value !== null) fields.set(key, merge(ownValue(before, key), value, [...path, key]));
-      else if (!fields.delete(key) && !FIELD_NAMES.has(key)) {
-        fault([...path, key], `There is no "${key}" here to remove.${didYouMean(key, Object.keys(before))}`);
+      else if (!fields.delete(key)) {
+        // Removing a field that is already absent does no harm, but removing a misspelt one is a mistake.
+        const known = [...Object.keys(before), ...fieldNamesAt(scenarioSchema, path)];
+        if (known.includes(key)) continue;
+        fault([...path, key], `There is no "${key}" here to remove.${didYouMean(key, known)}`);
       }
     }
     return Object.fromEntries(fields);

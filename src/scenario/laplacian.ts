@@ -1,9 +1,36 @@
-import { InputError } from "./faults.js";
+import { type Fault, InputError } from "./faults.js";
+import type { Scenario } from "./schema.js";
+import { busFinder } from "./system.js";
+import { topologyOf } from "./topology.js";
 
 export interface Branch {
   from: number;
   to: number;
   reactance?: number;
+}
+
+const CANCELLING = "The negative reactances cancel the others, so the flows have no single solution";
+
+export function branchesOf(scenario: Scenario): Branch[] {
+  const [busOf, lines] = [busFinder(scenario), scenario.network?.lines ?? []];
+  return lines.map(({ from, to, reactance }) => ({ from: busOf(from), to: busOf(to), reactance }));
+}
+
+/** Whether negative reactances leave the flows undefined, with all lines in service or after a loss. */
+export function reactanceFaults(scenario: Scenario): Fault[] {
+  const [{ network }, branches] = [scenario, branchesOf(scenario)];
+  if (!network || !branches.some(({ reactance = 0 }) => reactance < 0)) return [];
+  try {
+    const laplacian = new Laplacian(network.buses.length, branches);
+    return topologyOf(network).contingencies.flatMap((line) => {
+      const [{ from, to, reactance = Infinity }, angles] = [branches[line], laplacian.transferAngles(branches[line])];
+      const hasDetour = Math.abs(1 - (angles[from] - angles[to]) / reactance) > 1e-9;
+      return hasDetour ? [] : [{ pointer: `/network/lines/${line}`, message: `${CANCELLING} after this line's loss.` }];
+    });
+  } catch (error) {
+    if (error instanceof InputError) return error.faults;
+    throw error;
+  }
 }
 
 /**
@@ -38,10 +65,7 @@ export class Laplacian {
         if ((bus < 0 || degree < links[bus].size) && (degree === 0 || pivotOf(other) !== 0)) bus = other;
         if (bus >= 0 && links[bus].size <= 1) break;
       }
-      if (bus < 0) {
-        const message = "The negative reactances cancel the others, so the flows have no single solution.";
-        throw new InputError([{ pointer: "/network/lines", message }]);
-      }
+      if (bus < 0) throw new InputError([{ pointer: "/network/lines", message: `${CANCELLING}.` }]);
       waiting.delete(bus);
       const [pivot, neighbours] = [pivotOf(bus), Int32Array.from(links[bus].keys())];
       const shares = Float64Array.from(links[bus].values(), (susceptance) => susceptance / pivot);

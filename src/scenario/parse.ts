@@ -1,6 +1,7 @@
 import { checkScenario } from "./check-system.js";
 import { Checker, isObject } from "./checker.js";
 import { type Fault, InputError } from "./faults.js";
+import { reactanceFaults } from "./laplacian.js";
 import type { Options } from "./options.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 import { shapeFaults } from "./shape.js";
@@ -20,7 +21,8 @@ export function inspectScenario(input: unknown): { faults: Fault[]; warnings: st
   }
   const { faults, warnings } = findings;
   const network = faults.length === 0 ? (input as Scenario).network : undefined;
-  return { faults, warnings: network ? [...warnings, ...topologyWarnings(network)] : warnings };
+  if (!network) return { faults, warnings };
+  return { faults: reactanceFaults(input as Scenario), warnings: [...warnings, ...topologyWarnings(network)] };
 }
 
 /** The scenario as it was given, with no defaults filled in. Throws an `InputError` that lists every fault. */

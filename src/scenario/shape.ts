@@ -74,7 +74,7 @@ export function valueAtPath(input: unknown, path: Path): unknown {
   return path.reduce<unknown>((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
 }
 
-function fieldNamesAt(schema: z.core.$ZodType | undefined, path: Path): string[] {
+export function fieldNamesAt(schema: z.core.$ZodType | undefined, path: Path): string[] {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) return fieldNamesAt(schema.unwrap(), path);
   if (schema instanceof z.ZodArray) return fieldNamesAt(schema.element, path.slice(1));
   if (!(schema instanceof z.ZodObject)) return [];

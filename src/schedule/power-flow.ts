@@ -1,7 +1,6 @@
 import { lowest, valueAt } from "../scenario/fields.js";
-import { type Branch, Laplacian } from "../scenario/laplacian.js";
+import { type Branch, branchesOf, Laplacian } from "../scenario/laplacian.js";
 import type { Scenario, ScenarioNetwork } from "../scenario/schema.js";
-import { busFinder } from "../scenario/system.js";
 import { topologyOf } from "../scenario/topology.js";
 
 /** A line's flow after the loss that loads it most. */
@@ -31,11 +30,11 @@ export class PowerFlow {
 
   constructor(scenario: Scenario) {
     const network = scenario.network ?? { buses: [{ id: "" }] };
-    const [busOf, topology] = [busFinder(scenario), topologyOf(network)];
+    const topology = topologyOf(network);
     this.islandOfBus = topology.islandOfBus;
     this.#contingencies = topology.contingencies;
     this.#lines = network.lines ?? [];
-    this.#branches = this.#lines.map(({ from, to, reactance }) => ({ from: busOf(from), to: busOf(to), reactance }));
+    this.#branches = branchesOf(scenario);
     this.#laplacian = new Laplacian(network.buses.length, this.#branches);
   }
 

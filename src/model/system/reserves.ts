@@ -35,8 +35,9 @@ export class ReserveRule {
     const shares = [...units, ...storage].map(({ reserveMw }) => reserveMw[product]).filter((mw) => mw !== undefined);
     this.rows = this.#needMw.map((needMw, t) => {
       if (!isNeeded(reserve, t)) return undefined;
+      // A shortfall never reaches its bound, where the reserve's price could rise above the shortfall's cost.
       const shortfallMw =
-        reserve.shortfallCost === undefined ? 0 : milp.variable(0, largestMw[t], reserve.shortfallCost);
+        reserve.shortfallCost === undefined ? 0 : milp.variable(0, largestMw[t] + 1, reserve.shortfallCost);
       return milp.row(0, minus(plus(sum(shares.map((mw) => mw[t])), shortfallMw), needMw), Infinity);
     });
   }

@@ -15,7 +15,12 @@ const NO_SHORTAGE_COST = 1e-5;
  * Solves for the schedule that misses the hard rules least, and explains what it misses. It returns findings only with
  * a proof that every schedule misses something. If that schedule misses nothing, it is offered to the search.
  */
-export function diagnose(search: Search, verifier: Verifier, explainer: Explainer, solve: (elastic: Search) => void): Finding[] {
+export function diagnose(
+  search: Search,
+  verifier: Verifier,
+  explainer: Explainer,
+  solve: (elastic: Search) => void,
+): Finding[] {
   const { problem, clock } = search;
   const elastic = elasticProblem(problem);
   const costOf = (shortages: Shortage[]): number => total(shortages.map(({ cost }) => cost));
@@ -40,5 +45,9 @@ export function diagnose(search: Search, verifier: Verifier, explainer: Explaine
   const costOfKind = (kind: Shortage["code"]): number => costOf(shortages.filter(({ code }) => code === kind));
   const kinds = [...new Set(shortages.map(({ code }) => code))].sort((a, b) => costOfKind(b) - costOfKind(a));
   const proven = kinds.filter((kind, rank) => rank === 0 || costOfKind(kind) > cost - closest.lowerBound);
-  return explainer.explain(shortages.filter(({ code }) => proven.includes(code)), schedule, state);
+  return explainer.explain(
+    shortages.filter(({ code }) => proven.includes(code)),
+    schedule,
+    state,
+  );
 }

@@ -78,7 +78,12 @@ export class Explainer {
       if (code === "reserveNotMet") {
         return this.reserveNotMet(t, amount, schedule.units, [index], state.reserves[index].requiredMw[t]);
       }
-      return this[code](t, amount, schedule.units, group.map((shortage) => shortage.index));
+      return this[code](
+        t,
+        amount,
+        schedule.units,
+        group.map((shortage) => shortage.index),
+      );
     });
   }
 
@@ -104,7 +109,9 @@ export class Explainer {
   #storageTargetNotMet(t: number, amount: number, index: number, schedule: Schedule): Finding {
     const [id, levelMwh] = [this.scenario.storage?.[index].id ?? "", schedule.storage[index].levelMwh[t]];
     const isLow = levelMwh < this.problem.storage[index].leastMwh[t];
-    const [rule, gap] = isLow ? [`at least ${rounded(levelMwh + amount)}`, "short"] : [`at most ${rounded(levelMwh - amount)}`, "over"];
+    const [rule, gap] = isLow
+      ? [`at least ${rounded(levelMwh + amount)}`, "short"]
+      : [`at most ${rounded(levelMwh - amount)}`, "over"];
     const message =
       `${this.#period(t)} must end with ${rule} MWh in storage "${id}", but with demand served it ends with ` +
       `${rounded(levelMwh)} MWh: ${rounded(amount)} MWh ${gap}.`;
@@ -124,7 +131,8 @@ export class Explainer {
 
   /** Within one island the bus is arbitrary, since lines give way first. */
   #where(buses: number[]): { ids: string[]; text: string } {
-    const ids = this.problem.topology.islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
+    const ids =
+      this.problem.topology.islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
     return { ids, text: ids.length === 0 ? "" : ` at ${ids.length === 1 ? "bus" : "buses"} ${quoted(ids)}` };
   }
 
@@ -138,5 +146,10 @@ export class Explainer {
 }
 
 function quoted(ids: string[]): string {
-  return ids.slice(0, 5).map((id) => `"${id}"`).join(", ") + (ids.length > 5 ? ` and ${ids.length - 5} more` : "");
+  return (
+    ids
+      .slice(0, 5)
+      .map((id) => `"${id}"`)
+      .join(", ") + (ids.length > 5 ? ` and ${ids.length - 5} more` : "")
+  );
 }

@@ -25,18 +25,19 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
   if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), "has an outage");
   if (!on[t]) return obstacle(maxMw, whyOff(given, unit, t));
   if (mw[t] >= maxMw - 1e-6) return undefined;
+  const limit = limitHolding(unit, { on, mw }, t);
+  return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
+}
+
+function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undefined {
   const isAt = (limitMw: number): boolean => mw[t] >= limitMw - 1e-6;
   const wasOn = t > 0 ? on[t - 1] === 1 : unit.isInitiallyOn;
-  const limit = !wasOn && isAt(unit.startupLimitMw)
-      ? "its start-up limit"
-      : wasOn && isAt((mw[t - 1] ?? unit.initialMw ?? Infinity) + unit.rampUpMw)
-        ? `its ramp up from ${rounded(mw[t - 1] ?? unit.initialMw)} MW`
-        : on[t + 1] === 0 && isAt(unit.shutdownLimitMw)
-          ? "its shutdown limit"
-          : on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw)
-            ? `its ramp down to ${rounded(mw[t + 1])} MW`
-            : undefined;
-  return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
+  const beforeMw = mw[t - 1] ?? unit.initialMw ?? Infinity;
+  if (!wasOn && isAt(unit.startupLimitMw)) return "its start-up limit";
+  if (wasOn && isAt(beforeMw + unit.rampUpMw)) return `its ramp up from ${rounded(beforeMw)} MW`;
+  if (on[t + 1] === 0 && isAt(unit.shutdownLimitMw)) return "its shutdown limit";
+  if (on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw)) return `its ramp down to ${rounded(mw[t + 1])} MW`;
+  return undefined;
 }
 
 function whyOff(given: ScenarioUnit, unit: Unit, t: number): string {
@@ -56,19 +57,20 @@ function whyOff(given: ScenarioUnit, unit: Unit, t: number): string {
 /** Why a unit gives anything at all. */
 export function whyNotLess(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): Obstacle | undefined {
   if (!on[t] || mw[t] <= 1e-6) return undefined;
-  const isInitialRun = unit.isInitiallyOn && on.slice(0, t).every((status) => status === 1);
-  const hoursOn = (given.initialStatusHours ?? 0) + (t * (given.minUpHours ?? 0)) / unit.minUpPeriods;
-  const whyOn = given.mustRun
-    ? "it must run"
-    : given.commitment?.[t] === 1
-      ? "it is fixed on"
-      : isInitialRun && unit.status[t] === 1 && hoursOn < (given.minUpHours ?? 0)
-        ? `its minimum up time of ${given.minUpHours} h is not yet served`
-        : (mw[t - 1] ?? unit.initialMw ?? 0) > unit.shutdownLimitMw
-          ? "it is above its shutdown limit"
-          : "a stop would leave demand unmet";
   const whyHigh = mw[t] > unit.minMw[t] + 1e-6 ? "its ramps allow no less" : "its minimum";
-  return { id: given.id, mw: mw[t], reason: `gives ${rounded(mw[t])} MW (${whyHigh}), since ${whyOn}` };
+  const why = whyOn(given, unit, { on, mw }, t);
+  return { id: given.id, mw: mw[t], reason: `gives ${rounded(mw[t])} MW (${whyHigh}), since ${why}` };
+}
+
+function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): string {
+  if (given.mustRun) return "it must run";
+  if (given.commitment?.[t] === 1) return "it is fixed on";
+  if ((mw[t - 1] ?? unit.initialMw ?? 0) > unit.shutdownLimitMw + 1e-6) return "it is above its shutdown limit";
+  const startedAt = on.lastIndexOf(0, t) + 1;
+  const isInitialRun = startedAt === 0 && unit.isInitiallyOn;
+  const isHeld = isInitialRun ? !unit.mayStop[t] : t > startedAt && t < startedAt + unit.minUpPeriods;
+  if (isHeld && given.minUpHours) return `its minimum up time of ${given.minUpHours} h is not yet served`;
+  return "being off here would break a rule or leave demand unmet";
 }
 
 /** The course of a unit that goes as high, or as low, as it can. */
@@ -83,6 +85,7 @@ const MOST_NAMED = 5;
 export function listObstacles(candidates: (Obstacle | undefined)[]): { ids: string[]; text: string } {
   const obstacles = candidates.filter((obstacle) => obstacle !== undefined).sort((a, b) => b.mw - a.mw);
   const named = obstacles.slice(0, MOST_NAMED).map(({ id, reason }) => ` "${id}" ${reason}.`);
-  const rest = obstacles.length > MOST_NAMED ? ` The rules of ${obstacles.length - MOST_NAMED} more are in the way.` : "";
+  const rest =
+    obstacles.length > MOST_NAMED ? ` The rules of ${obstacles.length - MOST_NAMED} more are in the way.` : "";
   return { ids: obstacles.map(({ id }) => id), text: named.join("") + rest };
 }

@@ -29,7 +29,9 @@ export function elasticProblem(problem: Problem): Problem {
     units: problem.units.map((unit) => ({
       ...unit,
       curves: unit.maxMw.map((maxMw, t) =>
-        maxMw > unit.minMw[t] ? { mw: [unit.minMw[t], maxMw], cost: [0, 0], slope: [0] } : { mw: [maxMw], cost: [0], slope: [] },
+        maxMw > unit.minMw[t]
+          ? { mw: [unit.minMw[t], maxMw], cost: [0, 0], slope: [0] }
+          : { mw: [maxMw], cost: [0], slope: [] },
       ),
       restartCost: [0],
       firstStartCost: [0],
@@ -38,9 +40,17 @@ export function elasticProblem(problem: Problem): Problem {
     renewables: problem.renewables.map((source) => ({ ...source, costPerMw: zeros })),
     flexibleLoads: problem.flexibleLoads.map((load) => ({ ...load, costPerMw: zeros })),
     storage: problem.storage.map((store) => {
-      return { ...store, chargeCost: zeros, dischargeCost: zeros, breachCost: WEIGHTS.storage / Math.max(1, store.drawnMwhPerMw) };
+      return {
+        ...store,
+        chargeCost: zeros,
+        dischargeCost: zeros,
+        breachCost: WEIGHTS.storage / Math.max(1, store.drawnMwhPerMw),
+      };
     }),
-    reserves: problem.reserves.map((reserve) => ({ ...reserve, shortfallCost: weight(reserve.shortfallCost, WEIGHTS.reserve) })),
+    reserves: problem.reserves.map((reserve) => ({
+      ...reserve,
+      shortfallCost: weight(reserve.shortfallCost, WEIGHTS.reserve),
+    })),
     budgets: problem.budgets.map((budget, index) => {
       const highestRate = sources.reduce((most, { budgetRates }) => Math.max(most, Math.abs(budgetRates[index])), 0);
       return { ...budget, excessCost: WEIGHTS.budget / (highestRate || 1) };
@@ -65,7 +75,9 @@ export function shortagesOf(elastic: Problem, schedule: Schedule, state: SystemS
     note("lineOverloaded", line, state.lines[line].overloadMw, overloadCost);
   }
   for (const [index, { leastMwh, capacityMwh, breachCost }] of elastic.storage.entries()) {
-    const outsideMwh = schedule.storage[index].levelMwh.map((mwh, t) => Math.max(leastMwh[t] - mwh, mwh - capacityMwh[t]));
+    const outsideMwh = schedule.storage[index].levelMwh.map((mwh, t) =>
+      Math.max(leastMwh[t] - mwh, mwh - capacityMwh[t]),
+    );
     note("storageTargetNotMet", index, outsideMwh, breachCost);
   }
   for (const [product, { shortfallCost }] of elastic.reserves.entries()) {

@@ -52,7 +52,9 @@ export function unitConflicts(scenario: Scenario, problem: Problem, firstPeriodI
       }
     }
     const message = describe(needed, problem.units[index], failing - 1, firstPeriodIndex);
-    return [{ code: "unitRulesConflict", periodIndex: firstPeriodIndex + failing - 1, ids: [unit.id], amount: null, message }];
+    return [
+      { code: "unitRulesConflict", periodIndex: firstPeriodIndex + failing - 1, ids: [unit.id], amount: null, message },
+    ];
   });
 }
 
@@ -60,9 +62,9 @@ function describe(unit: ScenarioUnit, { minMw, maxMw }: Unit, t: number, firstPe
   const rules = RULES.filter((rule) => unit[rule] !== undefined).map((rule) =>
     typeof unit[rule] === "number" ? `${rule} ${unit[rule]}` : rule,
   );
-  const range =
-    maxMw[t] === 0 ? "its outage there" : `its range of ${minMw[t]} to ${maxMw[t]} MW there`;
+  const range = maxMw[t] === 0 ? "its outage there" : `its range of ${minMw[t]} to ${maxMw[t]} MW there`;
   const hours = unit.initialStatusHours;
-  const past = hours === undefined ? "It starts off." : `It starts ${hours > 0 ? "on" : "off"} for ${Math.abs(hours)} h.`;
+  const past =
+    hours === undefined ? "It starts off." : `It starts ${hours > 0 ? "on" : "off"} for ${Math.abs(hours)} h.`;
   return `Unit "${unit.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${rules.join(", ")} and ${range}. ${past}`;
 }

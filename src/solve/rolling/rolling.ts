@@ -28,7 +28,12 @@ interface FinishedWindow {
 const LEEWAYS = [0, 0.1, 0.3, 1];
 
 /** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
-export function solveRolling(scenario: Scenario, options: RollingOptions, clock: Clock, controls: SolveControls): Result {
+export function solveRolling(
+  scenario: Scenario,
+  options: RollingOptions,
+  clock: Clock,
+  controls: SolveControls,
+): Result {
   return new Rolling(scenario, options, clock, controls).solve();
 }
 
@@ -57,7 +62,10 @@ class Rolling {
     for (let from = 0; from < periodCount && !clock.isUp(); from += options.window.periods) {
       const startedAt = clock.elapsedSeconds;
       const periods = Math.min(options.window.periods, periodCount - from);
-      const horizon = this.#solveWindow(from, Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0)));
+      const horizon = this.#solveWindow(
+        from,
+        Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0)),
+      );
       const pricing = horizon.price();
       const { best, standing } = horizon.search;
       if (!best || (clock.stoppedBy && !pricing && options.pricing !== "none")) return this.#result(horizon.diagnosis);
@@ -68,8 +76,17 @@ class Rolling {
       this.#finished.push({
         schedule,
         // Budget prices and lost opportunities belong to one window, lookahead included, and do not add up.
-        pricing: pricing && { ...pricing, bestProfit: undefined, prices: keepFirst({ ...pricing.prices, budgets: [] }, periods) },
-        summary: { firstPeriodIndex: from, periods, gap: standing.gap, seconds: tidy(clock.elapsedSeconds - startedAt, 4) },
+        pricing: pricing && {
+          ...pricing,
+          bestProfit: undefined,
+          prices: keepFirst({ ...pricing.prices, budgets: [] }, periods),
+        },
+        summary: {
+          firstPeriodIndex: from,
+          periods,
+          gap: standing.gap,
+          seconds: tidy(clock.elapsedSeconds - startedAt, 4),
+        },
       });
       this.#publish();
     }
@@ -83,7 +100,9 @@ class Rolling {
     const isShared = to < whole.periodCount && whole.storage.length + whole.budgets.length > 0;
     for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
       const window = windowScenario(this.scenario, whole, this.#handover, [from, to], LEEWAYS[attempt]);
-      const listeners = { onProgress: ({ phase }: { phase: string }) => onProgress?.({ phase, ...unknown, ...windows }) };
+      const listeners = {
+        onProgress: ({ phase }: { phase: string }) => onProgress?.({ phase, ...unknown, ...windows }),
+      };
       const horizon = new Horizon(window, this.options, this.clock, listeners, from);
       for (const [index, unit] of horizon.problem.units.entries()) heedLaterStatus(unit, whole.units[index], from);
       if (horizon.method === "decomposition") this.#method = horizon.method;
@@ -111,7 +130,10 @@ class Rolling {
     const warnings = rolling.complete ? [] : [this.#earlyEndWarning(periodsSolved, isInfeasible)];
     const ending = { rolling, ...(isInfeasible && { diagnosis }) };
     if (windows.length === 0) {
-      return { ...emptyResult(isInfeasible ? "infeasible" : "noSolution", clock.report(this.#method), warnings), ...ending };
+      return {
+        ...emptyResult(isInfeasible ? "infeasible" : "noSolution", clock.report(this.#method), warnings),
+        ...ending,
+      };
     }
 
     clock.enter("reporting");
@@ -119,7 +141,9 @@ class Rolling {
     const report = reportSchedule(new Verifier(scenario), stitch(this.#finished.map(({ schedule }) => schedule)));
     const priced = this.#finished.flatMap(({ pricing }) => pricing ?? []);
     const pricing =
-      priced.length < windows.length ? undefined : { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
+      priced.length < windows.length
+        ? undefined
+        : { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
     return {
       outcome: isInfeasible ? "infeasible" : "feasible",
       ...(pricing ? settle(scenario, report, pricing) : report),
@@ -133,9 +157,13 @@ class Rolling {
 
   #earlyEndWarning(periodsSolved: number, isInfeasible: boolean): string {
     const { periodCount } = this.#whole;
-    const reach = periodsSolved === 0 ? "No window was finished." : `The schedule and its cost cover only periods 1 to ${periodsSolved} of ${periodCount}.`;
+    const reach =
+      periodsSolved === 0
+        ? "No window was finished."
+        : `The schedule and its cost cover only periods 1 to ${periodsSolved} of ${periodCount}.`;
     if (!isInfeasible) return reach;
-    const advice = periodsSolved === 0 ? "" : " The earlier windows' decisions may be the cause: a longer lookahead can help.";
+    const advice =
+      periodsSolved === 0 ? "" : " The earlier windows' decisions may be the cause: a longer lookahead can help.";
     return `The window that starts in period ${periodsSolved + 1} is infeasible. ${reach}${advice}`;
   }
 }

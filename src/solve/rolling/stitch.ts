@@ -2,7 +2,11 @@
 function combine<Value>(parts: Value[], join: (series: number[][]) => number[]): Value {
   const [first] = parts;
   if (typeof first !== "object" || first === null) return first;
-  const at = (key: string | number): unknown => combine(parts.map((part) => (part as Record<string, unknown>)[key]), join);
+  const at = (key: string | number): unknown =>
+    combine(
+      parts.map((part) => (part as Record<string, unknown>)[key]),
+      join,
+    );
   if (!Array.isArray(first)) return Object.fromEntries(Object.keys(first).map((key) => [key, at(key)])) as Value;
   return (typeof first[0] === "number" ? join(parts as number[][]) : first.map((_, index) => at(index))) as Value;
 }

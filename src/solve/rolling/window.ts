@@ -81,7 +81,8 @@ function levelNeededMwh(store: Store, from: number): number {
   let neededMwh = store.leastMwh[store.leastMwh.length - 1];
   for (let t = store.leastMwh.length - 1; t >= from; t--) {
     const missingMwh = neededMwh - store.storedMwhPerMw * store.maxChargeMw[t] - store.inflowMwh[t];
-    neededMwh = Math.max(store.leastMwh[t - 1], missingMwh > 0 ? missingMwh / store.keptShare : 0);
+    const beforeMwh = missingMwh > 0 ? Math.min(missingMwh / store.keptShare, store.capacityMwh[t - 1]) : 0;
+    neededMwh = Math.max(store.leastMwh[t - 1], beforeMwh);
   }
   return neededMwh;
 }
