@@ -64,6 +64,8 @@ function solveDispatchLp(
 ): Dispatch | undefined {
   const model = new Model(problem, search.grid, restrictions);
   return Solver.use(search.clock, (solver) => {
+    // The model has folded all that is fixed, and presolve would take several times as long as the solve.
+    solver.setOptions({ presolve: "off" });
     for (;;) {
       const solution = solveLazily(solver, model);
       if (!solution) return undefined;

@@ -1,6 +1,5 @@
 import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
-import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
@@ -38,9 +37,6 @@ export class Decomposition {
     const { search } = this;
     const guide = this.#priceAndDive(warmStart);
     if (!this.#duals || !guide) return this;
-    search.offer(guide);
-    trace("offered", search.gap);
-    if (!search.isOver()) dispatch(search, guide);
     trace("dispatched", search.gap);
     if (!search.isOver()) this.#branch(this.#duals, guide);
     return this;
