@@ -1,0 +1,18 @@
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("../../", import.meta.url));
+export const example = (name) => `${root}examples/${name}`;
+
+/** Runs a program to its end. */
+export function run(program, args, { input = "", env = {}, cwd = root } = {}) {
+  return new Promise((resolve) => {
+    const options = { cwd, env: { PATH: process.env.PATH, ...env }, maxBuffer: 2 ** 26, timeout: 100_000 };
+    const child = execFile(program, args, options, (_, stdout, stderr) =>
+      resolve({ code: child.exitCode, stdout, stderr }),
+    );
+    child.stdin.on("error", () => {}).end(input);
+  });
+}
+
+export const gridcommit = (args, options?) => run(process.execPath, [`${root}dist/cli/main.js`, ...args], options);
