@@ -30,13 +30,14 @@ test("the installed command solves its own example", async () => {
   });
 });
 
-test("the example in docs/library.md compiles with strict types, and runs", async () => {
+test("the examples in docs/library.md compile with strict types, and run", async () => {
   const { project } = install();
-  const [, code] = readFileSync(`${root}docs/library.md`, "utf8").match(/```ts\n(.*?)```/s);
+  const blocks = readFileSync(`${root}docs/library.md`, "utf8").matchAll(/```ts\n(.*?)```/gs);
+  const code = [...blocks].map(([, block]) => block).join("");
   const wrong = "// @ts-expect-error\nexport const wrong: Scenario = { units: [{ id: 1 }] };";
   writeFileSync(join(project, "use.mts"), code + wrong);
   const tsc = `${root}node_modules/.bin/tsc`;
   const compiled = await run(tsc, ["--strict", "--module", "nodenext", "--skipLibCheck", "use.mts"], { cwd: project });
   expect(compiled).toMatchObject({ code: 0, stdout: "" });
-  expect((await run(process.execPath, ["use.mjs"], { cwd: project })).stdout).toBe("optimal 13700\n");
+  expect((await run(process.execPath, ["use.mjs"], { cwd: project })).stdout).toBe("optimal 13700\n3500\n");
 });
