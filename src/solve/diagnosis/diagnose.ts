@@ -1,9 +1,9 @@
 import { total } from "../../scenario/fields.js";
 import type { Finding } from "../../schedule/result.js";
-import type { Verifier } from "../../schedule/verify.js";
+import { Verifier } from "../../schedule/verify.js";
 import { Search } from "../search.js";
 import type { Explainer } from "./explainer.js";
-import { elasticProblem, type Shortage, shortagesOf } from "./shortages.js";
+import { elasticProblem, elasticScenario, type Shortage, shortagesOf } from "./shortages.js";
 
 /** Up to this many unit-periods, the closest schedule is found exactly. */
 export const EXACT_DIAGNOSIS_UNIT_PERIODS = 2000;
@@ -23,12 +23,13 @@ export function diagnose(
 ): Finding[] {
   const { problem, clock } = search;
   const elastic = elasticProblem(problem);
+  const lenient = new Verifier(elasticScenario(verifier.scenario));
   const costOf = (shortages: Shortage[]): number => total(shortages.map(({ cost }) => cost));
   const closest = new Search(
     elastic,
     (schedule) => {
-      const state = verifier.stateOf(schedule);
-      return verifier.unitBreaches(schedule).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
+      const state = lenient.stateOf(schedule);
+      return lenient.breaches(schedule, state).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
     },
     problem.units.length * problem.periodCount <= EXACT_DIAGNOSIS_UNIT_PERIODS ? 1e-6 : 0.02,
     clock,

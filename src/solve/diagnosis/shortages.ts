@@ -1,4 +1,6 @@
+import { valueAt } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
+import type { Scenario, ScenarioStorage } from "../../scenario/schema.js";
 import { allowance } from "../../schedule/breaches.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Schedule } from "../../schedule/schedule.js";
@@ -14,7 +16,7 @@ export interface Shortage {
 }
 
 /**
- * $ for each MW or MWh missed. Demand is served first, so that a line, budget or store in its way is what gets named;
+ * $ for each MW missed in a period. Demand is served first, so that a line, budget or store in its way is what gets named;
  * reserve gives way to everything.
  */
 const WEIGHTS = { unserved: 1000, surplus: 1010, overload: 30, budget: 10, storage: 10, reserve: 1 };
@@ -44,7 +46,7 @@ export function elasticProblem(problem: Problem): Problem {
         ...store,
         chargeCost: zeros,
         dischargeCost: zeros,
-        breachCost: WEIGHTS.storage / Math.max(1, store.drawnMwhPerMw),
+        breachCost: WEIGHTS.storage / store.storedMwhPerMw,
       };
     }),
     reserves: problem.reserves.map((reserve) => ({
@@ -58,6 +60,23 @@ export function elasticProblem(problem: Problem): Problem {
     lines: problem.lines.map((line) => ({ ...line, overloadCost: weight(line.overloadCost, WEIGHTS.overload) })),
     unservedCost: weight(problem.unservedCost, WEIGHTS.unserved),
     surplusCost: weight(problem.surplusCost, WEIGHTS.surplus),
+  };
+}
+
+/** The rules that a schedule of the elastic problem must still keep, for the verifier. */
+export function elasticScenario(scenario: Scenario): Scenario {
+  const { network, reserves, storage } = scenario;
+  const initialMwh = (store: ScenarioStorage): number => store.initialMwh ?? valueAt(store.minMwh ?? 0, 0);
+  return {
+    ...scenario,
+    reserves: reserves?.map((reserve) => ({ ...reserve, shortfallCost: 0 })),
+    storage: storage?.map((store) => {
+      return { ...store, initialMwh: initialMwh(store), minMwh: -Infinity, capacityMwh: Infinity, finalMinMwh: 0 };
+    }),
+    budgets: undefined,
+    network: network && { ...network, lines: network.lines?.map((line) => ({ ...line, overloadCost: 0 })) },
+    unservedEnergyCost: 0,
+    surplusEnergyCost: 0,
   };
 }
 

@@ -12,7 +12,7 @@ import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../clock.js";
 import type { SolveControls } from "../controls.js";
 import { Horizon } from "../horizon.js";
-import { pricingWarnings } from "../pricing.js";
+import { pricingWarnings, secondsKeptForPricing } from "../pricing.js";
 import { keepFirst, stitch } from "./stitch.js";
 import { firstHandover, type Handover, heedLaterStatus, nextHandover, windowScenario } from "./window.js";
 
@@ -26,6 +26,9 @@ interface FinishedWindow {
 
 /** A window that its even shares leave infeasible is tried again with more of what is left. */
 const LEEWAYS = [0, 0.1, 0.3, 1];
+
+/** One window may take this share of the time limit, or its even share of the time left if that is more. */
+const WINDOW_SHARE_OF_LIMIT = 0.05;
 
 /** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
 export function solveRolling(
@@ -44,6 +47,8 @@ class Rolling {
   #handover: Handover;
   #method: SolverReport["method"] = "direct";
   #nextPublishSeconds = 0;
+  #leastWindowSeconds: number;
+  #wasHurried = false;
 
   constructor(
     readonly scenario: Scenario,
@@ -54,6 +59,7 @@ class Rolling {
     this.#whole = toProblem(scenario);
     this.#windowCount = Math.ceil(this.#whole.periodCount / options.window.periods);
     this.#handover = firstHandover(this.#whole);
+    this.#leastWindowSeconds = WINDOW_SHARE_OF_LIMIT * clock.secondsLeft;
   }
 
   solve(): Result {
@@ -62,10 +68,8 @@ class Rolling {
     for (let from = 0; from < periodCount && !clock.isUp(); from += options.window.periods) {
       const startedAt = clock.elapsedSeconds;
       const periods = Math.min(options.window.periods, periodCount - from);
-      const horizon = this.#solveWindow(
-        from,
-        Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0)),
-      );
+      const to = Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0));
+      const horizon = this.#solveWindowInItsTime(from, to);
       const pricing = horizon.price();
       const { best, standing } = horizon.search;
       if (!best || (clock.stoppedBy && !pricing && options.pricing !== "none")) return this.#result(horizon.diagnosis);
@@ -91,6 +95,25 @@ class Rolling {
       this.#publish();
     }
     return this.#result([]);
+  }
+
+  /** A window that is hard to prove settles for its best schedule rather than take the later windows' time. */
+  #solveWindowInItsTime(from: number, to: number): Horizon {
+    const { clock } = this;
+    for (;;) {
+      const evenSeconds = clock.secondsLeft / (this.#windowCount - this.#finished.length);
+      const seconds = Math.max(evenSeconds, this.#leastWindowSeconds);
+      const forPricing = secondsKeptForPricing({ ...this.#whole, periodCount: to - from }, this.options, clock);
+      const forLater = clock.secondsLeft - seconds;
+      const horizon = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveWindow(from, to));
+      if (clock.stoppedBy !== "timeLimit") return horizon;
+
+      const isAnswered = horizon.search.best !== undefined || horizon.diagnosis.length > 0;
+      if (!isAnswered && forLater <= forPricing) return horizon;
+      [clock.stoppedBy, this.#wasHurried] = [undefined, true];
+      if (isAnswered) return horizon;
+      this.#leastWindowSeconds = 4 * seconds;
+    }
   }
 
   #solveWindow(from: number, to: number): Horizon {
@@ -128,10 +151,15 @@ class Rolling {
     const rolling = { periodsSolved, complete: windows.length === this.#windowCount, windows };
     const isInfeasible = diagnosis.length > 0;
     const warnings = rolling.complete ? [] : [this.#earlyEndWarning(periodsSolved, isInfeasible)];
+    if (this.#wasHurried) warnings.push("Some windows were cut short to share the time limit: see each window's gap.");
+    const solver = (): SolverReport => ({
+      ...(this.#wasHurried && { stoppedBy: "timeLimit" }),
+      ...clock.report(this.#method),
+    });
     const ending = { rolling, ...(isInfeasible && { diagnosis }) };
     if (windows.length === 0) {
       return {
-        ...emptyResult(isInfeasible ? "infeasible" : "noSolution", clock.report(this.#method), warnings),
+        ...emptyResult(isInfeasible ? "infeasible" : "noSolution", solver(), warnings),
         ...ending,
       };
     }
@@ -151,7 +179,7 @@ class Rolling {
       gap: null,
       ...ending,
       warnings: [...warnings, ...report.warnings, ...pricingWarnings(options, pricing)],
-      solver: clock.report(this.#method),
+      solver: solver(),
     };
   }
 
