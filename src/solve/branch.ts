@@ -82,7 +82,7 @@ function run(
     mip_heuristic_run_feasibility_jump: false,
     ...options,
   });
-  if (search.best) solver.setStart(model.startFrom(search.best.schedule));
+  if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);
   const { status, lowerBound } = solver.branch({
     onSolution: (values) => void search.offer(model.scheduleFrom(values)),
     onBounds: (bound) => {

@@ -151,8 +151,18 @@ export class Solver {
     return this;
   }
 
-  setStart(start: { indices: number[]; values: number[] }): void {
-    if (start.indices.length > 0) this.#model.setSolution(start);
+  /**
+   * Starts from the best completion of these binaries' values. HiGHS would complete them itself, but it reports the
+   * bounds of that smaller search as if they were the whole model's.
+   */
+  setStart({ indices, values }: { indices: number[]; values: number[] }, milp: Milp): void {
+    if (indices.length === 0) return;
+    for (const [k, column] of indices.entries()) this.setColumnBounds(column, values[k], values[k]);
+    this.#run({ 6: (event) => void (this.clock.isUp() && event.interrupt()) });
+    const colValue = this.hasSolution ? this.solution().values : undefined;
+    for (const column of indices) this.setColumnBounds(column, milp.lower[column], milp.upper[column]);
+    this.#model.clearSolver();
+    if (colValue) this.#model.setSolution({ colValue });
   }
 
   /** Solves as a linear program. If HiGHS loses its way, it tries once more from scratch. */

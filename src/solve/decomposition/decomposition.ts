@@ -38,7 +38,7 @@ export class Decomposition {
     const guide = this.#priceAndDive(warmStart);
     if (!this.#duals || !guide) return this;
     trace("dispatched", search.gap);
-    if (!search.isOver()) this.#branch(this.#duals, guide);
+    if (!search.isOver() && !K("nobranch", 0)) this.#branch(this.#duals, guide);
     return this;
   }
 

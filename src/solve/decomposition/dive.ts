@@ -68,9 +68,10 @@ export function dive(generation: Generation): Schedule | undefined {
     if (!settle(generation, doubts[0], (K("allow", 0.5) * spare * doubts[0].mw) / total(doubts.map(({ mw }) => mw))))
       return undefined;
     const tolerance = goal.gap * scaleOf(pricedAt);
-    if (master.objective - pricedAt > tolerance || box.imbalanceMw * box.scale > tolerance) {
+    if (master.objective - pricedAt > tolerance || box.imbalanceMw * box.scale > tolerance * (1 - K("exact", 1))) {
       generation.bound = -Infinity;
-      if (generation.converge({ ...goal, mostRounds: K("diverounds", 3) }) === "stopped") return undefined;
+      if (generation.converge({ ...goal, isExact: K("exact", 1) > 0, mostRounds: K("diverounds", 6) }) === "stopped")
+        return undefined;
       pricedAt = master.objective;
     }
   }

@@ -84,6 +84,7 @@ export class Generation {
       const isDoneInBox = offers.length === 0 || master.objective - this.bound <= tolerance;
       if (isDoneInBox && isBalanced) return "converged";
       if (isDoneInBox && !box.widen(K("widen", 4))) return "unbalanced";
+      if (!isDoneInBox && !this.isUnrestricted) box.widen(K("divewiden", 3));
       if (!isDoneInBox && isBetter) box.widen(K("widen2", 1.3));
       if (!isBetter && !isDoneInBox) box.scaleWidths(K("narrow", 1), 1e-4);
       if (this.isUnrestricted && isBetter) master.removeIdlePlans(K("idle", 6));
