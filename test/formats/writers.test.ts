@@ -1,5 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
+import { layersOf } from "../../src/formats/report/layers.js";
 import { resultToText } from "../../src/formats/result-text.js";
 import { applyChanges, resultToCsv, resultToHtml, solve } from "../../src/index.js";
 import { example } from "./support.js";
@@ -76,4 +77,22 @@ test("the report of 1,000 units over a week stays under 3 MB", async () => {
   const page = resultToHtml({ ...small, units: copies(small.units[0]) }, { ...result, units: copies(result.units[0]) });
   expect(Buffer.byteLength(page)).toBeLessThan(3e6);
   expect(page).toContain("991 others");
+});
+
+test("a large fleet with no groups is stacked in bands of cost, and no source is left out", async () => {
+  const units = Array.from({ length: 24 }, (_, n) => ({ id: `u${n}`, maxMw: 10, marginalCost: 43 - n }));
+  const renewables = ["east", "west"].map((id) => ({ id, maxMw: 5 }));
+  const scenario = { periodMinutes: 30, demandMw: [250], units, renewables };
+  const layers = layersOf(scenario, await solve(scenario));
+  expect(layers.map(({ name }) => name)).toEqual([
+    "Renewables (2)",
+    ...[20, 24, 28, 32, 36, 40].map((cost) => `${cost}–${cost + 3} $/MWh (4)`),
+  ]);
+  expect(layers.flatMap(({ members }) => members.flat()).reduce((a, b) => a + b)).toBe(250);
+});
+
+test("unserved energy and its penalty stand among the report's first figures", async () => {
+  const scenario = { periodMinutes: 30, demandMw: [14], units: [{ id: "a", maxMw: 10 }], unservedEnergyCost: 500 };
+  const words = wordsOf(resultToHtml(scenario, await solve(scenario)));
+  expect(words).toContain("Unserved 2 MWh Penalties in the cost $1,000.00");
 });

@@ -68,7 +68,6 @@ export class TimeAxis {
       color,
       stack: "all",
       barCategoryGap,
-      barMaxWidth: 120,
       data: this.points(values),
       ...extra,
     };
@@ -90,16 +89,23 @@ export class TimeAxis {
   get option(): ChartPart {
     const { startTime, periodMinutes = 60 } = this.scenario;
     const offset = startTime?.match(/[+-]\d\d:\d\d$/)?.[0] ?? "";
-    const name = startTime ? `Time (UTC${offset})` : `Period (${periodMinutes} min)`;
-    const labelAt = (point: number): string =>
-      periodLabel(this.scenario, this.firstPeriodIndex + point * this.periodsPerPoint).replace(" ", "\n");
+    const labels = Array.from({ length: this.pointCount }, (_, point) =>
+      periodLabel(this.scenario, this.firstPeriodIndex + point * this.periodsPerPoint).split(" "),
+    );
+    // A date that all points share is given once, in the axis's name.
+    const [[firstDate]] = labels;
+    const isOneDay = startTime !== undefined && labels.every(([date]) => date === firstDate);
+    const name = startTime
+      ? `Time${isOneDay ? ` on ${firstDate}` : ""} (UTC${offset})`
+      : `Period (${periodMinutes} min)`;
     return {
       type: "category",
       name: this.periodsPerPoint > 1 ? `${name}, in means of ${this.periodsPerPoint} periods` : name,
       nameLocation: "middle",
-      nameGap: startTime ? 40 : 28,
+      nameGap: startTime && !isOneDay ? 44 : 28,
       axisLine: { onZero: false },
-      data: Array.from({ length: this.pointCount }, (_, point) => labelAt(point)),
+      axisLabel: { lineHeight: 15, padding: [0, 5] },
+      data: labels.map((parts) => parts.slice(isOneDay ? 1 : 0).join("\n")),
     };
   }
 

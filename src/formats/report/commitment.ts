@@ -40,7 +40,7 @@ export function commitmentSection(scenario: Scenario, result: Result, axis: Time
     axis.chart("Units on", [axis.bars("Units on", onCount, COLOURS[1])], 190),
     note(
       rows.length > 0
-        ? `${counts} Below are the ${rows.length} largest, by energy, those that start or stop first.`
+        ? `${counts} Below are ${rows.length}: first those that switch on or off, then the others, each by energy.`
         : counts,
     ),
     rows.length > 0 && runsChart(rows, axis),
@@ -50,7 +50,7 @@ export function commitmentSection(scenario: Scenario, result: Result, axis: Time
 function chooseRows(units: Row[]): Row[] {
   const startCount = (rows: Row[]): number => sum(rows.map(({ starts }) => starts.length));
   if (units.length <= MOST_ROWS && startCount(units) <= MOST_STARTS) return units;
-  const switches = ({ on, starts }: Row): number => Number(starts.length > 0 || on.some((status) => status !== on[0]));
+  const switches = ({ on }: Row): number => Number(on.some((status) => status !== on[0]));
   const rows = largestFirst(
     largestFirst(units, ({ mw }) => sum(mw)),
     switches,

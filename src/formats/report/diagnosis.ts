@@ -24,13 +24,13 @@ export function diagnosisSection(scenario: Scenario, { outcome, diagnosis = [] }
   const series = [
     { type: "bar", name: "Diagnosed period", color: "#f8e5d6", stack: "all", data: [], markArea },
     axis.bars("Most that can run", [...mostMw], COLOURS[1], { barCategoryGap: "12%" }),
-    axis.line("Least that must run", [...leastMw], COLOURS[8], "dashed"),
+    ...(leastMw.some((mw) => mw > 0) ? [axis.line("Least that must run", [...leastMw], COLOURS[8], "dashed")] : []),
     axis.line("Demand", [...demandMw], INK),
   ];
   return section(
     "Why there is no schedule",
+    list(diagnosis.map(({ message }) => message)),
     axis.chart("Power (MW)", series, 340),
     note("The chart takes each period alone. Ramps, reserves, lines and budgets can bar a schedule that fits it."),
-    list(diagnosis.map(({ message }) => message)),
   );
 }

@@ -1,18 +1,17 @@
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
-import { fixedDemandMw, sum, sumByPeriod } from "../periods.js";
-import { ALERT, type ChartSeries, COLOURS, GREY, INK, largestFirst, type TimeAxis } from "./chart.js";
-import { type Html, section } from "./html.js";
+import { fixedDemandMw, sumByPeriod } from "../periods.js";
+import { ALERT, type ChartSeries, COLOURS, GREY, INK, type TimeAxis } from "./chart.js";
+import { type Html, note, section } from "./html.js";
+import { layersOf } from "./layers.js";
 
-/** Past this many, the largest few sources say little about a fleet. */
-const MOST_SOURCES_BY_NAME = 20;
 const HATCHED = {
   itemStyle: { decal: { dashArrayX: [1, 0], dashArrayY: [2, 4], rotation: -0.8, color: "#ffffffaa" } },
 };
 
 export function dispatchSection(scenario: Scenario, result: Result, axis: TimeAxis): Html {
   const total = (allSeries: number[][]): number[] => sumByPeriod(allSeries, axis.periodCount);
-  const layers = largestFirst(layersOf(scenario, result), ({ members }) => sum(members.map(sum)));
+  const layers = layersOf(scenario, result);
   const series = layers
     .slice(0, COLOURS.length)
     .map(({ name, members }, index) => axis.bars(name, total(members), COLOURS[index]));
@@ -51,31 +50,10 @@ export function dispatchSection(scenario: Scenario, result: Result, axis: TimeAx
     ...ifAny("Unserved", result.unservedMw ? [result.unservedMw] : [], 1, ALERT),
     axis.line("Demand", fixedDemandMw(scenario), INK),
   );
-  return section("Dispatch", axis.chart("Power (MW)", series, Math.max(340, 30 + 23 * series.length)));
-}
-
-/** The sources that run, added up by group. In a large fleet, those with no group are added up by how they run. */
-function layersOf(scenario: Scenario, result: Result): { name: string; members: number[][] }[] {
-  const sources = [
-    ...result.units.map(({ id, mw, on }, index) => {
-      const kind = on.every(Boolean) ? "Units always on" : "Units that cycle";
-      return { id, mw, kind, group: scenario.units[index].group };
-    }),
-    ...result.renewables.map(({ id, mw }, index) => ({
-      id,
-      mw,
-      kind: "Renewables",
-      group: scenario.renewables?.[index].group,
-    })),
-  ].filter(({ mw }) => mw.some((value) => value > 0));
-  const isLarge = sources.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
-  const membersByName = new Map<string, number[][]>();
-  for (const { id, mw, kind, group } of sources) {
-    const name = group || (isLarge ? kind : id);
-    if (!membersByName.get(name)?.push(mw)) membersByName.set(name, [mw]);
-  }
-  return [...membersByName].map(([name, members]) => ({
-    name: members.length > 1 ? `${name} (${members.length})` : name,
-    members,
-  }));
+  return section(
+    "Dispatch",
+    layers.some(({ isCostBand }) => isCostBand) &&
+      note("Units with no group are added up by their average cost in this schedule. Their number is in brackets."),
+    axis.chart("Power (MW)", series, Math.max(340, 30 + 23 * series.length)),
+  );
 }

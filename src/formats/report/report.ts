@@ -68,7 +68,7 @@ function describeSize(scenario: Scenario): string {
 }
 
 function headlineFigures(scenario: Scenario, result: Result): Html {
-  const { outcome, totalCost, lowerBound, gap, comparison, unservedMw = [] } = result;
+  const { outcome, totalCost, lowerBound, gap, comparison, costs, unservedMw = [] } = result;
   const figure = (name: string, value: string, look = ""): Html =>
     html`<div class="${look}"><dt>${name}</dt><dd>${value}</dd></div>`;
   const unservedMwh = sum(unservedMw) * periodHoursOf(scenario);
@@ -79,5 +79,6 @@ function headlineFigures(scenario: Scenario, result: Result): Html {
     typeof comparison?.costChange === "number" &&
       figure("Change from the base", formatMoneyChange(comparison.costChange)),
     unservedMwh > 0 && figure("Unserved", `${formatAmount(unservedMwh)} MWh`, "infeasible"),
+    costs?.penalties ? figure("Penalties in the cost", formatMoney(costs.penalties), "infeasible") : false,
   ]}</dl>`;
 }

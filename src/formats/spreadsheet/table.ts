@@ -1,5 +1,6 @@
 import { CsvError, type Info, parse } from "csv-parse/sync";
 import { type Notes, quote, refusal } from "../notes.js";
+import { plural } from "../wording.js";
 
 export interface Cell {
   text: string;
@@ -43,6 +44,7 @@ function kindOfHeader(texts: string[]): Table["kind"] | undefined {
 
 /** Finds the header, which shows the delimiter and the kind of table, and skips title rows and blank ones. */
 export function readTable(name: string, text: string, notes: Notes): Table {
+  if (text.trim() === "") throw refusal("The file is empty.", name);
   const lines = text.split(/\r\n?|\n/);
   for (const [index, line] of lines.entries()) {
     const present = DELIMITERS.filter((delimiter) => line.includes(delimiter));
@@ -83,7 +85,7 @@ function toColumns(name: string, [header, ...rows]: Row[], notes: Notes): Pick<T
       const hint = stray >= width ? " A number with a decimal comma needs quotes, or semicolons between cells." : "";
       notes.fault(placeOf(row), `${quote(row.texts[stray])} is in column ${stray + 1}, which has no header.${hint}`);
     } else if (row.texts.length < width) {
-      notes.fault(placeOf(row), `Has ${row.texts.length} cells, but the header has ${width}.`);
+      notes.fault(placeOf(row), `Has ${plural(row.texts.length, "cell")}, but the header has ${width}.`);
     }
   }
   notes.throwFaults();

@@ -1,0 +1,75 @@
+import type { Scenario } from "../../scenario/schema.js";
+import type { Result } from "../../schedule/result.js";
+import { periodHoursOf, sum } from "../periods.js";
+import { formatAmount } from "../wording.js";
+import { COLOURS, largestFirst } from "./chart.js";
+
+/** Past this many, the largest few sources say little about a fleet. */
+const MOST_SOURCES_BY_NAME = 20;
+const MOST_COST_BANDS = 6;
+
+/** One colour of the dispatch chart. */
+export interface Layer {
+  name: string;
+  /** The output of each source in it. */
+  members: number[][];
+  isCostBand?: boolean;
+}
+
+interface Source {
+  id: string;
+  group?: string;
+  mw: number[];
+}
+
+/**
+ * The sources that run, added up by group, largest first. In a large fleet, renewables with no group are one layer,
+ * and units with no group follow in bands of cost, like a merit order.
+ */
+export function layersOf(scenario: Scenario, result: Result): Layer[] {
+  const running = <Item extends Source>(items: Item[], labels: { group?: string }[] = []): Item[] =>
+    items.map((item, index) => ({ ...item, group: labels[index].group })).filter(({ mw }) => sum(mw) > 0);
+  const [units, renewables] = [running(result.units, scenario.units), running(result.renewables, scenario.renewables)];
+  const ungroupedUnits = units.filter(({ group }) => !group);
+  const isLarge = ungroupedUnits.length + renewables.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
+  const hasBands = isLarge && ungroupedUnits.length >= COLOURS.length;
+  const named = byGroup([
+    ...units.filter(({ group }) => group || !hasBands),
+    ...renewables.map((source) => (isLarge && !source.group ? { ...source, group: "Renewables" } : source)),
+  ]);
+  if (!hasBands) return named;
+
+  const hours = periodHoursOf(scenario);
+  const priced = ungroupedUnits.map(({ mw, cost }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
+  const bandCount = Math.max(1, Math.min(MOST_COST_BANDS, COLOURS.length - named.length));
+  const layers = [...named, ...costBands(priced, bandCount)];
+  return layers.length > COLOURS.length ? bySize(layers) : layers;
+}
+
+const bySize = (layers: Layer[]): Layer[] => largestFirst(layers, ({ members }) => sum(members.map(sum)));
+
+function byGroup(sources: Source[]): Layer[] {
+  const membersByName = new Map<string, number[][]>();
+  for (const { id, group, mw } of sources) {
+    if (!membersByName.get(group || id)?.push(mw)) membersByName.set(group || id, [mw]);
+  }
+  return bySize(
+    [...membersByName].map(([name, members]) => ({
+      name: members.length > 1 ? `${name} (${members.length})` : name,
+      members,
+    })),
+  );
+}
+
+/** Bands with about as many units each, cheapest first. */
+function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number): Layer[] {
+  const sorted = units.toSorted((a, b) => a.costPerMwh - b.costPerMwh);
+  const edge = (band: number): number => Math.round((band * sorted.length) / bandCount);
+  const shown = (cost: number): string => formatAmount(Number(cost.toPrecision(2)));
+  return Array.from({ length: bandCount }, (_, band) => {
+    const members = sorted.slice(edge(band), edge(band + 1));
+    const range = new Set([members[0], members[members.length - 1]].map(({ costPerMwh }) => shown(costPerMwh)));
+    const name = `${[...range].join("–")} $/MWh (${members.length})`;
+    return { name, members: members.map(({ mw }) => mw), isCostBand: true };
+  });
+}
