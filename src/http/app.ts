@@ -1,7 +1,8 @@
-import type { FastifyBaseLogger, FastifyInstance } from "fastify";
+import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from "fastify";
 import type { z } from "zod";
 import { shapeFaults } from "../scenario/shape.js";
 import { guardAccess } from "./access.js";
+import { MemoryBudget } from "./memory-budget.js";
 import { registerDocs } from "./openapi.js";
 import { Problem } from "./problem.js";
 import type { ApiOptions, Context, Services } from "./routes/context.js";
@@ -14,6 +15,7 @@ import { submitRoutes } from "./routes/submit.js";
 import { createServer } from "./server.js";
 import { OpenStreams } from "./streams.js";
 import { TaskRunner } from "./tasks/task-runner.js";
+import { readUpload } from "./upload.js";
 
 /** The whole API, not yet listening. */
 export async function buildApi(
@@ -21,26 +23,25 @@ export async function buildApi(
   options: ApiOptions,
   log: FastifyBaseLogger,
 ): Promise<FastifyInstance> {
-  const { maxBodyBytes } = options.limits;
-  const app = createServer(log, services.registry, maxBodyBytes);
+  const app = createServer(log, services.registry);
+  const budget = new MemoryBudget(options.limits.maxBodyBytes);
   const context: Context = {
     services,
     options,
     streams: new OpenStreams(options.maxOpenStreams),
-    tasks: new TaskRunner(maxBodyBytes),
+    tasks: new TaskRunner(budget),
   };
   app.addHook("preClose", async () => context.streams.close());
   app.addHook("onClose", async () => context.tasks.release());
 
-  // Bodies stay bytes here, whatever their declared type. Tasks decode and check them, off this thread if large.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
   app.setValidatorCompiler<z.ZodType>(({ schema }) => parameterValidator(schema));
 
   await registerDocs(app);
   healthRoutes(app, services);
   await app.register(async (v1) => {
     await guardAccess(v1, options.apiKeys, options.requestsPerMinute);
+    // Bodies stay bytes here, whatever their declared type. Tasks decode and check them, off this thread if large.
+    v1.addContentTypeParser("*", (request: FastifyRequest) => readUpload(request.raw, budget));
     for (const addRoutes of [submitRoutes, jobRoutes, eventRoutes, resultRoutes, scenarioRoutes]) {
       addRoutes(v1, context);
     }

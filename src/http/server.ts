@@ -8,12 +8,11 @@ const LONGEST_UPLOAD_MS = 300_000;
 const QUIET_ROUTES = ["/healthz", "/readyz", "/metrics"];
 
 /** A server with what every role needs: request ids, one log line and one measurement a request, and problem replies. */
-export function createServer(log: FastifyBaseLogger, registry: Registry, bodyLimit?: number): FastifyInstance {
+export function createServer(log: FastifyBaseLogger, registry: Registry): FastifyInstance {
   const app = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: "requestId" }),
     genReqId: ({ headers }) => /^[\w.-]{1,100}$/.exec(String(headers["x-request-id"] ?? ""))?.[0] ?? randomUUID(),
-    bodyLimit,
     requestTimeout: LONGEST_UPLOAD_MS,
     return503OnClosing: false,
     frameworkErrors: sendProblem,
@@ -36,6 +35,7 @@ export function createServer(log: FastifyBaseLogger, registry: Registry, bodyLim
     const level = QUIET_ROUTES.includes(labels.route) ? "debug" : "info";
     request.log[level]({ ...labels, ms: Math.round(reply.elapsedTime) }, "request");
   });
+  app.removeAllContentTypeParsers();
   app.setErrorHandler(sendProblem);
   app.setNotFoundHandler(async (request) => {
     throw new Problem("notFound", `There is no such route for ${request.method}. The API lists its routes at /docs.`);

@@ -29,6 +29,12 @@ export class DamagedError extends Error {
   override readonly name = "DamagedError";
 }
 
+/** For work on many jobs, which one damaged record must not hold up. */
+export function skipDamaged(error: unknown): undefined {
+  if (error instanceof DamagedError) return undefined;
+  throw error;
+}
+
 export class FormatVersionError extends Error {
   override readonly name = "FormatVersionError";
 }

@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
+import { request } from "node:http";
 import { gzipSync } from "node:zlib";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
@@ -71,7 +73,7 @@ onEachBackend((backend) => {
     if (backend === "embedded") {
       await until(() => readdirSync(`${env.DATA_DIR}/jobs`).length === 0);
     } else {
-      const redis = new Redis(env.REDIS_URL);
+      const redis = new Redis(env.REDIS_URL).on("error", () => {});
       onTestFinished(() => redis.disconnect());
       expect((await redis.keys("*")).filter((key) => key.includes(job.id) || /:(index|owner):/.test(key))).toEqual([]);
     }
@@ -96,6 +98,35 @@ test("oversized input is refused by a process with a small heap, which goes on s
     }
   }
   expect(await api.solve()).toMatchObject({ status: "completed", options: { timeLimitSeconds: 60 } });
+});
+
+test("while large uploads fill the memory set aside for them, another is refused and a small job passes", async () => {
+  const { api: service } = await sandbox.stack("embedded", { MAX_BODY_MB: "1" });
+  const api = apiAt(service.url);
+  const padded = (bytes) => JSON.stringify(body).padEnd(bytes);
+  const validate = () =>
+    api
+      .post("/v1/scenarios/validate")
+      .type("json")
+      .send(padded(2 ** 17));
+  const upload = () => request(`${api.url}/v1/jobs`, { method: "POST" }).on("error", () => {});
+
+  const unfinished = Array.from({ length: 5 }, upload);
+  for (const stalled of unfinished) stalled.write(padded(0.9 * 2 ** 20));
+  const refusal = await until(async () => {
+    const reply = await validate();
+    return reply.status !== 200 && reply;
+  });
+  expect([refusal.status, refusal.body.code, refusal.headers["retry-after"]]).toEqual([429, "busy", "5"]);
+  expect((await api.solve()).status).toBe("completed");
+
+  for (const stalled of unfinished) stalled.destroy();
+  await until(async () => (await validate()).status === 200);
+  const chunked = upload();
+  chunked.write(padded(2 ** 21));
+  const [{ statusCode }] = await once(chunked.end(), "response");
+  expect(statusCode).toBe(413);
+  expect(service.output).not.toContain("request failed");
 });
 
 test("the request rate is limited for each key, and health checks are exempt", async () => {

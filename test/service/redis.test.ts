@@ -4,7 +4,7 @@ import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
 import { hasProgram } from "../support/needs.js";
 import { apiAt, useSandbox } from "./support/api.js";
-import { freePort } from "./support/processes.js";
+import { freePort, until } from "./support/processes.js";
 import { smallCost, smallScenario } from "./support/scenarios.js";
 
 const sandbox = useSandbox("test");
@@ -27,7 +27,7 @@ if (hasProgram("redis-server")) {
     const first = await sandbox.start("api", env);
     const jobs = [await apiAt(first.url).submit(), await apiAt(first.url).submit()];
     await first.kill();
-    const connection = new Redis(env.REDIS_URL);
+    const connection = new Redis(env.REDIS_URL).on("error", () => {});
     onTestFinished(() => connection.disconnect());
     expect(await new Queue("solve", { connection, prefix: "gridcommit" }).remove(jobs[1].id)).toBe(1);
 
@@ -79,6 +79,20 @@ if (hasProgram("redis-server")) {
     sleeper.child.kill("SIGCONT");
     expect((await api.solve()).status).toBe("completed");
     expect(await api.job(id)).toEqual(job);
+  });
+
+  test("a damaged record holds up neither lists nor expiry", async () => {
+    const { url, env } = await sandbox.stack("redis");
+    const api = apiAt(url);
+    const [damaged, sound] = [await api.solve(), await api.solve()];
+    const redis = new Redis(env.REDIS_URL).on("error", () => {});
+    onTestFinished(() => redis.disconnect());
+    await redis.hset(`gridcommit:job:${damaged.id}`, "record", "null");
+
+    expect((await api.get(`/v1/jobs/${damaged.id}`).expect(500)).body.code).toBe("storageDamaged");
+    expect((await api.get("/v1/jobs").expect(200)).body.items.map(({ id }) => id)).toEqual([sound.id]);
+    sandbox.launch("api", { ...env, JOB_RETENTION_HOURS: "0.0001" });
+    await until(async () => (await api.get(`/v1/jobs/${sound.id}`)).status === 404);
   });
 
   test("with Redis missing at the start, the service says so, falls back to nothing, and waits for it", async () => {

@@ -89,11 +89,3 @@ export async function jobJsonAfterWait(
 export function sendJson(reply: FastifyReply, json: string | Buffer): FastifyReply {
   return reply.type("application/json; charset=utf-8").send(json);
 }
-
-/** The body's bytes. Gzip is told by its signature, so the header only has to be one that we can honour. */
-export function bodyOf(request: FastifyRequest): Buffer {
-  if (!/^(identity|(x-)?gzip)?$/i.test(request.headers["content-encoding"] ?? "")) {
-    throw new Problem("unsupportedMediaType", "Content-Encoding must be gzip, or be left out.");
-  }
-  return (request.body as Buffer | undefined) ?? Buffer.alloc(0);
-}

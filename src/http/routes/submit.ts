@@ -1,14 +1,15 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { Refusal } from "../../jobs/desk.js";
+import { type JobDesk, Refusal } from "../../jobs/desk.js";
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { ownerOf } from "../access.js";
 import { jobRequestSchema, variantRequestSchema } from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import type { JobInput, ReadJob } from "../tasks/read-job.js";
-import { bodyOf, type Context, jobJsonAfterWait, jobParams, sendJson, waitSeconds } from "./context.js";
+import { takeBody } from "../upload.js";
+import { type Context, jobJsonAfterWait, jobParams, sendJson, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { jobExamples, variantExamples } from "./examples.js";
 
@@ -85,7 +86,7 @@ export async function checkJob(
   request: FastifyRequest,
   { wantsFingerprint, base }: Pick<JobInput, "wantsFingerprint" | "base">,
 ): Promise<ReadJob> {
-  const body = bodyOf(request);
+  const body = takeBody(request);
   const input = { body, limits: options.limits, wantsFingerprint, base };
   const job = await tasks.run("readJob", input, base ? [body, base.scenarioJson] : [body]);
   const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
@@ -100,6 +101,19 @@ async function submit(
   reply: FastifyReply,
   baseRecord?: JobRecord,
 ): Promise<FastifyReply> {
+  const { record, isRepeat } = await storeJob(context, request, baseRecord);
+  request.log = request.log.child({ jobId: record.job.id });
+  if (isRepeat) reply.header("idempotent-replayed", "true");
+  const json = await jobJsonAfterWait(context, reply, record, request.query.wait);
+  return sendJson(reply.code(202).header("location", `/v1/jobs/${record.job.id}`), json);
+}
+
+/** Apart from `submit`, so that a request that waits holds none of its documents. */
+async function storeJob(
+  context: Context,
+  request: SubmitRequest,
+  baseRecord?: JobRecord,
+): ReturnType<JobDesk["submit"]> {
   const { desk } = context.services;
   const key = request.headers["idempotency-key"] as string | undefined;
   const base = baseRecord && { ...baseRecord.job, scenarioJson: await desk.document(baseRecord, "scenario") };
@@ -107,7 +121,7 @@ async function submit(
   const baseResult = baseRecord?.job.summary && (await desk.document(baseRecord, "result"));
   const baseUrl = context.options.publicUrl ?? `${request.protocol}://${request.host}`;
 
-  const { record, isRepeat } = await desk.submit({
+  return desk.submit({
     owner: ownerOf(request),
     requestId: request.id,
     documents: { scenario: job.scenarioJson, baseResult },
@@ -118,8 +132,4 @@ async function submit(
     webhook: job.webhook && { ...job.webhook, baseUrl },
     idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
   });
-  request.log = request.log.child({ jobId: record.job.id });
-  if (isRepeat) reply.header("idempotent-replayed", "true");
-  const json = await jobJsonAfterWait(context, reply, record, request.query.wait);
-  return sendJson(reply.code(202).header("location", `/v1/jobs/${record.job.id}`), json);
 }

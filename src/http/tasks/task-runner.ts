@@ -1,13 +1,11 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { type MemoryBudget, SMALL_BYTES } from "../memory-budget.js";
 import { Problem } from "../problem.js";
 import { performTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
 
-/** Up to this size a body is checked in a few milliseconds, which is less than waiting for the thread might take. */
-const INLINE_BYTES = 64 * 1024;
 const IDLE_MS = 10_000;
 const LONGEST_TASK_MS = 120_000;
-const MOST_WAITING_BODIES = 8;
 const HEAP_FOR_EACH_BODY_BYTE = 16;
 const SMALLEST_HEAP_MB = 512;
 const GZIP_FIRST_BYTE = 0x1f;
@@ -18,10 +16,9 @@ export type TaskReply = { output: unknown } | { problem: ConstructorParameters<t
 export class TaskRunner {
   private worker: Worker | undefined;
   private lastTurn: Promise<unknown> = Promise.resolve();
-  private waitingBytes = 0;
   private idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly maxBodyBytes: number) {}
+  constructor(private readonly budget: MemoryBudget) {}
 
   /** `payloads` are the large parts of `input`. */
   async run<Name extends TaskName>(
@@ -30,19 +27,17 @@ export class TaskRunner {
     payloads: Uint8Array[],
   ): Promise<TaskOutput<Name>> {
     const bytes = payloads.reduce((total, payload) => total + payload.length, 0);
-    const isLight = name === "readJob" && bytes <= INLINE_BYTES && payloads[0][0] !== GZIP_FIRST_BYTE;
+    // A small body is checked in a few milliseconds, which is less than waiting for the thread might take.
+    const isLight = name === "readJob" && bytes <= SMALL_BYTES && payloads[0][0] !== GZIP_FIRST_BYTE;
     if (isLight) return performTask(name, input);
-    if (this.waitingBytes > MOST_WAITING_BODIES * this.maxBodyBytes) {
-      throw new Problem("busy", "Too many large bodies and reports are waiting. Try again shortly.");
-    }
-    this.waitingBytes += bytes;
-    const turn = this.lastTurn.then(() => this.runOnThread({ name, input }));
-    this.lastTurn = turn.then(
-      () => {},
-      () => {},
-    );
-    const reply = await turn.finally(() => {
-      this.waitingBytes -= bytes;
+    const reply = await this.budget.lend((take) => {
+      take(bytes);
+      const turn = this.lastTurn.then(() => this.runOnThread({ name, input }));
+      this.lastTurn = turn.then(
+        () => {},
+        () => {},
+      );
+      return turn;
     });
     if ("output" in reply) return reply.output as TaskOutput<Name>;
     throw "problem" in reply ? new Problem(...reply.problem) : reply.error;
@@ -57,7 +52,7 @@ export class TaskRunner {
 
   private async runOnThread(task: object): Promise<TaskReply> {
     clearTimeout(this.idleTimer);
-    const heapMb = Math.max(SMALLEST_HEAP_MB, (HEAP_FOR_EACH_BODY_BYTE * this.maxBodyBytes) / 2 ** 20);
+    const heapMb = Math.max(SMALLEST_HEAP_MB, (HEAP_FOR_EACH_BODY_BYTE * this.budget.maxBodyBytes) / 2 ** 20);
     this.worker ??= new Worker(new URL("./task-entry.js", import.meta.url), {
       resourceLimits: { maxOldGenerationSizeMb: heapMb },
     }).on("error", () => {});

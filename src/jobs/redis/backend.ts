@@ -10,6 +10,7 @@ import {
   idAt,
   indexEntry,
   type JobRecord,
+  skipDamaged,
 } from "../record.js";
 import { logChoreFailure, startTicker } from "../ticker.js";
 import { checkCredentials, connect, orUnavailable, PATIENT, PROMPT, reportHealth } from "./connection.js";
@@ -61,12 +62,8 @@ class RedisBackend implements Backend {
   async read(id: string): Promise<JobRecord | undefined> {
     const json = await orUnavailable(this.redis.hget(this.jobKey(id), "record"));
     if (json === null) return undefined;
-    let record: JobRecord;
-    try {
-      record = JSON.parse(json);
-    } catch {
-      throw new DamagedError(`The stored record of job ${id} is damaged.`);
-    }
+    const record = parseRecord(json);
+    if (!record) throw new DamagedError(`The stored record of job ${id} is damaged.`);
     checkFormatVersion(record.formatVersion, `Job ${id}`);
     return record;
   }
@@ -108,7 +105,7 @@ class RedisBackend implements Backend {
       const page = await orUnavailable(
         this.redis.zrevrangebylex(this.ownerKey(owner), from, "-", "LIMIT", 0, PAGE_SIZE),
       );
-      const records = await Promise.all(page.map((position) => this.read(idAt(position))));
+      const records = await Promise.all(page.map((position) => this.read(idAt(position)).catch(skipDamaged)));
       yield* records.filter((record) => record !== undefined);
       if (page.length < PAGE_SIZE) return;
       before = page.at(-1);
@@ -175,5 +172,14 @@ class RedisBackend implements Backend {
 
   private indexKey(index: IndexName): string {
     return `${this.options.prefix}:index:${index}`;
+  }
+}
+
+function parseRecord(json: string): JobRecord | undefined {
+  try {
+    const record = JSON.parse(json);
+    return Number.isInteger(record.formatVersion) ? record : undefined;
+  } catch {
+    return undefined;
   }
 }
