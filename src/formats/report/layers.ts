@@ -27,7 +27,7 @@ interface Source {
  * and units with no group follow in bands of cost, like a merit order.
  */
 export function layersOf(scenario: Scenario, result: Result): Layer[] {
-  const running = <Item extends Source>(items: Item[], labels: { group?: string }[] = []): Item[] =>
+  const running = <Item extends Source>(items: Item[], labels: { group?: string }[] = []): (Item & Source)[] =>
     items.map((item, index) => ({ ...item, group: labels[index].group })).filter(({ mw }) => sum(mw) > 0);
   const [units, renewables] = [running(result.units, scenario.units), running(result.renewables, scenario.renewables)];
   const ungroupedUnits = units.filter(({ group }) => !group);
