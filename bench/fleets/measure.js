@@ -1,0 +1,42 @@
+import { fork } from "node:child_process";
+import { verifyResult } from "../../dist/index.js";
+
+const BASELINE_CAP_SECONDS = 600;
+
+export const percent = (gap) => (gap === null ? "none" : `${(100 * gap).toFixed(3)}%`);
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+function solveApart(request) {
+  return new Promise((resolve, reject) => {
+    const child = fork(new URL("solve-process.js", import.meta.url));
+    child.once("message", resolve);
+    child.once("close", (code, signal) => reject(new Error(`The solve ended with ${signal ?? code}.`)));
+    child.send(JSON.stringify(request));
+  });
+}
+
+/** Solves, checks the result once more and prints a line. The time runs from the scenario to the verified result. */
+export async function measure(name, scenario, options, { baseline, base, capSeconds = BASELINE_CAP_SECONDS } = {}) {
+  const run = await solveApart({ scenario, options: { timeLimitSeconds: capSeconds, ...options }, base });
+  const { outcome, gap, totalCost } = run.result;
+  const faults = verifyResult(scenario, run.result);
+  if (faults.length > 0) throw new Error(`${name} is ${outcome}: ${faults.join(" ")}`);
+  const figures = [
+    name.padEnd(40),
+    outcome.padEnd(8),
+    `cost ${totalCost.toFixed(1)}`.padEnd(17),
+    `gap ${percent(gap)}`,
+    `${run.seconds.toFixed(2)} s`.padStart(9),
+    `${run.peakMb.toFixed(0)} MB`.padStart(8),
+  ];
+  if (baseline) {
+    const native = await baseline.solve(scenario, options.gap, capSeconds);
+    Object.assign(run, { ratio: native.seconds / run.seconds, isCapped: native.isCapped });
+    const over = native.isCapped ? "over " : "";
+    const ratio = outcome === "optimal" ? `, ${over}${run.ratio.toFixed(1)}x` : "";
+    figures.push(`baseline ${over}${native.seconds.toFixed(1)} s (gap ${percent(native.gap)})${ratio}`);
+  }
+  console.log(figures.join("  "));
+  return run;
+}

@@ -1,0 +1,133 @@
+import { existsSync, readFileSync } from "node:fs";
+import { applyChanges } from "../../dist/index.js";
+import { geometricMean, measure, percent } from "./measure.js";
+import { generatedNetwork, withLineLimits } from "./networks.js";
+import { largestUnitOut, overPeriods, read, withBatteries, withCopies, withDistinctCosts } from "./scenarios.js";
+
+const SMALL_SET = "rts_gmlc";
+const TIGHT = { gap: 0.001 };
+const times = (ratio) => `${ratio.toFixed(2)}x`;
+const sum = (values) => values.reduce((all, value) => all + value, 0);
+
+function filesOf({ sets }, set) {
+  if (!sets.has(set)) console.log(`Skipped: the folder has no ${set} set.`);
+  return sets.get(set) ?? [];
+}
+
+function printMeanRatio(name, runs) {
+  const compared = runs.filter(({ ratio }) => ratio !== undefined);
+  if (compared.length === 0) return;
+  const over = compared.some(({ isCapped }) => isCapped) ? "over " : "";
+  const mean = geometricMean(compared.map(({ ratio }) => ratio));
+  console.log(`${name}: ${over}${mean.toFixed(1)}x the baseline, geometric mean of ${compared.length}`);
+}
+
+async function measureSet({ baseline, baselineCount }, files, options, capSeconds) {
+  const runs = [];
+  for (const [index, { name, path }] of files.entries()) {
+    runs.push(await measure(name, read(path), options, { baseline: index < baselineCount && baseline, capSeconds }));
+  }
+  return runs;
+}
+
+export const parts = {
+  async fleets(bench) {
+    const largeRuns = [];
+    for (const [set, files] of bench.sets) {
+      const runs = await measureSet(bench, files, set === SMALL_SET ? { gap: 0.01 } : TIGHT);
+      printMeanRatio(set, runs);
+      if (set !== SMALL_SET) largeRuns.push(...runs);
+    }
+    printMeanRatio("All sets solved to 0.1%", largeRuns);
+  },
+
+  async tight(bench) {
+    await measureSet(bench, filesOf(bench, SMALL_SET).slice(0, bench.baselineCount), TIGHT, 300);
+  },
+
+  async copies({ baseline }) {
+    const { scenario } = JSON.parse(
+      readFileSync(new URL("../../test/cases/textbook/ten-unit-day.json", import.meta.url)),
+    );
+    await measure("ten-unit-day, 10 copies", withCopies(scenario, 10), TIGHT, { baseline });
+  },
+
+  async scale(bench) {
+    for (const { name, path } of filesOf(bench, "ca").slice(1, 2)) {
+      const scenario = read(path);
+      const single = await measure(name, scenario, TIGHT);
+      const tenfold = withCopies(scenario, 10);
+      for (const [label, larger] of Object.entries({
+        "10 copies": tenfold,
+        "10 copies with distinct costs": withDistinctCosts(tenfold),
+        "168 hours": overPeriods(scenario, 168),
+      })) {
+        const run = await measure(`  ${label}`, larger, TIGHT);
+        console.log(
+          `    ${times(run.seconds / single.seconds)} the time, ${times(run.peakMb / single.peakMb)} the memory`,
+        );
+      }
+    }
+  },
+
+  async extras(bench) {
+    for (const set of ["ca", "ferc"]) {
+      const ratios = { pricing: [], batteries: [] };
+      for (const { name, path } of filesOf(bench, set)) {
+        const scenario = read(path);
+        const priced = await measure(name, scenario, TIGHT);
+        const unpriced = await measure("  no pricing", scenario, { ...TIGHT, pricing: "none" });
+        ratios.pricing.push(priced.seconds / unpriced.seconds);
+        if (set !== "ca") continue;
+        ratios.batteries.push(
+          (await measure("  ten batteries", withBatteries(scenario, 10), TIGHT)).seconds / priced.seconds,
+        );
+      }
+      for (const [extra, values] of Object.entries(ratios).filter(([, values]) => values.length > 0)) {
+        console.log(
+          `${set} with ${extra}: ${times(geometricMean(values))} the time, at most ${times(Math.max(...values))}`,
+        );
+      }
+    }
+  },
+
+  async networks({ baseline, case118 }) {
+    if (existsSync(case118)) {
+      await measure("case118-initcond", read(case118), TIGHT, { baseline });
+      await measure("case118-initcond with line limits", withLineLimits(read(case118), 10), TIGHT, { baseline });
+    } else console.log("Skipped case118: give its file with --case118.");
+    const generated = generatedNetwork({ rows: 40, columns: 50, unitCount: 500, seed: 1 });
+    const { result } = await measure("2,000 buses, 500 units, N-1", generated, { gap: 0.005 });
+    const binding = result.lines.map((line) => line.binding.length).filter((count) => count > 0);
+    console.log(`  ${binding.length} of ${result.lines.length} lines bind, ${sum(binding)} times in all`);
+  },
+
+  async year(bench) {
+    for (const { name, path } of filesOf(bench, SMALL_SET).slice(0, 1)) {
+      const options = { gap: 0.01, window: { periods: 24, lookaheadPeriods: 24 }, timeLimitSeconds: 3600 };
+      const { result, heapMbByWindow } = await measure(`${name}, 8,760 hours`, overPeriods(read(path), 8760), options);
+      const { windows } = result.rolling;
+      for (let from = 0, count = Math.ceil(windows.length / 5); from < windows.length; from += count) {
+        const some = windows.slice(from, from + count);
+        const seconds = sum(some.map((window) => window.seconds)).toFixed(1);
+        const [worstGap, heapMb] = [Math.max(...some.map(({ gap }) => gap)), heapMbByWindow[from + some.length - 1]];
+        console.log(
+          `  windows ${from + 1}-${from + some.length}: ${seconds} s, worst gap ${percent(worstGap)}, solver heap ${heapMb.toFixed(0)} MB`,
+        );
+      }
+    }
+  },
+
+  async variants(bench) {
+    const ratios = [];
+    for (const { name, path } of filesOf(bench, "ferc")) {
+      const scenario = read(path);
+      const { result: base } = await measure(name, scenario, TIGHT);
+      const variant = applyChanges(scenario, largestUnitOut(scenario, base, 11));
+      const cold = await measure("  largest unit out, from scratch", variant, TIGHT);
+      ratios.push(cold.seconds / (await measure("  largest unit out, as a variant", variant, TIGHT, { base })).seconds);
+    }
+    if (ratios.length > 0)
+      console.log(`Variants: ${times(geometricMean(ratios))} as fast, at least ${times(Math.min(...ratios))}`);
+  },
+};
