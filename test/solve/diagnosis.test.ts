@@ -1,0 +1,160 @@
+import { describe, expect, test } from "vitest";
+import { plausibleFleet } from "../support/fleet.js";
+import { forAll } from "../support/random.js";
+import { randomScenario } from "../support/random-scenario.js";
+import { METHODS, solveChecked } from "../support/solving.js";
+
+const unit = (fields = {}) => ({ id: "A", maxMw: 100, marginalCost: 10, ...fields });
+const alone = (demandMw, fields, parts = {}) => ({ demandMw, units: [unit(fields)], ...parts });
+const running = (initialMw, fields) => ({ initialStatusHours: 9, initialMw, ...fields });
+const store = (fields) => ({ storage: [{ id: "S", capacityMwh: 50, maxChargeMw: 10, maxDischargeMw: 30, ...fields }] });
+const twoBuses = (lines, fields) => ({
+  units: [unit({ bus: "a" })],
+  network: {
+    buses: [{ id: "a" }, { id: "b", demandMw: [20, 80] }],
+    lines: lines.map((line) => ({ from: "a", to: "b", reactance: 1, ...line })),
+    ...fields,
+  },
+});
+
+// Each row: the scenario, then the only finding's code, periodIndex, ids, amount and message.
+const CASES = {
+  "too little capacity": [
+    alone([50, 130]),
+    "demandNotMet",
+    1,
+    [],
+    30,
+    /Period 2 needs 130 MW, but at most 100 MW can run/,
+  ],
+  "an outage": [alone([50, 60], { maxMw: [100, 0] }), "demandNotMet", 1, ["A"], 60, /"A" has an outage/],
+  "a down time carried in": [
+    alone([50, 60], { initialStatusHours: -1, minDownHours: 2 }),
+    ...["demandNotMet", 0, ["A"], 50, /minimum down time of 2 h/],
+  ],
+  "a start-up limit": [
+    alone([50], { startupLimitMw: 30 }),
+    "demandNotMet",
+    0,
+    ["A"],
+    20,
+    /30 MW by its start-up limit/,
+  ],
+  "a ramp across periods": [
+    alone([20, 20, 90], running(20, { rampUpMwPerHour: 50 })),
+    ...["demandNotMet", 2, ["A"], 20, /ramp up from 20 MW/],
+  ],
+  "a down time across periods": [
+    alone([90, 0, 40, 90], running(90, { minMw: 40, minDownHours: 2 })),
+    ...["demandNotMet", 2, ["A"], 40, /minimum down time of 2 h/],
+  ],
+  "a must-run minimum": [alone([50, 10], { minMw: 40, mustRun: true }), "surplusGeneration", 1, ["A"], 30, /must run/],
+  "an up time across periods": [
+    alone([90, 30], { minMw: 40, minUpHours: 2 }),
+    ...["surplusGeneration", 1, ["A"], 10, /minimum up time of 2 h is not yet served/],
+  ],
+  "an uncurtailable renewable": [
+    alone([10], {}, { renewables: [{ id: "W", minMw: 25, maxMw: 30 }] }),
+    ...["surplusGeneration", 0, ["W"], 15, /"W" cannot be curtailed below 25 MW/],
+  ],
+  "up reserve, with demand served first": [
+    alone([50, 90], {}, { reserves: [{ id: "R", mw: 25 }] }),
+    ...["reserveNotMet", 1, ["R"], 15, /only 10 MW can be held/],
+  ],
+  "down reserve": [
+    alone([50], { minMw: 45 }, { reserves: [{ id: "R", direction: "down", mw: 8 }] }),
+    ...["reserveNotMet", 0, ["R"], 3, /8 MW of reserve "R"/],
+  ],
+  "reserve from a store without the energy, in short periods": [
+    alone(
+      [50],
+      { maxMw: 50 },
+      { periodMinutes: 1, reserves: [{ id: "R", mw: 8, providers: ["S"] }], ...store({ minMwh: 5 }) },
+    ),
+    ...["reserveNotMet", 0, ["R"], 8, /8 MW short/],
+  ],
+  "a unit's own rules": [
+    alone([50, 50, 0], { maxMw: [100, 100, 0], commitment: [null, 1, null], minUpHours: 3, rampUpMwPerHour: 80 }),
+    ...["unitRulesConflict", 2, ["A"], null, /period 3: commitment, minUpHours 3 and its outage/],
+  ],
+  "a line": [twoBuses([{ id: "L", limitMw: 50 }]), "lineOverloaded", 1, ["L"], 30, /80 MW on line "L": 30 MW over/],
+  "a link": [twoBuses([{ id: "L", limitMw: 50, reactance: undefined }]), "lineOverloaded", 1, ["L"], 30, /30 MW over/],
+  "a line after a loss": [
+    twoBuses([{ id: "L", limitMw: 50, emergencyLimitMw: 70 }, { id: "M" }], { nMinus1: true }),
+    ...["lineOverloaded", 1, ["L", "M"], 10, /after the loss of "M"/],
+  ],
+  "an island": [
+    twoBuses([], { buses: [{ id: "a" }, { id: "b", demandMw: [0, 7] }] }),
+    ...["demandNotMet", 1, expect.arrayContaining(["b"]), 7, /7 MW short at bus "b"\.$/],
+  ],
+  "a budget": [
+    alone([50, 50], {}, { budgets: [{ id: "B", max: 150, ratesPerMwh: { A: 2 } }] }),
+    ...["budgetExceeded", null, ["B"], 50, /allows 150, but serving demand takes 200/],
+  ],
+  "a store's target": [
+    alone([50, 50], {}, store({ finalMinMwh: 45 })),
+    "storageTargetNotMet",
+    1,
+    ["S"],
+    25,
+    /at least 45 MWh/,
+  ],
+};
+
+describe.each(METHODS)("the %s method", (method) => {
+  test.each(Object.keys(CASES))("diagnoses %s", async (name) => {
+    const [scenario, code, periodIndex, ids, amount, message] = CASES[name];
+    const result = await solveChecked(scenario, { method });
+    expect(result).toMatchObject({ outcome: "infeasible", totalCost: null, units: [] });
+    expect(result.diagnosis).toEqual([{ code, periodIndex, ids, amount, message: expect.stringMatching(message) }]);
+  });
+});
+
+test("a large fleet is diagnosed without a solve where a period's capacity or minimums show the cause", async () => {
+  const scenario = plausibleFleet(1000, 48);
+  const capacityMw = scenario.units.reduce((mw, { maxMw }) => mw + maxMw, 0);
+  scenario.units[0].mustRun = true;
+  Object.assign(scenario.demandMw, { 10: 1, 20: capacityMw + 500, 30: capacityMw - 1 });
+  const { diagnosis, solver } = await solveChecked(scenario);
+  expect(diagnosis).toMatchObject([
+    { code: "surplusGeneration", periodIndex: 10, ids: ["unit0"], amount: scenario.units[0].minMw - 1 },
+    { code: "demandNotMet", periodIndex: 20, amount: 500 },
+    { code: "reserveNotMet", periodIndex: 30 },
+  ]);
+  expect(solver.columns).toBe(0);
+});
+
+test("a large fleet is diagnosed where only the whole horizon shows the cause", async () => {
+  const scenario = plausibleFleet(100, 24);
+  const ratesPerMwh = Object.fromEntries(scenario.units.map(({ id }) => [id, 1]));
+  const max = scenario.demandMw.reduce((a, b) => a + b) - 5000;
+  const { diagnosis } = await solveChecked(
+    { ...scenario, budgets: [{ id: "fuel", max, ratesPerMwh }] },
+    { gap: 0.001 },
+  );
+  expect(diagnosis).toMatchObject([{ code: "budgetExceeded", amount: expect.closeTo(5000, 2) }]);
+});
+
+test("findings are readable and in order, and granting what they lack makes the scenario feasible", async () => {
+  const tally = await forAll(
+    60,
+    (random) => randomScenario(random, { units: 2, periods: 4, richness: 0.25, slack: 0 }),
+    async (scenario, random) => {
+      const { outcome, diagnosis } = await solveChecked(scenario, { method: random.pick(METHODS) });
+      expect(["optimal", "infeasible"]).toContain(outcome);
+      if (outcome === "optimal") return outcome;
+      const order = diagnosis.map(({ periodIndex }) => periodIndex ?? Infinity);
+      expect(order).toEqual(order.toSorted((a, b) => a - b));
+      for (const { message, amount } of diagnosis) {
+        expect(message).not.toMatch(/undefined|NaN|Infinity/);
+        expect(amount ?? 1).toBeGreaterThan(0);
+      }
+      const signs = { demandNotMet: -1, surplusGeneration: 1 };
+      if (scenario.network || scenario.reserves || diagnosis.some(({ code }) => !signs[code])) return outcome;
+      for (const { code, periodIndex, amount } of diagnosis) scenario.demandMw[periodIndex] += signs[code] * amount;
+      expect((await solveChecked(scenario)).totalCost).not.toBeNull();
+      return "repaired";
+    },
+  );
+  expect(tally.repaired).toBeGreaterThan(5);
+});

@@ -1,0 +1,148 @@
+import { expect, test } from "vitest";
+import { sliceScenario } from "../../src/scenario/slice.js";
+import { scheduleIn } from "../../src/schedule/schedule.js";
+import { reportSchedule } from "../../src/schedule/to-result.js";
+import { Verifier } from "../../src/schedule/verify.js";
+import { stitch } from "../../src/solve/rolling/stitch.js";
+import { solve } from "../../src/solve/solve.js";
+import { plausibleFleet } from "../support/fleet.js";
+import { forAll } from "../support/random.js";
+import { randomScenario } from "../support/random-scenario.js";
+import { expectNear, METHODS, solveChecked } from "../support/solving.js";
+
+const anyScenario = (random) => randomScenario(random, { units: random.int(1, 3), periods: 7, slack: 0.95 });
+const cheap = { id: "cheap", maxMw: 100, marginalCost: 10 };
+const dear = { id: "dear", maxMw: 100, marginalCost: 50 };
+const flat = (periods, mw = 50) => Array(periods).fill(mw);
+
+test("rolling schedules pass the verifier for any window and period length, and never beat the optimum", async () => {
+  const tally = await forAll(50, anyScenario, async (scenario, random) => {
+    const window = { periods: random.int(1, 8), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
+    const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
+    const whole = await solveChecked(scenario);
+    const seesAll = window.periods + (window.lookaheadPeriods ?? 0) >= 7;
+    expect(result).toMatchObject({ lowerBound: null, gap: null });
+    if (result.outcome === "infeasible") {
+      if (seesAll) expect(whole.outcome).toBe("infeasible");
+      const { periodsSolved } = result.rolling;
+      for (const { periodIndex } of result.diagnosis) expect(periodIndex ?? 7).toBeGreaterThanOrEqual(periodsSolved);
+      return whole.outcome === "infeasible" ? "infeasible" : "shortSighted";
+    }
+    expect(result).toMatchObject({ outcome: "feasible", rolling: { complete: true, periodsSolved: 7 } });
+    expect(result.rolling.windows).toHaveLength(Math.ceil(7 / window.periods));
+    expect(result.prices.energy).toHaveLength(7);
+    expect(result.totalCost).toBeGreaterThanOrEqual(whole.lowerBound - 1e-3);
+    if (seesAll) expectNear(result.totalCost, whole.totalCost, 1e-3 + 1e-5 * Math.abs(whole.totalCost));
+    return "feasible";
+  });
+  expect(tally.feasible).toBeGreaterThan(25);
+});
+
+test("two solves chained by finalState make one valid schedule, at the sum of their costs", async () => {
+  const perScenarioLimitsAside = (random) => {
+    const scenario = anyScenario(random);
+    return {
+      ...scenario,
+      budgets: undefined,
+      units: scenario.units.map((unit) => ({ ...unit, maxStarts: undefined })),
+    };
+  };
+  const tally = await forAll(50, perScenarioLimitsAside, async (scenario, random) => {
+    const cut = random.int(1, 6);
+    const [early, late] = [sliceScenario(scenario, 0, cut), sliceScenario(scenario, cut, 7)];
+    for (const store of [...(scenario.storage ?? []), ...(early.storage ?? []), ...(late.storage ?? [])]) {
+      Object.assign(store, { minMwh: 0, capacityMwh: 200, finalMinMwh: 0 });
+    }
+    const first = await solveChecked(early).catch(skipIfCutLimit);
+    if (first?.outcome !== "optimal") return "none";
+    for (const [index, unit] of late.units.entries()) Object.assign(unit, first.units[index].finalState);
+    for (const [index, store] of (late.storage ?? []).entries())
+      store.initialMwh = first.storage[index].levelMwh.at(-1);
+    const second = await solveChecked(late).catch(skipIfCutLimit);
+    if (second?.outcome !== "optimal") return "none";
+
+    const verifier = new Verifier(scenario);
+    const report = reportSchedule(verifier, stitch([scheduleIn(first, early), scheduleIn(second, late)]));
+    expectNear(report.totalCost, first.totalCost + second.totalCost);
+    return "chained";
+  });
+  expect(tally.chained).toBeGreaterThan(20);
+});
+
+/** A start-up or shutdown limit may lie below all the minimums of a part, which makes that part bad input. */
+function skipIfCutLimit(error) {
+  if (!error.faults?.every(({ pointer }) => pointer.endsWith("LimitMw"))) throw error;
+}
+
+test("a unit that is on at 0 MW stays on across windows, and starts are counted over all of them", async () => {
+  const idle = { ...cheap, startupCost: 100, shutdownCost: 1 };
+  const result = await solveChecked({ demandMw: [50, 0, 50], units: [idle] }, { window: { periods: 1 } });
+  expect(result.units[0]).toMatchObject({ on: [1, 1, 1], starts: [{ periodIndex: 0 }] });
+
+  const units = [{ ...cheap, minMw: 40, maxStarts: 2 }, dear];
+  const limited = await solveChecked({ demandMw: [50, 5, 50, 5, 50], units }, { window: { periods: 1 } });
+  expect(limited.units[0].on).toEqual([1, 0, 1, 0, 0]);
+});
+
+test("no window starts a unit whose minimum up time would run into a later outage", async () => {
+  const units = [{ ...cheap, maxMw: [100, 100, 0, 100], minUpHours: 3 }, dear];
+  const result = await solveChecked({ demandMw: flat(4), units }, { window: { periods: 1 } });
+  expect(result.units[0].on).toEqual([0, 0, 0, 1]);
+});
+
+test("a budget is shared evenly, unless a window needs more", async () => {
+  const budgets = [{ id: "fuel", max: 80, ratesPerMwh: { cheap: 1 } }];
+  const even = await solveChecked({ demandMw: flat(4), units: [cheap, dear], budgets }, { window: { periods: 1 } });
+  expect(even.units[0].mw).toEqual([20, 20, 20, 20]);
+  const peaked = await solveChecked({ demandMw: [170, 50], units: [cheap, dear], budgets }, { window: { periods: 1 } });
+  expect(peaked).toMatchObject({ outcome: "feasible", budgets: [{ used: 80, price: null }] });
+});
+
+test.each([
+  [{ initialMwh: 80, finalMinMwh: 0 }, [60, 40, 20, 0]],
+  [{ initialMwh: 0, finalMinMwh: 40 }, [10, 20, 30, 40]],
+  [{ initialMwh: 0, finalMinMwh: 40, maxChargeMw: [30, 30, 0, 0] }, [10, 40, 40, 40]],
+  [{ initialMwh: 0, finalMinMwh: 20, lossPerHour: 1 }, [5, 10, 15, 20]],
+])("a store with %j moves evenly to its target", async (fields, levelMwh) => {
+  const storage = [{ id: "S", capacityMwh: 100, maxChargeMw: 30, maxDischargeMw: 30, ...fields }];
+  const result = await solveChecked({ demandMw: flat(4), units: [cheap], storage }, { window: { periods: 1 } });
+  expect(result.storage[0].levelMwh).toEqual(levelMwh);
+});
+
+test("progress counts windows, and a cancel keeps the finished ones", async () => {
+  const scenario = { demandMw: flat(20), units: [cheap] };
+  const seen = [];
+  const controls = { onProgress: (progress) => seen.push(progress), shouldStop: () => seen.at(-1)?.windowsDone === 3 };
+  const result = await solveChecked(scenario, { window: { periods: 2, lookaheadPeriods: 1 } }, controls);
+  expect([...new Set(seen.map(({ windowsDone }) => windowsDone))]).toEqual([0, 1, 2, 3]);
+  expect(seen[0].windowCount).toBe(10);
+  expect(result).toMatchObject({ outcome: "feasible", totalCost: 3000, solver: { stoppedBy: "cancel" } });
+  expect(result.rolling).toMatchObject({ complete: false, periodsSolved: 6 });
+  expect(result.warnings).toEqual([expect.stringMatching(/only periods 1 to 6 of 20/)]);
+
+  const unstarted = await solveChecked(scenario, { window: { periods: 2 } }, { shouldStop: () => true });
+  expect(unstarted).toMatchObject({ outcome: "noSolution", rolling: { complete: false, periodsSolved: 0 } });
+});
+
+test("the time limit keeps the finished windows", async () => {
+  const result = await solveChecked(plausibleFleet(10, 50_000), { window: { periods: 4 }, timeLimitSeconds: 2 });
+  expect(result).toMatchObject({ rolling: { complete: false }, solver: { stoppedBy: "timeLimit" } });
+  expect(result.periodCosts?.length ?? 0).toBe(result.rolling.periodsSolved);
+});
+
+test("an infeasible window is diagnosed with its place in the whole horizon", async () => {
+  const result = await solveChecked({ demandMw: flat(8).with(5, 130), units: [cheap] }, { window: { periods: 2 } });
+  expect(result).toMatchObject({
+    outcome: "infeasible",
+    diagnosis: [{ code: "demandNotMet", periodIndex: 5, amount: 30, message: expect.stringMatching(/^Period 6 /) }],
+    rolling: { complete: false, periodsSolved: 4 },
+    warnings: [expect.stringMatching(/window that starts in period 5 is infeasible/)],
+  });
+});
+
+test("a horizon too long for one solve is refused with a pointer to the window option, and rolls", async () => {
+  const scenario = { demandMw: flat(8760), units: [cheap] };
+  await expect(solve(scenario)).rejects.toThrow(/8760 periods .* options\.window/);
+  await expect(solve(scenario, { window: { periods: 24, lookaheadPeriods: 5000 } })).rejects.toThrow(/shorter/);
+  expect((await solveChecked(scenario, { window: { periods: 240 } })).totalCost).toBe(8760 * 500);
+});
