@@ -1,8 +1,10 @@
+import type { ChildProcess } from "node:child_process";
 import { copyFileSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import highsLoader from "highs";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test, vi } from "vitest";
 import { freePort, Sandbox } from "../service/support/processes.js";
+import { endlessJob } from "../service/support/scenarios.js";
 import { example, gridcommit } from "./support.js";
 
 const sandbox = new Sandbox();
@@ -77,6 +79,22 @@ describe("solve", () => {
     const solved = await gridcommit(args, { env: { GRIDCOMMIT_API_KEY: key } });
     expect(JSON.parse(solved.stdout).totalCost).toBe(REQUEST_COST);
     expect(await gridcommit(args)).toMatchObject({ code: 1, stderr: expect.stringContaining("GRIDCOMMIT_API_KEY") });
+  });
+
+  test("Ctrl-C cancels the job, and gives its best schedule", async () => {
+    const { url } = await sandbox.stack("embedded");
+    let command: ChildProcess;
+    const ended = gridcommit(["solve", "-", "--json", "--server", url], {
+      input: JSON.stringify(endlessJob()),
+      onSpawn: (child) => (command = child),
+    });
+    const newestJob = async () => (await (await fetch(`${url}/v1/jobs`)).json()).items[0];
+    const hasSchedule = async () => expect((await newestJob()).progress.totalCost).toBeTypeOf("number");
+    await vi.waitFor(hasSchedule, { timeout: 60_000, interval: 200 });
+    command.kill("SIGINT");
+    const { code, stdout } = await ended;
+    expect([code, (await newestJob()).status]).toEqual([0, "cancelled"]);
+    expect(JSON.parse(stdout)).toMatchObject({ outcome: "feasible", solver: { stoppedBy: "cancel" } });
   });
 
   test("--server exits with 1 when nothing listens", async () => {

@@ -5,13 +5,14 @@ export const root = fileURLToPath(new URL("../../", import.meta.url));
 export const example = (name) => `${root}examples/${name}`;
 
 /** Runs a program to its end. */
-export function run(program, args, { input = "", env = {}, cwd = root } = {}) {
+export function run(program, args, { input = "", env = {}, cwd = root, onSpawn = (_child) => {} } = {}) {
   return new Promise((resolve) => {
     const options = { cwd, env: { PATH: process.env.PATH, ...env }, maxBuffer: 2 ** 26, timeout: 100_000 };
     const child = execFile(program, args, options, (_, stdout, stderr) =>
       resolve({ code: child.exitCode, stdout, stderr }),
     );
     child.stdin.on("error", () => {}).end(input);
+    onSpawn(child);
   });
 }
 

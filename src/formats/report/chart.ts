@@ -104,7 +104,7 @@ export class TimeAxis {
       nameLocation: "middle",
       nameGap: startTime && !isOneDay ? 44 : 28,
       axisLine: { onZero: false },
-      axisLabel: { lineHeight: 15, padding: [0, 5] },
+      axisLabel: { lineHeight: 15 },
       data: labels.map((parts) => parts.slice(isOneDay ? 1 : 0).join("\n")),
     };
   }
