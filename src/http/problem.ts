@@ -69,8 +69,9 @@ export class Problem extends Error {
 export function invalidBody(faults: Fault[]): Problem {
   const [{ pointer, message }] = faults;
   const count = faults.length >= MAX_FAULTS ? `${MAX_FAULTS} or more` : faults.length;
-  const opening = faults.length === 1 ? "The body has a fault" : `The body has ${count} faults. The first is`;
-  return new Problem("invalidBody", `${opening} at ${pointer || "its root"}: ${message}`, faults.slice(0, MAX_FAULTS));
+  const opening = faults.length === 1 ? "The body has a fault" : `The body has ${count} faults, the first`;
+  const detail = `${opening}${pointer && ` at ${pointer}`}: ${message}`;
+  return new Problem("invalidBody", detail, faults.slice(0, MAX_FAULTS));
 }
 
 export function bodyTooLarge(maxBytes: number): Problem {

@@ -91,6 +91,7 @@ test("oversized input is refused by a process with a small heap, which goes on s
       [" ".repeat(9 * 2 ** 20), 413, "8 MB (MAX_BODY_MB)"],
       [bomb, 413, "8 MB (MAX_BODY_MB)"],
       [`[${"{},".repeat(2_000_000)}{}]`, 413, "objects, arrays and strings"],
+      [`{"scenario": {"demandMw": [${"-1,".repeat(2_000_000)}1]}}`, 413, "entries in one array"],
       [JSON.stringify({ scenario: { demandMw: Array(2000).fill(1), units } }), 422, "unit-periods"],
     ]) {
       const response = await fetch(api.url + path, { method: "POST", body: bytes });

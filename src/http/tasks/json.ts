@@ -50,6 +50,9 @@ function countKeys(json: unknown): number {
 /** Refuses text that would exhaust the stack or the heap, before any of it is parsed. */
 export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: BodyLimits): { keyCount: number } {
   const maxValues = Math.max(FEWEST_VALUES, Math.floor(maxBodyBytes / BYTES_FOR_EACH_VALUE));
+  const tooMany = (what: string): Problem =>
+    new Problem("tooLarge", `The body has more than ${maxValues} ${what} (MAX_BODY_MB).`);
+  const entriesByDepth = new Uint32Array(maxJsonDepth + 1);
   let depth = 0;
   let values = 0;
   let keyCount = 0;
@@ -61,14 +64,14 @@ export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: Bod
       if (++depth > maxJsonDepth) {
         throw new Problem("badJson", `The body is nested more than ${maxJsonDepth} deep (MAX_JSON_DEPTH).`);
       }
+      entriesByDepth[depth] = 1;
     } else {
       if (character === "}" || character === "]") depth--;
       else if (character === ":") keyCount++;
+      else if (character === "," && ++entriesByDepth[depth] > maxValues) throw tooMany("entries in one array");
       continue;
     }
-    if (++values > maxValues) {
-      throw new Problem("tooLarge", `The body has more than ${maxValues} objects, arrays and strings (MAX_BODY_MB).`);
-    }
+    if (++values > maxValues) throw tooMany("objects, arrays and strings");
   }
   return { keyCount };
 }

@@ -14,6 +14,8 @@ export interface StoredJob {
 /** `accepted` is a copy of the first record: enough to tell a job's owner if `record` is damaged. */
 type Part = DocumentName | "record" | "accepted" | "next";
 const PARTS: Part[] = ["next", "accepted", ...DOCUMENT_NAMES];
+/** A nearly full disk still takes a few bytes, so the probe writes as much as a small job does. */
+const SMALL_JOB_BYTES = 32 * 1024;
 const FILE_NAME = /^([0-9a-f-]{36})\.(\w+)\.json$/;
 
 /** Each job as a few files, `<id>.<part>.json`. Renaming its record into place is what commits a write. */
@@ -91,7 +93,12 @@ export class JobFiles {
   }
 
   async probe(): Promise<void> {
-    await writeDurably(join(this.dataDir, "probe"), "ok").catch((error) => Promise.reject(unavailable(error)));
+    const path = join(this.dataDir, "probe");
+    try {
+      await writeDurably(path, Buffer.alloc(SMALL_JOB_BYTES)).finally(() => rm(path, { force: true }));
+    } catch (error) {
+      throw unavailable(error);
+    }
   }
 
   private async load(id: string, part: "record" | "accepted"): Promise<StoredJob | undefined> {
