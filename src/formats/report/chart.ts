@@ -81,7 +81,7 @@ export class TimeAxis {
       color,
       step: "middle",
       ...marks,
-      lineStyle: { width: 2, type },
+      lineStyle: { width: this.pointCount > 200 ? 1 : 2, type },
       data: this.points(values),
     };
   }
