@@ -27,6 +27,10 @@ export function reachOf(unit: Unit): Reach {
     );
     bottomMw = Math.max(unit.minMw[t], canStart ? 0 : bottomMw - unit.rampDownMw);
     [couldBeOn, couldBeOff] = [status !== 0 && (couldBeOn || canStart), status !== 1 && (couldBeOff || canStop)];
+    // The unit's own rules conflict here. It goes on afresh, so that it is not blamed for every later period too.
+    if (!couldBeOn && !couldBeOff) {
+      [couldBeOn, couldBeOff, topMw, bottomMw] = [status !== 0, status !== 1, unit.maxMw[t], unit.minMw[t]];
+    }
     reach.mostMw.push(couldBeOn ? topMw : 0);
     reach.leastMw.push(couldBeOn && !couldBeOff ? bottomMw : 0);
   });

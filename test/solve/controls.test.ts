@@ -6,10 +6,10 @@ import { METHODS, solveChecked } from "../support/solving.js";
 
 describe.each(METHODS)("the %s method", (method) => {
   test("gives the same result for the same input, and leaves that input alone", async () => {
-    const scenario = plausibleFleet(12, 12);
+    const scenario = plausibleFleet(8, 10, 3);
     const [first, second] = [await solve(scenario, { method }), await solve(scenario, { method })];
     expect({ ...second, solver: null }).toEqual({ ...first, solver: null });
-    expect(scenario).toEqual(plausibleFleet(12, 12));
+    expect(scenario).toEqual(plausibleFleet(8, 10, 3));
   });
 
   test("keeps a verified schedule and a valid bound wherever a cancel strikes", async () => {

@@ -85,7 +85,7 @@ const CASES = {
   ],
   "an island": [
     twoBuses([], { buses: [{ id: "a" }, { id: "b", demandMw: [0, 7] }] }),
-    ...["demandNotMet", 1, expect.arrayContaining(["b"]), 7, /7 MW short at bus "b"\.$/],
+    ...["demandNotMet", 1, ["b"], 7, /7 MW short at bus "b"\.$/],
   ],
   "a budget": [
     alone([50, 50], {}, { budgets: [{ id: "B", max: 150, ratesPerMwh: { A: 2 } }] }),

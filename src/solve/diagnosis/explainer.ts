@@ -1,6 +1,7 @@
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
+import { type Topology, topologyOf } from "../../scenario/topology.js";
 import { type Capability, capabilityWith, reachOf } from "../../schedule/capability.js";
 import type { Finding } from "../../schedule/result.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";
@@ -11,6 +12,8 @@ import type { Shortage } from "./shortages.js";
 /** Puts what is missing into the user's terms. */
 export class Explainer {
   readonly capability: Capability;
+  /** The islands that remain when links count as lines. */
+  readonly #joined: Topology;
 
   /** `firstPeriodIndex` places a rolling window in its horizon. */
   constructor(
@@ -19,12 +22,14 @@ export class Explainer {
     readonly firstPeriodIndex: number,
   ) {
     this.capability = capabilityWith(problem, problem.units.map(reachOf));
+    const { buses = [{ id: "" }], lines = [] } = scenario.network ?? {};
+    this.#joined = topologyOf({ buses, lines: lines.map((line) => ({ ...line, reactance: 1 })) });
   }
 
   /** `buses` is where the demand is shed, if that is known. */
   demandNotMet(t: number, amount: number, courses: Course[], buses: number[] = []): Finding {
     const [demandMw, mostMw] = [this.capability.demandMw[t], this.capability.mostMw[t]];
-    const { ids, text } = this.#obstacles(whyNotMore, courses, t);
+    const { ids, text } = this.#obstacles(whyNotMore, this.#near(buses, courses), t);
     const cause =
       Math.abs(demandMw - mostMw - amount) < 1e-4
         ? `at most ${rounded(mostMw)} MW can run`
@@ -36,11 +41,13 @@ export class Explainer {
 
   surplusGeneration(t: number, amount: number, courses: Course[], buses: number[] = []): Finding {
     const [demandMw, leastMw] = [this.capability.demandMw[t], this.capability.leastMw[t]];
-    const uncurtailed = this.problem.renewables.map(({ minMw }, index) => {
+    const uncurtailed = this.problem.renewables.map(({ minMw, bus }, index) => {
       const [id, mw] = [this.scenario.renewables?.[index].id ?? "", minMw[t]];
-      return mw > 0 ? { id, mw, reason: `cannot be curtailed below ${rounded(mw)} MW` } : undefined;
+      return mw > 0 && this.#reaches(bus, buses)
+        ? { id, mw, reason: `cannot be curtailed below ${rounded(mw)} MW` }
+        : undefined;
     });
-    const { ids, text } = this.#obstacles(whyNotLess, courses, t, uncurtailed);
+    const { ids, text } = this.#obstacles(whyNotLess, this.#near(buses, courses), t, uncurtailed);
     const cause =
       Math.abs(leastMw - demandMw - amount) < 1e-4
         ? `at least ${rounded(leastMw)} MW must run`
@@ -129,10 +136,19 @@ export class Explainer {
     return listObstacles([...units, ...others]);
   }
 
-  /** Within one island the bus is arbitrary, since lines give way first. */
+  /** Whether any path of lines or links leads from a bus to one of these. An empty list stands for all buses. */
+  #reaches(bus: number, buses: number[]): boolean {
+    const { islandOfBus } = this.#joined;
+    return buses.length === 0 || buses.some((other) => islandOfBus[other] === islandOfBus[bus]);
+  }
+
+  #near(buses: number[], courses: Course[]): (Course | undefined)[] {
+    return courses.map((course, index) => (this.#reaches(this.problem.units[index].bus, buses) ? course : undefined));
+  }
+
+  /** Among joined buses the place is arbitrary, since lines give way first. */
   #where(buses: number[]): { ids: string[]; text: string } {
-    const ids =
-      this.problem.topology.islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
+    const ids = this.#joined.islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
     return { ids, text: ids.length === 0 ? "" : ` at ${ids.length === 1 ? "bus" : "buses"} ${quoted(ids)}` };
   }
 

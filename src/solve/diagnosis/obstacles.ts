@@ -41,14 +41,16 @@ function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undef
 }
 
 function whyOff(given: ScenarioUnit, unit: Unit, t: number): string {
+  const { minUpHours = 0, minDownHours = 0 } = given;
   if (given.commitment?.[t] === 0) return "is fixed off";
   if (unit.maxStarts === 0) return "may not start";
   if (unit.minMw[t] > unit.startupLimitMw) return "has a start-up limit below its minimum there";
-  if (unit.status[t] !== FREE) return `is still within its minimum down time of ${given.minDownHours} h`;
+  if (unit.status[t] !== FREE && !unit.isInitiallyOn)
+    return `is still within its minimum down time of ${rounded(minDownHours)} h`;
   const rules = [
     unit.minMw[t] > 0 && `minimum output of ${rounded(unit.minMw[t])} MW`,
-    unit.minUpPeriods > 1 && `minimum up time of ${given.minUpHours} h`,
-    unit.minDownPeriods > 1 && `minimum down time of ${given.minDownHours} h`,
+    unit.minUpPeriods > 1 && `minimum up time of ${rounded(minUpHours)} h`,
+    unit.minDownPeriods > 1 && `minimum down time of ${rounded(minDownHours)} h`,
     unit.maxStarts < Infinity && `limit of ${unit.maxStarts} starts`,
   ].filter((rule) => rule !== false);
   return rules.length === 0 ? "is off" : `is kept off by its ${rules.join(" and ")}`;
@@ -63,13 +65,14 @@ export function whyNotLess(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
 }
 
 function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): string {
+  const { minUpHours = 0 } = given;
   if (given.mustRun) return "it must run";
   if (given.commitment?.[t] === 1) return "it is fixed on";
   if ((mw[t - 1] ?? unit.initialMw ?? 0) > unit.shutdownLimitMw + 1e-6) return "it is above its shutdown limit";
   const startedAt = on.lastIndexOf(0, t) + 1;
   const isInitialRun = startedAt === 0 && unit.isInitiallyOn;
   const isHeld = isInitialRun ? !unit.mayStop[t] : t > startedAt && t < startedAt + unit.minUpPeriods;
-  if (isHeld && given.minUpHours) return `its minimum up time of ${given.minUpHours} h is not yet served`;
+  if (isHeld && minUpHours > 0) return `its minimum up time of ${rounded(minUpHours)} h is not yet served`;
   return "being off here would break a rule or leave demand unmet";
 }
 

@@ -6,6 +6,7 @@ import type { ScenarioUnit } from "../../scenario/unit-schema.js";
 import type { Finding } from "../../schedule/result.js";
 import { toPricedUnit } from "../unit-program/priced-unit.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
+import { rounded } from "./obstacles.js";
 
 const RULES = [
   "mustRun",
@@ -60,11 +61,11 @@ export function unitConflicts(scenario: Scenario, problem: Problem, firstPeriodI
 
 function describe(unit: ScenarioUnit, { minMw, maxMw }: Unit, t: number, firstPeriodIndex: number): string {
   const rules = RULES.filter((rule) => unit[rule] !== undefined).map((rule) =>
-    typeof unit[rule] === "number" ? `${rule} ${unit[rule]}` : rule,
+    typeof unit[rule] === "number" ? `${rule} ${rounded(unit[rule])}` : rule,
   );
   const range = maxMw[t] === 0 ? "its outage there" : `its range of ${minMw[t]} to ${maxMw[t]} MW there`;
   const hours = unit.initialStatusHours;
   const past =
-    hours === undefined ? "It starts off." : `It starts ${hours > 0 ? "on" : "off"} for ${Math.abs(hours)} h.`;
+    hours === undefined ? "It starts off." : `It starts ${hours > 0 ? "on" : "off"} for ${rounded(Math.abs(hours))} h.`;
   return `Unit "${unit.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${rules.join(", ")} and ${range}. ${past}`;
 }
