@@ -73,7 +73,7 @@ export function elasticScenario(scenario: Scenario): Scenario {
     storage: storage?.map((store) => {
       return { ...store, initialMwh: initialMwh(store), minMwh: -Infinity, capacityMwh: Infinity, finalMinMwh: 0 };
     }),
-    budgets: undefined,
+    budgets: scenario.budgets?.map((budget) => ({ ...budget, max: Infinity })),
     network: network && { ...network, lines: network.lines?.map((line) => ({ ...line, overloadCost: 0 })) },
     unservedEnergyCost: 0,
     surplusEnergyCost: 0,
