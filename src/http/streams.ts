@@ -20,7 +20,7 @@ export class OpenStreams {
     reply.raw.once("close", () => {
       clearTimeout(timer);
       this.open.delete(controller);
-      controller.abort();
+      controller.abort("closed"); // The default reason costs a stack trace.
     });
     return controller.signal;
   }

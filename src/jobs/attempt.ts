@@ -6,12 +6,14 @@ import type { Progress } from "../schedule/result.js";
 import { type DocumentName, messageOf, UnavailableError } from "./backend.js";
 import { hasEnded, type JobError } from "./job.js";
 import { DamagedError, type Ending, ended, type JobRecord, withJob } from "./record.js";
-import type { JobStore } from "./store.js";
+import type { JobStore, UpdateOptions } from "./store.js";
 import { type Solved, SolverError, type SolverThread } from "./threads/solver-thread.js";
 
 /** A job fails once this many workers have vanished under it. */
 export const MAX_LOST_ATTEMPTS = 3;
 const PROGRESS_INTERVAL_MS = 200;
+/** A solve that ends sooner is not worth the reads of watching it. */
+const UNWATCHED_MS = 50;
 const STORAGE_RETRY_MS = 500;
 
 /** One worker's try at one job: claim it, solve it, and end it or hand it back. */
@@ -28,12 +30,15 @@ export class Attempt {
     private readonly shutdown: AbortSignal,
   ) {}
 
-  async run(thread: SolverThread): Promise<"done" | "handedBack"> {
-    const record = await this.persist(() => this.store.update(this.id, (current) => this.claim(current)));
+  async run(lastSeen: JobRecord, thread: SolverThread): Promise<"done" | "handedBack"> {
+    const record = await this.persist(() => this.store.update(this.id, (current) => this.claim(current), { lastSeen }));
     if (record?.runId !== this.runId) return "done";
 
     const solving = new AbortController();
-    const helpers = [this.obeyRecord(solving.signal), this.publishProgress(solving.signal)];
+    let helpers: Promise<void>[] = [];
+    const helpersTimer = setTimeout(() => {
+      helpers = [this.obeyRecord(solving.signal), this.publishProgress(solving.signal)];
+    }, UNWATCHED_MS);
     let solved: Solved | undefined;
     let error: JobError | undefined;
     try {
@@ -42,7 +47,8 @@ export class Attempt {
       error = toJobError(cause);
       if (!this.shutdown.aborted) this.log.error({ err: cause }, "solve failed");
     }
-    solving.abort();
+    clearTimeout(helpersTimer);
+    solving.abort("solved");
     await Promise.all(helpers);
 
     if (!solved && this.shutdown.aborted) {
@@ -51,7 +57,7 @@ export class Attempt {
       );
       return "handedBack";
     }
-    await this.persist(() => this.end(solved, error));
+    await this.persist(() => this.end(record, solved, error));
     return "done";
   }
 
@@ -88,7 +94,7 @@ export class Attempt {
     );
   }
 
-  private end(solved: Solved | undefined, error: JobError | undefined): Promise<unknown> {
+  private end(lastSeen: JobRecord, solved: Solved | undefined, error: JobError | undefined): Promise<unknown> {
     const summary = solved?.summary;
     const { outcome: _, ...standing } = summary ?? {};
     const progress = summary ? ({ ...this.progress, phase: "finished", ...standing } as Progress) : this.progress;
@@ -96,7 +102,7 @@ export class Attempt {
     return this.updateOwn(
       (record) =>
         ended(withJob(record, { progress }), record.job.cancelRequested ? { status: "cancelled", summary } : ending),
-      { documents: solved && { result: solved.resultJson } },
+      { documents: solved && { result: solved.resultJson }, lastSeen },
     );
   }
 
@@ -128,10 +134,7 @@ export class Attempt {
   }
 
   /** Only the newest attempt may write, which is why a job ends once and has one result. */
-  private updateOwn(
-    change: (record: JobRecord) => JobRecord,
-    options?: Parameters<JobStore["update"]>[2],
-  ): Promise<unknown> {
+  private updateOwn(change: (record: JobRecord) => JobRecord, options?: UpdateOptions): Promise<unknown> {
     return this.store.update(this.id, (record) => (record.runId === this.runId ? change(record) : undefined), options);
   }
 

@@ -6,6 +6,11 @@ import type { JobRecord } from "./record.js";
 /** Watchers wake on notices. This only covers a notice that was lost while storage was away. */
 const RECHECK_MS = 2000;
 
+export interface UpdateOptions extends WriteOptions {
+  /** The record as the caller last saw it. It saves a read unless it has changed since. */
+  lastSeen?: JobRecord;
+}
+
 /** Atomic changes to job records, and ways to wait for them, on any backend. */
 export class JobStore {
   private readonly changes = new EventEmitter().setMaxListeners(0);
@@ -27,11 +32,12 @@ export class JobStore {
   async update(
     id: string,
     change: (record: JobRecord) => JobRecord | undefined,
-    options?: WriteOptions,
+    { lastSeen, ...options }: UpdateOptions = {},
   ): Promise<JobRecord | undefined> {
-    for (;;) {
-      const before = await this.backend.read(id);
+    for (let guess = lastSeen; ; guess = undefined) {
+      const before = guess ?? (await this.backend.read(id));
       const changed = before && change(before);
+      if (guess && !changed) continue;
       if (!before || !changed) return before;
       const after = { ...changed, revision: before.revision + 1 };
       if ((await this.backend.write(after, options)) !== "written") continue;

@@ -65,7 +65,7 @@ export class JobWorker {
     try {
       if (this.isDraining) return "handedBack";
       const log = this.log.child({ jobId: id, requestId: record.requestId });
-      return await new Attempt(id, this.store, log, this.shutdown.signal).run(thread);
+      return await new Attempt(id, this.store, log, this.shutdown.signal).run(record, thread);
     } finally {
       if (this.soloJobId === id) this.soloJobId = undefined;
       this.idleThreads.push(thread);

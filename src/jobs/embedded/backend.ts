@@ -17,6 +17,7 @@ export async function openEmbeddedBackend(dataDir: string, log: Logger): Promise
     return new EmbeddedBackend(files, lock, await files.loadAll(), log);
   } catch (error) {
     lock?.close();
+    await files.close();
     throw new Error(`DATA_DIR ${resolve(dataDir)} cannot be used: ${messageOf(error)}`);
   }
 }
@@ -111,6 +112,7 @@ class EmbeddedBackend implements Backend {
 
   async close(): Promise<void> {
     await Promise.allSettled(this.lastWrites.values());
+    await this.files.close();
     this.lock.close();
   }
 

@@ -1,9 +1,9 @@
-import { createHash, subtle } from "node:crypto";
-import { mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
+import { type FileHandle, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { DOCUMENT_NAMES, type DocumentName, type Documents, messageOf, UnavailableError } from "../backend.js";
 import { checkFormatVersion, DamagedError, ended, FORMAT_VERSION, type JobRecord } from "../record.js";
+import { checksumOf, SMALL_FILE_BYTES, sha256, writeDurably } from "./disk.js";
 
 export interface StoredJob {
   record: JobRecord;
@@ -16,11 +16,16 @@ type Part = DocumentName | "record" | "accepted" | "next";
 const PARTS: Part[] = ["next", "accepted", ...DOCUMENT_NAMES];
 /** A nearly full disk still takes a few bytes, so the probe writes as much as a small job does. */
 const SMALL_JOB_BYTES = 32 * 1024;
+const RECENT_DOCUMENTS = 32;
 const FILE_NAME = /^([0-9a-f-]{36})\.(\w+)\.json$/;
 
 /** Each job as a few files, `<id>.<part>.json`. Renaming its record into place is what commits a write. */
 export class JobFiles {
   private readonly directory: string;
+  /** Missing on systems that cannot open a directory. */
+  private directoryHandle: FileHandle | undefined;
+  /** By checksum. A document is mostly read right after it is written. */
+  private readonly recentDocuments = new Map<string, Buffer>();
 
   constructor(
     private readonly dataDir: string,
@@ -31,6 +36,11 @@ export class JobFiles {
 
   async create(): Promise<void> {
     await mkdir(this.directory, { recursive: true, mode: 0o700 });
+    this.directoryHandle = await open(this.directory).catch(() => undefined);
+  }
+
+  async close(): Promise<void> {
+    await this.directoryHandle?.close();
   }
 
   /** Every stored job. Files that no record commits are left from a crash, and are removed. */
@@ -52,14 +62,15 @@ export class JobFiles {
   async save({ record, checksums }: StoredJob, documents: Documents = {}): Promise<StoredJob> {
     const { id } = record.job;
     const stored = { record, checksums: { ...checksums } };
-    const files = new Map<Part, string | Buffer>();
+    const files = new Map<Part, Buffer>();
     for (const name of DOCUMENT_NAMES) {
       if (documents[name] === undefined) continue;
       const bytes = Buffer.from(documents[name]);
       stored.checksums[name] = await checksumOf(bytes);
       files.set(name, bytes);
+      this.keepAtHand(stored.checksums[name], bytes);
     }
-    const text = JSON.stringify({ formatVersion: FORMAT_VERSION, sha256: sealOf(stored), stored });
+    const text = Buffer.from(JSON.stringify({ formatVersion: FORMAT_VERSION, sha256: sealOf(stored), stored }));
     files.set("next", text);
     if (record.revision === 1) files.set("accepted", text);
 
@@ -73,12 +84,15 @@ export class JobFiles {
       await Promise.allSettled([...files.keys()].map((part) => rm(this.path(id, part), { force: true })));
       throw unavailable(error);
     }
-    await this.syncDirectory();
+    // Makes the rename last. Some systems cannot sync a directory, and the write has taken effect either way.
+    await this.directoryHandle?.sync().catch(() => {});
     return stored;
   }
 
   async readDocument({ record, checksums }: StoredJob, name: DocumentName): Promise<Buffer | undefined> {
     if (!checksums[name]) return undefined;
+    const recent = this.recentDocuments.get(checksums[name]);
+    if (recent) return recent;
     const bytes = await readFile(this.path(record.job.id, name)).catch((error) => {
       if (error.code !== "ENOENT") throw unavailable(error);
     });
@@ -134,11 +148,10 @@ export class JobFiles {
     return undefined;
   }
 
-  /** Makes a rename last. Some systems cannot sync a directory, and the write has taken effect either way. */
-  private async syncDirectory(): Promise<void> {
-    const handle = await open(this.directory).catch(() => undefined);
-    await handle?.sync().catch(() => {});
-    await handle?.close();
+  private keepAtHand(checksum: string, bytes: Buffer): void {
+    if (bytes.length <= SMALL_FILE_BYTES) this.recentDocuments.set(checksum, bytes);
+    const [oldest] = this.recentDocuments.keys();
+    if (this.recentDocuments.size > RECENT_DOCUMENTS) this.recentDocuments.delete(oldest);
   }
 
   private path(id: string, part: Part): string {
@@ -146,23 +159,8 @@ export class JobFiles {
   }
 }
 
-async function writeDurably(path: string, data: string | Buffer): Promise<void> {
-  const handle = await open(path, "w", 0o600);
-  try {
-    await handle.writeFile(data);
-    await handle.datasync();
-  } finally {
-    await handle.close();
-  }
-}
-
-/** Hashes off the main thread, since a document may have tens of megabytes. */
-async function checksumOf(bytes: Buffer): Promise<string> {
-  return Buffer.from(await subtle.digest("SHA-256", bytes)).toString("hex");
-}
-
 function sealOf(stored: StoredJob): string {
-  return createHash("sha256").update(JSON.stringify(stored)).digest("hex");
+  return sha256(JSON.stringify(stored));
 }
 
 function unavailable(error: unknown): UnavailableError {
