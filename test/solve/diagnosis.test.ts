@@ -135,6 +135,17 @@ test("a large fleet is diagnosed where only the whole horizon shows the cause", 
   expect(diagnosis).toMatchObject([{ code: "budgetExceeded", amount: expect.closeTo(5000, 2) }]);
 });
 
+test("a large fleet is diagnosed where a swing in demand is too fast for its ramps", async () => {
+  const { demandMw, units } = plausibleFleet(100, 24);
+  const steady = units.map((unit) => ({ ...unit, mustRun: true, rampUpMwPerHour: unit.maxMw / 10 }));
+  const rampMw = steady.reduce((mw, { rampUpMwPerHour }) => mw + rampUpMwPerHour, 0);
+  const { diagnosis } = await solveChecked(
+    { demandMw: demandMw.with(12, demandMw[11] + rampMw + 300), units: steady },
+    { gap: 0.001 },
+  );
+  expect(diagnosis).toMatchObject([{ code: "demandNotMet", periodIndex: 12, amount: expect.closeTo(300, 2) }]);
+});
+
 test("findings are readable and in order, and granting what they lack makes the scenario feasible", async () => {
   const tally = await forAll(
     60,

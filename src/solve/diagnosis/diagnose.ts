@@ -1,15 +1,13 @@
 import { total } from "../../scenario/fields.js";
 import type { Finding } from "../../schedule/result.js";
 import { Verifier } from "../../schedule/verify.js";
-import { Search } from "../search.js";
+import type { Judge, Search } from "../search.js";
+import { closestOfLargeFleet, ElasticSearch, NO_SHORTAGE_COST } from "./closest.js";
 import type { Explainer } from "./explainer.js";
 import { elasticProblem, elasticScenario, type Shortage, shortagesOf } from "./shortages.js";
 
 /** Up to this many unit-periods, the closest schedule is found exactly. */
 export const EXACT_DIAGNOSIS_UNIT_PERIODS = 2000;
-
-/** The elastic problem's costs are this small only through rounding. */
-const NO_SHORTAGE_COST = 1e-5;
 
 /**
  * Solves for the schedule that misses the hard rules least, and explains what it misses. It returns findings only with
@@ -25,18 +23,14 @@ export function diagnose(
   const elastic = elasticProblem(problem);
   const lenient = new Verifier(elasticScenario(verifier.scenario));
   const costOf = (shortages: Shortage[]): number => total(shortages.map(({ cost }) => cost));
-  const closest = new Search(
-    elastic,
-    (schedule) => {
-      const state = lenient.stateOf(schedule);
-      return lenient.breaches(schedule, state).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
-    },
-    problem.units.length * problem.periodCount <= EXACT_DIAGNOSIS_UNIT_PERIODS ? 1e-6 : 0.02,
-    clock,
-  );
-  closest.fixedPhase = "diagnosis";
+  const judge: Judge = (schedule) => {
+    const state = lenient.stateOf(schedule);
+    return lenient.breaches(schedule, state).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
+  };
   search.enter("diagnosis");
-  solve(closest);
+  const isLarge = problem.units.length * problem.periodCount > EXACT_DIAGNOSIS_UNIT_PERIODS;
+  const closest = isLarge ? closestOfLargeFleet(elastic, judge, clock) : new ElasticSearch(elastic, judge, 1e-6, clock);
+  if (!isLarge) solve(closest);
   if (!closest.best || search.offer(closest.best.schedule) || closest.lowerBound <= NO_SHORTAGE_COST) return [];
 
   // A kind of shortage that the unproven part of the cost could explain may be an accident of this schedule.
