@@ -8,11 +8,10 @@ import { addUnit, type Restriction, type UnitTerms } from "./unit/unit.js";
 
 /** The MILP of a problem. It starts with the line limits that the grid knows to matter, and with two-way storage. */
 export class Model {
-  readonly milp = new Milp();
   readonly units: UnitTerms[];
   readonly system: System;
 
-  constructor(problem: Problem, grid: Grid, restrictions: (Restriction | undefined)[] = []) {
+  constructor(problem: Problem, grid: Grid, restrictions: (Restriction | undefined)[] = [], readonly milp = new Milp()) {
     this.units = problem.units.map((unit, index) => addUnit(this.milp, unit, problem.reserves, restrictions[index]));
     this.system = new System(this.milp, problem, grid, this.units);
     this.system.lineLimits.addKnown();

@@ -99,9 +99,11 @@ export class Solver {
     return this;
   }
 
+  /** Drops any solution of the relaxation: HiGHS would take it for a partial start, with the flaw told at `setStart`. */
   requireIntegers(indices: number[]): this {
-    if (indices.length > 0)
-      this.#model.changeColsIntegrality({ kind: "set", indices }, new Int32Array(indices.length).fill(1));
+    if (indices.length === 0) return this;
+    this.#model.changeColsIntegrality({ kind: "set", indices }, new Int32Array(indices.length).fill(1));
+    this.#model.clearSolver();
     return this;
   }
 

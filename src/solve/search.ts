@@ -66,6 +66,11 @@ export class Search {
     return { totalCost, lowerBound: tidy(this.lowerBound, 6), gap: this.best ? tidy(this.gap, 10) : null };
   }
 
+  /** How much dearer than this cost a schedule may be and still meet the target. */
+  spareAt(cost: number): number {
+    return this.lowerBound + this.targetGap * scaleOf(cost) - cost;
+  }
+
   /** Keeps the schedule if it is valid and the best so far. Tells whether it is valid. */
   offer(schedule: Schedule, prices?: Prices): boolean {
     const cost = this.judge(schedule);

@@ -18,7 +18,7 @@ export class LineLimits {
   ) {}
 
   addKnown(): void {
-    for (const limit of this.grid.knownLimits.values()) this.#add(limit);
+    for (const [key, limit] of this.grid.knownLimits) if (!this.rows.has(key)) this.#add(limit);
   }
 
   addBrokenIn(values: ArrayLike<number>): void {

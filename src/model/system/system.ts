@@ -17,6 +17,8 @@ export class System {
   readonly reserves: ReserveRule[];
   readonly budgetRows: number[];
   readonly lineLimits: LineLimits;
+  /** The rows that every system of a problem starts with. */
+  readonly #firstRows: { from: number; count: number };
   readonly #renewableMw: Linear[][];
   readonly #flexibleSupplyMw: Linear[][];
 
@@ -26,6 +28,7 @@ export class System {
     grid: Grid,
     units: Supply[],
   ) {
+    const from = milp.rowCount;
     const addSource = ({ minMw, maxMw, costPerMw }: Source): Linear[] =>
       maxMw.map((mw, t) => milp.variable(minMw[t], mw, costPerMw[t]));
     this.#renewableMw = problem.renewables.map(addSource);
@@ -42,6 +45,7 @@ export class System {
     );
     this.reserves = problem.reserves.map((_, product) => new ReserveRule(milp, problem, product, units, this.storage));
     this.budgetRows = addBudgets(milp, problem, generatedMw);
+    this.#firstRows = { from, count: milp.rowCount - from };
     this.lineLimits = new LineLimits(milp, grid, this.balance.injectionMw);
   }
 
@@ -73,6 +77,15 @@ export class System {
       unservedMw: this.balance.unservedMw.map(read),
       surplusMw: this.balance.surplusMw.map(read),
     };
+  }
+
+  /** Another system's duals, by row of this one. Rows that only one of them has count for nothing. */
+  dualsFrom(other: System, duals: Float64Array): Float64Array {
+    const own = new Float64Array(this.milp.rowCount);
+    const { from, count } = other.#firstRows;
+    own.set(duals.subarray(from, from + count), this.#firstRows.from);
+    for (const [key, { row }] of this.lineLimits.rows) own[row] = duals[other.lineLimits.rows.get(key)?.row ?? -1] ?? 0;
+    return own;
   }
 
   /** A bus's price is its island's, plus what an injection there does to each limit that binds. */

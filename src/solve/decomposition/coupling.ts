@@ -67,6 +67,13 @@ export class Coupling {
     return isBroken;
   }
 
+  /** A whole model's duals, by row of the coupling, which gains the line limits that the model has found. */
+  dualsFrom(other: System, duals: Float64Array): Float64Array {
+    this.system.lineLimits.addKnown();
+    this.#readNewRows();
+    return this.system.dualsFrom(other, duals).map((dual, row) => this.withValidSign(row, dual));
+  }
+
   /** The prices stay valid until the next call of any method. */
   pricesFor(group: Group, duals: Float64Array): UnitPrices {
     const { rows, slots, factors } = this.#links[group.index];

@@ -4,8 +4,9 @@ import { Solver } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
 import type { WarmStart } from "../warm-start.js";
-import { ascend } from "./ascent.js";
+import { type Ascent, ascend } from "./ascent.js";
 import { Box } from "./box.js";
+import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
 import { dive } from "./dive.js";
 import { firstPrices } from "./first-prices.js";
@@ -14,6 +15,9 @@ import { groupUnits } from "./groups.js";
 import { K, trace } from "./knobs.js";
 import { Master } from "./master.js";
 import { Regrets } from "./regret.js";
+
+/** A master that needs more has many rows that its plans meet only slowly. The core takes over from it. */
+const MASTER_WORK = K("work", 4e6);
 
 /** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
 export class Decomposition {
@@ -35,29 +39,38 @@ export class Decomposition {
   /** Leaves the search without a schedule if there seems to be none. */
   solve(warmStart?: WarmStart): this {
     const { search } = this;
-    const guide = this.#priceAndDive(warmStart);
-    if (!this.#duals || !guide) return this;
-    trace("dispatched", search.gap);
-    if (!search.isOver() && !K("nobranch", 0)) this.#branch(this.#duals, guide);
-    return this;
-  }
-
-  #priceAndDive(warmStart?: WarmStart): Schedule | undefined {
-    const { search } = this;
     search.enter("ascent");
     const first = firstPrices(this.#coupling, warmStart);
     const ascent = ascend(search, this.#coupling, this.#program, first);
-    if (!ascent) return undefined;
+    if (!ascent) return this;
+    this.#duals = ascent.duals;
+    // Line limits are dense rows, which make the master slower than the core.
+    if (search.grid.watchedLines.length === 0 && !K("corelp", 0)) this.#diveOnMaster(ascent, first.scale);
+    if (search.isOver() || K("nocore", 0)) return this;
+
+    const core = new Core(search, this.#coupling, this.#program, this.#duals, first.scale);
+    const guide = core.solve() ?? search.best?.schedule;
+    this.#duals = core.duals;
+    if (guide && !search.isOver() && !K("nobranch", 0)) this.#branch(this.#duals, guide);
+    return this;
+  }
+
+  #diveOnMaster({ plans, duals }: Ascent, scale: number): void {
+    const { search } = this;
     search.enter("master");
-    return Solver.use(search.clock, (solver) => {
-      const master = new Master(solver, this.#coupling, ascent.plans);
-      const box = new Box(master, ascent.duals, first.scale, K("width", 0.05));
-      const generation = new Generation(search, master, box, this.#program);
+    Solver.use(search.clock, (solver) => {
+      const master = new Master(solver, this.#coupling, plans);
+      const box = new Box(master, duals, scale, K("width", 0.05));
+      let mostWork = MASTER_WORK;
+      const generation = new Generation(search, master, box, this.#program, () => search.isOver() || master.work > mostWork);
       const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });
-      if (convergence !== "converged") return undefined;
-      this.#duals = box.centre;
+      trace("master", convergence, master.work);
+      if (generation.bound >= search.lowerBound) this.#duals = box.centre;
+      if (convergence !== "converged") return;
       search.enter("dive");
-      return dive(generation);
+      mostWork = master.work + MASTER_WORK;
+      dive(generation);
+      trace("dived", master.work, search.gap);
     });
   }
 

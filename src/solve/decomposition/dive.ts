@@ -1,6 +1,5 @@
 import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { scaleOf } from "../search.js";
 import type { Block, Commitment } from "./block.js";
@@ -12,19 +11,19 @@ import { type Doubt, doubtsIn, roundedUp } from "./rounding.js";
  * Fixes the commitment of the unit most in doubt and lets the others make up for it. Whenever the doubts look small
  * enough, it rounds them up and dispatches. Returns its last schedule, which may miss the system's rows.
  */
-export function dive(generation: Generation): Schedule | undefined {
+export function dive(generation: Generation): void {
   const { master, search, box, program } = generation;
   generation.isUnrestricted = false;
   const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6) };
   box.scaleWidths(1, K("divewidth", 0.1));
-  if (!generation.solve()) return undefined;
+  if (!generation.solve()) return;
   let pricedAt = master.objective;
   let roundingCostPerMw = K("kappa", 0.4) * box.scale;
   let triedAtMw = Infinity;
   for (;;) {
     const doubts = doubtsIn(master);
     const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-    const spare = search.lowerBound + search.targetGap * scaleOf(master.objective) - master.objective;
+    const spare = search.spareAt(master.objective);
     trace(
       "dive",
       master.objective.toFixed(2),
@@ -43,7 +42,7 @@ export function dive(generation: Generation): Schedule | undefined {
     if (box.imbalanceMw > 0 && doubts.length === 0) {
       generation.bound = -Infinity;
       const convergence = generation.converge({ ...goal, isExact: true });
-      if (convergence === "stopped") return undefined;
+      if (convergence === "stopped") return;
       if (convergence === "converged") continue;
     }
     const allowed = Math.max(spare, goal.gap * scaleOf(master.objective));
@@ -61,17 +60,17 @@ export function dive(generation: Generation): Schedule | undefined {
         "kappa",
         (((cost ?? 0) - master.objective) / addedMw / box.scale).toFixed(3),
       );
-      if (doubts.length === 0 || (search.isOver() && !K("always", 0))) return guide;
+      if (doubts.length === 0 || (search.isOver() && !K("always", 0))) return;
       triedAtMw = addedMw;
       if (cost !== undefined) roundingCostPerMw = Math.max(0, cost - master.objective) / addedMw;
     }
     if (!settle(generation, doubts[0], (K("allow", 0.5) * spare * doubts[0].mw) / total(doubts.map(({ mw }) => mw))))
-      return undefined;
+      return;
     const tolerance = goal.gap * scaleOf(pricedAt);
     if (master.objective - pricedAt > tolerance || box.imbalanceMw * box.scale > tolerance * (1 - K("exact", 1))) {
       generation.bound = -Infinity;
       if (generation.converge({ ...goal, isExact: K("exact", 1) > 0, mostRounds: K("diverounds", 6) }) === "stopped")
-        return undefined;
+        return;
       pricedAt = master.objective;
     }
   }

@@ -30,7 +30,7 @@ export class Generation {
     readonly master: Master,
     readonly box: Box,
     readonly program: UnitProgram,
-    readonly isOver = (): boolean => search.isOver(),
+    readonly isOver: () => boolean,
   ) {}
 
   /** Solves the master with every row that its solution would break. */

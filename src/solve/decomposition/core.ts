@@ -1,0 +1,113 @@
+import { Milp } from "../../model/milp.js";
+import { Model } from "../../model/model.js";
+import { total } from "../../scenario/fields.js";
+import { FREE } from "../../scenario/problem.js";
+import type { Schedule } from "../../schedule/schedule.js";
+import { type Solution, Solver } from "../highs.js";
+import { solveLazily } from "../lazy-lp.js";
+import { type Search, scaleOf } from "../search.js";
+import type { UnitProgram } from "../unit-program/unit-program.js";
+import { diveOnCore } from "./core-dive.js";
+import type { Coupling } from "./coupling.js";
+import type { Group } from "./groups.js";
+import { K, trace } from "./knobs.js";
+
+const DEAREST_ELASTIC = 1e6;
+
+/**
+ * The ordinary model, relaxed, with only the commitments free that the prices leave in doubt. Its duals show which
+ * others to free. Unlike the master, it needs no plans to follow a marginal unit's output, so it suits many rows.
+ */
+export class Core {
+  /** Those of the best bound. */
+  duals: Float64Array;
+  #bound = -Infinity;
+  /** By group. */
+  readonly #statuses: Int8Array[];
+  /** In typical prices. */
+  #elasticCost = K("elastic", 10);
+
+  constructor(
+    readonly search: Search,
+    readonly coupling: Coupling,
+    readonly program: UnitProgram,
+    duals: Float64Array,
+    readonly scale: number,
+  ) {
+    this.duals = duals;
+    this.#statuses = coupling.groups.map((group) => Int8Array.from(this.#bestCommitment(group, duals)));
+    this.#freeAround(duals);
+    for (const group of coupling.groups) {
+      for (const member of group.members) this.#free(group, search.best?.schedule.units[member].on ?? []);
+    }
+  }
+
+  /** Returns the dive's last schedule, or none if the rows cannot be met or the search is over. */
+  solve(): Schedule | undefined {
+    const { search, coupling } = this;
+    search.enter("coreLp");
+    for (;;) {
+      const restrictions: { status: Int8Array }[] = [];
+      for (const { index, members } of coupling.groups) {
+        for (const member of members) restrictions[member] = { status: this.#statuses[index] };
+      }
+      const model = new Model(search.problem, search.grid, restrictions, new Milp(this.#elasticCost * this.scale));
+      trace("core built", model.milp.columnCount, model.milp.rowCount, "bin", model.milp.integerColumns.length, "nz", model.milp.entryValues.length);
+      const outcome = Solver.use(search.clock, (solver) => {
+        solver.setOptions({ presolve: "off", simplex_dual_edge_weight_strategy: K("coreedge", 1) });
+        const solution = solveLazily(solver, model);
+        if (!solution || search.isOver()) return undefined;
+        const step = this.#widen(model, solution);
+        return step === "converged" ? diveOnCore(search, solver, model, solution) : step;
+      });
+      if (outcome !== "widened") return outcome;
+    }
+  }
+
+  #widen(model: Model, { objective, values, duals: modelDuals }: Solution): "converged" | "widened" | undefined {
+    const { search, coupling, program } = this;
+    const duals = coupling.dualsFrom(model.system, modelDuals);
+    let bound = coupling.boundWithoutUnits(duals);
+    const offers = coupling.groups.map((group) => {
+      const held = program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost(this.#statuses[group.index]);
+      const least = program.leastNetCost();
+      bound += group.members.length * least;
+      return { group, gain: group.members.length * (held - least), on: program.plan().on };
+    });
+    search.raiseBound(bound);
+    if (bound > this.#bound) [this.#bound, this.duals] = [bound, duals];
+
+    const tolerance = Math.max((search.best ? 0.02 : K("cgap", 0.2)) * search.targetGap, 1e-6) * scaleOf(objective);
+    const missedMw = total(model.milp.elasticColumns.map((column) => values[column]));
+    const gainers = offers.filter(({ gain }) => gain > (0.1 * tolerance) / offers.length).sort((a, b) => b.gain - a.gain);
+    trace("core lp", objective.toFixed(1), bound.toFixed(1), "missed", missedMw.toFixed(1), "gainers", gainers.length, total(gainers.map(({gain}) => gain)).toFixed(1), "rows", model.milp.rowCount, "limits", search.grid.knownLimits.size, "binding", [...model.system.lineLimits.rows.values()].filter(({row}) => modelDuals[row]).length);
+    if (missedMw < 1e-6 && (gainers.length === 0 || objective - search.lowerBound <= tolerance)) return "converged";
+    if (gainers.length === 0) {
+      this.#elasticCost *= 10;
+      return this.#elasticCost > DEAREST_ELASTIC ? undefined : "widened";
+    }
+    let cellsLeft = K("cells", 0.03) * search.problem.units.length * search.problem.periodCount;
+    for (const { group, on } of gainers) if (cellsLeft > 0) cellsLeft -= this.#free(group, on);
+    return "widened";
+  }
+
+  #freeAround(duals: Float64Array): void {
+    for (const factor of [1 - K("d", 0.02), 1 + K("d", 0.02) * K("dup", 2)]) {
+      const moved = duals.map((dual) => factor * dual);
+      for (const group of this.coupling.groups) this.#free(group, this.#bestCommitment(group, moved));
+    }
+  }
+
+  #bestCommitment(group: Group, duals: Float64Array): Uint8Array {
+    this.program.load(group.unit, this.coupling.pricesFor(group, duals)).leastNetCost();
+    return this.program.plan().on;
+  }
+
+  /** Lets a group follow a commitment. Returns how many of its units' periods that frees. */
+  #free({ index, members }: Group, on: ArrayLike<number>): number {
+    const status = this.#statuses[index];
+    const periods = [...status.keys()].filter((t) => status[t] === 1 - on[t]);
+    for (const t of periods) status[t] = FREE;
+    return periods.length * members.length;
+  }
+}
