@@ -34,7 +34,8 @@ export function diveOnCore(search: Search, solver: Solver, model: Model, root: S
     for (const { column } of fixing) solver.setColumnBounds(column, model.milp.lower[column], model.milp.upper[column]);
   };
 
-  for (const column of model.milp.elasticColumns) solver.setColumnBounds(column, 0, 0);
+  const { elasticColumns, elasticCost = 0 } = model.milp;
+  solver.setCosts(elasticColumns, elasticColumns.map(() => K("dear", 1000) * elasticCost));
   for (let doubts = doubtsIn(search, model, root); doubts.length > 0; doubts = doubtsIn(search, model, solution)) {
     const batch = doubts.slice(0, batchSize);
     const spare = search.spareAt(solution.objective);

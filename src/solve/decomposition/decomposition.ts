@@ -1,23 +1,16 @@
 import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
-import { Solver } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
 import type { WarmStart } from "../warm-start.js";
-import { type Ascent, ascend } from "./ascent.js";
-import { Box } from "./box.js";
+import { ascend } from "./ascent.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
-import { dive } from "./dive.js";
 import { firstPrices } from "./first-prices.js";
-import { Generation } from "./generation.js";
 import { groupUnits } from "./groups.js";
 import { K, trace } from "./knobs.js";
-import { Master } from "./master.js";
+import { MasterSearch } from "./master-search.js";
 import { Regrets } from "./regret.js";
-
-/** A master that needs more has many rows that its plans meet only slowly. The core takes over from it. */
-const MASTER_WORK = K("work", 4e6);
 
 /** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
 export class Decomposition {
@@ -45,7 +38,11 @@ export class Decomposition {
     if (!ascent) return this;
     this.#duals = ascent.duals;
     // Line limits are dense rows, which make the master slower than the core.
-    if (search.grid.watchedLines.length === 0 && !K("corelp", 0)) this.#diveOnMaster(ascent, first.scale);
+    if (search.grid.watchedLines.length === 0 && !K("corelp", 0)) {
+      const master = new MasterSearch(search, this.#coupling, this.#program, ascent, first.scale);
+      if (master.solve()) master.improve();
+      this.#duals = master.duals;
+    }
     if (search.isOver() || K("nocore", 0)) return this;
 
     const core = new Core(search, this.#coupling, this.#program, this.#duals, first.scale);
@@ -53,25 +50,6 @@ export class Decomposition {
     this.#duals = core.duals;
     if (guide && !search.isOver() && !K("nobranch", 0)) this.#branch(this.#duals, guide);
     return this;
-  }
-
-  #diveOnMaster({ plans, duals }: Ascent, scale: number): void {
-    const { search } = this;
-    search.enter("master");
-    Solver.use(search.clock, (solver) => {
-      const master = new Master(solver, this.#coupling, plans);
-      const box = new Box(master, duals, scale, K("width", 0.05));
-      let mostWork = MASTER_WORK;
-      const generation = new Generation(search, master, box, this.#program, () => search.isOver() || master.work > mostWork);
-      const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });
-      trace("master", convergence, master.work);
-      if (generation.bound >= search.lowerBound) this.#duals = box.centre;
-      if (convergence !== "converged") return;
-      search.enter("dive");
-      mostWork = master.work + MASTER_WORK;
-      dive(generation);
-      trace("dived", master.work, search.gap);
-    });
   }
 
   #branch(duals: Float64Array, guide: Schedule): void {

@@ -45,7 +45,8 @@ export function dive(generation: Generation): void {
       if (convergence === "stopped") return;
       if (convergence === "converged") continue;
     }
-    const allowed = Math.max(spare, goal.gap * scaleOf(master.objective));
+    if (master.objective - goal.gap * scaleOf(master.objective) * K("prune", 0) >= (search.best?.cost ?? Infinity) - 1e-7 * scaleOf(master.objective)) return;
+    const allowed = search.best ? spare : Math.max(spare, goal.gap * scaleOf(master.objective));
     if (
       doubts.length === 0 ||
       K("always", 0) ||
@@ -53,7 +54,7 @@ export function dive(generation: Generation): void {
     ) {
       const guide = roundedUp(master, program, doubts);
       if (doubts.length === 0) search.offer(guide);
-      const cost = search.isOver() ? undefined : dispatch(search, guide)?.cost;
+      const cost = search.isOver() || (doubts.length === 0 && search.best && K("nodisp", 0)) ? undefined : dispatch(search, guide)?.cost;
       trace(
         "  rounded",
         cost?.toFixed(1),
