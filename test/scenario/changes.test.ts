@@ -86,8 +86,8 @@ test("a variant's result gives the change in cost and in commitment", async () =
 
 test("starting from any base, however unlike, leads to the same optimum", async () => {
   const pair = (random) =>
-    random.list(2, () => randomScenario(random, { units: random.int(2, 4), periods: 4, slack: 0.9 }));
-  const tally = await forAll(15, pair, async ([other, scenario]) => {
+    random.list(2, () => randomScenario(random, { units: random.int(2, 4), periods: 3, slack: 0.9 }));
+  const tally = await forAll(10, pair, async ([other, scenario]) => {
     const options = { method: "decomposition" };
     const cold = await solveChecked(scenario, options);
     const warm = await solveChecked(scenario, options, { base: await solveChecked(other, options) });

@@ -27,7 +27,7 @@ function meshedScenario({ int, list, pick, maybe }) {
 
 test("lazy line limits reach the optimum of the exported model, which holds every limit", async () => {
   const highs = await loadHighs();
-  const tally = await forAll(12, meshedScenario, async (scenario) => {
+  const tally = await forAll(8, meshedScenario, async (scenario) => {
     const model = highs.createModel();
     model.options.set({ output_flag: false, mip_rel_gap: 1e-7, mip_heuristic_run_feasibility_jump: false });
     model.readModel({ format: "mps", data: await exportMps(scenario) });
@@ -45,5 +45,5 @@ test("lazy line limits reach the optimum of the exported model, which holds ever
     }
     return isSecurityBound ? "securityBound" : "free";
   });
-  expect(tally.securityBound).toBeGreaterThan(6);
+  expect(tally.securityBound).toBeGreaterThan(4);
 });

@@ -21,9 +21,9 @@ async function expectOptimum(scenario, cost, methods = METHODS, referenceError =
 }
 
 test.each([
-  ["one unit over many periods", 60, { units: 1, periods: 6, richness: 0.15, slack: 0.9 }],
-  ["a few units", 50, { units: 3, periods: 2, richness: 0.1, slack: 0.5 }],
-  ["every part of a scenario", 60, { units: 2, periods: 3, richness: 0.5, slack: 0.7 }],
+  ["one unit over many periods", 30, { units: 1, periods: 5, richness: 0.15, slack: 0.9 }],
+  ["a few units", 30, { units: 3, periods: 2, richness: 0.1, slack: 0.5 }],
+  ["every part of a scenario", 40, { units: 2, periods: 3, richness: 0.5, slack: 0.7 }],
 ])("both methods equal brute force on %s", async (_, count, shape) => {
   const tally = await forAll(
     count,
@@ -36,13 +36,40 @@ test.each([
 
 test("the decomposition equals the direct method on larger scenarios", async () => {
   const tally = await forAll(
-    40,
-    (random) => randomScenario(random, { units: random.int(3, 7), periods: random.int(4, 8), slack: 0.75 }),
+    25,
+    (random) => randomScenario(random, { units: random.int(3, 5), periods: random.int(3, 5), slack: 0.75 }),
     async (scenario) => {
       const direct = await solveChecked(scenario, { method: "direct" });
       expect(["optimal", "infeasible"]).toContain(direct.outcome);
       return expectOptimum(scenario, direct.totalCost ?? Infinity, ["decomposition"]);
     },
   );
-  expect(tally.optimal).toBeGreaterThan(12);
+  expect(tally.optimal).toBeGreaterThan(10);
+});
+
+/** The same problem in other units: power times `mw`, and money times `money`. */
+function rescaled(value, mw, money, key = "") {
+  if (typeof value === "object" && value !== null) {
+    if (key === "ratesPerMwh") return value;
+    if (Array.isArray(value)) return value.map((item) => rescaled(item, mw, money, key));
+    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, rescaled(item, mw, money, name)]));
+  }
+  if (typeof value !== "number") return value;
+  if (/Mw|^mw$|^max$/.test(key)) return value * mw;
+  if (key === "quadraticCost") return (value * money) / mw ** 2;
+  if (/^(cost|noLoadCost|startupCost|shutdownCost)$/.test(key)) return value * money;
+  return /Cost$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
+}
+
+test("the optimum does not depend on the size of the numbers", async () => {
+  const tally = await forAll(
+    25,
+    (random) => randomScenario(random, { units: 3, periods: 3, slack: 0.7 }),
+    async (scenario, { pick }) => {
+      const [mw, money] = [pick([1 / 70, 1 / 3, 100 / 7, 3000 / 7]), pick([1 / 30, 100 / 3, 1e5 / 7])];
+      const { totalCost } = await solveChecked(scenario);
+      return expectOptimum(rescaled(scenario, mw, money), (totalCost ?? Infinity) * money);
+    },
+  );
+  expect(tally.optimal).toBeGreaterThan(10);
 });

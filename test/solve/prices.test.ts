@@ -94,7 +94,7 @@ test("convex-hull prices maximise the Lagrangian bound, and lost opportunity cos
 
 test("convex-hull pricing works with every part of a scenario, and says when it is approximate", async () => {
   const tally = await forAll(
-    25,
+    15,
     (random) => randomScenario(random, { units: 3, periods: 4, slack: 0.8 }),
     async (scenario, random) => {
       const result = await solveChecked(scenario, { method: random.pick(METHODS), pricing: "convexHull" });

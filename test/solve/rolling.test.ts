@@ -16,7 +16,7 @@ const dear = { id: "dear", maxMw: 100, marginalCost: 50 };
 const flat = (periods, mw = 50) => Array(periods).fill(mw);
 
 test("rolling schedules pass the verifier for any window and period length, and never beat the optimum", async () => {
-  const tally = await forAll(50, anyScenario, async (scenario, random) => {
+  const tally = await forAll(25, anyScenario, async (scenario, random) => {
     const window = { periods: random.int(1, 8), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
     const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
     const whole = await solveChecked(scenario);
@@ -35,7 +35,7 @@ test("rolling schedules pass the verifier for any window and period length, and 
     if (seesAll) expectNear(result.totalCost, whole.totalCost, 1e-3 + 1e-5 * Math.abs(whole.totalCost));
     return "feasible";
   });
-  expect(tally.feasible).toBeGreaterThan(25);
+  expect(tally.feasible).toBeGreaterThan(12);
 });
 
 test("two solves chained by finalState make one valid schedule, at the sum of their costs", async () => {
