@@ -7,7 +7,7 @@ import { type Solution, Solver } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
 import { type Search, scaleOf } from "../search.js";
 import type { UnitProgram } from "../unit-program/unit-program.js";
-import { diveOnCore } from "./core-dive.js";
+import { CoreDive } from "./core-dive.js";
 import type { Coupling } from "./coupling.js";
 import type { Group } from "./groups.js";
 import { K, trace } from "./knobs.js";
@@ -58,7 +58,7 @@ export class Core {
         const solution = solveLazily(solver, model);
         if (!solution || search.isOver()) return undefined;
         const step = this.#widen(model, solution);
-        return step === "converged" ? diveOnCore(search, solver, model, solution) : step;
+        return step === "converged" ? new CoreDive(search, solver, model, this.scale).from(solution) : step;
       });
       if (outcome !== "widened") return outcome;
     }
