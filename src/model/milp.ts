@@ -51,8 +51,22 @@ export class Milp {
   }
 
   binary(): Variable {
+    return this.integer(1);
+  }
+
+  integer(upper: number): Variable {
     this.integerColumns.push(this.columnCount);
-    return this.column(0, 1);
+    return this.column(0, upper);
+  }
+
+  /** Makes what `build` adds the average of a number of copies: it costs that many times as much, and is not whole. */
+  averageOf<Terms>(count: number, build: () => Terms): Terms {
+    const [firstColumn, integerCount, constantCost] = [this.columnCount, this.integerColumns.length, this.constantCost];
+    const terms = build();
+    for (let column = firstColumn; column < this.columnCount; column++) this.cost[column] *= count;
+    this.constantCost += (count - 1) * (this.constantCost - constantCost);
+    this.integerColumns.length = integerCount;
+    return terms;
   }
 
   addCost(factor: number, expression: Linear): void {

@@ -1,19 +1,46 @@
+import { total } from "../scenario/fields.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
-import { evaluate, Variable } from "./linear.js";
+import { evaluate, type Linear, Variable } from "./linear.js";
 import { Milp } from "./milp.js";
 import type { Grid } from "./system/grid.js";
 import { readReserve, readSeries, System } from "./system/system.js";
-import { addUnit, type Restriction, type UnitTerms } from "./unit/unit.js";
+import { Copies } from "./unit/copies.js";
+import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "./unit/unit.js";
+
+export interface ModelShape {
+  /** By unit. */
+  restrictions?: Restriction[];
+  /** Lists of identical units, with one restriction, that enter only as a count. */
+  copies?: number[][];
+  /** Lets the system's rows be missed, at this price for each MW. */
+  elasticCost?: number;
+}
 
 /** The MILP of a problem. It starts with the line limits that the grid knows to matter, and with two-way storage. */
 export class Model {
+  readonly milp: Milp;
+  /** Those among the copies look idle here. */
   readonly units: UnitTerms[];
   readonly system: System;
+  readonly #copies: Copies[];
 
-  constructor(problem: Problem, grid: Grid, restrictions: (Restriction | undefined)[] = [], readonly milp = new Milp()) {
-    this.units = problem.units.map((unit, index) => addUnit(this.milp, unit, problem.reserves, restrictions[index]));
-    this.system = new System(this.milp, problem, grid, this.units);
+  constructor(problem: Problem, grid: Grid, { restrictions = [], copies = [], elasticCost }: ModelShape = {}) {
+    const milp = new Milp(elasticCost);
+    const counted = new Set(copies.flat());
+    this.milp = milp;
+    this.units = problem.units.map((unit, index) => {
+      const staysOff = !unit.isInitiallyOn && restrictions[index]?.status.every((status) => status === 0);
+      return staysOff || counted.has(index)
+        ? idleUnit(problem, unit)
+        : addUnit(milp, unit, problem.reserves, restrictions[index]);
+    });
+    this.#copies = copies.map(
+      (members) => new Copies(milp, problem.units[members[0]], problem.reserves, members, restrictions[members[0]]),
+    );
+    const supplies: Supply[] = [...this.units];
+    for (const { members, supply } of this.#copies) supplies[members[0]] = supply;
+    this.system = new System(milp, problem, grid, supplies);
     this.system.lineLimits.addKnown();
   }
 
@@ -31,19 +58,24 @@ export class Model {
       const reserveMw = readReserve(terms.reserveMw, values).map((mw) => mw && whileOn(mw));
       return { on, mw: whileOn(readSeries(terms.mw, values)), reserveMw };
     });
+    for (const copies of this.#copies) {
+      for (const [k, schedule] of copies.schedulesFrom(values).entries()) units[copies.members[k]] = schedule;
+    }
     return this.system.scheduleWith(units, values);
   }
 
   /** A schedule's commitment, as a start for the solver. */
   startFrom(schedule: Schedule): { indices: number[]; values: number[] } {
     const start = { indices: [] as number[], values: [] as number[] };
-    for (const [index, { on }] of this.units.entries()) {
-      for (const [t, status] of on.entries()) {
-        if (!(status instanceof Variable)) continue;
-        start.indices.push(status.column);
-        start.values.push(schedule.units[index].on[t]);
+    const add = (onCount: Linear[], members: number[]): void => {
+      for (const [t, count] of onCount.entries()) {
+        if (!(count instanceof Variable)) continue;
+        start.indices.push(count.column);
+        start.values.push(total(members.map((member) => schedule.units[member].on[t])));
       }
-    }
+    };
+    for (const [index, { on }] of this.units.entries()) add(on, [index]);
+    for (const { onCount, members } of this.#copies) add(onCount, members);
     return start;
   }
 }

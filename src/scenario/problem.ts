@@ -119,6 +119,11 @@ export function isNeeded(reserve: Reserve, periodIndex: number): boolean {
   return reserve.coversLargestUnit || reserve.requiredMw[periodIndex] > 0;
 }
 
+/** The cap on output plus up reserve, in a period that may be the first or the last of a run. */
+export function topMwOf(unit: Unit, t: number, isStart: boolean, isLast: boolean): number {
+  return Math.min(unit.maxMw[t], isStart ? unit.startupLimitMw : Infinity, isLast ? unit.shutdownLimitMw : Infinity);
+}
+
 /** Whether a ramp limit can bind between this period and the one before, both on. */
 export function rampsCanBind(unit: Unit, t: number): { up: boolean; down: boolean } {
   const [leastMw, mostMw] = t > 0 ? [unit.minMw[t - 1], unit.maxMw[t - 1]] : [unit.initialMw, unit.initialMw];

@@ -1,5 +1,4 @@
-import { Model } from "../model/model.js";
-import type { Restriction } from "../model/unit/unit.js";
+import { Model, type ModelShape } from "../model/model.js";
 import { touchingAt } from "../scenario/curve.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -8,8 +7,7 @@ import { type HighsOptions, Solver, type Status } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
 
-export interface Branching {
-  restrictions?: (Restriction | undefined)[];
+export interface Branching extends ModelShape {
   /** No schedule that the restrictions shut out costs less. Infinity without restrictions; -Infinity if unknown. */
   outsideBound: number;
   /** Default: the search's own target. */
@@ -29,7 +27,7 @@ const TINY_COLUMN_COUNT = 2000;
 export function branch(search: Search, branching: Branching): Status {
   let isCareful = branching.isCareful ?? false;
   for (;;) {
-    const model = new Model(search.problem, search.grid, branching.restrictions).completeForBranching();
+    const model = new Model(search.problem, search.grid, branching).completeForBranching();
     const { status, values } = Solver.use(search.clock, (solver) => run(search, solver, model, branching, isCareful));
     if (status === "infeasible" && !search.best) return status;
     if (search.isOver()) return "stopped";
@@ -44,6 +42,7 @@ export function branch(search: Search, branching: Branching): Status {
         isTightened = addTangents(search.problem, touched) || isTightened;
     }
     const isProof = branching.outsideBound > -Infinity;
+    if (branching.copies?.length) return status;
     if (!isProof && (search.best || !isTightened)) return status;
     if (!isTightened && isCareful) return status;
     isCareful ||= !isTightened;

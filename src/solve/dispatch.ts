@@ -62,7 +62,7 @@ function solveDispatchLp(
   restrictions: Restriction[],
   guide: Schedule,
 ): Dispatch | undefined {
-  const model = new Model(problem, search.grid, restrictions);
+  const model = new Model(problem, search.grid, { restrictions });
   return Solver.use(search.clock, (solver) => {
     // The model has folded all that is fixed, and presolve would take several times as long as the solve.
     solver.setOptions({ presolve: "off" });

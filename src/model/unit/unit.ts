@@ -1,5 +1,5 @@
 import { costOn } from "../../scenario/curve.js";
-import { entryOrLast, isNeeded, type Reserve, rampsCanBind, type Unit } from "../../scenario/problem.js";
+import { entryOrLast, isNeeded, type Problem, type Reserve, rampsCanBind, type Unit } from "../../scenario/problem.js";
 import { type Linear, minus, plus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
 import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
@@ -14,31 +14,23 @@ export interface Supply {
   reserveMw: (Linear[] | undefined)[];
 }
 
-export interface UnitTerms extends Supply {
-  on: Linear[];
-}
+export type UnitTerms = Supply & Commitment;
 
 /** Narrows a unit's choices. */
 export interface Restriction {
   /** In place of the unit's own, which it must not contradict. */
-  status?: ArrayLike<number>;
+  status: Int8Array | number[];
   /** Holds a non-convex curve to the convex stretch around these outputs. */
   nearMw?: number[];
-  /** Leaves no choice at all. */
-  frozen?: { on: number[]; mw: number[]; reserveMw: (number[] | undefined)[] };
 }
 
-export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction: Restriction = {}): UnitTerms {
-  if (restriction.frozen) {
-    milp.addCost(1, unitCost(unit, restriction.frozen.on, restriction.frozen.mw));
-    return restriction.frozen;
-  }
-  const commitment = addCommitment(milp, unit, restriction.status ?? unit.status);
+export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction?: Restriction): UnitTerms {
+  const commitment = addCommitment(milp, unit, restriction?.status ?? unit.status);
   addMinUpAndDownTimes(milp, unit, commitment);
   addMaxStarts(milp, unit, commitment);
   addStartAndStopCosts(milp, unit, commitment);
 
-  const aboveMw = addProduction(milp, unit, commitment, restriction.nearMw);
+  const aboveMw = addProduction(milp, unit, commitment, restriction?.nearMw);
   const reserveMw = addReserveShares(milp, unit, reserves, commitment, aboveMw);
   const held = (isUp: boolean): Linear[] =>
     aboveMw.map((_, t) => sum(reserves.map((reserve, k) => (reserve.isUp === isUp ? (reserveMw[k]?.[t] ?? 0) : 0))));
@@ -46,8 +38,14 @@ export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction
   addOutputLimits(milp, unit, commitment, output);
   addRamping(milp, unit, commitment, output);
 
-  const { on } = commitment;
-  return { on, mw: on.map((isOn, t) => plus(times(unit.minMw[t], isOn), aboveMw[t])), reserveMw };
+  return { ...commitment, mw: commitment.on.map((isOn, t) => plus(times(unit.minMw[t], isOn), aboveMw[t])), reserveMw };
+}
+
+/** A unit that is off, and stays off. */
+export function idleUnit({ periodCount, reserves }: Problem, unit?: Unit): UnitTerms {
+  const none = new Array<number>(periodCount).fill(0);
+  const reserveMw = reserves.map((_, product) => (unit && unit.reserveCapMw[product] > 0 ? none : undefined));
+  return { on: none, start: none, stop: none, mw: none, reserveMw };
 }
 
 /** A unit whose room is known and has only one use holds all of it, which saves a variable and a row. */

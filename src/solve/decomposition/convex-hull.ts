@@ -33,7 +33,7 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
       const master = new Master(solver, coupling, ascent.plans);
       const box = new Box(master, ascent.duals, first.scale, 0.05);
       const generation = new Generation(search, master, box, program, () => clock.isUp());
-      const isConverged = generation.converge({ gap: CONVERGED_GAP, isExact: true }) === "converged";
+      const isConverged = generation.converge({ gap: CONVERGED_GAP }) === "converged";
       return { duals: generation.bound > -Infinity ? box.centre : undefined, isConverged };
     }),
   );

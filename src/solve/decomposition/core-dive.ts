@@ -38,7 +38,9 @@ export class CoreDive {
     scale: number,
   ) {
     this.#guess = new RoundingGuess(search, scale);
-    this.#free = new Set(model.units.flatMap(({ on }) => on.flatMap((status) => (status instanceof Variable ? [status.column] : []))));
+    this.#free = new Set(
+      model.units.flatMap(({ on }) => on.flatMap((status) => (status instanceof Variable ? [status.column] : []))),
+    );
   }
 
   /** Returns the commitment that it came to, which may miss the system's rows. */
@@ -49,7 +51,15 @@ export class CoreDive {
     for (let solution = root; ; ) {
       const doubts = this.#doubtsIn(solution);
       const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-      trace("cdive", solution.objective.toFixed(1), "doubts", doubts.length, addedMw.toFixed(0), "batch", this.#batchSize);
+      trace(
+        "cdive",
+        solution.objective.toFixed(1),
+        "doubts",
+        doubts.length,
+        addedMw.toFixed(0),
+        "batch",
+        this.#batchSize,
+      );
       if (doubts.length === 0) return this.#offer(solution);
       if (this.#guess.isWorthTrying(solution.objective, addedMw)) {
         const rounded = this.#roundedUp(solution);
@@ -75,7 +85,9 @@ export class CoreDive {
     let solution: Solution | undefined = from;
     while (solution && this.#doubtsIn(solution).length > 0) {
       const { values }: Solution = solution;
-      solution = this.#solveWith([...this.#free].filter((column) => values[column] >= WHOLE).map((column) => ({ column, status: 1 })));
+      solution = this.#solveWith(
+        [...this.#free].filter((column) => values[column] >= WHOLE).map((column) => ({ column, status: 1 })),
+      );
     }
     this.#release([...this.#free]);
     const isMet = this.model.milp.elasticColumns.every((column) => solution && solution.values[column] < WHOLE);
@@ -111,7 +123,8 @@ export class CoreDive {
 
   #solveWith(fixing: Fixing): Solution | undefined {
     const { lower, upper } = this.model.milp;
-    if (this.search.isOver() || fixing.some(({ column, status }) => status < lower[column] || status > upper[column])) return undefined;
+    if (this.search.isOver() || fixing.some(({ column, status }) => status < lower[column] || status > upper[column]))
+      return undefined;
     for (const { column, status } of fixing) this.solver.setColumnBounds(column, status, status);
     return solveLazily(this.solver, this.model);
   }
@@ -144,7 +157,8 @@ export class CoreDive {
 
 /** The nearest rounding first, leaning upward, then all on and all off. */
 function choicesFor({ cells }: Doubt): Fixing[] {
-  const cutAt = (threshold: number): Fixing => cells.map(({ column, value }) => ({ column, status: Number(value >= threshold) }));
+  const cutAt = (threshold: number): Fixing =>
+    cells.map(({ column, value }) => ({ column, status: Number(value >= threshold) }));
   const onCount = (fixing: Fixing): number => total(fixing.map(({ status }) => status));
   const choices = [K("near", 0.3), 0, 1].map(cutAt);
   return choices.filter((fixing, k) => k === 0 || onCount(fixing) !== onCount(choices[0]));

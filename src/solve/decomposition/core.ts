@@ -1,4 +1,3 @@
-import { Milp } from "../../model/milp.js";
 import { Model } from "../../model/model.js";
 import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
@@ -51,8 +50,19 @@ export class Core {
       for (const { index, members } of coupling.groups) {
         for (const member of members) restrictions[member] = { status: this.#statuses[index] };
       }
-      const model = new Model(search.problem, search.grid, restrictions, new Milp(this.#elasticCost * this.scale));
-      trace("core built", model.milp.columnCount, model.milp.rowCount, "bin", model.milp.integerColumns.length, "nz", model.milp.entryValues.length);
+      const model = new Model(search.problem, search.grid, {
+        restrictions,
+        elasticCost: this.#elasticCost * this.scale,
+      });
+      trace(
+        "core built",
+        model.milp.columnCount,
+        model.milp.rowCount,
+        "bin",
+        model.milp.integerColumns.length,
+        "nz",
+        model.milp.entryValues.length,
+      );
       const outcome = Solver.use(search.clock, (solver) => {
         solver.setOptions({ presolve: "off", simplex_dual_edge_weight_strategy: K("coreedge", 1) });
         const solution = solveLazily(solver, model);
@@ -79,11 +89,29 @@ export class Core {
 
     const tolerance = Math.max((search.best ? 0.02 : K("cgap", 0.2)) * search.targetGap, 1e-6) * scaleOf(objective);
     const missedMw = total(model.milp.elasticColumns.map((column) => values[column]));
-    const gainers = offers.filter(({ gain }) => gain > (0.1 * tolerance) / offers.length).sort((a, b) => b.gain - a.gain);
-    trace("core lp", objective.toFixed(1), bound.toFixed(1), "missed", missedMw.toFixed(1), "gainers", gainers.length, total(gainers.map(({gain}) => gain)).toFixed(1), "rows", model.milp.rowCount, "limits", search.grid.knownLimits.size, "binding", [...model.system.lineLimits.rows.values()].filter(({row}) => modelDuals[row]).length);
+    const gainers = offers
+      .filter(({ gain }) => gain > (0.1 * tolerance) / offers.length)
+      .sort((a, b) => b.gain - a.gain);
+    trace(
+      "core lp",
+      objective.toFixed(1),
+      bound.toFixed(1),
+      "missed",
+      missedMw.toFixed(1),
+      "gainers",
+      gainers.length,
+      total(gainers.map(({ gain }) => gain)).toFixed(1),
+      "rows",
+      model.milp.rowCount,
+      "limits",
+      search.grid.knownLimits.size,
+      "binding",
+      [...model.system.lineLimits.rows.values()].filter(({ row }) => modelDuals[row]).length,
+    );
     if (missedMw < 1e-6 && (gainers.length === 0 || objective - search.lowerBound <= tolerance)) return "converged";
+    if (bound > 2 * Math.abs(coupling.mostCost) + 1) return undefined;
     if (gainers.length === 0) {
-      this.#elasticCost *= 10;
+      this.#elasticCost *= 50;
       return this.#elasticCost > DEAREST_ELASTIC ? undefined : "widened";
     }
     let cellsLeft = K("cells", 0.03) * search.problem.units.length * search.problem.periodCount;

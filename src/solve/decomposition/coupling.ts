@@ -2,7 +2,8 @@ import type { Variable } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import type { Grid } from "../../model/system/grid.js";
 import { System } from "../../model/system/system.js";
-import type { Supply } from "../../model/unit/unit.js";
+import { idleUnit, type Supply } from "../../model/unit/unit.js";
+import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";
 import type { Plan, UnitPrices } from "../unit-program/priced-unit.js";
@@ -31,6 +32,7 @@ export class Coupling {
   readonly #links: Links[];
   readonly #slotValues: Float64Array;
   readonly #prices: UnitPrices;
+  #mostUnitCost?: number;
 
   constructor(
     readonly problem: Problem,
@@ -38,7 +40,7 @@ export class Coupling {
     readonly groups: Group[],
   ) {
     const { periodCount, reserves } = problem;
-    const nothing: Supply = { mw: new Array(periodCount).fill(0), reserveMw: reserves.map(() => undefined) };
+    const nothing: Supply = idleUnit(problem);
     const supplies = problem.units.map(() => nothing);
     for (const { unit, members } of groups) {
       const standIns = (): Variable[] => unit.maxMw.map((mw) => this.milp.column(0, mw * members.length));
@@ -120,6 +122,23 @@ export class Coupling {
       bound += reduced[column] * (reduced[column] > 0 ? lower : upper)[column];
     }
     return bound;
+  }
+
+  /** No schedule costs more, so a higher bound shows that there is none. */
+  get mostCost(): number {
+    const { cost, lower, upper, constantCost } = this.milp;
+    const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
+    this.#mostUnitCost ??= total(
+      this.groups.map(({ unit, members }) => {
+        const switchCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + Math.abs(unit.shutdownCost);
+        return members.length * total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
+      }),
+    );
+    let most = constantCost + this.#mostUnitCost;
+    for (let column = this.standInCount; column < cost.length; column++) {
+      most += cost[column] * (cost[column] > 0 ? upper : lower)[column];
+    }
+    return most;
   }
 
   /** Takes duals from before later rows were added, too. */

@@ -1,16 +1,24 @@
 import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
+import { Solver } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
+import type { PricedUnit } from "../unit-program/priced-unit.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
 import type { WarmStart } from "../warm-start.js";
-import { ascend } from "./ascent.js";
+import { type Ascent, ascend } from "./ascent.js";
+import { Box } from "./box.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
+import { dive } from "./dive.js";
 import { firstPrices } from "./first-prices.js";
+import { type Convergence, Generation } from "./generation.js";
 import { groupUnits } from "./groups.js";
 import { K, trace } from "./knobs.js";
-import { MasterSearch } from "./master-search.js";
+import { Master } from "./master.js";
 import { Regrets } from "./regret.js";
+
+/** A master that needs more than this has many rows that its plans meet only slowly. The core takes over from it. */
+const MOST_MASTER_WORK = K("work", 4e6);
 
 /** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
 export class Decomposition {
@@ -38,11 +46,8 @@ export class Decomposition {
     if (!ascent) return this;
     this.#duals = ascent.duals;
     // Line limits are dense rows, which make the master slower than the core.
-    if (search.grid.watchedLines.length === 0 && !K("corelp", 0)) {
-      const master = new MasterSearch(search, this.#coupling, this.#program, ascent, first.scale);
-      if (master.solve()) master.improve();
-      this.#duals = master.duals;
-    }
+    const hasLimits = search.grid.watchedLines.length > 0 || K("corelp", 0);
+    if (!hasLimits && this.#diveOnMaster(ascent, first.scale) === "unbalanced") return this;
     if (search.isOver() || K("nocore", 0)) return this;
 
     const core = new Core(search, this.#coupling, this.#program, this.#duals, first.scale);
@@ -52,10 +57,33 @@ export class Decomposition {
     return this;
   }
 
+  #diveOnMaster({ plans, duals }: Ascent, scale: number): Convergence {
+    const { search } = this;
+    search.enter("master");
+    return Solver.use(search.clock, (solver) => {
+      const master = new Master(solver, this.#coupling, plans);
+      const box = new Box(master, duals, scale, K("width", 0.05));
+      const isOver = (): boolean => search.isOver() || master.work > MOST_MASTER_WORK;
+      const generation = new Generation(search, master, box, this.#program, isOver);
+      const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });
+      trace("master", convergence, master.work);
+      if (generation.bound >= search.lowerBound) this.#duals = box.centre;
+      if (convergence !== "converged") return convergence;
+      search.enter("dive");
+      master.work = 0;
+      dive(generation);
+      trace("dived", master.work, search.gap);
+      return convergence;
+    });
+  }
+
   #branch(duals: Float64Array, guide: Schedule): void {
     const { search } = this;
     search.enter("coreMilp");
     const regrets = new Regrets(this.#coupling, this.#program, duals);
+    const copies = this.#coupling.groups
+      .filter(({ unit, members }) => K("copies", 1) && members.length > 1 && isCountable(unit))
+      .map(({ members }) => members);
     const provingRegret = (): number => {
       const cost = search.best?.cost ?? Infinity;
       return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
@@ -66,6 +94,7 @@ export class Decomposition {
       const { restrictions } = regrets.fixAbove(threshold, search.best?.schedule ?? guide);
       branch(search, {
         restrictions,
+        copies,
         outsideBound: -Infinity,
         gap: search.targetGap / 4,
         options: { mip_max_nodes: K("nodes", 100) },
@@ -74,6 +103,12 @@ export class Decomposition {
     }
     if (search.isOver()) return;
     search.enter("fullMilp");
-    branch(search, regrets.fixAbove(provingRegret(), search.best?.schedule));
+    if (copies.length > 0) branch(search, { ...regrets.fixAbove(provingRegret(), search.best?.schedule), copies });
+    if (!search.isOver()) branch(search, regrets.fixAbove(provingRegret(), search.best?.schedule));
   }
+}
+
+/** Whether any average of such units can be dealt out to them again at the same cost. */
+function isCountable({ isRampBound, maxStarts, curves, isExact }: PricedUnit): boolean {
+  return !isRampBound && maxStarts >= curves.length && (isExact || curves.some(({ parabola }) => parabola));
 }

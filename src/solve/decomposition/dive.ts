@@ -15,7 +15,7 @@ import { RoundingGuess } from "./rounding-guess.js";
 export function dive(generation: Generation): void {
   const { master, search, box, program } = generation;
   generation.isUnrestricted = false;
-  const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6), isExact: true };
+  const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6) };
   const guess = new RoundingGuess(search, box.scale);
   box.scaleWidths(1, K("divewidth", 0.1));
   if (!generation.solve()) return;
@@ -27,7 +27,20 @@ export function dive(generation: Generation): void {
     }
     const [cost, doubts] = [master.objective, doubtsIn(master)];
     const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-    trace("dive", cost.toFixed(2), "doubts", doubts.length, doubts[0]?.mw.toFixed(0), "added", addedMw.toFixed(0), "imb", box.imbalanceMw.toFixed(2), master.solver.rowCount, master.solver.columnCount, master.work);
+    trace(
+      "dive",
+      cost.toFixed(2),
+      "doubts",
+      doubts.length,
+      doubts[0]?.mw.toFixed(0),
+      "added",
+      addedMw.toFixed(0),
+      "imb",
+      box.imbalanceMw.toFixed(2),
+      master.solver.rowCount,
+      master.solver.columnCount,
+      master.work,
+    );
     if (guess.allowanceAt(cost) <= 1e-7 * scaleOf(cost)) return;
     if (doubts.length === 0 || guess.isWorthTrying(cost, addedMw)) {
       const guide = roundedUp(master, program, doubts);
@@ -49,7 +62,8 @@ export function dive(generation: Generation): void {
 function settle(generation: Generation, { block, commitments }: Doubt, allowedCost: number): boolean {
   const { master, box } = generation;
   const before = master.objective;
-  const isDisputed = (t: number): boolean => !K("partial", 1) || commitments.some(({ on }) => on[t] !== commitments[0].on[t]);
+  const isDisputed = (t: number): boolean =>
+    !K("partial", 1) || commitments.some(({ on }) => on[t] !== commitments[0].on[t]);
   const fix = ({ on, weight }: Commitment): Block => {
     const status = block.status.map((given, t) => (given === FREE && isDisputed(t) ? on[t] : given));
     return master.split(block, Math.ceil(weight), status);

@@ -13,8 +13,6 @@ export type Convergence = "converged" | "unbalanced" | "stopped";
 export interface Goal {
   /** How far the master's cost may stay above its bound, relative to the cost. */
   gap: number;
-  /** Whether the rows must be met exactly, or only as far as the gap can tell. */
-  isExact?: boolean;
   mostRounds?: number;
 }
 
@@ -46,7 +44,7 @@ export class Generation {
   }
 
   /** Ends with the master solved, unless it is stopped. */
-  converge({ gap, isExact, mostRounds = Infinity }: Goal): Convergence {
+  converge({ gap, mostRounds = Infinity }: Goal): Convergence {
     const { master, box } = this;
     for (let round = 0; ; round++) {
       const t0 = performance.now();
@@ -54,7 +52,7 @@ export class Generation {
       const t1 = performance.now();
       const tolerance = gap * scaleOf(master.objective);
       const { imbalanceMw } = box;
-      const isBalanced = isExact ? imbalanceMw === 0 : imbalanceMw * box.scale <= tolerance;
+      const isBalanced = imbalanceMw === 0;
       if (round >= mostRounds || (isBalanced && master.objective - this.bound <= tolerance)) return "converged";
 
       const { bound, offers } = this.#price(tolerance);
@@ -81,6 +79,7 @@ export class Generation {
         );
       if (isBetter) [this.bound, box.centre] = [bound, master.duals];
       if (this.isUnrestricted) this.search.raiseBound(bound);
+      if (!isBalanced && bound > 2 * Math.abs(master.coupling.mostCost) + 1) return "unbalanced";
       const isDoneInBox = offers.length === 0 || master.objective - this.bound <= tolerance;
       if (isDoneInBox && isBalanced) return "converged";
       if (isDoneInBox && !box.widen(K("widen", 4))) return "unbalanced";

@@ -9,7 +9,7 @@ export class Regrets {
   /** The bound at these duals. */
   readonly bound: number;
   /** By unit, then period: the best plan's status, and how much the bound rises with the other one. */
-  readonly #units: { status: Int8Array; on: Uint8Array; regret: number[] }[] = [];
+  readonly #units: { status: Int8Array; on: Uint8Array; regret: number[]; members: number[] }[] = [];
 
   constructor(coupling: Coupling, program: UnitProgram, duals: Float64Array) {
     this.bound = coupling.boundWithoutUnits(duals);
@@ -25,7 +25,7 @@ export class Regrets {
         return netCost - least;
       });
       this.bound += group.members.length * least;
-      for (const member of group.members) this.#units[member] = { status, on, regret };
+      for (const member of group.members) this.#units[member] = { status, on, regret, members: group.members };
     }
   }
 
@@ -41,10 +41,11 @@ export class Regrets {
    */
   fixAbove(threshold: number, guide?: Schedule): { restrictions: Restriction[]; outsideBound: number } {
     let leastRegret = Infinity;
-    const restrictions = this.#units.map(({ status, on, regret }, unit) => ({
+    const restrictions = this.#units.map(({ status, on, regret, members }) => ({
       status: status.map((given, t) => {
         const isKept = regret[t] > threshold || regret[t] === Infinity;
-        if (given !== FREE || !isKept || (guide && guide.units[unit].on[t] !== on[t])) return given;
+        if (given !== FREE || !isKept || (guide && members.some((unit) => guide.units[unit].on[t] !== on[t])))
+          return given;
         leastRegret = Math.min(leastRegret, regret[t]);
         return on[t];
       }),

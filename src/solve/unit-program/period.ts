@@ -10,11 +10,6 @@ export interface Market {
   down: Room;
 }
 
-/** The cap on output plus up reserve. */
-export function topMwOf(unit: PricedUnit, t: number, isStart: boolean, isLast: boolean): number {
-  return Math.min(unit.maxMw[t], isStart ? unit.startupLimitMw : Infinity, isLast ? unit.shutdownLimitMw : Infinity);
-}
-
 /** Cost less revenue of one period on, if no ramp binds. */
 export function netCostAt({ unit, energyPrice, up, down }: Market, t: number, topMw: number, mw: number): number {
   const reserveRevenue = up.earnings(t, topMw - mw) + down.earnings(t, mw - unit.minMw[t]);

@@ -1,5 +1,6 @@
+import { topMwOf } from "../../scenario/problem.js";
 import { CappedStep } from "./capped-step.js";
-import { type Market, topMwOf } from "./period.js";
+import type { Market } from "./period.js";
 import { Polyline } from "./polyline.js";
 
 /** The start of the run that a unit is already in when the horizon begins. */

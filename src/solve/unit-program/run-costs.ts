@@ -1,4 +1,5 @@
-import { bestOutputMw, type Market, netCostAt, topMwOf } from "./period.js";
+import { topMwOf } from "../../scenario/problem.js";
+import { bestOutputMw, type Market, netCostAt } from "./period.js";
 import { INITIAL_RUN, RampedRun } from "./ramped-run.js";
 
 /**

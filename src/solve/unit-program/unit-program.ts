@@ -1,6 +1,7 @@
 import { unitCost } from "../../model/unit/unit.js";
 import type { Problem } from "../../scenario/problem.js";
-import { type Market, topMwOf } from "./period.js";
+import { topMwOf } from "../../scenario/problem.js";
+import type { Market } from "./period.js";
 import type { Plan, PricedUnit, UnitPrices } from "./priced-unit.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import { Room } from "./room.js";
