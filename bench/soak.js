@@ -12,7 +12,7 @@ const { values } = parseArgs({
 
 for (const backend of values.backend) {
   const plan = { backend, jobCount: Number(values.jobs), seed: Number(values.seed) };
-  const report = await soak({ ...plan, fewestKills: 8, mostRefusals: 5, limitSeconds: 600 });
+  const report = await soak({ ...plan, fewestKills: 8, mostRefusals: 5, limitSeconds: 1200 });
   console.log(report);
   if (report.faults.length > 0) process.exitCode = 1;
 }

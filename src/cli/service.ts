@@ -28,11 +28,7 @@ export async function runService(role: Role): Promise<void> {
   process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
   try {
     const settings = readSettings(role, process.env);
-    const log = pino({
-      level: settings.LOG_LEVEL,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-    });
+    const log = createLog(settings.LOG_LEVEL);
     const stop = await start(role, settings, log, stopping.signal);
     if (!stopping.signal.aborted) await once(stopping.signal, "abort");
     log.info({ graceSeconds: settings.SHUTDOWN_GRACE_SECONDS }, "shutting down");
@@ -56,6 +52,12 @@ export async function openApiDocument(): Promise<object> {
   const document = app.swagger();
   await app.close();
   return document;
+}
+
+/** pino's own stream would retry for ever at exit if the log's reader has gone, as after Ctrl-C on a pipeline. */
+function createLog(level: Settings["LOG_LEVEL"]): Logger {
+  const formatters = { level: (label: string): object => ({ level: label }) };
+  return pino({ level, timestamp: pino.stdTimeFunctions.isoTime, formatters }, process.stdout);
 }
 
 /** Wires the parts together. Returns the function that drains and stops them. */

@@ -85,3 +85,9 @@ onEachBackend((backend) => {
     }
   });
 });
+
+test("a process whose log reader has gone still stops", async () => {
+  const { api: service } = await sandbox.stack("embedded");
+  service.child.stdout.destroy();
+  expect(await service.kill("SIGTERM")).toBe(0);
+});
