@@ -85,9 +85,3 @@ onEachBackend((backend) => {
     }
   });
 });
-
-test("a process whose log reader has gone still stops", async () => {
-  const { api: service } = await sandbox.stack("embedded");
-  service.child.stdout.destroy();
-  expect(await service.kill("SIGTERM")).toBe(0);
-});

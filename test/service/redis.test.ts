@@ -95,6 +95,12 @@ if (hasProgram("redis-server")) {
     await until(async () => (await api.get(`/v1/jobs/${sound.id}`)).status === 404);
   });
 
+  test("a process whose log reader has gone still stops", async () => {
+    const service = await sandbox.start("api", { REDIS_URL: (await sandbox.redis()).url });
+    service.child.stdout.destroy();
+    expect(await service.kill("SIGTERM")).toBe(0);
+  });
+
   test("with Redis missing at the start, the service says so, falls back to nothing, and waits for it", async () => {
     const port = await freePort();
     const service = await sandbox.start("serve", { REDIS_URL: `redis://127.0.0.1:${port}` });
