@@ -79,6 +79,7 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
+    ...JSON.parse(process.env.K_opt ?? "{}"),
     ...options,
   });
   if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);

@@ -4,6 +4,7 @@ import type { Restriction } from "../model/unit/unit.js";
 import { costOn, sharpenedAt } from "../scenario/curve.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";
+import { trace } from "./decomposition/knobs.js";
 import { Solver } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
@@ -29,6 +30,7 @@ export function dispatch(search: Search, guide: Schedule): Dispatch | undefined 
   let found: Dispatch | undefined;
   for (;;) {
     const next = solveDispatchLp(search, problem, restrictions, guide);
+    trace("disp", next?.cost);
     if (!next) break;
     found = next;
     const sharper = sharpenAround(problem, found.schedule);

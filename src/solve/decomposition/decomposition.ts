@@ -19,6 +19,8 @@ import { Regrets } from "./regret.js";
 
 /** A master that needs more than this has many rows that its plans meet only slowly. The core takes over from it. */
 const MOST_MASTER_WORK = K("work", 4e6);
+/** Up to this size, HiGHS improves the master's schedule sooner than a dive on the core does. */
+const SMALL_UNIT_PERIODS = 5000;
 
 /** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
 export class Decomposition {
@@ -47,12 +49,17 @@ export class Decomposition {
     this.#duals = ascent.duals;
     // Line limits are dense rows, which make the master slower than the core.
     const hasLimits = search.grid.watchedLines.length > 0 || K("corelp", 0);
-    if (!hasLimits && this.#diveOnMaster(ascent, first.scale) === "unbalanced") return this;
-    if (search.isOver() || K("nocore", 0)) return this;
+    const convergence = hasLimits ? "stopped" : this.#diveOnMaster(ascent, first.scale);
+    if (K("nocore", 0) && !search.best) throw new Error("none");
+    if (convergence === "unbalanced" || search.isOver() || K("nocore", 0)) return this;
 
-    const core = new Core(search, this.#coupling, this.#program, this.#duals, first.scale);
-    const guide = core.solve() ?? search.best?.schedule;
-    this.#duals = core.duals;
+    let guide = search.best?.schedule;
+    const isSmall = search.problem.units.length * search.problem.periodCount <= SMALL_UNIT_PERIODS;
+    if (convergence !== "converged" || !guide || !isSmall) {
+      const core = new Core(search, this.#coupling, this.#program, this.#duals, first.scale);
+      guide = core.solve() ?? guide;
+      this.#duals = core.duals;
+    }
     if (guide && !search.isOver() && !K("nobranch", 0)) this.#branch(this.#duals, guide);
     return this;
   }
@@ -97,7 +104,7 @@ export class Decomposition {
         copies,
         outsideBound: -Infinity,
         gap: search.targetGap / 4,
-        options: { mip_max_nodes: K("nodes", 100) },
+        options: { mip_max_nodes: K("nodes", 100), ...JSON.parse(process.env.K_copt ?? "{}") },
       });
       trace("core", count, threshold, search.gap);
     }

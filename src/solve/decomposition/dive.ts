@@ -2,10 +2,11 @@ import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
 import { dispatch } from "../dispatch.js";
 import { scaleOf } from "../search.js";
-import type { Block, Commitment } from "./block.js";
-import type { Generation } from "./generation.js";
+import type { Plan } from "../unit-program/priced-unit.js";
+import type { Block } from "./block.js";
+import type { Convergence, Generation } from "./generation.js";
 import { K, trace } from "./knobs.js";
-import { type Doubt, doubtsIn, roundedUp } from "./rounding.js";
+import { type Doubt, doubtsIn, planOnWherever, roundedUp } from "./rounding.js";
 import { RoundingGuess } from "./rounding-guess.js";
 
 /**
@@ -15,16 +16,19 @@ import { RoundingGuess } from "./rounding-guess.js";
 export function dive(generation: Generation): void {
   const { master, search, box, program } = generation;
   generation.isUnrestricted = false;
-  const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6) };
+  const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6), mostRounds: K("diverounds", 6) };
   const guess = new RoundingGuess(search, box.scale);
   box.scaleWidths(1, K("divewidth", 0.1));
   if (!generation.solve()) return;
-  for (let pricedAt = master.objective; ; ) {
-    if (box.imbalanceMw > 0 || master.objective - pricedAt > goal.gap * scaleOf(pricedAt)) {
-      generation.bound = -Infinity;
-      if (generation.converge({ ...goal, mostRounds: K("diverounds", 6) }) !== "converged") return;
-      pricedAt = master.objective;
-    }
+  let pricedAt = master.objective;
+  const reprice = (): Convergence => {
+    if (box.imbalanceMw === 0 && master.objective - pricedAt <= goal.gap * scaleOf(pricedAt)) return "converged";
+    generation.bound = -Infinity;
+    const convergence = generation.converge(goal);
+    pricedAt = master.objective;
+    return convergence === "converged" && box.imbalanceMw > 0 ? "unbalanced" : convergence;
+  };
+  for (;;) {
     const [cost, doubts] = [master.objective, doubtsIn(master)];
     const addedMw = total(doubts.map((doubt) => doubt.addedMw));
     trace(
@@ -41,7 +45,7 @@ export function dive(generation: Generation): void {
       master.solver.columnCount,
       master.work,
     );
-    if (guess.allowanceAt(cost) <= 1e-7 * scaleOf(cost)) return;
+    if (box.imbalanceMw === 0 && guess.allowanceAt(cost) <= 1e-7 * scaleOf(cost)) return;
     if (doubts.length === 0 || guess.isWorthTrying(cost, addedMw)) {
       const guide = roundedUp(master, program, doubts);
       if (doubts.length === 0) search.offer(guide);
@@ -50,38 +54,66 @@ export function dive(generation: Generation): void {
       if (doubts.length === 0 || search.isOver()) return;
       guess.learn(addedMw, rounded && rounded.cost - cost);
     }
+
     const share = doubts[0].mw / total(doubts.map(({ mw }) => mw));
-    if (!settle(generation, doubts[0], K("allow", 0.5) * share * guess.allowanceAt(cost))) return;
+    const choices = choicesFor(generation, doubts[0]);
+    const fixed = settle(generation, choices, K("allow", 0.25) * share * guess.allowanceAt(cost));
+    if (!fixed) return;
+    let convergence = reprice();
+    if (convergence === "unbalanced" && fixed.status !== choices[0].status) {
+      trace("  back");
+      master.rejoin(fixed);
+      convergence = settle(generation, choices.slice(0, 1), 0) ? reprice() : "stopped";
+    }
+    if (convergence === "stopped") return;
   }
 }
 
+/** Units of a block to hold to a status. */
+interface Choice {
+  block: Block;
+  count: number;
+  status: Int8Array;
+  plans: Plan[];
+}
+
 /**
- * Tries rounding each commitment's weight up, the one most on first. It keeps the first that costs no more than allowed,
- * or else the cheapest. Only the periods in dispute are fixed, so that the unit can still help in others.
+ * Each commitment's weight rounded up, and one unit on wherever any of them is. The one most on comes first. Only the
+ * periods in dispute are fixed, so that the unit can still help in others.
  */
-function settle(generation: Generation, { block, commitments }: Doubt, allowedCost: number): boolean {
-  const { master, box } = generation;
-  const before = master.objective;
+function choicesFor({ master, program }: Generation, doubt: Doubt): Choice[] {
+  const { block, commitments } = doubt;
   const isDisputed = (t: number): boolean =>
     !K("partial", 1) || commitments.some(({ on }) => on[t] !== commitments[0].on[t]);
-  const fix = ({ on, weight }: Commitment): Block => {
+  const choiceOf = (on: Uint8Array, count: number, plans: Plan[]): Choice => {
     const status = block.status.map((given, t) => (given === FREE && isDisputed(t) ? on[t] : given));
-    return master.split(block, Math.ceil(weight), status);
+    return { block, count, status, plans };
   };
-  const periodsOn = ({ on }: Commitment): number => on.reduce((count, isOn) => count + isOn, 0);
   const choices = commitments
-    .sort((a, b) => (b.weight % 1) - (a.weight % 1))
+    .toSorted((a, b) => (b.weight % 1) - (a.weight % 1))
     .slice(0, K("tries", 3))
-    .sort((a, b) => periodsOn(b) - periodsOn(a));
+    .map(({ on, weight }) => choiceOf(on, Math.ceil(weight), []));
+  const onCount = ({ status }: Choice): number => status.filter((given) => given === 1).length;
+  choices.sort((a, b) => onCount(b) - onCount(a));
+  const plan = planOnWherever(master, program, doubt, 0);
+  const widest = plan && choiceOf(plan.on, 1, [plan]);
+  return widest && K("union", 1) && onCount(widest) > onCount(choices[0]) ? [widest, ...choices] : choices;
+}
+
+/** Keeps the first choice that costs no more than allowed, or else the cheapest. */
+function settle(generation: Generation, choices: Choice[], allowedCost: number): Block | undefined {
+  const { master, box } = generation;
+  const before = master.objective;
+  const fix = ({ block, count, status, plans }: Choice): Block => master.split(block, count, status, plans);
   let [best, bestCost] = [choices[0], Infinity];
   for (const choice of choices) {
     const fixed = fix(choice);
-    if (generation.isOver() || !generation.solve()) return false;
+    if (generation.isOver() || !generation.solve()) return undefined;
     const cost = master.objective + K("imbpen", 1) * box.scale * box.imbalanceMw;
     if (cost < bestCost) [best, bestCost] = [choice, cost];
-    if (best === choice && (bestCost - before <= allowedCost || choice === choices[choices.length - 1])) return true;
+    if (best === choice && (bestCost - before <= allowedCost || choice === choices.at(-1))) return fixed;
     master.rejoin(fixed);
   }
-  fix(best);
-  return generation.solve();
+  const fixed = fix(best);
+  return generation.solve() ? fixed : undefined;
 }

@@ -29,9 +29,11 @@ export class Regrets {
     }
   }
 
-  /** The regret up to which a number of commitments are cheap to change. */
+  /** The regret up to which a number of commitments are cheap to change. Identical units count once. */
   thresholdFor(count: number): number {
-    const regrets = Float64Array.from(this.#units.flatMap(({ regret }) => regret)).sort();
+    const regrets = Float64Array.from(
+      this.#units.flatMap(({ regret, members }, unit) => (unit === members[0] ? regret : [])),
+    ).sort();
     return regrets[count] ?? Infinity;
   }
 
