@@ -40,7 +40,8 @@ test("every price lies between the slopes of an independent dispatch's cost, for
     (random) => randomScenario(random, shape),
     async (scenario, random) => {
       const result = await solveChecked(scenario, { method: random.pick(METHODS) });
-      if (result.outcome !== "optimal") return result.outcome;
+      if (result.outcome === "infeasible") return result.outcome;
+      expect(result.outcome).toBe("optimal");
       const on = result.units.map((unit) => unit.on);
       const cost = dispatchCost(scenario, on);
       for (const step of [0.1, -0.1]) {
@@ -69,7 +70,8 @@ test("convex-hull prices maximise the Lagrangian bound, and lost opportunity cos
     (random) => randomScenario(random, { units: 2, periods: 3, richness: 0, slack: 0.9, isConvex: true }),
     async (scenario, random) => {
       const result = await solveChecked(scenario, { method: random.pick(METHODS), pricing: "convexHull" });
-      if (result.outcome !== "optimal") return result.outcome;
+      if (result.outcome === "infeasible") return result.outcome;
+      expect(result.outcome).toBe("optimal");
       const { method, approximate, energy } = result.prices;
       expect({ method, approximate }).toEqual({ method: "convexHull", approximate: false });
       for (const [index, { revenue, cost, lostOpportunityCost }] of result.units.entries()) {
@@ -98,7 +100,8 @@ test("convex-hull pricing works with every part of a scenario, and says when it 
     (random) => randomScenario(random, { units: 3, periods: 4, slack: 0.8 }),
     async (scenario, random) => {
       const result = await solveChecked(scenario, { method: random.pick(METHODS), pricing: "convexHull" });
-      if (result.outcome !== "optimal") return result.outcome;
+      if (result.outcome === "infeasible") return result.outcome;
+      expect(result.outcome).toBe("optimal");
       const { method, approximate, energy, buses, reserves } = result.prices;
       expect(method).toBe("convexHull");
       expect(result.warnings.some((warning) => warning.includes("approximate"))).toBe(approximate);
