@@ -83,7 +83,8 @@ export class Search {
 
   /** Takes only bounds that hold for the whole problem. */
   raiseBound(bound: number): void {
-    while (this.#bounds.length > 0 && this.#bounds[this.#bounds.length - 1] > this.lowerBound) this.#bounds.pop();
+    const cost = this.best?.cost ?? Infinity;
+    while ((this.#bounds.at(-1) ?? -Infinity) > cost + 1e-6 * scaleOf(cost)) this.#bounds.pop();
     if (bound > this.lowerBound && Number.isFinite(bound)) this.#bounds.push(bound);
   }
 

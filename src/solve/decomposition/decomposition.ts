@@ -6,6 +6,7 @@ import type { PricedUnit } from "../unit-program/priced-unit.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
 import type { WarmStart } from "../warm-start.js";
 import { type Ascent, ascend } from "./ascent.js";
+import { offerBaseCommitment } from "./base-commitment.js";
 import { Box } from "./box.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
@@ -47,6 +48,11 @@ export class Decomposition {
     const ascent = ascend(search, this.#coupling, this.#program, first);
     if (!ascent) return this;
     this.#duals = ascent.duals;
+    trace("ascended", search.lowerBound);
+    if (warmStart?.on.length && !search.isOver())
+      offerBaseCommitment(search, this.#coupling, this.#program, ascent.duals, warmStart.on);
+    trace("based", search.gap);
+    if (search.isOver()) return this;
     // Line limits are dense rows, which make the master slower than the core.
     const hasLimits = search.grid.watchedLines.length > 0 || K("corelp", 0);
     const convergence = hasLimits ? "stopped" : this.#diveOnMaster(ascent, first.scale);
