@@ -1,6 +1,6 @@
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { ownValue } from "../scenario/system.js";
-import type { Result } from "../schedule/result.js";
+import type { Result, UnitResult } from "../schedule/result.js";
 
 /** What a similar solve found. It only guides the search, so nothing in it has to be right. */
 export interface WarmStart {
@@ -8,17 +8,17 @@ export interface WarmStart {
   energyPrice: number[];
   /** $/MW an hour, by product, then period. */
   reservePrice: (number[] | undefined)[];
-  /** By unit, then period. */
-  on: (number[] | undefined)[];
+  /** By unit: absent for one that the similar solve did not have. */
+  units: (Pick<UnitResult, "on" | "mw"> | undefined)[];
 }
 
 export function warmStartFrom(base: Result, scenario: Scenario): WarmStart | undefined {
   const prices = base.solver.boundPrices ?? base.prices;
   if (prices?.energy.length !== periodCountOf(scenario)) return undefined;
-  const on = new Map(base.units.map((unit) => [unit.id, unit.on]));
+  const units = new Map(base.units.map((unit) => [unit.id, unit]));
   return {
     energyPrice: prices.energy,
     reservePrice: (scenario.reserves ?? []).map(({ id }) => ownValue(prices.reserves, id)),
-    on: scenario.units.map(({ id }) => on.get(id)),
+    units: scenario.units.map(({ id }) => units.get(id)),
   };
 }

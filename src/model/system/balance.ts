@@ -1,6 +1,8 @@
 import type { Line, Problem } from "../../scenario/problem.js";
 import { type Linear, minus, plus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
+import type { Grid } from "./grid.js";
+import { addSources } from "./sources.js";
 
 export interface Balance {
   /** By period, then bus. */
@@ -13,12 +15,25 @@ export interface Balance {
 }
 
 /** In each island and period, supply + unserved − surplus + what links bring in = demand. */
-export function addBalance(milp: Milp, problem: Problem, supplies: { bus: number; mw: Linear[] }[]): Balance {
+export function addBalance(
+  milp: Milp,
+  problem: Problem,
+  grid: Grid,
+  supplies: { bus: number; mw: Linear[] }[],
+): Balance {
   const { demandMw, unservedCost, surplusCost, lines, topology } = problem;
-  const slack = (cost: number | undefined, mostMw: number): Linear =>
-    cost === undefined ? 0 : milp.variable(0, mostMw, cost);
-  const unservedMw = demandMw.map((bus) => bus.map((mw) => slack(unservedCost, mw)));
-  const surplusMw = demandMw.map((bus) => bus.map(() => slack(surplusCost, problem.ampleMw)));
+  const each = (value: number): number[] => new Array<number>(problem.periodCount).fill(value);
+  const slack = (cost: number | undefined, mostMwAt: (bus: number) => number[]): Linear[][] => {
+    if (cost === undefined) return demandMw.map(() => each(0));
+    const alike = { minMw: each(0), costPerMw: each(cost), budgetRates: [] };
+    return addSources(
+      milp,
+      grid,
+      demandMw.map((_, bus) => ({ ...alike, bus, maxMw: mostMwAt(bus) })),
+    );
+  };
+  const unservedMw = slack(unservedCost, (bus) => demandMw[bus]);
+  const surplusMw = slack(surplusCost, () => each(problem.ampleMw));
   const linkMw = lines.map((line) => (line.reactance === undefined ? addLink(milp, problem, line) : undefined));
 
   const injectionMw = demandMw[0].map((_, t) => {

@@ -1,4 +1,4 @@
-import type { Problem, Source } from "../../scenario/problem.js";
+import type { Problem } from "../../scenario/problem.js";
 import { type Prices, type ReserveMw, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
 import { evaluate, type Linear } from "../linear.js";
 import type { Milp } from "../milp.js";
@@ -8,6 +8,7 @@ import { addBudgets } from "./budgets.js";
 import type { Grid } from "./grid.js";
 import { LineLimits } from "./line-limits.js";
 import { ReserveRule } from "./reserves.js";
+import { addSources } from "./sources.js";
 import { addOneWayRule, addStore, type StoreTerms } from "./storage.js";
 
 /** Everything but the units, which it sees only as supplies. The full MILP and the decomposition's master share it. */
@@ -29,10 +30,8 @@ export class System {
     units: Supply[],
   ) {
     const from = milp.rowCount;
-    const addSource = ({ minMw, maxMw, costPerMw }: Source): Linear[] =>
-      maxMw.map((mw, t) => milp.variable(minMw[t], mw, costPerMw[t]));
-    this.#renewableMw = problem.renewables.map(addSource);
-    this.#flexibleSupplyMw = problem.flexibleLoads.map(addSource);
+    this.#renewableMw = addSources(milp, grid, problem.renewables);
+    this.#flexibleSupplyMw = addSources(milp, grid, problem.flexibleLoads);
     this.storage = problem.storage.map((store) => addStore(milp, problem, store));
 
     const generatedMw = [...units.map(({ mw }) => mw), ...this.#renewableMw];
@@ -41,6 +40,7 @@ export class System {
     this.balance = addBalance(
       milp,
       problem,
+      grid,
       resources.map(({ bus }, index) => ({ bus, mw: suppliedMw[index] })),
     );
     this.reserves = problem.reserves.map((_, product) => new ReserveRule(milp, problem, product, units, this.storage));

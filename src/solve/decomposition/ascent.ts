@@ -32,20 +32,11 @@ export function ascend(
   const isIdle = storageColumns(coupling);
   let best: (Ascent & { merit: number }) | undefined;
 
-  const roundCount = first.isWarm ? K("wrounds", 5) : K("rounds", 30);
-  const withoutRamps = coupling.groups.map(({ unit }) => ({ ...unit, isRampBound: false }));
-  for (let round = 0; round < roundCount; round++) {
-    // Ramps take most of the time, and matter only once the prices are near.
-    const isRough = round < roundCount - K("exactrounds", 8);
+  for (let round = 0; round < (first.isWarm ? K("wrounds", 4) : K("rounds", 30)); round++) {
     const activity = new Float64Array(duals.length);
     const netCosts: number[] = [];
     const plans = coupling.groups.map((group) => {
-      netCosts.push(
-        group.members.length *
-          program
-            .load(isRough ? withoutRamps[group.index] : group.unit, coupling.pricesFor(group, duals))
-            .leastNetCost(),
-      );
+      netCosts.push(group.members.length * program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost());
       const plan = program.plan();
       coupling.addActivity(activity, group, plan, group.members.length);
       return plan;
@@ -54,11 +45,9 @@ export function ascend(
     if (bound === Infinity) return undefined;
     search.raiseBound(bound);
     const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
-    if (!isRough && (!best || merit > best.merit)) best = { duals: duals.slice(), plans, merit };
+    if (!best || merit > best.merit) best = { duals: duals.slice(), plans, merit };
     if (search.isOver()) break;
 
-    if (round === roundCount - K("exactrounds", 8) - 1)
-      for (const row of rows) steps[row] = Math.max(steps[row], K("restep", 0.005) * first.scale);
     for (const row of rows) {
       const sign = Math.sign(coupling.milp.rowLower[row] - activity[row]);
       const moved = coupling.withValidSign(

@@ -2,37 +2,19 @@ import { FREE } from "../../scenario/problem.js";
 import type { UnitSchedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import type { Search } from "../search.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";
-import { K } from "./knobs.js";
 
 /**
- * Offers a similar solve's commitment, with what the new prices call for added. After a small change that often meets the
- * gap at once, and it changes no unit without a reason.
+ * Offers a similar solve's commitment, unless a unit is new or its status now forbids it. After a small change that meets
+ * the gap at once, and no unit changes without a reason.
  */
-export function offerBaseCommitment(
-  search: Search,
-  coupling: Coupling,
-  program: UnitProgram,
-  duals: Float64Array,
-  base: WarmStart["on"],
-): void {
+export function offerBaseCommitment(search: Search, { system, milp }: Coupling, base: WarmStart["units"]): void {
   const units: UnitSchedule[] = [];
-  for (const group of coupling.groups) {
-    program.load(
-      group.unit,
-      coupling.pricesFor(
-        group,
-        duals.map((d) => d * K("lift", 1)),
-      ),
-    );
-    for (const member of group.members) {
-      const status = group.unit.status.map((given, t) => (given === FREE && base[member]?.[t] ? 1 : given));
-      if (program.leastNetCost(status) === Infinity) program.leastNetCost();
-      const { on, mw } = program.plan();
-      units[member] = { on: Array.from(on), mw: Array.from(mw), reserveMw: [] };
-    }
+  for (const [index, { status }] of search.problem.units.entries()) {
+    const before = base[index];
+    if (!before || status.some((given, t) => given !== FREE && given !== before.on[t])) return;
+    units.push({ on: before.on, mw: before.mw, reserveMw: [] });
   }
-  dispatch(search, coupling.system.scheduleWith(units, new Float64Array(coupling.milp.columnCount)));
+  dispatch(search, system.scheduleWith(units, new Float64Array(milp.columnCount)));
 }

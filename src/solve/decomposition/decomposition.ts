@@ -11,7 +11,7 @@ import { Box } from "./box.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
 import { dive } from "./dive.js";
-import { firstPrices } from "./first-prices.js";
+import { type FirstPrices, firstPrices } from "./first-prices.js";
 import { type Convergence, Generation } from "./generation.js";
 import { groupUnits } from "./groups.js";
 import { K, trace } from "./knobs.js";
@@ -49,13 +49,12 @@ export class Decomposition {
     if (!ascent) return this;
     this.#duals = ascent.duals;
     trace("ascended", search.lowerBound);
-    if (warmStart?.on.length && !search.isOver())
-      offerBaseCommitment(search, this.#coupling, this.#program, ascent.duals, warmStart.on);
+    if (warmStart && !search.isOver()) offerBaseCommitment(search, this.#coupling, warmStart.units);
     trace("based", search.gap);
     if (search.isOver()) return this;
     // Line limits are dense rows, which make the master slower than the core.
     const hasLimits = search.grid.watchedLines.length > 0 || K("corelp", 0);
-    const convergence = hasLimits ? "stopped" : this.#diveOnMaster(ascent, first.scale);
+    const convergence = hasLimits ? "stopped" : this.#diveOnMaster(ascent, first);
     if (K("nocore", 0) && !search.best) throw new Error("none");
     if (convergence === "unbalanced" || search.isOver() || K("nocore", 0)) return this;
 
@@ -70,12 +69,12 @@ export class Decomposition {
     return this;
   }
 
-  #diveOnMaster({ plans, duals }: Ascent, scale: number): Convergence {
+  #diveOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
     const { search } = this;
     search.enter("master");
     return Solver.use(search.clock, (solver) => {
       const master = new Master(solver, this.#coupling, plans);
-      const box = new Box(master, duals, scale, K("width", 0.05));
+      const box = new Box(master, duals, scale, isWarm ? K("wwidth", 0.02) : K("width", 0.05));
       const isOver = (): boolean => search.isOver() || master.work > MOST_MASTER_WORK;
       const generation = new Generation(search, master, box, this.#program, isOver);
       const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });

@@ -12,7 +12,7 @@ export interface FirstPrices {
 }
 
 /** A similar solve's prices if there are any, or else the merit order's. */
-export function firstPrices({ problem, system, milp }: Coupling, warmStart?: Omit<WarmStart, "on">): FirstPrices {
+export function firstPrices({ problem, system, milp }: Coupling, warmStart?: Omit<WarmStart, "units">): FirstPrices {
   const merit = meritOrderPrices(problem);
   const duals = new Float64Array(milp.rowCount);
   for (const [t, rows] of system.balance.rows.entries()) {

@@ -50,7 +50,7 @@ export function closestOfLargeFleet(elastic: Problem, judge: Judge, clock: Clock
   const ofConflict = (hourly: number[]): number[] =>
     hourly.map((price) => (Math.abs(price * elastic.periodHours) > 4 * TIE_BREAK_PRICE ? price : 0));
   const start = prices && { energyPrice: ofConflict(prices.buses[0]), reservePrice: prices.reserves.map(ofConflict) };
-  new Decomposition(closest).solve(start && { ...start, on: [] });
+  new Decomposition(closest).solve(start && { ...start, units: [] });
   return closest;
 }
 

@@ -49,6 +49,12 @@ export class Polyline {
     return lowest;
   }
 
+  leastUpTo(topX: number): number {
+    if (this.x[0] > topX + ROUNDING_MW) return Infinity;
+    const lowest = this.lowestIndex();
+    return this.x[lowest] <= topX ? this.y[lowest] : this.at(Math.max(topX, this.x[0]));
+  }
+
   at(x: number): number {
     let i = 1;
     while (i < this.count - 1 && this.x[i] < x) i++;

@@ -29,10 +29,14 @@ export class RampedRun {
       const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
       const mayStop = end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1;
       const stopBinds = mayStop && unit.shutdownLimitMw < unit.maxMw[t];
-      if (stopBinds) costs[end] = this.#step(market, start, t, true);
+      // The shutdown limit caps reserve too. While that earns nothing, the limit only cuts the outputs short.
+      const capsEarnings = stopBinds && market.up.price[t] > 0;
+      if (capsEarnings) costs[end] = this.#step(market, start, t, true);
       const cost = this.#step(market, start, t, false);
       if (cost === Infinity) return;
       if (!stopBinds) costs[end] = cost;
+      else if (!capsEarnings && unit.shutdownLimitMw >= unit.minMw[t])
+        costs[end] = this.#next.leastUpTo(unit.shutdownLimitMw);
       this.#advance();
     }
   }
