@@ -29,7 +29,8 @@ if (hasProgram("redis-server")) {
     await first.kill();
     const connection = new Redis(env.REDIS_URL).on("error", () => {});
     onTestFinished(() => connection.disconnect());
-    expect(await new Queue("solve", { connection, prefix: "gridcommit" }).remove(jobs[1].id)).toBe(1);
+    const queue = new Queue("solve", { connection, prefix: "gridcommit" }).on("error", () => {});
+    expect(await queue.remove(jobs[1].id)).toBe(1);
 
     const api = apiAt((await sandbox.start("serve", env)).url);
     for (const { id } of jobs) expect((await api.ended(id)).result.totalCost).toBe(smallCost());
