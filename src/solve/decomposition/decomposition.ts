@@ -75,14 +75,15 @@ export class Decomposition {
     return Solver.use(search.clock, (solver) => {
       const master = new Master(solver, this.#coupling, plans);
       const box = new Box(master, duals, scale, isWarm ? K("wwidth", 0.02) : K("width", 0.05));
-      const isOver = (): boolean => search.isOver() || master.work > MOST_MASTER_WORK;
+      let mostWork = MOST_MASTER_WORK;
+      const isOver = (): boolean => search.isOver() || master.work > mostWork;
       const generation = new Generation(search, master, box, this.#program, isOver);
       const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });
       trace("master", convergence, master.work);
       if (generation.bound >= search.lowerBound) this.#duals = box.centre;
       if (convergence !== "converged") return convergence;
       search.enter("dive");
-      master.work = 0;
+      mostWork = master.work + 3 * MOST_MASTER_WORK;
       dive(generation);
       trace("dived", master.work, search.gap);
       return convergence;
@@ -109,7 +110,7 @@ export class Decomposition {
         copies,
         outsideBound: -Infinity,
         gap: search.targetGap / 4,
-        options: { mip_max_nodes: K("nodes", 100), ...JSON.parse(process.env.K_copt ?? "{}") },
+        options: { mip_max_nodes: K("nodes", 100), mip_allow_restart: false, mip_heuristic_run_rins: false, mip_heuristic_run_root_reduced_cost: false, ...JSON.parse(process.env.K_copt ?? "{}") },
       });
       trace("core", count, threshold, search.gap);
     }
