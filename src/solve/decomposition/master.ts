@@ -37,7 +37,7 @@ export class Master {
       presolve: "off",
       simplex_strategy: K("strategy", 1),
       simplex_scale_strategy: K("scale", 2),
-      simplex_dual_edge_weight_strategy: K("edge", -1),
+      simplex_dual_edge_weight_strategy: K("edge", 1),
     });
     this.loadNewRows();
   }
