@@ -32,7 +32,7 @@ export function ascend(
   const isIdle = storageColumns(coupling);
   let best: (Ascent & { merit: number }) | undefined;
 
-  for (let round = 0; round < (first.isWarm ? K("wrounds", 4) : K("rounds", 30)); round++) {
+  for (let round = 0; round < (first.isWarm ? K("wrounds", 2) : K("rounds", 30)); round++) {
     const activity = new Float64Array(duals.length);
     const netCosts: number[] = [];
     const plans = coupling.groups.map((group) => {

@@ -19,7 +19,7 @@ import { Master } from "./master.js";
 import { Regrets } from "./regret.js";
 
 /** A master that needs more than this has many rows that its plans meet only slowly. The core takes over from it. */
-const MOST_MASTER_WORK = K("work", 4e6);
+const MOST_MASTER_WORK = K("work", 3e6);
 /** Up to this size, HiGHS improves the master's schedule sooner than a dive on the core does. */
 const SMALL_UNIT_PERIODS = 5000;
 
@@ -74,8 +74,8 @@ export class Decomposition {
     search.enter("master");
     return Solver.use(search.clock, (solver) => {
       const master = new Master(solver, this.#coupling, plans);
-      const box = new Box(master, duals, scale, isWarm ? K("wwidth", 0.02) : K("width", 0.05));
-      let mostWork = MOST_MASTER_WORK;
+      const box = new Box(master, duals, scale, isWarm ? K("wwidth", 0.01) : K("width", 0.05));
+      let mostWork = MOST_MASTER_WORK + 15 * search.problem.units.length * search.problem.periodCount;
       const isOver = (): boolean => search.isOver() || master.work > mostWork;
       const generation = new Generation(search, master, box, this.#program, isOver);
       const convergence = generation.converge({ gap: Math.max(K("mgap", 0.15) * search.targetGap, 1e-6) });
