@@ -48,6 +48,21 @@ test.each([
   expect(refusalOf(() => read(sample("basic").replace(before, after)))).toContain(message);
 });
 
+test("a file that lost its line breaks is refused if a comment would hide keys", () => {
+  const text = "G:[1]\nH:[1]\nPMIN:[0]\nPMAX:[9]\nMARGINAL_PRICE:[2]\nDEMAND:[5] ! in MW\nSTARTUP_COST:[500]\n";
+  expect(read(text).scenario.units[0].startupCost).toBe(500);
+  const oneLine = text.replaceAll("\n", "");
+  expect(refusalOf(() => read(oneLine))).toContain("--data-binary");
+  expect(read(oneLine.replace(/STARTUP.*/, "")).scenario.demandMw).toEqual([5]);
+});
+
+test("PRICE laid out with a row a unit gets a warning", () => {
+  const turned = sample("six-hours").replace(/^PRICE:.*/ms, "PRICE: [15 20 30\n17 25 35\n26 30 40\n36 40 50]");
+  expect(read(turned).warnings).toContainEqual(
+    expect.stringContaining("Line 15, PRICE: It is laid out as 4 rows of 3"),
+  );
+});
+
 const spaces = fc.constantFrom(" ", "\t", "\n", "\r\n", "  ! a remark: [1, 2]\n", " (! G: 9\n !) ");
 const between = fc.oneof(spaces, fc.constantFrom(",", ", ", " ,\n"));
 const number = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);

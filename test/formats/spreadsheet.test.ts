@@ -20,6 +20,7 @@ test.each([
   ["tabs", UNITS.replaceAll(",", "\t")],
   ["titles and blank rows", "sep=;\nFleet, 2026;;\n;;\nid;maxMw;marginalCost;\n\ncoal;1200;20,5;\n;;;\ngas;80;45;\n\n"],
   ["headers as people type them", "\uFEFF ID ,Max (MW),MARGINAL_COST\ncoal,1200,20.5\ngas,80,45"],
+  ["a unit of money in a header", UNITS.replace("marginalCost", "Marginal cost (€/MWh)")],
 ])("a units table with %s gives the clean scenario", (_, units) => {
   expect(readPair(units)).toEqual({
     scenario: {
@@ -79,6 +80,16 @@ test.each([
 });
 
 test.each([
+  ["Date;Time;demandMw\n31.01.2026;23:30;1\n01.02.2026;00:00;2", "2026-01-31T23:30:00Z", 30],
+  ["Hour;Date;demandMw\n23:00;2026-01-31;1\n24:00;2026-01-31;2", "2026-01-31T23:00:00Z", 60],
+  ["Date;demandMw\n2026-01-31;1\n2026-02-01;2", "2026-01-31T00:00:00Z", 1440],
+  ["Hour;demandMw\n06:00;1\n06:15;2", undefined, 15],
+])("dates and clock times may have their own columns (%#)", (series, startTime, periodMinutes) => {
+  expect(readPair(UNITS, series).scenario).toEqual(expect.objectContaining({ demandMw: [1, 2], periodMinutes }));
+  expect(readPair(UNITS, series).scenario.startTime).toBe(startTime);
+});
+
+test.each([
   ["id;maxMw;marginalCost\ncoal;1.200;20", SERIES, 'units.csv, line 2, maxMw: "1.200" is ambiguous'],
   ["id;maxMw;marginalCost\ncoal;1200,5;20.5", SERIES, '"20.5" does not fit "1200,5"'],
   ["id,maxMw,marginalCost\ncoal,1200,20,5", SERIES, "A number with a decimal comma needs quotes"],
@@ -94,6 +105,11 @@ test.each([
   [UNITS, "demandMw,gas.minUpHours\n1,2", "cannot vary by period"],
   [UNITS, "time,demandMw\n01/02/2026 00:00,1\n01/02/2026 01:00,1", "day or month may come first"],
   [UNITS, "time,demandMw\n2026-03-29 00:00,1\n2026-03-29 01:00,1\n2026-03-29 03:00,1", "give UTC offsets"],
+  [UNITS, "time,demandMw\n03:00,1\n02:00,1\n01:00,1", "line 3, time: Times must rise in equal steps"],
+  [UNITS, "date,period,demandMw\n2026-03-01,1,1\n2026-03-01,2,1", "Dates alone do not show"],
+  [UNITS.replace("marginalCost", "marginalCost ($/kWh)"), SERIES, "Unknown column"],
+  [UNITS.replace("marginalCost", "marginalCost ($/h)"), SERIES, "Unknown column"],
+  [UNITS.replace("marginalCost", "startupCost (k€)"), SERIES, "Unknown column"],
   [UNITS, UNITS, "Give two CSV files"],
 ])("what is ambiguous or wrong is refused with its cause (%#)", (units, series, cause) => {
   expect(refusalOf(() => readPair(units, series))).toContain(cause);

@@ -5,6 +5,8 @@ export interface Entry {
   key: string;
   line: number;
   values: number[];
+  /** The line of each value. */
+  valueLines: number[];
 }
 
 interface Token {
@@ -31,7 +33,7 @@ export function parseEntries(text: string): Entry[] {
       const place = entries.length > 0 ? `Line ${label.line}, after ${entries.at(-1)?.key}` : `Line ${label.line}`;
       throw refusal(`Expected a key and a colon, such as "PMAX:", but found ${quote(label.text)}.`, place);
     }
-    const entry: Entry = { key, line: label.line, values: [] };
+    const entry: Entry = { key, line: label.line, values: [], valueLines: [] };
     const first = take();
     if (!first) throw refusal("The file ends before its value.", placeOf(entry));
     if (first.text === "[") readList(entry, take);
@@ -66,11 +68,15 @@ function readList(entry: Entry, take: () => Token | undefined): void {
 
 function addNumber(entry: Entry, { text, line }: Token): void {
   const digits = text.replace("\u2212", "-");
-  if (NUMBER.test(digits) && Number.isFinite(Number(digits))) entry.values.push(Number(digits));
-  else throw refusal(`${quote(text)} is not a number.`, placeOf({ ...entry, line }));
+  if (!NUMBER.test(digits) || !Number.isFinite(Number(digits))) {
+    throw refusal(`${quote(text)} is not a number.`, placeOf({ ...entry, line }));
+  }
+  entry.values.push(Number(digits));
+  entry.valueLines.push(line);
 }
 
 function* tokenize(text: string): Generator<Token, undefined> {
+  const isOneLine = !/[\r\n]/.test(text);
   let line = 1;
   for (const [token] of text
     .replace(/\r\n?/g, "\n")
@@ -80,6 +86,10 @@ function* tokenize(text: string): Generator<Token, undefined> {
       line += token.split("\n").length - 1;
     } else if (token === "\n") line++;
     else if (!token.startsWith("!")) yield { text: token, line };
+    else if (isOneLine && /\w["']?\s*:\s*[[\d]/.test(token)) {
+      const cause = "The file has no line breaks, so a comment hides the keys after it.";
+      throw refusal(`${cause} With curl, send it with --data-binary, not -d.`, "Line 1");
+    }
   }
   return undefined;
 }

@@ -74,7 +74,19 @@ function checkCounts(entries: Entries, notes: Notes): number {
   if (entries.has("PRICE") && !entries.has("P")) notes.fault("P", "Required beside PRICE: the number of segments.");
   if (entries.has("P") && !entries.has("PRICE")) notes.warn("P is not used, since there is no PRICE.");
   notes.throwFaults();
+  const prices = entries.get("PRICE");
+  if (prices && unitCount && hasRowForEachUnit(prices, unitCount)) {
+    const layout = `It is laid out as ${unitCount} rows of ${segmentCount}, but is read as P rows of G prices`;
+    notes.warn(`${placeOf(prices)}: ${layout}. If each row is a unit, swap rows and columns.`);
+  }
   return unitCount ?? 0;
+}
+
+/** A table that is turned round has the right count of values, so only its lines give it away. */
+function hasRowForEachUnit({ valueLines }: Entry, unitCount: number): boolean {
+  const width = valueLines.length / unitCount;
+  if (unitCount === 1 || width === 1 || width === unitCount) return false;
+  return valueLines.every((line, index) => (line !== valueLines[index - 1]) === (index % width === 0));
 }
 
 function toUnit(entries: Entries, index: number, unitCount: number, notes: Notes): ScenarioUnit {

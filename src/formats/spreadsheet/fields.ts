@@ -24,12 +24,29 @@ export interface Field {
   isSeries: boolean;
 }
 
+/** A header may end in its unit of money, but only in the field's own: `$/kWh` is not `$/MWh`. */
+const MONEY_UNIT = /^(.+?)(?:[$€£]|usd|eur|gbp)(?:\/(mwh|h))?$/;
+const FIELDS_BY_MONEY_UNIT: Record<string, string[]> = {
+  "": ["startupCost", "startupTiers", "shutdownCost"],
+  h: ["noLoadCost", "costCurve"],
+  mwh: ["marginalCost", "segmentPrices", "chargeCost", "dischargeCost", "value"],
+};
+
 export function findName<Name extends string>(text: string, names: Name[]): Name | undefined {
   return names.find((name) => simplify(name) === simplify(text));
 }
 
 /** The field of this type of row that a header names. The schemas decide, so a new field needs no change here. */
 export function findField(type: RowType, header: string): Field | undefined {
+  const [, name, per = ""] = simplify(header).match(MONEY_UNIT) ?? [];
+  if (name === undefined) return findPlainField(type, header);
+  const field = findPlainField(type, name);
+  return field && FIELDS_BY_MONEY_UNIT[per].includes(field.name) && (field.part ?? "cost") === "cost"
+    ? field
+    : undefined;
+}
+
+function findPlainField(type: RowType, header: string): Field | undefined {
   const [, stem = "", digits, partText] = simplify(header).match(/^([a-z]+)(?:(\d{1,4})([a-z]*))?$/) ?? [];
   const fields: Record<string, z.core.$ZodType> = ROW_TYPES[type].schema.shape;
   const name = findName(stem, Object.keys(fields));

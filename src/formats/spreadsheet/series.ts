@@ -1,6 +1,6 @@
 import { total } from "../../scenario/fields.js";
 import type { Scenario } from "../../scenario/schema.js";
-import { type Notes, quote } from "../notes.js";
+import { type Notes, quote, refusal } from "../notes.js";
 import { type Field, findField, findName, headersOf } from "./fields.js";
 import { REMARKS, Resource, unknownColumn } from "./resources.js";
 import type { Cell, Column, Table } from "./table.js";
@@ -8,11 +8,39 @@ import { readTimes } from "./times.js";
 import type { ValueReader } from "./values.js";
 
 const CONSTANTS = ["periodMinutes", "unservedEnergyCost", "surplusEnergyCost"] as const;
-const SYSTEM_HEADERS = ["demandMw", "period", "periodIndex", "hour", "time", "startTime", ...CONSTANTS] as const;
+const SYSTEM_HEADERS = [
+  "demandMw",
+  "period",
+  "periodIndex",
+  "hour",
+  "date",
+  "time",
+  "startTime",
+  ...CONSTANTS,
+] as const;
 type SystemHeader = (typeof SYSTEM_HEADERS)[number];
 
 const systemHeaderOf = ({ header }: Column): SystemHeader | undefined => findName(header.text, [...SYSTEM_HEADERS]);
-const holdsTimes = (column: Column): boolean => ["time", "startTime"].includes(systemHeaderOf(column) ?? "");
+const isDate = (column: Column): boolean => systemHeaderOf(column) === "date";
+
+function holdsTimes(column: Column): boolean {
+  const name = systemHeaderOf(column);
+  return name === "hour" ? column.cells[0].text.includes(":") : ["date", "time", "startTime"].includes(name ?? "");
+}
+
+/** Joins a column of dates and one of clock times into one of times. */
+function withDatesJoined(columns: Column[]): Column[] {
+  const dates = columns.find(isDate);
+  const clock = columns.find((column) => holdsTimes(column) && !isDate(column));
+  if (!dates) return columns;
+  if (!clock) {
+    if (dates.cells[0].text !== dates.cells[1]?.text) return columns;
+    const fix = "Add a column time with each period's start, such as 14:00, or begin this header with # to skip it.";
+    throw refusal(`Dates alone do not show when periods start. ${fix}`, dates.header.place);
+  }
+  const cells = clock.cells.map((cell, row) => ({ ...cell, text: `${dates.cells[row].text} ${cell.text}` }));
+  return columns.flatMap((column) => (column === dates ? [] : column === clock ? { ...clock, cells } : column));
+}
 
 export function numberCellsOfSeries({ columns }: Table): Cell[] {
   return columns.flatMap((column) => (holdsTimes(column) || REMARKS.test(column.header.text) ? [] : column.cells));
@@ -30,7 +58,7 @@ export function readSeries(table: Table, resources: Resource[], reader: ValueRea
     notes.setOrigin([name], place);
   };
 
-  for (const column of table.columns) {
+  for (const column of withDatesJoined(table.columns)) {
     const { header, cells } = column;
     const name = systemHeaderOf(column);
     if (REMARKS.test(header.text)) notes.warn(`These columns of ${table.name} are not read.`, header.text);

@@ -38,9 +38,10 @@ export function readTimes(cells: Cell[], notes: Notes): Pick<Scenario, "startTim
   return { startTime: first.text, periodMinutes: second && stepMs(first, second) / 60_000 };
 }
 
-/** Clock times with no date pass midnight. */
+/** Clock times with no date pass midnight, unless the shorter way from one to the next is backwards. */
 function stepMs(before: Instant, after: Instant): number {
-  return before.text || after.text ? after.ms - before.ms : (after.ms - before.ms + DAY_MS) % DAY_MS;
+  const step = after.ms - before.ms;
+  return !before.text && !after.text && step <= -DAY_MS / 2 ? step + DAY_MS : step;
 }
 
 function firstUnevenStep(instants: Instant[]): number {
