@@ -1,9 +1,9 @@
-import type { FormatName } from "../formats/read.js";
+import { conversionWarnings, type FormatName } from "../formats/read.js";
 import { checkOutputs, printWarnings, readInput, writeOutput } from "./files.js";
 
 export async function convertCommand(paths: string[], flags: { format?: FormatName }): Promise<void> {
   const { scenario, warnings, options } = await readInput(paths, flags.format);
-  printWarnings(options ? [...warnings, "The file's options are no part of a scenario, and are left out."] : warnings);
+  printWarnings(conversionWarnings({ warnings, options }));
   // A series reads best on one line. JSON strings hold no line break, so this cannot match inside one.
   const json = JSON.stringify(scenario, null, 2).replace(/\[\n[^[\]{}"]*\]/g, (series) =>
     series.replace(/\s/g, "").replaceAll(",", ", "),

@@ -56,6 +56,11 @@ export function readScenario(bytes: Uint8Array, readOptions: ReadOptions = {}): 
   }
 }
 
+/** The warnings of a file of which only the scenario is passed on. */
+export function conversionWarnings({ warnings, options }: Pick<ScenarioFile, "warnings" | "options">): string[] {
+  return options ? [...warnings, "The file's options are no part of a scenario, and are left out."] : warnings;
+}
+
 function syntaxOf(text: string): "json" | "mosel" {
   const start = text.trimStart().slice(0, 100_000);
   if (/^([{[]|\/[/*])/.test(start)) return "json";
@@ -69,7 +74,7 @@ function syntaxOf(text: string): "json" | "mosel" {
   throw refusal(`The format is not one of ${FORMAT_NAMES.join(", ")}. The file begins ${quote(firstLine)}.`);
 }
 
-function formatOfJson(json: unknown): FormatName {
+export function formatOfJson(json: unknown): FormatName {
   const first: unknown = Array.isArray(json) ? json[0] : json;
   const has = (...keys: string[]): boolean => isObject(first) && keys.some((key) => key in first);
   if (has("scenario", "units")) return "native";
@@ -77,10 +82,10 @@ function formatOfJson(json: unknown): FormatName {
   return has("Parameters", "Generators", "Buses") ? "unitcommitment-jl" : "native";
 }
 
-/** A job's body and a test case hold a scenario beside other fields. */
+/** A job's body, a test case and the reply of a conversion hold a scenario beside other fields. */
 function optionsOfBody(body: Record<string, unknown>, notes: Notes): Options | undefined {
   for (const key of Object.keys(body)) {
-    if (!["scenario", "options", "about", "expect", "warnings"].includes(key))
+    if (!["scenario", "options", "about", "expect", "warnings", "format"].includes(key))
       notes.warn("The field is not read.", key);
   }
   if (body.options === undefined) return undefined;

@@ -33,6 +33,10 @@ export function takeBody(request: FastifyRequest): Buffer {
   if (!/^(identity|(x-)?gzip)?$/i.test(request.headers["content-encoding"] ?? "")) {
     throw new Problem("unsupportedMediaType", "Content-Encoding must be gzip, or be left out.");
   }
+  if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
+    const fix = "Send the file itself as the body: with curl, --data-binary @FILE.";
+    throw new Problem("unsupportedMediaType", `Form uploads are not read. ${fix}`);
+  }
   const body = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
   request.body = undefined;
   return body;

@@ -46,6 +46,7 @@ test.each([
   ["null", 422, "Must be an object"],
   ["{}", 422, "/scenario: Required"],
   [JSON.stringify(smallScenario()), 422, '{"scenario": {...}}'],
+  ['{"time_periods": 1, "thermal_generators": {}}', 422, "pglib-uc file. POST it to /v1/scenarios/convert"],
   [`{"labels": {"__proto__": 1}, ${bodyText.slice(1)}`, 422, "/labels/__proto__"],
   [`{"options": null, ${bodyText.slice(1)}`, 422, "/options"],
   [`{"options": {"window": 3}, ${bodyText.slice(1)}`, 422, "/options/window"],
@@ -86,6 +87,8 @@ test("bad parameters, routes and encodings get problem replies", async () => {
     expect(body.detail).toContain(cause);
   }
   expect((await postBytes("/v1/jobs", bodyText, { "content-encoding": "br" })).status).toBe(415);
+  const upload = await api.post("/v1/scenarios/convert").attach("file", Buffer.from(bodyText), "a.json").expect(415);
+  expect(upload.body.detail).toContain("--data-binary");
   await api.post("/v1/jobs").set("sec-fetch-site", "cross-site").send(bodyText).expect(403);
 });
 
@@ -100,6 +103,8 @@ test("a horizon too long for one solve is refused with a pointer to options.wind
 test("convert detects the format, takes a given one, and names the cause of a refusal", async () => {
   const converted = await (await postBytes("/v1/scenarios/convert", gzipSync(JSON.stringify(smallScenario())))).json();
   expect(converted).toEqual({ scenario: smallScenario(), warnings: [], format: "native" });
+  const again = await api.post("/v1/scenarios/convert").send({ ...converted, options: { gap: 0.1 } });
+  expect(again.body.warnings).toEqual([expect.stringContaining("options are no part of a scenario")]);
   expect((await postBytes("/v1/scenarios/convert?format=pglib-uc", bodyText)).status).toBe(422);
   expect((await postBytes("/v1/scenarios/convert?format=xls", bodyText)).status).toBe(400);
   expect((await (await postBytes("/v1/scenarios/convert", "hello")).json()).errors[0].message).toContain("format");

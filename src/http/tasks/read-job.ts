@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
+import { formatOfJson } from "../../formats/read.js";
 import { applyChanges } from "../../scenario/changes.js";
 import { isObject } from "../../scenario/checker.js";
 import { type Fault, InputError, under } from "../../scenario/faults.js";
@@ -38,6 +39,10 @@ export function readJob({ body, limits, wantsFingerprint, base }: JobInput): Rea
   if (!isObject(json)) throw invalidBody(faults);
   if (!base && "units" in json && !("scenario" in json)) {
     throw invalidBody([{ pointer: "/scenario", message: 'Required, but missing. Send {"scenario": {...}}.' }]);
+  }
+  if (!base && formatOfJson(json) !== "native") {
+    const fix = "POST it to /v1/scenarios/convert, and send the scenario that comes back.";
+    throw invalidBody([{ pointer: "/scenario", message: `This looks like a ${formatOfJson(json)} file. ${fix}` }]);
   }
   if (isObject(json.labels) && Object.hasOwn(json.labels, "__proto__")) {
     faults.push({ pointer: "/labels/__proto__", message: "This name cannot be used." });

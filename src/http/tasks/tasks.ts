@@ -1,5 +1,5 @@
 import { decodeText, TooLargeError } from "../../formats/decode.js";
-import { type FormatName, readScenario } from "../../formats/read.js";
+import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
 import { InputError } from "../../scenario/faults.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
@@ -20,7 +20,7 @@ const tasks = {
     const text = decodeText(body, limits.maxBodyBytes, () => {});
     if (/^\s*[{[]/.test(text)) checkStructure(text, limits);
     const file = readScenario(body, { format, maxBytes: limits.maxBodyBytes, sizeLimits: limits });
-    return JSON.stringify({ scenario: file.scenario, warnings: file.warnings, format: file.format });
+    return JSON.stringify({ scenario: file.scenario, warnings: conversionWarnings(file), format: file.format });
   },
 
   // The writers load on first use: the charting library is large, and most processes never need it.
