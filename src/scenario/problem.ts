@@ -115,6 +115,10 @@ export function entryOrLast(entries: number[], index: number): number {
   return entries[Math.min(index, entries.length - 1)];
 }
 
+export function unitPeriodsOf({ units, periodCount }: Problem): number {
+  return units.length * periodCount;
+}
+
 export function isNeeded(reserve: Reserve, periodIndex: number): boolean {
   return reserve.coversLargestUnit || reserve.requiredMw[periodIndex] > 0;
 }

@@ -32,6 +32,7 @@ export function branch(search: Search, branching: Branching): Status {
     if (status === "infeasible" && !search.best) return status;
     if (search.isOver()) return "stopped";
 
+    const limitCount = search.grid.knownLimits.size;
     let isTightened = false;
     if (values) {
       const schedule = model.scheduleFrom(values);
@@ -42,7 +43,8 @@ export function branch(search: Search, branching: Branching): Status {
         isTightened = addTangents(search.problem, touched) || isTightened;
     }
     const isProof = branching.outsideBound > -Infinity;
-    if (branching.copies?.length) return status;
+    // Copies share one unit's curves, which tangents at each one's own output do not tighten.
+    if (branching.copies?.length && search.grid.knownLimits.size === limitCount) return status;
     if (!isProof && (search.best || !isTightened)) return status;
     if (!isTightened && isCareful) return status;
     isCareful ||= !isTightened;
@@ -79,7 +81,6 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
-    ...JSON.parse(process.env.K_opt ?? "{}"),
     ...options,
   });
   if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);

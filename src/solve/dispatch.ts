@@ -2,10 +2,9 @@ import { evaluate, Variable } from "../model/linear.js";
 import { Model } from "../model/model.js";
 import type { Restriction } from "../model/unit/unit.js";
 import { costOn, sharpenedAt } from "../scenario/curve.js";
-import type { Problem } from "../scenario/problem.js";
+import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";
-import { trace } from "./decomposition/knobs.js";
-import { Solver } from "./highs.js";
+import { Solver, WARM_SIMPLEX } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
 
@@ -26,11 +25,10 @@ const EXACT_UNIT_PERIODS = 2000;
 export function dispatch(search: Search, guide: Schedule): Dispatch | undefined {
   let { problem } = search;
   const restrictions = guide.units.map(({ on, mw }): Restriction => ({ status: on, nearMw: mw }));
-  const isSmall = problem.units.length * problem.periodCount <= EXACT_UNIT_PERIODS;
+  const isSmall = unitPeriodsOf(problem) <= EXACT_UNIT_PERIODS;
   let found: Dispatch | undefined;
   for (;;) {
     const next = solveDispatchLp(search, problem, restrictions, guide);
-    trace("disp", next?.cost);
     if (!next) break;
     found = next;
     const sharper = sharpenAround(problem, found.schedule);
@@ -66,8 +64,7 @@ function solveDispatchLp(
 ): Dispatch | undefined {
   const model = new Model(problem, search.grid, { restrictions });
   return Solver.use(search.clock, (solver) => {
-    // The model has folded all that is fixed, and presolve would take several times as long as the solve.
-    solver.setOptions({ presolve: "off" });
+    solver.setOptions(WARM_SIMPLEX);
     for (;;) {
       const solution = solveLazily(solver, model);
       if (!solution) return undefined;

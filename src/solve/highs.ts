@@ -35,6 +35,12 @@ const STATUS_BY_CODE: Record<number, Status> = {
   17: "stopped",
 };
 
+/**
+ * For an LP that is solved many times, or that has all fixed values folded away: presolve would take several times as
+ * long as the solve, and Devex weights are the cheaper to restart.
+ */
+export const WARM_SIMPLEX: HighsOptions = { presolve: "off", simplex_dual_edge_weight_strategy: 1 };
+
 const BASIC = 1;
 
 let highs: Highs | undefined;

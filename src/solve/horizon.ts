@@ -1,5 +1,5 @@
 import { defaultGap, type Options } from "../scenario/options.js";
-import type { Problem } from "../scenario/problem.js";
+import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { billOf } from "../schedule/cost.js";
@@ -41,7 +41,7 @@ export class Horizon {
   ) {
     this.problem = toProblem(scenario);
     this.verifier = new Verifier(scenario);
-    this.#unitPeriods = this.problem.units.length * this.problem.periodCount;
+    this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
     this.method = method !== "auto" ? method : this.#unitPeriods > DIRECT_UNIT_PERIODS ? "decomposition" : "direct";
     const judge: Judge = (schedule) => {

@@ -1,5 +1,5 @@
 import type { Options } from "../scenario/options.js";
-import type { Problem } from "../scenario/problem.js";
+import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Pricing } from "../schedule/settlement.js";
 import type { Clock } from "./clock.js";
 import { convexHullPricing } from "./decomposition/convex-hull.js";
@@ -10,8 +10,10 @@ import type { Search } from "./search.js";
 /** The time limit covers pricing too, so the search has to end a little before it. */
 export function secondsKeptForPricing(problem: Problem, { pricing }: Options, clock: Clock): number {
   const share = pricing === "none" ? 0.05 : pricing === "convexHull" ? 0.3 : 0.15;
-  const unitPeriods = problem.units.length * problem.periodCount;
-  return Math.min(share * clock.secondsLeft, (pricing === "convexHull" ? 20 : 1) * (0.5 + unitPeriods / 10_000));
+  return Math.min(
+    share * clock.secondsLeft,
+    (pricing === "convexHull" ? 20 : 1) * (0.5 + unitPeriodsOf(problem) / 10_000),
+  );
 }
 
 /** The prices of the search's best schedule. There are none if it has no schedule or time runs out. */

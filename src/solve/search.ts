@@ -66,6 +66,11 @@ export class Search {
     return { totalCost, lowerBound: tidy(this.lowerBound, 6), gap: this.best ? tidy(this.gap, 10) : null };
   }
 
+  /** A relative tolerance for a stage that must leave the rest of the gap to others. LPs are no more exact than 1e-6. */
+  shareOfGap(share: number): number {
+    return Math.max(share * this.targetGap, 1e-6);
+  }
+
   /** How much dearer than this cost a schedule may be and still meet the target. */
   spareAt(cost: number): number {
     return this.lowerBound + this.targetGap * scaleOf(cost) - cost;

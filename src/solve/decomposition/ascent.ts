@@ -4,7 +4,12 @@ import type { Plan } from "../unit-program/priced-unit.js";
 import type { UnitProgram } from "../unit-program/unit-program.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
-import { K } from "./knobs.js";
+
+/** Steps are in typical prices. */
+const COLD = { roundCount: 30, firstStep: 0.1 };
+const WARM = { roundCount: 2, firstStep: 0.02 };
+const STEP_SHRINK = 0.55;
+const STEP_GROWTH = 1.15;
 
 export interface Ascent {
   duals: Float64Array;
@@ -23,7 +28,8 @@ export function ascend(
   first: FirstPrices,
 ): Ascent | undefined {
   const duals = first.duals.slice();
-  const steps = duals.map(() => (first.isWarm ? K("wstep", 0.02) : K("step", 0.1)) * first.scale);
+  const { roundCount, firstStep } = first.isWarm ? WARM : COLD;
+  const steps = duals.map(() => firstStep * first.scale);
   const signs = new Float64Array(duals.length);
   const { system } = coupling;
   const rows = [...system.balance.rows, ...system.reserves.map((rule) => rule.rows)]
@@ -32,7 +38,7 @@ export function ascend(
   const isIdle = storageColumns(coupling);
   let best: (Ascent & { merit: number }) | undefined;
 
-  for (let round = 0; round < (first.isWarm ? K("wrounds", 2) : K("rounds", 30)); round++) {
+  for (let round = 0; round < roundCount; round++) {
     const activity = new Float64Array(duals.length);
     const netCosts: number[] = [];
     const plans = coupling.groups.map((group) => {
@@ -50,11 +56,9 @@ export function ascend(
 
     for (const row of rows) {
       const sign = Math.sign(coupling.milp.rowLower[row] - activity[row]);
-      const moved = coupling.withValidSign(
-        row,
-        duals[row] + sign * steps[row] * (sign * signs[row] < 0 ? K("shrink", 0.55) : 1),
-      );
-      if (moved !== duals[row]) steps[row] *= sign * signs[row] < 0 ? K("shrink", 0.55) : K("grow", 1.15);
+      const hasTurned = sign * signs[row] < 0;
+      const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? STEP_SHRINK : 1));
+      if (moved !== duals[row]) steps[row] *= hasTurned ? STEP_SHRINK : STEP_GROWTH;
       [duals[row], signs[row]] = [moved, sign];
     }
   }

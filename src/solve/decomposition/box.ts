@@ -1,9 +1,10 @@
-import { K } from "./knobs.js";
 import type { Master } from "./master.js";
 
 const NO_SLACK = 1e-7;
 /** In typical prices. A row that is still unmet at such a price can probably not be met. */
 const WIDEST = 1e6;
+/** For a row that was added later, whose price is still unknown. */
+const NEW_ROW_WIDTH = 0.2;
 
 /** Keeps the master's duals near the best ones so far, by selling each row's shortage and buying its excess. */
 export class Box {
@@ -31,15 +32,15 @@ export class Box {
     return rows.length > 0;
   }
 
-  scaleWidths(factor: number, least: number): void {
-    for (const row of this.master.slacks.keys()) this.#widths[row] = Math.max(least, factor * this.#widths[row]);
+  widenAllTo(width: number): void {
+    for (const row of this.master.slacks.keys()) this.#widths[row] = Math.max(width, this.#widths[row]);
   }
 
   /** Sets the slacks' costs in the master. */
   apply(): void {
     const [indices, costs]: number[][] = [[], []];
     for (const [row, [shortage, excess]] of this.master.slacks) {
-      this.#widths[row] ??= row < this.centre.length ? this.firstWidth : K("newwidth", 0.2);
+      this.#widths[row] ??= row < this.centre.length ? this.firstWidth : NEW_ROW_WIDTH;
       const width = (this.#widths[row] * this.scale) / this.master.coupling.rowWeights[row];
       const centre = this.centre[row] ?? 0;
       indices.push(shortage.index, excess.index);

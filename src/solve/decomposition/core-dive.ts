@@ -6,12 +6,13 @@ import { dispatch } from "../dispatch.js";
 import type { Solution, Solver } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
 import type { Search } from "../search.js";
-import { K, trace } from "./knobs.js";
+import { WHOLE } from "./rounding.js";
 import { RoundingGuess } from "./rounding-guess.js";
 
-const WHOLE = 1e-6;
 /** A dive must not lean on the elastic rows, but an LP without a solution would cost HiGHS its basis. */
 const ELASTIC_FACTOR = 1000;
+/** What all doubts together may cost without a look at their other choices. */
+const SHARE_OF_ALLOWANCE = 0.5;
 
 /** A stretch of periods in which a unit is partly on. */
 interface Doubt {
@@ -51,19 +52,9 @@ export class CoreDive {
     for (let solution = root; ; ) {
       const doubts = this.#doubtsIn(solution);
       const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-      trace(
-        "cdive",
-        solution.objective.toFixed(1),
-        "doubts",
-        doubts.length,
-        addedMw.toFixed(0),
-        "batch",
-        this.#batchSize,
-      );
       if (doubts.length === 0) return this.#offer(solution);
       if (this.#guess.isWorthTrying(solution.objective, addedMw)) {
         const rounded = this.#roundedUp(solution);
-        trace("  rounded", rounded?.objective);
         if (rounded && rounded.objective < (search.best?.cost ?? Infinity)) this.#offer(rounded);
         this.#guess.learn(addedMw, rounded && rounded.objective - solution.objective);
       }
@@ -99,7 +90,7 @@ export class CoreDive {
     for (;;) {
       const batch = doubts.slice(0, this.#batchSize);
       const share = total(batch.map(({ mw }) => mw)) / total(doubts.map(({ mw }) => mw));
-      const allowedCost = objective + K("callow", 0.5) * share * this.#guess.allowanceAt(objective);
+      const allowedCost = objective + SHARE_OF_ALLOWANCE * share * this.#guess.allowanceAt(objective);
       const choices = batch.length > 1 ? [batch.flatMap((doubt) => choicesFor(doubt)[0])] : choicesFor(batch[0]);
       let best = { fixing: [{ column: batch[0].cells[0].column, status: 1 }], cost: Infinity };
       for (const fixing of choices) {
@@ -160,6 +151,6 @@ function choicesFor({ cells }: Doubt): Fixing[] {
   const cutAt = (threshold: number): Fixing =>
     cells.map(({ column, value }) => ({ column, status: Number(value >= threshold) }));
   const onCount = (fixing: Fixing): number => total(fixing.map(({ status }) => status));
-  const choices = [K("near", 0.3), 0, 1].map(cutAt);
+  const choices = [0.3, 0, 1].map(cutAt);
   return choices.filter((fixing, k) => k === 0 || onCount(fixing) !== onCount(choices[0]));
 }

@@ -1,17 +1,22 @@
 import { Model } from "../../model/model.js";
 import { total } from "../../scenario/fields.js";
-import { FREE } from "../../scenario/problem.js";
+import { FREE, unitPeriodsOf } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
-import { type Solution, Solver } from "../highs.js";
+import { type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
 import { type Search, scaleOf } from "../search.js";
 import type { UnitProgram } from "../unit-program/unit-program.js";
 import { CoreDive } from "./core-dive.js";
 import type { Coupling } from "./coupling.js";
 import type { Group } from "./groups.js";
-import { K, trace } from "./knobs.js";
 
+/** Both in typical prices. A row that is still missed at the second can probably not be met. */
+const FIRST_ELASTIC_COST = 10;
 const DEAREST_ELASTIC = 1e6;
+/** The commitments that change when all prices move by these factors are the first to be free. */
+const PRICE_FACTORS = [0.98, 1.04];
+/** Of all unit-periods. A missed row's price is far too high, and would otherwise free nearly all of them. */
+const MOST_SHARE_FREED_AT_ONCE = 0.03;
 
 /**
  * The ordinary model, relaxed, with only the commitments free that the prices leave in doubt. Its duals show which
@@ -23,8 +28,7 @@ export class Core {
   #bound = -Infinity;
   /** By group. */
   readonly #statuses: Int8Array[];
-  /** In typical prices. */
-  #elasticCost = K("elastic", 10);
+  #elasticCost = FIRST_ELASTIC_COST;
 
   constructor(
     readonly search: Search,
@@ -54,17 +58,8 @@ export class Core {
         restrictions,
         elasticCost: this.#elasticCost * this.scale,
       });
-      trace(
-        "core built",
-        model.milp.columnCount,
-        model.milp.rowCount,
-        "bin",
-        model.milp.integerColumns.length,
-        "nz",
-        model.milp.entryValues.length,
-      );
       const outcome = Solver.use(search.clock, (solver) => {
-        solver.setOptions({ presolve: "off", simplex_dual_edge_weight_strategy: K("coreedge", 1) });
+        solver.setOptions(WARM_SIMPLEX);
         const solution = solveLazily(solver, model);
         if (!solution || search.isOver()) return undefined;
         const step = this.#widen(model, solution);
@@ -87,40 +82,24 @@ export class Core {
     search.raiseBound(bound);
     if (bound > this.#bound) [this.#bound, this.duals] = [bound, duals];
 
-    const tolerance = Math.max((search.best ? 0.02 : K("cgap", 0.2)) * search.targetGap, 1e-6) * scaleOf(objective);
+    const tolerance = search.shareOfGap(search.best ? 0.02 : 0.2) * scaleOf(objective);
     const missedMw = total(model.milp.elasticColumns.map((column) => values[column]));
     const gainers = offers
       .filter(({ gain }) => gain > (0.1 * tolerance) / offers.length)
       .sort((a, b) => b.gain - a.gain);
-    trace(
-      "core lp",
-      objective.toFixed(1),
-      bound.toFixed(1),
-      "missed",
-      missedMw.toFixed(1),
-      "gainers",
-      gainers.length,
-      total(gainers.map(({ gain }) => gain)).toFixed(1),
-      "rows",
-      model.milp.rowCount,
-      "limits",
-      search.grid.knownLimits.size,
-      "binding",
-      [...model.system.lineLimits.rows.values()].filter(({ row }) => modelDuals[row]).length,
-    );
     if (missedMw < 1e-6 && (gainers.length === 0 || objective - search.lowerBound <= tolerance)) return "converged";
-    if (bound > 2 * Math.abs(coupling.mostCost) + 1) return undefined;
+    if (coupling.isAboveAnyCost(bound)) return undefined;
     if (gainers.length === 0) {
       this.#elasticCost *= 50;
       return this.#elasticCost > DEAREST_ELASTIC ? undefined : "widened";
     }
-    let cellsLeft = K("cells", 0.03) * search.problem.units.length * search.problem.periodCount;
+    let cellsLeft = MOST_SHARE_FREED_AT_ONCE * unitPeriodsOf(search.problem);
     for (const { group, on } of gainers) if (cellsLeft > 0) cellsLeft -= this.#free(group, on);
     return "widened";
   }
 
   #freeAround(duals: Float64Array): void {
-    for (const factor of [1 - K("d", 0.02), 1 + K("d", 0.02) * K("dup", 2)]) {
+    for (const factor of PRICE_FACTORS) {
       const moved = duals.map((dual) => factor * dual);
       for (const group of this.coupling.groups) this.#free(group, this.#bestCommitment(group, moved));
     }

@@ -124,8 +124,8 @@ export class Coupling {
     return bound;
   }
 
-  /** No schedule costs more, so a higher bound shows that there is none. */
-  get mostCost(): number {
+  /** Whether a bound is far above the dearest schedule that there could be, so that there is none. */
+  isAboveAnyCost(bound: number): boolean {
     const { cost, lower, upper, constantCost } = this.milp;
     const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
     this.#mostUnitCost ??= total(
@@ -138,7 +138,7 @@ export class Coupling {
     for (let column = this.standInCount; column < cost.length; column++) {
       most += cost[column] * (cost[column] > 0 ? upper : lower)[column];
     }
-    return most;
+    return bound > 2 * Math.abs(most) + 1;
   }
 
   /** Takes duals from before later rows were added, too. */

@@ -5,9 +5,15 @@ import { scaleOf } from "../search.js";
 import type { Plan } from "../unit-program/priced-unit.js";
 import type { Block } from "./block.js";
 import type { Convergence, Generation } from "./generation.js";
-import { K, trace } from "./knobs.js";
 import { type Doubt, doubtsIn, planOnWherever, roundedUp } from "./rounding.js";
 import { RoundingGuess } from "./rounding-guess.js";
+
+const MOST_PRICING_ROUNDS = 6;
+const MOST_CHOICES = 3;
+/** In typical prices. In a narrower box, missing a row looks cheaper than any unit that could meet it. */
+const LEAST_BOX_WIDTH = 0.1;
+/** What all doubts together may cost without a look at their other choices. New doubts follow, so it is not all. */
+const SHARE_OF_ALLOWANCE = 0.25;
 
 /**
  * Settles the unit most in doubt and lets the others make up for it. Whenever the doubts look small enough, it rounds
@@ -16,9 +22,9 @@ import { RoundingGuess } from "./rounding-guess.js";
 export function dive(generation: Generation): void {
   const { master, search, box, program } = generation;
   generation.isUnrestricted = false;
-  const goal = { gap: Math.max(K("divegap", 0.1) * search.targetGap, 1e-6), mostRounds: K("diverounds", 6) };
+  const goal = { gap: search.shareOfGap(0.1), mostRounds: MOST_PRICING_ROUNDS };
   const guess = new RoundingGuess(search, box.scale);
-  box.scaleWidths(1, K("divewidth", 0.1));
+  box.widenAllTo(LEAST_BOX_WIDTH);
   if (!generation.solve()) return;
   let pricedAt = master.objective;
   const reprice = (): Convergence => {
@@ -31,37 +37,21 @@ export function dive(generation: Generation): void {
   for (;;) {
     const [cost, doubts] = [master.objective, doubtsIn(master)];
     const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-    trace(
-      "dive",
-      cost.toFixed(2),
-      "doubts",
-      doubts.length,
-      doubts[0]?.mw.toFixed(0),
-      "added",
-      addedMw.toFixed(0),
-      "imb",
-      box.imbalanceMw.toFixed(2),
-      master.solver.rowCount,
-      master.solver.columnCount,
-      master.work,
-    );
     if (box.imbalanceMw === 0 && guess.allowanceAt(cost) <= 1e-7 * scaleOf(cost)) return;
     if (doubts.length === 0 || guess.isWorthTrying(cost, addedMw)) {
       const guide = roundedUp(master, program, doubts);
       if (doubts.length === 0) search.offer(guide);
       const rounded = search.isOver() ? undefined : dispatch(search, guide);
-      trace("  rounded", rounded?.cost);
       if (doubts.length === 0 || search.isOver()) return;
       guess.learn(addedMw, rounded && rounded.cost - cost);
     }
 
     const share = doubts[0].mw / total(doubts.map(({ mw }) => mw));
     const choices = choicesFor(generation, doubts[0]);
-    const fixed = settle(generation, choices, K("allow", 0.25) * share * guess.allowanceAt(cost));
+    const fixed = settle(generation, choices, SHARE_OF_ALLOWANCE * share * guess.allowanceAt(cost));
     if (!fixed) return;
     let convergence = reprice();
     if (convergence === "unbalanced" && fixed.status !== choices[0].status) {
-      trace("  back");
       master.rejoin(fixed);
       convergence = settle(generation, choices.slice(0, 1), 0) ? reprice() : "stopped";
     }
@@ -83,21 +73,20 @@ interface Choice {
  */
 function choicesFor({ master, program }: Generation, doubt: Doubt): Choice[] {
   const { block, commitments } = doubt;
-  const isDisputed = (t: number): boolean =>
-    !K("partial", 1) || commitments.some(({ on }) => on[t] !== commitments[0].on[t]);
+  const isDisputed = (t: number): boolean => commitments.some(({ on }) => on[t] !== commitments[0].on[t]);
   const choiceOf = (on: Uint8Array, count: number, plans: Plan[]): Choice => {
     const status = block.status.map((given, t) => (given === FREE && isDisputed(t) ? on[t] : given));
     return { block, count, status, plans };
   };
   const choices = commitments
     .toSorted((a, b) => (b.weight % 1) - (a.weight % 1))
-    .slice(0, K("tries", 3))
+    .slice(0, MOST_CHOICES)
     .map(({ on, weight }) => choiceOf(on, Math.ceil(weight), []));
   const onCount = ({ status }: Choice): number => status.filter((given) => given === 1).length;
   choices.sort((a, b) => onCount(b) - onCount(a));
   const plan = planOnWherever(master, program, doubt, 0);
   const widest = plan && choiceOf(plan.on, 1, [plan]);
-  return widest && K("union", 1) && onCount(widest) > onCount(choices[0]) ? [widest, ...choices] : choices;
+  return widest && onCount(widest) > onCount(choices[0]) ? [widest, ...choices] : choices;
 }
 
 /** Keeps the first choice that costs no more than allowed, or else the cheapest. */
@@ -109,7 +98,7 @@ function settle(generation: Generation, choices: Choice[], allowedCost: number):
   for (const choice of choices) {
     const fixed = fix(choice);
     if (generation.isOver() || !generation.solve()) return undefined;
-    const cost = master.objective + K("imbpen", 1) * box.scale * box.imbalanceMw;
+    const cost = master.objective + box.scale * box.imbalanceMw;
     if (cost < bestCost) [best, bestCost] = [choice, cost];
     if (best === choice && (bestCost - before <= allowedCost || choice === choices.at(-1))) return fixed;
     master.rejoin(fixed);

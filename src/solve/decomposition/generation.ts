@@ -4,8 +4,11 @@ import type { UnitProgram } from "../unit-program/unit-program.js";
 import type { Block } from "./block.js";
 import type { Box } from "./box.js";
 import { netCostOf } from "./coupling.js";
-import { K, trace } from "./knobs.js";
 import type { Master } from "./master.js";
+
+/** How fast the box grows in the rows that the master misses. A dive has few rounds to meet them again. */
+const WIDENING = { onProgress: 1.3, inDive: 3, whenStuck: 4 };
+const MOST_IDLE_COUNT = 6;
 
 /** `unbalanced`: no price makes the plans meet the rows. `stopped`: the search is over, or the LP has no solution. */
 export type Convergence = "converged" | "unbalanced" | "stopped";
@@ -47,46 +50,22 @@ export class Generation {
   converge({ gap, mostRounds = Infinity }: Goal): Convergence {
     const { master, box } = this;
     for (let round = 0; ; round++) {
-      const t0 = performance.now();
       if (this.isOver() || !this.solve()) return "stopped";
-      const t1 = performance.now();
       const tolerance = gap * scaleOf(master.objective);
-      const { imbalanceMw } = box;
-      const isBalanced = imbalanceMw === 0;
+      const isBalanced = box.imbalanceMw === 0;
       if (round >= mostRounds || (isBalanced && master.objective - this.bound <= tolerance)) return "converged";
 
       const { bound, offers } = this.#price(tolerance);
       const isBetter = bound > this.bound;
-      if (K("trace", 0) > 1 || this.isUnrestricted)
-        trace(
-          "cg",
-          round,
-          master.objective.toFixed(2),
-          bound.toFixed(2),
-          isBetter ? "+" : " ",
-          "imb",
-          imbalanceMw.toFixed(2),
-          "offers",
-          offers.length,
-          "lp",
-          master.solver.rowCount,
-          master.solver.columnCount,
-          "it",
-          master.solver.iterationCount,
-          (t1 - t0).toFixed(0),
-          "ms price",
-          (performance.now() - t1).toFixed(0),
-        );
       if (isBetter) [this.bound, box.centre] = [bound, master.duals];
       if (this.isUnrestricted) this.search.raiseBound(bound);
-      if (!isBalanced && bound > 2 * Math.abs(master.coupling.mostCost) + 1) return "unbalanced";
+      if (!isBalanced && master.coupling.isAboveAnyCost(bound)) return "unbalanced";
       const isDoneInBox = offers.length === 0 || master.objective - this.bound <= tolerance;
       if (isDoneInBox && isBalanced) return "converged";
-      if (isDoneInBox && !box.widen(K("widen", 4))) return "unbalanced";
-      if (!isDoneInBox && !this.isUnrestricted) box.widen(K("divewiden", 3));
-      if (!isDoneInBox && isBetter) box.widen(K("widen2", 1.3));
-      if (!isBetter && !isDoneInBox) box.scaleWidths(K("narrow", 1), 1e-4);
-      if (this.isUnrestricted && isBetter) master.removeIdlePlans(K("idle", 6));
+      if (isDoneInBox && !box.widen(WIDENING.whenStuck)) return "unbalanced";
+      if (!isDoneInBox && !this.isUnrestricted) box.widen(WIDENING.inDive);
+      if (!isDoneInBox && isBetter) box.widen(WIDENING.onProgress);
+      if (this.isUnrestricted && isBetter) master.removeIdlePlans(MOST_IDLE_COUNT);
       master.addPlans(offers);
     }
   }
@@ -94,8 +73,8 @@ export class Generation {
   #price(tolerance: number): { bound: number; offers: { block: Block; plan: Plan }[] } {
     const { master, program } = this;
     const { coupling, duals } = master;
-    const leastGain = Math.max(1e-7, (K("gain", 0.5) * tolerance) / coupling.problem.units.length);
-    const offers: { block: Block; plan: Plan; gain: number }[] = [];
+    const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.problem.units.length);
+    const offers: { block: Block; plan: Plan }[] = [];
     let bound = coupling.boundWithoutUnits(duals);
     for (const block of master.blocks) {
       if (block.count === 0) continue;
@@ -103,9 +82,8 @@ export class Generation {
       const netCost = program.load(block.group.unit, prices).leastNetCost(block.status);
       bound += block.count * netCost;
       const gain = Math.min(...master.mixOf(block).map(({ plan }) => netCostOf(plan, prices))) - netCost;
-      if (gain > leastGain + 1e-11 * Math.abs(netCost))
-        offers.push({ block, plan: program.plan(), gain: gain * block.count });
+      if (gain > leastGain + 1e-11 * Math.abs(netCost)) offers.push({ block, plan: program.plan() });
     }
-    return { bound, offers: offers.sort((a, b) => b.gain - a.gain).slice(0, K("offers", 1e9)) };
+    return { bound, offers };
   }
 }

@@ -1,8 +1,7 @@
-import type { Solver, Sparse } from "../highs.js";
+import { type Solver, type Sparse, WARM_SIMPLEX } from "../highs.js";
 import type { Plan } from "../unit-program/priced-unit.js";
 import { type Block, type Column, fits, type PlanColumn, type Share } from "./block.js";
 import type { Coupling } from "./coupling.js";
-import { K } from "./knobs.js";
 
 const NO_WEIGHT = 1e-9;
 const NO_ENTRY = 1e-9;
@@ -33,12 +32,7 @@ export class Master {
       const reference = references[group.index];
       return { group, count: group.members.length, status: group.unit.status, reference, columns: [] };
     });
-    solver.setOptions({
-      presolve: "off",
-      simplex_strategy: K("strategy", 1),
-      simplex_scale_strategy: K("scale", 2),
-      simplex_dual_edge_weight_strategy: K("edge", 1),
-    });
+    solver.setOptions(WARM_SIMPLEX);
     this.loadNewRows();
   }
 
@@ -96,7 +90,7 @@ export class Master {
     this.solver.addColumns(
       offers.map(({ block, plan }) => plan.cost - block.reference.cost),
       offers.map(() => 0),
-      offers.map(({ block }) => (K("boxed", 1) ? block.group.members.length : Infinity)),
+      offers.map(({ block }) => block.group.members.length),
       entries,
     );
   }
@@ -201,7 +195,7 @@ export class Master {
     this.solver.addColumns(
       zeros,
       zeros,
-      zeros.map(() => K("slackub", Infinity)),
+      zeros.map(() => Infinity),
       entries,
     );
   }

@@ -1,7 +1,8 @@
 import { type Search, scaleOf } from "../search.js";
-import { K } from "./knobs.js";
 
-const STEPS_BETWEEN_TRIES = K("between", 5);
+const STEPS_BETWEEN_TRIES = 5;
+/** In typical prices, for each MW that rounding adds: the guess until a try has measured it. */
+const FIRST_COST = 0.4;
 
 /** Rounding all doubts up takes a dispatch, so a dive tries it only when the last try suggests that it will pay. */
 export class RoundingGuess {
@@ -14,13 +15,13 @@ export class RoundingGuess {
     readonly search: Search,
     scale: number,
   ) {
-    this.#costPerMw = K("kappa", 0.4) * scale;
+    this.#costPerMw = FIRST_COST * scale;
   }
 
   /** What rounding may add to a cost: the rest of the gap or, where that is gone, a share of the loss so far. */
   allowanceAt(cost: number): number {
     const { search } = this;
-    const leastAllowance = K("floor", 0.2) * Math.max(cost - search.lowerBound, search.targetGap * scaleOf(cost));
+    const leastAllowance = 0.2 * Math.max(cost - search.lowerBound, search.targetGap * scaleOf(cost));
     return Math.min(Math.max(search.spareAt(cost), leastAllowance), (search.best?.cost ?? Infinity) - cost);
   }
 

@@ -6,7 +6,8 @@ import type { UnitProgram } from "../unit-program/unit-program.js";
 import { type Block, byCommitment, type Commitment } from "./block.js";
 import type { Master } from "./master.js";
 
-const WHOLE = 1e-6;
+/** Closer than this to a whole number, a weight is whole. */
+export const WHOLE = 1e-6;
 
 /** A block whose units are split among commitments in fractions. */
 export interface Doubt {

@@ -1,0 +1,46 @@
+import type { Schedule } from "../../schedule/schedule.js";
+import { branch } from "../branch.js";
+import type { HighsOptions } from "../highs.js";
+import { type Search, scaleOf } from "../search.js";
+import type { PricedUnit } from "../unit-program/priced-unit.js";
+import type { Group } from "./groups.js";
+import type { Regrets } from "./regret.js";
+
+/** How many commitments each core MILP may change. */
+const CORE_SIZES = [200, 400, 800];
+/** A core is itself a neighbourhood of the best schedule, so HiGHS's own searches of one only cost time. */
+const CORE_OPTIONS: HighsOptions = {
+  mip_max_nodes: 100,
+  mip_allow_restart: false,
+  mip_heuristic_run_rins: false,
+  mip_heuristic_run_root_reduced_cost: false,
+};
+
+/** Lets HiGHS branch on the commitments that are cheapest to change, and at last on all whose change could help. */
+export function branchByRegret(search: Search, groups: Group[], regrets: Regrets, guide: Schedule): void {
+  const copies = groups
+    .filter(({ unit, members }) => members.length > 1 && isCountable(unit))
+    .map(({ members }) => members);
+  const provingRegret = (): number => {
+    const cost = search.best?.cost ?? Infinity;
+    return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
+  };
+  for (const size of CORE_SIZES) {
+    const threshold = regrets.thresholdFor(size);
+    if (search.isOver() || threshold >= provingRegret()) break;
+    const { restrictions } = regrets.fixAbove(threshold, search.best?.schedule ?? guide);
+    branch(search, { restrictions, copies, outsideBound: -Infinity, gap: search.targetGap / 4, options: CORE_OPTIONS });
+  }
+
+  // Counts may prove less than the units can reach, so the last word is the model with every unit in it.
+  for (const counted of copies.length > 0 ? [copies, []] : [[]]) {
+    if (search.isOver()) return;
+    search.enter("fullMilp");
+    branch(search, { ...regrets.fixAbove(provingRegret(), search.best?.schedule), copies: counted });
+  }
+}
+
+/** Whether an average of such units can, as a rule, be dealt out to them again at the same cost. */
+function isCountable({ isRampBound, maxStarts, curves, isExact }: PricedUnit): boolean {
+  return !isRampBound && maxStarts >= curves.length && (isExact || curves.some(({ parabola }) => parabola));
+}
