@@ -15,8 +15,11 @@ export interface Dispatch {
   cost: number;
 }
 
-/** Up to this many unit-periods, quadratic costs are followed to their exact optimum. */
-const EXACT_UNIT_PERIODS = 2000;
+/** Above HiGHS's tolerance, and below any real number's last digit. */
+const NEXT_MW = 1e-5;
+
+/** Quadratic costs are followed to their exact optimum, and ties among prices are broken, only where that is cheap. */
+const isSmall = (problem: Problem): boolean => unitPeriodsOf(problem) <= 2000;
 
 /**
  * The cheapest outputs for a schedule's commitment, and their prices. It is offered to the search. There is none if the
@@ -25,14 +28,13 @@ const EXACT_UNIT_PERIODS = 2000;
 export function dispatch(search: Search, guide: Schedule): Dispatch | undefined {
   let { problem } = search;
   const restrictions = guide.units.map(({ on, mw }): Restriction => ({ status: on, nearMw: mw }));
-  const isSmall = unitPeriodsOf(problem) <= EXACT_UNIT_PERIODS;
   let found: Dispatch | undefined;
   for (;;) {
     const next = solveDispatchLp(search, problem, restrictions, guide);
     if (!next) break;
     found = next;
     const sharper = sharpenAround(problem, found.schedule);
-    const isCloseEnough = !isSmall && sharper.gain <= 0.02 * search.targetGap * scaleOf(found.cost);
+    const isCloseEnough = !isSmall(problem) && sharper.gain <= 0.02 * search.targetGap * scaleOf(found.cost);
     if (sharper.problem === problem || isCloseEnough) break;
     problem = sharper.problem;
   }
@@ -70,9 +72,17 @@ function solveDispatchLp(
       if (!solution) return undefined;
       const { values, duals, objective } = solution;
       if (closeTwoWayStorage(solver, model, values, guide)) continue;
-      return { schedule: model.scheduleFrom(values), prices: model.system.pricesFrom(duals), cost: objective };
+      const prices = model.system.pricesFrom((isSmall(problem) && dualsOfNextMw(solver, model)) || duals);
+      return { schedule: model.scheduleFrom(values), prices, cost: objective };
     }
   });
+}
+
+/** Where every unit sits at a limit, a range of prices fits. Users expect its top: what one more MW would cost. */
+function dualsOfNextMw(solver: Solver, { milp, system }: Model): Float64Array | undefined {
+  const rows = system.balance.rows.flat();
+  for (const row of rows) solver.setRowBounds(row, milp.rowLower[row] + NEXT_MW, milp.rowUpper[row] + NEXT_MW);
+  return solver.solveLp() === "optimal" ? solver.solution().duals : undefined;
 }
 
 /** Where a store charges and discharges at once, leaves it only the guide's direction, or else its own net one. */
