@@ -11,8 +11,10 @@ export class ReserveRule {
   /** By period; absent where nothing is required. */
   readonly rows: (number | undefined)[];
   readonly #needMw: Linear[];
-  /** By period: what is lost with each unit whose row is not yet in the model. */
-  readonly #uncovered: Linear[][];
+  /** By period, then unit: what is lost with each unit whose row is not yet in the model. */
+  readonly #uncovered: Map<number, Linear>[];
+  /** By period, then unit: the rows that were added as they were broken. */
+  readonly #coverRows: Map<number, number>[];
 
   constructor(
     readonly milp: Milp,
@@ -27,11 +29,12 @@ export class ReserveRule {
       covered.reduce((most, { maxMw }) => Math.max(most, maxMw[t]), mw),
     );
     this.#needMw = reserve.requiredMw.map((mw, t) => milp.variable(mw, largestMw[t]));
-    this.#uncovered = reserve.requiredMw.map((mw, t) =>
-      covered.flatMap(({ maxMw }, k) =>
-        maxMw[t] > mw ? [plus(units[k].mw[t], units[k].reserveMw[product]?.[t] ?? 0)] : [],
-      ),
+    const lostMw = (unit: number, t: number): Linear =>
+      plus(units[unit].mw[t], units[unit].reserveMw[product]?.[t] ?? 0);
+    this.#uncovered = reserve.requiredMw.map(
+      (mw, t) => new Map(covered.flatMap(({ maxMw }, unit) => (maxMw[t] > mw ? [[unit, lostMw(unit, t)]] : []))),
     );
+    this.#coverRows = reserve.requiredMw.map(() => new Map());
     const shares = [...units, ...storage].map(({ reserveMw }) => reserveMw[product]).filter((mw) => mw !== undefined);
     this.rows = this.#needMw.map((needMw, t) => {
       if (!isNeeded(reserve, t)) return undefined;
@@ -44,7 +47,8 @@ export class ReserveRule {
 
   coverEveryUnit(): void {
     for (const [t, losses] of this.#uncovered.entries()) {
-      for (const lostMw of losses.splice(0)) this.milp.atMost(lostMw, this.#needMw[t]);
+      for (const lostMw of losses.values()) this.milp.atMost(lostMw, this.#needMw[t]);
+      losses.clear();
     }
   }
 
@@ -52,11 +56,33 @@ export class ReserveRule {
   coverLargestIn(values: ArrayLike<number>): void {
     for (const [t, losses] of this.#uncovered.entries()) {
       let [worst, worstMw] = [-1, evaluate(this.#needMw[t], values) + 1e-6];
-      for (const [index, lostMw] of losses.entries()) {
+      for (const [unit, lostMw] of losses) {
         const mw = evaluate(lostMw, values);
-        if (mw > worstMw) [worst, worstMw] = [index, mw];
+        if (mw > worstMw) [worst, worstMw] = [unit, mw];
       }
-      if (worst >= 0) this.milp.row(0, minus(this.#needMw[t], losses.splice(worst, 1)[0]), Infinity);
+      this.#cover(t, worst);
     }
+  }
+
+  /** Adds the rows that this product has gained in another model. */
+  coverAsIn(other: ReserveRule): void {
+    for (const [t, rows] of other.#coverRows.entries()) for (const unit of rows.keys()) this.#cover(t, unit);
+  }
+
+  /** The added rows that both models have, each as its index here and its index there. */
+  *rowsSharedWith(other: ReserveRule): Generator<[number, number]> {
+    for (const [t, rows] of this.#coverRows.entries()) {
+      for (const [unit, row] of rows) {
+        const otherRow = other.#coverRows[t].get(unit);
+        if (otherRow !== undefined) yield [row, otherRow];
+      }
+    }
+  }
+
+  #cover(t: number, unit: number): void {
+    const lostMw = this.#uncovered[t].get(unit);
+    if (lostMw === undefined) return;
+    this.#uncovered[t].delete(unit);
+    this.#coverRows[t].set(unit, this.milp.row(0, minus(this.#needMw[t], lostMw), Infinity));
   }
 }

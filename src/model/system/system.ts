@@ -61,6 +61,12 @@ export class System {
     return this.milp.rowCount > rowCount;
   }
 
+  /** Adds the rows that another system of the same problem and grid has gained, so that its duals fit here. */
+  addRowsOf(other: System): void {
+    this.lineLimits.addKnown();
+    for (const [product, reserve] of this.reserves.entries()) reserve.coverAsIn(other.reserves[product]);
+  }
+
   scheduleWith(units: UnitSchedule[], values: ArrayLike<number>): Schedule {
     const read = (terms: Linear[]): number[] => readSeries(terms, values);
     return {
@@ -85,6 +91,9 @@ export class System {
     const { from, count } = other.#firstRows;
     own.set(duals.subarray(from, from + count), this.#firstRows.from);
     for (const [key, { row }] of this.lineLimits.rows) own[row] = duals[other.lineLimits.rows.get(key)?.row ?? -1] ?? 0;
+    for (const [product, reserve] of this.reserves.entries()) {
+      for (const [row, otherRow] of reserve.rowsSharedWith(other.reserves[product])) own[row] = duals[otherRow];
+    }
     return own;
   }
 

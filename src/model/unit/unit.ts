@@ -65,7 +65,10 @@ function addReserveShares(
       const rangeMw = unit.maxMw[t] - unit.minMw[t];
       const isSteady = isOn === 1 && start[t] === 0 && (stop[t + 1] ?? 0) === 0;
       if (!isSteady || hasRival || capMw < rangeMw || rampsCanBind(unit, t)[reserve.isUp ? "up" : "down"]) {
-        return milp.variable(0, Math.min(capMw, rangeMw));
+        const heldMw = milp.variable(0, Math.min(capMw, rangeMw));
+        // Otherwise the relaxation would let a unit that is partly on hold the whole of its cap.
+        if (capMw < rangeMw) milp.atMost(heldMw, times(capMw, isOn));
+        return heldMw;
       }
       return reserve.isUp ? minus(rangeMw, aboveMw[t]) : aboveMw[t];
     });
