@@ -15,8 +15,8 @@ const FIRST_ELASTIC_COST = 10;
 const DEAREST_ELASTIC = 1e6;
 /** The commitments that change when all prices move by these factors are the first to be free. */
 const PRICE_FACTORS = [0.98, 1.04];
-/** Of all unit-periods. A missed row's price is far too high, and would otherwise free nearly all of them. */
-const MOST_SHARE_FREED_AT_ONCE = 0.03;
+/** In unit-periods, at first. A missed row's price is far too high, and would otherwise free nearly all of them. */
+const FREED_AT_ONCE = { least: 500, share: 0.03 };
 
 /**
  * The ordinary model, relaxed, with only the commitments free that the prices leave in doubt. Its duals show which
@@ -29,6 +29,8 @@ export class Core {
   /** By group. */
   readonly #statuses: Int8Array[];
   #elasticCost = FIRST_ELASTIC_COST;
+  #missedMw = Infinity;
+  #mostFreed = FREED_AT_ONCE.least;
 
   constructor(
     readonly search: Search,
@@ -89,11 +91,12 @@ export class Core {
       .sort((a, b) => b.gain - a.gain);
     if (missedMw < 1e-6 && (gainers.length === 0 || objective - search.lowerBound <= tolerance)) return "converged";
     if (coupling.isAboveAnyCost(bound)) return undefined;
-    if (gainers.length === 0) {
-      this.#elasticCost *= 50;
-      return this.#elasticCost > DEAREST_ELASTIC ? undefined : "widened";
-    }
-    let cellsLeft = MOST_SHARE_FREED_AT_ONCE * unitPeriodsOf(search.problem);
+    if (gainers.length === 0 && this.#elasticCost >= DEAREST_ELASTIC) return undefined;
+    const isStuck = missedMw >= 1e-6 && (gainers.length === 0 || missedMw > this.#missedMw / 2);
+    if (isStuck) this.#elasticCost = Math.min(50 * this.#elasticCost, DEAREST_ELASTIC);
+    this.#missedMw = missedMw;
+    let cellsLeft = Math.max(this.#mostFreed, FREED_AT_ONCE.share * unitPeriodsOf(search.problem));
+    this.#mostFreed = 1.5 * cellsLeft;
     for (const { group, on } of gainers) if (cellsLeft > 0) cellsLeft -= this.#free(group, on);
     return "widened";
   }

@@ -69,9 +69,9 @@ export class Coupling {
     return isBroken;
   }
 
-  /** A whole model's duals, by row of the coupling, which gains the line limits that the model has found. */
+  /** A whole model's duals, by row of the coupling, which gains the rows that the model has added. */
   dualsFrom(other: System, duals: Float64Array): Float64Array {
-    this.system.lineLimits.addKnown();
+    this.system.addRowsOf(other);
     this.#readNewRows();
     return this.system.dualsFrom(other, duals).map((dual, row) => this.withValidSign(row, dual));
   }
