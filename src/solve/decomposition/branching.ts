@@ -1,3 +1,4 @@
+import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
 import type { HighsOptions } from "../highs.js";
@@ -28,8 +29,12 @@ export function branchByRegret(search: Search, groups: Group[], regrets: Regrets
   for (const size of CORE_SIZES) {
     const threshold = regrets.thresholdFor(size);
     if (search.isOver() || threshold >= provingRegret()) break;
+    const before = search.best?.cost ?? Infinity;
     const { restrictions } = regrets.fixAbove(threshold, search.best?.schedule ?? guide);
     branch(search, { restrictions, copies, outsideBound: -Infinity, gap: search.targetGap / 4, options: CORE_OPTIONS });
+    // A wider core of a small fleet takes nearly as long as the full MILP, and gives no bound.
+    const hasHelped = !search.best || before - search.best.cost > search.shareOfGap(0.01) * scaleOf(search.best.cost);
+    if (!hasHelped && 10 * size > unitPeriodsOf(search.problem)) break;
   }
 
   // Counts may prove less than the units can reach, so the last word is the model with every unit in it.
