@@ -7,7 +7,7 @@ import { type ScheduleReport, tidyMoney } from "./to-result.js";
 
 export interface Pricing extends Pick<NonNullable<Result["prices"]>, "method" | "approximate"> {
   prices: Prices;
-  /** By unit: the most that it could earn on its own at these prices. */
+  /** By unit: the most that it could earn on its own at these prices, paying for what it uses of each budget. */
   bestProfit?: number[];
 }
 
@@ -28,7 +28,7 @@ export function seriesById(items: { id: string }[] = [], series: number[][]): Re
 /** Adds the prices to a report, and what each resource earns at them. */
 export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pricing): ScheduleReport {
   const { prices, method, approximate, bestProfit } = pricing;
-  const { reserves = [], renewables = [], storage = [] } = scenario;
+  const { reserves = [], renewables = [], storage = [], budgets = [] } = scenario;
   const busOf = busFinder(scenario);
   const worth = (mw: number[] | undefined, price: number[]): number =>
     mw ? total(mw.map((value, t) => value * price[t])) * periodHoursOf(scenario) : 0;
@@ -36,13 +36,19 @@ export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pric
     const fromReserve = reserves.map(({ id }, product) => worth(ownValue(reserveMw, id), prices.reserves[product]));
     return tidyMoney(worth(mw, prices.buses[busOf(bus)]) + total(fromReserve));
   };
+  const budgetChargeOf = (id: string, mw: number[]): number => {
+    const perMwh = budgets.map(({ ratesPerMwh }, budget) => (ownValue(ratesPerMwh, id) ?? 0) * prices.budgets[budget]);
+    return total(perMwh) * total(mw) * periodHoursOf(scenario);
+  };
 
   return {
     ...report,
     units: report.units.map((unit, index) => {
       const revenue = revenueOf(scenario.units[index].bus, unit.mw, unit.reserveMw);
       const profit = revenue - unit.cost;
-      const lost = bestProfit && { lostOpportunityCost: tidy(Math.max(0, bestProfit[index] - profit), 4) };
+      const lost = bestProfit && {
+        lostOpportunityCost: tidy(Math.max(0, bestProfit[index] - profit + budgetChargeOf(unit.id, unit.mw)), 4),
+      };
       return { ...unit, revenue, makeWhole: tidyMoney(Math.max(0, -profit)), ...lost };
     }),
     renewables: report.renewables.map((source, index) => {

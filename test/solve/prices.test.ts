@@ -132,6 +132,19 @@ describe.each(METHODS)("by the %s method", (method) => {
     expect([unpriced.prices, unpriced.units[0].revenue, unpriced.warnings]).toEqual([undefined, undefined, []]);
   });
 
+  test("a lost opportunity counts a budget's price in the schedule too, so a convex scenario has none", async () => {
+    const units = [
+      { id: "coal", maxMw: 100, marginalCost: 10 },
+      { id: "capture", maxMw: 20, marginalCost: 60 },
+      { id: "clean", maxMw: 100, marginalCost: 50 },
+    ];
+    const budgets = [{ id: "carbon", max: 10, ratesPerMwh: { coal: 1, capture: -1 } }];
+    const scenario = { periodMinutes: 30, demandMw: [100], units, budgets };
+    const result = rounded(await solveChecked(scenario, { method, pricing: "convexHull" }));
+    expect([result.prices.energy, result.budgets[0].price]).toEqual([[50], 40]);
+    expect(result.units.map((unit) => unit.lostOpportunityCost)).toEqual([0, 0, 0]);
+  });
+
   test("quadratic costs meet at one marginal price", async () => {
     const units = [0.01, 0.03].map((quadraticCost, k) => ({ id: `${k}`, maxMw: 500, marginalCost: 10, quadraticCost }));
     const result = await solveChecked({ periodMinutes: 15, demandMw: [400], units }, { method });

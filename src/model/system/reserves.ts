@@ -64,6 +64,10 @@ export class ReserveRule {
     }
   }
 
+  get coverRows(): number[] {
+    return this.#coverRows.flatMap((rows) => [...rows.values()]);
+  }
+
   /** Adds the rows that this product has gained in another model. */
   coverAsIn(other: ReserveRule): void {
     for (const [t, rows] of other.#coverRows.entries()) for (const unit of rows.keys()) this.#cover(t, unit);

@@ -97,6 +97,13 @@ export class System {
     return own;
   }
 
+  /** The duals that make up the prices. No unit is charged for being the largest. */
+  paidDuals(duals: Float64Array): Float64Array {
+    const paid = duals.slice();
+    for (const row of this.reserves.flatMap(({ coverRows }) => coverRows)) paid.fill(0, row, row + 1);
+    return paid;
+  }
+
   /** A bus's price is its island's, plus what an injection there does to each limit that binds. */
   pricesFrom(duals: ArrayLike<number>): Prices {
     const { topology, periodHours } = this.problem;
