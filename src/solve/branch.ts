@@ -1,6 +1,6 @@
 import { Model, type ModelShape } from "../model/model.js";
 import { touchingAt } from "../scenario/curve.js";
-import type { Problem } from "../scenario/problem.js";
+import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { dispatch } from "./dispatch.js";
 import { type HighsOptions, Solver, type Status } from "./highs.js";
@@ -18,6 +18,13 @@ export interface Branching extends ModelShape {
 }
 
 const CAREFUL: HighsOptions = { presolve: "off", mip_feasibility_tolerance: 1e-9 };
+/** Restarts and these heuristics help HiGHS to a first good schedule. Where that is known or easy, they only cost time. */
+const PROVING: HighsOptions = {
+  mip_allow_restart: false,
+  mip_heuristic_run_rens: false,
+  mip_heuristic_run_root_reduced_cost: false,
+};
+const EASY_UNIT_PERIODS = 400;
 const TINY_COLUMN_COUNT = 2000;
 
 /**
@@ -81,6 +88,7 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
+    ...((search.best || unitPeriodsOf(search.problem) <= EASY_UNIT_PERIODS) && PROVING),
     ...options,
   });
   if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);

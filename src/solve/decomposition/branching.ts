@@ -9,10 +9,11 @@ import type { Regrets } from "./regret.js";
 
 /** How many commitments each core MILP may change. */
 const CORE_SIZES = [200, 400, 800];
-/** A core is itself a neighbourhood of the best schedule, so HiGHS's own searches of one only cost time. */
+/** A core is already a neighbourhood of the best schedule, so HiGHS should look near the relaxation instead. */
 const CORE_OPTIONS: HighsOptions = {
   mip_max_nodes: 100,
   mip_allow_restart: false,
+  mip_heuristic_run_rens: true,
   mip_heuristic_run_rins: false,
   mip_heuristic_run_root_reduced_cost: false,
 };

@@ -39,9 +39,9 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   );
   if (!duals) return undefined;
 
-  const bestProfit: number[] = [];
+  const [bestProfit, paidDuals] = [[] as number[], coupling.system.paidDuals(duals)];
   for (const group of coupling.groups) {
-    const prices = coupling.pricesFor(group, duals);
+    const prices = coupling.pricesFor(group, paidDuals);
     const exact = group.unit.isExact
       ? undefined
       : leastNetCostByMilp(problem, problem.units[group.members[0]], prices, clock);
