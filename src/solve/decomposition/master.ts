@@ -10,7 +10,7 @@ const NO_ENTRY = 1e-9;
 export class Master {
   blocks: Block[];
   objective = Infinity;
-  /** Pivots times the system's rows: a measure of the time spent that is the same on every machine. */
+  /** Pivots times the rows that units enter: a measure of the time spent that is the same on every machine. */
   work = 0;
   /** By row of the coupling. */
   duals = new Float64Array();
@@ -38,7 +38,7 @@ export class Master {
 
   solve(): boolean {
     if (this.solver.solveLp() !== "optimal") return false;
-    this.work += this.solver.iterationCount * this.#rows.length;
+    this.work += this.solver.iterationCount * this.slacks.size;
     const { objective, values, duals } = this.solver.solution();
     [this.objective, this.#values] = [objective, values];
     this.duals = Float64Array.from(this.#rows, (lpRow, row) => this.coupling.withValidSign(row, duals[lpRow]));
