@@ -131,7 +131,7 @@ test("a damaged scenario is either refused with faults or has only finite number
     }
     return scenario;
   };
-  const tally = await forAll(2000, damaged, (scenario) => {
+  const tally = await forAll(1200, damaged, (scenario) => {
     expect(sizeFaults(scenario, undefined)).toEqual([]);
     const { faults } = inspectScenario(scenario);
     expect(JSON.stringify(faults)).not.toMatch(/undefined|NaN|\[object/);

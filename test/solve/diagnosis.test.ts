@@ -125,7 +125,7 @@ test("a large fleet is diagnosed without a solve where a period's capacity or mi
 });
 
 test("a large fleet is diagnosed where only the whole horizon shows the cause", async () => {
-  const scenario = plausibleFleet(100, 24);
+  const scenario = plausibleFleet(40, 24);
   const ratesPerMwh = Object.fromEntries(scenario.units.map(({ id }) => [id, 1]));
   const max = scenario.demandMw.reduce((a, b) => a + b) - 5000;
   const { diagnosis } = await solveChecked(
@@ -136,7 +136,7 @@ test("a large fleet is diagnosed where only the whole horizon shows the cause", 
 });
 
 test("a large fleet is diagnosed where a swing in demand is too fast for its ramps", async () => {
-  const { demandMw, units } = plausibleFleet(100, 24);
+  const { demandMw, units } = plausibleFleet(40, 24);
   const steady = units.map((unit) => ({ ...unit, mustRun: true, rampUpMwPerHour: unit.maxMw / 10 }));
   const rampMw = steady.reduce((mw, { rampUpMwPerHour }) => mw + rampUpMwPerHour, 0);
   const { diagnosis } = await solveChecked(

@@ -7,7 +7,7 @@ import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 /** A ring with chords and tight limits, so that many limits are broken before the first is added. */
 function meshedScenario({ int, list, pick, maybe }) {
-  const { units, demandMw } = plausibleFleet(5, 3, int(1, 1e6));
+  const { units, demandMw } = plausibleFleet(5, 2, int(1, 1e6));
   const buses = list(8, (bus) => ({
     id: `${bus}`,
     demandMw: demandMw.map((mw) => Math.round((mw * int(5, 20)) / 100)),

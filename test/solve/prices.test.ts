@@ -145,6 +145,17 @@ describe.each(METHODS)("by the %s method", (method) => {
     expect(result.units.map((unit) => unit.lostOpportunityCost)).toEqual([0, 0, 0]);
   });
 
+  test("a lost opportunity is measured at the prices given, which charge no unit for being the largest", async () => {
+    const units = [
+      { id: "large", maxMw: 100, marginalCost: 10 },
+      { id: "small", maxMw: 30, marginalCost: 20 },
+    ];
+    const reserves = [{ id: "cover", coverLargestUnit: true, providers: [], shortfallCost: 25 }];
+    const result = rounded(await solveChecked({ demandMw: [80], units, reserves }, { method, pricing: "convexHull" }));
+    expect([result.prices.energy, result.units[0].mw]).toEqual([[35], [50]]);
+    expect(result.units.map((unit) => unit.lostOpportunityCost)).toEqual([50 * 25, 0]);
+  });
+
   test("quadratic costs meet at one marginal price", async () => {
     const units = [0.01, 0.03].map((quadraticCost, k) => ({ id: `${k}`, maxMw: 500, marginalCost: 10, quadraticCost }));
     const result = await solveChecked({ periodMinutes: 15, demandMw: [400], units }, { method });

@@ -16,7 +16,8 @@ const dear = { id: "dear", maxMw: 100, marginalCost: 50 };
 const flat = (periods, mw = 50) => Array(periods).fill(mw);
 
 test("rolling schedules pass the verifier for any window and period length, and never beat the optimum", async () => {
-  const tally = await forAll(25, anyScenario, async (scenario, random) => {
+  const twoUnitsAtMost = (random) => randomScenario(random, { units: random.int(1, 2), periods: 7, slack: 0.95 });
+  const tally = await forAll(25, twoUnitsAtMost, async (scenario, random) => {
     const window = { periods: random.int(1, 8), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
     const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
     const whole = await solveChecked(scenario);

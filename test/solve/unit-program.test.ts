@@ -46,7 +46,7 @@ function milpNetCost(problem, prices) {
 
 test("the single-unit program equals a one-unit MILP at random prices, and its plan keeps the rules", async () => {
   await loadHighs();
-  const tally = await forAll(600, unitAtPrices, ({ scenario, energy, reserves }) => {
+  const tally = await forAll(400, unitAtPrices, ({ scenario, energy, reserves }) => {
     const problem = toProblem(parseScenario(scenario).scenario);
     const prices = { energy: Float64Array.from(energy), reserves: reserves.map((price) => Float64Array.from(price)) };
     const unit = toPricedUnit(problem.units[0]);

@@ -6,8 +6,8 @@ import { closestOfLargeFleet, ElasticSearch, NO_SHORTAGE_COST } from "./closest.
 import type { Explainer } from "./explainer.js";
 import { elasticProblem, elasticScenario, type Shortage, shortagesOf } from "./shortages.js";
 
-/** Up to this many unit-periods, the closest schedule is found exactly. */
-export const EXACT_DIAGNOSIS_UNIT_PERIODS = 2000;
+/** Up to this many unit-periods, the closest schedule is found exactly. Above, that proof could take minutes. */
+export const EXACT_DIAGNOSIS_UNIT_PERIODS = 400;
 
 /**
  * Solves for the schedule that misses the hard rules least, and explains what it misses. It returns findings only with

@@ -33,7 +33,7 @@ export class Explainer {
     const cause =
       Math.abs(demandMw - mostMw - amount) < 1e-4
         ? `at most ${rounded(mostMw)} MW can run`
-        : `the closest schedule serves ${rounded(demandMw - amount)} MW`;
+        : `the closest schedule found serves ${rounded(demandMw - amount)} MW`;
     const where = this.#where(buses);
     const message = `${this.#period(t)} needs ${rounded(demandMw)} MW, but ${cause}: ${rounded(amount)} MW short${where.text}.${text}`;
     return this.#finding("demandNotMet", t, [...ids, ...where.ids], amount, message);
@@ -51,7 +51,7 @@ export class Explainer {
     const cause =
       Math.abs(leastMw - demandMw - amount) < 1e-4
         ? `at least ${rounded(leastMw)} MW must run`
-        : `the closest schedule supplies ${rounded(demandMw + amount)} MW`;
+        : `the closest schedule found supplies ${rounded(demandMw + amount)} MW`;
     const where = this.#where(buses);
     const message = `${this.#period(t)} needs ${rounded(demandMw)} MW, but ${cause}: ${rounded(amount)} MW too much${where.text}.${text}`;
     return this.#finding("surplusGeneration", t, [...ids, ...where.ids], amount, message);
