@@ -17,6 +17,11 @@ export interface Submission {
   idempotency?: { key: string; fingerprint: string };
 }
 
+export interface Accepted {
+  record: JobRecord;
+  isRepeat: boolean;
+}
+
 export interface JobFilter {
   status?: JobStatus;
   labels: { name: string; value?: string }[];
@@ -45,7 +50,7 @@ export class JobDesk {
     private readonly maxQueued: number,
   ) {}
 
-  async submit(submission: Submission): Promise<{ record: JobRecord; isRepeat: boolean }> {
+  async submit(submission: Submission): Promise<Accepted> {
     const { backend } = this.store;
     const record = this.newRecord(submission);
     for (;;) {
@@ -55,11 +60,13 @@ export class JobDesk {
         throw new Refusal("queueFull", `The queue is full: ${this.maxQueued} jobs wait (MAX_QUEUED_JOBS).`);
       }
       const first = await backend.read(record.job.id);
-      if (!first) continue;
-      if (first.fingerprint === record.fingerprint) return { record: first, isRepeat: true };
-      const message = `This Idempotency-Key was used for job ${first.job.id}, with another request. Use a new key.`;
-      throw new Refusal("idempotencyKeyReused", message);
+      if (first) return asRepeat(first, record.fingerprint);
     }
+  }
+
+  /** The job that an Idempotency-Key has made, if it is still kept. */
+  madeWith(owner: string, key: string): Promise<JobRecord | undefined> {
+    return this.store.backend.read(idFromKey(owner, key));
   }
 
   async get(owner: string, id: string): Promise<JobRecord> {
@@ -160,6 +167,13 @@ export class JobDesk {
       },
     };
   }
+}
+
+/** The answer to a request whose Idempotency-Key has already made `first`. */
+export function asRepeat(first: JobRecord, fingerprint: string | undefined): Accepted {
+  if (first.fingerprint === fingerprint) return { record: first, isRepeat: true };
+  const message = `This Idempotency-Key was used for job ${first.job.id}, with another request. Use a new key.`;
+  throw new Refusal("idempotencyKeyReused", message);
 }
 
 const ID_PATTERN = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;

@@ -160,11 +160,12 @@ onEachBackend((backend) => {
         { id: "new", maxMw: 100, minMw: 10, marginalCost: 30 },
       ],
     };
-    const { body } = await api
-      .post(`/v1/jobs/${base.id}/variants`)
-      .send({ changes, options: { gap: 0 } })
-      .expect(202);
+    const post = (gap) =>
+      api.post(`/v1/jobs/${base.id}/variants`).set("idempotency-key", "what-if").send({ changes, options: { gap } });
+    const { body } = await post(0).expect(202);
     await api.delete(`/v1/jobs/${base.id}`).expect(204);
+    expect((await post(0).expect(202).expect("idempotent-replayed", "true")).body.id).toBe(body.id);
+    expect((await post(0.1).expect(422)).body.code).toBe("idempotencyKeyReused");
     await api.cancel(blocker.id);
 
     const { baseJobId, options, result } = await api.ended(body.id);

@@ -88,10 +88,11 @@ if (hasProgram("redis-server")) {
     const [damaged, sound] = [await api.solve(), await api.solve()];
     const redis = new Redis(env.REDIS_URL).on("error", () => {});
     onTestFinished(() => redis.disconnect());
-    await redis.hset(`gridcommit:job:${damaged.id}`, "record", "null");
-
-    expect((await api.get(`/v1/jobs/${damaged.id}`).expect(500)).body.code).toBe("storageDamaged");
-    expect((await api.get("/v1/jobs").expect(200)).body.items.map(({ id }) => id)).toEqual([sound.id]);
+    for (const text of ["{", "null", '{"formatVersion": 1}']) {
+      await redis.hset(`gridcommit:job:${damaged.id}`, "record", text);
+      expect((await api.get(`/v1/jobs/${damaged.id}`).expect(500)).body.code).toBe("storageDamaged");
+      expect((await api.get("/v1/jobs").expect(200)).body.items.map(({ id }) => id)).toEqual([sound.id]);
+    }
     sandbox.launch("api", { ...env, JOB_RETENTION_HOURS: "0.0001" });
     await until(async () => (await api.get(`/v1/jobs/${sound.id}`)).status === 404);
   });

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { type JobDesk, Refusal } from "../../jobs/desk.js";
+import { type Accepted, asRepeat, Refusal } from "../../jobs/desk.js";
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { ownerOf } from "../access.js";
@@ -52,7 +52,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         ),
       },
     },
-    (request, reply) => submit(context, request, reply),
+    async (request, reply) => answer(context, request, reply, await storeJob(context, request)),
   );
 
   routes.post(
@@ -72,11 +72,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         ),
       },
     },
-    async (request, reply) => {
-      const base = await context.services.desk.get(ownerOf(request), request.params.id);
-      if (hasEnded(base.job)) return submit(context, request, reply, base);
-      throw new Refusal("notEnded", `The base job is ${base.job.status}. Wait for it to end, then ask again.`);
-    },
+    async (request, reply) => answer(context, request, reply, await storeVariant(context, request, request.params.id)),
   );
 }
 
@@ -95,27 +91,40 @@ export async function checkJob(
   return job;
 }
 
-async function submit(
+async function answer(
   context: Context,
   request: SubmitRequest,
   reply: FastifyReply,
-  baseRecord?: JobRecord,
+  { record, isRepeat }: Accepted,
 ): Promise<FastifyReply> {
-  const { record, isRepeat } = await storeJob(context, request, baseRecord);
   request.log = request.log.child({ jobId: record.job.id });
   if (isRepeat) reply.header("idempotent-replayed", "true");
   const json = await jobJsonAfterWait(context, reply, record, request.query.wait);
   return sendJson(reply.code(202).header("location", `/v1/jobs/${record.job.id}`), json);
 }
 
-/** Apart from `submit`, so that a request that waits holds none of its documents. */
-async function storeJob(
-  context: Context,
-  request: SubmitRequest,
-  baseRecord?: JobRecord,
-): ReturnType<JobDesk["submit"]> {
+/** A variant outlives its base, so a repeat is answered without it. */
+async function storeVariant(context: Context, request: SubmitRequest, baseId: string): Promise<Accepted> {
   const { desk } = context.services;
-  const key = request.headers["idempotency-key"] as string | undefined;
+  const key = idempotencyKeyOf(request);
+  const first = key === undefined ? undefined : await desk.madeWith(ownerOf(request), key);
+  if (first) {
+    const input = { body: takeBody(request), baseId, limits: context.options.limits };
+    return asRepeat(first, await context.tasks.run("fingerprint", input, [input.body]));
+  }
+  const base = await desk.get(ownerOf(request), baseId);
+  if (hasEnded(base.job)) return storeJob(context, request, base);
+  throw new Refusal("notEnded", `The base job is ${base.job.status}. Wait for it to end, then ask again.`);
+}
+
+function idempotencyKeyOf(request: SubmitRequest): string | undefined {
+  return request.headers["idempotency-key"] as string | undefined;
+}
+
+/** Apart from `answer`, so that a request that waits holds none of its documents. */
+async function storeJob(context: Context, request: SubmitRequest, baseRecord?: JobRecord): Promise<Accepted> {
+  const { desk } = context.services;
+  const key = idempotencyKeyOf(request);
   const base = baseRecord && { ...baseRecord.job, scenarioJson: await desk.document(baseRecord, "scenario") };
   const job = await checkJob(context, request, { wantsFingerprint: key !== undefined, base });
   const baseResult = baseRecord?.job.summary && (await desk.document(baseRecord, "result"));

@@ -66,7 +66,7 @@ export function readJob({ body, limits, wantsFingerprint, base }: JobInput): Rea
   }
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
-  const fingerprint = wantsFingerprint ? fingerprintOf([base?.id, json]) : "";
+  const fingerprint = wantsFingerprint ? fingerprintOf(json, base?.id) : "";
   const { labels, priority } = fields;
   return { faults, warnings, options, webhook, labels, priority, scenarioJson: JSON.stringify(scenario), fingerprint };
 }
@@ -92,8 +92,8 @@ function merge(scenarioJson: Uint8Array, changes: unknown, faults: Fault[]): unk
 }
 
 /** The same for two bodies that differ only in spacing, encoding or the order of keys. */
-function fingerprintOf(json: unknown): string {
-  const sorted = JSON.stringify(json, (_key, value) =>
+export function fingerprintOf(json: unknown, baseId: string | undefined): string {
+  const sorted = JSON.stringify([baseId, json], (_key, value) =>
     isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
   );
   return createHash("sha256").update(sorted).digest("hex");

@@ -8,6 +8,7 @@ const IDLE_MS = 10_000;
 const LONGEST_TASK_MS = 120_000;
 const HEAP_FOR_EACH_BODY_BYTE = 16;
 const SMALLEST_HEAP_MB = 512;
+const LIGHT_TASKS: TaskName[] = ["readJob", "fingerprint"];
 const GZIP_FIRST_BYTE = 0x1f;
 
 export type TaskReply = { output: unknown } | { problem: ConstructorParameters<typeof Problem> } | { error: unknown };
@@ -28,7 +29,7 @@ export class TaskRunner {
   ): Promise<TaskOutput<Name>> {
     const bytes = payloads.reduce((total, payload) => total + payload.length, 0);
     // A small body is checked in a few milliseconds, which is less than waiting for the thread might take.
-    const isLight = name === "readJob" && bytes <= SMALL_BYTES && payloads[0][0] !== GZIP_FIRST_BYTE;
+    const isLight = LIGHT_TASKS.includes(name) && bytes <= SMALL_BYTES && payloads[0][0] !== GZIP_FIRST_BYTE;
     if (isLight) return performTask(name, input);
     const reply = await this.budget.lend((take) => {
       take(bytes);

@@ -4,8 +4,8 @@ import { InputError } from "../../scenario/faults.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
-import { type BodyLimits, checkStructure, parseStored } from "./json.js";
-import { readJob } from "./read-job.js";
+import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
+import { fingerprintOf, readJob } from "./read-job.js";
 
 interface StoredSchedule {
   scenarioJson: Uint8Array;
@@ -15,6 +15,10 @@ interface StoredSchedule {
 /** The API's work whose time grows with its input. Each takes and gives plain data, so it can run on any thread. */
 const tasks = {
   readJob,
+
+  fingerprint({ body, baseId, limits }: { body: Uint8Array; baseId: string; limits: BodyLimits }): string {
+    return fingerprintOf(readJson(body, limits), baseId);
+  },
 
   convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {
     const text = decodeText(body, limits.maxBodyBytes, () => {});

@@ -63,8 +63,8 @@ class RedisBackend implements Backend {
     const json = await orUnavailable(this.redis.hget(this.jobKey(id), "record"));
     if (json === null) return undefined;
     const record = parseRecord(json);
-    if (!record) throw new DamagedError(`The stored record of job ${id} is damaged.`);
-    checkFormatVersion(record.formatVersion, `Job ${id}`);
+    if (record) checkFormatVersion(record.formatVersion, `Job ${id}`);
+    if (record?.job?.id !== id) throw new DamagedError(`The stored record of job ${id} is damaged.`);
     return record;
   }
 
