@@ -13,8 +13,9 @@ const extraMwOf = (number) => (number % 10_000) / 100;
  * Runs jobs through a service whose processes are killed at random, while the receiver refuses a third of all events.
  * Clients do what users should: they repeat a request, with its Idempotency-Key, until it is answered. It goes on
  * until there have been both `jobCount` jobs and `fewestKills` kills. `mostRefusals` of one event bounds the backoff.
+ * A client rests for `pauseMs` between jobs.
  */
-export async function soak({ backend, jobCount, fewestKills, mostRefusals, seed, limitSeconds }) {
+export async function soak({ backend, jobCount, fewestKills, mostRefusals, seed, limitSeconds, pauseMs = 0 }) {
   const startedMs = Date.now();
   const deadline = AbortSignal.timeout(limitSeconds * 1000);
   const sandbox = new Sandbox();
@@ -34,6 +35,7 @@ export async function soak({ backend, jobCount, fewestKills, mostRefusals, seed,
         const { id } = job;
         while (["queued", "running"].includes(job.status)) job = await ask(`/v1/jobs/${id}?wait=5`);
         firstSeen[number] = { ...job, id };
+        await sleep(pauseMs);
       }
     };
     const done = new AbortController();
@@ -126,6 +128,6 @@ async function askUntilAnswered(url, init, deadline) {
       .catch(() => undefined);
     if (answer && answer.code !== "unavailable" && answer.code !== "rateLimited" && !deadline.aborted) return answer;
     if (deadline.aborted) throw new Error(`The soak ran out of time at ${url}: ${JSON.stringify(answer)}`);
-    await sleep(100);
+    await sleep(200);
   }
 }

@@ -4,8 +4,9 @@ import { jobSchema } from "../../src/jobs/job.js";
 import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
 
 const casesDir = new URL("../cases/", import.meta.url);
-/** A backend cannot change an answer, so the slow cases are solved once. */
-const FOLDERS = { embedded: ["edge", "mixed", "textbook"], redis: ["edge", "market"] };
+/** The service cannot change an answer, so the slow cases are left to test/solve. */
+const SLOW = /mixed|ten-unit-day/;
+const FOLDERS = { embedded: ["edge", "textbook"], redis: ["market"] };
 const namesIn = (folder) => readdirSync(new URL(folder, casesDir)).map((name) => `${folder}/${name}`);
 
 onEachBackend((backend) => {
@@ -15,7 +16,8 @@ onEachBackend((backend) => {
     api = apiAt((await sandbox.stack(backend)).url);
   });
 
-  test.each(FOLDERS[backend].flatMap(namesIn))("%s gives its answer over HTTP", async (name) => {
+  const names = FOLDERS[backend].flatMap(namesIn).filter((name) => !SLOW.test(name));
+  test.each(names)("%s gives its answer over HTTP", async (name) => {
     const { scenario, expect: expected } = JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
     const job = await api.solve({ scenario, options: { gap: 1e-6 } });
     const { result } = job;

@@ -9,7 +9,7 @@ onEachBackend((backend) => {
   /** A stack whose worker can be ended and started again. On the embedded backend the API goes with it. */
   async function restartable(settings = {}) {
     const env = { WORKER_LEASE_SECONDS: "2", WEBHOOK_ALLOWED_HOSTS: "127.0.0.1", ...settings };
-    const stack = await sandbox.stack(backend, env);
+    const stack = await sandbox.splitStack(backend, env);
     const service = {
       api: apiAt(stack.url),
       async restart(signal = "SIGKILL") {
@@ -22,17 +22,24 @@ onEachBackend((backend) => {
     return service;
   }
 
-  test("kill -9 in mid-solve loses no job, running, queued or finished", async () => {
-    const service = await restartable();
+  test("kill -9 in mid-solve loses no job, running, queued or finished, and no event on its way", async () => {
+    let isAnswering = false;
+    const receiver = await useReceiver(() => (isAnswering ? 200 : undefined));
+    const service = await restartable({ WEBHOOK_TIMEOUT_SECONDS: "2" });
     const finished = await service.api.solve();
+    const announced = await service.api.solve({ webhook: { url: receiver.url } });
+    await until(() => receiver.calls.length > 0);
     const running = await service.api.occupy();
     const queued = await service.api.submit();
     await service.restart();
+    isAnswering = true;
 
     await service.api.jobWhen(running.id, ({ attempts }) => attempts === 2);
     expect(await service.api.cancel(running.id)).toMatchObject({ status: "cancelled", attempts: 2 });
     expect(await service.api.ended(queued.id)).toMatchObject({ attempts: 1, result: { totalCost: smallCost() } });
     expect(await service.api.job(finished.id)).toEqual(finished);
+    await service.api.jobWhen(announced.id, ({ webhook }) => webhook.status === "delivered");
+    expect(receiver.calls[1].headers["webhook-id"]).toBe(receiver.calls[0].headers["webhook-id"]);
   });
 
   test("a job whose worker dies every time fails alone, and says so by webhook", async () => {
@@ -58,16 +65,6 @@ onEachBackend((backend) => {
     await until(() => receiver.calls.some(({ event }) => event.type === "job.failed"));
   });
 
-  test("an event whose sender dies is sent again with the same id", async () => {
-    const receiver = await useReceiver((_, calls) => (calls.length > 1 ? 200 : undefined));
-    const service = await restartable({ WEBHOOK_TIMEOUT_SECONDS: "1" });
-    const { id } = await service.api.submit({ webhook: { url: receiver.url } });
-    await until(() => receiver.calls.length > 0);
-    await service.restart();
-    await service.api.jobWhen(id, ({ webhook }) => webhook.status === "delivered");
-    expect(receiver.calls[1].headers["webhook-id"]).toBe(receiver.calls[0].headers["webhook-id"]);
-  });
-
   test("SIGTERM lets a job finish within the grace period", async () => {
     const service = await restartable({ SHUTDOWN_GRACE_SECONDS: "60" });
     const { id } = await service.api.occupy({}, 1.5);
@@ -79,7 +76,8 @@ onEachBackend((backend) => {
     // With this lease, only a job that was handed back can start again in time.
     const service = await restartable({ SHUTDOWN_GRACE_SECONDS: "0.1", WORKER_LEASE_SECONDS: "600" });
     const { id } = await service.api.occupy();
-    for (const attempts of [2, 3, 4]) {
+    // Counting attempts is the same on both backends, so one goes on to where a lost job would fail.
+    for (const attempts of backend === "embedded" ? [2, 3, 4] : [2]) {
       expect(await service.restart("SIGTERM")).toBe(0);
       await service.api.jobWhen(id, (job) => job.attempts === attempts && job.status === "running");
     }

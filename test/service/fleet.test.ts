@@ -1,17 +1,19 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { verifyResult } from "../../src/schedule/verify-result.js";
 import { hasProgram, hasShared, sharedDir } from "../support/needs.js";
-import { apiAt, useSandbox } from "./support/api.js";
+import { apiAt } from "./support/api.js";
+import { Sandbox } from "./support/processes.js";
 
 /** From Egret's tight formulation and native HiGHS. */
 const REFERENCE = { bound: 3728634.3, cost: 3729195.0 };
 
-const sandbox = useSandbox("test");
+const sandbox = new Sandbox();
+afterAll(() => sandbox.close());
 
 if (hasShared() && hasProgram("redis-server")) {
   test("a real fleet goes through an api, Redis and a worker, and comes back verified", async () => {
-    const api = apiAt((await sandbox.stack("redis")).url);
+    const api = apiAt((await sandbox.splitStack("redis")).url);
     const file = readFileSync(`${sharedDir}pglib-uc/rts_gmlc/2020-07-06.json`);
     const { body } = await api.post("/v1/scenarios/convert").type("application/octet-stream").send(file).expect(200);
     const { status, result } = await api.solve({ scenario: body.scenario, options: { gap: 0.01 } });

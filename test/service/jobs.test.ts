@@ -10,7 +10,7 @@ onEachBackend((backend) => {
   /** With Redis, a second API process. */
   let other: typeof api;
   beforeAll(async () => {
-    stack = await sandbox.stack(backend);
+    stack = await sandbox.splitStack(backend);
     api = apiAt(stack.url);
     other = backend === "redis" ? apiAt((await sandbox.start("api", stack.env)).url) : api;
   });

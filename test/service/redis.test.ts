@@ -37,7 +37,7 @@ if (hasProgram("redis-server")) {
   });
 
   test("Redis is killed and restarted: a solve that ended meanwhile is kept, and the queue goes on", async () => {
-    const { url, redis, worker } = await sandbox.stack("redis");
+    const { url, redis, worker } = await sandbox.splitStack("redis");
     const api = apiAt(url);
     const running = await api.occupy({}, 3);
     const queued = await api.submit();
@@ -68,13 +68,14 @@ if (hasProgram("redis-server")) {
   });
 
   test("a worker that wakes after its job was taken over does not end it again", async () => {
-    const { url, worker: sleeper, env } = await sandbox.stack("redis", { WORKER_LEASE_SECONDS: "2" });
+    const { url, worker: sleeper, env } = await sandbox.splitStack("redis", { WORKER_LEASE_SECONDS: "2" });
     const api = apiAt(url);
-    const { id } = await api.occupy({}, 2);
+    const { id } = await api.occupy();
     sleeper.child.kill("SIGSTOP");
     const heir = await sandbox.start("worker", env);
-    const job = await api.ended(id);
-    expect(job).toMatchObject({ status: "completed", attempts: 2 });
+    await api.jobWhen(id, ({ attempts }) => attempts === 2);
+    const job = await api.cancel(id);
+    expect(job).toMatchObject({ status: "cancelled", attempts: 2 });
 
     await heir.kill("SIGTERM");
     sleeper.child.kill("SIGCONT");

@@ -1,5 +1,4 @@
 import type { Logger } from "pino";
-import { Client } from "undici";
 import { messageOf } from "../backend.js";
 import type { Delivery } from "../job.js";
 import { type JobRecord, withJob } from "../record.js";
@@ -94,6 +93,8 @@ export class WebhookSender {
   }
 
   private async post(url: URL, record: JobRecord): Promise<Answer> {
+    // It is slow to load, and many processes send no event.
+    const { Client } = await import("undici");
     const { guard, defaultSecret, timeoutSeconds } = this.options;
     const timeout = Math.ceil(timeoutSeconds * 1000);
     const signal = AbortSignal.timeout(timeout);

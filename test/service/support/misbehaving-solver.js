@@ -6,7 +6,7 @@ parentPort.on("message", ({ scenarioJson }) => {
   if (incumbent) parentPort.postMessage({ type: "incumbent", resultJson: JSON.stringify(incumbent) });
   if (misdeed === "crash") throw new WebAssembly.RuntimeError("memory access out of bounds");
   for (const hoard = []; misdeed === "hoard"; ) hoard.push(Array(10_000).fill(hoard.length));
-  while (misdeed === "hang");
+  if (misdeed === "hang") Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
   const heapBytes = misdeed === "grow" ? 2 ** 30 : 0;
   parentPort.postMessage({ type: "solved", solved: { resultJson: String(threadId) }, heapBytes });
 });

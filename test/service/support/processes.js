@@ -15,11 +15,11 @@ const KEPT_OUTPUT_CHARACTERS = 2_000_000;
 /** Polls until `probe` gives something truthy, and returns it. */
 export async function until(probe, timeoutMs = 60_000) {
   const deadline = Date.now() + timeoutMs;
-  for (;;) {
+  for (let pauseMs = 20; ; pauseMs = Math.min(1.3 * pauseMs, 150)) {
     const value = await probe();
     if (value) return value;
     if (Date.now() > deadline) throw new Error(`Timed out waiting for ${probe}`);
-    await sleep(25);
+    await sleep(pauseMs);
   }
 }
 
@@ -45,6 +45,10 @@ export class Sandbox {
     for (const { child } of this.#children) child.kill("SIGKILL");
   };
 
+  constructor(nodeFlags = []) {
+    this.nodeFlags = nodeFlags;
+  }
+
   directory() {
     this.#directories.push(mkdtempSync(join(tmpdir(), "gridcommit-")));
     return this.#directories.at(-1);
@@ -61,7 +65,11 @@ export class Sandbox {
 
   /** Starts a role and does not wait for it. */
   launch(role, env) {
-    return this.#spawn(process.execPath, [MAIN, role], { PORT: "0", WORKER_CONCURRENCY: "1", ...env });
+    return this.#spawn(process.execPath, [...this.nodeFlags, MAIN, role], {
+      PORT: "0",
+      WORKER_CONCURRENCY: "1",
+      ...env,
+    });
   }
 
   async start(role, env) {
@@ -70,13 +78,17 @@ export class Sandbox {
     return Object.assign(service, { url });
   }
 
-  /** One `serve` on the embedded backend, or Redis with an `api` and a `worker`. `env` starts more of the same. */
+  /** One `serve`, which is both `api` and `worker`. `env` starts more of the same. */
   async stack(backend, settings = {}) {
-    if (backend === "embedded") {
-      const env = { DATA_DIR: this.directory(), ...settings };
-      const api = await this.start("serve", env);
-      return { url: api.url, api, worker: api, env };
-    }
+    const redis = backend === "redis" ? await this.redis() : undefined;
+    const env = { ...(redis ? { REDIS_URL: redis.url } : { DATA_DIR: this.directory() }), ...settings };
+    const api = await this.start("serve", env);
+    return { url: api.url, api, worker: api, redis, env };
+  }
+
+  /** The same, but with Redis each role has its own process. */
+  async splitStack(backend, settings = {}) {
+    if (backend === "embedded") return this.stack(backend, settings);
     const redis = await this.redis();
     const env = { REDIS_URL: redis.url, ...settings };
     const [api, worker] = await Promise.all([this.start("api", env), this.start("worker", env)]);
