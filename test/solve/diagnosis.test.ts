@@ -59,7 +59,11 @@ const CASES = {
   ],
   "up reserve, with demand served first": [
     alone([50, 90], {}, { reserves: [{ id: "R", mw: 25 }] }),
-    ...["reserveNotMet", 1, ["R"], 15, /only 10 MW can be held/],
+    ...["reserveNotMet", 1, ["R"], 15, /at most 10 MW can be held/],
+  ],
+  "a response time": [
+    alone([50], { rampUpMwPerHour: 60 }, { reserves: [{ id: "R", mw: 25, responseMinutes: 10 }] }),
+    ...["reserveNotMet", 0, ["R"], 15, /holds 10 MW: 15 MW short\. No unit holds more than it can ramp in 10 minutes/],
   ],
   "down reserve": [
     alone([50], { minMw: 45 }, { reserves: [{ id: "R", direction: "down", mw: 8 }] }),

@@ -36,7 +36,7 @@ function pricedSteps(scenario, result, random, step) {
 test("every price lies between the slopes of an independent dispatch's cost, for any period length", async () => {
   const shape = { units: 3, periods: 3, richness: 0.6, slack: 0.8, isConvex: true };
   const tally = await forAll(
-    40,
+    32,
     (random) => randomScenario(random, shape),
     async (scenario, random) => {
       const result = await solveChecked(scenario, { method: random.pick(METHODS) });

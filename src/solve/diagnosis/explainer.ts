@@ -62,9 +62,15 @@ export class Explainer {
     const provides = (index: number): boolean => products.some((k) => this.problem.units[index].reserveCapMw[k] > 0);
     const providers = courses.map((course, index) => (provides(index) ? course : undefined));
     const { ids, text } = this.#obstacles(whyNotMore, this.problem.reserves[products[0]].isUp ? providers : [], t);
+    const spareMw = this.capability.mostMw[t] - this.capability.demandMw[t];
+    const heldMw = rounded(requiredMw - amount);
+    const isCapacity = Math.abs(requiredMw - spareMw - amount) < 1e-4;
+    const cause = isCapacity ? `at most ${heldMw} MW can be held` : `the closest schedule found holds ${heldMw} MW`;
+    const minutes = isCapacity ? undefined : this.scenario.reserves?.[products[0]].responseMinutes;
+    const cap = minutes === undefined ? "" : ` No unit holds more than it can ramp in ${rounded(minutes)} minutes.`;
     const message =
-      `${this.#period(t)} needs ${rounded(requiredMw)} MW of reserve ${quoted(names)}, but with demand served only ` +
-      `${rounded(requiredMw - amount)} MW can be held: ${rounded(amount)} MW short.${text}`;
+      `${this.#period(t)} needs ${rounded(requiredMw)} MW of reserve ${quoted(names)}, but with demand served ` +
+      `${cause}: ${rounded(amount)} MW short.${cap}${text}`;
     return this.#finding("reserveNotMet", t, [...names, ...ids], amount, message);
   }
 
