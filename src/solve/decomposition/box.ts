@@ -9,7 +9,7 @@ const NEW_ROW_WIDTH = 0.2;
 /** Keeps the master's duals near the best ones so far, by selling each row's shortage and buying its excess. */
 export class Box {
   /** By row: how far its dual may stray, in typical prices. */
-  readonly #widths: number[] = [];
+  #widths: number[] = [];
 
   constructor(
     readonly master: Master,
@@ -34,6 +34,14 @@ export class Box {
 
   widenAllTo(width: number): void {
     for (const row of this.master.slacks.keys()) this.#widths[row] = Math.max(width, this.#widths[row]);
+  }
+
+  /** Returns a function that puts the box back where it is now. */
+  save(): () => void {
+    const [centre, widths] = [this.centre, [...this.#widths]];
+    return () => {
+      [this.centre, this.#widths] = [centre, [...widths]];
+    };
   }
 
   /** Sets the slacks' costs in the master. */

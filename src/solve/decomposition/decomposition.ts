@@ -10,7 +10,7 @@ import { Box } from "./box.js";
 import { branchByRegret } from "./branching.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
-import { dive } from "./dive.js";
+import { Dive } from "./dive.js";
 import { type FirstPrices, firstPrices } from "./first-prices.js";
 import { type Convergence, Generation } from "./generation.js";
 import { groupUnits } from "./groups.js";
@@ -82,7 +82,7 @@ export class Decomposition {
       if (convergence !== "converged") return convergence;
       search.enter("dive");
       mostWork = master.work + MOST_WORK.dive;
-      dive(generation);
+      new Dive(generation).run();
       return convergence;
     });
   }
