@@ -47,8 +47,8 @@ export class Core {
     }
   }
 
-  /** Returns the dive's last schedule, or none if the rows cannot be met or the search is over. */
-  solve(): Schedule | undefined {
+  /** Raises the bound. Returns the dive's last schedule: none without a dive, or if the rows cannot be met. */
+  solve(needsDive: boolean): Schedule | undefined {
     const { search, coupling } = this;
     search.enter("coreLp");
     for (;;) {
@@ -65,7 +65,10 @@ export class Core {
         const solution = solveLazily(solver, model);
         if (!solution || search.isOver()) return undefined;
         const step = this.#widen(model, solution);
-        return step === "converged" ? new CoreDive(search, solver, model, this.scale).from(solution) : step;
+        if (step !== "converged") return step;
+        return needsDive && !search.isOver()
+          ? new CoreDive(search, solver, model, this.scale).from(solution)
+          : undefined;
       });
       if (outcome !== "widened") return outcome;
     }

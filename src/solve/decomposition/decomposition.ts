@@ -55,12 +55,11 @@ export class Decomposition {
     // Line limits are dense rows, which make the master slower than the core.
     const convergence = search.grid.watchedLines.length > 0 ? "stopped" : this.#diveOnMaster(ascent, first);
     if ((convergence === "unbalanced" && !search.best) || search.isOver()) return this;
-    let guide = search.best?.schedule;
-    if (convergence !== "converged" || !guide || unitPeriodsOf(search.problem) > SMALL_UNIT_PERIODS) {
-      const core = new Core(search, coupling, program, this.#duals, first.scale);
-      guide = core.solve() ?? guide;
-      this.#duals = core.duals;
-    }
+
+    const core = new Core(search, coupling, program, this.#duals, first.scale);
+    const needsDive = !search.best || unitPeriodsOf(search.problem) > SMALL_UNIT_PERIODS;
+    const guide = core.solve(needsDive) ?? search.best?.schedule;
+    this.#duals = core.duals;
     if (!guide || search.isOver()) return this;
 
     search.enter("coreMilp");
