@@ -21,6 +21,8 @@ import { Regrets } from "./regret.js";
 const MOST_WORK = { master: 3e6, masterPerUnitPeriod: 15, dive: 9e6 };
 /** In typical prices. */
 const BOX_WIDTH = { cold: 0.05, warm: 0.01 };
+/** For one dive after another: see `Dive`. */
+const HASTES = [0.25, 0, 0.6];
 /** Up to this size, HiGHS improves the master's schedule sooner than a dive on the core does. */
 const SMALL_UNIT_PERIODS = 5000;
 
@@ -53,7 +55,7 @@ export class Decomposition {
     if (search.isOver()) return this;
 
     // Line limits are dense rows, which make the master slower than the core.
-    const convergence = search.grid.watchedLines.length > 0 ? "stopped" : this.#diveOnMaster(ascent, first);
+    const convergence = search.grid.watchedLines.length > 0 ? "stopped" : this.#diveWhileNear(ascent, first);
     if ((convergence === "unbalanced" && !search.best) || search.isOver()) return this;
 
     const core = new Core(search, coupling, program, this.#duals, first.scale);
@@ -67,7 +69,19 @@ export class Decomposition {
     return this;
   }
 
-  #diveOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
+  /** A dive that just misses the gap is followed by others: quicker than branching, unless that is on a few counts. */
+  #diveWhileNear(ascent: Ascent, first: FirstPrices): Convergence {
+    const { search } = this;
+    let convergence: Convergence = "stopped";
+    const hasFewKinds = 4 * this.#coupling.groups.length <= search.problem.units.length;
+    for (const haste of hasFewKinds ? HASTES.slice(0, 1) : HASTES) {
+      convergence = this.#diveOnMaster({ ...ascent, duals: this.#duals ?? ascent.duals }, first, haste);
+      if (convergence !== "converged" || search.isOver() || search.gap > 2 * search.targetGap) break;
+    }
+    return convergence;
+  }
+
+  #diveOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices, haste: number): Convergence {
     const { search } = this;
     search.enter("master");
     return Solver.use(search.clock, (solver) => {
@@ -81,7 +95,7 @@ export class Decomposition {
       if (convergence !== "converged") return convergence;
       search.enter("dive");
       mostWork = master.work + MOST_WORK.dive;
-      new Dive(generation).run();
+      new Dive(generation, haste).run();
       return convergence;
     });
   }

@@ -10,8 +10,6 @@ import { RoundingGuess } from "./rounding-guess.js";
 const MOST_PRICING_ROUNDS = 6;
 /** In typical prices. In a narrower box, missing a row looks cheaper than any unit that could meet it. */
 const LEAST_BOX_WIDTH = 0.1;
-/** What all doubts together may cost without a look at their other choices. New doubts follow, so it is not all. */
-const SHARE_OF_ALLOWANCE = 0.25;
 /** A single step that costs more than this has its other choices priced in full too. */
 const COSTLY_SHARE_OF_ALLOWANCE = 0.3;
 
@@ -30,7 +28,11 @@ export class Dive {
   #pricedAt = Infinity;
   #isStopped = false;
 
-  constructor(readonly generation: Generation) {}
+  /** `haste` is the share of the allowance that all doubts together may cost without a look at their other choices. */
+  constructor(
+    readonly generation: Generation,
+    readonly haste: number,
+  ) {}
 
   run(): void {
     const { generation } = this;
@@ -52,7 +54,7 @@ export class Dive {
         guess.learn(addedMw, rounded && rounded.cost - cost);
       }
       const [allowance, share] = [guess.allowanceAt(cost), doubts[0].mw / total(doubts.map(({ mw }) => mw))];
-      const [cheap, costly] = [SHARE_OF_ALLOWANCE * share * allowance, COSTLY_SHARE_OF_ALLOWANCE * allowance];
+      const [cheap, costly] = [this.haste * share * allowance, COSTLY_SHARE_OF_ALLOWANCE * allowance];
       this.#settle(choicesFor(generation, doubts[0]), cost + cheap, cost + costly);
     }
   }
