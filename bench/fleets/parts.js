@@ -94,7 +94,10 @@ export const parts = {
   async networks({ baseline, case118 }) {
     if (existsSync(case118)) {
       await measure("case118-initcond", read(case118), TIGHT, { baseline });
-      await measure("case118-initcond with line limits", withLineLimits(read(case118), 10), TIGHT, { baseline });
+      await measure("case118-initcond with line limits", withLineLimits(read(case118), 10), TIGHT, {
+        baseline,
+        capSeconds: 120,
+      });
     } else console.log("Skipped case118: give its file with --case118.");
     const generated = generatedNetwork({ rows: 40, columns: 50, unitCount: 500, seed: 1 });
     const { result } = await measure("2,000 buses, 500 units, N-1", generated, { gap: 0.005 });

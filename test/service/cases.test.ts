@@ -4,9 +4,7 @@ import { jobSchema } from "../../src/jobs/job.js";
 import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
 
 const casesDir = new URL("../cases/", import.meta.url);
-/** The service cannot change an answer, so the slow cases are left to test/solve. */
-const SLOW = /mixed|ten-unit-day/;
-const FOLDERS = { embedded: ["edge", "textbook"], redis: ["market"] };
+const FOLDERS = { embedded: ["edge", "textbook"], redis: ["market", "mixed"] };
 const namesIn = (folder) => readdirSync(new URL(folder, casesDir)).map((name) => `${folder}/${name}`);
 
 onEachBackend((backend) => {
@@ -16,7 +14,7 @@ onEachBackend((backend) => {
     api = apiAt((await sandbox.stack(backend)).url);
   });
 
-  const names = FOLDERS[backend].flatMap(namesIn).filter((name) => !SLOW.test(name));
+  const names = FOLDERS[backend].flatMap(namesIn);
   test.each(names)("%s gives its answer over HTTP", async (name) => {
     const { scenario, expect: expected } = JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
     const job = await api.solve({ scenario, options: { gap: 1e-6 } });
