@@ -28,13 +28,15 @@ export async function measure(name, scenario, options, { baseline, base, capSeco
     `cost ${totalCost.toFixed(1)}`.padEnd(17),
     `gap ${percent(gap)}`,
     `${run.seconds.toFixed(2)} s`.padStart(9),
+    (run.warmSeconds ? `warm ${run.warmSeconds.toFixed(2)} s` : "").padEnd(11),
     `${run.peakMb.toFixed(0)} MB`.padStart(8),
   ];
   if (baseline) {
     const native = await baseline.solve(scenario, options.gap, capSeconds);
     Object.assign(run, { ratio: native.seconds / run.seconds, isCapped: native.isCapped });
     const over = native.isCapped ? "over " : "";
-    const ratio = outcome === "optimal" ? `, ${over}${run.ratio.toFixed(1)}x` : "";
+    const warm = run.warmSeconds ? `, warm ${(native.seconds / run.warmSeconds).toFixed(1)}x` : "";
+    const ratio = outcome === "optimal" ? `, ${over}${run.ratio.toFixed(1)}x${warm}` : "";
     figures.push(`baseline ${over}${native.seconds.toFixed(1)} s (gap ${percent(native.gap)})${ratio}`);
   }
   console.log(figures.join("  "));

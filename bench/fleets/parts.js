@@ -7,6 +7,8 @@ import { largestUnitOut, overPeriods, read, withBatteries, withCopies, withDisti
 const SMALL_SET = "rts_gmlc";
 const TIGHT = { gap: 0.001 };
 const times = (ratio) => `${ratio.toFixed(2)}x`;
+/** Two short solves are compared warm, where compiling adds no noise. */
+const timeRatio = (a, b) => (a.warmSeconds && b.warmSeconds ? a.warmSeconds / b.warmSeconds : a.seconds / b.seconds);
 const sum = (values) => values.reduce((all, value) => all + value, 0);
 
 function filesOf({ sets }, set) {
@@ -73,15 +75,13 @@ export const parts = {
   async extras(bench) {
     for (const set of ["ca", "ferc"]) {
       const ratios = { pricing: [], batteries: [] };
-      for (const { name, path } of filesOf(bench, set)) {
+      for (const { name, path } of filesOf(bench, set).slice(0, set === "ca" ? Infinity : 2)) {
         const scenario = read(path);
         const priced = await measure(name, scenario, TIGHT);
         const unpriced = await measure("  no pricing", scenario, { ...TIGHT, pricing: "none" });
-        ratios.pricing.push(priced.seconds / unpriced.seconds);
+        ratios.pricing.push(timeRatio(priced, unpriced));
         if (set !== "ca") continue;
-        ratios.batteries.push(
-          (await measure("  ten batteries", withBatteries(scenario, 10), TIGHT)).seconds / priced.seconds,
-        );
+        ratios.batteries.push(timeRatio(await measure("  ten batteries", withBatteries(scenario, 10), TIGHT), priced));
       }
       for (const [extra, values] of Object.entries(ratios).filter(([, values]) => values.length > 0)) {
         console.log(
@@ -91,9 +91,13 @@ export const parts = {
     }
   },
 
+  async case118({ baseline, case118 }) {
+    if (existsSync(case118)) await measure("case118-initcond", read(case118), TIGHT, { baseline });
+    else console.log("Skipped: give the file with --case118.");
+  },
+
   async networks({ baseline, case118 }) {
     if (existsSync(case118)) {
-      await measure("case118-initcond", read(case118), TIGHT, { baseline });
       await measure("case118-initcond with line limits", withLineLimits(read(case118), 10), TIGHT, {
         baseline,
         capSeconds: 120,
@@ -128,7 +132,7 @@ export const parts = {
       const { result: base } = await measure(name, scenario, TIGHT);
       const variant = applyChanges(scenario, largestUnitOut(scenario, base, 11));
       const cold = await measure("  largest unit out, from scratch", variant, TIGHT);
-      ratios.push(cold.seconds / (await measure("  largest unit out, as a variant", variant, TIGHT, { base })).seconds);
+      ratios.push(timeRatio(cold, await measure("  largest unit out, as a variant", variant, TIGHT, { base })));
     }
     if (ratios.length > 0)
       console.log(`Variants: ${times(geometricMean(ratios))} as fast, at least ${times(Math.min(...ratios))}`);

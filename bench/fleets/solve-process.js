@@ -3,6 +3,9 @@ import { solve } from "../../dist/index.js";
 import { solverHeapBytes } from "../../dist/solve/highs.js";
 import { warmUp } from "../../dist/solve/solve.js";
 
+/** A short first solve is slowed by compiling the code, which a worker that has done such work no longer pays for. */
+const MOST_COLD_SECONDS_TO_REPEAT = 10;
+
 process.once("message", async (text) => {
   const { scenario, options, base } = JSON.parse(text);
   await warmUp();
@@ -10,9 +13,13 @@ process.once("message", async (text) => {
   const onProgress = ({ windowsDone }) => {
     if (windowsDone !== undefined) heapMbByWindow[windowsDone] = solverHeapBytes() / 2 ** 20;
   };
-  const startedMs = performance.now();
-  const result = await solve(scenario, options, { base, onProgress });
-  const seconds = (performance.now() - startedMs) / 1000;
+  const timed = async () => {
+    const startedMs = performance.now();
+    const result = await solve(scenario, options, { base, onProgress });
+    return { result, seconds: (performance.now() - startedMs) / 1000 };
+  };
+  const { result, seconds } = await timed();
   const peakMb = process.resourceUsage().maxRSS / 1024;
-  process.send({ result, seconds, peakMb, heapMbByWindow }, () => process.disconnect());
+  const warmSeconds = seconds < MOST_COLD_SECONDS_TO_REPEAT ? (await timed()).seconds : undefined;
+  process.send({ result, seconds, warmSeconds, peakMb, heapMbByWindow }, () => process.disconnect());
 });
