@@ -66,6 +66,8 @@ export class Solver {
   /** HiGHS calls a model without columns empty, whatever its rows ask for. */
   #isZeroAllowed = true;
   #constantCost = 0;
+  /** Whether HiGHS made the last solve. If not, its figures are stale or were never set. */
+  #hasRun = false;
 
   private constructor(readonly clock: Clock) {
     if (!highs) throw new Error("HiGHS is not loaded yet.");
@@ -189,12 +191,13 @@ export class Solver {
         if (watcher.onBounds(mip_dual_bound, mip_primal_bound)) event.interrupt();
       },
     });
-    const hasBound = status === "optimal" || (status === "stopped" && this.#model.info.get("mip_node_count") >= 0);
+    const hasBound =
+      this.#hasRun && (status === "optimal" || (status === "stopped" && this.#model.info.get("mip_node_count") >= 0));
     return { status, lowerBound: hasBound ? Number(this.#model.info.get("mip_dual_bound")) : -Infinity };
   }
 
   get hasSolution(): boolean {
-    return this.columnCount === 0 || this.#model.info.get("primal_solution_status") === 2;
+    return this.columnCount === 0 || (this.#hasRun && this.#model.info.get("primal_solution_status") === 2);
   }
 
   solution(): Solution {
@@ -220,13 +223,16 @@ export class Solver {
 
   #run(callbacks?: HighsCallbackMap): Status {
     this.clock.noteModel(this.columnCount, this.rowCount);
+    this.#hasRun = false;
     if (this.columnCount === 0) return this.#isZeroAllowed ? "optimal" : "infeasible";
     if (this.clock.isUp()) return "stopped";
     this.#model.zeroAllClocks();
     this.#model.options.set("time_limit", this.clock.secondsLeft + 1e-3);
     const startedAt = performance.now();
     try {
-      return STATUS_BY_CODE[this.#model.run(callbacks).modelStatus] ?? "failed";
+      const { modelStatus } = this.#model.run(callbacks);
+      this.#hasRun = true;
+      return STATUS_BY_CODE[modelStatus] ?? "failed";
     } catch (error) {
       if (highs && error instanceof highs.errors.HighsError) return "failed";
       throw error;

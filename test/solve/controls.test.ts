@@ -30,6 +30,23 @@ describe.each(METHODS)("the %s method", (method) => {
     expect([...outcomes]).toEqual(["noSolution", "schedule"]);
   });
 
+  test("gives no made-up bound when it is stopped early", async () => {
+    const units = [-10, 5].map((marginalCost) => ({
+      id: `${marginalCost}`,
+      minMw: 10,
+      maxMw: 100,
+      marginalCost,
+      startupCost: 1,
+    }));
+    const scenario = { demandMw: [50], units };
+    const results = [await solve(scenario, { method, timeLimitSeconds: 1e-9 })];
+    for (let polls = 0; polls < 12; polls++) {
+      let left = polls;
+      results.push(await solve(scenario, { method }, { shouldStop: () => left-- <= 0 }));
+    }
+    for (const { lowerBound } of results) expect(lowerBound ?? -Infinity).toBeLessThanOrEqual(-499);
+  });
+
   test("ends at the time limit with what it has, and every incumbent is verified", async () => {
     const scenario = plausibleFleet(150, 48);
     const incumbents = [];
