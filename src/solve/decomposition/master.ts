@@ -5,6 +5,8 @@ import type { Coupling } from "./coupling.js";
 
 const NO_WEIGHT = 1e-9;
 const NO_ENTRY = 1e-9;
+const DUAL_SIMPLEX = { simplex_strategy: 1 };
+const PRIMAL_SIMPLEX = { simplex_strategy: 4 };
 
 /** The Dantzig–Wolfe master LP: the system's rows, and for each block of units a mix of the plans seen so far. */
 export class Master {
@@ -21,6 +23,8 @@ export class Master {
   /** By row and by column of the coupling, stand-ins left out. */
   readonly #rows: number[] = [];
   readonly #systemColumns: Column[] = [];
+  /** New plans and costs leave the last solution feasible, which suits the primal simplex. New bounds suit the dual. */
+  #isStillFeasible = false;
 
   /** Takes a first plan for each group. */
   constructor(
@@ -37,7 +41,9 @@ export class Master {
   }
 
   solve(): boolean {
-    if (this.solver.solveLp() !== "optimal") return false;
+    this.solver.setOptions(this.#isStillFeasible ? PRIMAL_SIMPLEX : DUAL_SIMPLEX);
+    this.#isStillFeasible = this.solver.solveLp() === "optimal";
+    if (!this.#isStillFeasible) return false;
     this.work += this.solver.iterationCount * this.slacks.size;
     const { objective, values, duals } = this.solver.solution();
     [this.objective, this.#values] = [objective, values];
@@ -134,6 +140,7 @@ export class Master {
   loadNewRows(): void {
     const { coupling, solver } = this;
     const { milp, standInCount } = coupling;
+    this.#isStillFeasible = false;
     const [firstColumn, firstRow] = [standInCount + this.#systemColumns.length, this.#rows.length];
     solver.addColumns(milp.cost.slice(firstColumn), milp.lower.slice(firstColumn), milp.upper.slice(firstColumn));
     while (standInCount + this.#systemColumns.length < milp.columnCount) {
@@ -222,6 +229,7 @@ export class Master {
 
   #setCount(block: Block, count: number): void {
     block.count = count;
+    this.#isStillFeasible = false;
     if (block.row !== undefined) this.solver.setRowBounds(block.row, leastWeightOf(block), count);
   }
 }
