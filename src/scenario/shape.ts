@@ -42,6 +42,8 @@ function describe(issue: Issue, value: unknown): string {
       if (typeof value !== "number") return issue.minimum === 1 ? "Must not be empty." : `${issue.message}.`;
       return `Must be ${issue.inclusive ? "at least" : "above"} ${issue.minimum}, but is ${value}.`;
     case "too_big":
+      if (typeof value === "string") return `Must have at most ${issue.maximum} characters, but has ${value.length}.`;
+      if (Array.isArray(value)) return `Must have at most ${issue.maximum} entries, but has ${value.length}.`;
       if (typeof value !== "number") return `${issue.message}.`;
       return `Must be ${issue.inclusive ? "at most" : "below"} ${issue.maximum}, but is ${value}.`;
     case "invalid_format":
