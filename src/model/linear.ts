@@ -13,15 +13,21 @@ export class Combination {
 /** A linear expression. One that holds no variable is a plain number, so what is fixed adds nothing to a model. */
 export type Linear = number | Variable | Combination;
 
+/** It may keep `parts`, so they must not change afterwards. */
 export function sum(parts: Linear[]): Linear {
   let constant = 0;
-  const varying: Linear[] = [];
-  for (const part of parts) {
+  let varyingCount = 0;
+  let varying: Linear = 0;
+  for (let k = 0; k < parts.length; k++) {
+    const part = parts[k];
     if (typeof part === "number") constant += part;
-    else varying.push(part);
+    else {
+      varying = part;
+      varyingCount++;
+    }
   }
-  if (constant !== 0 || varying.length === 0) varying.push(constant);
-  return varying.length === 1 ? varying[0] : new Combination(varying);
+  if (varyingCount === 0) return constant;
+  return varyingCount === 1 && constant === 0 ? varying : new Combination(parts);
 }
 
 export function plus(...parts: Linear[]): Linear {
@@ -35,7 +41,8 @@ export function times(factor: number, value: Linear): Linear {
 }
 
 export function minus(value: Linear, ...taken: Linear[]): Linear {
-  return sum([value, times(-1, sum(taken))]);
+  const less = times(-1, sum(taken));
+  return less === 0 ? value : sum([value, less]);
 }
 
 /** The entries of the `count` periods that end with `t`. */

@@ -23,6 +23,7 @@ export class Milp {
   // The expression being flattened.
   readonly #coefficients: number[] = [];
   readonly #columns: number[] = [];
+  #termCount = 0;
   #constant = 0;
 
   /** With `elasticCost`, a row with a dual may be missed, at that price for each MW. */
@@ -78,6 +79,7 @@ export class Milp {
 
   /** `left ≤ right`. It becomes a bound if it holds one variable, and is left out if it cannot bind. */
   atMost(left: Linear, right: Linear): void {
+    if (typeof left === "number" && typeof right === "number" && left <= right) return;
     const start = this.#flatten(left, right);
     const limit = -this.#constant;
     const { entryColumns, entryValues, lower, upper } = this;
@@ -89,7 +91,12 @@ export class Milp {
     const isBound = entryColumns.length === start + 1;
     if (canBind && !(isBound && this.#tighten(entryColumns[start], entryValues[start], limit))) {
       this.#endRow(-Infinity, limit);
-    } else entryColumns.length = entryValues.length = start;
+      return;
+    }
+    while (entryColumns.length > start) {
+      entryColumns.pop();
+      entryValues.pop();
+    }
   }
 
   equal(left: Linear, right: Linear): void {
@@ -134,14 +141,15 @@ export class Milp {
     this.#constant = 0;
     this.#gather(left, 1);
     this.#gather(right, -1);
-    for (const column of this.#columns) {
+    for (let k = 0; k < this.#termCount; k++) {
+      const column = this.#columns[k];
       if (Math.abs(this.#coefficients[column]) > NEGLIGIBLE) {
         this.entryColumns.push(column);
         this.entryValues.push(this.#coefficients[column]);
       }
       this.#coefficients[column] = 0;
     }
-    this.#columns.length = 0;
+    this.#termCount = 0;
     return start;
   }
 
@@ -151,7 +159,7 @@ export class Milp {
       const { parts, weights } = expression;
       for (let k = 0; k < parts.length; k++) this.#gather(parts[k], weights ? factor * weights[k] : factor);
     } else {
-      if (this.#coefficients[expression.column] === 0) this.#columns.push(expression.column);
+      if (this.#coefficients[expression.column] === 0) this.#columns[this.#termCount++] = expression.column;
       this.#coefficients[expression.column] += factor;
     }
   }

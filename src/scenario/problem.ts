@@ -128,11 +128,17 @@ export function topMwOf(unit: Unit, t: number, isStart: boolean, isLast: boolean
   return Math.min(unit.maxMw[t], isStart ? unit.startupLimitMw : Infinity, isLast ? unit.shutdownLimitMw : Infinity);
 }
 
-/** Whether a ramp limit can bind between this period and the one before, both on. */
-export function rampsCanBind(unit: Unit, t: number): { up: boolean; down: boolean } {
-  const [leastMw, mostMw] = t > 0 ? [unit.minMw[t - 1], unit.maxMw[t - 1]] : [unit.initialMw, unit.initialMw];
-  if (leastMw === undefined || mostMw === undefined || unit.status[t] === 0 || unit.status[t - 1] === 0) {
-    return { up: false, down: false };
-  }
-  return { up: leastMw + unit.rampUpMw < unit.maxMw[t], down: mostMw - unit.rampDownMw > unit.minMw[t] };
+/** Whether the ramp limit can bind between this period and the one before, both on. */
+export function rampUpCanBind(unit: Unit, t: number): boolean {
+  const leastMw = t > 0 ? unit.minMw[t - 1] : (unit.initialMw ?? Infinity);
+  return mayStayOn(unit, t) && leastMw + unit.rampUpMw < unit.maxMw[t];
+}
+
+export function rampDownCanBind(unit: Unit, t: number): boolean {
+  const mostMw = t > 0 ? unit.maxMw[t - 1] : (unit.initialMw ?? -Infinity);
+  return mayStayOn(unit, t) && mostMw - unit.rampDownMw > unit.minMw[t];
+}
+
+function mayStayOn({ status }: Unit, t: number): boolean {
+  return status[t] !== 0 && (t === 0 || status[t - 1] !== 0);
 }

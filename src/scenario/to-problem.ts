@@ -27,8 +27,9 @@ export function toProblem(scenario: Scenario): Problem {
     ...horizon,
     demandMw: busDemandOf(scenario),
     units: scenario.units.map((unit) => ({
-      ...toUnit(unit, horizon),
+      // A literal that opens with a spread gets a hidden class of its own in V8, which makes every read of it slow.
       bus: busOf(unit.bus),
+      ...toUnit(unit, horizon),
       budgetRates: ratesOf(unit.id),
       reserveCapMw: reserves.map(({ direction, responseMinutes }, product) => {
         const ramp = direction === "down" ? unit.rampDownMwPerHour : unit.rampUpMwPerHour;

@@ -16,7 +16,8 @@ export function addCommitment(milp: Milp, unit: Unit, status: ArrayLike<number>)
   for (let t = 0; t < status.length; t++) {
     const on = status[t] === FREE ? milp.binary() : status[t];
     const rise = minus(on, before);
-    let [start, stop]: Linear[] = [0, 0];
+    let start: Linear = 0;
+    let stop: Linear = 0;
     if (before === 0 || on === 1) start = rise;
     else if (before === 1 || on === 0) stop = minus(before, on);
     else {
@@ -35,10 +36,19 @@ export function addCommitment(milp: Milp, unit: Unit, status: ArrayLike<number>)
 
 /** A start in the last `minUp` periods keeps the unit on now, and likewise for stops (Rajan and Takriti, 2005). */
 export function addMinUpAndDownTimes(milp: Milp, unit: Unit, { on, start, stop }: Commitment): void {
-  for (const t of on.keys()) {
-    milp.atMost(sum(lastPeriods(start, t, unit.minUpPeriods)), on[t]);
-    milp.atMost(sum(lastPeriods(stop, t, unit.minDownPeriods)), minus(1, on[t]));
+  let [lastStart, lastStop] = [-Infinity, -Infinity];
+  for (let t = 0; t < on.length; t++) {
+    if (start[t] !== 0) lastStart = t;
+    if (stop[t] !== 0) lastStop = t;
+    if (t - lastStart < unit.minUpPeriods) milp.atMost(sum(lastPeriods(start, t, unit.minUpPeriods)), on[t]);
+    if (t - lastStop < unit.minDownPeriods)
+      milp.atMost(sum(lastPeriods(stop, t, unit.minDownPeriods)), minus(1, on[t]));
   }
+}
+
+/** Whether the unit is sure to be on in this period, and neither to start in it nor to stop after it. */
+export function isSteady({ on, start, stop }: Commitment, t: number): boolean {
+  return on[t] === 1 && start[t] === 0 && (stop[t + 1] ?? 0) === 0;
 }
 
 export function addMaxStarts(milp: Milp, unit: Unit, { start }: Commitment): void {

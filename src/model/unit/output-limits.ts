@@ -51,29 +51,22 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
   for (const t of on.keys()) {
     if (on[t] === 0) continue;
     const [minMw, maxMw] = [unit.minMw[t], unit.maxMw[t]];
-    const cutsAlong = (
-      limitMw: number,
-      rampMw: number,
-      count: number,
-      eventAt: (steps: number) => Linear,
-    ): Linear[] => {
-      const cuts: Linear[] = [];
-      for (let steps = 0, capMw = limitMw; steps < count && capMw < maxMw; steps++, capMw += rampMw) {
-        cuts.push(times(cutOff(capMw, minMw, maxMw), eventAt(steps)));
-      }
-      return cuts;
-    };
-    const [sinceStart, untilStop] = [
-      Math.min(unit.minUpPeriods - 1, t + 1),
-      Math.min(unit.minUpPeriods, on.length - t - 1),
-    ];
-    const afterStart = cutsAlong(unit.startupLimitMw, unit.rampUpMw, sinceStart, (steps) => start[t - steps]);
-    const beforeStop = cutsAlong(unit.shutdownLimitMw, unit.rampDownMw, untilStop, (steps) => stop[t + 1 + steps]);
-    const [topMw, rangeMw] = [plus(output.aboveMw[t], output.upMw[t]), times(maxMw - minMw, on[t])];
+    const sinceStart = Math.min(unit.minUpPeriods - 1, t + 1);
+    const untilStop = Math.min(unit.minUpPeriods, on.length - t - 1);
+    const afterStart: Linear[] = [];
+    for (let k = 0, capMw = unit.startupLimitMw; k < sinceStart && capMw < maxMw; k++, capMw += unit.rampUpMw) {
+      afterStart.push(times(cutOff(capMw, minMw, maxMw), start[t - k]));
+    }
+    const beforeStop: Linear[] = [];
+    for (let k = 0, capMw = unit.shutdownLimitMw; k < untilStop && capMw < maxMw; k++, capMw += unit.rampDownMw) {
+      beforeStop.push(times(cutOff(capMw, minMw, maxMw), stop[t + 1 + k]));
+    }
+    const topMw = plus(output.aboveMw[t], output.upMw[t]);
+    const rangeMw = times(maxMw - minMw, on[t]);
 
     if (afterStart.length > 1) milp.atMost(topMw, minus(rangeMw, sum(afterStart), beforeStop[0] ?? 0));
     else capWhileOn(milp, unit, commitment, t, topMw, minMw, maxMw);
-    if (sum(beforeStop.slice(1)) !== 0) {
+    if (beforeStop.some((cut, k) => k > 0 && cut !== 0)) {
       const sameRunImpossible = afterStart.slice(0, unit.minUpPeriods - beforeStop.length);
       milp.atMost(output.aboveMw[t], minus(rangeMw, sum(beforeStop), sum(sameRunImpossible)));
     }

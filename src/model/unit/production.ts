@@ -1,8 +1,8 @@
-import type { Curve } from "../../scenario/curve.js";
+import { type Curve, isConvex } from "../../scenario/curve.js";
 import type { Unit } from "../../scenario/problem.js";
 import { type Linear, minus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
-import type { Commitment } from "./commitment.js";
+import { type Commitment, isSteady } from "./commitment.js";
 import { capWhileOn } from "./output-limits.js";
 
 /**
@@ -14,14 +14,12 @@ export function addProduction(milp: Milp, unit: Unit, commitment: Commitment, ne
     if (on === 0) return 0;
     const curve = unit.curves[t];
     milp.addCost(curve.cost[0], on);
-    const segments = curve.slope.map((slope, k) => {
-      const [fromMw, toMw] = [curve.mw[k], curve.mw[k + 1]];
-      const segment = milp.variable(0, toMw - fromMw, slope);
-      // A lone segment is all of the output, which has limits of its own.
-      if (curve.slope.length > 1) capWhileOn(milp, unit, commitment, t, segment, fromMw, toMw);
-      return segment;
-    });
-    addFillingOrder(milp, curve, segments, on, nearMw?.[t]);
+    const segments = curve.slope.map((slope, k) => milp.variable(0, curve.mw[k + 1] - curve.mw[k], slope));
+    // A lone segment is all of the output, which has limits of its own.
+    if (segments.length > 1 && !isSteady(commitment, t)) {
+      for (const [k, mw] of segments.entries()) capWhileOn(milp, unit, commitment, t, mw, curve.mw[k], curve.mw[k + 1]);
+    }
+    if (!isConvex(curve)) addFillingOrder(milp, curve, segments, on, nearMw?.[t]);
     return sum(segments);
   });
 }
@@ -31,7 +29,6 @@ function addFillingOrder(milp: Milp, { mw, slope }: Curve, segments: Linear[], o
   let [first, isEntered] = [0, on];
   for (let end = 1; end <= slope.length; end++) {
     if (end < slope.length && slope[end] >= slope[end - 1]) continue;
-    if (first === 0 && end === slope.length) return;
     const isFull = end === slope.length ? 0 : nearMw === undefined ? milp.binary() : Number(nearMw > mw[end] + 1e-7);
     for (let k = first; k < end; k++) {
       milp.atMost(times(mw[k + 1] - mw[k], isFull), segments[k]);

@@ -1,4 +1,4 @@
-import { rampsCanBind, type Unit } from "../../scenario/problem.js";
+import { rampDownCanBind, rampUpCanBind, type Unit } from "../../scenario/problem.js";
 import { minus, plus, times } from "../linear.js";
 import type { Milp } from "../milp.js";
 import type { Commitment } from "./commitment.js";
@@ -11,7 +11,7 @@ import type { Output } from "./output-limits.js";
 export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitment, output: Output): void {
   const { minMw, maxMw } = unit;
   for (const t of on.keys()) {
-    const canBind = rampsCanBind(unit, t);
+    const canBind = { up: rampUpCanBind(unit, t), down: rampDownCanBind(unit, t) };
     if (on[t] === 0 || on[t - 1] === 0 || !(canBind.up || canBind.down)) continue;
     const staysOn = minus(on[t], start[t]);
     const riseMw = minus(output.aboveMw[t], output.aboveMw[t - 1] ?? 0);

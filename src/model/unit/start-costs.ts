@@ -14,6 +14,7 @@ interface Rest {
 /** Start tiers by matching each start to the stop before it (Knueven, Ostrowski and Watson, 2020). */
 export function addStartAndStopCosts(milp: Milp, unit: Unit, { start, stop }: Commitment): void {
   milp.addCost(unit.shutdownCost, sum(stop));
+  if (start.every((happens) => happens === 0)) return;
   const { restartCost, firstStartCost, minDownPeriods } = unit;
   const rests = stop.map((happens, periodIndex): Rest => {
     return { periodIndex, happens, costs: restartCost, shortestPeriods: minDownPeriods };

@@ -1,8 +1,16 @@
 import { costOn } from "../../scenario/curve.js";
-import { entryOrLast, isNeeded, type Problem, type Reserve, rampsCanBind, type Unit } from "../../scenario/problem.js";
-import { type Linear, minus, plus, sum, times } from "../linear.js";
+import {
+  entryOrLast,
+  isNeeded,
+  type Problem,
+  type Reserve,
+  rampDownCanBind,
+  rampUpCanBind,
+  type Unit,
+} from "../../scenario/problem.js";
+import { type Linear, minus, plus, times } from "../linear.js";
 import type { Milp } from "../milp.js";
-import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
+import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment, isSteady } from "./commitment.js";
 import { addOutputLimits } from "./output-limits.js";
 import { addProduction } from "./production.js";
 import { addRamping } from "./ramping.js";
@@ -32,13 +40,15 @@ export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction
 
   const aboveMw = addProduction(milp, unit, commitment, restriction?.nearMw);
   const reserveMw = addReserveShares(milp, unit, reserves, commitment, aboveMw);
-  const held = (isUp: boolean): Linear[] =>
-    aboveMw.map((_, t) => sum(reserves.map((reserve, k) => (reserve.isUp === isUp ? (reserveMw[k]?.[t] ?? 0) : 0))));
+  const held = (isUp: boolean): Linear[] => {
+    const shares = reserveMw.filter((mw, product) => mw && reserves[product].isUp === isUp);
+    return aboveMw.map((_, t) => shares.reduce((all: Linear, mw) => plus(all, mw?.[t] ?? 0), 0));
+  };
   const output = { aboveMw, upMw: held(true), downMw: held(false) };
   addOutputLimits(milp, unit, commitment, output);
   addRamping(milp, unit, commitment, output);
 
-  return { ...commitment, mw: commitment.on.map((isOn, t) => plus(times(unit.minMw[t], isOn), aboveMw[t])), reserveMw };
+  return { mw: commitment.on.map((isOn, t) => plus(times(unit.minMw[t], isOn), aboveMw[t])), reserveMw, ...commitment };
 }
 
 /** A unit that is off, and stays off. */
@@ -53,18 +63,18 @@ function addReserveShares(
   milp: Milp,
   unit: Unit,
   reserves: Reserve[],
-  { on, start, stop }: Commitment,
+  commitment: Commitment,
   aboveMw: Linear[],
 ): Supply["reserveMw"] {
   return reserves.map((reserve, product) => {
     const capMw = unit.reserveCapMw[product];
     if (capMw === 0) return undefined;
     const hasRival = reserves.some(({ isUp }, k) => k !== product && isUp === reserve.isUp && unit.reserveCapMw[k] > 0);
-    return on.map((isOn, t) => {
+    return commitment.on.map((isOn, t) => {
       if (isOn === 0 || !isNeeded(reserve, t)) return 0;
       const rangeMw = unit.maxMw[t] - unit.minMw[t];
-      const isSteady = isOn === 1 && start[t] === 0 && (stop[t + 1] ?? 0) === 0;
-      if (!isSteady || hasRival || capMw < rangeMw || rampsCanBind(unit, t)[reserve.isUp ? "up" : "down"]) {
+      const isRampBound = reserve.isUp ? rampUpCanBind(unit, t) : rampDownCanBind(unit, t);
+      if (!isSteady(commitment, t) || hasRival || capMw < rangeMw || isRampBound) {
         const heldMw = milp.variable(0, Math.min(capMw, rangeMw));
         // Otherwise the relaxation would let a unit that is partly on hold the whole of its cap.
         if (capMw < rangeMw) milp.atMost(heldMw, times(capMw, isOn));

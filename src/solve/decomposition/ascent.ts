@@ -1,4 +1,3 @@
-import { total } from "../../scenario/fields.js";
 import type { Search } from "../search.js";
 import type { Plan } from "../unit-program/priced-unit.js";
 import type { UnitProgram } from "../unit-program/unit-program.js";
@@ -36,22 +35,19 @@ export function ascend(
     .flat()
     .filter((row) => row !== undefined);
   const isIdle = storageColumns(coupling);
-  let best: (Ascent & { merit: number }) | undefined;
+  let best = { duals, merit: -Infinity };
 
   for (let round = 0; round < roundCount; round++) {
     const activity = new Float64Array(duals.length);
-    const netCosts: number[] = [];
-    const plans = coupling.groups.map((group) => {
-      netCosts.push(group.members.length * program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost());
-      const plan = program.plan();
-      coupling.addActivity(activity, group, plan, group.members.length);
-      return plan;
-    });
-    const bound = total(netCosts) + coupling.boundWithoutUnits(duals);
+    let bound = coupling.boundWithoutUnits(duals);
+    for (const group of coupling.groups) {
+      bound += group.members.length * program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost();
+      coupling.addActivity(activity, group, program.draft(), group.members.length);
+    }
     if (bound === Infinity) return undefined;
     search.raiseBound(bound);
     const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
-    if (!best || merit > best.merit) best = { duals: duals.slice(), plans, merit };
+    if (merit > best.merit) best = { duals: duals.slice(), merit };
     if (search.isOver()) break;
 
     for (const row of rows) {
@@ -62,7 +58,11 @@ export function ascend(
       [duals[row], signs[row]] = [moved, sign];
     }
   }
-  return best;
+  const plans = coupling.groups.map((group) => {
+    program.load(group.unit, coupling.pricesFor(group, best.duals)).leastNetCost();
+    return program.plan();
+  });
+  return { duals: best.duals, plans };
 }
 
 /** A store's level has no price here, so it would look like free energy. It is left idle instead. */
@@ -84,18 +84,14 @@ function addOtherActivity(
   rows: number[],
   isIdle: Uint8Array,
 ): number {
-  const { lower, upper, rowStarts, entryColumns, entryValues } = coupling.milp;
-  const reduced = coupling.reducedCosts(duals);
-  const responseOf = (column: number): number => (reduced[column] >= 0 ? lower : upper)[column];
-  for (const row of rows) {
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      const column = entryColumns[entry];
-      if (column >= coupling.standInCount && !isIdle[column]) activity[row] += entryValues[entry] * responseOf(column);
-    }
-  }
+  const { standInCount, milp } = coupling;
   let idleCost = 0;
-  for (let column = coupling.standInCount; column < reduced.length; column++) {
-    if (isIdle[column]) idleCost += reduced[column] * responseOf(column);
-  }
+  const responses = coupling.reducedCosts(duals).map((cost, k) => {
+    const response = (cost >= 0 ? milp.lower : milp.upper)[standInCount + k];
+    if (!isIdle[standInCount + k]) return response;
+    idleCost += cost * response;
+    return 0;
+  });
+  for (const row of rows) activity[row] += coupling.otherActivity(row, responses);
   return idleCost;
 }

@@ -6,7 +6,7 @@ import { idleUnit, type Supply } from "../../model/unit/unit.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";
-import type { Plan, UnitPrices } from "../unit-program/priced-unit.js";
+import type { Draft, Plan, UnitPrices } from "../unit-program/priced-unit.js";
 import type { Group } from "./groups.js";
 
 /** Where a group's output and reserve enter the system's rows, in rising order of row. */
@@ -30,6 +30,8 @@ export class Coupling {
   readonly rowWeights: number[] = [];
   readonly #slotCount: number;
   readonly #links: Links[];
+  /** By row: its entries on columns that are no stand-ins. */
+  readonly #otherEntries: number[][] = [];
   readonly #slotValues: Float64Array;
   readonly #prices: UnitPrices;
   #mostUnitCost?: number;
@@ -85,7 +87,7 @@ export class Coupling {
   }
 
   /** Adds what a plan contributes to each row from `firstRow` on. */
-  addActivity(activity: Float64Array, group: Group, plan: Plan, weight: number, firstRow = 0): void {
+  addActivity(activity: Float64Array, group: Group, plan: Draft, weight: number, firstRow = 0): void {
     const { rows, slots, factors } = this.#links[group.index];
     const mw = this.#slotsOf(plan);
     for (let k = rows.length - 1; k >= 0 && rows[k] >= firstRow; k--) {
@@ -99,17 +101,22 @@ export class Coupling {
     for (let slot = 0; slot < mw.length; slot++) values[first + slot] += weight * mw[slot];
   }
 
-  /** By column: its cost less what the duals pay for it. Stand-ins are left at 0. */
-  reducedCosts(duals: Float64Array): Float64Array {
-    const { cost, rowStarts, entryColumns, entryValues } = this.milp;
-    const reduced = new Float64Array(cost);
+  /** By column after the stand-ins: its cost less what the duals pay for it. */
+  reducedCosts(duals: Float64Array): number[] {
+    const { cost, entryColumns, entryValues } = this.milp;
+    const reduced = cost.slice(this.standInCount);
     for (let row = 0; row < duals.length; row++) {
-      if (duals[row] === 0) continue;
-      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-        if (entryColumns[entry] >= this.standInCount) reduced[entryColumns[entry]] -= duals[row] * entryValues[entry];
+      for (const entry of this.#otherEntries[row]) {
+        reduced[entryColumns[entry] - this.standInCount] -= duals[row] * entryValues[entry];
       }
     }
     return reduced;
+  }
+
+  /** What the columns after the stand-ins contribute to a row, given their values. */
+  otherActivity(row: number, values: number[]): number {
+    const { entryColumns, entryValues } = this.milp;
+    return total(this.#otherEntries[row].map((k) => entryValues[k] * values[entryColumns[k] - this.standInCount]));
   }
 
   /** The system's part of the Lagrangian bound. The units' least net costs make up the rest. */
@@ -117,9 +124,8 @@ export class Coupling {
     const { lower, upper, rowLower, rowUpper, constantCost } = this.milp;
     let bound = constantCost;
     for (const [row, dual] of duals.entries()) if (dual !== 0) bound += dual * (dual > 0 ? rowLower : rowUpper)[row];
-    const reduced = this.reducedCosts(duals);
-    for (let column = this.standInCount; column < reduced.length; column++) {
-      bound += reduced[column] * (reduced[column] > 0 ? lower : upper)[column];
+    for (const [k, cost] of this.reducedCosts(duals).entries()) {
+      bound += cost * (cost > 0 ? lower : upper)[this.standInCount + k];
     }
     return bound;
   }
@@ -151,9 +157,12 @@ export class Coupling {
     return Number.isFinite((dual > 0 ? this.milp.rowLower : this.milp.rowUpper)[row]) ? dual : 0;
   }
 
-  #slotsOf({ mw, reserveMw }: Plan): Float64Array {
+  #slotsOf({ mw, reserveMw }: Draft): Float64Array {
     this.#prices.energy.set(mw);
-    for (const [product, held] of reserveMw.entries()) if (held) this.#prices.reserves[product].set(held);
+    for (let product = 0; product < reserveMw.length; product++) {
+      const held = reserveMw[product];
+      if (held) this.#prices.reserves[product].set(held);
+    }
     return this.#slotValues;
   }
 
@@ -161,9 +170,13 @@ export class Coupling {
     const { rowStarts, entryColumns, entryValues, rowCount } = this.milp;
     for (let row = this.rowWeights.length; row < rowCount; row++) {
       let weight = 0;
+      this.#otherEntries.push([]);
       for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
         const column = entryColumns[entry];
-        if (column >= this.standInCount) continue;
+        if (column >= this.standInCount) {
+          this.#otherEntries[row].push(entry);
+          continue;
+        }
         const { rows, slots, factors } = this.#links[Math.floor(column / this.#slotCount)];
         rows.push(row);
         slots.push(column % this.#slotCount);
@@ -178,7 +191,8 @@ export class Coupling {
 export function netCostOf({ cost, mw, reserveMw }: Plan, { energy, reserves }: UnitPrices): number {
   let netCost = cost;
   for (let t = 0; t < mw.length; t++) netCost -= energy[t] * mw[t];
-  for (const [product, held] of reserveMw.entries()) {
+  for (let product = 0; product < reserveMw.length; product++) {
+    const held = reserveMw[product];
     for (let t = 0; held && t < held.length; t++) netCost -= reserves[product][t] * held[t];
   }
   return netCost;

@@ -12,14 +12,14 @@ export class Polyline {
   count = 0;
 
   push(x: number, y: number): void {
-    if (this.count === this.x.length) {
-      const [xs, ys] = [new Float64Array(2 * this.count), new Float64Array(2 * this.count)];
-      xs.set(this.x);
-      ys.set(this.y);
-      [this.x, this.y] = [xs, ys];
-    }
+    if (this.count === this.x.length) this.#grow();
     this.x[this.count] = x;
     this.y[this.count++] = y;
+  }
+
+  #grow(): void {
+    this.x = Float64Array.from([...this.x, ...this.x]);
+    this.y = Float64Array.from([...this.y, ...this.y]);
   }
 
   setLevel(fromX: number, toX: number): void {
@@ -78,8 +78,7 @@ export class Polyline {
     this.count = 0;
     if (count === 0 || x[0] > topX + ROUNDING_MW || x[count - 1] < mw[0] - ROUNDING_MW || topX < mw[0]) return;
     const endX = Math.max(mw[0], Math.min(topX, x[count - 1]));
-    let [at, i, k] = [Math.min(endX, Math.max(mw[0], x[0])), 1, 0];
-    for (;;) {
+    for (let at = Math.min(endX, Math.max(mw[0], x[0])), i = 1, k = 0; ; ) {
       while (i < count - 1 && x[i] <= at + SAME_MW) i++;
       while (k < slope.length - 1 && mw[k + 1] <= at + SAME_MW) k++;
       const own = slope.length === 0 ? cost[0] : cost[k] + slope[k] * (at - mw[k]);

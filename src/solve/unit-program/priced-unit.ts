@@ -1,5 +1,6 @@
 import { type Curve, convexEnvelope } from "../../scenario/curve.js";
-import { rampsCanBind, type Unit } from "../../scenario/problem.js";
+import { highest } from "../../scenario/fields.js";
+import { rampDownCanBind, rampUpCanBind, type Unit } from "../../scenario/problem.js";
 
 /** $ for one MW in each period. `reserves` is by product. */
 export interface UnitPrices {
@@ -7,11 +8,15 @@ export interface UnitPrices {
   reserves: Float64Array[];
 }
 
-/** One unit's schedule, and its cost before any revenue. */
-export interface Plan {
+/** One unit's schedule. */
+export interface Draft {
   on: Uint8Array;
   mw: Float64Array;
   reserveMw: (Float64Array | undefined)[];
+}
+
+/** A schedule to keep, and its cost before any revenue. */
+export interface Plan extends Draft {
   cost: number;
 }
 
@@ -21,6 +26,8 @@ export interface PricedUnit extends Unit {
   isRampBound: boolean;
   /** Whether a response time may keep it from holding all of its room as reserve. */
   hasReserveCaps: boolean;
+  /** The most of `maxMw`. */
+  highestMw: number;
 }
 
 export function toPricedUnit(unit: Unit): PricedUnit {
@@ -28,19 +35,21 @@ export function toPricedUnit(unit: Unit): PricedUnit {
   for (const [t, curve] of unit.curves.entries()) {
     curves.push(curve === unit.curves[t - 1] ? curves[t - 1] : convexEnvelope(curve));
   }
-  const topMw = Math.max(...unit.maxMw, unit.initialMw ?? 0);
+  const highestMw = highest(unit.maxMw);
+  const topMw = Math.max(highestMw, unit.initialMw ?? 0);
   const widestMw = Math.max(...unit.maxMw.map((mw, t) => mw - unit.minMw[t]));
+  const staysOn = unit.isInitiallyOn && unit.status.every((status) => status === 1);
   return {
+    isExact: curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
+    isRampBound: unit.maxMw.some((_, t) => rampUpCanBind(unit, t) || rampDownCanBind(unit, t)),
+    hasReserveCaps: unit.reserveCapMw.some((mw) => mw > 0 && mw < widestMw),
+    highestMw,
     ...unit,
     curves,
     // Finite ramps keep the arithmetic finite.
     rampUpMw: Math.min(unit.rampUpMw, topMw),
     rampDownMw: Math.min(unit.rampDownMw, topMw),
-    isExact: curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
-    isRampBound: unit.maxMw.some((_, t) => {
-      const { up, down } = rampsCanBind(unit, t);
-      return up || down;
-    }),
-    hasReserveCaps: unit.reserveCapMw.some((mw) => mw > 0 && mw < widestMw),
+    startupLimitMw: staysOn ? Infinity : unit.startupLimitMw,
+    shutdownLimitMw: staysOn ? Infinity : unit.shutdownLimitMw,
   };
 }

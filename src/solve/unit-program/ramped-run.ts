@@ -14,16 +14,24 @@ export class RampedRun {
   /** By period: the best output of the period before, had ramps no limit; or the step that can tell. */
   readonly #idealBeforeMw: Float64Array;
   readonly #cappedSteps: (CappedStep | undefined)[];
+  /** The start of the run whose pass to the horizon's end is still in place. */
+  #passedFrom?: number;
 
   constructor(readonly periodCount: number) {
     this.#idealBeforeMw = new Float64Array(periodCount);
     this.#cappedSteps = new Array(periodCount).fill(undefined);
   }
 
+  /** To be called when the unit or the prices change. */
+  forget(): void {
+    this.#passedFrom = undefined;
+  }
+
   /** Writes the net cost of the run for each first period off, the horizon's end included. */
   writeCosts(market: Market, start: number, costs: Float64Array): void {
     const { unit } = market;
     costs.fill(Infinity);
+    this.forget();
     for (let t = Math.max(0, start); t < this.periodCount && unit.status[t] !== 0; t++) {
       const end = t + 1;
       const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
@@ -38,12 +46,15 @@ export class RampedRun {
       else if (!capsEarnings && unit.shutdownLimitMw >= unit.minMw[t])
         costs[end] = this.#next.leastUpTo(unit.shutdownLimitMw);
       this.#advance();
+      if (end === this.periodCount) this.#passedFrom = start;
     }
   }
 
   writeOutputs(market: Market, start: number, end: number, mw: Float64Array): void {
     const first = Math.max(0, start);
-    for (let t = first; t < end; t++) {
+    const isInPlace = this.#passedFrom === start && end === this.periodCount;
+    if (!isInPlace) this.forget();
+    for (let t = first; t < end && !isInPlace; t++) {
       this.#step(market, start, t, t === end - 1 && end < this.periodCount);
       this.#advance();
     }
@@ -65,7 +76,9 @@ export class RampedRun {
   /** Extends the run by period `t` into `#next`, and returns its least net cost. */
   #step(market: Market, start: number, t: number, isLast: boolean): number {
     const { unit, energyPrice, up, down } = market;
-    const [reach, next, minMw] = [this.#scratch, this.#next, unit.minMw[t]];
+    const reach = this.#scratch;
+    const next = this.#next;
+    const minMw = unit.minMw[t];
     const topMw = topMwOf(unit, t, t === start, isLast);
     const isFirst = t === Math.max(0, start);
     const isTied = !isFirst || (start === INITIAL_RUN && unit.initialMw !== undefined);
@@ -76,7 +89,8 @@ export class RampedRun {
     if (!isTied) writeFreeReach(market, t, topMw, reach);
     else if (up.isLinearAt(t) && down.isLinearAt(t)) {
       // The unit holds all its room, min(top, before + rampUp) − p and p − max(min, before − rampDown), which separates.
-      const [upPrice, downPrice] = [up.price[t], down.price[t]];
+      const upPrice = up.price[t];
+      const downPrice = down.price[t];
       const upBendMw = upPrice > 0 ? topMw - unit.rampUpMw : Infinity;
       const downBendMw = downPrice > 0 ? minMw + unit.rampDownMw : Infinity;
       reach.setWithKinks(this.#reached, Math.min(upBendMw, downBendMw), Math.max(upBendMw, downBendMw));

@@ -26,23 +26,27 @@ export class Room {
   load(unit: PricedUnit, { reserves }: UnitPrices): void {
     if (this.#products.length === 0) return;
     const { price } = this;
+    const bestProduct = this.#bestProduct;
     price.fill(0);
-    this.#bestProduct.fill(-1);
-    const offered = this.#products.filter((product) => unit.reserveCapMw[product] > 0);
-    for (const product of offered) {
-      for (let t = 0; t < price.length; t++) {
-        if (reserves[product][t] < price[t]) continue;
-        price[t] = reserves[product][t];
-        this.#bestProduct[t] = product;
+    bestProduct.fill(-1);
+    for (const product of this.#products) {
+      const offered = reserves[product];
+      for (let t = 0; t < price.length && unit.reserveCapMw[product] > 0; t++) {
+        if (offered[t] < price[t]) continue;
+        price[t] = offered[t];
+        bestProduct[t] = product;
       }
     }
-    for (let t = 0; t < price.length; t++) {
-      this.tiers[t] = !unit.hasReserveCaps
-        ? undefined
-        : offered
-            .map((product) => ({ product, capMw: unit.reserveCapMw[product], price: reserves[product][t] }))
-            .filter((tier) => tier.price >= 0)
-            .sort((a, b) => b.price - a.price);
+    if (unit.hasReserveCaps) this.#loadTiers(unit, reserves);
+    else if (this.tiers[0]) this.tiers.fill(undefined);
+  }
+
+  #loadTiers({ reserveCapMw }: PricedUnit, reserves: Float64Array[]): void {
+    for (const t of this.tiers.keys()) {
+      this.tiers[t] = this.#products
+        .map((product) => ({ product, capMw: reserveCapMw[product], price: reserves[product][t] }))
+        .filter(({ capMw, price }) => capMw > 0 && price >= 0)
+        .sort((a, b) => b.price - a.price);
     }
   }
 

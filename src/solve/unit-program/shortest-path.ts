@@ -35,6 +35,7 @@ export class ShortestPath {
   /** Returns the least net cost, or Infinity if the unit's rules allow no commitment, and sets `runs`. */
   find(unit: Unit, status: Int8Array): number {
     const cost = this.#findWithin(unit, status, undefined);
+    if (this.runs.length <= unit.maxStarts) return cost;
     if (this.runs.filter(({ start }) => start !== INITIAL_RUN).length <= unit.maxStarts) return cost;
     return this.#findWithin(unit, status, unit.maxStarts);
   }
@@ -42,19 +43,25 @@ export class ShortestPath {
   /** With a limit on starts, each start moves up a layer. Without, all share one. */
   #findWithin(unit: Unit, status: Int8Array, maxStarts: number | undefined): number {
     const { periodCount } = this.costs;
-    const lastOn = status.lastIndexOf(1);
+    let lastOn = periodCount - 1;
+    while (lastOn >= 0 && status[lastOn] !== 1) lastOn--;
     const step = maxStarts === undefined ? 0 : 1;
-    let [best, bestLevel, bestStop] = [unit.isInitiallyOn || lastOn >= 0 ? Infinity : 0, 0, NEVER_ON];
+    let best = unit.isInitiallyOn || lastOn >= 0 ? Infinity : 0;
+    let bestLevel = 0;
+    let end = NEVER_ON;
     for (let level = 0; level <= (maxStarts ?? 0); level++) {
       this.#layers[level] ??= new Layer(periodCount);
       const layer = this.#layers[level];
       this.#sweep(unit, status, layer, level >= step ? this.#layers[level - step] : undefined, level, level - step);
       for (let stop = lastOn + 1; stop <= periodCount; stop++) {
-        if (layer.toStop[stop] < best) [best, bestLevel, bestStop] = [layer.toStop[stop], level, stop];
+        if (layer.toStop[stop] >= best) continue;
+        best = layer.toStop[stop];
+        bestLevel = level;
+        end = stop;
       }
     }
     this.runs = [];
-    for (let [level, end] = [bestLevel, bestStop]; end > 0; level -= step) {
+    for (let level = bestLevel; end > 0; level -= step) {
       const start = this.#layers[level].startBefore[end];
       this.runs.push({ start, end });
       end = start === INITIAL_RUN ? NEVER_ON : this.#layers[level].stopBefore[start];
@@ -70,59 +77,71 @@ export class ShortestPath {
     level: number,
     levelBelow: number,
   ): void {
-    const { costs } = this;
-    const { periodCount, exactStarts } = costs;
-    const { toStart, toStop } = layer;
-    const { minUpPeriods, minDownPeriods, restartCost } = unit;
-    const [longRun, longRest] = [Math.max(2, minUpPeriods), Math.max(minDownPeriods, restartCost.length - 1)];
-    let [lastOff, lastOn] = [-1, -1];
+    const { periodCount, exactStarts, exactCosts, isExact, prefix, asFirst, asLast } = this.costs;
+    const { toStart, toStop, startBefore, stopBefore } = layer;
+    const { minUpPeriods, minDownPeriods, restartCost, firstStartCost, mayStart, mayStop, shutdownCost } = unit;
+    const toStopBelow = (below ?? layer).toStop;
+    const longRun = Math.max(2, minUpPeriods);
+    const longRest = Math.max(minDownPeriods, restartCost.length - 1);
+    const coldStartCost = restartCost[restartCost.length - 1];
+    let lastOff = -1;
+    let lastOn = -1;
     // Long runs differ only in a term of their start, and long rests only in their stop, so the best of each is enough.
-    let [openStart, openCost, coldStop, coldCost] = [0, Infinity, 0, Infinity];
+    let openStart = 0;
+    let openCost = Infinity;
+    let coldStop = 0;
+    let coldCost = Infinity;
 
     for (let t = 0; t <= periodCount; t++) {
       const ripe = t - longRun;
-      if (ripe > lastOff && toStart[ripe] < Infinity && !costs.isExact(ripe)) {
-        const cost = toStart[ripe] + costs.asFirst[ripe] - costs.prefix[ripe + 1];
-        if (cost < openCost) {
-          openCost = cost;
-          openStart = ripe;
-        }
+      if (ripe > lastOff && isExact[ripe + 1] === 0 && toStart[ripe] + asFirst[ripe] - prefix[ripe + 1] < openCost) {
+        openCost = toStart[ripe] + asFirst[ripe] - prefix[ripe + 1];
+        openStart = ripe;
       }
       let best = Infinity;
       let from = INITIAL_RUN;
       const isEnd = t === periodCount;
-      if (isEnd || (status[t] !== 1 && unit.mayStop[t])) {
-        if (level === 0 && unit.isInitiallyOn && lastOff < 0) best = t === 0 ? 0 : costs.of(INITIAL_RUN, t);
+      if (isEnd || (status[t] !== 1 && mayStop[t])) {
+        const throughLast = t === 0 ? 0 : prefix[t - 1] + asLast[t - 1];
+        if (level === 0 && unit.isInitiallyOn && lastOff < 0)
+          best = t > 0 && isExact[0] ? exactCosts[0][t] : throughLast;
+        if (openCost + throughLast < best) {
+          best = openCost + throughLast;
+          from = openStart;
+        }
         const latestStart = t - (isEnd ? 1 : minUpPeriods);
         const shortCount = Math.max(0, latestStart - Math.max(ripe, lastOff));
-        for (let k = openCost < Infinity ? -1 : 0; k < shortCount + exactStarts.length; k++) {
-          const start = k < 0 ? openStart : k < shortCount ? latestStart - k : exactStarts[k - shortCount];
+        for (let k = 0; k < shortCount + exactStarts.length; k++) {
+          const start = k < shortCount ? latestStart - k : exactStarts[k - shortCount];
           if (start <= lastOff || start > latestStart) continue;
-          const cost = toStart[start] + costs.of(start, t);
-          if (cost < best) {
-            best = cost;
+          let cost = asFirst[start] - prefix[start + 1] + throughLast;
+          if (isExact[start + 1]) cost = exactCosts[start + 1][t];
+          // More room never costs more, so in a run of one period the lower limit gives the higher cost.
+          else if (start === t - 1) cost = Math.max(asFirst[start], asLast[start]);
+          if (toStart[start] + cost < best) {
+            best = toStart[start] + cost;
             from = start;
           }
         }
       }
-      toStop[t] = isEnd ? best : best + unit.shutdownCost;
-      layer.startBefore[t] = from;
+      toStop[t] = isEnd ? best : best + shutdownCost;
+      startBefore[t] = from;
       if (isEnd) return;
 
       best = Infinity;
       from = NEVER_ON;
-      if (below && t - longRest > lastOn && below.toStop[t - longRest] < coldCost) {
+      if (below && t - longRest > lastOn && toStopBelow[t - longRest] < coldCost) {
         coldStop = t - longRest;
-        coldCost = below.toStop[coldStop];
+        coldCost = toStopBelow[coldStop];
       }
-      if (below && status[t] !== 0 && unit.mayStart[t]) {
-        if (levelBelow === 0 && !unit.isInitiallyOn && lastOn < 0) best = entryOrLast(unit.firstStartCost, t);
-        if (coldCost + restartCost[restartCost.length - 1] < best) {
-          best = coldCost + restartCost[restartCost.length - 1];
+      if (below && status[t] !== 0 && mayStart[t]) {
+        if (levelBelow === 0 && !unit.isInitiallyOn && lastOn < 0) best = entryOrLast(firstStartCost, t);
+        if (coldCost + coldStartCost < best) {
+          best = coldCost + coldStartCost;
           from = coldStop;
         }
         for (let stop = Math.max(lastOn, t - longRest) + 1; stop <= t - minDownPeriods; stop++) {
-          const cost = below.toStop[stop] + restartCost[t - stop];
+          const cost = toStopBelow[stop] + restartCost[t - stop];
           if (cost < best) {
             best = cost;
             from = stop;
@@ -130,7 +149,7 @@ export class ShortestPath {
         }
       }
       toStart[t] = best;
-      layer.stopBefore[t] = from;
+      stopBefore[t] = from;
 
       if (status[t] === 0) {
         lastOff = t;

@@ -2,8 +2,7 @@ import { unitCost } from "../../model/unit/unit.js";
 import type { Problem } from "../../scenario/problem.js";
 import { topMwOf } from "../../scenario/problem.js";
 import type { Market } from "./period.js";
-import type { Plan, PricedUnit, UnitPrices } from "./priced-unit.js";
-import { INITIAL_RUN } from "./ramped-run.js";
+import type { Draft, Plan, PricedUnit, UnitPrices } from "./priced-unit.js";
 import { Room } from "./room.js";
 import { RunCosts } from "./run-costs.js";
 import { ShortestPath } from "./shortest-path.js";
@@ -12,7 +11,7 @@ import { ShortestPath } from "./shortest-path.js";
 export class UnitProgram {
   readonly #costs: RunCosts;
   readonly #path: ShortestPath;
-  readonly #scratchMw: Float64Array;
+  readonly #draft: Draft;
   readonly #up: Room;
   readonly #down: Room;
   #market!: Market;
@@ -20,7 +19,8 @@ export class UnitProgram {
   constructor({ periodCount, reserves }: Pick<Problem, "periodCount" | "reserves">) {
     this.#costs = new RunCosts(periodCount);
     this.#path = new ShortestPath(this.#costs);
-    this.#scratchMw = new Float64Array(periodCount);
+    const series = (): Float64Array => new Float64Array(periodCount);
+    this.#draft = { on: new Uint8Array(periodCount), mw: series(), reserveMw: reserves.map(series) };
     this.#up = new Room(reserves, true, periodCount);
     this.#down = new Room(reserves, false, periodCount);
   }
@@ -38,13 +38,14 @@ export class UnitProgram {
    * unit's own does. Ramps are worked out only for runs on the best path, until that path is exact.
    */
   leastNetCost(status = this.#market.unit.status): number {
-    const [market, costs] = [this.#market, this.#costs];
+    const market = this.#market;
+    const costs = this.#costs;
     for (;;) {
       const netCost = this.#path.find(market.unit, status);
       if (!market.unit.isRampBound) return netCost;
       let isExact = true;
       for (const { start, end } of this.#path.runs) {
-        if (costs.isExact(start) || costs.writeFreeOutputs(market, start, end, this.#scratchMw)) continue;
+        if (costs.isExact[start + 1] || costs.writeFreeOutputs(market, start, end, this.#draft.mw)) continue;
         costs.makeExact(market, start);
         isExact = false;
       }
@@ -54,21 +55,33 @@ export class UnitProgram {
 
   /** The schedule behind the last `leastNetCost`. It holds all its room as reserve, wherever that costs nothing. */
   plan(): Plan {
-    const [market, { periodCount }] = [this.#market, this.#costs];
+    const { unit } = this.#market;
+    const { on, mw, reserveMw } = this.draft();
+    const held = reserveMw.map((heldMw, product) => (unit.reserveCapMw[product] > 0 ? heldMw?.slice() : undefined));
+    return { on: on.slice(), mw: mw.slice(), reserveMw: held, cost: unitCost(unit, on, mw) };
+  }
+
+  /** The same without its cost, in storage that the next call reuses. */
+  draft(): Draft {
+    const market = this.#market;
+    const { periodCount } = this.#costs;
     const { unit } = market;
-    const [on, mw] = [new Uint8Array(periodCount), new Float64Array(periodCount)];
-    const reserveMw = unit.reserveCapMw.map((capMw) => (capMw > 0 ? new Float64Array(periodCount) : undefined));
+    const { on, mw, reserveMw } = this.#draft;
+    on.fill(0);
+    mw.fill(0);
+    for (const heldMw of reserveMw) heldMw?.fill(0);
     for (const { start, end } of this.#path.runs) {
       on.fill(1, Math.max(0, start), end);
       if (!this.#costs.writeFreeOutputs(market, start, end, mw))
         this.#costs.ramped.writeOutputs(market, start, end, mw);
-      let beforeMw = start === INITIAL_RUN ? unit.initialMw : undefined;
-      for (let t = Math.max(0, start); t < end && reserveMw.length > 0; beforeMw = mw[t++]) {
+      for (let t = Math.max(0, start); t < end && reserveMw.length > 0; t++) {
+        const isTied = t !== start && (t > 0 || unit.initialMw !== undefined);
+        const beforeMw = t > 0 ? mw[t - 1] : (unit.initialMw ?? 0);
         const topMw = topMwOf(unit, t, t === start, t === end - 1 && end < periodCount);
-        this.#up.fill(reserveMw, t, Math.min(topMw, (beforeMw ?? Infinity) + unit.rampUpMw) - mw[t]);
-        this.#down.fill(reserveMw, t, mw[t] - Math.max(unit.minMw[t], (beforeMw ?? 0) - unit.rampDownMw));
+        this.#up.fill(reserveMw, t, Math.min(topMw, isTied ? beforeMw + unit.rampUpMw : topMw) - mw[t]);
+        this.#down.fill(reserveMw, t, mw[t] - Math.max(unit.minMw[t], isTied ? beforeMw - unit.rampDownMw : 0));
       }
     }
-    return { on, mw, reserveMw, cost: unitCost(unit, on, mw) };
+    return this.#draft;
   }
 }
