@@ -6,7 +6,7 @@ import { type Schedule, tidy } from "./schedule.js";
 import { reserveStatesOf } from "./system-state.js";
 import { heldMw } from "./verify-unit.js";
 
-const FOR_EVER_HOURS = 1e6;
+export const FOR_EVER_HOURS = 1e6;
 
 /** A unit's state after its last scheduled period, as the next scenario's initial fields. */
 export function finalStateOf(scenario: Scenario, schedule: Schedule, index: number): UnitResult["finalState"] {

@@ -44,6 +44,22 @@ const CASES = {
     alone([20, 20, 90], running(20, { rampUpMwPerHour: 50 })),
     ...["demandNotMet", 2, ["A"], 20, /ramp up from 20 MW/],
   ],
+  "a ramp that only a start gets round": [
+    alone([20, 90], { rampUpMwPerHour: 30 }),
+    ...["demandNotMet", 0, ["A"], 20, /"A" is kept off by its ramp up to 90 MW in the next period/],
+  ],
+  "a ramp that only a stop gets round": [
+    alone([20], running(90, { rampDownMwPerHour: 30 })),
+    ...["demandNotMet", 0, ["A"], 20, /"A" is kept off by its ramp down from 90 MW/],
+  ],
+  "a store that runs empty": [
+    alone([90, 125], {}, store()),
+    ...["demandNotMet", 1, ["S"], 15, /"S" has energy to spare for only 10 MW/],
+  ],
+  "a store that is full": [
+    alone([35], { minMw: 40, mustRun: true }, store({ initialMwh: 50 })),
+    ...["surplusGeneration", 0, ["A", "S"], 5, /"S" has no room to spare/],
+  ],
   "a down time across periods": [
     alone([90, 0, 40, 90], running(90, { minMw: 40, minDownHours: 2 })),
     ...["demandNotMet", 2, ["A"], 40, /minimum down time of 2 h/],

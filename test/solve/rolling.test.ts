@@ -141,6 +141,16 @@ test("an infeasible window is diagnosed with its place in the whole horizon", as
   });
 });
 
+test("a later window's diagnosis speaks of what was handed on, not of the scenario's own figures", async () => {
+  const window = { periods: 1 };
+  const budgets = [{ id: "fuel", max: 80, ratesPerMwh: { cheap: 1 } }];
+  const spent = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets }, { window });
+  expect(spent.diagnosis[0].message).toMatch(/"fuel" has 30 left for the window that starts in period 2, .* takes 50/);
+  const units = [{ ...cheap, maxMw: [100, 100, 0], shutdownLimitMw: 20 }];
+  const stuck = await solveChecked({ demandMw: [50, 50, 0], units }, { window });
+  expect(stuck.diagnosis[0].message).toMatch(/in period 3: .* Before period 3 it has been on for 2 h\./);
+});
+
 test("a horizon too long for one solve is refused with a pointer to the window option, and rolls", async () => {
   const scenario = { demandMw: flat(8760), units: [cheap] };
   await expect(solve(scenario)).rejects.toThrow(/8760 periods .* options\.window/);

@@ -6,7 +6,16 @@ import { type Capability, capabilityWith, reachOf } from "../../schedule/capabil
 import type { Finding } from "../../schedule/result.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";
 import type { SystemState } from "../../schedule/system-state.js";
-import { type Course, listObstacles, rounded, whyNotLess, whyNotMore } from "./obstacles.js";
+import {
+  type Course,
+  listObstacles,
+  type Obstacle,
+  rounded,
+  whyNotLess,
+  whyNotMore,
+  whyStoreNotLess,
+  whyStoreNotMore,
+} from "./obstacles.js";
 import type { Shortage } from "./shortages.js";
 
 /** Puts what is missing into the user's terms. */
@@ -26,10 +35,17 @@ export class Explainer {
     this.#joined = topologyOf({ buses, lines: lines.map((line) => ({ ...line, reactance: 1 })) });
   }
 
-  /** `buses` is where the demand is shed, if that is known. */
-  demandNotMet(t: number, amount: number, courses: Course[], buses: number[] = []): Finding {
+  /** `buses` is where the demand is shed and `stores` what those do, if an elastic solve has shown that. */
+  demandNotMet(
+    t: number,
+    amount: number,
+    courses: Course[],
+    buses: number[] = [],
+    stores: Schedule["storage"] = [],
+  ): Finding {
     const [demandMw, mostMw] = [this.capability.demandMw[t], this.capability.mostMw[t]];
-    const { ids, text } = this.#obstacles(whyNotMore, this.#near(buses, courses), t);
+    const drained = this.#storeObstacles(whyStoreNotMore, stores, buses, t);
+    const { ids, text } = this.#obstacles(whyNotMore, this.#near(buses, courses), t, drained);
     const cause =
       Math.abs(demandMw - mostMw - amount) < 1e-4
         ? `at most ${rounded(mostMw)} MW can run`
@@ -39,7 +55,13 @@ export class Explainer {
     return this.#finding("demandNotMet", t, [...ids, ...where.ids], amount, message);
   }
 
-  surplusGeneration(t: number, amount: number, courses: Course[], buses: number[] = []): Finding {
+  surplusGeneration(
+    t: number,
+    amount: number,
+    courses: Course[],
+    buses: number[] = [],
+    stores: Schedule["storage"] = [],
+  ): Finding {
     const [demandMw, leastMw] = [this.capability.demandMw[t], this.capability.leastMw[t]];
     const uncurtailed = this.problem.renewables.map(({ minMw, bus }, index) => {
       const [id, mw] = [this.scenario.renewables?.[index].id ?? "", minMw[t]];
@@ -47,7 +69,8 @@ export class Explainer {
         ? { id, mw, reason: `cannot be curtailed below ${rounded(mw)} MW` }
         : undefined;
     });
-    const { ids, text } = this.#obstacles(whyNotLess, this.#near(buses, courses), t, uncurtailed);
+    const full = this.#storeObstacles(whyStoreNotLess, stores, buses, t);
+    const { ids, text } = this.#obstacles(whyNotLess, this.#near(buses, courses), t, [...uncurtailed, ...full]);
     const cause =
       Math.abs(leastMw - demandMw - amount) < 1e-4
         ? `at least ${rounded(leastMw)} MW must run`
@@ -91,12 +114,8 @@ export class Explainer {
       if (code === "reserveNotMet") {
         return this.reserveNotMet(t, amount, schedule.units, [index], state.reserves[index].requiredMw[t]);
       }
-      return this[code](
-        t,
-        amount,
-        schedule.units,
-        group.map((shortage) => shortage.index),
-      );
+      const buses = group.map((shortage) => shortage.index);
+      return this[code](t, amount, schedule.units, buses, schedule.storage);
     });
   }
 
@@ -115,7 +134,11 @@ export class Explainer {
 
   #budgetExceeded(amount: number, budget: number): Finding {
     const [id, { max }] = [this.scenario.budgets?.[budget].id ?? "", this.problem.budgets[budget]];
-    const message = `Budget "${id}" allows ${rounded(max)}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
+    const allowed =
+      this.firstPeriodIndex === 0
+        ? `allows ${rounded(max)}`
+        : `has ${rounded(max)} left for the window that starts in period ${this.firstPeriodIndex + 1}`;
+    const message = `Budget "${id}" ${allowed}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
     return { code: "budgetExceeded", periodIndex: null, ids: [id], amount: tidy(amount, 6), message };
   }
 
@@ -135,11 +158,23 @@ export class Explainer {
     why: typeof whyNotMore,
     courses: (Course | undefined)[],
     t: number,
-    others: ReturnType<typeof whyNotMore>[] = [],
+    others: (Obstacle | undefined)[] = [],
   ): ReturnType<typeof listObstacles> {
     const { scenario, problem } = this;
     const units = courses.map((course, index) => course && why(scenario.units[index], problem.units[index], course, t));
     return listObstacles([...units, ...others]);
+  }
+
+  #storeObstacles(
+    why: typeof whyStoreNotMore,
+    courses: Schedule["storage"],
+    buses: number[],
+    t: number,
+  ): (Obstacle | undefined)[] {
+    return courses.map((course, index) => {
+      const [id, store] = [this.scenario.storage?.[index].id ?? "", this.problem.storage[index]];
+      return this.#reaches(store.bus, buses) ? why(id, store, course, t) : undefined;
+    });
   }
 
   /** Whether any path of lines or links leads from a bus to one of these. An empty list stands for all buses. */

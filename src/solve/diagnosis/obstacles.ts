@@ -1,9 +1,9 @@
-import { FREE, type Unit } from "../../scenario/problem.js";
+import { FREE, type Store, type Unit } from "../../scenario/problem.js";
 import type { ScenarioUnit } from "../../scenario/unit-schema.js";
 import { type Reach, reachOf } from "../../schedule/capability.js";
-import { tidy } from "../../schedule/schedule.js";
+import { type Schedule, tidy } from "../../schedule/schedule.js";
 
-/** A unit that cannot help, and why. */
+/** A resource that cannot help, and why. */
 export interface Obstacle {
   id: string;
   mw: number;
@@ -23,7 +23,7 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
   const obstacle = (missingMw: number, reason: string): Obstacle => ({ id: given.id, mw: missingMw, reason });
   const maxMw = unit.maxMw[t];
   if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), "has an outage");
-  if (!on[t]) return obstacle(maxMw, whyOff(given, unit, t));
+  if (!on[t]) return obstacle(maxMw, whyOff(given, unit, { on, mw }, t));
   if (mw[t] >= maxMw - 1e-6) return undefined;
   const limit = limitHolding(unit, { on, mw }, t);
   return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
@@ -40,17 +40,20 @@ function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undef
   return undefined;
 }
 
-function whyOff(given: ScenarioUnit, unit: Unit, t: number): string {
+function whyOff(given: ScenarioUnit, unit: Unit, { mw }: Course, t: number): string {
   const { minUpHours = 0, minDownHours = 0 } = given;
   if (given.commitment?.[t] === 0) return "is fixed off";
   if (unit.maxStarts === 0) return "may not start";
   if (unit.minMw[t] > unit.startupLimitMw) return "has a start-up limit below its minimum there";
   if (unit.status[t] !== FREE && !unit.isInitiallyOn)
     return `is still within its minimum down time of ${rounded(minDownHours)} h`;
+  const [beforeMw, nextMw] = [mw[t - 1] ?? unit.initialMw ?? 0, mw[t + 1] ?? 0];
   const rules = [
     unit.minMw[t] > 0 && `minimum output of ${rounded(unit.minMw[t])} MW`,
     unit.minUpPeriods > 1 && `minimum up time of ${rounded(minUpHours)} h`,
     unit.minDownPeriods > 1 && `minimum down time of ${rounded(minDownHours)} h`,
+    beforeMw > unit.minMw[t] + unit.rampDownMw && `ramp down from ${rounded(beforeMw)} MW`,
+    nextMw > unit.minMw[t] + unit.rampUpMw && `ramp up to ${rounded(nextMw)} MW in the next period`,
     unit.maxStarts < Infinity && `limit of ${unit.maxStarts} starts`,
   ].filter((rule) => rule !== false);
   return rules.length === 0 ? "is off" : `is kept off by its ${rules.join(" and ")}`;
@@ -74,6 +77,31 @@ function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): 
   const isHeld = isInitialRun ? !unit.mayStop[t] : t > startedAt && t < startedAt + unit.minUpPeriods;
   if (isHeld && minUpHours > 0) return `its minimum up time of ${rounded(minUpHours)} h is not yet served`;
   return "being off here would break a rule or leave demand unmet";
+}
+
+type StoreCourse = Schedule["storage"][number];
+
+/** Why a store gives less than its power allows. */
+export function whyStoreNotMore(id: string, store: Store, course: StoreCourse, t: number): Obstacle | undefined {
+  const [chargeMw, dischargeMw] = [course.chargeMw[t], course.dischargeMw[t]];
+  const mw = store.maxDischargeMw[t] - dischargeMw + chargeMw;
+  if (mw <= 1e-6) return undefined;
+  if (chargeMw > 1e-6)
+    return { id, mw, reason: `charges ${rounded(chargeMw)} MW, since other periods lack energy too` };
+  return { id, mw, reason: toSpare("energy", dischargeMw) };
+}
+
+/** Why a store takes less than its power allows. */
+export function whyStoreNotLess(id: string, store: Store, course: StoreCourse, t: number): Obstacle | undefined {
+  const [chargeMw, dischargeMw] = [course.chargeMw[t], course.dischargeMw[t]];
+  const mw = store.maxChargeMw[t] - chargeMw + dischargeMw;
+  if (mw <= 1e-6) return undefined;
+  if (dischargeMw > 1e-6) return { id, mw, reason: `discharges ${rounded(dischargeMw)} MW to make room` };
+  return { id, mw, reason: toSpare("room", chargeMw) };
+}
+
+function toSpare(what: string, mw: number): string {
+  return mw > 1e-6 ? `has ${what} to spare for only ${rounded(mw)} MW` : `has no ${what} to spare`;
 }
 
 /** The course of a unit that goes as high, or as low, as it can. */

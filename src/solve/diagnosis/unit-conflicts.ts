@@ -3,6 +3,7 @@ import type { Scenario } from "../../scenario/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { ScenarioUnit } from "../../scenario/unit-schema.js";
+import { FOR_EVER_HOURS } from "../../schedule/final-state.js";
 import type { Finding } from "../../schedule/result.js";
 import { toPricedUnit } from "../unit-program/priced-unit.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
@@ -65,7 +66,10 @@ function describe(unit: ScenarioUnit, { minMw, maxMw }: Unit, t: number, firstPe
   );
   const range = maxMw[t] === 0 ? "its outage there" : `its range of ${minMw[t]} to ${maxMw[t]} MW there`;
   const hours = unit.initialStatusHours;
-  const past =
-    hours === undefined ? "It starts off." : `It starts ${hours > 0 ? "on" : "off"} for ${rounded(Math.abs(hours))} h.`;
+  const status =
+    hours === undefined || hours <= -FOR_EVER_HOURS
+      ? "off"
+      : `${hours > 0 ? "on" : "off"} for ${rounded(Math.abs(hours))} h`;
+  const past = `Before period ${firstPeriodIndex + 1} it has been ${status}.`;
   return `Unit "${unit.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${rules.join(", ")} and ${range}. ${past}`;
 }
