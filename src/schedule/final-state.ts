@@ -10,7 +10,11 @@ export const FOR_EVER_HOURS = 1e6;
 
 /** A unit's state after its last scheduled period, as the next scenario's initial fields. */
 export function finalStateOf(scenario: Scenario, schedule: Schedule, index: number): UnitResult["finalState"] {
-  const { initialStatusHours = -FOR_EVER_HOURS, shutdownLimitMw = Infinity } = scenario.units[index];
+  const {
+    initialStatusHours = -FOR_EVER_HOURS,
+    shutdownLimitMw = Infinity,
+    initialUpReserveMw,
+  } = scenario.units[index];
   const { on, mw, reserveMw } = schedule.units[index];
   const last = on.length - 1;
   const periods = last - on.findLastIndex((status) => status !== on[last]);
@@ -21,7 +25,8 @@ export function finalStateOf(scenario: Scenario, schedule: Schedule, index: numb
   return {
     initialStatusHours: (on[last] ? 1 : -1) * Math.min(FOR_EVER_HOURS, tidy(hours, 10)),
     initialMw: mw[last],
-    ...(barsStop && { initialUpReserveMw: tidy(upMw) }),
+    // A 0 replaces the unit's old value, which a spread would otherwise keep.
+    ...((barsStop || initialUpReserveMw !== undefined) && { initialUpReserveMw: barsStop ? tidy(upMw) : 0 }),
   };
 }
 
@@ -36,7 +41,7 @@ export function releaseSpareReserve(scenario: Scenario, schedule: Schedule): Sch
   });
   const units = schedule.units.map((unit, index) => {
     const [last, { shutdownLimitMw = Infinity }] = [unit.on.length - 1, scenario.units[index]];
-    if (finalStateOf(scenario, schedule, index).initialUpReserveMw === undefined) return unit;
+    if (!finalStateOf(scenario, schedule, index).initialUpReserveMw) return unit;
     let excessMw = unit.mw[last] + heldMw(unit.reserveMw, reserves, "up", last) - shutdownLimitMw;
     const reserveMw = unit.reserveMw.map((held, product) => {
       if (!held || reserves[product].direction === "down") return held;

@@ -38,7 +38,10 @@ const unitResultSchema = z
       .object({
         initialStatusHours: z.number().describe("Hours on (+) or off (-) at the end. -1000000 stands for ever."),
         initialMw: z.number().describe("Output in the last period, MW."),
-        initialUpReserveMw: z.number().optional().describe("Present only when this reserve alone bars a stop, MW."),
+        initialUpReserveMw: z
+          .number()
+          .optional()
+          .describe("Up reserve that alone bars a stop, MW. Otherwise absent, or 0 if the unit was given one."),
       })
       .describe("Ready to be spread into this unit in the next scenario."),
     revenue,

@@ -70,6 +70,19 @@ test("two solves chained by finalState make one valid schedule, at the sum of th
   expect(tally.chained).toBeGreaterThan(20);
 });
 
+test("a spread finalState leaves no reserve behind from an earlier link of the chain", async () => {
+  let unit = { ...cheap, minMw: 10, shutdownLimitMw: 60 };
+  const link = async (mw, reserveMw) => {
+    const result = await solveChecked({ demandMw: [mw], units: [unit], reserves: [{ id: "R", mw: reserveMw }] });
+    unit = { ...unit, ...result.units[0]?.finalState };
+    return result.outcome;
+  };
+  await link(50, 30);
+  expect(unit.initialUpReserveMw).toBe(30);
+  await link(50, 0);
+  expect([await link(0, 0), await link(0, 0)]).toEqual(["optimal", "optimal"]);
+});
+
 /** A start-up or shutdown limit may lie below all the minimums of a part, which makes that part bad input. */
 function skipIfCutLimit(error) {
   if (!error.faults?.every(({ pointer }) => pointer.endsWith("LimitMw"))) throw error;

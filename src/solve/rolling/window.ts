@@ -59,7 +59,7 @@ export function windowScenario(
     ...window,
     units: window.units.map((unit, index) => ({
       ...unit,
-      ...(handover.unitStates[index] && { initialUpReserveMw: undefined, ...handover.unitStates[index] }),
+      ...handover.unitStates[index],
       ...(unit.maxStarts !== undefined && { maxStarts: unit.maxStarts - handover.startsUsed[index] }),
     })),
     storage: window.storage?.map((store, index) => {
