@@ -42,7 +42,10 @@ test("costs, penalties and ramps are per step, and ramps cap starts and stops", 
       },
     ),
   );
-  expect([format, warnings]).toEqual(["unitcommitment-jl", []]);
+  expect([format, warnings]).toEqual([
+    "unitcommitment-jl",
+    [expect.stringMatching(/^"g1": A start in the first step/)],
+  ]);
   expect(scenario).toMatchObject({
     periodMinutes: 30,
     unservedEnergyCost: 2000,
@@ -61,6 +64,15 @@ test("costs, penalties and ramps are per step, and ramps cap starts and stops", 
     shutdownLimitMw: 20,
     minUpHours: 1,
   });
+});
+
+test.each([{ "Startup limit (MW)": 25 }, { "Initial status (h)": 3 }, { "Minimum downtime (h)": 4 }])(
+  "a ramp that cannot alter a start in the first step needs no warning: %j",
+  (unit) => expect(read(instance({ "Ramp up limit (MW)": 15, ...unit })).warnings).toEqual([]),
+);
+
+test.each([5e-4, -1e-10])("a unit that is off may have a solver's noise of %d MW as its initial power", (mw) => {
+  expect(read(instance({ "Initial power (MW)": mw })).scenario.units[0].initialMw).toBe(0);
 });
 
 test("minimum times may be 0", () => {

@@ -7,6 +7,9 @@ import type { Steps } from "./steps.js";
 
 type Curve = { mw: Series; cost: Series }[];
 
+/** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
+const OFF_NOISE_MW = 1e-3;
+
 export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
   const { notes } = steps;
   if (source.Type !== undefined && source.Type.toLowerCase() !== "thermal") {
@@ -31,6 +34,12 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
   const capMw = (limitMw?: number, rampMw?: number): number | undefined =>
     isSteady ? switchingLimitMw(lowest(minMw), limitMw, rampMw) : limitMw;
   const minDownHours = source["Minimum downtime (h)"] ?? 1;
+  const hoursOff = -(source["Initial status (h)"] ?? -Infinity);
+  const firstStartMw = Math.min(startupLimitMw ?? Infinity, valueAt(maxMw, 0));
+  if (hoursOff >= minDownHours && (capMw(startupLimitMw, rampUp) ?? Infinity) < firstStartMw) {
+    notes.warn("A start in the first step is capped at the minimum plus the ramp, unlike in UnitCommitment.jl.", id);
+  }
+  const initialMw = source["Initial power (MW)"];
   return {
     id,
     bus: source.Bus,
@@ -41,7 +50,7 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     minUpHours: source["Minimum uptime (h)"] ?? 1,
     minDownHours,
     initialStatusHours: source["Initial status (h)"],
-    initialMw: source["Initial power (MW)"],
+    initialMw: hoursOff > 0 && initialMw && Math.abs(initialMw) <= OFF_NOISE_MW ? 0 : initialMw,
     rampUpMwPerHour: rampUp === undefined ? undefined : steps.perHour(rampUp),
     rampDownMwPerHour: rampDown === undefined ? undefined : steps.perHour(rampDown),
     startupLimitMw: capMw(startupLimitMw, rampUp),
