@@ -42,6 +42,8 @@ export async function checkOutputs(outputPaths: string[], inputPaths: string[]):
   const locate = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
   const taken = new Set(await Promise.all(inputPaths.map(locate)));
   for (const path of outputPaths.filter((path) => path !== STANDARD_STREAM)) {
+    // A flag with no value takes the next flag as its own.
+    if (path.startsWith("--")) throw refusal("This is a flag, but the flag before it needs a file's name.", path);
     const location = await locate(path);
     if (taken.has(location)) throw refusal("It is also an input or another output. Choose another name.", path);
     taken.add(location);

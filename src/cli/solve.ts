@@ -2,7 +2,7 @@ import { refusal } from "../formats/notes.js";
 import type { FormatName } from "../formats/read.js";
 import { resultToHtml } from "../formats/report/report.js";
 import { resultToCsv } from "../formats/result-csv.js";
-import { resultToText } from "../formats/result-text.js";
+import { printable, resultToText } from "../formats/result-text.js";
 import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.js";
 import { InputError } from "../scenario/faults.js";
 import type { Options } from "../scenario/options.js";
@@ -45,6 +45,9 @@ export async function solveCommand(paths: string[], flags: SolveFlags): Promise<
   const result = { ...solved, warnings: [...new Set([...warnings, ...solved.warnings])] };
   if (flags.json) process.stdout.write(`${JSON.stringify(result)}\n`);
   if (printedCount === 0) process.stdout.write(resultToText(scenario, result));
+  // The CSV has no place for a diagnosis.
+  if (flags.csv === STANDARD_STREAM)
+    for (const { message } of result.diagnosis ?? []) console.error(printable(message));
   if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsv(scenario, result));
   if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
   return exitCodeOf(result);

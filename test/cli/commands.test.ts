@@ -40,6 +40,8 @@ describe("solve", () => {
     const { code, stdout } = await gridcommit(["solve", example("infeasible.json")]);
     expect(code).toBe(3);
     expect(stdout).toContain("Period 4 needs 560 MW");
+    const asCsv = await gridcommit(["solve", example("infeasible.json"), "--csv", "-"]);
+    expect(asCsv).toMatchObject({ code: 3, stderr: expect.stringContaining("Period 4 needs 560 MW") });
   });
 
   test("exits with 4 when the time limit comes first", async () => {
@@ -54,6 +56,7 @@ describe("solve", () => {
     [[REQUEST, "--gap", "5"], "--gap"],
     [[REQUEST, "--lookahead", "2"], "--lookahead needs --window"],
     [[REQUEST, "--json", "--csv", "-"], "standard output"],
+    [[REQUEST, "--html", "--json"], "needs a file's name"],
     [[REQUEST, "--html", "no/such/folder.html"], "Cannot write it"],
   ])("exits with 2 for bad input (%#)", async (args, cause) => {
     const input = JSON.stringify({ demandMw: [1], units: [{ id: "a" }] });
