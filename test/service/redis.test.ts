@@ -67,6 +67,22 @@ if (hasProgram("redis-server")) {
     expect((await api.solve()).status).toBe("completed");
   });
 
+  test("a solve that outlives its lease in an outage is left to its worker, until that worker dies", async () => {
+    const { url, redis, worker, env } = await sandbox.splitStack("redis", { WORKER_LEASE_SECONDS: "6" });
+    const api = apiAt(url);
+    const { id } = await api.occupy();
+    const spare = await sandbox.start("worker", { ...env, LOG_LEVEL: "debug" });
+    // This is what an outage longer than the lease leaves behind.
+    const connection = new Redis(redis.url).on("error", () => {});
+    onTestFinished(() => connection.disconnect());
+    expect(await connection.del(`gridcommit:solve:${id}:lock`)).toBe(1);
+
+    await spare.printed(/job is left to the worker|job running/);
+    expect(await api.job(id)).toMatchObject({ status: "running", attempts: 1 });
+    await worker.kill();
+    await api.jobWhen(id, ({ attempts }) => attempts === 2);
+  });
+
   test("a worker that wakes after its job was taken over does not end it again", async () => {
     const { url, worker: sleeper, env } = await sandbox.splitStack("redis", { WORKER_LEASE_SECONDS: "2" });
     const api = apiAt(url);

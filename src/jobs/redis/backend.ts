@@ -15,6 +15,7 @@ import {
 import { logChoreFailure, startTicker } from "../ticker.js";
 import { checkCredentials, connect, orUnavailable, PATIENT, PROMPT, reportHealth } from "./connection.js";
 import { type RedisOptions, SolveQueue } from "./queue.js";
+import { RollCall } from "./roll-call.js";
 import { REMOVE_SCRIPT, WRITE_SCRIPT } from "./scripts.js";
 
 const PAGE_SIZE = 200;
@@ -38,6 +39,7 @@ class RedisBackend implements Backend {
   readonly subscribed: Promise<unknown>;
   private readonly subscriber: Redis;
   private readonly queue: SolveQueue;
+  private readonly rollCall: RollCall;
   private readonly scripts: Record<"writeJob" | "removeJob", Script>;
   private readonly channel: string;
 
@@ -54,7 +56,8 @@ class RedisBackend implements Backend {
     // Channels span all of a server's databases.
     this.channel = `${options.prefix}:changed:${redis.options.db ?? 0}`;
     this.subscriber = connect(options.url, PATIENT);
-    this.subscribed = this.subscriber.subscribe(this.channel).catch((error) => {
+    this.rollCall = new RollCall(redis, this.subscriber, `${this.channel}:rollCall`, options.leaseSeconds);
+    this.subscribed = this.subscriber.subscribe(this.channel, this.rollCall.channel).catch((error) => {
       log.warn({ reason: error.message }, "no notices from Redis, so waits and cancels will be slow");
     });
   }
@@ -121,13 +124,15 @@ class RedisBackend implements Backend {
   }
 
   onChange(listener: (id: string) => void): void {
-    this.subscriber.on("message", (_channel, id) => listener(id));
+    this.subscriber.on("message", (channel, id) => channel === this.channel && listener(id));
   }
 
   consume(run: RunJob, concurrency: number): () => Promise<void> {
-    const stopWorker = this.queue.consume(run, concurrency);
+    const stopping = new AbortController();
+    const stopWorker = this.queue.consume((id) => this.runUnlessInHand(id, run, stopping.signal), concurrency);
     const stopRequeueing = startTicker(() => this.requeueLost(), this.options.leaseSeconds * 1000, this.log);
     return () => {
+      stopping.abort();
       stopRequeueing();
       return stopWorker();
     };
@@ -142,6 +147,15 @@ class RedisBackend implements Backend {
     await this.queue.close();
     this.subscriber.disconnect();
     this.redis.disconnect();
+  }
+
+  /** A job that is left to its worker loses its queue entry. `requeueLost` offers it again after each lease. */
+  private async runUnlessInHand(id: string, run: RunJob, stopping: AbortSignal): ReturnType<RunJob> {
+    if ((await this.read(id))?.job.status === "running" && (await this.rollCall.isAnswered(id, stopping))) {
+      this.log.debug({ jobId: id }, "job is left to the worker that has it");
+      return "done";
+    }
+    return this.rollCall.holding(id, () => run(id));
   }
 
   /** Queues the unfinished jobs that BullMQ lacks, such as one whose API process died between the two writes. */
