@@ -52,9 +52,7 @@ export class Attempt {
     await Promise.all(helpers);
 
     if (!solved && this.shutdown.aborted) {
-      await this.updateOwn((current) =>
-        withJob({ ...current, runId: undefined }, { status: "queued", progress: null }),
-      );
+      await this.updateOwn(handedBack);
       return "handedBack";
     }
     await this.persist(() => this.end(record, solved, error));
@@ -150,6 +148,12 @@ export class Attempt {
       }
     }
   }
+}
+
+/** A cancelled job ends here, since there may be no other worker to end it. */
+function handedBack(record: JobRecord): JobRecord {
+  if (record.job.cancelRequested) return ended(record, { status: "cancelled" });
+  return withJob({ ...record, runId: undefined }, { status: "queued", progress: null });
 }
 
 /** Resolves early, with false, if `signal` aborts. */

@@ -1,8 +1,10 @@
 import { expect, onTestFinished, test } from "vitest";
 import { SolverThread } from "../../src/jobs/threads/solver-thread.js";
 
+const entry = new URL("./support/misbehaving-solver.js", import.meta.url);
+
 function misbehavingSolver() {
-  const thread = new SolverThread({ entry: new URL("./support/misbehaving-solver.js", import.meta.url), memoryMb: 64 });
+  const thread = new SolverThread({ entry, memoryMb: 64 });
   onTestFinished(() => thread.close());
   return (scenario = {}, options = {}, signal = undefined) =>
     thread.solve({ scenarioJson: JSON.stringify(scenario), options }, { signal });
@@ -20,6 +22,16 @@ test("a solver that ignores a cancel is ended, and its last schedule is kept", a
   const { resultJson, summary } = await misbehavingSolver()({ misdeed: "hang", incumbent }, {}, AbortSignal.abort());
   expect(summary).toMatchObject({ outcome: "feasible", totalCost: 7 });
   expect(JSON.parse(resultJson).solver.stoppedBy).toBe("cancel");
+});
+
+test("a cancelled solve keeps its last schedule when a shutdown closes its thread", async () => {
+  const thread = new SolverThread({ entry });
+  const incumbent = { outcome: "feasible", totalCost: 7, warnings: [], solver: {} };
+  const { summary } = await thread.solve(
+    { scenarioJson: JSON.stringify({ misdeed: "hang", incumbent }), options: {} },
+    { signal: AbortSignal.abort(), onProgress: () => thread.close() },
+  );
+  expect(summary).toMatchObject({ outcome: "feasible", totalCost: 7 });
 });
 
 test.each([

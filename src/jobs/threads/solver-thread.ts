@@ -142,7 +142,9 @@ function supervise(
       }
     };
     const onError = (cause: unknown): void => reject(new SolverError(cause));
-    const onExit = (code: number): void => onError(`its thread ended with code ${code}`);
+    // A shutdown may close the thread before it has obeyed a cancel.
+    const onExit = (code: number): void =>
+      signal?.aborted ? giveUp("cancel") : onError(`its thread ended with code ${code}`);
     stopListening = () => {
       for (const timer of timers) clearTimeout(timer);
       signal?.removeEventListener("abort", onAbort);
