@@ -18,6 +18,9 @@ import { type Role, readSettings, type Settings, SettingsError } from "./setting
 
 /** After the grace period, how long each last step may take: handing jobs back, and closing. */
 const LAST_STEP_MS = 2000;
+/** An npm script that is this command and no more, as with `npm start` and `npx gridcommit`. */
+const OWN_NPM_SCRIPT = /^(node dist\/cli\/main\.js|['"]?gridcommit['"]?)( \w+)?$/;
+const PARENT_CHECK_MS = 200;
 
 /** Runs one role until SIGTERM or SIGINT, then ends the process. If it cannot start, it says why and exits with 1. */
 export async function runService(role: Role): Promise<void> {
@@ -26,6 +29,7 @@ export async function runService(role: Role): Promise<void> {
   // One Ctrl-C may arrive twice, from the terminal and from npm. That only skips the grace period.
   const onSignal = (): void => (stopping.signal.aborted ? outOfTime : stopping).abort();
   process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
+  stopWithNpm(stopping);
   try {
     const settings = readSettings(role, process.env);
     const log = createLog(settings.LOG_LEVEL);
@@ -52,6 +56,13 @@ export async function openApiDocument(): Promise<object> {
   const document = app.swagger();
   await app.close();
   return document;
+}
+
+/** npm passes a signal on to its shell alone. Some shells then die and leave the service running, port and all. */
+function stopWithNpm(stopping: AbortController): void {
+  if (!OWN_NPM_SCRIPT.test(process.env.npm_lifecycle_script ?? "")) return;
+  const { ppid } = process;
+  setInterval(() => process.ppid !== ppid && stopping.abort(), PARENT_CHECK_MS).unref();
 }
 
 /** pino's own stream would retry for ever at exit if the log's reader has gone, as after Ctrl-C on a pipeline. */

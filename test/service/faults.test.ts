@@ -83,3 +83,13 @@ onEachBackend((backend) => {
     }
   });
 });
+
+test("SIGTERM to npm start stops the service", async () => {
+  const npm = sandbox.npmStart({ DATA_DIR: sandbox.directory() });
+  const [, pid] = await npm.printed(/"pid":(\d+).*gridcommit is ready/);
+  npm.child.kill("SIGTERM");
+  await npm.printed(/"msg":"stopped"/).catch((error) => {
+    process.kill(Number(pid));
+    throw error;
+  });
+});

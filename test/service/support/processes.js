@@ -9,7 +9,8 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-const MAIN = fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url));
+const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
+const MAIN = join(ROOT, "dist/cli/main.js");
 const KEPT_OUTPUT_CHARACTERS = 2_000_000;
 
 /** Polls until `probe` gives something truthy, and returns it. */
@@ -70,6 +71,12 @@ export class Sandbox {
       WORKER_CONCURRENCY: "1",
       ...env,
     });
+  }
+
+  /** Starts `npm start` and does not wait for it. */
+  npmStart(env) {
+    const args = ["start", "--prefix", ROOT, "--no-update-notifier"];
+    return this.#spawn("npm", args, { PORT: "0", WORKER_CONCURRENCY: "1", ...env });
   }
 
   async start(role, env) {
