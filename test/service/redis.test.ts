@@ -131,6 +131,18 @@ if (hasProgram("redis-server")) {
     expect((await api.solve()).status).toBe("completed");
   });
 
+  test("a database that Redis lacks stops the start, and database 0 never stands in for it", async () => {
+    const port = await freePort();
+    const env = { REDIS_URL: `redis://127.0.0.1:${port}/99` };
+    const early = await sandbox.start("api", env);
+    await sandbox.redis({ port });
+    const late = sandbox.launch("api", env);
+    await late.printed(/REDIS_URL was refused: ERR DB index/);
+    expect(await late.exited).toBe(1);
+    await early.printed(/DB index/);
+    await expectUnavailable(apiAt(early.url));
+  });
+
   if (hasProgram("openssl")) {
     test("Redis may need TLS and a password, which is never logged", async () => {
       const [dir, port] = [sandbox.directory(), await freePort()];

@@ -13,7 +13,7 @@ import {
   skipDamaged,
 } from "../record.js";
 import { logChoreFailure, startTicker } from "../ticker.js";
-import { checkCredentials, connect, orUnavailable, PATIENT, PROMPT, reportHealth } from "./connection.js";
+import { checkAccess, connect, orUnavailable, PATIENT, PROMPT, reportHealth } from "./connection.js";
 import { type RedisOptions, SolveQueue } from "./queue.js";
 import { RollCall } from "./roll-call.js";
 import { REMOVE_SCRIPT, WRITE_SCRIPT } from "./scripts.js";
@@ -25,7 +25,7 @@ type Script = (...keysAndArguments: (string | number | Buffer)[]) => Result<unkn
 export async function openRedisBackend(options: RedisOptions, log: Logger): Promise<Backend> {
   const redis = connect(options.url, PROMPT);
   reportHealth(redis, log);
-  await checkCredentials(redis).catch((error) => {
+  await checkAccess(redis).catch((error) => {
     redis.disconnect();
     throw error;
   });

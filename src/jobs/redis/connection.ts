@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { Redis, type RedisOptions } from "ioredis";
+import { Redis, type RedisOptions, ReplyError } from "ioredis";
 import type { Logger } from "pino";
 import { messageOf, UnavailableError } from "../backend.js";
 
@@ -21,20 +21,28 @@ export const PROMPT: RedisOptions = {
 export const PATIENT: RedisOptions = { maxRetriesPerRequest: null };
 
 export function connect(url: string, options: RedisOptions): Redis {
+  const redis = new Redis(url, { retryStrategy, keepAlive: 10_000, ...options } as object);
   // The main connection reports outages for all.
-  return new Redis(url, { retryStrategy, keepAlive: 10_000, ...options } as object).on("error", () => {});
+  return redis.on("error", (error) => {
+    // ioredis would carry on in database 0, among another service's jobs.
+    if (isDatabaseRefused(error)) redis.disconnect(true);
+  });
+}
+
+function isDatabaseRefused(error: unknown): boolean {
+  return error instanceof ReplyError && (error as { command?: { name: string } }).command?.name === "select";
 }
 
 /** Logs each outage once. Only messages are logged: ioredis puts a command's arguments, passwords too, on its errors. */
 export function reportHealth(redis: Redis, log: Logger): void {
-  let lastReason: string | undefined;
+  const reasons = new Set<string>();
   redis.on("error", (error) => {
     const reason = messageOf(error);
-    if (reason !== lastReason) log.error({ reason }, "Redis is unavailable; retrying");
-    lastReason = reason;
+    if (!reasons.has(reason)) log.error({ reason }, "Redis is unavailable; retrying");
+    reasons.add(reason);
   });
   redis.on("ready", async () => {
-    lastReason = undefined;
+    reasons.clear();
     log.info("Redis is connected");
     const info = await redis.info().catch(() => "");
     if (/^aof_enabled:0/m.test(info)) log.warn("Redis has appendonly off, so a crash of Redis loses accepted jobs");
@@ -42,13 +50,15 @@ export function reportHealth(redis: Redis, log: Logger): void {
   });
 }
 
-/** Waits for the first connection. A Redis that is merely away may come later; wrong credentials never mend. */
-export async function checkCredentials(redis: Redis): Promise<void> {
+/** Waits for the first connection. A Redis that is merely away may come later; a wrong URL never mends. */
+export async function checkAccess(redis: Redis): Promise<void> {
   try {
     await once(redis, "ready", { signal: AbortSignal.timeout(2 * TIMEOUT_MS) });
   } catch (error) {
     const reason = messageOf(error);
-    if (/WRONGPASS|NOAUTH|certificate/i.test(reason)) throw new Error(`REDIS_URL was refused: ${reason}`);
+    if (isDatabaseRefused(error) || /WRONGPASS|NOAUTH|certificate/i.test(reason)) {
+      throw new Error(`REDIS_URL was refused: ${reason}`);
+    }
   }
 }
 
