@@ -8,7 +8,7 @@ export function checkScenario(check: Checker<Scenario>): void {
   const [units, renewables] = [check.items("units"), check.items("renewables")];
   const [storage, loads] = [check.items("storage"), check.items("flexibleLoads")];
   const resources = [...units, ...renewables, ...storage, ...loads] as Checker<{ id: string; bus?: string }>[];
-  Checker.uniqueIds(resources);
+  warnOfTwinIds(check, Checker.uniqueIds(resources));
   checkDemand(check);
   checkBuses(check, resources);
 
@@ -47,6 +47,17 @@ function checkDemand(check: Checker<Scenario>): void {
   }
   if (check.isSound("units") && units.length === 0 && !check.value.renewables?.length && !check.value.storage?.length) {
     check.fault(["units"], "Give at least one unit, renewable or storage.");
+  }
+}
+
+/** In a variant, such a slip adds a resource and leaves the one that was meant as it is. */
+function warnOfTwinIds(check: Checker<Scenario>, ids: Set<string>): void {
+  const idsBySpelling = new Map<string, string>();
+  for (const id of ids) {
+    const spelling = id.trim().toLowerCase();
+    const twin = idsBySpelling.get(spelling);
+    if (twin === undefined) idsBySpelling.set(spelling, id);
+    else check.warn(`"${twin}" and "${id}" are two resources, though their ids differ only in case or spaces.`);
   }
 }
 

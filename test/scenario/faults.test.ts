@@ -111,6 +111,7 @@ test.each([
   [/would split the network: "tie"/, withNetwork({ nMinus1: true })],
   [/20 for 20%/, plain({ reserves: [{ id: "r", percentOfDemand: 0.2 }] })],
   [/requires nothing/, plain({ reserves: [{ id: "r" }] })],
+  [/"coal" and "Coal " are two/, plain({ units: ["coal", "Coal "].map((id) => ({ id, maxMw: 90 })) })],
   [/no network/, withUnit({ bus: "north" })],
 ])("warns %s", (warning, scenario) => {
   expect(parseScenario(scenario).warnings).toEqual([expect.stringMatching(warning)]);
