@@ -30,6 +30,16 @@ test("the decomposition equals the direct method on larger scenarios", async () 
   expect(tally.optimal).toBeGreaterThan(10);
 });
 
+test("a ramp that is missed only by rounding shuts out no schedule", async () => {
+  const peak = { id: "peak", maxMw: 500, marginalCost: 100 };
+  const ramped = { id: "ramped", minMw: 30, initialStatusHours: 9 };
+  const stopping = { maxMw: 200, marginalCost: 300, initialMw: 100, shutdownLimitMw: 30 };
+  const units = [{ ...ramped, ...stopping, rampDownMwPerHour: 34.9999997 }, peak];
+  await expectOptimum({ demandMw: [200, 200, 200, 200], units }, 99_000);
+  const derated = { maxMw: [100, 60], marginalCost: 10, initialMw: 140.0000005, rampDownMwPerHour: 40, mustRun: true };
+  await expectOptimum({ demandMw: [200, 200], units: [{ ...ramped, ...derated }, peak] }, 25_600);
+});
+
 /** The same problem in other units: power times `mw`, and money times `money`. */
 function rescaled(value, mw, money, key = "") {
   if (typeof value === "object" && value !== null) {
