@@ -73,7 +73,8 @@ export function sharpenedAt(curve: Curve, outputMw: number): Curve {
   if (!curve.parabola) return curve;
   const points = curve.parabola.tangentMw;
   const [minMw, maxMw] = [points[0], points[points.length - 1]];
-  const finestMw = 1e-6 * (maxMw - minMw);
+  // A range of rounding size cannot be split for ever.
+  const finestMw = Math.max(1e-6 * (maxMw - minMw), 1e-12 * maxMw);
   const added = points.slice(1).flatMap((toMw, k) => {
     const widthMw = toMw - points[k];
     const isAround = outputMw >= points[k] - finestMw && outputMw <= toMw + finestMw;

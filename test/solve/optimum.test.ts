@@ -40,6 +40,16 @@ test("a ramp that is missed only by rounding shuts out no schedule", async () =>
   await expectOptimum({ demandMw: [200, 200], units: [{ ...ramped, ...derated }, peak] }, 25_600);
 });
 
+test("a quadratic cost over a range of rounding size is dispatched at once", async () => {
+  const narrow = { id: "narrow", minMw: 23.999999999999975, maxMw: 24, marginalCost: 26, quadraticCost: 0.1 };
+  const scenario = { demandMw: [83], units: [narrow, { id: "peak", maxMw: 500, marginalCost: 100 }] };
+  for (const method of METHODS) {
+    const { totalCost, solver } = await solveChecked(scenario, { method, timeLimitSeconds: 3 });
+    expect(totalCost).toBeCloseTo(6581.6);
+    expect(solver.stoppedBy).toBeUndefined();
+  }
+});
+
 /** The same problem in other units: power times `mw`, and money times `money`. */
 function rescaled(value, mw, money, key = "") {
   if (typeof value === "object" && value !== null) {
