@@ -2,7 +2,7 @@ import { Combination, type Linear, plus, Variable } from "./linear.js";
 
 const NEGLIGIBLE = 1e-9;
 /** A rule among constants that is missed by less than this is missed by rounding. */
-const ROUNDING = 2e-6;
+export const ROUNDING = 2e-6;
 
 /** A sparse minimisation problem, built row by row. Every variable but an elastic one has finite bounds. */
 export class Milp {

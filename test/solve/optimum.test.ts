@@ -38,6 +38,9 @@ test("a ramp that is missed only by rounding shuts out no schedule", async () =>
   await expectOptimum({ demandMw: [200, 200, 200, 200], units }, 99_000);
   const derated = { maxMw: [100, 60], marginalCost: 10, initialMw: 140.0000005, rampDownMwPerHour: 40, mustRun: true };
   await expectOptimum({ demandMw: [200, 200], units: [{ ...ramped, ...derated }, peak] }, 25_600);
+  const rising = { minMw: 100, maxMw: 200, marginalCost: 10, initialMw: 66.666666, rampUpMwPerHour: 100 };
+  const late = [{ ...ramped, ...rising, minDownHours: 5 }, peak];
+  await expectOptimum({ periodMinutes: 20, demandMw: [100, 100, 100], units: late }, 1000);
 });
 
 test("a quadratic cost over a range of rounding size is dispatched at once", async () => {

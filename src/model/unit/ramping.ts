@@ -1,8 +1,11 @@
 import { rampDownCanBind, rampUpCanBind, type Unit } from "../../scenario/problem.js";
 import { minus, plus, times } from "../linear.js";
-import type { Milp } from "../milp.js";
+import { type Milp, ROUNDING } from "../milp.js";
 import type { Commitment } from "./commitment.js";
 import type { Output } from "./output-limits.js";
+
+/** HiGHS takes even a tiny shortfall of ramp, as a factor on `on`, for proof that the unit must stop. */
+const forgiven = (spareMw: number): number => (spareMw < 0 && spareMw > -ROUNDING ? 0 : spareMw);
 
 /**
  * Between two periods on, p + up − pBefore ≤ rampUp and pBefore − p + down ≤ rampDown. At a start or stop the same row
@@ -18,11 +21,12 @@ export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitme
     const floorRiseMw = minMw[t] - (minMw[t - 1] ?? unit.initialMw);
     if (canBind.up) {
       const atStart = times(Math.min(unit.startupLimitMw, maxMw[t]) - minMw[t], start[t]);
-      milp.atMost(plus(riseMw, output.upMw[t]), plus(times(unit.rampUpMw - floorRiseMw, staysOn), atStart));
+      milp.atMost(plus(riseMw, output.upMw[t]), plus(times(forgiven(unit.rampUpMw - floorRiseMw), staysOn), atStart));
     }
     if (canBind.down) {
       const atStop = t > 0 ? times(Math.min(unit.shutdownLimitMw, maxMw[t - 1]) - minMw[t - 1], stop[t]) : 0;
-      milp.atMost(minus(output.downMw[t], riseMw), plus(times(unit.rampDownMw + floorRiseMw, staysOn), atStop));
+      const spareMw = forgiven(unit.rampDownMw + floorRiseMw);
+      milp.atMost(minus(output.downMw[t], riseMw), plus(times(spareMw, staysOn), atStop));
     }
   }
 }
