@@ -10,6 +10,8 @@ export interface Horizon {
 
 /** Tangents start out close enough to miss the cost at full output by about this share. */
 const FIRST_TANGENT_ERROR = 1e-4;
+/** Keeps the work in step with the horizon when a unit's limits differ in every period. */
+const MOST_RAMP_ORIGINS = 20;
 
 /** All of a unit that does not depend on the rest of the system. */
 export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" | "reserveCapMw" | "budgetRates"> {
@@ -23,6 +25,8 @@ export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" |
   const forgiving = (limitMw = Infinity): number =>
     minMw.reduce((mostMw, mw) => (mw > mostMw && !clearlyExceeds(mw, limitMw) ? mw : mostMw), limitMw);
   const [startupLimitMw, shutdownLimitMw] = [forgiving(unit.startupLimitMw), forgiving(unit.shutdownLimitMw)];
+  const levelsMw = new Set([unit.initialMw ?? 0, startupLimitMw, shutdownLimitMw, ...minMw, ...maxMw]);
+  levelsMw.delete(Infinity);
 
   const heldPeriods = periodsToReach(isInitiallyOn ? minUpHours : minDownHours, Math.abs(initialStatusHours));
   const endsLowEnough = (t: number): boolean =>
@@ -62,11 +66,25 @@ export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" |
     maxStarts: unit.maxStarts ?? Infinity,
     isInitiallyOn,
     initialMw: isInitiallyOn ? unit.initialMw : undefined,
-    rampUpMw: (unit.rampUpMwPerHour ?? Infinity) * periodHours,
-    rampDownMw: (unit.rampDownMwPerHour ?? Infinity) * periodHours,
+    rampUpMw: forgivingRamp((unit.rampUpMwPerHour ?? Infinity) * periodHours, levelsMw),
+    rampDownMw: forgivingRamp((unit.rampDownMwPerHour ?? Infinity) * periodHours, levelsMw),
     startupLimitMw,
     shutdownLimitMw,
   };
+}
+
+/** Stretches a ramp whose whole steps miss the way between two of a unit's levels only by rounding. */
+function forgivingRamp(rampMw: number, levelsMw: Set<number>): number {
+  if (rampMw === 0 || rampMw === Infinity) return rampMw;
+  let stretchedMw = rampMw;
+  for (const fromMw of [...levelsMw].slice(0, MOST_RAMP_ORIGINS)) {
+    for (const toMw of levelsMw) {
+      const wayMw = Math.abs(toMw - fromMw);
+      const stepMw = wayMw / Math.max(1, Math.round(wayMw / rampMw));
+      if (stepMw > stretchedMw && !clearlyExceeds(stepMw, rampMw)) stretchedMw = stepMw;
+    }
+  }
+  return stretchedMw;
 }
 
 /** The curve that `segmentPrices` stands for. It depends on the whole horizon's lowest and highest output. */

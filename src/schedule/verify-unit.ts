@@ -72,7 +72,7 @@ function verifyOutput(
     if (!on[t] && wasOn) check.atMost(beforeTopMw, shutdownLimitMw, "shutdownLimitMw", t);
     if (on[t] && wasOn && beforeMw !== undefined) {
       check.atMost(topMw, beforeMw + rampUpMw, "rampUpMwPerHour", t);
-      check.atLeast(bottomMw, beforeMw - rampDownMw, "rampDownMwPerHour", t);
+      check.atMost(beforeMw, bottomMw + rampDownMw, "rampDownMwPerHour", t);
     }
     wasOn = on[t] === 1;
     beforeMw = mw[t];

@@ -43,6 +43,19 @@ test("a ramp that is missed only by rounding shuts out no schedule", async () =>
   await expectOptimum({ periodMinutes: 20, demandMw: [100, 100, 100], units: late }, 1000);
 });
 
+test("a ramp that is short by a millionth of itself still reaches a minimum, a stop and a derating", async () => {
+  const peak = { id: "peak", maxMw: 5000, marginalCost: 100 };
+  const ramped = { id: "ramped", maxMw: 2000, marginalCost: 10, initialStatusHours: 9 };
+  const rising = { ...ramped, minMw: 1000, initialMw: 600, rampUpMwPerHour: 399.9997, minDownHours: 5 };
+  await expectOptimum({ demandMw: [1000, 1000], units: [rising, peak] }, 20_000);
+  const falling = { minMw: 1, marginalCost: 300, initialMw: 701, shutdownLimitMw: 1, rampDownMwPerHour: 349.9997 };
+  const stopping = [{ ...ramped, ...falling }, peak];
+  await expectOptimum({ demandMw: [400, 400, 400], units: stopping }, 120_000 + 200 * (351 + 1));
+  const derated = { ...ramped, maxMw: [1000, 600], initialMw: 1400.0003, rampDownMwPerHour: 400, mustRun: true };
+  await expectOptimum({ demandMw: [2000, 2000], units: [derated, peak] }, 256_000);
+  await expectOptimum({ demandMw: [2000, 2000], units: [{ ...derated, initialMw: 1400.01 }, peak] }, Infinity);
+});
+
 test("a quadratic cost over a range of rounding size is dispatched at once", async () => {
   const narrow = { id: "narrow", minMw: 23.999999999999975, maxMw: 24, marginalCost: 26, quadraticCost: 0.1 };
   const scenario = { demandMw: [83], units: [narrow, { id: "peak", maxMw: 500, marginalCost: 100 }] };
