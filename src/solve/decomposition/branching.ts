@@ -12,6 +12,8 @@ const CORE_SIZES = [200, 400, 800];
 /** A core is already a neighbourhood of the best schedule, so HiGHS should look near the relaxation instead. */
 const CORE_OPTIONS: HighsOptions = {
   mip_max_nodes: 100,
+  // Strong branching would take three quarters of the pivots, and so few nodes do not repay it.
+  mip_pscost_minreliable: 0,
   mip_allow_restart: false,
   mip_heuristic_run_rens: true,
   mip_heuristic_run_rins: false,
