@@ -4,8 +4,6 @@ import { verifyResult } from "../../dist/index.js";
 const BASELINE_CAP_SECONDS = 600;
 
 export const percent = (gap) => (gap === null ? "none" : `${(100 * gap).toFixed(3)}%`);
-export const geometricMean = (values) =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 function solveApart(request) {
   return new Promise((resolve, reject) => {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
-import { geometricMean, measure, percent } from "./measure.js";
+import { geometricMean } from "../statistics.js";
+import { measure, percent } from "./measure.js";
 import { generatedNetwork, withLineLimits } from "./networks.js";
 import { largestUnitOut, overPeriods, read, withBatteries, withCopies, withDistinctCosts } from "./scenarios.js";
 

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { call, median, quantile, residentMb, rounded, solveOver, withService } from "./measure.js";
+import { median, quantile } from "../statistics.js";
+import { call, residentMb, rounded, solveOver, withService } from "./measure.js";
 
 const BACKENDS = ["embedded", "redis"];
 const CLIENTS = 16;
@@ -36,7 +37,9 @@ export async function measureThroughput() {
         await runJobs(url, 200);
         const early = await memoryOf(processes);
         const rate = await runJobs(url, 1800);
-        const memory = { "MB after 200 jobs": early, "MB after 2,000": await memoryOf(processes) };
+        const later = await memoryOf(processes);
+        await runJobs(url, 8000);
+        const memory = { "MB after 200 jobs": early, "after 2,000": later, "after 10,000": await memoryOf(processes) };
         rows.push({ backend, workers: workerCount, "jobs a second": Math.round(rate), ...memory });
       });
     }

@@ -1,11 +1,6 @@
 import { request } from "undici";
 import { Sandbox } from "../../test/service/support/processes.js";
 
-export function quantile(values, share) {
-  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))];
-}
-
-export const median = (values) => quantile(values, 0.5);
 export const rounded = (value) => Math.round(value * 10) / 10;
 
 /** A GET, or a POST of `body`. Its time runs until the last byte of the reply. */

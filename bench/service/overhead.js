@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { highsSeconds } from "../../dist/solve/highs.js";
 import { solve } from "../../dist/solve/solve.js";
-import { median, quantile, rounded, solveOver, withService } from "./measure.js";
+import { median, quantile } from "../statistics.js";
+import { rounded, solveOver, withService } from "./measure.js";
 
 const CASES = new URL("../../test/cases/textbook/", import.meta.url);
 const WARM_UP_ROUNDS = 10;
