@@ -93,6 +93,7 @@ export class Milp {
       this.#endRow(-Infinity, limit);
       return;
     }
+    // Setting `length` is slower in this hot path.
     while (entryColumns.length > start) {
       entryColumns.pop();
       entryValues.pop();

@@ -14,8 +14,9 @@ const forgiven = (spareMw: number): number => (spareMw < 0 && spareMw > -ROUNDIN
 export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitment, output: Output): void {
   const { minMw, maxMw } = unit;
   for (const t of on.keys()) {
+    if (on[t] === 0 || on[t - 1] === 0) continue;
     const canBind = { up: rampUpCanBind(unit, t), down: rampDownCanBind(unit, t) };
-    if (on[t] === 0 || on[t - 1] === 0 || !(canBind.up || canBind.down)) continue;
+    if (!canBind.up && !canBind.down) continue;
     const staysOn = minus(on[t], start[t]);
     const riseMw = minus(output.aboveMw[t], output.aboveMw[t - 1] ?? 0);
     const floorRiseMw = minMw[t] - (minMw[t - 1] ?? unit.initialMw);

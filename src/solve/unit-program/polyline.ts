@@ -1,9 +1,10 @@
+import { ROUNDING } from "../../model/milp.js";
 import type { Curve } from "../../scenario/curve.js";
 
 /** Outputs closer than this are one. */
 export const SAME_MW = 1e-9;
 /** A ramp missed by less than this is missed by rounding. Bounds hold only if it forgives as much as the MILP does. */
-export const ROUNDING_MW = 2e-6;
+export const ROUNDING_MW = ROUNDING;
 
 /** A convex piecewise linear function of output, as points in storage that is reused. No points: no output is possible. */
 export class Polyline {

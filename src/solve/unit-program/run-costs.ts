@@ -35,6 +35,7 @@ export class RunCosts {
     const { periodCount, prefix } = this;
     const { startupLimitMw, shutdownLimitMw, highestMw } = market.unit;
     this.isExact.fill(0);
+    // Setting `length` is slower in this hot path.
     while (this.exactStarts.length > 0) this.exactStarts.pop();
     this.ramped.forget();
     writeOptima(market, Infinity, this.#free);
