@@ -1,4 +1,4 @@
-import { Grid } from "../../dist/model/system/grid.js";
+import { Grid } from "../../dist/network/grid.js";
 import { toProblem } from "../../dist/scenario/to-problem.js";
 import { randomFrom } from "../../test/support/random.js";
 

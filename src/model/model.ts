@@ -1,9 +1,9 @@
+import type { Grid } from "../network/grid.js";
 import { total } from "../scenario/fields.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { evaluate, type Linear, Variable } from "./linear.js";
 import { Milp } from "./milp.js";
-import type { Grid } from "./system/grid.js";
 import { readReserve, readSeries, System } from "./system/system.js";
 import { Copies } from "./unit/copies.js";
 import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "./unit/unit.js";

@@ -1,11 +1,11 @@
+import { reactanceFaults } from "../network/laplacian.js";
+import { topologyWarnings } from "../network/topology.js";
 import { checkScenario } from "./check-system.js";
 import { Checker, isObject } from "./checker.js";
 import { type Fault, InputError } from "./faults.js";
-import { reactanceFaults } from "./laplacian.js";
 import type { Options } from "./options.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 import { shapeFaults } from "./shape.js";
-import { topologyWarnings } from "./topology.js";
 
 export interface ParsedScenario {
   scenario: Scenario;

@@ -1,5 +1,5 @@
+import type { Topology } from "../network/topology.js";
 import type { Curve } from "./curve.js";
-import type { Topology } from "./topology.js";
 
 /** A period's status: 1 on, 0 off, or this. */
 export const FREE = -1;

@@ -1,3 +1,4 @@
+import { topologyOf } from "../network/topology.js";
 import { highest, overPeriods, type Series, total, valueAt } from "./fields.js";
 import type { Problem, Store } from "./problem.js";
 import { periodCountOf, type Scenario, type ScenarioStorage } from "./schema.js";
@@ -10,7 +11,6 @@ import {
   providersOf,
   totalDemandOf,
 } from "./system.js";
-import { topologyOf } from "./topology.js";
 import { type Horizon, toUnit } from "./unit-problem.js";
 
 /** Takes a scenario that has passed `parseScenario`. */

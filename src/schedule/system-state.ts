@@ -1,3 +1,4 @@
+import type { LineState, PowerFlow } from "../network/power-flow.js";
 import { total } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
 import {
@@ -8,7 +9,6 @@ import {
   periodHoursOf,
   totalDemandOf,
 } from "../scenario/system.js";
-import type { LineState, PowerFlow } from "./power-flow.js";
 import type { Schedule } from "./schedule.js";
 
 export interface ReserveState {

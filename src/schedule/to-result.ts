@@ -1,9 +1,9 @@
+import { AT_LIMIT_MW, type LineState } from "../network/power-flow.js";
 import { total, valueAt } from "../scenario/fields.js";
 import type { Scenario, ScenarioNetwork } from "../scenario/schema.js";
 import { periodHoursOf } from "../scenario/system.js";
 import { beyondRounding, billOf, mwInSegment, segmentEdgesMw } from "./cost.js";
 import { finalStateOf } from "./final-state.js";
-import { AT_LIMIT_MW, type LineState } from "./power-flow.js";
 import type { Costs, LineResult, Result } from "./result.js";
 import { type ReserveMw, type Schedule, tidy } from "./schedule.js";
 import type { Verifier } from "./verify.js";

@@ -1,8 +1,8 @@
+import { PowerFlow } from "../network/power-flow.js";
 import { total, valueAt } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
 import { busDemandOf, periodHoursOf, providersOf } from "../scenario/system.js";
 import { allowance, Breaches } from "./breaches.js";
-import { PowerFlow } from "./power-flow.js";
 import type { Schedule } from "./schedule.js";
 import { type SystemState, systemStateOf } from "./system-state.js";
 import { verifyStore } from "./verify-storage.js";

@@ -1,5 +1,5 @@
 import { Model } from "../model/model.js";
-import { Grid } from "../model/system/grid.js";
+import { Grid } from "../network/grid.js";
 import { parseScenario } from "../scenario/parse.js";
 import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";

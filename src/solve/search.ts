@@ -1,4 +1,4 @@
-import { Grid } from "../model/system/grid.js";
+import { Grid } from "../network/grid.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Progress } from "../schedule/result.js";
 import { type Prices, type Schedule, tidy } from "../schedule/schedule.js";

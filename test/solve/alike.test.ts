@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Model } from "../../src/model/model.js";
-import { Grid } from "../../src/model/system/grid.js";
+import { Grid } from "../../src/network/grid.js";
 import { parseScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { reportSchedule } from "../../src/schedule/to-result.js";

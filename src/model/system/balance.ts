@@ -1,7 +1,7 @@
+import type { Grid } from "../../network/grid.js";
 import type { Line, Problem } from "../../scenario/problem.js";
 import { type Linear, minus, plus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
-import type { Grid } from "./grid.js";
 import { addSources } from "./sources.js";
 
 export interface Balance {

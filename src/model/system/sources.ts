@@ -1,8 +1,8 @@
+import type { Grid } from "../../network/grid.js";
 import { total } from "../../scenario/fields.js";
 import type { Source } from "../../scenario/problem.js";
 import { type Linear, plus, times } from "../linear.js";
 import type { Milp } from "../milp.js";
-import type { Grid } from "./grid.js";
 
 /**
  * Each source's output, by period. Sources that no row and no cost tells apart share one variable, in proportion to their

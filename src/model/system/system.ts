@@ -1,3 +1,5 @@
+import type { Grid } from "../../network/grid.js";
+import { LineLimits } from "../../network/line-limits.js";
 import type { Problem } from "../../scenario/problem.js";
 import { type Prices, type ReserveMw, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
 import { evaluate, type Linear } from "../linear.js";
@@ -5,8 +7,6 @@ import type { Milp } from "../milp.js";
 import type { Supply } from "../unit/unit.js";
 import { addBalance, type Balance } from "./balance.js";
 import { addBudgets } from "./budgets.js";
-import type { Grid } from "./grid.js";
-import { LineLimits } from "./line-limits.js";
 import { ReserveRule } from "./reserves.js";
 import { addSources } from "./sources.js";
 import { addOneWayRule, addStore, type StoreTerms } from "./storage.js";

@@ -1,8 +1,8 @@
 import type { Variable } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
-import type { Grid } from "../../model/system/grid.js";
 import { System } from "../../model/system/system.js";
 import { idleUnit, type Supply } from "../../model/unit/unit.js";
+import type { Grid } from "../../network/grid.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";

@@ -1,7 +1,7 @@
+import { type Topology, topologyOf } from "../../network/topology.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
-import { type Topology, topologyOf } from "../../scenario/topology.js";
 import { type Capability, capabilityWith, reachOf } from "../../schedule/capability.js";
 import type { Finding } from "../../schedule/result.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";

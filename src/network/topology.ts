@@ -1,4 +1,4 @@
-import type { ScenarioNetwork } from "./schema.js";
+import type { ScenarioNetwork } from "../scenario/schema.js";
 
 export interface Topology {
   /** For each bus, its island: the buses joined by lines with a reactance. */

@@ -1,6 +1,6 @@
-import { type Fault, InputError } from "./faults.js";
-import type { Scenario } from "./schema.js";
-import { busFinder } from "./system.js";
+import { type Fault, InputError } from "../scenario/faults.js";
+import type { Scenario } from "../scenario/schema.js";
+import { busFinder } from "../scenario/system.js";
 import { topologyOf } from "./topology.js";
 
 export interface Branch {

@@ -1,5 +1,5 @@
-import { Laplacian } from "../../scenario/laplacian.js";
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem } from "../scenario/problem.js";
+import { Laplacian } from "./laplacian.js";
 
 /** sign·flow ≤ limit, for one line and period, with all lines in service or one lost. */
 export interface LineLimit {

@@ -1,7 +1,7 @@
 import { lowest, valueAt } from "../scenario/fields.js";
-import { type Branch, branchesOf, Laplacian } from "../scenario/laplacian.js";
 import type { Scenario, ScenarioNetwork } from "../scenario/schema.js";
-import { topologyOf } from "../scenario/topology.js";
+import { type Branch, branchesOf, Laplacian } from "./laplacian.js";
+import { topologyOf } from "./topology.js";
 
 /** A line's flow after the loss that loads it most. */
 export interface WorstLoss {

@@ -1,5 +1,5 @@
-import { Combination, evaluate, type Linear, minus, plus, times } from "../linear.js";
-import type { Milp } from "../milp.js";
+import { Combination, evaluate, type Linear, minus, plus, times } from "../model/linear.js";
+import type { Milp } from "../model/milp.js";
 import { type Grid, keyOf, type LineLimit } from "./grid.js";
 
 const FIRST_LIMITS_A_PERIOD = 4;
