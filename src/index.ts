@@ -10,6 +10,6 @@ export { type ParsedScenario, parseScenario } from "./scenario/parse.js";
 export type { Scenario } from "./scenario/schema.js";
 export type { Progress, Result } from "./schedule/result.js";
 export { verifyResult } from "./schedule/verify-result.js";
-export type { SolveControls } from "./solve/controls.js";
+export type { SavedWindow, SolveControls } from "./solve/controls.js";
 export { exportMps } from "./solve/export.js";
 export { solve } from "./solve/solve.js";

@@ -7,7 +7,7 @@ const nowSeconds = (): number => performance.now() / 1000;
 export class Clock {
   phase = "preparing";
   stoppedBy: SolverReport["stoppedBy"];
-  readonly #startedAt = nowSeconds();
+  #startedAt = nowSeconds();
   readonly #secondsByPhase: Record<string, number> = {};
   #phaseStartedAt = this.#startedAt;
   #deadline: number;
@@ -33,6 +33,13 @@ export class Clock {
     return cause !== undefined;
   }
 
+  /** Counts the time of an earlier solve that this one resumes. */
+  countAsSpent(seconds: number): void {
+    this.#startedAt -= seconds;
+    this.#deadline -= seconds;
+    this.#secondsByPhase.beforeResuming = seconds;
+  }
+
   /** Runs `work` against a deadline that keeps some time back. */
   keepingBack<Value>(seconds: number, work: () => Value): Value {
     this.#deadline -= seconds;
@@ -53,7 +60,8 @@ export class Clock {
   enter(phase: string): void {
     const now = nowSeconds();
     this.#secondsByPhase[this.phase] = (this.#secondsByPhase[this.phase] ?? 0) + now - this.#phaseStartedAt;
-    [this.phase, this.#phaseStartedAt] = [phase, now];
+    this.phase = phase;
+    this.#phaseStartedAt = now;
   }
 
   noteModel(columns: number, rows: number): void {

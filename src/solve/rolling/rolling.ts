@@ -1,3 +1,4 @@
+import { deserialize, serialize } from "node:v8";
 import type { Options } from "../../scenario/options.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
@@ -10,7 +11,7 @@ import { type Pricing, settle } from "../../schedule/settlement.js";
 import { reportSchedule } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../clock.js";
-import type { SolveControls } from "../controls.js";
+import type { SavedWindow, SolveControls } from "../controls.js";
 import { Horizon } from "../horizon.js";
 import { pricingWarnings, secondsKeptForPricing } from "../pricing.js";
 import { keepFirst, stitch } from "./stitch.js";
@@ -22,6 +23,14 @@ interface FinishedWindow {
   schedule: Schedule;
   pricing?: Pricing;
   summary: NonNullable<Result["rolling"]>["windows"][number];
+}
+
+/** All that it takes to go on after a window. */
+interface Checkpoint {
+  window: FinishedWindow;
+  handover: Handover;
+  method: SolverReport["method"];
+  wasHurried: boolean;
 }
 
 /** A window that its even shares leave infeasible is tried again with more of what is left. */
@@ -49,6 +58,7 @@ class Rolling {
   #nextPublishSeconds = 0;
   #leastWindowSeconds: number;
   #wasHurried = false;
+  #couldNotResume = false;
 
   constructor(
     readonly scenario: Scenario,
@@ -65,7 +75,9 @@ class Rolling {
   solve(): Result {
     const { clock, options } = this;
     const { periodCount } = this.#whole;
-    for (let from = 0; from < periodCount && !clock.isUp(); from += options.window.periods) {
+    this.#resume(this.controls.resumeFrom ?? []);
+    while (this.#finished.length < this.#windowCount && !clock.isUp()) {
+      const from = this.#finished.length * options.window.periods;
       const startedAt = clock.elapsedSeconds;
       const periods = Math.min(options.window.periods, periodCount - from);
       const to = Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0));
@@ -92,9 +104,49 @@ class Rolling {
           seconds: tidy(clock.elapsedSeconds - startedAt, 4),
         },
       });
+      this.#saveLastWindow();
       this.#publish();
     }
     return this.#result([]);
+  }
+
+  #saveLastWindow(): void {
+    const { onWindow } = this.controls;
+    if (!onWindow) return;
+    const index = this.#finished.length - 1;
+    const checkpoint: Checkpoint = {
+      window: this.#finished[index],
+      handover: this.#handover,
+      method: this.#method,
+      wasHurried: this.#wasHurried,
+    };
+    // Unlike JSON, this keeps `undefined` in arrays, typed arrays and infinities.
+    onWindow({ index, elapsedSeconds: this.clock.elapsedSeconds, bytes: serialize(checkpoint) });
+  }
+
+  /** Saved windows may be damaged or come from another version, so they are used only if the verifier passes them. */
+  #resume(saved: SavedWindow[]): void {
+    if (saved.length === 0) return;
+    try {
+      const checkpoints: Checkpoint[] = saved.map(({ bytes }) => deserialize(bytes));
+      const last = checkpoints[checkpoints.length - 1];
+      const isInPlace = ({ window }: Checkpoint, index: number): boolean =>
+        window.summary.firstPeriodIndex === index * this.options.window.periods;
+      if (!checkpoints.every(isInPlace) || Object.keys(this.#handover).some((key) => !(key in last.handover))) {
+        throw new Error("The saved windows are of another solve.");
+      }
+      this.#finished.push(...checkpoints.map(({ window }) => window));
+      this.#result([]);
+      this.#handover = last.handover;
+      this.#method = last.method;
+      this.#wasHurried = last.wasHurried;
+    } catch {
+      this.#finished.length = 0;
+      this.#couldNotResume = true;
+      return;
+    }
+    this.clock.countAsSpent(saved[saved.length - 1].elapsedSeconds);
+    this.#publish();
   }
 
   /** A window that is hard to prove settles for its best schedule rather than take the later windows' time. */
@@ -110,14 +162,16 @@ class Rolling {
 
       const isAnswered = horizon.search.best !== undefined || horizon.diagnosis.length > 0;
       if (!isAnswered && forLater <= forPricing) return horizon;
-      [clock.stoppedBy, this.#wasHurried] = [undefined, true];
+      clock.stoppedBy = undefined;
+      this.#wasHurried = true;
       if (isAnswered) return horizon;
       this.#leastWindowSeconds = 4 * seconds;
     }
   }
 
   #solveWindow(from: number, to: number): Horizon {
-    const [whole, { onProgress }] = [this.#whole, this.controls];
+    const whole = this.#whole;
+    const { onProgress } = this.controls;
     const windows = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
     const unknown = { totalCost: null, lowerBound: null, gap: null };
     const isShared = to < whole.periodCount && whole.storage.length + whole.budgets.length > 0;
@@ -152,6 +206,7 @@ class Rolling {
     const isInfeasible = diagnosis.length > 0;
     const warnings = rolling.complete ? [] : [this.#earlyEndWarning(periodsSolved, isInfeasible)];
     if (this.#wasHurried) warnings.push("Some windows were cut short to share the time limit: see each window's gap.");
+    if (this.#couldNotResume) warnings.push("The windows of an earlier attempt could not be used, and were dropped.");
     const solver = (): SolverReport => ({
       ...(this.#wasHurried && { stoppedBy: "timeLimit" }),
       ...clock.report(this.#method),
