@@ -112,9 +112,25 @@ test("only listed units provide a reserve", () => {
 
 test("version 0.2 has one spinning reserve", () => {
   const old = { Parameters: { Version: "0.2", "Time (h)": 2 }, Reserves: { "Spinning (MW)": 4 } };
-  const { scenario, warnings } = read(instance({ "Provides spinning reserves?": true }, old));
-  expect(scenario.reserves).toEqual([{ id: "r1", mw: 4, providers: ["g1"] }]);
-  expect(warnings).toEqual([expect.stringMatching(/^"g2": .* holds no reserve/)]);
+  const { scenario, warnings } = read(instance({ "Provides spinning reserves?": false }, old));
+  expect(scenario.reserves).toEqual([{ id: "r1", mw: 4, providers: ["g2"] }]);
+  expect(warnings).toEqual([]);
+});
+
+test("a shutdown limit below the minimum keeps a unit on once it has started", () => {
+  const { scenario, warnings } = read(instance({ "Shutdown limit (MW)": 5 }));
+  expect(scenario.units[0].minUpHours).toBe(1e6);
+  expect(scenario.units[0]).not.toHaveProperty("shutdownLimitMw");
+  expect(warnings).toEqual([expect.stringMatching(/^"g1": .* never stops/)]);
+});
+
+test("equal start-up delays are moved a step apart", () => {
+  const { scenario } = read(instance({ "Startup delays (h)": [1, 1, 1], "Startup costs ($)": [1, 2, 3] }));
+  expect(scenario.units[0].startupTiers.map(({ hoursOff }) => hoursOff)).toEqual([1, 1.5, 2]);
+});
+
+test("credits are no warning", () => {
+  expect(read(instance({}, { SOURCE: "A paper", LICENSE: "MIT\n\nCopyright" })).warnings).toEqual([]);
 });
 
 test("fixed status and must-run become a commitment", () => {

@@ -31,9 +31,6 @@ export function readUnitCommitmentJl(input: unknown, notes: Notes, maxUnitPeriod
   if (parameters["Scenario weight"] !== undefined) {
     notes.warn('The file has a "Scenario weight", but is solved alone: several scenarios are not supported.');
   }
-  for (const field of ["SOURCE", "LICENSE"] as const) {
-    if (typeof file[field] === "string") notes.warn(`The file's ${field}: ${file[field].trim().slice(0, 1000)}`);
-  }
   notes.setOrigin(["units"], ["Generators"]);
   notes.setOrigin(["network", "buses"], ["Buses"]);
   notes.setOrigin(["unservedEnergyCost"], ["Parameters", BALANCE_PENALTY]);

@@ -68,11 +68,7 @@ function toOldReserves(
   if (source?.["Spinning (MW)"] === undefined) return [];
   const providers: string[] = [];
   for (const [id, thermal] of thermals) {
-    const provides = thermal[OLD_ELIGIBILITY];
-    if (provides === undefined) {
-      notes.warn(`Without "${OLD_ELIGIBILITY}" a unit holds no reserve, as from UnitCommitment.jl 0.3 on.`, id);
-      continue;
-    }
+    const provides = thermal[OLD_ELIGIBILITY] ?? true;
     const flags = Array.isArray(provides) ? provides.map(Number) : Number(provides);
     if (steps.constant(flags, ["Generators", id, OLD_ELIGIBILITY]) === 1) providers.push(id);
   }

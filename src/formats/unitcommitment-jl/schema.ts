@@ -15,6 +15,7 @@ export const fileSchema = z.object({
   "Transmission lines": byName.optional(),
   Reserves: byName.optional(),
   Contingencies: byName.optional(),
+  // Credits, which say nothing about the system.
   SOURCE: z.unknown().optional(),
   LICENSE: z.unknown().optional(),
 });

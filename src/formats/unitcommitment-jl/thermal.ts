@@ -9,6 +9,8 @@ type Curve = { mw: Series; cost: Series }[];
 
 /** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
 const OFF_NOISE_MW = 1e-3;
+/** A minimum up time that outlasts any horizon. */
+const FOR_EVER_HOURS = 1e6;
 
 export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
   const { notes } = steps;
@@ -39,6 +41,11 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
   if (hoursOff >= minDownHours && (capMw(startupLimitMw, rampUp) ?? Infinity) < firstStartMw) {
     notes.warn("A start in the first step is capped at the minimum plus the ramp, unlike in UnitCommitment.jl.", id);
   }
+  const shutdownLimitMw = source["Shutdown limit (MW)"];
+  const neverStops = shutdownLimitMw !== undefined && clearlyExceeds(lowest(minMw), shutdownLimitMw);
+  if (neverStops) {
+    notes.warn("The shutdown limit is below the minimum output, so once on, the unit never stops.", id);
+  }
   const initialMw = source["Initial power (MW)"];
   return {
     id,
@@ -47,14 +54,14 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     maxMw,
     costCurve,
     startupTiers: toTiers(source, id, path, Math.max(minDownHours, steps.minutes / 60), steps),
-    minUpHours: source["Minimum uptime (h)"] ?? 1,
+    minUpHours: neverStops ? FOR_EVER_HOURS + Math.max(0, -hoursOff) : (source["Minimum uptime (h)"] ?? 1),
     minDownHours,
     initialStatusHours: source["Initial status (h)"],
     initialMw: hoursOff > 0 && initialMw && Math.abs(initialMw) <= OFF_NOISE_MW ? 0 : initialMw,
     rampUpMwPerHour: rampUp === undefined ? undefined : steps.perHour(rampUp),
     rampDownMwPerHour: rampDown === undefined ? undefined : steps.perHour(rampDown),
     startupLimitMw: capMw(startupLimitMw, rampUp),
-    shutdownLimitMw: capMw(source["Shutdown limit (MW)"], rampDown),
+    shutdownLimitMw: neverStops ? undefined : capMw(shutdownLimitMw, rampDown),
     ...toCommitment(source, maxMw, path, steps),
   };
 }
@@ -91,7 +98,7 @@ function toTiers(
   id: string,
   path: Path,
   shortestStopHours: number,
-  { notes }: Steps,
+  { notes, minutes }: Steps,
 ): ScenarioUnit["startupTiers"] {
   const [delays, costs] = [source["Startup delays (h)"] ?? [1], source["Startup costs ($)"] ?? [0]];
   if (delays.length !== costs.length) {
@@ -103,7 +110,13 @@ function toTiers(
   if (delays.length > 1 && delays[0] > shortestStopHours) {
     notes.warn("A start before the first delay pays the first cost here, and the last in UnitCommitment.jl.", id);
   }
-  return delays.map((hoursOff, index) => ({ hoursOff, cost: costs[index] }));
+  const tiers = delays.map((hoursOff, index) => ({ hoursOff, cost: costs[index] }));
+  for (let index = 1; index < tiers.length; index++) {
+    if (tiers[index].hoursOff > tiers[index - 1].hoursOff) continue;
+    notes.warn("A start-up delay that does not rise is put one step after the last, as UnitCommitment.jl does.", id);
+    tiers[index].hoursOff = tiers[index - 1].hoursOff + minutes / 60;
+  }
+  return tiers;
 }
 
 function toCommitment(
