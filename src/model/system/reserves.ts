@@ -21,7 +21,7 @@ export class ReserveRule {
     problem: Problem,
     product: number,
     units: Supply[],
-    storage: Supply[],
+    storage: Pick<Supply, "reserveMw">[],
   ) {
     const reserve = problem.reserves[product];
     const covered = reserve.coversLargestUnit ? problem.units : [];

@@ -3,7 +3,7 @@ import { type Linear, minus, plus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
 import type { Supply } from "../unit/unit.js";
 
-export interface StoreTerms extends Supply {
+export interface StoreTerms extends Pick<Supply, "mw" | "reserveMw"> {
   chargeMw: Linear[];
   dischargeMw: Linear[];
   levelMwh: Linear[];

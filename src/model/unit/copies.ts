@@ -25,13 +25,19 @@ export class Copies {
     const count = members.length;
     this.#average = milp.averageOf(count, () => addUnit(milp, unit, reserves, restriction));
     const all = (series: Linear[]): Linear[] => series.map((value) => times(count, value));
-    this.supply = { mw: all(this.#average.mw), reserveMw: this.#average.reserveMw.map((held) => held && all(held)) };
     this.onCount = all(this.#average.on).map((on) => {
       if (typeof on === "number") return on;
       const whole = milp.integer(count);
       milp.equal(whole, on);
       return whole;
     });
+    const { start, mw, reserveMw } = this.#average;
+    this.supply = {
+      on: this.onCount,
+      start: all(start),
+      mw: all(mw),
+      reserveMw: reserveMw.map((held) => held && all(held)),
+    };
   }
 
   /** A schedule for each member. Where ramps or reserve caps bind, it may need a dispatch to be valid. */

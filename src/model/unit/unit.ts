@@ -16,9 +16,12 @@ import { addProduction } from "./production.js";
 import { addRamping } from "./ramping.js";
 import { addStartAndStopCosts } from "./start-costs.js";
 
-/** All that the system's rules see of a resource. `reserveMw` is by product, absent where it is no provider. */
+/** All that the system's rules see of a unit, by period. Where like units are counted together, it is their sum. */
 export interface Supply {
+  on: Linear[];
+  start: Linear[];
   mw: Linear[];
+  /** By product; absent where the unit is no provider. */
   reserveMw: (Linear[] | undefined)[];
 }
 

@@ -48,6 +48,7 @@ export class Coupling {
       const standIns = (): Variable[] => unit.maxMw.map((mw) => this.milp.column(0, mw * members.length));
       const [mw, ...reserveMw] = [standIns(), ...reserves.map(standIns)];
       supplies[members[0]] = {
+        ...nothing,
         mw,
         reserveMw: reserveMw.map((held, k) => (unit.reserveCapMw[k] > 0 ? held : undefined)),
       };
