@@ -1,106 +1,112 @@
 import type { Problem } from "../scenario/problem.js";
 import { Laplacian } from "./laplacian.js";
+import { type LineLimit, Screening } from "./screening.js";
 
-/** sign·flow ≤ limit, for one line and period, with all lines in service or one lost. */
-export interface LineLimit {
-  line: number;
-  lostLine?: number;
-  periodIndex: number;
-  sign: number;
+/** A line's flow, with all lines in service or one lost, as a function of the buses' injections. */
+export interface Flowgate {
+  /** By bus: the flow for each MW injected there. Only differences within an island mean anything. */
+  factors: Float64Array;
+  /** By period: the flow that fixed demand causes. */
+  demandFlowMw: Float64Array;
 }
 
-const BROKEN_BY_MW = 1e-6;
-const MOST_REMEMBERED_FACTORS = 20_000_000;
+/** A factor this small is the factorisation's rounding. */
+const NO_FACTOR = 1e-11;
 
-/** The network's shift and outage factors, and the limits that have mattered so far. All models of a solve share it. */
+/** The network's PTDFs and LODFs, and what has mattered so far. All models of a solve share it. */
 export class Grid {
   readonly knownLimits = new Map<string, LineLimit>();
+  /** By period: the buses whose shedding, and whose surplus, have variables of their own. See `BusSlack`. */
+  readonly namedBuses: Record<"unserved" | "surplus", number[][]>;
+  /** Rises whenever a limit becomes known or a bus is named. */
+  revision = 0;
   /** The lines with a reactance and a limit. */
   readonly watchedLines: number[];
-  readonly #laplacian: Laplacian;
-  readonly #shiftFactors = new Map<number, Float64Array>();
-  readonly #outageFactors = new Map<number, Float64Array>();
-  /** By line: the share of a transfer between its ends that takes other paths. */
-  readonly #detourShare: number[] = [];
+  /** By period, then bus: fixed demand, with the sign of an injection. */
+  readonly fixedInjectionMw: Float64Array[];
+  readonly #flowgates = new Map<number, Flowgate>();
+  #laplacian?: Laplacian;
+  #screening?: Screening;
+  #losses?: { from: Int32Array; to: Int32Array; detourShares: Float64Array; factors: Float64Array };
+  #angles?: Float64Array;
 
   constructor(readonly problem: Problem) {
-    this.#laplacian = new Laplacian(problem.demandMw.length, problem.lines);
-    this.watchedLines = [...problem.lines.keys()].filter((line) => {
-      const { reactance, emergencyLimitMw } = problem.lines[line];
-      return reactance !== undefined && emergencyLimitMw[0] < Infinity;
-    });
-  }
-
-  /** By bus: the line's flow for each MW injected there. */
-  shiftFactors(line: number): Float64Array {
-    const factors = this.#shiftFactors.get(line) ?? this.#computeShiftFactors(line);
-    this.#shiftFactors.set(line, factors);
-    return factors;
-  }
-
-  /** The share of a lost line's flow that a line takes over. */
-  outageFactor(line: number, lostLine: number, shiftFactors = this.shiftFactors(line)): number {
-    const { from, to } = this.problem.lines[lostLine];
-    if (this.#detourShare[lostLine] === undefined) {
-      const own = this.#computeShiftFactors(lostLine);
-      this.#detourShare[lostLine] = 1 - (own[from] - own[to]);
-    }
-    return line === lostLine ? -1 : (shiftFactors[from] - shiftFactors[to]) / this.#detourShare[lostLine];
-  }
-
-  /** The worst broken limit of each line, by period, worst first. Takes injections by period, then bus. */
-  brokenLimits(injectionMw: number[][], overloadMw: (line: number, periodIndex: number) => number): LineLimit[][] {
-    const { lines, topology } = this.problem;
-    const angles = injectionMw.map((mw) => this.#laplacian.angles(mw));
-    const flowMw = lines.map(({ from, to, reactance = Infinity }) =>
-      angles.map((at) => (at[from] - at[to]) / reactance),
+    const { lines, demandMw, periodCount } = problem;
+    this.watchedLines = [...lines.keys()].filter(
+      (line) => lines[line].reactance !== undefined && lines[line].emergencyLimitMw[0] < Infinity,
     );
-    const peakMw = flowMw.map((flows) => flows.reduce((peak, mw) => Math.max(peak, Math.abs(mw)), 0));
-    const found = injectionMw.map((): (LineLimit & { excessMw: number })[] => []);
-
-    for (const line of this.watchedLines) {
-      const { limitMw, emergencyLimitMw } = lines[line];
-      const worst = limitMw.map((_, periodIndex) => {
-        const excessMw = overloadMw(line, periodIndex) + BROKEN_BY_MW;
-        return { line, lostLine: undefined as number | undefined, periodIndex, sign: 0, excessMw };
-      });
-      const scan = (limits: number[], factor: number, lostLine?: number): void => {
-        for (let t = 0; t < worst.length; t++) {
-          const mw = flowMw[line][t] + factor * flowMw[lostLine ?? line][t];
-          if (Math.abs(mw) - limits[t] <= worst[t].excessMw) continue;
-          worst[t] = { line, lostLine, periodIndex: t, sign: Math.sign(mw), excessMw: Math.abs(mw) - limits[t] };
-        }
-      };
-      scan(limitMw, 0);
-      const headroomMw = Math.min(...emergencyLimitMw) - peakMw[line];
-      const factors = this.#outageFactorsOn(line);
-      for (let k = 0; k < factors.length; k++) {
-        const lostLine = topology.contingencies[k];
-        if (Math.abs(factors[k]) * peakMw[lostLine] > headroomMw) scan(emergencyLimitMw, factors[k], lostLine);
-      }
-      for (const limit of worst) if (limit.sign !== 0) found[limit.periodIndex].push(limit);
+    const byPeriod = (): number[][] => Array.from({ length: periodCount }, () => []);
+    this.namedBuses = { unserved: byPeriod(), surplus: byPeriod() };
+    this.fixedInjectionMw = Array.from({ length: periodCount }, () => new Float64Array(demandMw.length));
+    for (const [bus, mw] of demandMw.entries()) {
+      for (let t = 0; t < periodCount; t++) this.fixedInjectionMw[t][bus] = -mw[t];
     }
-    return found.map((limits) => limits.sort((a, b) => b.excessMw - a.excessMw));
   }
 
-  #outageFactorsOn(line: number): Float64Array {
-    const { contingencies } = this.problem.topology;
-    const known = contingencies.length === 0 ? new Float64Array() : this.#outageFactors.get(line);
-    if (known) return known;
-    const shiftFactors = this.#computeShiftFactors(line);
-    const factors = new Float64Array(contingencies.length);
-    for (let k = 0; k < factors.length; k++) factors[k] = this.outageFactor(line, contingencies[k], shiftFactors);
-    if (this.#outageFactors.size * factors.length < MOST_REMEMBERED_FACTORS) this.#outageFactors.set(line, factors);
+  get laplacian(): Laplacian {
+    this.#laplacian ??= new Laplacian(this.problem.demandMw.length, this.problem.lines);
+    return this.#laplacian;
+  }
+
+  get screening(): Screening {
+    this.#screening ??= new Screening(this);
+    return this.#screening;
+  }
+
+  /** The line's PTDFs, by bus. The network's matrix is symmetric, so one solve gives them all. */
+  shiftFactors(line: number): Float64Array {
+    const { reactance = Infinity } = this.problem.lines[line];
+    return this.laplacian.transferAngles(this.problem.lines[line]).map((angle) => angle / reactance);
+  }
+
+  /** The LODFs of a line, by contingency: the share of the lost line's flow that it takes over. The next call reuses the array. */
+  outageFactorsOn(line: number): Float64Array {
+    const { lines, topology } = this.problem;
+    const { contingencies } = topology;
+    if (contingencies.length === 0) return new Float64Array();
+    this.#losses ??= {
+      from: Int32Array.from(contingencies, (lost) => lines[lost].from),
+      to: Int32Array.from(contingencies, (lost) => lines[lost].to),
+      detourShares: this.laplacian.detourShares(contingencies),
+      factors: new Float64Array(contingencies.length),
+    };
+    const { from, to, detourShares, factors } = this.#losses;
+    const { reactance = Infinity } = lines[line];
+    const angles = this.laplacian.transferAngles(lines[line], this.#angles);
+    this.#angles = angles;
+    for (let loss = 0; loss < factors.length; loss++) {
+      const factor = (angles[from[loss]] - angles[to[loss]]) / (reactance * detourShares[loss]);
+      factors[loss] = contingencies[loss] === line ? -1 : Math.abs(factor) < NO_FACTOR ? 0 : factor;
+    }
     return factors;
   }
 
-  /** The network's matrix is symmetric, so one solve gives a line's factors for all buses. */
-  #computeShiftFactors(line: number): Float64Array {
-    const { reactance = Infinity } = this.problem.lines[line];
-    return this.#laplacian.transferAngles(this.problem.lines[line]).map((angle) => angle / reactance);
+  flowgate(line: number, lostLine?: number): Flowgate {
+    const key = line + this.problem.lines.length * (1 + (lostLine ?? -1));
+    const flowgate = this.#flowgates.get(key) ?? this.#computeFlowgate(line, lostLine);
+    this.#flowgates.set(key, flowgate);
+    return flowgate;
   }
-}
 
-export function keyOf({ line, lostLine, periodIndex, sign }: LineLimit): string {
-  return `${line} ${lostLine} ${periodIndex} ${sign}`;
+  #computeFlowgate(line: number, lostLine?: number): Flowgate {
+    const { lines, topology } = this.problem;
+    const factors = this.shiftFactors(line);
+    if (lostLine !== undefined) {
+      const share = this.outageFactorsOn(line)[topology.contingencies.indexOf(lostLine)];
+      for (const [bus, factor] of this.shiftFactors(lostLine).entries()) factors[bus] += share * factor;
+    }
+    // An island balances, so any constant may be taken off its factors. The median leaves the most of them at 0.
+    const isInIsland = (bus: number): boolean => topology.islandOfBus[bus] === topology.islandOfBus[lines[line].from];
+    const sorted = factors.filter((_, bus) => isInIsland(bus)).sort();
+    const median = sorted[sorted.length >> 1];
+    for (let bus = 0; bus < factors.length; bus++) {
+      factors[bus] = isInIsland(bus) && Math.abs(factors[bus] - median) > NO_FACTOR ? factors[bus] - median : 0;
+    }
+    const demandFlowMw = Float64Array.from(this.fixedInjectionMw, (mw) => {
+      let flowMw = 0;
+      for (let bus = 0; bus < mw.length; bus++) flowMw += factors[bus] * mw[bus];
+      return flowMw;
+    });
+    return { factors, demandFlowMw };
+  }
 }

@@ -1,48 +1,30 @@
-import { type Fault, InputError } from "../scenario/faults.js";
-import type { Scenario } from "../scenario/schema.js";
-import { busFinder } from "../scenario/system.js";
-import { topologyOf } from "./topology.js";
-
+/** A line between two buses, by their indexes. One without a reactance is a controllable link. */
 export interface Branch {
   from: number;
   to: number;
   reactance?: number;
 }
 
-const CANCELLING = "The negative reactances cancel the others, so the flows have no single solution";
-
-export function branchesOf(scenario: Scenario): Branch[] {
-  const [busOf, lines] = [busFinder(scenario), scenario.network?.lines ?? []];
-  return lines.map(({ from, to, reactance }) => ({ from: busOf(from), to: busOf(to), reactance }));
-}
-
-/** Whether negative reactances leave the flows undefined, with all lines in service or after a loss. */
-export function reactanceFaults(scenario: Scenario): Fault[] {
-  const [{ network }, branches] = [scenario, branchesOf(scenario)];
-  if (!network || !branches.some(({ reactance = 0 }) => reactance < 0)) return [];
-  try {
-    const laplacian = new Laplacian(network.buses.length, branches);
-    return topologyOf(network).contingencies.flatMap((line) => {
-      const [{ from, to, reactance = Infinity }, angles] = [branches[line], laplacian.transferAngles(branches[line])];
-      const hasDetour = Math.abs(1 - (angles[from] - angles[to]) / reactance) > 1e-9;
-      return hasDetour ? [] : [{ pointer: `/network/lines/${line}`, message: `${CANCELLING} after this line's loss.` }];
-    });
-  } catch (error) {
-    if (error instanceof InputError) return error.faults;
-    throw error;
-  }
-}
+/** Negative reactances cancel the others, so that the flows have no single solution. */
+export class SingularNetworkError extends Error {}
 
 /**
- * Solves a network's DC equations for bus angles. It eliminates the bus with the fewest neighbours first, which keeps
- * the factors sparse. The last bus of each island has angle 0 and takes up the island's imbalance.
+ * A sparse LDLᵀ factorisation of the network's susceptance matrix, which solves the DC equations for bus angles. It
+ * eliminates the bus with the fewest neighbours first (minimum degree), which keeps the factors sparse. The last bus of
+ * each island has angle 0 and takes up the island's imbalance.
  */
 export class Laplacian {
-  readonly #steps: { bus: number; pivot: number; neighbours: Int32Array; shares: Float64Array }[] = [];
+  /** By elimination step: its bus, 1 / pivot (0 for an island's last bus), and where its entries start. */
+  readonly #buses: Int32Array;
+  readonly #inversePivots: Float64Array;
+  readonly #starts: Int32Array;
+  /** By entry: a neighbour that is eliminated later, and its share of the step's injection. */
+  readonly #neighbours: Int32Array;
+  readonly #shares: Float64Array;
 
   constructor(
     readonly busCount: number,
-    branches: Branch[],
+    readonly branches: Branch[],
   ) {
     const links = Array.from({ length: busCount }, () => new Map<number, number>());
     const connect = (a: number, b: number, susceptance: number): void => {
@@ -51,52 +33,131 @@ export class Laplacian {
     };
     for (const { from, to, reactance } of branches) if (reactance !== undefined) connect(from, to, 1 / reactance);
 
-    // Negative reactances can cancel at a bus, which must then wait for its neighbours.
-    const pivotOf = (bus: number): number => {
-      let [sum, size] = [0, 0];
-      for (const susceptance of links[bus].values()) [sum, size] = [sum + susceptance, size + Math.abs(susceptance)];
-      return Math.abs(sum) > 1e-9 * size ? sum : 0;
-    };
-    const waiting = new Set(links.keys());
-    while (waiting.size > 0) {
-      let bus = -1;
-      for (const other of waiting) {
-        const degree = links[other].size;
-        if ((bus < 0 || degree < links[bus].size) && (degree === 0 || pivotOf(other) !== 0)) bus = other;
-        if (bus >= 0 && links[bus].size <= 1) break;
+    this.#buses = new Int32Array(busCount);
+    this.#inversePivots = new Float64Array(busCount);
+    this.#starts = new Int32Array(busCount + 1);
+    const neighbours: number[] = [];
+    const shares: number[] = [];
+    const queue = new DegreeQueue(links);
+    for (let step = 0; step < busCount; step++) {
+      const { bus, pivot } = queue.takeFewestNeighbours();
+      const first = neighbours.length;
+      for (const [neighbour, susceptance] of links[bus]) {
+        links[neighbour].delete(bus);
+        for (let k = first; k < neighbours.length; k++) connect(neighbour, neighbours[k], susceptance * shares[k]);
+        neighbours.push(neighbour);
+        shares.push(susceptance / pivot);
       }
-      if (bus < 0) throw new InputError([{ pointer: "/network/lines", message: `${CANCELLING}.` }]);
-      waiting.delete(bus);
-      const [pivot, neighbours] = [pivotOf(bus), Int32Array.from(links[bus].keys())];
-      const shares = Float64Array.from(links[bus].values(), (susceptance) => susceptance / pivot);
-      this.#steps.push({ bus, pivot, neighbours, shares });
-      neighbours.forEach((a, i) => {
-        links[a].delete(bus);
-        for (let j = 0; j < i; j++) connect(a, neighbours[j], shares[i] * shares[j] * pivot);
-      });
+      for (let k = first; k < neighbours.length; k++) queue.update(neighbours[k]);
+      this.#buses[step] = bus;
+      this.#inversePivots[step] = pivot === 0 ? 0 : 1 / pivot;
+      this.#starts[step + 1] = neighbours.length;
     }
+    this.#neighbours = Int32Array.from(neighbours);
+    this.#shares = Float64Array.from(shares);
   }
 
-  angles(injectionMw: ArrayLike<number>): Float64Array {
-    const values = Float64Array.from(injectionMw);
-    for (const { bus, neighbours, shares } of this.#steps) {
-      const mw = values[bus];
-      if (mw !== 0) for (let i = 0; i < neighbours.length; i++) values[neighbours[i]] += shares[i] * mw;
+  /** Turns injections in MW into angles, in place. */
+  solve(values: Float64Array): Float64Array {
+    const buses = this.#buses;
+    const starts = this.#starts;
+    const neighbours = this.#neighbours;
+    const shares = this.#shares;
+    const inversePivots = this.#inversePivots;
+    for (let step = 0; step < buses.length; step++) {
+      const mw = values[buses[step]];
+      if (mw !== 0) for (let k = starts[step]; k < starts[step + 1]; k++) values[neighbours[k]] += shares[k] * mw;
     }
-    for (let step = this.#steps.length - 1; step >= 0; step--) {
-      const { bus, pivot, neighbours, shares } = this.#steps[step];
-      let angle = neighbours.length === 0 ? 0 : values[bus] / pivot;
-      for (let i = 0; i < neighbours.length; i++) angle += shares[i] * values[neighbours[i]];
-      values[bus] = angle;
+    for (let step = buses.length - 1, k = neighbours.length - 1; step >= 0; step--) {
+      let angle = values[buses[step]] * inversePivots[step];
+      for (const first = starts[step]; k >= first; k--) angle += shares[k] * values[neighbours[k]];
+      values[buses[step]] = angle;
     }
     return values;
   }
 
   /** The angles when 1 MW enters at one end of a branch and leaves at the other. */
-  transferAngles({ from, to }: Branch): Float64Array {
-    const injectionMw = new Float64Array(this.busCount);
-    injectionMw[from] = 1;
-    injectionMw[to] = -1;
-    return this.angles(injectionMw);
+  transferAngles({ from, to }: Branch, angles: Float64Array = new Float64Array(this.busCount)): Float64Array {
+    angles.fill(0);
+    angles[from] = 1;
+    angles[to] = -1;
+    return this.solve(angles);
+  }
+
+  /**
+   * For each of some lines: the share of a transfer between its ends that takes other paths. It needs the matrix's inverse only
+   * where the factors have entries, which takes one backward pass for all branches (Takahashi, Fagan and Chin, 1973).
+   */
+  detourShares(lines: number[]): Float64Array {
+    const buses = this.#buses;
+    const starts = this.#starts;
+    const neighbours = this.#neighbours;
+    const shares = this.#shares;
+    const stepOfBus = new Int32Array(this.busCount);
+    for (const [step, bus] of buses.entries()) stepOfBus[bus] = step;
+    const diagonal = new Float64Array(this.busCount);
+    const offDiagonal = new Float64Array(neighbours.length);
+    const inverseAt = (a: number, b: number): number => {
+      if (a === b) return diagonal[a];
+      const isEarlier = stepOfBus[a] < stepOfBus[b];
+      return offDiagonal[neighbours.indexOf(isEarlier ? b : a, starts[stepOfBus[isEarlier ? a : b]])];
+    };
+    for (let step = buses.length - 1; step >= 0; step--) {
+      diagonal[buses[step]] = this.#inversePivots[step];
+      for (let k = starts[step]; k < starts[step + 1]; k++) {
+        for (let j = starts[step]; j < starts[step + 1]; j++) {
+          offDiagonal[k] += shares[j] * inverseAt(neighbours[j], neighbours[k]);
+        }
+        diagonal[buses[step]] += shares[k] * offDiagonal[k];
+      }
+    }
+    return Float64Array.from(lines, (line) => {
+      const { from, to, reactance = Infinity } = this.branches[line];
+      const share = 1 - (diagonal[from] + diagonal[to] - 2 * inverseAt(from, to)) / reactance;
+      // The difference above loses digits for a short line far from the reference bus. A solve of its own loses fewer.
+      const error = (1e-15 * Math.abs(diagonal[from])) / Math.abs(reactance);
+      if (error < 1e-10 * Math.abs(share)) return share;
+      const angles = this.transferAngles(this.branches[line]);
+      return 1 - (angles[from] - angles[to]) / reactance;
+    });
+  }
+}
+
+/** The buses that are still to be eliminated, in buckets by their number of neighbours. Stale entries are skipped. */
+class DegreeQueue {
+  readonly #buckets: number[][] = [];
+  readonly #isTaken: Uint8Array;
+  #leastDegree = 0;
+
+  constructor(readonly links: Map<number, number>[]) {
+    this.#isTaken = new Uint8Array(links.length);
+    for (let bus = links.length - 1; bus >= 0; bus--) this.update(bus);
+  }
+
+  update(bus: number): void {
+    const degree = this.links[bus].size;
+    while (this.#buckets.length <= degree) this.#buckets.push([]);
+    this.#buckets[degree].push(bus);
+    this.#leastDegree = Math.min(this.#leastDegree, degree);
+  }
+
+  takeFewestNeighbours(): { bus: number; pivot: number } {
+    while (this.#leastDegree < this.#buckets.length) {
+      const bus = this.#buckets[this.#leastDegree].pop();
+      if (bus === undefined) this.#leastDegree++;
+      else if (!this.#isTaken[bus] && this.links[bus].size === this.#leastDegree) {
+        let pivot = 0;
+        let size = 0;
+        for (const susceptance of this.links[bus].values()) {
+          pivot += susceptance;
+          size += Math.abs(susceptance);
+        }
+        // Negative reactances can cancel at a bus. It comes back when a neighbour's elimination changes it.
+        if (this.#leastDegree > 0 && Math.abs(pivot) <= 1e-9 * size) continue;
+        this.#isTaken[bus] = 1;
+        return { bus, pivot };
+      }
+    }
+    throw new SingularNetworkError();
   }
 }

@@ -1,87 +1,148 @@
 import { Combination, evaluate, type Linear, minus, plus, times } from "../model/linear.js";
 import type { Milp } from "../model/milp.js";
-import { type Grid, keyOf, type LineLimit } from "./grid.js";
+import type { Balance } from "../model/system/balance.js";
+import type { BusSlack } from "./bus-slack.js";
+import type { Grid } from "./grid.js";
+import type { LineLimit } from "./screening.js";
 
 const FIRST_LIMITS_A_PERIOD = 4;
 
-/** Line limits as rows on the buses' injections. Of the very many, few bind, so they enter as they are broken. */
+/** Line limits as rows on the buses' injections, by PTDFs. Of the very many, few bind, so they enter as they are broken. */
 export class LineLimits {
+  /** A limit gets a further row when more buses have been named for shedding or surplus: see `BusSlack`. */
   readonly rows = new Map<string, { limit: LineLimit; row: number }>();
   readonly #overloadMw = new Map<number, Linear>();
+  readonly #slacks: BusSlack[];
   #limitsAPeriod = FIRST_LIMITS_A_PERIOD;
 
-  /** Takes injections by period, then bus. */
   constructor(
     readonly milp: Milp,
     readonly grid: Grid,
-    readonly injectionMw: Linear[][],
-  ) {}
+    readonly balance: Balance,
+  ) {
+    this.#slacks = [balance.unserved, balance.surplus];
+  }
 
   addKnown(): void {
-    for (const [key, limit] of this.grid.knownLimits) if (!this.rows.has(key)) this.#add(limit);
+    for (const limit of this.grid.knownLimits.values()) this.#add(limit);
   }
 
   addBrokenIn(values: ArrayLike<number>): void {
-    if (this.grid.watchedLines.length === 0) return;
-    const injectionMw = this.injectionMw.map((buses) => buses.map((mw) => evaluate(mw, values)));
+    const { grid } = this;
+    if (grid.watchedLines.length === 0) return;
     const paidForMw = (line: number, t: number): number =>
       evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values);
     let isCutShort = false;
-    for (const broken of this.grid.brokenLimits(injectionMw, paidForMw)) {
-      const fresh = broken.filter((limit) => !this.rows.has(keyOf(limit)));
+    for (const broken of grid.screening.brokenLimits(this.#injectionsIn(values), paidForMw)) {
+      // A limit that has its row can be broken only by slack that the row counts as if it were at a better bus.
+      const present = broken.filter((limit) => this.rows.has(this.#rowKeyOf(limit)));
+      const fresh = broken.filter((limit) => !present.includes(limit));
+      for (const limit of present.slice(0, FIRST_LIMITS_A_PERIOD)) {
+        const { factors } = grid.flowgate(limit.line, limit.lostLine);
+        for (const slack of this.#slacks) {
+          slack.nameBusesFor(limit.periodIndex, factors, limit.sign, this.#islandOf(limit), values);
+        }
+      }
       isCutShort ||= fresh.length > this.#limitsAPeriod;
-      for (const limit of fresh.slice(0, this.#limitsAPeriod)) this.#add(limit);
+      for (const limit of [...present, ...fresh.slice(0, this.#limitsAPeriod)]) this.#add(limit);
     }
     if (isCutShort) this.#limitsAPeriod += FIRST_LIMITS_A_PERIOD;
   }
 
   /** Every limit at once. A variable for each flow keeps the contingencies' rows short. */
   addAll(): void {
-    const { lines, topology } = this.grid.problem;
-    for (const [periodIndex, injectionMw] of this.injectionMw.entries()) {
+    const { grid, milp } = this;
+    const { lines, topology, periodCount, ampleMw } = grid.problem;
+    for (let t = 0; t < periodCount && grid.watchedLines.length > 0; t++) {
       const flows = new Map<number, Linear>();
       const flowOf = (line: number): Linear => {
         const known = flows.get(line);
         if (known) return known;
-        const flowMw = this.milp.variable(-this.grid.problem.ampleMw, this.grid.problem.ampleMw);
-        this.milp.equal(flowMw, new Combination(injectionMw, [...this.grid.shiftFactors(line)]));
+        const flowMw = milp.variable(-ampleMw, ampleMw);
+        milp.equal(flowMw, this.exactFlowMw(t, line));
         flows.set(line, flowMw);
         return flowMw;
       };
-      for (const line of this.grid.watchedLines) {
-        const overloadMw = this.#overloadOf(line, periodIndex);
-        for (const lostLine of [undefined, ...topology.contingencies]) {
-          const limitMw = lines[line][lostLine === undefined ? "limitMw" : "emergencyLimitMw"][periodIndex];
-          if (limitMw === Infinity || lostLine === line) continue;
-          const takenOverMw =
-            lostLine === undefined ? 0 : times(this.grid.outageFactor(line, lostLine), flowOf(lostLine));
-          const flowMw = plus(flowOf(line), takenOverMw);
-          if (overloadMw === 0) this.milp.row(-limitMw, flowMw, limitMw);
-          else for (const sign of [1, -1]) this.milp.atMost(times(sign, flowMw), plus(limitMw, overloadMw));
+      for (const line of grid.watchedLines) {
+        const overloadMw = this.#overloadOf(line, t);
+        const hold = (flowMw: Linear, limitMw: number): void => {
+          if (overloadMw === 0) milp.row(-limitMw, flowMw, limitMw);
+          else for (const sign of [1, -1]) milp.atMost(times(sign, flowMw), plus(limitMw, overloadMw));
+        };
+        if (lines[line].limitMw[t] < Infinity) hold(flowOf(line), lines[line].limitMw[t]);
+        for (const [loss, factor] of grid.outageFactorsOn(line).slice().entries()) {
+          const lostLine = topology.contingencies[loss];
+          if (lostLine !== line)
+            hold(plus(flowOf(line), times(factor, flowOf(lostLine))), lines[line].emergencyLimitMw[t]);
         }
       }
     }
   }
 
+  /** The flow on a line with a reactance, with all lines in service. `grid.flowgate(line)` has its factors. */
+  exactFlowMw(t: number, line: number): Linear {
+    const { factors } = this.grid.flowgate(line);
+    return plus(this.#flowMw(t, line), ...this.#slacks.map((slack) => slack.exactFlowMw(t, factors)));
+  }
+
   /** By bus: how much each MW injected there adds to a limit's row. */
-  factorsOf({ line, lostLine, sign }: LineLimit): number[] {
-    const own = this.grid.shiftFactors(line);
-    if (lostLine === undefined) return Array.from(own, (factor) => sign * factor);
-    const [lost, share] = [this.grid.shiftFactors(lostLine), this.grid.outageFactor(line, lostLine)];
-    return Array.from(own, (factor, bus) => sign * (factor + share * lost[bus]));
+  factorsOf({ line, lostLine, sign }: LineLimit): Float64Array {
+    const { factors } = this.grid.flowgate(line, lostLine);
+    return sign > 0 ? factors : factors.map((factor) => -factor);
   }
 
   #add(limit: LineLimit): void {
-    const { line, lostLine, periodIndex } = limit;
-    const limitMw = this.grid.problem.lines[line][lostLine === undefined ? "limitMw" : "emergencyLimitMw"][periodIndex];
-    const flowMw = new Combination(this.injectionMw[periodIndex], this.factorsOf(limit));
-    const row = this.milp.row(-Infinity, minus(flowMw, this.#overloadOf(line, periodIndex)), limitMw);
-    this.rows.set(keyOf(limit), { limit, row });
-    this.grid.knownLimits.set(keyOf(limit), limit);
+    const { grid } = this;
+    const { line, lostLine, periodIndex: t, sign } = limit;
+    if (this.rows.has(this.#rowKeyOf(limit))) return;
+    const limitMw = grid.problem.lines[line][lostLine === undefined ? "limitMw" : "emergencyLimitMw"][t];
+    const { factors } = grid.flowgate(line, lostLine);
+    const fromSlacks = this.#slacks.map((slack) => slack.flowMw(t, factors, sign, this.#islandOf(limit)));
+    const flowMw = plus(times(sign, this.#flowMw(t, line, lostLine)), ...fromSlacks);
+    const row = this.milp.row(-Infinity, minus(flowMw, this.#overloadOf(line, t)), limitMw);
+    this.rows.set(this.#rowKeyOf(limit), { limit, row });
+    if (!grid.knownLimits.has(keyOf(limit))) grid.revision++;
+    grid.knownLimits.set(keyOf(limit), limit);
+  }
+
+  /** Without the slacks. */
+  #flowMw(t: number, line: number, lostLine?: number): Linear {
+    const { factors, demandFlowMw } = this.grid.flowgate(line, lostLine);
+    const parts: Linear[] = [demandFlowMw[t]];
+    const weights = [1];
+    for (const { bus, mw } of this.balance.injections) {
+      if (factors[bus] === 0) continue;
+      parts.push(mw[t]);
+      weights.push(factors[bus]);
+    }
+    return new Combination(parts, weights);
+  }
+
+  /** By period, then bus. */
+  #injectionsIn(values: ArrayLike<number>): Float64Array[] {
+    return this.grid.fixedInjectionMw.map((fixedMw, t) => {
+      const busMw = fixedMw.slice();
+      for (const { bus, mw } of this.balance.injections) busMw[bus] += evaluate(mw[t], values);
+      for (const slack of this.#slacks) {
+        slack.forEachAmount(t, values, (bus, mw) => {
+          busMw[bus] += slack.sign * mw;
+        });
+      }
+      return busMw;
+    });
+  }
+
+  #islandOf({ line }: LineLimit): number {
+    const { topology, lines } = this.grid.problem;
+    return topology.islandOfBus[lines[line].from];
+  }
+
+  #rowKeyOf(limit: LineLimit): string {
+    return `${keyOf(limit)} ${this.#slacks.map((slack) => slack.namedCount(limit.periodIndex))}`;
   }
 
   #slot(line: number, periodIndex: number): number {
-    return line * this.injectionMw.length + periodIndex;
+    return line * this.grid.problem.periodCount + periodIndex;
   }
 
   /** One variable serves all of a line's limits in a period, so it pays once, for the worst excess. */
@@ -93,4 +154,8 @@ export class LineLimits {
     this.#overloadMw.set(slot, overloadMw);
     return overloadMw;
   }
+}
+
+function keyOf({ line, lostLine, periodIndex, sign }: LineLimit): string {
+  return `${line} ${lostLine} ${periodIndex} ${sign}`;
 }

@@ -1,4 +1,5 @@
 import type { ScenarioNetwork } from "../scenario/schema.js";
+import type { Branch } from "./laplacian.js";
 
 export interface Topology {
   /** For each bus, its island: the buses joined by lines with a reactance. */
@@ -10,21 +11,31 @@ export interface Topology {
   skippedContingencies: number[];
 }
 
-export function topologyOf({ buses, lines = [], contingencies = [], nMinus1 }: ScenarioNetwork): Topology {
+export function branchesOf({ buses, lines = [] }: ScenarioNetwork): Branch[] {
   const busIndex = new Map(buses.map(({ id }, index) => [id, index]));
+  return lines.map(({ from, to, reactance }) => ({
+    from: busIndex.get(from) ?? 0,
+    to: busIndex.get(to) ?? 0,
+    reactance,
+  }));
+}
+
+export function topologyOf(network: ScenarioNetwork): Topology {
+  const { buses, lines = [], contingencies = [], nMinus1 } = network;
   const neighbours = buses.map((): { bus: number; line: number }[] => []);
-  lines.forEach(({ from, to, reactance }, line) => {
+  branchesOf(network).forEach(({ from, to, reactance }, line) => {
     if (reactance === undefined) return;
-    const [a, b] = [busIndex.get(from) ?? 0, busIndex.get(to) ?? 0];
-    neighbours[a].push({ bus: b, line });
-    neighbours[b].push({ bus: a, line });
+    neighbours[from].push({ bus: to, line });
+    neighbours[to].push({ bus: from, line });
   });
 
   // Tarjan's bridge search, with a stack of its own since a long feeder would overflow the call stack.
   const islandOfBus = buses.map(() => -1);
-  const [order, earliestReached] = [buses.map(() => 0), buses.map(() => 0)];
+  const order = buses.map(() => 0);
+  const earliestReached = buses.map(() => 0);
   const bridges = new Set<number>();
-  let [islandCount, visited] = [0, 0];
+  let islandCount = 0;
+  let visited = 0;
   for (const root of buses.keys()) {
     if (islandOfBus[root] >= 0) continue;
     const stack: { bus: number; line: number; next: number }[] = [];
@@ -66,4 +77,27 @@ export function topologyWarnings(network: ScenarioNetwork): string[] {
   return [
     `These contingencies are skipped, since the loss of the line would split the network: ${skipped.join(", ")}.`,
   ];
+}
+
+/** Buses in sets that can be joined (union-find). */
+export class DisjointSets {
+  readonly #parents: Int32Array;
+
+  constructor(count: number) {
+    this.#parents = new Int32Array(count).map((_, index) => index);
+  }
+
+  rootOf(member: number): number {
+    const parents = this.#parents;
+    let root = member;
+    for (; parents[root] !== root; root = parents[root]) parents[root] = parents[parents[root]];
+    return root;
+  }
+
+  /** Tells whether the two were apart. */
+  join(a: number, b: number): boolean {
+    const wereApart = this.rootOf(a) !== this.rootOf(b);
+    this.#parents[this.rootOf(a)] = this.rootOf(b);
+    return wereApart;
+  }
 }

@@ -1,4 +1,4 @@
-import { reactanceFaults } from "../network/laplacian.js";
+import { reactanceFaults } from "../network/check-reactances.js";
 import { topologyWarnings } from "../network/topology.js";
 import { checkScenario } from "./check-system.js";
 import { Checker, isObject } from "./checker.js";
@@ -22,7 +22,7 @@ export function inspectScenario(input: unknown): { faults: Fault[]; warnings: st
   const { faults, warnings } = findings;
   const network = faults.length === 0 ? (input as Scenario).network : undefined;
   if (!network) return { faults, warnings };
-  return { faults: reactanceFaults(input as Scenario), warnings: [...warnings, ...topologyWarnings(network)] };
+  return { faults: reactanceFaults(network), warnings: [...warnings, ...topologyWarnings(network)] };
 }
 
 /** The scenario as it was given, with no defaults filled in. Throws an `InputError` that lists every fault. */

@@ -39,7 +39,7 @@ export function branch(search: Search, branching: Branching): Status {
     if (status === "infeasible" && !search.best) return status;
     if (search.isOver()) return "stopped";
 
-    const limitCount = search.grid.knownLimits.size;
+    const revision = search.grid.revision;
     let isTightened = false;
     if (values) {
       const schedule = model.scheduleFrom(values);
@@ -51,7 +51,7 @@ export function branch(search: Search, branching: Branching): Status {
     }
     const isProof = branching.outsideBound > -Infinity;
     // Copies share one unit's curves, which tangents at each one's own output do not tighten.
-    if (branching.copies?.length && search.grid.knownLimits.size === limitCount) return status;
+    if (branching.copies?.length && search.grid.revision === revision) return status;
     if (!isProof && (search.best || !isTightened)) return status;
     if (!isTightened && isCareful) return status;
     isCareful ||= !isTightened;

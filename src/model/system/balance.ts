@@ -1,57 +1,50 @@
+import { BusSlack } from "../../network/bus-slack.js";
 import type { Grid } from "../../network/grid.js";
 import type { Line, Problem } from "../../scenario/problem.js";
 import { type Linear, minus, plus, sum, times } from "../linear.js";
 import type { Milp } from "../milp.js";
-import { addSources } from "./sources.js";
+
+/** What a resource, or one end of a link, puts into a bus in each period. */
+export interface Injection {
+  bus: number;
+  mw: Linear[];
+}
 
 export interface Balance {
-  /** By period, then bus. */
-  injectionMw: Linear[][];
+  /** All but fixed demand and the slacks. */
+  injections: Injection[];
   /** By period, then island. */
   rows: number[][];
   linkMw: (Linear[] | undefined)[];
-  unservedMw: Linear[][];
-  surplusMw: Linear[][];
+  unserved: BusSlack;
+  surplus: BusSlack;
 }
 
 /** In each island and period, supply + unserved − surplus + what links bring in = demand. */
-export function addBalance(
-  milp: Milp,
-  problem: Problem,
-  grid: Grid,
-  supplies: { bus: number; mw: Linear[] }[],
-): Balance {
-  const { demandMw, unservedCost, surplusCost, lines, topology } = problem;
-  const each = (value: number): number[] => new Array<number>(problem.periodCount).fill(value);
-  const slack = (cost: number | undefined, mostMwAt: (bus: number) => number[]): Linear[][] => {
-    if (cost === undefined) return demandMw.map(() => each(0));
-    const alike = { minMw: each(0), costPerMw: each(cost), budgetRates: [] };
-    return addSources(
-      milp,
-      grid,
-      demandMw.map((_, bus) => ({ ...alike, bus, maxMw: mostMwAt(bus) })),
-    );
-  };
-  const unservedMw = slack(unservedCost, (bus) => demandMw[bus]);
-  const surplusMw = slack(surplusCost, () => each(problem.ampleMw));
-  const linkMw = lines.map((line) => (line.reactance === undefined ? addLink(milp, problem, line) : undefined));
-
-  const injectionMw = demandMw[0].map((_, t) => {
-    const parts = demandMw.map((mw, bus) => [minus(unservedMw[bus][t], surplusMw[bus][t], mw[t])]);
-    for (const { bus, mw } of supplies) parts[bus].push(mw[t]);
-    for (const [line, flowMw] of linkMw.entries()) {
-      if (!flowMw) continue;
-      parts[lines[line].from].push(times(-1, flowMw[t]));
-      parts[lines[line].to].push(flowMw[t]);
-    }
-    return parts.map(sum);
+export function addBalance(milp: Milp, problem: Problem, grid: Grid, supplies: Injection[]): Balance {
+  const { islandOfBus, islandCount } = problem.topology;
+  const unserved = new BusSlack(milp, grid, "unserved", problem.unservedCost);
+  const surplus = new BusSlack(milp, grid, "surplus", problem.surplusCost);
+  const injections = supplies.filter(({ mw }) => mw.some((term) => term !== 0));
+  const linkMw = problem.lines.map((line) => {
+    if (line.reactance !== undefined) return undefined;
+    const flowMw = addLink(milp, problem, line);
+    injections.push({ bus: line.from, mw: flowMw.map((mw) => times(-1, mw)) }, { bus: line.to, mw: flowMw });
+    return flowMw;
   });
-  const rows = injectionMw.map((buses) => {
-    const islands = Array.from({ length: topology.islandCount }, (): Linear[] => []);
-    for (const [bus, mw] of buses.entries()) islands[topology.islandOfBus[bus]].push(mw);
+
+  const rows = grid.fixedInjectionMw.map((busMw, t) => {
+    const fixedMw = new Array<number>(islandCount).fill(0);
+    for (let bus = 0; bus < busMw.length; bus++) fixedMw[islandOfBus[bus]] += busMw[bus];
+    const islands = fixedMw.map((mw, island): Linear[] => [
+      mw,
+      unserved.islandInjectionMw(t, island),
+      surplus.islandInjectionMw(t, island),
+    ]);
+    for (const { bus, mw } of injections) islands[islandOfBus[bus]].push(mw[t]);
     return islands.map((parts) => milp.row(0, sum(parts), 0));
   });
-  return { injectionMw, rows, linkMw, unservedMw, surplusMw };
+  return { injections, rows, linkMw, unserved, surplus };
 }
 
 /** A link's flow stays the same after a loss, so where there are contingencies both of its limits hold. */

@@ -46,7 +46,7 @@ export class System {
     this.reserves = problem.reserves.map((_, product) => new ReserveRule(milp, problem, product, units, this.storage));
     this.budgetRows = addBudgets(milp, problem, generatedMw);
     this.#firstRows = { from, count: milp.rowCount - from };
-    this.lineLimits = new LineLimits(milp, grid, this.balance.injectionMw);
+    this.lineLimits = new LineLimits(milp, grid, this.balance);
   }
 
   addOneWayStorage(): void {
@@ -80,8 +80,8 @@ export class System {
       })),
       flexibleLoadMw: this.#flexibleSupplyMw.map((terms) => read(terms).map((mw) => 0 - mw)),
       linkMw: this.balance.linkMw.map((terms) => terms && read(terms)),
-      unservedMw: this.balance.unservedMw.map(read),
-      surplusMw: this.balance.surplusMw.map(read),
+      unservedMw: this.balance.unserved.read(values),
+      surplusMw: this.balance.surplus.read(values),
     };
   }
 

@@ -1,0 +1,130 @@
+import { lowest } from "../scenario/fields.js";
+import type { Grid } from "./grid.js";
+
+/** sign·flow ≤ limit, for one line and period, with all lines in service or one lost. */
+export interface LineLimit {
+  line: number;
+  lostLine?: number;
+  periodIndex: number;
+  sign: number;
+}
+
+export interface BrokenLimit extends LineLimit {
+  excessMw: number;
+}
+
+/** The losses that move a line's flow most, with their line outage distribution factors (LODFs). */
+interface Losses {
+  lostLines: Int32Array;
+  factors: Float64Array;
+  /** No loss that is left out has a larger factor. */
+  largestLeftOut: number;
+}
+
+const BROKEN_BY_MW = 1e-6;
+/** A loss is left out of a line's short list if it can move no more than this share of the line's limit. */
+const WEAK_SHARE = 0.05;
+
+/**
+ * Finds the limits that a dispatch breaks, exactly. Of all pairs of a line and a loss, few can matter: each line keeps a
+ * short list of losses, which is made longer when the line comes so near its limit that the others could break it.
+ */
+export class Screening {
+  readonly #losses: (Losses | undefined)[] = [];
+  /** By line, then period. */
+  readonly #flowMw: Float64Array;
+
+  constructor(readonly grid: Grid) {
+    const { lines, periodCount } = grid.problem;
+    this.#flowMw = new Float64Array(lines.length * periodCount);
+  }
+
+  /** By period: each line's worst broken limit, worst first. Takes injections by period, then bus, and uses them up. */
+  brokenLimits(injectionMw: Float64Array[], paidOverloadMw: (line: number, t: number) => number): BrokenLimit[][] {
+    const { lines, periodCount } = this.grid.problem;
+    const flowMw = this.#flowMw;
+    const peakMw = this.#writeFlows(injectionMw);
+    const largestMw = peakMw.reduce((most, mw) => Math.max(most, mw), 0);
+    const found = injectionMw.map((): BrokenLimit[] => []);
+    const worst: (BrokenLimit | undefined)[] = injectionMw.map(() => undefined);
+    let isAnyBroken = false;
+    /** Returns how far a loss must move the flow to break the emergency limit by more than the worst so far. */
+    const scan = (line: number, limitMw: number[], factor: number, lostLine?: number): number => {
+      const { emergencyLimitMw } = lines[line];
+      let headroomMw = Infinity;
+      const own = line * periodCount;
+      const lost = (lostLine ?? line) * periodCount;
+      for (let t = 0; t < periodCount; t++) {
+        const mw = flowMw[own + t] + factor * flowMw[lost + t];
+        const excessMw = Math.abs(mw) - limitMw[t];
+        if (excessMw > BROKEN_BY_MW + (worst[t]?.excessMw ?? 0)) {
+          worst[t] = { line, lostLine, periodIndex: t, sign: Math.sign(mw), excessMw };
+          isAnyBroken = true;
+        }
+        headroomMw = Math.min(headroomMw, emergencyLimitMw[t] + (worst[t]?.excessMw ?? 0) - Math.abs(flowMw[own + t]));
+      }
+      return headroomMw;
+    };
+
+    for (const line of this.grid.watchedLines) {
+      const { limitMw, emergencyLimitMw } = lines[line];
+      let headroomMw = scan(line, limitMw, 0);
+      const { lostLines, factors } = this.#lossesOf(line, headroomMw, largestMw);
+      for (let k = 0; k < factors.length; k++) {
+        if (Math.abs(factors[k]) * peakMw[lostLines[k]] <= headroomMw) continue;
+        headroomMw = scan(line, emergencyLimitMw, factors[k], lostLines[k]);
+      }
+      if (!isAnyBroken) continue;
+      for (const [t, limit] of worst.entries()) {
+        if (limit && limit.excessMw > paidOverloadMw(line, t) + BROKEN_BY_MW) found[t].push(limit);
+      }
+      worst.fill(undefined);
+      isAnyBroken = false;
+    }
+    return found.map((limits) => limits.sort((a, b) => b.excessMw - a.excessMw));
+  }
+
+  /** Returns each line's largest flow. */
+  #writeFlows(injectionMw: Float64Array[]): Float64Array {
+    const { laplacian, problem } = this.grid;
+    const angles = injectionMw.map((mw) => laplacian.solve(mw));
+    const peakMw = new Float64Array(problem.lines.length);
+    for (let line = 0, slot = 0; line < peakMw.length; line++) {
+      const { from, to, reactance = Infinity } = problem.lines[line];
+      for (let t = 0; t < angles.length; t++) {
+        const mw = (angles[t][from] - angles[t][to]) / reactance;
+        this.#flowMw[slot++] = mw;
+        peakMw[line] = Math.max(peakMw[line], Math.abs(mw));
+      }
+    }
+    return peakMw;
+  }
+
+  /** A list that holds every loss that could use up the line's headroom. */
+  #lossesOf(line: number, headroomMw: number, largestMw: number): Losses {
+    const known = this.#losses[line];
+    if (known && (known.largestLeftOut < 0 || known.largestLeftOut * largestMw <= headroomMw)) return known;
+    const { contingencies } = this.grid.problem.topology;
+    const all = this.grid.outageFactorsOn(line);
+    const limitMw = lowest(this.grid.problem.lines[line].emergencyLimitMw);
+    const weakFactor = Math.min(WEAK_SHARE * limitMw, headroomMw / 2) / largestMw;
+    const kept: number[] = [];
+    let largestLeftOut = -1;
+    let hasUnmovingLoss = false;
+    for (let loss = 0; loss < all.length; loss++) {
+      const size = Math.abs(all[loss]);
+      // All losses that leave the line's flow as it is give the same limit, so one stands for them.
+      if (size === 0 && hasUnmovingLoss) continue;
+      hasUnmovingLoss ||= size === 0;
+      if (size > 0 && size < weakFactor) largestLeftOut = Math.max(largestLeftOut, size);
+      else kept.push(loss);
+    }
+    const losses = {
+      lostLines: new Int32Array(kept.map((loss) => contingencies[loss])),
+      factors: new Float64Array(kept.map((loss) => all[loss])),
+      largestLeftOut,
+    };
+    this.#losses[line] = losses;
+    return losses;
+  }
+}
