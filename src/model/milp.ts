@@ -14,6 +14,8 @@ export class Milp {
   /** The columns by which rows with a dual may be missed. */
   readonly elasticColumns: number[] = [];
 
+  /** The rows added by `row`, whose duals are prices. The others are a single resource's own rules. */
+  readonly systemRows: number[] = [];
   readonly rowLower: number[] = [];
   readonly rowUpper: number[] = [];
   readonly rowStarts: number[] = [0];
@@ -109,6 +111,7 @@ export class Milp {
   row(lower: number, expression: Linear, upper: number): number {
     const [shortage, excess] = [lower, upper].map((bound) => (Number.isFinite(bound) ? this.#elastic() : 0));
     this.#flatten(plus(expression, shortage), excess);
+    this.systemRows.push(this.rowCount);
     return this.#endRow(lower - this.#constant, upper - this.#constant);
   }
 

@@ -3,7 +3,7 @@ import { total } from "../scenario/fields.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { evaluate, type Linear, Variable } from "./linear.js";
-import { Milp } from "./milp.js";
+import { Milp, ROUNDING } from "./milp.js";
 import { readReserve, readSeries, System } from "./system/system.js";
 import { Copies } from "./unit/copies.js";
 import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "./unit/unit.js";
@@ -52,11 +52,15 @@ export class Model {
   }
 
   scheduleFrom(values: ArrayLike<number>): Schedule {
-    const units = this.units.map((terms) => {
-      const on = terms.on.map((status) => Number(evaluate(status, values) > 0.5));
-      const whileOn = (series: number[]): number[] => series.map((mw, t) => (on[t] ? mw : 0));
-      const reserveMw = readReserve(terms.reserveMw, values).map((mw) => mw && whileOn(mw));
-      return { on, mw: whileOn(readSeries(terms.mw, values)), reserveMw };
+    const units = this.units.map((terms, index) => {
+      const { maxMw } = this.system.problem.units[index];
+      const share = terms.on.map((status) => evaluate(status, values));
+      const on = share.map((value) => Number(value > 0.5));
+      // A unit that is off only within the solver's tolerance may still show that share of its capacity.
+      const withoutNoise = (series: number[]): number[] =>
+        series.map((mw, t) => (on[t] || mw > share[t] * maxMw[t] + ROUNDING ? mw : 0));
+      const reserveMw = readReserve(terms.reserveMw, values).map((mw) => mw && withoutNoise(mw));
+      return { on, mw: withoutNoise(readSeries(terms.mw, values)), reserveMw };
     });
     for (const copies of this.#copies) {
       for (const [k, schedule] of copies.schedulesFrom(values).entries()) units[copies.members[k]] = schedule;

@@ -26,10 +26,10 @@ test("with cover for the largest unit, the relaxation's duals prove at least its
   const { problem, grid, model, objective, duals: modelDuals } = relaxationOf(scenario);
   expect(objective).toBeGreaterThan(relaxationOf({ ...scenario, reserves: [] }).objective + 1);
 
-  const [coupling, program] = [new Coupling(problem, grid, groupUnits(problem)), new UnitProgram(problem)];
+  const [coupling, program] = [new Coupling(problem, grid, groupUnits(problem, grid)), new UnitProgram(problem)];
   const duals = coupling.dualsFrom(model.system, modelDuals);
   const netCosts = coupling.groups.map((group) =>
-    program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost(),
+    program.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost(),
   );
   expect(netCosts.reduce((a, b) => a + b, coupling.boundWithoutUnits(duals))).toBeGreaterThan(objective - 1e-3);
 });

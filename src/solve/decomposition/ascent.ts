@@ -1,6 +1,6 @@
+import type { Milp } from "../../model/milp.js";
 import type { Search } from "../search.js";
-import type { Plan } from "../unit-program/priced-unit.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Plan, Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
 
@@ -20,28 +20,20 @@ export interface Ascent {
  * Moves each price against its row's imbalance, by a step of its own that shrinks when the imbalance changes sign. It
  * brings the prices near enough for the master to start small. There is no result if a unit's own rules conflict.
  */
-export function ascend(
-  search: Search,
-  coupling: Coupling,
-  program: UnitProgram,
-  first: FirstPrices,
-): Ascent | undefined {
+export function ascend(search: Search, coupling: Coupling, program: Pricer, first: FirstPrices): Ascent | undefined {
   const duals = first.duals.slice();
   const { roundCount, firstStep } = first.isWarm ? WARM : COLD;
-  const steps = duals.map(() => firstStep * first.scale);
+  const steps = duals.map((_, row) => (firstStep * first.scale) / (coupling.rowWeights[row] || 1));
   const signs = new Float64Array(duals.length);
-  const { system } = coupling;
-  const rows = [...system.balance.rows, ...system.reserves.map((rule) => rule.rows)]
-    .flat()
-    .filter((row) => row !== undefined);
-  const isIdle = storageColumns(coupling);
+  const rows = coupling.milp.systemRows;
+  const isIdle = columnsWithState(coupling.milp);
   let best = { duals, merit: -Infinity };
 
   for (let round = 0; round < roundCount; round++) {
     const activity = new Float64Array(duals.length);
     let bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
-      bound += group.members.length * program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost();
+      bound += group.members.length * program.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost();
       coupling.addActivity(activity, group, program.draft(), group.members.length);
     }
     if (bound === Infinity) return undefined;
@@ -51,7 +43,7 @@ export function ascend(
     if (search.isOver()) break;
 
     for (const row of rows) {
-      const sign = Math.sign(coupling.milp.rowLower[row] - activity[row]);
+      const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
       const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? STEP_SHRINK : 1));
       if (moved !== duals[row]) steps[row] *= hasTurned ? STEP_SHRINK : STEP_GROWTH;
@@ -59,21 +51,34 @@ export function ascend(
     }
   }
   const plans = coupling.groups.map((group) => {
-    program.load(group.unit, coupling.pricesFor(group, best.duals)).leastNetCost();
+    program.load(group.asset, coupling.pricesFor(group, best.duals)).leastNetCost();
     return program.plan();
   });
   return { duals: best.duals, plans };
 }
 
-/** A store's level has no price here, so it would look like free energy. It is left idle instead. */
-function storageColumns({ milp, rowWeights, system }: Coupling): Uint8Array {
-  const isStorage = new Uint8Array(milp.columnCount);
-  const balanceRows = new Set(system.balance.rows.flat());
-  for (const [row, weight] of rowWeights.entries()) {
-    if (weight > 0 || balanceRows.has(row)) continue;
-    for (const column of milp.entryColumns.slice(milp.rowStarts[row], milp.rowStarts[row + 1])) isStorage[column] = 1;
-  }
-  return isStorage;
+/** Which way the row's dual must move to raise the bound. */
+function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number, activity: number): number {
+  if (rowUpper[row] === Infinity || dual > 0) return Math.sign(rowLower[row] - activity);
+  if (rowLower[row] === -Infinity || dual < 0) return Math.sign(rowUpper[row] - activity);
+  return Number(activity < rowLower[row]) - Number(activity > rowUpper[row]);
+}
+
+/**
+ * The columns of resources that carry a state, such as a store's level, in equations of their own. Those equations have
+ * no price here, so the resource would look like free energy. It is left idle instead.
+ */
+function columnsWithState(milp: Milp): Uint8Array {
+  const hasState = new Uint8Array(milp.columnCount);
+  const systemRows = new Set(milp.systemRows);
+  const ownRows = [...milp.rowLower.keys()].filter((row) => !systemRows.has(row));
+  const columnsOf = (row: number): number[] => milp.entryColumns.slice(milp.rowStarts[row], milp.rowStarts[row + 1]);
+  const equations = ownRows.filter((row) => milp.rowLower[row] === milp.rowUpper[row]);
+  for (const column of equations.flatMap(columnsOf)) hasState[column] = 1;
+  // What the state limits, such as the store's reserve, is idle too.
+  const limits = ownRows.map(columnsOf).filter((columns) => columns.some((column) => hasState[column]));
+  for (const column of limits.flat()) hasState[column] = 1;
+  return hasState;
 }
 
 /** Adds the best response of all that is not a unit. Returns the idle columns' part of the bound. */

@@ -1,5 +1,5 @@
 import { FREE } from "../../scenario/problem.js";
-import type { Plan } from "../unit-program/priced-unit.js";
+import type { Plan } from "../unit-program/pricer.js";
 import type { Group } from "./groups.js";
 
 /** A column of the master. Its index moves when others are removed. */

@@ -3,8 +3,7 @@ import type { Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
 import type { HighsOptions } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
-import type { PricedUnit } from "../unit-program/priced-unit.js";
-import type { Group } from "./groups.js";
+import { copiesIn, type Group } from "./groups.js";
 import type { Regrets } from "./regret.js";
 
 /** How many commitments each core MILP may change. */
@@ -22,9 +21,7 @@ const CORE_OPTIONS: HighsOptions = {
 
 /** Lets HiGHS branch on the commitments that are cheapest to change, and at last on all whose change could help. */
 export function branchByRegret(search: Search, groups: Group[], regrets: Regrets, guide: Schedule): void {
-  const copies = groups
-    .filter(({ unit, members }) => members.length > 1 && isCountable(unit))
-    .map(({ members }) => members);
+  const copies = copiesIn(groups);
   const provingRegret = (): number => {
     const cost = search.best?.cost ?? Infinity;
     return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
@@ -46,9 +43,4 @@ export function branchByRegret(search: Search, groups: Group[], regrets: Regrets
     search.enter("fullMilp");
     branch(search, { ...regrets.fixAbove(provingRegret(), search.best?.schedule), copies: counted });
   }
-}
-
-/** Whether an average of such units can, as a rule, be dealt out to them again at the same cost. */
-function isCountable({ isRampBound, maxStarts, curves, isExact }: PricedUnit): boolean {
-  return !isRampBound && maxStarts >= curves.length && (isExact || curves.some(({ parabola }) => parabola));
 }

@@ -1,5 +1,5 @@
 import { FREE } from "../../scenario/problem.js";
-import type { Plan } from "../unit-program/priced-unit.js";
+import type { Plan } from "../unit-program/pricer.js";
 import type { Block } from "./block.js";
 import type { Generation } from "./generation.js";
 import { type Doubt, planOnWherever } from "./rounding.js";

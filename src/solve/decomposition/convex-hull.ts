@@ -1,13 +1,12 @@
-import { Milp } from "../../model/milp.js";
-import { addUnit } from "../../model/unit/unit.js";
-import type { Problem, Unit } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";
 import type { Pricing } from "../../schedule/settlement.js";
 import type { Clock } from "../clock.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
-import type { UnitPrices } from "../unit-program/priced-unit.js";
-import { UnitProgram } from "../unit-program/unit-program.js";
+import type { Asset } from "../unit-program/asset.js";
+import { FleetPricer } from "../unit-program/fleet-pricer.js";
+import { MilpPricer } from "../unit-program/milp-pricer.js";
+import type { Pricer } from "../unit-program/pricer.js";
 import { ascend } from "./ascent.js";
 import { Box } from "./box.js";
 import { Coupling } from "./coupling.js";
@@ -23,8 +22,8 @@ const SHARE_KEPT_BACK = 0.2;
 /** The duals of the converged master, which maximise the Lagrangian bound. There are none if time runs out first. */
 export function convexHullPricing(search: Search, start?: Prices): Pricing | undefined {
   const { problem, clock } = search;
-  const coupling = new Coupling(problem, search.grid, groupUnits(problem));
-  const program = new UnitProgram(problem);
+  const coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid));
+  const program = new FleetPricer(problem, clock);
   const first = firstPrices(coupling, start && { energyPrice: start.buses[0], reservePrice: start.reserves });
   const ascent = ascend(search, coupling, program, first);
   if (!ascent) return undefined;
@@ -39,30 +38,27 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   );
   if (!duals) return undefined;
 
-  const [bestProfit, paidDuals] = [[] as number[], coupling.system.paidDuals(duals)];
-  for (const group of coupling.groups) {
-    const prices = coupling.pricesFor(group, paidDuals);
-    const exact = group.unit.isExact
-      ? undefined
-      : leastNetCostByMilp(problem, problem.units[group.members[0]], prices, clock);
-    const netCost = exact ?? program.load(group.unit, prices).leastNetCost();
-    for (const member of group.members) bestProfit[member] = -netCost;
-  }
-  const isExact = isConverged && problem.storage.length === 0 && coupling.groups.every(({ unit }) => unit.isExact);
+  const bestProfit = bestProfitsAt(coupling, coupling.system.paidDuals(duals), program, clock);
+  const isExact =
+    isConverged && problem.storage.length === 0 && coupling.groups.every(({ asset }) => isPricedExactly(asset));
   return { prices: coupling.pricesFrom(duals), method: "convexHull", approximate: !isExact, bestProfit };
 }
 
-/** Under ramps, a non-convex curve's envelope would overstate what the unit can earn. */
-function leastNetCostByMilp(problem: Problem, unit: Unit, prices: UnitPrices, clock: Clock): number | undefined {
-  if (unit.curves.some(({ parabola }) => parabola)) return undefined;
-  const milp = new Milp();
-  const { mw, reserveMw } = addUnit(milp, unit, problem.reserves);
-  for (const t of mw.keys()) {
-    milp.addCost(-prices.energy[t], mw[t]);
-    for (const [product, held] of reserveMw.entries()) milp.addCost(-prices.reserves[product][t], held?.[t] ?? 0);
+function isPricedExactly({ pricedUnits }: Asset): boolean {
+  return pricedUnits.every(({ isExact }) => isExact);
+}
+
+/** By unit. Under ramps a non-convex curve's envelope would overstate the profit, so there a MILP finds it. */
+function bestProfitsAt(coupling: Coupling, duals: Float64Array, program: Pricer, clock: Clock): number[] {
+  const milp = new MilpPricer(coupling.problem, clock);
+  const bestProfit: number[] = [];
+  for (const group of coupling.groups) {
+    const { asset } = group;
+    const prices = coupling.pricesFor(group, duals);
+    const isQuadratic = asset.units.some(({ curves }) => curves.some(({ parabola }) => parabola));
+    const exact = isPricedExactly(asset) || isQuadratic ? -Infinity : milp.load(asset, prices).leastNetCost();
+    const netCost = Number.isFinite(exact) ? exact : program.load(asset, prices).leastNetCost();
+    for (const [unit] of group.members) bestProfit[unit] = -netCost;
   }
-  return Solver.use(clock, (solver) => {
-    solver.load(milp).requireIntegers(milp.integerColumns).setOptions({ mip_rel_gap: 0 });
-    return solver.solveLp() === "optimal" ? solver.solution().objective : undefined;
-  });
+  return bestProfit;
 }

@@ -5,10 +5,10 @@ import type { Schedule } from "../../schedule/schedule.js";
 import { type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
 import { type Search, scaleOf } from "../search.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Pricer } from "../unit-program/pricer.js";
 import { CoreDive } from "./core-dive.js";
 import type { Coupling } from "./coupling.js";
-import type { Group } from "./groups.js";
+import { commitmentOf, type Group, restrictionsOf } from "./groups.js";
 
 /** Both in typical prices. A row that is still missed at the second can probably not be met. */
 const FIRST_ELASTIC_COST = 10;
@@ -35,7 +35,7 @@ export class Core {
   constructor(
     readonly search: Search,
     readonly coupling: Coupling,
-    readonly program: UnitProgram,
+    readonly program: Pricer,
     duals: Float64Array,
     readonly scale: number,
   ) {
@@ -43,7 +43,8 @@ export class Core {
     this.#statuses = coupling.groups.map((group) => Int8Array.from(this.#bestCommitment(group, duals)));
     this.#freeAround(duals);
     for (const group of coupling.groups) {
-      for (const member of group.members) this.#free(group, search.best?.schedule.units[member].on ?? []);
+      for (const member of group.members)
+        this.#free(group, search.best ? commitmentOf(search.best.schedule, member) : []);
     }
   }
 
@@ -52,10 +53,7 @@ export class Core {
     const { search, coupling } = this;
     search.enter("coreLp");
     for (;;) {
-      const restrictions: { status: Int8Array }[] = [];
-      for (const { index, members } of coupling.groups) {
-        for (const member of members) restrictions[member] = { status: this.#statuses[index] };
-      }
+      const restrictions = restrictionsOf(coupling.groups, ({ index }) => this.#statuses[index]);
       const model = new Model(search.problem, search.grid, {
         restrictions,
         elasticCost: this.#elasticCost * this.scale,
@@ -79,7 +77,9 @@ export class Core {
     const duals = coupling.dualsFrom(model.system, modelDuals);
     let bound = coupling.boundWithoutUnits(duals);
     const offers = coupling.groups.map((group) => {
-      const held = program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost(this.#statuses[group.index]);
+      const held = program
+        .load(group.asset, coupling.pricesFor(group, duals))
+        .leastNetCost(this.#statuses[group.index]);
       const least = program.leastNetCost();
       bound += group.members.length * least;
       return { group, gain: group.members.length * (held - least), on: program.plan().on };
@@ -112,7 +112,7 @@ export class Core {
   }
 
   #bestCommitment(group: Group, duals: Float64Array): Uint8Array {
-    this.program.load(group.unit, this.coupling.pricesFor(group, duals)).leastNetCost();
+    this.program.load(group.asset, this.coupling.pricesFor(group, duals)).leastNetCost();
     return this.program.plan().on;
   }
 

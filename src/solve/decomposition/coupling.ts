@@ -1,4 +1,4 @@
-import type { Variable } from "../../model/linear.js";
+import type { Linear } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import { System } from "../../model/system/system.js";
 import { idleUnit, type Supply } from "../../model/unit/unit.js";
@@ -6,34 +6,42 @@ import type { Grid } from "../../network/grid.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";
-import type { Draft, Plan, UnitPrices } from "../unit-program/priced-unit.js";
+import type { Draft, Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Group } from "./groups.js";
+import { addStandIns, QUANTITY, Slots } from "./stand-ins.js";
 
-/** Where a group's output and reserve enter the system's rows, in rising order of row. */
+/** Where a group's stand-ins enter the system's rows, in rising order of row. */
 interface Links {
+  group: Group;
+  firstColumn: number;
   rows: number[];
-  /** Period, plus the number of periods for each product: output first, then each reserve. */
+  /** Stand-ins, counted from the group's first. */
   slots: number[];
   factors: number[];
+  /** Where `on` and `start` have no entry, they are neither priced nor read from plans. */
+  usesCommitment: boolean;
 }
 
 /**
- * The system's rules, with a stand-in column for each group's output and reserve. Reading those columns' entries turns
- * the rows' duals into a group's prices, and a group's plan into a column, whatever the rules are.
+ * The system's rules, with a stand-in column for each quantity of each group. Reading those columns' entries turns the
+ * rows' duals into a group's prices, and a group's plan into a column, whatever the rules are.
  */
 export class Coupling {
   readonly milp = new Milp();
   readonly system: System;
+  /** By unit. A group's first member stands for the sum of all, and the others look idle. */
+  readonly supplies: Supply[];
   /** The stand-ins come first among the columns. */
   readonly standInCount: number;
-  /** By row: its largest factor on any unit, or 0 if no unit enters it. */
+  /** By row: about how much one MW of a unit moves it, or 0 if no unit enters it. */
   readonly rowWeights: number[] = [];
-  readonly #slotCount: number;
-  readonly #links: Links[];
+  /** By group, and by stand-in. */
+  readonly #links: Links[] = [];
+  readonly #linksOfColumn: Links[] = [];
   /** By row: its entries on columns that are no stand-ins. */
   readonly #otherEntries: number[][] = [];
-  readonly #slotValues: Float64Array;
-  readonly #prices: UnitPrices;
+  /** By an asset's number of units. */
+  readonly #slots: Slots[] = [];
   #mostUnitCost?: number;
 
   constructor(
@@ -41,28 +49,28 @@ export class Coupling {
     grid: Grid,
     readonly groups: Group[],
   ) {
-    const { periodCount, reserves } = problem;
-    const nothing: Supply = idleUnit(problem);
-    const supplies = problem.units.map(() => nothing);
-    for (const { unit, members } of groups) {
-      const standIns = (): Variable[] => unit.maxMw.map((mw) => this.milp.column(0, mw * members.length));
-      const [mw, ...reserveMw] = [standIns(), ...reserves.map(standIns)];
-      supplies[members[0]] = {
-        ...nothing,
-        mw,
-        reserveMw: reserveMw.map((held, k) => (unit.reserveCapMw[k] > 0 ? held : undefined)),
-      };
+    const { milp } = this;
+    this.supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
+    for (const group of groups) {
+      const { units, status } = group.asset;
+      const links = { group, firstColumn: milp.columnCount, rows: [], slots: [], factors: [], usesCommitment: false };
+      const supplies = addStandIns(milp, units, group.members.length);
+      for (const [k, unit] of group.members[0].entries()) this.supplies[unit] = supplies[k];
+      this.#links.push(links);
+      while (this.#linksOfColumn.length < milp.columnCount) this.#linksOfColumn.push(links);
+      this.#slots[units.length] ??= new Slots(status.length, problem.reserves.length);
     }
-    this.standInCount = this.milp.columnCount;
-    this.system = new System(this.milp, problem, grid, supplies);
+    this.standInCount = milp.columnCount;
+    this.system = new System(milp, problem, grid, this.supplies);
     this.system.lineLimits.addKnown();
-
-    this.#slotCount = periodCount * (1 + reserves.length);
-    this.#links = groups.map(() => ({ rows: [], slots: [], factors: [] }));
-    this.#slotValues = new Float64Array(this.#slotCount);
-    const seriesAt = (k: number): Float64Array => this.#slotValues.subarray(k * periodCount, (k + 1) * periodCount);
-    this.#prices = { energy: seriesAt(0), reserves: reserves.map((_, product) => seriesAt(1 + product)) };
     this.#readNewRows();
+  }
+
+  /** Adds a row over the `supplies`, such as a cut or a branch, and returns its index. */
+  addRow(lower: number, expression: Linear, upper: number): number {
+    const row = this.milp.row(lower, expression, upper);
+    this.#readNewRows();
+    return row;
   }
 
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
@@ -81,25 +89,27 @@ export class Coupling {
 
   /** The prices stay valid until the next call of any method. */
   pricesFor(group: Group, duals: Float64Array): UnitPrices {
-    const { rows, slots, factors } = this.#links[group.index];
-    const prices = this.#slotValues.fill(0);
+    const { rows, slots, factors, usesCommitment } = this.#links[group.index];
+    const storage = this.#slotsOf(group);
+    const prices = storage.cleared(usesCommitment);
     for (let k = 0; k < rows.length && rows[k] < duals.length; k++) prices[slots[k]] += factors[k] * duals[rows[k]];
-    return this.#prices;
+    return storage.asPrices(usesCommitment);
   }
 
   /** Adds what a plan contributes to each row from `firstRow` on. */
   addActivity(activity: Float64Array, group: Group, plan: Draft, weight: number, firstRow = 0): void {
-    const { rows, slots, factors } = this.#links[group.index];
-    const mw = this.#slotsOf(plan);
+    const { rows, slots, factors, usesCommitment } = this.#links[group.index];
+    const amounts = this.#slotsOf(group).holding(plan, usesCommitment);
     for (let k = rows.length - 1; k >= 0 && rows[k] >= firstRow; k--) {
-      activity[rows[k]] += weight * factors[k] * mw[slots[k]];
+      activity[rows[k]] += weight * factors[k] * amounts[slots[k]];
     }
   }
 
   /** Adds a plan to the values of its group's stand-ins. */
   addToValues(values: Float64Array, group: Group, plan: Plan, weight: number): void {
-    const [mw, first] = [this.#slotsOf(plan), group.index * this.#slotCount];
-    for (let slot = 0; slot < mw.length; slot++) values[first + slot] += weight * mw[slot];
+    const { firstColumn } = this.#links[group.index];
+    const amounts = this.#slotsOf(group).holding(plan, true);
+    for (let slot = 0; slot < amounts.length; slot++) values[firstColumn + slot] += weight * amounts[slot];
   }
 
   /** By column after the stand-ins: its cost less what the duals pay for it. */
@@ -136,9 +146,9 @@ export class Coupling {
     const { cost, lower, upper, constantCost } = this.milp;
     const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
     this.#mostUnitCost ??= total(
-      this.groups.map(({ unit, members }) => {
+      this.problem.units.map((unit) => {
         const switchCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + Math.abs(unit.shutdownCost);
-        return members.length * total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
+        return total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
       }),
     );
     let most = constantCost + this.#mostUnitCost;
@@ -158,43 +168,35 @@ export class Coupling {
     return Number.isFinite((dual > 0 ? this.milp.rowLower : this.milp.rowUpper)[row]) ? dual : 0;
   }
 
-  #slotsOf({ mw, reserveMw }: Draft): Float64Array {
-    this.#prices.energy.set(mw);
-    for (let product = 0; product < reserveMw.length; product++) {
-      const held = reserveMw[product];
-      if (held) this.#prices.reserves[product].set(held);
-    }
-    return this.#slotValues;
+  #slotsOf({ asset }: Group): Slots {
+    return this.#slots[asset.units.length];
   }
 
   #readNewRows(): void {
     const { rowStarts, entryColumns, entryValues, rowCount } = this.milp;
     for (let row = this.rowWeights.length; row < rowCount; row++) {
-      let weight = 0;
+      let largestFactor = 0;
+      // A factor on `on` or `start` is spread over the capacity that it switches.
+      const switched = { factors: 0, mw: 0 };
       this.#otherEntries.push([]);
       for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-        const column = entryColumns[entry];
-        if (column >= this.standInCount) {
+        if (entryColumns[entry] >= this.standInCount) {
           this.#otherEntries[row].push(entry);
           continue;
         }
-        const { rows, slots, factors } = this.#links[Math.floor(column / this.#slotCount)];
-        rows.push(row);
-        slots.push(column % this.#slotCount);
-        factors.push(entryValues[entry]);
-        weight = Math.max(weight, Math.abs(entryValues[entry]));
+        const links = this.#linksOfColumn[entryColumns[entry]];
+        const slot = entryColumns[entry] - links.firstColumn;
+        links.rows.push(row);
+        links.slots.push(slot);
+        links.factors.push(entryValues[entry]);
+        const { maxMw } = links.group.asset;
+        if (slot < QUANTITY.mw * maxMw.length) {
+          links.usesCommitment = true;
+          switched.factors += Math.abs(entryValues[entry]);
+          switched.mw += maxMw[slot % maxMw.length];
+        } else largestFactor = Math.max(largestFactor, Math.abs(entryValues[entry]));
       }
-      this.rowWeights.push(weight);
+      this.rowWeights.push(Math.max(largestFactor, switched.factors / Math.max(1, switched.mw)));
     }
   }
-}
-
-export function netCostOf({ cost, mw, reserveMw }: Plan, { energy, reserves }: UnitPrices): number {
-  let netCost = cost;
-  for (let t = 0; t < mw.length; t++) netCost -= energy[t] * mw[t];
-  for (let product = 0; product < reserveMw.length; product++) {
-    const held = reserveMw[product];
-    for (let t = 0; held && t < held.length; t++) netCost -= reserves[product][t] * held[t];
-  }
-  return netCost;
 }

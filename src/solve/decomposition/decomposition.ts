@@ -2,7 +2,7 @@ import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
-import { UnitProgram } from "../unit-program/unit-program.js";
+import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import type { WarmStart } from "../warm-start.js";
 import { type Ascent, ascend } from "./ascent.js";
 import { offerBaseCommitment } from "./base-commitment.js";
@@ -29,13 +29,13 @@ const SMALL_UNIT_PERIODS = 5000;
 /** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
 export class Decomposition {
   readonly #coupling: Coupling;
-  readonly #program: UnitProgram;
+  readonly #program: FleetPricer;
   /** Those of the best bound. */
   #duals?: Float64Array;
 
   constructor(readonly search: Search) {
-    this.#coupling = new Coupling(search.problem, search.grid, groupUnits(search.problem));
-    this.#program = new UnitProgram(search.problem);
+    this.#coupling = new Coupling(search.problem, search.grid, groupUnits(search.problem, search.grid));
+    this.#program = new FleetPricer(search.problem, search.clock);
   }
 
   /** The prices that prove the best Lagrangian bound. */

@@ -1,9 +1,8 @@
 import { type Search, scaleOf } from "../search.js";
-import type { Plan } from "../unit-program/priced-unit.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Plan, Pricer } from "../unit-program/pricer.js";
+import { netCostOf } from "../unit-program/pricer.js";
 import type { Block } from "./block.js";
 import type { Box } from "./box.js";
-import { netCostOf } from "./coupling.js";
 import type { Master } from "./master.js";
 
 /** How fast the box grows in the rows that the master misses. A dive has few rounds to meet them again. */
@@ -30,7 +29,7 @@ export class Generation {
     readonly search: Search,
     readonly master: Master,
     readonly box: Box,
-    readonly program: UnitProgram,
+    readonly program: Pricer,
     readonly isOver: () => boolean,
   ) {}
 
@@ -79,7 +78,7 @@ export class Generation {
     for (const block of master.blocks) {
       if (block.count === 0) continue;
       const prices = coupling.pricesFor(block.group, duals);
-      const netCost = program.load(block.group.unit, prices).leastNetCost(block.status);
+      const netCost = program.load(block.group.asset, prices).leastNetCost(block.status);
       bound += block.count * netCost;
       const gain = Math.min(...master.mixOf(block).map(({ plan }) => netCostOf(plan, prices))) - netCost;
       if (gain > leastGain + 1e-11 * Math.abs(netCost)) offers.push({ block, plan: program.plan() });

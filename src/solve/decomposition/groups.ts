@@ -1,24 +1,82 @@
+import { Milp } from "../../model/milp.js";
+import { System } from "../../model/system/system.js";
+import { idleUnit, type Restriction, type Supply } from "../../model/unit/unit.js";
+import type { Grid } from "../../network/grid.js";
 import type { Problem, Unit } from "../../scenario/problem.js";
-import { type PricedUnit, toPricedUnit } from "../unit-program/priced-unit.js";
+import type { Schedule, UnitSchedule } from "../../schedule/schedule.js";
+import { type Asset, toAsset } from "../unit-program/asset.js";
+import { addStandIns } from "./stand-ins.js";
 
-/** Units that no rule and no cost tells apart. They are priced once, and share their plans. */
+/** One asset of the problem, as the indexes of its units. */
+export type Member = number[];
+
+/** Assets that no rule and no cost tells apart. They are priced once, and share their plans. */
 export interface Group {
   index: number;
-  unit: PricedUnit;
-  members: number[];
+  asset: Asset;
+  members: Member[];
 }
 
-export function groupUnits({ units, reserves }: Problem): Group[] {
-  // Cover for the largest unit has a row for each unit.
+export function groupUnits(problem: Problem, grid: Grid): Group[] {
+  const { units, reserves } = problem;
+  const indexes = [...units.keys()];
+  // Cover for the largest unit adds a row for a single unit whenever one is needed.
   const mayGroup = !reserves.some(({ coversLargestUnit }) => coversLargestUnit);
-  const groups = new Map<string | number, Group>();
-  for (const [member, unit] of units.entries()) {
-    const key = mayGroup ? fingerprintOf(unit) : member;
-    const group = groups.get(key) ?? { index: groups.size, unit: toPricedUnit(unit), members: [] };
-    group.members.push(member);
-    groups.set(key, group);
+  const alike = splitBy(indexes, (unit) => (mayGroup ? fingerprintOf(units[unit]) : unit));
+  const rowsOf = systemEntriesOf(problem, grid, alike.filter(({ length }) => length > 1).flat());
+  return alike
+    .flatMap((same) => splitBy(same, (unit) => rowsOf.get(unit)?.join() ?? unit))
+    .map((same, index) => ({ index, asset: toAsset(units[same[0]]), members: same.map((unit) => [unit]) }));
+}
+
+/** The lists of units that may enter a MILP as a count. */
+export function copiesIn(groups: Group[]): number[][] {
+  return groups.filter(({ asset, members }) => members.length > 1 && asset.isCountable).map((g) => g.members.flat());
+}
+
+/** A member's status in a schedule, by cell. */
+export function commitmentOf({ units }: Pick<Schedule, "units">, member: Member): number[] {
+  return member.length === 1 ? units[member[0]].on : member.flatMap((unit) => units[unit].on);
+}
+
+/** By unit: the restrictions that hold all members of each group to a status, which is by cell. */
+export function restrictionsOf(groups: Group[], statusOf: (group: Group) => Int8Array): Restriction[] {
+  const restrictions: Restriction[] = [];
+  for (const group of groups) {
+    const status = statusOf(group);
+    for (const member of group.members) {
+      for (const [k, unit] of member.entries()) restrictions[unit] = { status: status.subarray(...cellsOf(group, k)) };
+    }
   }
-  return [...groups.values()];
+  return restrictions;
+}
+
+/** Writes a member's schedule, which is by cell, into the list of all units' schedules. */
+export function writeSchedule(units: UnitSchedule[], group: Group, member: Member, byCell: UnitSchedule): void {
+  for (const [k, unit] of member.entries()) {
+    const own = (series: number[]): number[] => series.slice(...cellsOf(group, k));
+    const { reserveCapMw } = group.asset.units[k];
+    const reserveMw = byCell.reserveMw.map((held, product) =>
+      reserveCapMw[product] > 0 ? held && own(held) : undefined,
+    );
+    units[unit] = { on: own(byCell.on), mw: own(byCell.mw), reserveMw };
+  }
+}
+
+function cellsOf({ asset }: Group, position: number): [from: number, to: number] {
+  const periodCount = asset.status.length / asset.units.length;
+  return [position * periodCount, (position + 1) * periodCount];
+}
+
+function splitBy<Item>(items: Item[], keyOf: (item: Item) => string | number): Item[][] {
+  const lists = new Map<string | number, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const list = lists.get(key) ?? [];
+    list.push(item);
+    lists.set(key, list);
+  }
+  return [...lists.values()];
 }
 
 /** Most series are constant, so only their changes are written out. */
@@ -31,4 +89,29 @@ function fingerprintOf(unit: Unit): string {
       return changes;
     }),
   );
+}
+
+/**
+ * For each of these units: the row, quantity and factor of all its entries in the system's rows. They are read from the
+ * rows themselves, so a new rule that tells like units apart does not have to say so.
+ */
+function systemEntriesOf(problem: Problem, grid: Grid, units: number[]): Map<number, number[]> {
+  const entries = new Map(units.map((unit): [number, number[]] => [unit, []]));
+  if (units.length === 0) return entries;
+  const milp = new Milp();
+  const supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
+  const owners: { entries: number[]; firstColumn: number }[] = [];
+  for (const [unit, own] of entries) {
+    const owner = { entries: own, firstColumn: milp.columnCount };
+    [supplies[unit]] = addStandIns(milp, [problem.units[unit]], 1);
+    while (owners.length < milp.columnCount) owners.push(owner);
+  }
+  new System(milp, problem, grid, supplies);
+  for (let row = 0; row < milp.rowCount; row++) {
+    for (let entry = milp.rowStarts[row]; entry < milp.rowStarts[row + 1]; entry++) {
+      const column = milp.entryColumns[entry];
+      owners[column]?.entries.push(row, column - owners[column].firstColumn, milp.entryValues[entry]);
+    }
+  }
+  return entries;
 }

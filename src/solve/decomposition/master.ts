@@ -1,5 +1,5 @@
 import { type Solver, type Sparse, WARM_SIMPLEX } from "../highs.js";
-import type { Plan } from "../unit-program/priced-unit.js";
+import type { Plan } from "../unit-program/pricer.js";
 import { type Block, type Column, fits, type PlanColumn, type Share } from "./block.js";
 import type { Coupling } from "./coupling.js";
 
@@ -34,7 +34,7 @@ export class Master {
   ) {
     this.blocks = coupling.groups.map((group) => {
       const reference = references[group.index];
-      return { group, count: group.members.length, status: group.unit.status, reference, columns: [] };
+      return { group, count: group.members.length, status: group.asset.status, reference, columns: [] };
     });
     solver.setOptions(WARM_SIMPLEX);
     this.loadNewRows();

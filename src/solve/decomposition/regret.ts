@@ -1,22 +1,25 @@
 import type { Restriction } from "../../model/unit/unit.js";
 import { FREE } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
+import { commitmentOf, type Group, restrictionsOf } from "./groups.js";
 
 /** What the Lagrangian bound says about each commitment: a schedule that departs from the best plan pays for it. */
 export class Regrets {
   /** The bound at these duals. */
   readonly bound: number;
-  /** By unit, then period: the best plan's status, and how much the bound rises with the other one. */
-  readonly #units: { status: Int8Array; on: Uint8Array; regret: number[]; members: number[] }[] = [];
+  /** By group, then cell: the best plan's status, and how much the bound rises with the other one. */
+  readonly #cells: { on: Uint8Array; regret: number[] }[] = [];
+  readonly #groups: Group[];
 
-  constructor(coupling: Coupling, program: UnitProgram, duals: Float64Array) {
+  constructor(coupling: Coupling, program: Pricer, duals: Float64Array) {
+    this.#groups = coupling.groups;
     this.bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
-      const least = program.load(group.unit, coupling.pricesFor(group, duals)).leastNetCost();
+      const least = program.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost();
       const { on } = program.plan();
-      const status = group.unit.status.slice();
+      const status = group.asset.status.slice();
       const regret = Array.from(on, (isOn, t) => {
         if (status[t] !== FREE) return Infinity;
         status[t] = 1 - isOn;
@@ -25,15 +28,13 @@ export class Regrets {
         return netCost - least;
       });
       this.bound += group.members.length * least;
-      for (const member of group.members) this.#units[member] = { status, on, regret, members: group.members };
+      this.#cells.push({ on, regret });
     }
   }
 
   /** The regret up to which a number of commitments are cheap to change. Identical units count once. */
   thresholdFor(count: number): number {
-    const regrets = Float64Array.from(
-      this.#units.flatMap(({ regret, members }, unit) => (unit === members[0] ? regret : [])),
-    ).sort();
+    const regrets = Float64Array.from(this.#cells.flatMap(({ regret }) => regret)).sort();
     return regrets[count] ?? Infinity;
   }
 
@@ -43,15 +44,16 @@ export class Regrets {
    */
   fixAbove(threshold: number, guide?: Schedule): { restrictions: Restriction[]; outsideBound: number } {
     let leastRegret = Infinity;
-    const restrictions = this.#units.map(({ status, on, regret, members }) => ({
-      status: status.map((given, t) => {
+    const restrictions = restrictionsOf(this.#groups, ({ index, asset, members }) => {
+      const { on, regret } = this.#cells[index];
+      const guides = guide ? members.map((member) => commitmentOf(guide, member)) : [];
+      return asset.status.map((given, t) => {
         const isKept = regret[t] > threshold || regret[t] === Infinity;
-        if (given !== FREE || !isKept || (guide && members.some((unit) => guide.units[unit].on[t] !== on[t])))
-          return given;
+        if (given !== FREE || !isKept || guides.some((guided) => guided[t] !== on[t])) return given;
         leastRegret = Math.min(leastRegret, regret[t]);
         return on[t];
-      }),
-    }));
+      });
+    });
     return { restrictions, outsideBound: this.bound + leastRegret };
   }
 }

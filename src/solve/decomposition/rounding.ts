@@ -1,9 +1,9 @@
 import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
-import type { Plan } from "../unit-program/priced-unit.js";
-import type { UnitProgram } from "../unit-program/unit-program.js";
+import type { Plan, Pricer } from "../unit-program/pricer.js";
 import { type Block, byCommitment, type Commitment } from "./block.js";
+import { writeSchedule } from "./groups.js";
 import type { Master } from "./master.js";
 
 /** Closer than this to a whole number, a weight is whole. */
@@ -31,7 +31,7 @@ export function doubtsIn(master: Master): Doubt[] {
     if (block.columns.length === 0 || block.count === 0) continue;
     const commitments = byCommitment(master.mixOf(block)).filter((commitment) => fractionOf(commitment) > WHOLE);
     if (commitments.length < 2) continue;
-    const { maxMw } = block.group.unit;
+    const { maxMw } = block.group.asset;
     const onCount = maxMw.map((_, t) =>
       total(commitments.map((commitment) => commitment.on[t] * fractionOf(commitment))),
     );
@@ -45,20 +45,20 @@ export function doubtsIn(master: Master): Doubt[] {
 /** The best plan for one of the units in doubt that is on wherever more than `rank` of them are, even in part. */
 export function planOnWherever(
   master: Master,
-  program: UnitProgram,
+  program: Pricer,
   { block, onCount }: Doubt,
   rank: number,
 ): Plan | undefined {
   const status = block.status.map((given, t) => (given === FREE && onCount[t] > rank + 10 * WHOLE ? 1 : given));
   const prices = master.coupling.pricesFor(block.group, master.duals);
-  return program.load(block.group.unit, prices).leastNetCost(status) < Infinity ? program.plan() : undefined;
+  return program.load(block.group.asset, prices).leastNetCost(status) < Infinity ? program.plan() : undefined;
 }
 
 /**
  * Deals each block's commitments out to its units, and rounds the fractions up. Units with one commitment share its
  * average plan, so without doubts the schedule meets the system's rows as well as the master does.
  */
-export function roundedUp(master: Master, program: UnitProgram, doubts: Doubt[]): Schedule {
+export function roundedUp(master: Master, program: Pricer, doubts: Doubt[]): Schedule {
   const { groups, system } = master.coupling;
   const waiting = groups.map(({ members }) => [...members]);
   const doubtOf = new Map(doubts.map((doubt) => [doubt.block, doubt]));
@@ -70,7 +70,7 @@ export function roundedUp(master: Master, program: UnitProgram, doubts: Doubt[])
       const heaviest = commitments.reduce((a, b) => (b.weight > a.weight ? b : a));
       const plan = doubt && heaviest.weight < 1 - WHOLE ? planOnWherever(master, program, doubt, rank++) : undefined;
       if (!plan) heaviest.weight--;
-      units[member] = averageOf(plan ? [{ plan, weight: 1 }] : heaviest.shares);
+      writeSchedule(units, block.group, member, averageOf(plan ? [{ plan, weight: 1 }] : heaviest.shares));
     }
   }
   return system.scheduleWith(units, master.systemValues());

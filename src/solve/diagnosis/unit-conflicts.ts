@@ -5,7 +5,7 @@ import { toProblem } from "../../scenario/to-problem.js";
 import type { ScenarioUnit } from "../../scenario/unit-schema.js";
 import { FOR_EVER_HOURS } from "../../schedule/final-state.js";
 import type { Finding } from "../../schedule/result.js";
-import { toPricedUnit } from "../unit-program/priced-unit.js";
+import { toAsset } from "../unit-program/asset.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
 import { rounded } from "./obstacles.js";
 
@@ -25,7 +25,7 @@ const RULES = [
 function hasSchedule(unit: Unit, { periodCount }: Problem): boolean {
   const prices = { energy: new Float64Array(periodCount), reserves: [] };
   const program = new UnitProgram({ periodCount, reserves: [] });
-  return program.load(toPricedUnit({ ...unit, reserveCapMw: [] }), prices).leastNetCost() < Infinity;
+  return program.load(toAsset({ ...unit, reserveCapMw: [] }), prices).leastNetCost() < Infinity;
 }
 
 /** The units whose own rules allow no schedule, whatever the demand. */

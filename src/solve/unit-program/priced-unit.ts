@@ -2,24 +2,6 @@ import { type Curve, convexEnvelope } from "../../scenario/curve.js";
 import { highest } from "../../scenario/fields.js";
 import { rampDownCanBind, rampUpCanBind, type Unit } from "../../scenario/problem.js";
 
-/** $ for one MW in each period. `reserves` is by product. */
-export interface UnitPrices {
-  energy: Float64Array;
-  reserves: Float64Array[];
-}
-
-/** One unit's schedule. */
-export interface Draft {
-  on: Uint8Array;
-  mw: Float64Array;
-  reserveMw: (Float64Array | undefined)[];
-}
-
-/** A schedule to keep, and its cost before any revenue. */
-export interface Plan extends Draft {
-  cost: number;
-}
-
 /** A unit with convex curves. Where the true ones are not, their envelope keeps every bound valid. */
 export interface PricedUnit extends Unit {
   isExact: boolean;

@@ -1,5 +1,6 @@
 import type { Reserve } from "../../scenario/problem.js";
-import type { Plan, PricedUnit, UnitPrices } from "./priced-unit.js";
+import type { PricedUnit } from "./priced-unit.js";
+import type { Plan, UnitPrices } from "./pricer.js";
 
 export interface Tier {
   product: number;

@@ -24,8 +24,11 @@ export class RunCosts {
 
   constructor(readonly periodCount: number) {
     const optima = (): Optima => ({ netCost: new Float64Array(periodCount), mw: new Float64Array(periodCount) });
-    [this.#free, this.#first, this.#last] = [optima(), optima(), optima()];
-    [this.asFirst, this.asLast] = [this.#first.netCost, this.#last.netCost];
+    this.#free = optima();
+    this.#first = optima();
+    this.#last = optima();
+    this.asFirst = this.#first.netCost;
+    this.asLast = this.#last.netCost;
     this.prefix = new Float64Array(periodCount + 1);
     this.isExact = new Uint8Array(periodCount + 1);
     this.ramped = new RampedRun(periodCount);

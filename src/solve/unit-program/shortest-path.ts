@@ -1,6 +1,7 @@
 import { entryOrLast, type Unit } from "../../scenario/problem.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import type { RunCosts } from "./run-costs.js";
+import type { SwitchCosts } from "./switch-costs.js";
 
 /** On from `start` until just before `end`. */
 export interface Run {
@@ -30,7 +31,10 @@ export class ShortestPath {
   runs: Run[] = [];
   readonly #layers: Layer[] = [];
 
-  constructor(readonly costs: RunCosts) {}
+  constructor(
+    readonly costs: RunCosts,
+    readonly switchCosts: SwitchCosts,
+  ) {}
 
   /** Returns the least net cost, or Infinity if the unit's rules allow no commitment, and sets `runs`. */
   find(unit: Unit, status: Int8Array): number {
@@ -78,6 +82,7 @@ export class ShortestPath {
     levelBelow: number,
   ): void {
     const { periodCount, exactStarts, exactCosts, isExact, prefix, asFirst, asLast } = this.costs;
+    const { atStart, atStop } = this.switchCosts;
     const { toStart, toStop, startBefore, stopBefore } = layer;
     const { minUpPeriods, minDownPeriods, restartCost, firstStartCost, mayStart, mayStop, shutdownCost } = unit;
     const toStopBelow = (below ?? layer).toStop;
@@ -124,7 +129,7 @@ export class ShortestPath {
           }
         }
       }
-      toStop[t] = isEnd ? best : best + shutdownCost;
+      toStop[t] = best + atStop[t] + (isEnd ? 0 : shutdownCost);
       startBefore[t] = from;
       if (isEnd) return;
 
@@ -148,7 +153,7 @@ export class ShortestPath {
           }
         }
       }
-      toStart[t] = best;
+      toStart[t] = best + atStart[t];
       stopBefore[t] = from;
 
       if (status[t] === 0) {

@@ -1,15 +1,19 @@
 import { unitCost } from "../../model/unit/unit.js";
 import type { Problem } from "../../scenario/problem.js";
 import { topMwOf } from "../../scenario/problem.js";
+import type { Asset } from "./asset.js";
 import type { Market } from "./period.js";
-import type { Draft, Plan, PricedUnit, UnitPrices } from "./priced-unit.js";
+import type { Draft, Plan, Pricer, UnitPrices } from "./pricer.js";
+import { INITIAL_RUN } from "./ramped-run.js";
 import { Room } from "./room.js";
 import { RunCosts } from "./run-costs.js";
 import { ShortestPath } from "./shortest-path.js";
+import { SwitchCosts } from "./switch-costs.js";
 
 /** Finds a unit's most profitable schedule at given prices, exactly. One instance serves all units in turn. */
-export class UnitProgram {
+export class UnitProgram implements Pricer {
   readonly #costs: RunCosts;
+  readonly #switchCosts: SwitchCosts;
   readonly #path: ShortestPath;
   readonly #draft: Draft;
   readonly #up: Room;
@@ -18,14 +22,17 @@ export class UnitProgram {
 
   constructor({ periodCount, reserves }: Pick<Problem, "periodCount" | "reserves">) {
     this.#costs = new RunCosts(periodCount);
-    this.#path = new ShortestPath(this.#costs);
+    this.#switchCosts = new SwitchCosts(periodCount);
+    this.#path = new ShortestPath(this.#costs, this.#switchCosts);
     const series = (): Float64Array => new Float64Array(periodCount);
-    this.#draft = { on: new Uint8Array(periodCount), mw: series(), reserveMw: reserves.map(series) };
+    this.#draft = { on: new Uint8Array(periodCount), startCells: [], mw: series(), reserveMw: reserves.map(series) };
     this.#up = new Room(reserves, true, periodCount);
     this.#down = new Room(reserves, false, periodCount);
   }
 
-  load(unit: PricedUnit, prices: UnitPrices): this {
+  load({ pricedUnits }: Asset, prices: UnitPrices): this {
+    const unit = pricedUnits[0];
+    this.#switchCosts.load(unit, prices);
     this.#up.load(unit, prices);
     this.#down.load(unit, prices);
     this.#market = { unit, energyPrice: prices.energy, up: this.#up, down: this.#down };
@@ -33,10 +40,7 @@ export class UnitProgram {
     return this;
   }
 
-  /**
-   * The least cost less revenue, or Infinity if the rules allow no schedule. `status` may fix more periods than the
-   * unit's own does. Ramps are worked out only for runs on the best path, until that path is exact.
-   */
+  /** Ramps are worked out only for the runs on the best path, until that path is exact. */
   leastNetCost(status = this.#market.unit.status): number {
     const market = this.#market;
     const costs = this.#costs;
@@ -53,24 +57,25 @@ export class UnitProgram {
     }
   }
 
-  /** The schedule behind the last `leastNetCost`. It holds all its room as reserve, wherever that costs nothing. */
+  /** The plan holds all its room as reserve, wherever that costs nothing. */
   plan(): Plan {
     const { unit } = this.#market;
-    const { on, mw, reserveMw } = this.draft();
+    const { on, startCells, mw, reserveMw } = this.draft();
     const held = reserveMw.map((heldMw, product) => (unit.reserveCapMw[product] > 0 ? heldMw?.slice() : undefined));
-    return { on: on.slice(), mw: mw.slice(), reserveMw: held, cost: unitCost(unit, on, mw) };
+    return { on: on.slice(), startCells, mw: mw.slice(), reserveMw: held, cost: unitCost(unit, on, mw) };
   }
 
-  /** The same without its cost, in storage that the next call reuses. */
   draft(): Draft {
     const market = this.#market;
     const { periodCount } = this.#costs;
     const { unit } = market;
     const { on, mw, reserveMw } = this.#draft;
+    this.#draft.startCells = [];
     on.fill(0);
     mw.fill(0);
     for (const heldMw of reserveMw) heldMw?.fill(0);
     for (const { start, end } of this.#path.runs) {
+      if (start !== INITIAL_RUN) this.#draft.startCells.push(start);
       on.fill(1, Math.max(0, start), end);
       if (!this.#costs.writeFreeOutputs(market, start, end, mw))
         this.#costs.ramped.writeOutputs(market, start, end, mw);

@@ -1,0 +1,66 @@
+import type { Unit } from "../../scenario/problem.js";
+import { type PricedUnit, toPricedUnit } from "./priced-unit.js";
+
+/**
+ * What is priced as one: a unit, or units that rules of their own tie together. Its series are by *cell*: all periods
+ * of its first unit, then those of the next. For a lone unit, a cell is a period.
+ */
+export interface Asset {
+  units: Unit[];
+  /** The same units, as the dynamic program takes them. */
+  pricedUnits: PricedUnit[];
+  /** By cell. */
+  status: Int8Array;
+  maxMw: number[];
+  /** Whether the dynamic program knows all of its rules. If not, a MILP prices it. */
+  hasProgram: boolean;
+  /** Whether identical ones may enter a MILP as a count of how many are on. */
+  isCountable: boolean;
+}
+
+/** `counted`: the dynamic program and `Copies` both follow the rule. `priced`: only the program does. */
+type Support = "counted" | "priced" | "milpOnly";
+
+/** A new rule starts as `milpOnly`: units that use it are then slow to price, but right. */
+const SUPPORT: Record<keyof Unit, Support> = {
+  bus: "counted",
+  minMw: "counted",
+  maxMw: "counted",
+  curves: "counted",
+  status: "counted",
+  mayStart: "counted",
+  mayStop: "counted",
+  minUpPeriods: "counted",
+  minDownPeriods: "counted",
+  restartCost: "counted",
+  firstStartCost: "counted",
+  shutdownCost: "counted",
+  maxStarts: "counted",
+  isInitiallyOn: "counted",
+  initialMw: "counted",
+  rampUpMw: "counted",
+  rampDownMw: "counted",
+  startupLimitMw: "counted",
+  shutdownLimitMw: "counted",
+  reserveCapMw: "counted",
+  budgetRates: "counted",
+};
+
+export function toAsset(unit: Unit): Asset {
+  const priced = toPricedUnit(unit);
+  const used = (Object.keys(unit) as (keyof Unit)[]).filter((rule) => unit[rule] !== undefined);
+  const support = used.map((rule) => SUPPORT[rule] ?? "milpOnly");
+  return {
+    units: [unit],
+    pricedUnits: [priced],
+    status: unit.status,
+    maxMw: unit.maxMw,
+    hasProgram: !support.includes("milpOnly"),
+    isCountable: support.every((level) => level === "counted") && splitsAtSameCost(priced),
+  };
+}
+
+/** Whether the average of several such units can, as a rule, be dealt out to them again at the same cost. */
+function splitsAtSameCost({ isRampBound, maxStarts, curves, isExact }: PricedUnit): boolean {
+  return !isRampBound && maxStarts >= curves.length && (isExact || curves.some(({ parabola }) => parabola));
+}

@@ -1,0 +1,74 @@
+import { evaluate, type Linear } from "../../model/linear.js";
+import { Milp } from "../../model/milp.js";
+import { addUnit, type Supply } from "../../model/unit/unit.js";
+import type { Problem } from "../../scenario/problem.js";
+import type { Clock } from "../clock.js";
+import { type HighsOptions, Solver } from "../highs.js";
+import type { Asset } from "./asset.js";
+import { netCostOf, type Plan, type Pricer, type UnitPrices } from "./pricer.js";
+
+/** Presolve and heuristics would take longer than the solve. */
+const SMALL_AND_EXACT: HighsOptions = { mip_rel_gap: 0, mip_heuristic_run_feasibility_jump: false, presolve: "off" };
+
+/** Prices any asset exactly, with the rules of the full model. It is far slower than a dynamic program. */
+export class MilpPricer implements Pricer {
+  #asset!: Asset;
+  #prices!: UnitPrices;
+  #plan!: Plan;
+
+  constructor(
+    readonly problem: Pick<Problem, "reserves">,
+    readonly clock: Clock,
+  ) {}
+
+  load(asset: Asset, prices: UnitPrices): this {
+    this.#asset = asset;
+    this.#prices = prices;
+    return this;
+  }
+
+  /** If time runs out it gives -Infinity, which proves nothing, and a plan that is off throughout. */
+  leastNetCost(status = this.#asset.status): number {
+    const milp = new Milp();
+    const supply = addUnit(milp, this.#asset.units[0], this.problem.reserves, { status });
+    const earn = (amounts?: Linear[], prices?: Float64Array): void => {
+      if (prices) for (const [cell, amount] of amounts?.entries() ?? []) milp.addCost(-prices[cell], amount);
+    };
+    earn(supply.mw, this.#prices.energy);
+    earn(supply.on, this.#prices.on);
+    earn(supply.start, this.#prices.start);
+    for (const [product, heldMw] of supply.reserveMw.entries()) earn(heldMw, this.#prices.reserves[product]);
+
+    return Solver.use(this.clock, (solver) => {
+      const outcome = solver.load(milp).requireIntegers(milp.integerColumns).setOptions(SMALL_AND_EXACT).solveLp();
+      if (outcome === "failed") throw new Error("HiGHS failed on the schedule of a single unit.");
+      if (outcome !== "optimal") {
+        this.#plan = planOf(supply, () => 0);
+        return outcome === "infeasible" ? Infinity : -Infinity;
+      }
+      const { objective, values } = solver.solution();
+      this.#plan = planOf(supply, (amount) => evaluate(amount, values));
+      this.#plan.cost = objective - netCostOf(this.#plan, this.#prices);
+      return objective;
+    });
+  }
+
+  plan(): Plan {
+    return this.#plan;
+  }
+
+  draft(): Plan {
+    return this.#plan;
+  }
+}
+
+/** Leaves the cost at 0. */
+function planOf({ on, start, mw, reserveMw }: Supply, read: (amount: Linear) => number): Plan {
+  return {
+    on: Uint8Array.from(on, (isOn) => Math.round(read(isOn))),
+    startCells: [...start.keys()].filter((cell) => read(start[cell]) > 0.5),
+    mw: Float64Array.from(mw, read),
+    reserveMw: reserveMw.map((heldMw) => heldMw && Float64Array.from(heldMw, read)),
+    cost: 0,
+  };
+}
