@@ -5,8 +5,8 @@ import type { Schedule } from "../schedule/schedule.js";
 import { evaluate, type Linear, Variable } from "./linear.js";
 import { Milp, ROUNDING } from "./milp.js";
 import { readReserve, readSeries, System } from "./system/system.js";
-import { Copies } from "./unit/copies.js";
-import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "./unit/unit.js";
+import { Copies } from "../parts/units/model/copies.js";
+import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
 
 export interface ModelShape {
   /** By unit. */

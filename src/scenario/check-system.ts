@@ -1,4 +1,4 @@
-import { checkUnit } from "./check-unit.js";
+import { checkUnit } from "../parts/units/check.js";
 import { Checker, isObject } from "./checker.js";
 import { clearlyExceeds, highest, lowest, valueAt } from "./fields.js";
 import type { Scenario, ScenarioNetwork, ScenarioReserve, ScenarioStorage } from "./schema.js";

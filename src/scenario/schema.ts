@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { group, identifier, money, penalty, quantity, resourceFields, series, signedQuantity } from "./fields.js";
-import { unitSchema } from "./unit-schema.js";
+import { unitSchema } from "../parts/units/schema.js";
 
 const renewableSchema = z
   .strictObject({

@@ -1,7 +1,7 @@
 import type { Series } from "./fields.js";
 import { periodCountOf, type Scenario } from "./schema.js";
-import { segmentCurve } from "./unit-problem.js";
-import type { ScenarioUnit } from "./unit-schema.js";
+import { segmentCurve } from "../parts/units/problem.js";
+import type { ScenarioUnit } from "../parts/units/schema.js";
 
 /** Lists of numbers that are not by period. */
 const NOT_SERIES = new Set(["segmentPrices"]);

@@ -11,7 +11,7 @@ import {
   providersOf,
   totalDemandOf,
 } from "./system.js";
-import { type Horizon, toUnit } from "./unit-problem.js";
+import { type Horizon, toUnit } from "../parts/units/problem.js";
 
 /** Takes a scenario that has passed `parseScenario`. */
 export function toProblem(scenario: Scenario): Problem {

@@ -1,7 +1,7 @@
 import { clearlyExceeds, highest, lowest, type Series, total, valueAt } from "../scenario/fields.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { periodHoursOf } from "../scenario/system.js";
-import type { ScenarioUnit } from "../scenario/unit-schema.js";
+import type { ScenarioUnit } from "../parts/units/schema.js";
 import type { Costs, UnitResult } from "./result.js";
 import type { Schedule, UnitSchedule } from "./schedule.js";
 import type { SystemState } from "./system-state.js";

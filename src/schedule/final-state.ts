@@ -4,7 +4,7 @@ import { periodHoursOf } from "../scenario/system.js";
 import type { UnitResult } from "./result.js";
 import { type Schedule, tidy } from "./schedule.js";
 import { reserveStatesOf } from "./system-state.js";
-import { heldMw } from "./verify-unit.js";
+import { heldMw } from "../parts/units/verify.js";
 
 export const FOR_EVER_HOURS = 1e6;
 

@@ -2,11 +2,11 @@ import { PowerFlow } from "../network/power-flow.js";
 import { total, valueAt } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
 import { busDemandOf, periodHoursOf, providersOf } from "../scenario/system.js";
-import { allowance, Breaches } from "./breaches.js";
+import { allowance, Breaches } from "./violations.js";
 import type { Schedule } from "./schedule.js";
 import { type SystemState, systemStateOf } from "./system-state.js";
-import { verifyStore } from "./verify-storage.js";
-import { verifyUnit } from "./verify-unit.js";
+import { verifyStore } from "../parts/storage/verify.js";
+import { verifyUnit } from "../parts/units/verify.js";
 
 /** Checks schedules against the scenario as the user wrote it. It shares no code with the model. */
 export class Verifier {

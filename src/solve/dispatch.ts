@@ -1,6 +1,6 @@
 import { evaluate, Variable } from "../model/linear.js";
 import { Model } from "../model/model.js";
-import type { Restriction } from "../model/unit/unit.js";
+import type { Restriction } from "../parts/units/model/unit.js";
 import { costOn, sharpenedAt } from "../scenario/curve.js";
 import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";

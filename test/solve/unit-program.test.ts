@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { unitCost } from "../../src/model/unit/unit.js";
+import { unitCost } from "../../src/parts/units/model/unit.js";
 import { parseScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { Verifier } from "../../src/schedule/verify.js";

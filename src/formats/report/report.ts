@@ -12,7 +12,7 @@ import {
   plural,
 } from "../wording.js";
 import { TimeAxis } from "./chart.js";
-import { commitmentSection } from "./commitment.js";
+import { commitmentSection } from "../../parts/units/commitment-chart.js";
 import { diagnosisSection } from "./diagnosis.js";
 import { dispatchSection } from "./dispatch.js";
 import { type Content, type Html, html, list, note, section } from "./html.js";

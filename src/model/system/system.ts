@@ -4,12 +4,12 @@ import type { Problem } from "../../scenario/problem.js";
 import { type Prices, type ReserveMw, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
 import { evaluate, type Linear } from "../linear.js";
 import type { Milp } from "../milp.js";
-import type { Supply } from "../unit/unit.js";
+import type { Supply } from "../../parts/units/model/unit.js";
 import { addBalance, type Balance } from "./balance.js";
 import { addBudgets } from "./budgets.js";
-import { ReserveRule } from "./reserves.js";
+import { ReserveRule } from "../../parts/reserves/model.js";
 import { addSources } from "./sources.js";
-import { addOneWayRule, addStore, type StoreTerms } from "./storage.js";
+import { addOneWayRule, addStore, type StoreTerms } from "../../parts/storage/model.js";
 
 /** Everything but the units, which it sees only as supplies. The full MILP and the decomposition's master share it. */
 export class System {

@@ -1,7 +1,7 @@
 import type { Linear } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import { System } from "../../model/system/system.js";
-import { idleUnit, type Supply } from "../../model/unit/unit.js";
+import { idleUnit, type Supply } from "../../parts/units/model/unit.js";
 import type { Grid } from "../../network/grid.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";

@@ -1,4 +1,4 @@
-import type { Restriction } from "../../model/unit/unit.js";
+import type { Restriction } from "../../parts/units/model/unit.js";
 import { FREE } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import type { Pricer } from "../unit-program/pricer.js";

@@ -1,6 +1,6 @@
 import type { Variable } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
-import type { Supply } from "../../model/unit/unit.js";
+import type { Supply } from "../../parts/units/model/unit.js";
 import type { Unit } from "../../scenario/problem.js";
 import type { Draft, UnitPrices } from "../unit-program/pricer.js";
 

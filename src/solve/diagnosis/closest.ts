@@ -1,4 +1,4 @@
-import { unitCost } from "../../model/unit/unit.js";
+import { unitCost } from "../../parts/units/model/unit.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";

@@ -15,7 +15,7 @@ import {
   whyNotMore,
   whyStoreNotLess,
   whyStoreNotMore,
-} from "./obstacles.js";
+} from "../../parts/units/obstacles.js";
 import type { Shortage } from "./shortages.js";
 
 /** Puts what is missing into the user's terms. */

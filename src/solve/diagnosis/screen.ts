@@ -1,8 +1,8 @@
 import { total } from "../../scenario/fields.js";
-import { allowance } from "../../schedule/breaches.js";
+import { allowance } from "../../schedule/violations.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Explainer } from "./explainer.js";
-import { type Course, extremeCourse } from "./obstacles.js";
+import { type Course, extremeCourse } from "../../parts/units/obstacles.js";
 
 /** The periods that fail on capacity or minimums alone. It needs no solve, and any finding proves infeasibility. */
 export function screenPeriods(explainer: Explainer): Finding[] {

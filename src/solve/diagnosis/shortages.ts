@@ -1,7 +1,7 @@
 import { valueAt } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario, ScenarioStorage } from "../../scenario/schema.js";
-import { allowance } from "../../schedule/breaches.js";
+import { allowance } from "../../schedule/violations.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import type { SystemState } from "../../schedule/system-state.js";

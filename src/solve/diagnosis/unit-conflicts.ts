@@ -2,12 +2,12 @@ import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
-import type { ScenarioUnit } from "../../scenario/unit-schema.js";
+import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { FOR_EVER_HOURS } from "../../schedule/final-state.js";
 import type { Finding } from "../../schedule/result.js";
 import { toAsset } from "../unit-program/asset.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
-import { rounded } from "./obstacles.js";
+import { rounded } from "../../parts/units/obstacles.js";
 
 const RULES = [
   "mustRun",

@@ -1,6 +1,6 @@
 import { evaluate, type Linear } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
-import { addUnit, type Supply } from "../../model/unit/unit.js";
+import { addUnit, type Supply } from "../../parts/units/model/unit.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Clock } from "../clock.js";
 import { type HighsOptions, Solver } from "../highs.js";

@@ -1,4 +1,4 @@
-import { unitCost } from "../../model/unit/unit.js";
+import { unitCost } from "../../parts/units/model/unit.js";
 import type { Problem } from "../../scenario/problem.js";
 import { topMwOf } from "../../scenario/problem.js";
 import type { Asset } from "./asset.js";

@@ -1,7 +1,7 @@
-import { type Curve, curveThrough, tangentCurve } from "./curve.js";
-import { clearlyExceeds, highest, lowest, overPeriods, valueAt } from "./fields.js";
-import { FREE, type Unit } from "./problem.js";
-import type { ScenarioUnit } from "./unit-schema.js";
+import { type Curve, curveThrough, tangentCurve } from "../../scenario/curve.js";
+import { clearlyExceeds, highest, lowest, overPeriods, valueAt } from "../../scenario/fields.js";
+import { FREE, type Unit } from "../../scenario/problem.js";
+import type { ScenarioUnit } from "./schema.js";
 
 export interface Horizon {
   periodCount: number;

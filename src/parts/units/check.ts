@@ -1,6 +1,6 @@
-import type { Checker } from "./checker.js";
-import { clearlyExceeds, highest, lowest, valueAt } from "./fields.js";
-import type { ScenarioUnit } from "./unit-schema.js";
+import type { Checker } from "../../scenario/checker.js";
+import { clearlyExceeds, highest, lowest, valueAt } from "../../scenario/fields.js";
+import type { ScenarioUnit } from "./schema.js";
 
 type UnitChecker = Checker<ScenarioUnit>;
 

@@ -1,8 +1,8 @@
-import { valueAt } from "../scenario/fields.js";
-import type { ScenarioReserve, ScenarioStorage } from "../scenario/schema.js";
-import { allowance, type Breaches } from "./breaches.js";
-import type { StoreSchedule } from "./schedule.js";
-import { heldMw } from "./verify-unit.js";
+import { valueAt } from "../../scenario/fields.js";
+import type { ScenarioReserve, ScenarioStorage } from "../../scenario/schema.js";
+import { allowance, type Breaches } from "../../schedule/violations.js";
+import type { StoreSchedule } from "../../schedule/schedule.js";
+import { heldMw } from "../units/verify.js";
 
 export function verifyStore(
   check: Breaches,

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { group, money, penalty, quantity, resourceFields, series, signedQuantity } from "./fields.js";
+import { group, money, penalty, quantity, resourceFields, series, signedQuantity } from "../../scenario/fields.js";
 
 const curvePointSchema = z
   .strictObject({

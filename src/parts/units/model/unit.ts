@@ -1,4 +1,4 @@
-import { costOn } from "../../scenario/curve.js";
+import { costOn } from "../../../scenario/curve.js";
 import {
   entryOrLast,
   isNeeded,
@@ -7,9 +7,9 @@ import {
   rampDownCanBind,
   rampUpCanBind,
   type Unit,
-} from "../../scenario/problem.js";
-import { type Linear, minus, plus, times } from "../linear.js";
-import type { Milp } from "../milp.js";
+} from "../../../scenario/problem.js";
+import { type Linear, minus, plus, times } from "../../../model/linear.js";
+import type { Milp } from "../../../model/milp.js";
 import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment, isSteady } from "./commitment.js";
 import { addOutputLimits } from "./output-limits.js";
 import { addProduction } from "./production.js";

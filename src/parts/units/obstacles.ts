@@ -1,5 +1,5 @@
 import { FREE, type Store, type Unit } from "../../scenario/problem.js";
-import type { ScenarioUnit } from "../../scenario/unit-schema.js";
+import type { ScenarioUnit } from "./schema.js";
 import { type Reach, reachOf } from "../../schedule/capability.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";
 

@@ -1,9 +1,9 @@
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result, UnitResult } from "../../schedule/result.js";
-import { runsOf, sum, sumByPeriod } from "../periods.js";
-import { formatAmount, formatMoney, plural } from "../wording.js";
-import { ALERT, type ChartSeries, COLOURS, INK, LEGEND, largestFirst, type TimeAxis } from "./chart.js";
-import { type Content, type Html, note, section, shorten } from "./html.js";
+import { runsOf, sum, sumByPeriod } from "../../formats/periods.js";
+import { formatAmount, formatMoney, plural } from "../../formats/wording.js";
+import { ALERT, type ChartSeries, COLOURS, INK, LEGEND, largestFirst, type TimeAxis } from "../../formats/report/chart.js";
+import { type Content, type Html, note, section, shorten } from "../../formats/report/html.js";
 
 const MOST_ROWS = 30;
 const MOST_STARTS = 3000;

@@ -1,7 +1,7 @@
 import { isNeeded, type Problem, type Store } from "../../scenario/problem.js";
-import { type Linear, minus, plus, sum, times } from "../linear.js";
-import type { Milp } from "../milp.js";
-import type { Supply } from "../unit/unit.js";
+import { type Linear, minus, plus, sum, times } from "../../model/linear.js";
+import type { Milp } from "../../model/milp.js";
+import type { Supply } from "../units/model/unit.js";
 
 export interface StoreTerms extends Pick<Supply, "mw" | "reserveMw"> {
   chargeMw: Linear[];

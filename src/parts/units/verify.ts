@@ -1,8 +1,8 @@
-import { clearlyExceeds, valueAt } from "../scenario/fields.js";
-import type { ScenarioReserve } from "../scenario/schema.js";
-import type { ScenarioUnit } from "../scenario/unit-schema.js";
-import type { Breaches } from "./breaches.js";
-import type { ReserveMw, UnitSchedule } from "./schedule.js";
+import { clearlyExceeds, valueAt } from "../../scenario/fields.js";
+import type { ScenarioReserve } from "../../scenario/schema.js";
+import type { ScenarioUnit } from "./schema.js";
+import type { Breaches } from "../../schedule/violations.js";
+import type { ReserveMw, UnitSchedule } from "../../schedule/schedule.js";
 
 /** All the reserve of one direction that a resource holds in a period. */
 export function heldMw(held: ReserveMw, reserves: ScenarioReserve[], direction: "up" | "down", t: number): number {

@@ -1,7 +1,7 @@
 import { isNeeded, type Problem } from "../../scenario/problem.js";
-import { evaluate, type Linear, minus, plus, sum } from "../linear.js";
-import type { Milp } from "../milp.js";
-import type { Supply } from "../unit/unit.js";
+import { evaluate, type Linear, minus, plus, sum } from "../../model/linear.js";
+import type { Milp } from "../../model/milp.js";
+import type { Supply } from "../units/model/unit.js";
 
 /**
  * held + shortfall ≥ need, for one product. To cover the largest unit, need is a variable that is at least each unit's
