@@ -1,7 +1,7 @@
 import { z } from "zod";
+import type { ScenarioUnit } from "../parts/units/schema.js";
 import type { Path } from "../scenario/faults.js";
 import type { Scenario } from "../scenario/schema.js";
-import type { ScenarioUnit } from "../parts/units/schema.js";
 import type { Notes } from "./notes.js";
 import { switchingLimitMw } from "./switching-limit.js";
 

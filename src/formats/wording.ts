@@ -1,16 +1,6 @@
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import type { Costs, Result } from "../schedule/result.js";
+import type { Result } from "../schedule/result.js";
 import { runsOf } from "./periods.js";
-
-export const COST_NAMES: Record<keyof Costs, string> = {
-  production: "Production",
-  noLoad: "No-load",
-  startup: "Start-up",
-  shutdown: "Shutdown",
-  storage: "Storage",
-  flexibleLoads: "Flexible loads served",
-  penalties: "Penalties",
-};
 
 export const OUTCOME_NAMES: Record<Result["outcome"], string> = {
   optimal: "Optimal",
@@ -24,10 +14,29 @@ const numberFormat = (options: Intl.NumberFormatOptions): ((value: number) => st
 
 export const formatAmount = numberFormat({ maximumFractionDigits: 1 });
 export const formatCents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
-export const formatMoney = numberFormat({ style: "currency", currency: "USD" });
-export const formatMoneyChange = numberFormat({ style: "currency", currency: "USD", signDisplay: "exceptZero" });
 export const formatShare = numberFormat({ style: "percent", minimumFractionDigits: 1 });
 const formatSmallShare = numberFormat({ style: "percent", maximumSignificantDigits: 2 });
+
+/** How amounts of one currency are written. */
+export interface Money {
+  /** For headings, such as "$". */
+  symbol: string;
+  format(amount: number): string;
+  /** With a sign, unless it is 0. */
+  formatChange(amount: number): string;
+}
+
+export function moneyIn(currency = "USD"): Money {
+  const options = { style: "currency", currency } as const;
+  const parts = new Intl.NumberFormat("en-US", options).formatToParts(0);
+  return {
+    symbol: parts.find(({ type }) => type === "currency")?.value ?? currency,
+    format: numberFormat(options),
+    formatChange: numberFormat({ ...options, signDisplay: "exceptZero" }),
+  };
+}
+
+export const formatMoney = moneyIn().format;
 
 export function formatGap(gap: number | null): string {
   if (gap === null) return "unknown";
@@ -42,12 +51,6 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
 export function formatPeriods(periodIndexes: number[]): string {
   const runs = runsOf(periodIndexes).map(([first, last]) => (first === last ? first + 1 : `${first + 1}–${last + 1}`));
   return runs.length > 12 ? `${runs.slice(0, 12).join(", ")}, …` : runs.join(", ");
-}
-
-/** The costs that are not 0, by name. */
-export function costsByKind(costs: Costs): [name: string, cost: number][] {
-  const kinds = Object.keys(COST_NAMES) as (keyof Costs)[];
-  return kinds.filter((kind) => costs[kind] !== 0).map((kind) => [COST_NAMES[kind], costs[kind]]);
 }
 
 /** What the outcome means, and what cut the solve short. */

@@ -64,7 +64,9 @@ export class Milp {
 
   /** Makes what `build` adds the average of a number of copies: it costs that many times as much, and is not whole. */
   averageOf<Terms>(count: number, build: () => Terms): Terms {
-    const [firstColumn, integerCount, constantCost] = [this.columnCount, this.integerColumns.length, this.constantCost];
+    const firstColumn = this.columnCount;
+    const integerCount = this.integerColumns.length;
+    const constantCost = this.constantCost;
     const terms = build();
     for (let column = firstColumn; column < this.columnCount; column++) this.cost[column] *= count;
     this.constantCost += (count - 1) * (this.constantCost - constantCost);

@@ -1,12 +1,13 @@
 import type { Grid } from "../network/grid.js";
+import { Copies } from "../parts/units/model/copies.js";
+import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
 import { total } from "../scenario/fields.js";
 import type { Problem } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { evaluate, type Linear, Variable } from "./linear.js";
 import { Milp, ROUNDING } from "./milp.js";
-import { readReserve, readSeries, System } from "./system/system.js";
-import { Copies } from "../parts/units/model/copies.js";
-import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
+import { readReserve, readSeries } from "./system/read.js";
+import { System } from "./system/system.js";
 
 export interface ModelShape {
   /** By unit. */
@@ -17,7 +18,7 @@ export interface ModelShape {
   elasticCost?: number;
 }
 
-/** The MILP of a problem. It starts with the line limits that the grid knows to matter, and with two-way storage. */
+/** The MILP of a problem. It starts with the line limits that the grid knows to matter, and without the integer rules. */
 export class Model {
   readonly milp: Milp;
   /** Those among the copies look idle here. */
@@ -46,7 +47,7 @@ export class Model {
 
   /** Adds the rules that an LP is better off meeting only once they are broken. */
   completeForBranching(): this {
-    this.system.addOneWayStorage();
+    this.system.addIntegerRules();
     for (const reserve of this.system.reserves) reserve.coverEveryUnit();
     return this;
   }

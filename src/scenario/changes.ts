@@ -1,20 +1,13 @@
+import { LISTS } from "../parts/index.js";
 import { isObject } from "./checker.js";
 import { type Fault, InputError, type Path, toPointer } from "./faults.js";
+import { ownValue } from "./fields.js";
+import { pathOf } from "./lists.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 import { fieldNamesAt } from "./shape.js";
 import { didYouMean } from "./suggest.js";
-import { ownValue } from "./system.js";
 
-const LISTS_WITH_IDS = new Set([
-  "/units",
-  "/renewables",
-  "/reserves",
-  "/storage",
-  "/flexibleLoads",
-  "/budgets",
-  "/network/buses",
-  "/network/lines",
-]);
+const LISTS_WITH_IDS = new Set(LISTS.map((list) => toPointer(pathOf(list))));
 
 /** No field of a scenario lies deeper, so anything below this is left for validation to refuse. */
 const DEEPEST_PATH = 5;

@@ -58,14 +58,6 @@ export class Checker<Value> {
     );
   }
 
-  checkLengths(...fields: (keyof Value & string)[]): void {
-    for (const field of fields) {
-      const values = this.value[field];
-      if (!Array.isArray(values) || this.periodCount === 0 || values.length === this.periodCount) continue;
-      this.fault([field], `Has ${values.length} values, but the scenario has ${this.periodCount} periods.`);
-    }
-  }
-
   /** The first period in which `isWrong` holds. Looks at one period alone when all of `involved` are single numbers. */
   findPeriod(
     involved: Series[],
@@ -97,18 +89,6 @@ export class Checker<Value> {
   checkReference(path: Path, kind: string, ids: Set<string>, id = valueAtPath(this.value, path)): void {
     if (typeof id !== "string" || id === "" || ids.has(id) || this.findings.faults.length >= MAX_FAULTS) return;
     this.fault(path, `There is no ${kind} with the id ${JSON.stringify(id)}.${didYouMean(id, ids)}`);
-  }
-
-  /** The ids of `items`, with a fault at each repeat. */
-  static uniqueIds(items: Checker<{ id: string }>[]): Set<string> {
-    const ids = new Set<string>();
-    for (const item of items) {
-      const { id } = item.value;
-      if (typeof id !== "string") continue;
-      if (ids.has(id)) item.fault(["id"], `The id ${JSON.stringify(id)} is already in use.`);
-      ids.add(id);
-    }
-    return ids;
   }
 }
 

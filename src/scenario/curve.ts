@@ -72,7 +72,8 @@ export function tangentCurve(parabola: Parabola): Curve {
 export function sharpenedAt(curve: Curve, outputMw: number): Curve {
   if (!curve.parabola) return curve;
   const points = curve.parabola.tangentMw;
-  const [minMw, maxMw] = [points[0], points[points.length - 1]];
+  const minMw = points[0];
+  const maxMw = points[points.length - 1];
   // A range of rounding size cannot be split for ever.
   const finestMw = Math.max(1e-6 * (maxMw - minMw), 1e-12 * maxMw);
   const added = points.slice(1).flatMap((toMw, k) => {
@@ -88,7 +89,8 @@ export function sharpenedAt(curve: Curve, outputMw: number): Curve {
 export function touchingAt(curve: Curve, outputMw: number): Curve {
   if (!curve.parabola) return curve;
   const points = curve.parabola.tangentMw;
-  const [minMw, maxMw] = [points[0], points[points.length - 1]];
+  const minMw = points[0];
+  const maxMw = points[points.length - 1];
   const isNew = points.every((mw) => Math.abs(mw - outputMw) > 1e-6 * (maxMw - minMw));
   if (!isNew || outputMw < minMw || outputMw > maxMw) return curve;
   return tangentCurve({ ...curve.parabola, tangentMw: [...points, outputMw].sort((a, b) => a - b) });

@@ -13,15 +13,27 @@ export const identifier = z.string().min(1).max(500);
 /** One number for all periods, or an array with one number a period. */
 export type Series = number | number[];
 
+const periodic = z.registry<{ isByPeriod: true }>();
+
+/** Marks a field whose array has one entry a period. Only such arrays are checked for length and cut into windows. */
+export function byPeriod<Schema extends z.ZodType>(schema: Schema): Schema {
+  periodic.add(schema as z.ZodType, { isByPeriod: true });
+  return schema;
+}
+
+export function isByPeriod(schema: z.core.$ZodType): boolean {
+  return periodic.get(schema) !== undefined;
+}
+
 export function series(
   value: z.ZodNumber,
   meaning: string,
 ): z.ZodUnion<readonly [z.ZodNumber, z.ZodArray<z.ZodNumber>]> {
-  return z.union([value, z.array(value)]).describe(`${meaning} One number, or one a period.`);
+  return byPeriod(z.union([value, z.array(value)]).describe(`${meaning} One number, or one a period.`));
 }
 
 export const resourceFields = {
-  id: identifier.describe("Unique across units, renewables, storage and flexible loads."),
+  id: identifier.describe("Unique across all resources, of whatever kind."),
   bus: identifier.optional().describe("The id of its bus. Required with a network."),
 };
 
@@ -52,4 +64,9 @@ export function total(values: Iterable<number>): number {
   let sum = 0;
   for (const value of values) sum += value;
   return sum;
+}
+
+/** Ids are users' text, so one such as "constructor" must not find an inherited property. */
+export function ownValue<Value>(record: Record<string, Value>, id: string): Value | undefined {
+  return Object.hasOwn(record, id) ? record[id] : undefined;
 }

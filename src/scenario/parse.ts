@@ -1,8 +1,11 @@
 import { reactanceFaults } from "../network/check-reactances.js";
 import { topologyWarnings } from "../network/topology.js";
+import { LISTS } from "../parts/index.js";
 import { checkScenario } from "./check-system.js";
 import { Checker, isObject } from "./checker.js";
 import { type Fault, InputError } from "./faults.js";
+import { total } from "./fields.js";
+import { itemsOf, type List } from "./lists.js";
 import type { Options } from "./options.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 import { shapeFaults } from "./shape.js";
@@ -58,13 +61,8 @@ export const MAX_PERIODS_IN_ONE_SOLVE = 2016;
  */
 export function sizeFaults(input: unknown, window: Options["window"], limits = DEFAULT_SIZE_LIMITS): Fault[] {
   if (!isObject(input)) return [];
-  const network = isObject(input.network) ? input.network : {};
-  const count = (...lists: unknown[]): number =>
-    lists.reduce<number>((total, list) => total + (Array.isArray(list) ? list.length : 0), 0);
-  // Each reserve product adds a series to every provider; the first is counted with the provider.
-  const resources =
-    count(input.units, input.storage) * Math.max(1, count(input.reserves)) +
-    count(input.renewables, input.flexibleLoads, input.budgets, network.buses, network.lines);
+  const weightOf = (list: List): number => total(itemsOf(input, list).map((item) => list.weight?.(item, input) ?? 1));
+  const resources = Math.round(total(LISTS.map(weightOf)));
   const periods = countPeriods(input);
   const solvedPeriods = window ? Math.min(periods, window.periods + (window.lookaheadPeriods ?? 0)) : periods;
   const advice = window ? "Use a shorter options.window." : "Use options.window to solve it as a rolling horizon.";

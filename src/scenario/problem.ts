@@ -1,12 +1,14 @@
 import type { Topology } from "../network/topology.js";
 import type { Curve } from "./curve.js";
+import type { Series } from "./fields.js";
 
 /** A period's status: 1 on, 0 off, or this. */
 export const FREE = -1;
 
 /**
  * A scenario in the solver's terms: times are periods, series are arrays, names are indexes, and every cost is $ for
- * one period. An absent limit is Infinity. An absent penalty means that the rule is hard.
+ * one period. An absent limit is Infinity. An absent penalty means that the rule is hard. Here are the kinds
+ * that the solver works with directly; the others add their fields from their folders.
  */
 export interface Problem {
   periodCount: number;
@@ -14,12 +16,7 @@ export interface Problem {
   /** By bus, then period. A scenario without a network has one bus. */
   demandMw: number[][];
   units: Unit[];
-  renewables: Source[];
-  /** Sources with output below zero. */
-  flexibleLoads: Source[];
-  storage: Store[];
   reserves: Reserve[];
-  budgets: Budget[];
   lines: Line[];
   topology: Topology;
   unservedCost?: number;
@@ -55,36 +52,29 @@ export interface Unit {
   shutdownLimitMw: number;
   /** By reserve product: the most that it may hold, 0 if it is no provider. */
   reserveCapMw: number[];
-  /** By budget: use for each MW in a period. */
-  budgetRates: number[];
+  /** Equal for resources that have the same terms in every linear rule. */
+  termsKey: string;
 }
 
+/** An injection that may lie anywhere between two limits. */
 export interface Source {
   bus: number;
   minMw: number[];
   maxMw: number[];
   costPerMw: number[];
-  budgetRates: number[];
+  termsKey: string;
 }
 
-export interface Store {
-  bus: number;
-  /** The last period's includes the end target. */
-  leastMwh: number[];
-  minMwh: number[];
-  capacityMwh: number[];
-  maxChargeMw: number[];
-  maxDischargeMw: number[];
-  chargeCost: number[];
-  dischargeCost: number[];
-  inflowMwh: number[];
-  storedMwhPerMw: number;
-  drawnMwhPerMw: number;
-  keptShare: number;
-  initialMwh: number;
-  providesReserve: boolean[];
-  /** $/MWh for a level outside the store. Only a diagnosis allows that. */
-  breachCost?: number;
+/** By period: the most and the least that a resource can inject. */
+export interface Reach {
+  mostMw: number[];
+  leastMw: number[];
+}
+
+/** The bounds of a quantity that linear rules may name. */
+export interface QuantityRange {
+  least: Series;
+  most: Series;
 }
 
 export interface Reserve {
@@ -92,12 +82,6 @@ export interface Reserve {
   requiredMw: number[];
   coversLargestUnit: boolean;
   shortfallCost?: number;
-}
-
-export interface Budget {
-  max: number;
-  /** Only a diagnosis allows an excess. */
-  excessCost?: number;
 }
 
 export interface Line {

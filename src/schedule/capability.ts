@@ -1,5 +1,7 @@
+import { PARTS } from "../parts/index.js";
+import { reachOf } from "../parts/units/reach.js";
 import { total } from "../scenario/fields.js";
-import type { Problem, Unit } from "../scenario/problem.js";
+import type { Problem, Reach } from "../scenario/problem.js";
 import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { tidy } from "./schedule.js";
@@ -11,48 +13,14 @@ export interface Capability {
   leastMw: number[];
 }
 
-export type Reach = Omit<Capability, "demandMw">;
-
-/** How high and how low a unit can be in each period, going forward from its initial state. */
-export function reachOf(unit: Unit): Reach {
-  const reach: Reach = { mostMw: [], leastMw: [] };
-  let [couldBeOn, couldBeOff] = [unit.isInitiallyOn, !unit.isInitiallyOn];
-  let [topMw, bottomMw] = [unit.initialMw ?? Infinity, unit.initialMw ?? 0];
-  unit.status.forEach((status, t) => {
-    const canStart = couldBeOff && unit.mayStart[t];
-    const canStop = couldBeOn && unit.mayStop[t] && (t === 0 || bottomMw <= unit.shutdownLimitMw + 1e-6);
-    topMw = Math.min(
-      unit.maxMw[t],
-      Math.max(couldBeOn ? topMw + unit.rampUpMw : 0, canStart ? unit.startupLimitMw : 0),
-    );
-    bottomMw = Math.max(unit.minMw[t], canStart ? 0 : bottomMw - unit.rampDownMw);
-    [couldBeOn, couldBeOff] = [status !== 0 && (couldBeOn || canStart), status !== 1 && (couldBeOff || canStop)];
-    // The unit's own rules conflict here. It goes on afresh, so that it is not blamed for every later period too.
-    if (!couldBeOn && !couldBeOff) {
-      [couldBeOn, couldBeOff, topMw, bottomMw] = [status !== 0, status !== 1, unit.maxMw[t], unit.minMw[t]];
-    }
-    reach.mostMw.push(couldBeOn ? topMw : 0);
-    reach.leastMw.push(couldBeOn && !couldBeOff ? bottomMw : 0);
-  });
-  return reach;
-}
-
 export function capabilityWith(problem: Problem, units: Reach[]): Capability {
   const sumOf = (lists: number[][]): number[] =>
     problem.demandMw[0].map((_, t) => tidy(total(lists.map((mw) => mw[t])), 6));
-  const sources = [...problem.renewables, ...problem.flexibleLoads];
+  const reaches = [...units, ...PARTS.flatMap(({ model }) => model.reach?.(problem) ?? [])];
   return {
     demandMw: sumOf(problem.demandMw),
-    mostMw: sumOf([
-      ...units.map(({ mostMw }) => mostMw),
-      ...sources.map(({ maxMw }) => maxMw),
-      ...problem.storage.map(({ maxDischargeMw }) => maxDischargeMw),
-    ]),
-    leastMw: sumOf([
-      ...units.map(({ leastMw }) => leastMw),
-      ...sources.map(({ minMw }) => minMw),
-      ...problem.storage.map(({ maxChargeMw }) => maxChargeMw.map((mw) => -mw)),
-    ]),
+    mostMw: sumOf(reaches.map(({ mostMw }) => mostMw)),
+    leastMw: sumOf(reaches.map(({ leastMw }) => leastMw)),
   };
 }
 

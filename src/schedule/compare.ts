@@ -1,5 +1,5 @@
 import type { Result } from "./result.js";
-import { tidyMoney } from "./to-result.js";
+import { tidyMoney } from "./schedule.js";
 
 type Comparison = NonNullable<Result["comparison"]>;
 
@@ -14,7 +14,8 @@ export function compareResults(base: Result, variant: Result): Comparison {
   const periods = [...Array(Math.min(periodsIn(base), periodsIn(variant))).keys()];
   const [before, after] = [base, variant].map(({ units }) => new Map(units.map(({ id, on }) => [id, on])));
   const changedUnits = [...new Set([...after.keys(), ...before.keys()])].flatMap((id): Comparison["changedUnits"] => {
-    const [was, now] = [before.get(id), after.get(id)];
+    const was = before.get(id);
+    const now = after.get(id);
     const turnedOn = periods.filter((t) => now?.[t] && !was?.[t]);
     const turnedOff = periods.filter((t) => was?.[t] && !now?.[t]);
     if (was && now && turnedOn.length + turnedOff.length === 0) return [];

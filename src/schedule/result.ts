@@ -1,12 +1,23 @@
 import { z } from "zod";
+import { budgetResultFields } from "../parts/budgets/result-schema.js";
+import { flexibleLoadCostFields, flexibleLoadResultFields } from "../parts/flexible-loads/result-schema.js";
+import { networkResultFields } from "../parts/network/result-schema.js";
+import { renewableResultFields } from "../parts/renewables/result-schema.js";
+import { reserveResultFields } from "../parts/reserves/result-schema.js";
+import { storageCostFields, storageResultFields } from "../parts/storage/result-schema.js";
+import { unitCostFields, unitResultFields } from "../parts/units/result-schema.js";
+import { id, numbersByPeriod, periodIndex, periodsById } from "./result-fields.js";
 
-const id = z.string().describe("The id in the scenario.");
-const byPeriod = (meaning: string): z.ZodArray<z.ZodNumber> => z.array(z.number()).describe(`${meaning} One a period.`);
-const periodsById = (meaning: string): z.ZodRecord<z.ZodString, z.ZodArray<z.ZodNumber>> =>
-  z.record(z.string(), z.array(z.number())).describe(`${meaning} One number a period.`);
-const periodIndex = z.int().describe("Counts from 0.");
-const reserveMw = periodsById("Reserve held, MW, by the id of each product that it provides.");
-const revenue = z.number().optional().describe("Energy and reserve revenue, $. With prices.");
+/** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
+const partFields = {
+  ...unitResultFields,
+  ...renewableResultFields,
+  ...storageResultFields,
+  ...flexibleLoadResultFields,
+  ...networkResultFields,
+  ...reserveResultFields,
+  ...budgetResultFields,
+};
 
 const standing = {
   totalCost: z.number().nullable().describe("$, recomputed from the schedule with the exact curves. Null if none."),
@@ -14,95 +25,11 @@ const standing = {
   gap: z.number().nullable().describe("(totalCost - lowerBound) / max(abs(totalCost), 1). Null if either is."),
 };
 
-const unitResultSchema = z
-  .object({
-    id,
-    on: z.array(z.int()).describe("1 on, 0 off. One a period."),
-    mw: byPeriod("Output, MW."),
-    reserveMw,
-    segmentMw: z
-      .array(z.array(z.number()))
-      .optional()
-      .describe("With segmentPrices or costCurve: for each segment, its output by period, MW."),
-    starts: z
-      .array(
-        z.object({
-          periodIndex,
-          tier: z.int().describe("Index into startupTiers; 0 is the hottest."),
-          cost: z.number().describe("$."),
-        }),
-      )
-      .describe("Each start."),
-    cost: z.number().describe("Production, no-load, start-up and shutdown cost over the horizon, $."),
-    finalState: z
-      .object({
-        initialStatusHours: z.number().describe("Hours on (+) or off (-) at the end. -1000000 stands for ever."),
-        initialMw: z.number().describe("Output in the last period, MW."),
-        initialUpReserveMw: z
-          .number()
-          .optional()
-          .describe("Up reserve that alone bars a stop, MW. Otherwise absent, or 0 if the unit was given one."),
-      })
-      .describe("Ready to be spread into this unit in the next scenario."),
-    revenue,
-    makeWhole: z.number().optional().describe("Cost less revenue over the horizon, if positive, $. With prices."),
-    lostOpportunityCost: z
-      .number()
-      .optional()
-      .describe("The best profit that it could make at the prices, less this schedule's, $. With convexHull pricing."),
-  })
-  .meta({ id: "UnitResult", description: "One unit's schedule." });
-
-const renewableResultSchema = z
-  .object({ id, mw: byPeriod("Output, MW."), curtailedMw: byPeriod("Available but not used, MW."), revenue })
-  .meta({ id: "RenewableResult", description: "One renewable's schedule." });
-
-const storageResultSchema = z
-  .object({
-    id,
-    chargeMw: byPeriod("Taken from the grid, MW."),
-    dischargeMw: byPeriod("Given to the grid, MW."),
-    levelMwh: byPeriod("Level at the period's end, MWh."),
-    reserveMw,
-    revenue,
-  })
-  .meta({ id: "StorageResult", description: "One store's schedule." });
-
-const lineResultSchema = z
-  .object({
-    id,
-    flowMw: byPeriod("Flow with every line in service, MW, positive from `from` to `to`."),
-    overloadMw: byPeriod("Worst excess over its limits, contingencies included, MW."),
-    binding: z
-      .array(
-        z.object({
-          periodIndex,
-          contingency: z.string().nullable().describe("The lost line, or null with every line in service."),
-          flowMw: z.number().describe("Flow in that state, MW."),
-          limitMw: z.number().describe("The limit in that state, MW."),
-        }),
-      )
-      .describe("Where the line is at or over its limit: the normal state and the worst contingency."),
-  })
-  .meta({ id: "LineResult", description: "One line's flows." });
-
-const reserveResultSchema = z
-  .object({
-    id,
-    requiredMw: byPeriod("Requirement, MW. With coverLargestUnit, at least any unit's output plus its own share."),
-    heldMw: byPeriod("Held by all providers, MW."),
-    shortfallMw: byPeriod("Required but not held, MW."),
-  })
-  .meta({ id: "ReserveResult", description: "One reserve product." });
-
 const costsSchema = z
   .object({
-    production: z.number().describe("Output of units and renewables, $."),
-    noLoad: z.number().describe("Being on, $."),
-    startup: z.number().describe("Starts, $."),
-    shutdown: z.number().describe("Stops, $."),
-    storage: z.number().describe("Charging and discharging, $."),
-    flexibleLoads: z.number().describe("The value served, as a negative cost, $."),
+    ...unitCostFields,
+    ...storageCostFields,
+    ...flexibleLoadCostFields,
     penalties: z.number().describe("Unserved and surplus energy, reserve shortfall and overload, $."),
   })
   .meta({ id: "Costs", description: "The total cost by kind." });
@@ -111,7 +38,7 @@ const pricesSchema = z
   .object({
     method: z.enum(["fixedCommitment", "convexHull"]).describe("How they were found."),
     approximate: z.boolean().describe("True when they are not exact; a warning says why."),
-    energy: byPeriod("$/MWh, weighted by demand with a network."),
+    energy: numbersByPeriod("$/MWh, weighted by demand with a network."),
     buses: periodsById("$/MWh by bus id. Empty without a network."),
     reserves: periodsById("$/MW an hour, by reserve id."),
   })
@@ -180,7 +107,7 @@ const solverSchema = z
     seconds: z.number().describe("All of the solve."),
     secondsByPhase: z.record(z.string(), z.number()).describe("The same time by phase."),
     boundPrices: z
-      .object({ energy: byPeriod("$/MWh."), reserves: periodsById("$/MW an hour, by reserve id.") })
+      .object({ energy: numbersByPeriod("$/MWh."), reserves: periodsById("$/MW an hour, by reserve id.") })
       .optional()
       .describe("The decomposition's system prices, from which a variant starts."),
   })
@@ -193,28 +120,8 @@ export const resultSchema = z
       .describe("optimal: proven within the gap. feasible: no such proof. noSolution: stopped before any schedule."),
     ...standing,
     costs: costsSchema.optional(),
-    periodCosts: byPeriod("Total cost, $.").optional(),
-    units: z.array(unitResultSchema).describe("In the scenario's order, like the lists below. Empty with no schedule."),
-    renewables: z.array(renewableResultSchema).describe("Each renewable."),
-    storage: z.array(storageResultSchema).describe("Each store."),
-    flexibleLoads: z.array(z.object({ id, mw: byPeriod("Served, MW.") })).describe("Each flexible load."),
-    lines: z.array(lineResultSchema).describe("Each line."),
-    reserves: z.array(reserveResultSchema).describe("Each reserve product."),
-    budgets: z
-      .array(
-        z.object({
-          id,
-          used: z.number().describe("In the budget's own unit."),
-          price: z.number().nullable().describe("$ saved by one more unit of budget. Null without prices."),
-        }),
-      )
-      .describe("Each budget."),
-    unservedMw: byPeriod("Demand shed, MW. With unservedEnergyCost.").optional(),
-    surplusMw: byPeriod("Surplus dumped, MW. With surplusEnergyCost.").optional(),
-    buses: z
-      .array(z.object({ id, unservedMw: byPeriod("Demand shed, MW."), surplusMw: byPeriod("Surplus dumped, MW.") }))
-      .optional()
-      .describe("With a network: the buses that shed demand or dump surplus."),
+    periodCosts: numbersByPeriod("Total cost, $.").optional(),
+    ...partFields,
     prices: pricesSchema.optional(),
     diagnosis: z.array(findingSchema).optional().describe("When infeasible: why, earliest first."),
     rolling: rollingSchema.optional(),
@@ -235,14 +142,23 @@ export const progressSchema = z
 
 export type Result = z.infer<typeof resultSchema>;
 export type Progress = z.infer<typeof progressSchema>;
-export type UnitResult = z.infer<typeof unitResultSchema>;
-export type LineResult = z.infer<typeof lineResultSchema>;
+export type { LineResult } from "../parts/network/result-schema.js";
+export type { UnitResult } from "../parts/units/result-schema.js";
 export type Costs = z.infer<typeof costsSchema>;
 export type Finding = z.infer<typeof findingSchema>;
 export type SolverReport = z.infer<typeof solverSchema>;
 
 /** A result with no schedule. */
 export function emptyResult(outcome: "infeasible" | "noSolution", solver: SolverReport, warnings: string[]): Result {
-  const lists = { units: [], renewables: [], storage: [], flexibleLoads: [], lines: [], reserves: [], budgets: [] };
+  const lists = requiredFields(partFields, () => []);
   return { outcome, totalCost: null, lowerBound: null, gap: null, ...lists, warnings, solver };
+}
+
+export function noCosts(): Costs {
+  return requiredFields(costsSchema.shape, () => 0);
+}
+
+function requiredFields<Shape extends z.ZodRawShape>(shape: Shape, empty: () => unknown): z.infer<z.ZodObject<Shape>> {
+  const names = Object.keys(shape).filter((name) => !(shape[name] instanceof z.ZodOptional));
+  return Object.fromEntries(names.map((name) => [name, empty()])) as z.infer<z.ZodObject<Shape>>;
 }

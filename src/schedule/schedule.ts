@@ -1,7 +1,3 @@
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { busDemandOf, ownValue } from "../scenario/system.js";
-import type { Result } from "./result.js";
-
 /** By reserve product, then period. Absent for a product that the resource does not provide. */
 export type ReserveMw = (number[] | undefined)[];
 
@@ -11,31 +7,20 @@ export interface UnitSchedule {
   reserveMw: ReserveMw;
 }
 
-export interface StoreSchedule {
-  chargeMw: number[];
-  dischargeMw: number[];
-  levelMwh: number[];
-  reserveMw: ReserveMw;
-}
-
-/** Every decision, in the scenario's order, then by period. Flows, shortfalls and costs follow from these. */
+/**
+ * Every decision, in the scenario's order. Flows, shortfalls and costs follow from these. Each kind adds its fields, in
+ * which every array of numbers is by period, so that windows can be cut and joined.
+ */
 export interface Schedule {
   units: UnitSchedule[];
-  renewableMw: number[][];
-  storage: StoreSchedule[];
-  flexibleLoadMw: number[][];
-  /** By line; absent for a line with a reactance. */
-  linkMw: (number[] | undefined)[];
-  /** By bus. */
-  unservedMw: number[][];
-  surplusMw: number[][];
 }
 
-/** Marginal prices in $/MWh by bus and $/MW an hour by reserve product, then period; and by budget. */
+/** Marginal prices. As in a `Schedule`, each kind adds its fields, and every array of numbers is by period. */
 export interface Prices {
+  /** $/MWh, by bus. */
   buses: number[][];
+  /** $/MW an hour, by product. */
   reserves: number[][];
-  budgets: number[];
 }
 
 /** Rounds away solver noise, and -0. */
@@ -44,21 +29,12 @@ export function tidy(value: number, decimals = 8): number {
   return Math.round(value * scale) / scale + 0;
 }
 
-/** The schedule that a result of this scenario shows. */
-export function scheduleIn(result: Result, scenario: Scenario): Schedule {
-  const { reserves = [], network } = scenario;
-  const none = new Array<number>(periodCountOf(scenario)).fill(0);
-  const byProduct = (held: Record<string, number[]>): ReserveMw => reserves.map(({ id }) => ownValue(held, id));
-  const slackBuses = new Map(result.buses?.map((bus) => [bus.id, bus]));
-  const slackAt = (bus: number): Pick<Result, "unservedMw" | "surplusMw"> | undefined =>
-    network ? slackBuses.get(network.buses[bus].id) : result;
-  return {
-    units: result.units.map(({ on, mw, reserveMw }) => ({ on, mw, reserveMw: byProduct(reserveMw) })),
-    renewableMw: result.renewables.map(({ mw }) => mw),
-    storage: result.storage.map((store) => ({ ...store, reserveMw: byProduct(store.reserveMw) })),
-    flexibleLoadMw: result.flexibleLoads.map(({ mw }) => mw),
-    linkMw: result.lines.map(({ flowMw }, line) => (network?.lines?.[line]?.reactance ? undefined : flowMw)),
-    unservedMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.unservedMw ?? none),
-    surplusMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.surplusMw ?? none),
-  };
+export const tidyMoney = (value: number): number => tidy(value, 6);
+
+/** Sums of many rounded numbers are good to fewer digits. */
+export const tidySum = (value: number): number => tidy(value, 6);
+
+/** A shortfall or overload that rounding alone may have caused is none. */
+export function beyondRounding(mw: number): number {
+  return mw > 2e-6 ? mw : 0;
 }

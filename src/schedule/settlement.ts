@@ -1,14 +1,17 @@
-import { total } from "../scenario/fields.js";
+import { PARTS, withEachPart } from "../parts/index.js";
+import { ownValue, total } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
-import { busDemandOf, busFinder, ownValue, periodHoursOf } from "../scenario/system.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../scenario/system.js";
 import type { Result } from "./result.js";
-import { type Prices, tidy } from "./schedule.js";
-import { type ScheduleReport, tidyMoney } from "./to-result.js";
+import { type Prices, tidy, tidyMoney } from "./schedule.js";
+import type { ScheduleReport } from "./to-result.js";
 
 export interface Pricing extends Pick<NonNullable<Result["prices"]>, "method" | "approximate"> {
   prices: Prices;
-  /** By unit: the most that it could earn on its own at these prices, paying for what it uses of each budget. */
+  /** By unit: the most that it could earn on its own at these prices, paying the shadow price of each rule. */
   bestProfit?: number[];
+  /** For a rolling horizon: how many periods each window has priced. */
+  windowPeriods?: number;
 }
 
 /** Weighted by demand; in a period without any, every bus counts alike. */
@@ -25,10 +28,20 @@ export function seriesById(items: { id: string }[] = [], series: number[][]): Re
   return Object.fromEntries(items.map(({ id }, index) => [id, series[index]]));
 }
 
+/** What each kind needs to put prices on its part of a report. */
+export interface Settlement {
+  scenario: Scenario;
+  pricing: Pricing;
+  /** What an injection at a bus, and the reserve held with it, earn. */
+  revenueOf(bus: string | undefined, mw: number[], reserveMw?: Record<string, number[]>): number;
+  /** By unit: what the system's other rules charge its schedule. Only with `pricing.bestProfit`. */
+  unitCharges: number[];
+}
+
 /** Adds the prices to a report, and what each resource earns at them. */
 export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pricing): ScheduleReport {
   const { prices, method, approximate, bestProfit } = pricing;
-  const { reserves = [], renewables = [], storage = [], budgets = [] } = scenario;
+  const { reserves = [] } = scenario;
   const busOf = busFinder(scenario);
   const worth = (mw: number[] | undefined, price: number[]): number =>
     mw ? total(mw.map((value, t) => value * price[t])) * periodHoursOf(scenario) : 0;
@@ -36,29 +49,11 @@ export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pric
     const fromReserve = reserves.map(({ id }, product) => worth(ownValue(reserveMw, id), prices.reserves[product]));
     return tidyMoney(worth(mw, prices.buses[busOf(bus)]) + total(fromReserve));
   };
-  const budgetChargeOf = (id: string, mw: number[]): number => {
-    const perMwh = budgets.map(({ ratesPerMwh }, budget) => (ownValue(ratesPerMwh, id) ?? 0) * prices.budgets[budget]);
-    return total(perMwh) * total(mw) * periodHoursOf(scenario);
-  };
-
+  const charges = bestProfit ? PARTS.map(({ results }) => results.unitCharges?.(report, scenario, prices)) : [];
+  const unitCharges = report.units.map((_, index) => total(charges.map((byUnit) => byUnit?.[index] ?? 0)));
+  const settlement = { scenario, pricing, revenueOf, unitCharges };
   return {
-    ...report,
-    units: report.units.map((unit, index) => {
-      const revenue = revenueOf(scenario.units[index].bus, unit.mw, unit.reserveMw);
-      const profit = revenue - unit.cost;
-      const lost = bestProfit && {
-        lostOpportunityCost: tidy(Math.max(0, bestProfit[index] - profit + budgetChargeOf(unit.id, unit.mw)), 4),
-      };
-      return { ...unit, revenue, makeWhole: tidyMoney(Math.max(0, -profit)), ...lost };
-    }),
-    renewables: report.renewables.map((source, index) => {
-      return { ...source, revenue: revenueOf(renewables[index].bus, source.mw) };
-    }),
-    storage: report.storage.map((store, index) => {
-      const netMw = store.dischargeMw.map((mw, t) => mw - store.chargeMw[t]);
-      return { ...store, revenue: revenueOf(storage[index].bus, netMw, store.reserveMw) };
-    }),
-    budgets: report.budgets.map((budget, index) => ({ ...budget, price: prices.budgets[index] ?? null })),
+    ...withEachPart<ScheduleReport>(report, ({ results }) => results.settle?.(report, settlement)),
     prices: {
       method,
       approximate,

@@ -1,48 +1,80 @@
 import type { LineState, PowerFlow } from "../network/power-flow.js";
-import { total } from "../scenario/fields.js";
+import { PARTS } from "../parts/index.js";
+import { itemsOf } from "../scenario/lists.js";
 import type { Scenario } from "../scenario/schema.js";
-import {
-  busDemandOf,
-  busFinder,
-  fixedRequirementMw,
-  ownValue,
-  periodHoursOf,
-  totalDemandOf,
-} from "../scenario/system.js";
-import type { Schedule } from "./schedule.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../scenario/system.js";
+import type { ReserveMw, Schedule } from "./schedule.js";
 
-export interface ReserveState {
-  requiredMw: number[];
-  heldMw: number[];
-  shortfallMw: number[];
+export interface ScheduledResource {
+  id: string;
+  bus?: string;
+  /** What it injects, by period. */
+  mw: number[];
+  reserveMw?: ReserveMw;
 }
 
-/** What a schedule means for the system as a whole. */
+/** What a schedule means for the system as a whole. Each kind adds what follows for it. */
 export interface SystemState {
+  resources: ScheduledResource[];
   /** By period, then bus: what enters the lines with a reactance. */
   injectionMw: Float64Array[];
   lines: LineState[];
-  reserves: ReserveState[];
-  budgetUsed: number[];
+  /** By bus: the island of lines with a reactance that it is in. */
+  islandOfBus: number[];
+}
+
+/** A schedule, with all that a kind needs to verify, cost and report it. */
+export interface Audit {
+  scenario: Scenario;
+  schedule: Schedule;
+  state: SystemState;
+  periodHours: number;
+  /** A quantity of the thing with this id, by period. */
+  quantity(id: string, name: string): number[];
 }
 
 export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow: PowerFlow): SystemState {
-  const injectionMw = injectionsOf(scenario, schedule);
-  const sources = [...scenario.units, ...(scenario.renewables ?? [])];
-  const outputMw = [...schedule.units.map(({ mw }) => mw), ...schedule.renewableMw];
-  return {
-    injectionMw,
-    lines: powerFlow.lineStates(injectionMw, schedule.linkMw),
-    reserves: reserveStatesOf(scenario, schedule),
-    budgetUsed: (scenario.budgets ?? []).map(({ ratesPerMwh }) => {
-      const uses = sources.map(({ id }, index) => (ownValue(ratesPerMwh, id) ?? 0) * total(outputMw[index]));
-      return total(uses) * periodHoursOf(scenario);
-    }),
-  };
+  const resources = resourcesOf(scenario, schedule);
+  const injectionMw = injectionsOf(scenario, schedule, resources);
+  const lines = powerFlow.lineStates(injectionMw, schedule.linkMw);
+  const state = { resources, injectionMw, lines, islandOfBus: powerFlow.islandOfBus } as SystemState;
+  const audit = auditOf(scenario, schedule, state);
+  for (const { verifier } of PARTS) Object.assign(state, verifier.state?.(audit));
+  return state;
 }
 
-function injectionsOf(scenario: Scenario, schedule: Schedule): Float64Array[] {
-  const [busOf, demandMw] = [busFinder(scenario), busDemandOf(scenario)];
+export function resourcesOf(scenario: Scenario, schedule: Schedule): ScheduledResource[] {
+  return PARTS.flatMap(({ verifier }) => verifier.resources?.(scenario, schedule) ?? []);
+}
+
+export function auditOf(scenario: Scenario, schedule: Schedule, state: SystemState): Audit {
+  const readers = new Map<string, Map<string, () => number[]>>();
+  const quantity = (id: string, name: string): number[] => {
+    if (name === "mwh") return quantity(id, "mw").map((mw) => mw * audit.periodHours);
+    if (!readers.has(name)) readers.set(name, readersOf(audit, name));
+    const read = readers.get(name)?.get(id);
+    if (!read) throw new Error(`Nothing with the id "${id}" has the quantity ${name}.`);
+    return read();
+  };
+  const audit: Audit = { scenario, schedule, state, periodHours: periodHoursOf(scenario), quantity };
+  return audit;
+}
+
+/** By id: a reader for everything that has a quantity of this name. */
+function readersOf(audit: Audit, name: string): Map<string, () => number[]> {
+  const readers = new Map<string, () => number[]>();
+  for (const { input, verifier } of PARTS) {
+    const read = verifier.quantities?.[name];
+    const list = input.lists.find(({ quantities }) => quantities?.includes(name));
+    if (!read || !list) continue;
+    for (const [index, { id }] of itemsOf(audit.scenario, list).entries()) readers.set(id, () => read(audit, index));
+  }
+  return readers;
+}
+
+function injectionsOf(scenario: Scenario, schedule: Schedule, resources: ScheduledResource[]): Float64Array[] {
+  const busOf = busFinder(scenario);
+  const demandMw = busDemandOf(scenario);
   const injectionMw = demandMw[0].map(() => new Float64Array(demandMw.length));
   const inject = (bus: number, sign: number, mw: number[]): void => {
     for (let t = 0; t < injectionMw.length; t++) injectionMw[t][bus] += sign * mw[t];
@@ -52,14 +84,7 @@ function injectionsOf(scenario: Scenario, schedule: Schedule): Float64Array[] {
     inject(bus, 1, schedule.unservedMw[bus]);
     inject(bus, -1, schedule.surplusMw[bus]);
   }
-  const { units, renewables = [], flexibleLoads = [], storage = [] } = scenario;
-  for (const [index, { bus }] of units.entries()) inject(busOf(bus), 1, schedule.units[index].mw);
-  for (const [index, { bus }] of renewables.entries()) inject(busOf(bus), 1, schedule.renewableMw[index]);
-  for (const [index, { bus }] of flexibleLoads.entries()) inject(busOf(bus), -1, schedule.flexibleLoadMw[index]);
-  for (const [index, { bus }] of storage.entries()) {
-    inject(busOf(bus), 1, schedule.storage[index].dischargeMw);
-    inject(busOf(bus), -1, schedule.storage[index].chargeMw);
-  }
+  for (const { bus, mw } of resources) inject(busOf(bus), 1, mw);
   scenario.network?.lines?.forEach(({ from, to }, line) => {
     const flowMw = schedule.linkMw[line];
     if (!flowMw) return;
@@ -67,20 +92,4 @@ function injectionsOf(scenario: Scenario, schedule: Schedule): Float64Array[] {
     inject(busOf(to), 1, flowMw);
   });
   return injectionMw;
-}
-
-export function reserveStatesOf(scenario: Scenario, { units, storage }: Schedule): ReserveState[] {
-  const demandMw = totalDemandOf(scenario);
-  return (scenario.reserves ?? []).map((reserve, product) => {
-    const shares = [...units, ...storage].map(({ reserveMw }) => reserveMw[product]).filter((mw) => mw !== undefined);
-    const heldMw = demandMw.map((_, t) => total(shares.map((mw) => mw[t])));
-    const requiredMw = fixedRequirementMw(reserve, demandMw).map((fixedMw, t) => {
-      const covered = reserve.coverLargestUnit ? units : [];
-      return covered.reduce(
-        (most, { mw, reserveMw }) => Math.max(most, mw[t] + (reserveMw[product]?.[t] ?? 0)),
-        fixedMw,
-      );
-    });
-    return { requiredMw, heldMw, shortfallMw: requiredMw.map((mw, t) => Math.max(0, mw - heldMw[t])) };
-  });
 }

@@ -1,9 +1,11 @@
+import { LISTS } from "../parts/index.js";
+import { itemsOf } from "../scenario/lists.js";
 import { parseScenario } from "../scenario/parse.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
 import type { Result } from "./result.js";
-import { scheduleIn } from "./schedule.js";
+import { scheduleIn } from "./to-result.js";
 import { Verifier } from "./verify.js";
 
 /** Checks a result's schedule and total cost against a scenario. Returns what is wrong: nothing, if it is valid. */
@@ -14,7 +16,8 @@ export function verifyResult(wholeScenario: Scenario, result: Result): string[] 
   const mismatches = shapeMismatches(scenario, result);
   if (mismatches.length > 0) return mismatches;
 
-  const [verifier, schedule] = [new Verifier(scenario), scheduleIn(result, scenario)];
+  const verifier = new Verifier(scenario);
+  const schedule = scheduleIn(result, scenario);
   const state = verifier.stateOf(schedule);
   const { totalCost } = billOf(scenario, schedule, state);
   const isCostRight = Math.abs(totalCost - result.totalCost) <= 1e-6 * Math.max(1, Math.abs(totalCost));
@@ -23,19 +26,18 @@ export function verifyResult(wholeScenario: Scenario, result: Result): string[] 
 }
 
 function shapeMismatches(scenario: Scenario, result: Result): string[] {
-  const { units, renewables = [], storage = [], flexibleLoads = [] } = scenario;
-  const expected = { units, renewables, storage, flexibleLoads, lines: scenario.network?.lines ?? [] };
   const idsOf = (items: { id: string }[]): string => JSON.stringify(items.map(({ id }) => id));
-  const mismatches = (Object.keys(expected) as (keyof typeof expected)[])
-    .filter((list) => idsOf(expected[list]) !== idsOf(result[list]))
-    .map((list) => `The result's ${list} are not the scenario's, in its order.`);
-  const series = [
-    ...result.units.flatMap(({ on, mw }) => [on, mw]),
-    ...[...result.renewables, ...result.flexibleLoads].map(({ mw }) => mw),
-    ...result.storage.flatMap(({ chargeMw, dischargeMw, levelMwh }) => [chargeMw, dischargeMw, levelMwh]),
-  ];
+  const mismatches = LISTS.filter(({ isScheduled }) => isScheduled)
+    .filter((list) => idsOf(itemsOf(scenario, list)) !== idsOf(itemsOf(result, { ...list, within: undefined })))
+    .map(({ name }) => `The result's ${name} are not the scenario's, in its order.`);
+  if (mismatches.length > 0) return mismatches;
   const periodCount = periodCountOf(scenario);
-  if (series.some(({ length }) => length !== periodCount))
-    mismatches.push(`Not every series has ${periodCount} periods.`);
-  return mismatches;
+  return hasPeriods(scheduleIn(result, scenario), periodCount) ? [] : [`Not every series has ${periodCount} periods.`];
+}
+
+/** Whether every array of numbers in a schedule has this length. */
+function hasPeriods(value: unknown, periodCount: number): boolean {
+  if (typeof value !== "object" || value === null) return true;
+  if (Array.isArray(value) && typeof value[0] === "number") return value.length === periodCount;
+  return Object.values(value).every((field) => hasPeriods(field, periodCount));
 }

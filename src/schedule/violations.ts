@@ -1,31 +1,97 @@
-const MOST_LISTED = 20;
+import { tidy } from "./schedule.js";
+
+/** A rule that a schedule breaks. */
+export interface Violation {
+  /** The scenario's field that is broken, or `balance`. */
+  rule: string;
+  ids: string[];
+  /** Null for a rule over the whole horizon. */
+  periodIndex: number | null;
+  value: number;
+  limit: number;
+  /** The contingency after which a line's limit is broken. */
+  lostLine?: string;
+  message: string;
+}
+
+/** A rule, and the words for the value that it limits. */
+export interface Measure {
+  rule: string;
+  what: string;
+  unit: string;
+}
+
+export function measure(rule: string, what: string, unit = "MW"): Measure {
+  return { rule, what, unit };
+}
 
 /** What rounding and a solver's tolerances may add to a quantity of this size. */
-export function allowance(size: number): number {
+export function tolerance(size: number): number {
   return 1e-5 + 1.1e-6 * Math.abs(size);
 }
 
-/** Collects the rules that a schedule breaks. Its comparisons fail on NaN, so a missing number is a breach too. */
-export class Breaches {
-  readonly messages: string[] = [];
-  /** What is being checked, such as `Unit "A"`. */
-  subject = "";
+/** Collects the rules that a schedule breaks. Its comparisons fail on NaN, so a missing number is a violation too. */
+export class Violations {
+  readonly #found: Violation[] = [];
+  #noun = "";
+  #ids: string[] = [];
 
-  add(rule: string, periodIndex?: number): void {
-    const when = periodIndex === undefined ? "" : ` in period ${periodIndex + 1}`;
-    if (this.messages.length < MOST_LISTED) this.messages.push(`${this.subject} breaks ${rule}${when}.`);
+  /** Violations beyond the first `most` that are found are dropped. */
+  constructor(private readonly most: number) {}
+
+  /** Earliest first. */
+  get list(): Violation[] {
+    const periodOf = ({ periodIndex }: Violation): number => periodIndex ?? Number.MAX_SAFE_INTEGER;
+    return this.#found.toSorted((a, b) => periodOf(a) - periodOf(b));
   }
 
-  atMost(value: number, limit: number, rule: string, periodIndex?: number, allowed = allowance(limit)): void {
-    if (!(value <= limit + allowed)) this.add(`${rule} (${value} is above ${limit})`, periodIndex);
+  /** Says what the checks that follow are about, such as a "Unit" with an id. Further ids are listed but not named. */
+  about(noun: string, ...ids: string[]): void {
+    this.#noun = noun;
+    this.#ids = ids;
   }
 
-  atLeast(value: number, limit: number, rule: string, periodIndex?: number, allowed = allowance(limit)): void {
-    if (!(value >= limit - allowed)) this.add(`${rule} (${value} is below ${limit})`, periodIndex);
+  add(measure: Measure, value: number, limit: number, periodIndex: number | null, lostLine?: string): void {
+    if (this.#found.length >= this.most) return;
+    const data = {
+      rule: measure.rule,
+      ids: this.#ids,
+      periodIndex,
+      value: tidy(value),
+      limit: tidy(limit),
+      ...(lostLine !== undefined && { lostLine }),
+    };
+    this.#found.push({ ...data, message: sentenceOf(this.#noun, measure, data) });
   }
 
-  between(least: number, value: number, most: number, rule: string, periodIndex?: number): void {
-    this.atLeast(value, least, rule, periodIndex);
-    this.atMost(value, most, rule, periodIndex);
+  atMost(measure: Measure, value: number, limit: number, periodIndex: number | null, allowed = tolerance(limit)): void {
+    if (!(value <= limit + allowed)) this.add(measure, value, limit, periodIndex);
   }
+
+  atLeast(
+    measure: Measure,
+    value: number,
+    limit: number,
+    periodIndex: number | null,
+    allowed = tolerance(limit),
+  ): void {
+    if (!(value >= limit - allowed)) this.add(measure, value, limit, periodIndex);
+  }
+
+  between(measure: Measure, least: number, value: number, most: number, periodIndex: number | null): void {
+    if (value < least) this.atLeast(measure, value, least, periodIndex);
+    else this.atMost(measure, value, most, periodIndex);
+  }
+}
+
+function sentenceOf(noun: string, { what, unit }: Measure, violation: Omit<Violation, "message">): string {
+  const { rule, ids, periodIndex, value, limit, lostLine } = violation;
+  const decimals = Math.abs(value - limit) < 0.01 ? 6 : 3;
+  const amount = (number: number): string => `${tidy(number, decimals)} ${unit}`.trimEnd();
+  const subject = ids.length > 0 ? `${noun} "${ids[0]}"` : noun;
+  const when = periodIndex === null ? "" : ` in period ${periodIndex + 1}`;
+  const loss = lostLine === undefined ? "" : ` after the loss of "${lostLine}"`;
+  const side = value > limit ? "above" : value < limit ? "below" : "not";
+  const broken = rule === "balance" ? "its balance" : rule;
+  return `${subject} breaks ${broken}${when}: ${what}${loss} is ${amount(value)}, ${side} ${amount(limit)}.`;
 }

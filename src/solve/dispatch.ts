@@ -1,4 +1,3 @@
-import { evaluate, Variable } from "../model/linear.js";
 import { Model } from "../model/model.js";
 import type { Restriction } from "../parts/units/model/unit.js";
 import { costOn, sharpenedAt } from "../scenario/curve.js";
@@ -71,7 +70,9 @@ function solveDispatchLp(
       const solution = solveLazily(solver, model);
       if (!solution) return undefined;
       const { values, duals, objective } = solution;
-      if (closeTwoWayStorage(solver, model, values, guide)) continue;
+      const bounds = model.system.boundsToEnforce(values, guide);
+      for (const { column, lower, upper } of bounds) solver.setColumnBounds(column, lower, upper);
+      if (bounds.length > 0) continue;
       const prices = model.system.pricesFrom((isSmall(problem) && dualsOfNextMw(solver, model)) || duals);
       return { schedule: model.scheduleFrom(values), prices, cost: objective };
     }
@@ -83,19 +84,4 @@ function dualsOfNextMw(solver: Solver, { milp, system }: Model): Float64Array | 
   const rows = system.balance.rows.flat();
   for (const row of rows) solver.setRowBounds(row, milp.rowLower[row] + NEXT_MW, milp.rowUpper[row] + NEXT_MW);
   return solver.solveLp() === "optimal" ? solver.solution().duals : undefined;
-}
-
-/** Where a store charges and discharges at once, leaves it only the guide's direction, or else its own net one. */
-function closeTwoWayStorage(solver: Solver, model: Model, values: Float64Array, guide: Schedule): boolean {
-  let isChanged = false;
-  for (const [index, { chargeMw, dischargeMw, mw }] of model.system.storage.entries()) {
-    for (const t of mw.keys()) {
-      if (Math.min(evaluate(chargeMw[t], values), evaluate(dischargeMw[t], values)) < 1e-6) continue;
-      const netMw = guide.storage[index].dischargeMw[t] - guide.storage[index].chargeMw[t] || evaluate(mw[t], values);
-      const closed = netMw > 0 ? chargeMw[t] : dischargeMw[t];
-      if (closed instanceof Variable) solver.setColumnBounds(closed.column, 0, 0);
-      isChanged = true;
-    }
-  }
-  return isChanged;
 }

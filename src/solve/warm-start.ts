@@ -1,5 +1,5 @@
+import { ownValue } from "../scenario/fields.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { ownValue } from "../scenario/system.js";
 import type { Result, UnitResult } from "../schedule/result.js";
 
 /** What a similar solve found. It only guides the search, so nothing in it has to be right. */

@@ -67,80 +67,81 @@ const PARTS = {
   link: (scenario) => scenario.network.lines[3],
 };
 
-// Each rule at the limit that the schedule just meets, then just beyond it.
+// Each rule at the limit that the schedule just meets, then just beyond it: [rule, ids, periodIndex, value, limit].
 test.each([
-  ["unit", "maxMw", 45, 44.99, /maxMw .* period 1/],
-  ["unit", "minMw", 15, 15.01, /minMw .* period 2/],
-  ["unit", "maxMw", [50, 50, 0, 50], [50, 0, 50, 50], /outage in period 2/],
-  ["unit", "mustRun", false, true, /mustRun in period 3/],
-  ["unit", "commitment", [1, null, 0, 1], [1, null, null, 0], /fixed commitment in period 4/],
-  ["unit", "minUpHours", 2, 2.01, /minUpHours in period 3/],
-  ["unit", "minDownHours", 0.5, 0.51, /minDownHours in period 4/],
-  ["unit", "maxStarts", 1, 0, /maxStarts/],
-  ["unit", "rampUpMwPerHour", 30, 29.9, /rampUpMwPerHour .* period 1/],
-  ["unit", "rampDownMwPerHour", 50, 49.9, /rampDownMwPerHour .* period 2/],
-  ["unit", "startupLimitMw", 35, 34.99, /startupLimitMw .* period 4/],
-  ["unit", "shutdownLimitMw", 25, 24.99, /shutdownLimitMw .* period 3/],
-  ["renewable", "maxMw", 40, 39.99, /"W" breaks its output limits/],
-  ["renewable", "minMw", 20, 20.01, /"W" breaks its output limits/],
-  ["load", "maxMw", 5, 4.99, /"F" breaks maxMw/],
-  ["store", "maxChargeMw", 10, 9.99, /maxChargeMw .* period 1/],
-  ["store", "maxDischargeMw", 15, 14.99, /room for up reserve .* period 3/],
-  ["store", "maxDischargeMw", 15, 9.99, /maxDischargeMw .* period 3/],
-  ["store", "capacityMwh", 25, 24.99, /capacityMwh .* period 1/],
-  ["store", "capacityMwh", [25, 25, 22.5, 25], [25, 25, 22.49, 25], /capacityMwh .* period 3/],
-  ["store", "minMwh", 17.5, 17.51, /minMwh .* period 3/],
-  ["store", "finalMinMwh", 20, 20.01, /finalMinMwh/],
-  ["store", "chargeEfficiency", 1, 0.99, /energy balance .* period 1/],
-  ["store", "dischargeEfficiency", 1, 0.99, /energy balance .* period 3/],
-  ["store", "lossPerHour", 0, 0.01, /energy balance/],
-  ["reserve", "mw", 5, 5.01, /"up" breaks its requirement/],
-  ["reserve", "percentOfDemand", 11.11, 11.12, /"up" breaks its requirement/],
-  ["reserve", "coverLargestUnit", false, true, /"up" breaks its requirement/],
-  ["reserve", "providers", ["S", "G"], undefined, /share allowed to "S"/],
-  ["budget", "max", 45, 44.99, /"B" breaks max/],
-  ["line", "emergencyLimitMw", 40, 39.99, /"ac" breaks its limit/],
-  ["detour", "limitMw", 40, 39.99, /"ab" breaks its limit/],
-  ["link", "limitMw", 5, 4.99, /"ad" breaks its limit/],
-])("holds the %s to %s %j, and no further", (part, field, met, broken, message) => {
+  ["unit", "maxMw", 45, 44.99, ["maxMw", ["G"], 0, 45, 44.99]],
+  ["unit", "minMw", 15, 15.01, ["minMw", ["G"], 1, 15, 15.01]],
+  ["unit", "maxMw", [50, 50, 0, 50], [50, 0, 50, 50], ["maxMw", ["G"], 1, 1, 0]],
+  ["unit", "mustRun", false, true, ["mustRun", ["G"], 2, 0, 1]],
+  ["unit", "commitment", [1, null, 0, 1], [1, null, null, 0], ["commitment", ["G"], 3, 1, 0]],
+  ["unit", "minUpHours", 2, 2.01, ["minUpHours", ["G"], 2, 2, 2.01]],
+  ["unit", "minDownHours", 0.5, 0.51, ["minDownHours", ["G"], 3, 0.5, 0.51]],
+  ["unit", "maxStarts", 1, 0, ["maxStarts", ["G"], null, 1, 0]],
+  ["unit", "rampUpMwPerHour", 30, 29.9, ["rampUpMwPerHour", ["G"], 0, 30, 29.9]],
+  ["unit", "rampDownMwPerHour", 50, 49.9, ["rampDownMwPerHour", ["G"], 1, 50, 49.9]],
+  ["unit", "startupLimitMw", 35, 34.99, ["startupLimitMw", ["G"], 3, 35, 34.99]],
+  ["unit", "shutdownLimitMw", 25, 24.99, ["shutdownLimitMw", ["G"], 2, 25, 24.99]],
+  ["renewable", "maxMw", 40, 39.99, ["maxMw", ["W"], 2, 40, 39.99]],
+  ["renewable", "minMw", 20, 20.01, ["minMw", ["W"], 0, 20, 20.01]],
+  ["load", "maxMw", 5, 4.99, ["maxMw", ["F"], 0, 5, 4.99]],
+  ["store", "maxChargeMw", 10, 9.99, ["maxChargeMw", ["S"], 0, 10, 9.99]],
+  ["store", "maxDischargeMw", 15, 14.99, ["maxDischargeMw", ["S"], 2, 15, 14.99]],
+  ["store", "maxDischargeMw", 15, 9.99, ["maxDischargeMw", ["S"], 2, 10, 9.99]],
+  ["store", "capacityMwh", 25, 24.99, ["capacityMwh", ["S"], 0, 25, 24.99]],
+  ["store", "capacityMwh", [25, 25, 22.5, 25], [25, 25, 22.49, 25], ["capacityMwh", ["S"], 2, 22.5, 22.49]],
+  ["store", "minMwh", 17.5, 17.51, ["minMwh", ["S"], 2, 17.5, 17.51]],
+  ["store", "finalMinMwh", 20, 20.01, ["finalMinMwh", ["S"], 3, 20, 20.01]],
+  ["store", "chargeEfficiency", 1, 0.99, ["balance", ["S"], 0, 25, 24.95]],
+  ["store", "dischargeEfficiency", 1, 0.8, ["balance", ["S"], 2, 20, 18.75]],
+  ["store", "lossPerHour", 0, 0.19, ["balance", ["S"], 0, 25, 23]],
+  ["reserve", "mw", 5, 5.01, ["mw", ["up"], 0, 5, 5.01]],
+  ["reserve", "percentOfDemand", 11.11, 11.12, ["percentOfDemand", ["up"], 0, 5, 5.004]],
+  ["reserve", "coverLargestUnit", false, true, ["coverLargestUnit", ["up"], 0, 5, 45]],
+  ["reserve", "providers", ["S", "G"], undefined, ["providers", ["up", "S"], 2, 5, 0]],
+  ["budget", "max", 45, 44.99, ["max", ["B"], null, 45, 44.99]],
+  ["line", "emergencyLimitMw", 40, 39.99, ["emergencyLimitMw", ["ac"], 0, 40, 39.99]],
+  ["detour", "limitMw", 40, 39.99, ["emergencyLimitMw", ["ab"], 0, 40, 39.99]],
+  ["link", "limitMw", 5, 4.99, ["limitMw", ["ad"], 0, 5, 4.99]],
+])("holds the %s to %s %j, and no further", (part, field, met, broken, [rule, ids, periodIndex, value, limit]) => {
   const { scenario, schedule } = valid();
   PARTS[part](scenario)[field] = met;
-  expect(new Verifier(scenario).breaches(schedule)).toEqual([]);
+  expect(new Verifier(scenario).violations(schedule)).toEqual([]);
   PARTS[part](scenario)[field] = broken;
-  expect(new Verifier(scenario).breaches(schedule)[0]).toMatch(message);
+  expect(new Verifier(scenario).violations(schedule)[0]).toMatchObject({ rule, ids, periodIndex, value, limit });
+});
+
+test("a line's violation gives its flow, its rating and the lost line", () => {
+  const { scenario, schedule } = valid();
+  scenario.network.lines[0].limitMw = 30;
+  expect(new Verifier(scenario).violations(schedule)[0]).toMatchObject({
+    lostLine: "ac",
+    message: 'Line "ab" breaks emergencyLimitMw in period 1: its flow after the loss of "ac" is 40 MW, above 30 MW.',
+  });
 });
 
 const set = (series, t, value) => series.splice(t, 1, value);
 
 test.each([
-  [/balance of supply and demand .* period 2/, (s) => set(s.renewableMw[0], 1, 30.001)],
-  [/balance of supply and demand .* period 2/, (s) => set(s.linkMw[3], 1, 4)],
-  [/a status of 0 or 1/, (s) => set(s.units[0].on, 1, 0.5)],
-  [/no output while off/, (s) => set(s.units[0].mw, 2, 1)],
-  [/no output while off/, (s) => set(s.units[0].reserveMw[0], 2, 1)],
-  [/share allowed to "G"/, (s) => set(s.units[0].reserveMw[0], 0, -1)],
+  [/balance in period 2/, (s) => set(s.renewableMw[0], 1, 30.001)],
+  [/balance in period 2/, (s) => set(s.linkMw[3], 1, 4)],
+  [/status .* is 0.5/, (s) => set(s.units[0].on, 1, 0.5)],
+  [/while off/, (s) => set(s.units[0].mw, 2, 1)],
+  [/while off/, (s) => set(s.units[0].reserveMw[0], 2, 1)],
+  [/share of "G"/, (s) => set(s.units[0].reserveMw[0], 0, -1)],
   [/NaN/, (s) => set(s.units[0].mw, 0, Number.NaN)],
-  [/charging and discharging at once/, (s) => set(s.storage[0].chargeMw, 2, 1)],
-  [/room for down reserve/, (s) => set(s.storage[0].reserveMw[1], 0, 10.01)],
-  [/limit on unserved energy/, (s) => set(s.unservedMw[2], 0, 1)],
-  [/limit on surplus/, (s) => set(s.surplusMw[2], 0, 1)],
-  [
-    /limit on unserved energy/,
-    (s) => set(s.unservedMw[3], 0, 5.01),
-    (c) => Object.assign(c, { unservedEnergyCost: 9 }),
-  ],
-  [
-    /"ac" breaks its limit/,
-    () => {},
-    (c) => Object.assign(c.network.lines[2], { limitMw: 26.66, emergencyLimitMw: 40 }),
-  ],
+  [/charging while it discharges/, (s) => set(s.storage[0].chargeMw, 2, 1)],
+  [/charging plus down reserve/, (s) => set(s.storage[0].reserveMw[1], 0, 10.01)],
+  [/unservedEnergyCost/, (s) => set(s.unservedMw[2], 0, 1)],
+  [/surplusEnergyCost/, (s) => set(s.surplusMw[2], 0, 1)],
+  [/unservedEnergyCost/, (s) => set(s.unservedMw[3], 0, 5.01), (c) => Object.assign(c, { unservedEnergyCost: 9 })],
+  [/"ac" breaks limitMw/, () => {}, (c) => Object.assign(c.network.lines[2], { limitMw: 26.66, emergencyLimitMw: 40 })],
   [
     /responseMinutes/,
     () => {},
     (c) => Object.assign(c.units[0], { rampUpMwPerHour: 60 }) && Object.assign(c.reserves[0], { responseMinutes: 4.9 }),
   ],
   [
-    /shutdownLimitMw .* period 1/,
+    /shutdownLimitMw in period 1/,
     (s) => set(s.units[0].on, 0, 0),
     (c) => Object.assign(c.units[0], { shutdownLimitMw: 31, initialUpReserveMw: 2 }),
   ],

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { sliceScenario } from "../../src/scenario/slice.js";
-import { scheduleIn } from "../../src/schedule/schedule.js";
-import { reportSchedule } from "../../src/schedule/to-result.js";
+import { reportSchedule, scheduleIn } from "../../src/schedule/to-result.js";
 import { Verifier } from "../../src/schedule/verify.js";
 import { stitch } from "../../src/solve/rolling/stitch.js";
 import { solve } from "../../src/solve/solve.js";

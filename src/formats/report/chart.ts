@@ -46,7 +46,8 @@ export class TimeAxis {
     private readonly firstPeriodIndex = 0,
     mostPoints = MOST_POINTS,
   ) {
-    const [least, day] = [Math.ceil(periodCount / mostPoints), 24 / periodHoursOf(scenario)];
+    const least = Math.ceil(periodCount / mostPoints);
+    const day = 24 / periodHoursOf(scenario);
     // Whole days keep the daily cycle from showing as a false ripple.
     this.periodsPerPoint = Number.isInteger(day) && least > 1 && least > day / 4 ? Math.ceil(least / day) * day : least;
     this.pointCount = Math.ceil(periodCount / this.periodsPerPoint);

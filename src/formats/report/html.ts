@@ -7,6 +7,8 @@ export type Content = Html | string | number | false | undefined | Content[];
 
 const LONGEST_TEXT = 1500;
 const MOST_ITEMS = 50;
+/** For a table that picks its most notable rows. */
+export const MOST_ROWS = 20;
 
 export function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
   return new Html(parts.reduce((markup, part, index) => markup + render(contents[index - 1]) + part));

@@ -1,7 +1,8 @@
+import { PARTS } from "../../parts/index.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
 import { periodHoursOf, sum } from "../periods.js";
-import { formatAmount } from "../wording.js";
+import { formatAmount, moneyIn } from "../wording.js";
 import { COLOURS, largestFirst } from "./chart.js";
 
 /** Past this many, the largest few sources say little about a fleet. */
@@ -23,26 +24,26 @@ interface Source {
 }
 
 /**
- * The sources that run, added up by group, largest first. In a large fleet, renewables with no group are one layer,
+ * The sources that run, added up by group, largest first. In a large fleet, others with no group are one layer a kind,
  * and units with no group follow in bands of cost, like a merit order.
  */
 export function layersOf(scenario: Scenario, result: Result): Layer[] {
-  const running = <Item extends Source>(items: Item[], labels: { group?: string }[] = []): (Item & Source)[] =>
-    items.map((item, index) => ({ ...item, group: labels[index].group })).filter(({ mw }) => sum(mw) > 0);
-  const [units, renewables] = [running(result.units, scenario.units), running(result.renewables, scenario.renewables)];
+  const isRunning = ({ mw }: Source): boolean => sum(mw) > 0;
+  const units = result.units.map((unit, index) => ({ ...unit, group: scenario.units[index].group })).filter(isRunning);
+  const others = PARTS.flatMap(({ report }) => report.outputs?.(scenario, result) ?? []).filter(isRunning);
   const ungroupedUnits = units.filter(({ group }) => !group);
-  const isLarge = ungroupedUnits.length + renewables.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
+  const isLarge = ungroupedUnits.length + others.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
   const hasBands = isLarge && ungroupedUnits.length >= COLOURS.length;
   const named = byGroup([
     ...units.filter(({ group }) => group || !hasBands),
-    ...renewables.map((source) => (isLarge && !source.group ? { ...source, group: "Renewables" } : source)),
+    ...others.map((source) => (isLarge && !source.group ? { ...source, group: source.kindName } : source)),
   ]);
   if (!hasBands) return named;
 
   const hours = periodHoursOf(scenario);
   const priced = ungroupedUnits.map(({ mw, cost }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
   const bandCount = Math.max(1, Math.min(MOST_COST_BANDS, COLOURS.length - named.length));
-  const layers = [...named, ...costBands(priced, bandCount)];
+  const layers = [...named, ...costBands(priced, bandCount, moneyIn().symbol)];
   return layers.length > COLOURS.length ? bySize(layers) : layers;
 }
 
@@ -62,14 +63,14 @@ function byGroup(sources: Source[]): Layer[] {
 }
 
 /** Bands with about as many units each, cheapest first. */
-function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number): Layer[] {
+function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number, symbol: string): Layer[] {
   const sorted = units.toSorted((a, b) => a.costPerMwh - b.costPerMwh);
   const edge = (band: number): number => Math.round((band * sorted.length) / bandCount);
   const shown = (cost: number): string => formatAmount(Number(cost.toPrecision(2)));
   return Array.from({ length: bandCount }, (_, band) => {
     const members = sorted.slice(edge(band), edge(band + 1));
     const range = new Set([members[0], members[members.length - 1]].map(({ costPerMwh }) => shown(costPerMwh)));
-    const name = `${[...range].join("–")} $/MWh (${members.length})`;
+    const name = `${[...range].join("–")} ${symbol}/MWh (${members.length})`;
     return { name, members: members.map(({ mw }) => mw), isCostBand: true };
   });
 }

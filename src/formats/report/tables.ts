@@ -1,22 +1,11 @@
-import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
-import { periodHoursOf, sum } from "../periods.js";
-import {
-  costsByKind,
-  formatAmount,
-  formatCents,
-  formatGap,
-  formatMoney,
-  formatMoneyChange,
-  formatPeriods,
-  plural,
-} from "../wording.js";
+import { costsByKind } from "../costs.js";
+import type { View } from "../view.js";
+import { formatAmount, formatCents, formatGap, formatPeriods, plural } from "../wording.js";
 import { largestFirst } from "./chart.js";
-import { type Content, html, meter, note, section, table } from "./html.js";
+import { type Content, html, MOST_ROWS, meter, note, section, table } from "./html.js";
 
-const MOST_ROWS = 20;
-
-export function costsSection({ costs, totalCost }: Result): Content {
+export function costsSection({ result: { costs, totalCost }, money }: View): Content {
   if (!costs || totalCost === null) return false;
   const kinds = costsByKind(costs);
   const largest = Math.max(...kinds.map(([, cost]) => Math.abs(cost)));
@@ -26,60 +15,20 @@ export function costsSection({ costs, totalCost }: Result): Content {
     "Costs by kind",
     table(rows, [
       ["Kind", (row) => row[0]],
-      ["Cost ($)", (row) => row[1]],
+      [`Cost (${money.symbol})`, (row) => row[1]],
       ["", (row) => row[2], "left"],
     ]),
   );
 }
 
-export function unitsSection(scenario: Scenario, { units, prices }: Result): Content {
-  if (units.length === 0) return false;
-  const hours = periodHoursOf(scenario);
-  const isCut = units.length > MOST_ROWS;
-  return section(
-    "Units",
-    isCut &&
-      note(
-        `The ${MOST_ROWS} largest of ${formatAmount(units.length)}, by energy. The CSV and JSON results list them all.`,
-      ),
-    table(isCut ? largestFirst(units, ({ mw }) => sum(mw)).slice(0, MOST_ROWS) : units, [
-      ["Unit", ({ id }) => id],
-      ["Energy (MWh)", ({ mw }) => formatAmount(Math.round(hours * sum(mw)))],
-      ["On (h)", ({ on }) => formatAmount(hours * sum(on))],
-      ["Starts", ({ starts }) => starts.length],
-      ["Cost ($)", ({ cost }) => formatCents(cost)],
-      prices && ["Revenue ($)", ({ revenue }) => revenue !== undefined && formatCents(revenue)],
-      prices && ["Make-whole ($)", ({ makeWhole }) => makeWhole !== undefined && formatCents(makeWhole)],
-      units[0].lostOpportunityCost !== undefined && [
-        "Lost opportunity ($)",
-        (unit) => formatCents(unit.lostOpportunityCost ?? 0),
-      ],
-    ]),
-  );
-}
-
-export function budgetsSection(scenario: Scenario, { budgets }: Result): Content {
-  if (budgets.length === 0) return false;
-  const rows = budgets.map((budget, index) => ({ ...budget, max: scenario.budgets?.[index].max ?? 0 }));
-  return section(
-    "Budgets",
-    table(rows, [
-      ["Budget", ({ id }) => id],
-      ["Used", ({ used }) => formatAmount(used)],
-      ["Limit", ({ max }) => formatAmount(max)],
-      ["Price ($ each)", ({ price }) => price !== null && formatCents(price)],
-    ]),
-  );
-}
-
-export function comparisonSection({ comparison }: Result): Content {
+export function comparisonSection({ result: { comparison }, money }: View): Content {
   if (!comparison) return false;
   const { baseTotalCost, costChange, changedUnits } = comparison;
-  const base = baseTotalCost === null ? "The base has no schedule." : `The base costs ${formatMoney(baseTotalCost)}.`;
+  const base = baseTotalCost === null ? "The base has no schedule." : `The base costs ${money.format(baseTotalCost)}.`;
   const change =
     costChange === null
       ? ""
-      : ` This variant changes that by ${formatMoneyChange(costChange)}, and the commitment of ${plural(changedUnits.length, "unit")}.`;
+      : ` This variant changes that by ${money.formatChange(costChange)}, and the commitment of ${plural(changedUnits.length, "unit")}.`;
   return section(
     "Compared with the base",
     html`<p>${base}${change}</p>`,

@@ -1,6 +1,6 @@
+import type { ScenarioUnit } from "../../parts/units/schema.js";
 import type { Path } from "../../scenario/faults.js";
 import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../scenario/fields.js";
-import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { switchingLimitMw } from "../switching-limit.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";

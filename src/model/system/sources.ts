@@ -10,9 +10,9 @@ import type { Milp } from "../milp.js";
  */
 export function addSources(milp: Milp, { problem, watchedLines }: Grid, sources: Source[]): Linear[][] {
   const pools = new Map<string, number[]>();
-  for (const [index, { bus, costPerMw, budgetRates }] of sources.entries()) {
+  for (const [index, { bus, costPerMw, termsKey }] of sources.entries()) {
     const place = watchedLines.length > 0 ? bus : problem.topology.islandOfBus[bus];
-    const key = [place, budgetRates, costPerMw].join(" ");
+    const key = [place, termsKey, costPerMw].join(" ");
     const members = pools.get(key) ?? [];
     members.push(index);
     pools.set(key, members);

@@ -1,56 +1,75 @@
 import type { Grid } from "../../network/grid.js";
 import { LineLimits } from "../../network/line-limits.js";
-import type { Problem } from "../../scenario/problem.js";
-import { type Prices, type ReserveMw, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
-import { evaluate, type Linear } from "../linear.js";
-import type { Milp } from "../milp.js";
+import { PARTS } from "../../parts/index.js";
+import type { ColumnBounds, Part, PartTerms, Resource } from "../../parts/part.js";
+import type { ReserveRule } from "../../parts/reserves/model.js";
 import type { Supply } from "../../parts/units/model/unit.js";
+import type { Term } from "../../scenario/linear-rule.js";
+import type { Problem, QuantityRange } from "../../scenario/problem.js";
+import { type Prices, type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
+import type { Linear } from "../linear.js";
+import type { Milp } from "../milp.js";
 import { addBalance, type Balance } from "./balance.js";
-import { addBudgets } from "./budgets.js";
-import { ReserveRule } from "../../parts/reserves/model.js";
-import { addSources } from "./sources.js";
-import { addOneWayRule, addStore, type StoreTerms } from "../../parts/storage/model.js";
+import { rangeOf } from "./ranges.js";
 
 /** Everything but the units, which it sees only as supplies. The full MILP and the decomposition's master share it. */
 export class System {
-  readonly storage: StoreTerms[];
+  /** All that injects power, the units first. */
+  readonly resources: Resource[] = [];
   readonly balance: Balance;
-  readonly reserves: ReserveRule[];
-  readonly budgetRows: number[];
+  /** By product. */
+  readonly reserves: ReserveRule[] = [];
   readonly lineLimits: LineLimits;
   /** The rows that every system of a problem starts with. */
   readonly #firstRows: { from: number; count: number };
-  readonly #renewableMw: Linear[][];
-  readonly #flexibleSupplyMw: Linear[][];
+  readonly #terms: PartTerms[] = [];
+  /** By the name of a list. */
+  readonly #quantities = new Map<string, PartTerms["quantities"]>();
 
   constructor(
     readonly milp: Milp,
     readonly problem: Problem,
-    grid: Grid,
-    units: Supply[],
+    readonly grid: Grid,
+    readonly units: Supply[],
   ) {
     const from = milp.rowCount;
-    this.#renewableMw = addSources(milp, grid, problem.renewables);
-    this.#flexibleSupplyMw = addSources(milp, grid, problem.flexibleLoads);
-    this.storage = problem.storage.map((store) => addStore(milp, problem, store));
-
-    const generatedMw = [...units.map(({ mw }) => mw), ...this.#renewableMw];
-    const suppliedMw = [...generatedMw, ...this.#flexibleSupplyMw, ...this.storage.map(({ mw }) => mw)];
-    const resources = [...problem.units, ...problem.renewables, ...problem.flexibleLoads, ...problem.storage];
-    this.balance = addBalance(
-      milp,
-      problem,
-      grid,
-      resources.map(({ bus }, index) => ({ bus, mw: suppliedMw[index] })),
-    );
-    this.reserves = problem.reserves.map((_, product) => new ReserveRule(milp, problem, product, units, this.storage));
-    this.budgetRows = addBudgets(milp, problem, generatedMw);
+    for (const part of PARTS) this.#keep(part, part.model.addResources?.(this));
+    this.balance = addBalance(milp, problem, grid, this.resources);
+    for (const part of PARTS) this.#keep(part, part.model.addRules?.(this));
     this.#firstRows = { from, count: milp.rowCount - from };
     this.lineLimits = new LineLimits(milp, grid, this.balance);
   }
 
-  addOneWayStorage(): void {
-    for (const [index, terms] of this.storage.entries()) addOneWayRule(this.milp, this.problem.storage[index], terms);
+  #keep({ input }: Part, terms: PartTerms | undefined): void {
+    if (!terms) return;
+    this.#terms.push(terms);
+    for (const resource of terms.resources ?? []) this.resources.push(resource);
+    if (terms.quantities) for (const { name } of input.lists) this.#quantities.set(name, terms.quantities);
+  }
+
+  /** What a term names, by period, without its factor. */
+  quantity({ list, index, quantity }: Term): Linear[] {
+    const quantityOf = this.#quantities.get(list)?.[quantity];
+    if (!quantityOf) throw new Error(`The model has no ${quantity} of ${list}.`);
+    return quantityOf(index);
+  }
+
+  rangeOf(term: Term): QuantityRange {
+    return rangeOf(this.problem, term);
+  }
+
+  /** Whether an LP leaves out any of the system's rules. */
+  get hasIntegerRules(): boolean {
+    return this.#terms.some(({ integerRules }) => integerRules);
+  }
+
+  addIntegerRules(): void {
+    for (const { integerRules } of this.#terms) integerRules?.add();
+  }
+
+  /** Where an LP's solution breaks those rules: bounds that enforce them, with the choices of `guide`. */
+  boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[] {
+    return this.#terms.flatMap(({ integerRules }) => integerRules?.boundsToEnforce(values, guide) ?? []);
   }
 
   /** Adds rows that were left out and that a solution breaks. Tells whether there were any. */
@@ -68,21 +87,7 @@ export class System {
   }
 
   scheduleWith(units: UnitSchedule[], values: ArrayLike<number>): Schedule {
-    const read = (terms: Linear[]): number[] => readSeries(terms, values);
-    return {
-      units,
-      renewableMw: this.#renewableMw.map(read),
-      storage: this.storage.map(({ chargeMw, dischargeMw, levelMwh, reserveMw }) => ({
-        chargeMw: read(chargeMw),
-        dischargeMw: read(dischargeMw),
-        levelMwh: read(levelMwh),
-        reserveMw: readReserve(reserveMw, values),
-      })),
-      flexibleLoadMw: this.#flexibleSupplyMw.map((terms) => read(terms).map((mw) => 0 - mw)),
-      linkMw: this.balance.linkMw.map((terms) => terms && read(terms)),
-      unservedMw: this.balance.unserved.read(values),
-      surplusMw: this.balance.surplus.read(values),
-    };
+    return Object.assign({ units }, ...this.#terms.map(({ read }) => read?.(values)));
   }
 
   /** Another system's duals, by row of this one. Rows that only one of them has count for nothing. */
@@ -114,22 +119,7 @@ export class System {
         buses[bus][limit.periodIndex] += duals[row] * factor;
       }
     }
-    const hourly = (dual: number): number => tidy(dual / periodHours);
-    return {
-      buses: buses.map((prices) => prices.map(hourly)),
-      reserves: this.reserves.map(({ rows }) => rows.map((row) => (row === undefined ? 0 : hourly(duals[row])))),
-      budgets: this.budgetRows.map((row) => tidy(-duals[row])),
-    };
+    const others = this.#terms.map(({ prices }) => prices?.(duals, buses));
+    return Object.assign({ buses: buses.map((prices) => prices.map((dual) => tidy(dual / periodHours))) }, ...others);
   }
-}
-
-export function readSeries(terms: Linear[], values: ArrayLike<number>): number[] {
-  return terms.map((term) => {
-    const value = evaluate(term, values);
-    return Math.abs(value) < 2e-7 ? 0 : tidy(value);
-  });
-}
-
-export function readReserve(terms: Supply["reserveMw"], values: ArrayLike<number>): ReserveMw {
-  return terms.map((product) => product && readSeries(product, values));
 }

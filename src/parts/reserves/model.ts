@@ -1,7 +1,26 @@
-import { isNeeded, type Problem } from "../../scenario/problem.js";
 import { evaluate, type Linear, minus, plus, sum } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
+import { isNeeded, type Problem } from "../../scenario/problem.js";
+import { tidy } from "../../schedule/schedule.js";
+import type { PartModel, Resource } from "../part.js";
 import type { Supply } from "../units/model/unit.js";
+import { toReserves } from "./problem.js";
+
+export const model: PartModel = {
+  toProblem: (scenario, conversion) => ({ reserves: toReserves(scenario, conversion) }),
+
+  addRules({ milp, problem, units, resources, reserves }) {
+    for (const product of problem.reserves.keys())
+      reserves.push(new ReserveRule(milp, problem, product, units, resources));
+    return {
+      prices: (duals) => ({
+        reserves: reserves.map(({ rows }) =>
+          rows.map((row) => (row === undefined ? 0 : tidy(duals[row] / problem.periodHours))),
+        ),
+      }),
+    };
+  },
+};
 
 /**
  * held + shortfall ≥ need, for one product. To cover the largest unit, need is a variable that is at least each unit's
@@ -21,7 +40,7 @@ export class ReserveRule {
     problem: Problem,
     product: number,
     units: Supply[],
-    storage: Pick<Supply, "reserveMw">[],
+    resources: Resource[],
   ) {
     const reserve = problem.reserves[product];
     const covered = reserve.coversLargestUnit ? problem.units : [];
@@ -35,7 +54,7 @@ export class ReserveRule {
       (mw, t) => new Map(covered.flatMap(({ maxMw }, unit) => (maxMw[t] > mw ? [[unit, lostMw(unit, t)]] : []))),
     );
     this.#coverRows = reserve.requiredMw.map(() => new Map());
-    const shares = [...units, ...storage].map(({ reserveMw }) => reserveMw[product]).filter((mw) => mw !== undefined);
+    const shares = resources.map(({ reserveMw }) => reserveMw?.[product]).filter((mw) => mw !== undefined);
     this.rows = this.#needMw.map((needMw, t) => {
       if (!isNeeded(reserve, t)) return undefined;
       // A shortfall never reaches its bound, where the reserve's price could rise above the shortfall's cost.
@@ -55,7 +74,8 @@ export class ReserveRule {
   /** Adds the worst broken row of each period. */
   coverLargestIn(values: ArrayLike<number>): void {
     for (const [t, losses] of this.#uncovered.entries()) {
-      let [worst, worstMw] = [-1, evaluate(this.#needMw[t], values) + 1e-6];
+      let worst = -1;
+      let worstMw = evaluate(this.#needMw[t], values) + 1e-6;
       for (const [unit, lostMw] of losses) {
         const mw = evaluate(lostMw, values);
         if (mw > worstMw) [worst, worstMw] = [unit, mw];

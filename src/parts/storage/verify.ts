@@ -1,11 +1,70 @@
 import { valueAt } from "../../scenario/fields.js";
-import type { ScenarioReserve, ScenarioStorage } from "../../scenario/schema.js";
-import { allowance, type Breaches } from "../../schedule/violations.js";
-import type { StoreSchedule } from "../../schedule/schedule.js";
-import { heldMw } from "../units/verify.js";
+import type { ReserveMw } from "../../schedule/schedule.js";
+import { measure, tolerance, type Violations } from "../../schedule/violations.js";
+import type { PartVerifier } from "../part.js";
+import type { ScenarioReserve } from "../reserves/schema.js";
+import { heldMw } from "../reserves/verify.js";
+import type { ScenarioStorage } from "./schema.js";
 
-export function verifyStore(
-  check: Breaches,
+declare module "../../schedule/schedule.js" {
+  interface Schedule {
+    storage: StoreSchedule[];
+  }
+}
+
+export interface StoreSchedule {
+  chargeMw: number[];
+  dischargeMw: number[];
+  levelMwh: number[];
+  reserveMw: ReserveMw;
+}
+
+const CHARGE = measure("maxChargeMw", "its charging");
+const DISCHARGE = measure("maxDischargeMw", "its discharging");
+const BOTH_WAYS = measure("maxChargeMw", "its charging while it discharges");
+const UP_ROOM = measure("maxDischargeMw", "net discharging plus up reserve");
+const DOWN_ROOM = measure("maxChargeMw", "net charging plus down reserve");
+const LEVEL = measure("balance", "its level", "MWh");
+const LOW_LEVEL = measure("minMwh", "its level, less what up reserve would draw,", "MWh");
+const HIGH_LEVEL = measure("capacityMwh", "its level, plus what down reserve would store,", "MWh");
+const FINAL_MIN = measure("finalMinMwh", "its last level", "MWh");
+
+export const verifier: PartVerifier = {
+  resources: ({ storage = [] }, schedule) =>
+    storage.map(({ id, bus }, index) => ({
+      id,
+      bus,
+      mw: netMwOf(schedule.storage[index]),
+      reserveMw: schedule.storage[index].reserveMw,
+    })),
+
+  quantities: {
+    chargeMw: ({ schedule }, index) => schedule.storage[index].chargeMw,
+    dischargeMw: ({ schedule }, index) => schedule.storage[index].dischargeMw,
+    levelMwh: ({ schedule }, index) => schedule.storage[index].levelMwh,
+  },
+
+  verify(check, { scenario: { storage = [], reserves = [] }, schedule, periodHours }) {
+    for (const [index, store] of storage.entries()) {
+      check.about("Storage", store.id);
+      verifyStore(check, store, schedule.storage[index], reserves, periodHours);
+    }
+  },
+
+  charge(bill, { scenario: { storage = [] }, schedule }) {
+    for (const [index, { chargeCost, dischargeCost }] of storage.entries()) {
+      bill.chargeEnergy("storage", schedule.storage[index].chargeMw, chargeCost);
+      bill.chargeEnergy("storage", schedule.storage[index].dischargeMw, dischargeCost);
+    }
+  },
+};
+
+export function netMwOf({ chargeMw, dischargeMw }: Pick<StoreSchedule, "chargeMw" | "dischargeMw">): number[] {
+  return dischargeMw.map((mw, t) => mw - chargeMw[t]);
+}
+
+function verifyStore(
+  check: Violations,
   store: ScenarioStorage,
   { chargeMw, dischargeMw, levelMwh, reserveMw }: StoreSchedule,
   reserves: ScenarioReserve[],
@@ -14,21 +73,25 @@ export function verifyStore(
   const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, lossPerHour = 0, inflowMw = 0 } = store;
   const initialMwh = store.initialMwh ?? valueAt(minMwh, 0);
   levelMwh.forEach((level, t) => {
-    const [charge, discharge] = [chargeMw[t], dischargeMw[t]];
-    const [maxChargeMw, maxDischargeMw] = [valueAt(store.maxChargeMw, t), valueAt(store.maxDischargeMw, t)];
-    check.between(0, charge, maxChargeMw, "maxChargeMw", t);
-    check.between(0, discharge, maxDischargeMw, "maxDischargeMw", t);
-    if (Math.min(charge, discharge) > allowance(0)) check.add("the ban on charging and discharging at once", t);
+    const charge = chargeMw[t];
+    const discharge = dischargeMw[t];
+    const maxChargeMw = valueAt(store.maxChargeMw, t);
+    const maxDischargeMw = valueAt(store.maxDischargeMw, t);
+    check.between(CHARGE, 0, charge, maxChargeMw, t);
+    check.between(DISCHARGE, 0, discharge, maxDischargeMw, t);
+    if (discharge > tolerance(0)) check.atMost(BOTH_WAYS, charge, 0, t);
 
     const keptMwh = (t > 0 ? levelMwh[t - 1] : initialMwh) * (1 - lossPerHour) ** hours;
     const spillingAllMwh = keptMwh + hours * (charge * chargeEfficiency - discharge / dischargeEfficiency);
-    check.between(spillingAllMwh, level, spillingAllMwh + hours * valueAt(inflowMw, t), "its energy balance", t);
+    check.between(LEVEL, spillingAllMwh, level, spillingAllMwh + hours * valueAt(inflowMw, t), t);
 
-    const [upMw, downMw] = [heldMw(reserveMw, reserves, "up", t), heldMw(reserveMw, reserves, "down", t)];
-    check.atMost(upMw + discharge - charge, maxDischargeMw, "its room for up reserve", t);
-    check.atMost(downMw + charge - discharge, maxChargeMw, "its room for down reserve", t);
-    check.atLeast(level - (upMw * hours) / dischargeEfficiency, valueAt(minMwh, t), "minMwh", t);
-    check.atMost(level + downMw * hours * chargeEfficiency, valueAt(store.capacityMwh, t), "capacityMwh", t);
+    const upMw = heldMw(reserveMw, reserves, "up", t);
+    const downMw = heldMw(reserveMw, reserves, "down", t);
+    if (upMw !== 0) check.atMost(UP_ROOM, upMw + discharge - charge, maxDischargeMw, t);
+    if (downMw !== 0) check.atMost(DOWN_ROOM, downMw + charge - discharge, maxChargeMw, t);
+    check.atLeast(LOW_LEVEL, level - (upMw * hours) / dischargeEfficiency, valueAt(minMwh, t), t);
+    check.atMost(HIGH_LEVEL, level + downMw * hours * chargeEfficiency, valueAt(store.capacityMwh, t), t);
   });
-  check.atLeast(levelMwh[levelMwh.length - 1], store.finalMinMwh ?? initialMwh, "finalMinMwh");
+  const last = levelMwh.length - 1;
+  check.atLeast(FINAL_MIN, levelMwh[last], store.finalMinMwh ?? initialMwh, last);
 }

@@ -1,6 +1,9 @@
 import type { Checker } from "../../scenario/checker.js";
 import { clearlyExceeds, highest, lowest, valueAt } from "../../scenario/fields.js";
+import type { PartInput } from "../part.js";
+import { providerWeight } from "../reserves/schema.js";
 import type { ScenarioUnit } from "./schema.js";
+import { withFixedSegments } from "./segments.js";
 
 type UnitChecker = Checker<ScenarioUnit>;
 
@@ -12,8 +15,26 @@ const EXCLUSIVE_FIELDS = [
   ["startupCost", "startupTiers"],
 ] as const;
 
-export function checkUnit(check: UnitChecker): void {
-  check.checkLengths("minMw", "maxMw", "noLoadCost", "marginalCost", "commitment");
+export const input: PartInput = {
+  lists: [
+    {
+      name: "units",
+      noun: "unit",
+      counted: ["unit", "units"],
+      resource: "supplier",
+      mayHoldReserve: true,
+      isScheduled: true,
+      quantities: ["mw", "mwh", "on", "starts"],
+      weight: providerWeight,
+    },
+  ],
+  check(check) {
+    for (const unit of check.items("units")) checkUnit(unit);
+  },
+  beforeSlice: ({ units }) => ({ units: units.map(withFixedSegments) }),
+};
+
+function checkUnit(check: UnitChecker): void {
   check.checkOrder("minMw", "maxMw", true);
   for (const [field, rival] of EXCLUSIVE_FIELDS) {
     const value = check.value[field];
@@ -27,13 +48,13 @@ export function checkUnit(check: UnitChecker): void {
 }
 
 function checkCurve(check: UnitChecker): void {
-  for (const point of check.items("costCurve")) point.checkLengths("mw", "cost");
   const { costCurve, minMw = 0, maxMw } = check.value;
   if (!costCurve || !check.isSound("costCurve", "minMw", "maxMw")) return;
   const runs = (t: number): boolean => valueAt(maxMw, t) > 0;
 
   for (let index = 1; index < costCurve.length; index++) {
-    const [before, point] = [costCurve[index - 1], costCurve[index]];
+    const before = costCurve[index - 1];
+    const point = costCurve[index];
     const isRepeat = (t: number): boolean =>
       !clearlyExceeds(valueAt(before.mw, t), valueAt(point.mw, t)) &&
       !clearlyExceeds(Math.abs(valueAt(point.cost, t) - valueAt(before.cost, t)) + 1, 1);
@@ -42,12 +63,14 @@ function checkCurve(check: UnitChecker): void {
       (t) => runs(t) && valueAt(point.mw, t) <= valueAt(before.mw, t) && !isRepeat(t),
     );
     if (!period) continue;
-    const [beforeMw, mw] = [valueAt(before.mw, period.index), valueAt(point.mw, period.index)];
+    const beforeMw = valueAt(before.mw, period.index);
+    const mw = valueAt(point.mw, period.index);
     check.fault(["costCurve", index, "mw"], `Outputs must rise, but ${mw} MW follows ${beforeMw} MW${period.label}.`);
     return;
   }
 
-  const [first, last] = [costCurve[0].mw, costCurve[costCurve.length - 1].mw];
+  const first = costCurve[0].mw;
+  const last = costCurve[costCurve.length - 1].mw;
   const period = check.findPeriod(
     [first, last, minMw, maxMw],
     (t) =>
@@ -66,7 +89,8 @@ function checkTiers(check: UnitChecker): void {
   const tiers = check.value.startupTiers;
   if (!tiers || !check.isSound("startupTiers")) return;
   for (let index = 1; index < tiers.length; index++) {
-    const [before, hoursOff] = [tiers[index - 1].hoursOff, tiers[index].hoursOff];
+    const before = tiers[index - 1].hoursOff;
+    const hoursOff = tiers[index].hoursOff;
     if (hoursOff > before) continue;
     check.fault(["startupTiers", index, "hoursOff"], `hoursOff must rise, but ${hoursOff} follows ${before}.`);
   }

@@ -1,9 +1,17 @@
-import type { Scenario } from "../../scenario/schema.js";
-import type { Result, UnitResult } from "../../schedule/result.js";
 import { runsOf, sum, sumByPeriod } from "../../formats/periods.js";
-import { formatAmount, formatMoney, plural } from "../../formats/wording.js";
-import { ALERT, type ChartSeries, COLOURS, INK, LEGEND, largestFirst, type TimeAxis } from "../../formats/report/chart.js";
+import {
+  ALERT,
+  type ChartSeries,
+  COLOURS,
+  INK,
+  LEGEND,
+  largestFirst,
+  type TimeAxis,
+} from "../../formats/report/chart.js";
 import { type Content, type Html, note, section, shorten } from "../../formats/report/html.js";
+import type { View } from "../../formats/view.js";
+import { formatAmount, type Money, plural } from "../../formats/wording.js";
+import type { UnitResult } from "../../schedule/result.js";
 
 const MOST_ROWS = 30;
 const MOST_STARTS = 3000;
@@ -19,14 +27,14 @@ interface Row extends UnitResult {
   tierCount: number;
 }
 
-export function commitmentSection(scenario: Scenario, result: Result, axis: TimeAxis): Content {
+export function commitmentSection({ scenario, result, axis, money }: View): Content {
   const units = result.units.map((unit, index) => ({
     ...unit,
     tierCount: scenario.units[index].startupTiers?.length ?? 1,
   }));
   if (units.length === 0) return false;
   const rows = chooseRows(units);
-  if (rows.length === units.length) return section("Commitment", runsChart(rows, axis));
+  if (rows.length === units.length) return section("Commitment", runsChart(rows, axis, money));
 
   const onCount = sumByPeriod(
     units.map(({ on }) => on),
@@ -43,7 +51,7 @@ export function commitmentSection(scenario: Scenario, result: Result, axis: Time
         ? `${counts} Below are ${rows.length}: first those that switch on or off, then the others, each by energy.`
         : counts,
     ),
-    rows.length > 0 && runsChart(rows, axis),
+    rows.length > 0 && runsChart(rows, axis, money),
   );
 }
 
@@ -66,7 +74,7 @@ function startKind(tier: number, tierCount: number): keyof typeof START_MARKS {
 }
 
 /** A row a unit. Each run is a thick line on a hidden axis of periods. */
-function runsChart(rows: Row[], axis: TimeAxis): Html {
+function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
   const rowPx = rows.length > 15 ? 17 : 24;
   const runs = rows.flatMap(({ on }, row) =>
     runsOf([...on.keys()].filter((t) => on[t])).flatMap(([first, last]) => [[first, row], [last + 1, row], null]),
@@ -77,7 +85,7 @@ function runsChart(rows: Row[], axis: TimeAxis): Html {
         .filter(({ tier }) => startKind(tier, tierCount) === name)
         .map(({ periodIndex, cost }) => ({
           value: [periodIndex, row],
-          name: `${shorten(id, 30)}, period ${periodIndex + 1}: ${formatMoney(cost)}`,
+          name: `${shorten(id, 30)}, period ${periodIndex + 1}: ${money.format(cost)}`,
         })),
     );
     const look = { ...mark, symbolSize: axis.periodsPerPoint > 1 ? 5 : 11, itemStyle: { opacity: 1 }, z: 5 };

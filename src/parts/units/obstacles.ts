@@ -1,14 +1,7 @@
-import { FREE, type Store, type Unit } from "../../scenario/problem.js";
+import { FREE, type Unit } from "../../scenario/problem.js";
+import type { Obstacle } from "../../solve/diagnosis/explainer.js";
+import { rounded } from "../../solve/diagnosis/words.js";
 import type { ScenarioUnit } from "./schema.js";
-import { type Reach, reachOf } from "../../schedule/capability.js";
-import { type Schedule, tidy } from "../../schedule/schedule.js";
-
-/** A resource that cannot help, and why. */
-export interface Obstacle {
-  id: string;
-  mw: number;
-  reason: string;
-}
 
 /** What a unit does in the schedule that comes closest. */
 export interface Course {
@@ -16,11 +9,14 @@ export interface Course {
   mw: number[];
 }
 
-export const rounded = (value: number): number => (Math.abs(value) < 1 ? Number(value.toPrecision(3)) : tidy(value, 3));
-
 /** Why a unit gives less than it could in some other period. */
 export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): Obstacle | undefined {
-  const obstacle = (missingMw: number, reason: string): Obstacle => ({ id: given.id, mw: missingMw, reason });
+  const obstacle = (missingMw: number, reason: string): Obstacle => ({
+    id: given.id,
+    bus: unit.bus,
+    mw: missingMw,
+    reason,
+  });
   const maxMw = unit.maxMw[t];
   if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), "has an outage");
   if (!on[t]) return obstacle(maxMw, whyOff(given, unit, { on, mw }, t));
@@ -47,7 +43,8 @@ function whyOff(given: ScenarioUnit, unit: Unit, { mw }: Course, t: number): str
   if (unit.minMw[t] > unit.startupLimitMw) return "has a start-up limit below its minimum there";
   if (unit.status[t] !== FREE && !unit.isInitiallyOn)
     return `is still within its minimum down time of ${rounded(minDownHours)} h`;
-  const [beforeMw, nextMw] = [mw[t - 1] ?? unit.initialMw ?? 0, mw[t + 1] ?? 0];
+  const beforeMw = mw[t - 1] ?? unit.initialMw ?? 0;
+  const nextMw = mw[t + 1] ?? 0;
   const rules = [
     unit.minMw[t] > 0 && `minimum output of ${rounded(unit.minMw[t])} MW`,
     unit.minUpPeriods > 1 && `minimum up time of ${rounded(minUpHours)} h`,
@@ -64,7 +61,7 @@ export function whyNotLess(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
   if (!on[t] || mw[t] <= 1e-6) return undefined;
   const whyHigh = mw[t] > unit.minMw[t] + 1e-6 ? "its ramps allow no less" : "its minimum";
   const why = whyOn(given, unit, { on, mw }, t);
-  return { id: given.id, mw: mw[t], reason: `gives ${rounded(mw[t])} MW (${whyHigh}), since ${why}` };
+  return { id: given.id, bus: unit.bus, mw: mw[t], reason: `gives ${rounded(mw[t])} MW (${whyHigh}), since ${why}` };
 }
 
 function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): string {
@@ -77,46 +74,4 @@ function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): 
   const isHeld = isInitialRun ? !unit.mayStop[t] : t > startedAt && t < startedAt + unit.minUpPeriods;
   if (isHeld && minUpHours > 0) return `its minimum up time of ${rounded(minUpHours)} h is not yet served`;
   return "being off here would break a rule or leave demand unmet";
-}
-
-type StoreCourse = Schedule["storage"][number];
-
-/** Why a store gives less than its power allows. */
-export function whyStoreNotMore(id: string, store: Store, course: StoreCourse, t: number): Obstacle | undefined {
-  const [chargeMw, dischargeMw] = [course.chargeMw[t], course.dischargeMw[t]];
-  const mw = store.maxDischargeMw[t] - dischargeMw + chargeMw;
-  if (mw <= 1e-6) return undefined;
-  if (chargeMw > 1e-6)
-    return { id, mw, reason: `charges ${rounded(chargeMw)} MW, since other periods lack energy too` };
-  return { id, mw, reason: toSpare("energy", dischargeMw) };
-}
-
-/** Why a store takes less than its power allows. */
-export function whyStoreNotLess(id: string, store: Store, course: StoreCourse, t: number): Obstacle | undefined {
-  const [chargeMw, dischargeMw] = [course.chargeMw[t], course.dischargeMw[t]];
-  const mw = store.maxChargeMw[t] - chargeMw + dischargeMw;
-  if (mw <= 1e-6) return undefined;
-  if (dischargeMw > 1e-6) return { id, mw, reason: `discharges ${rounded(dischargeMw)} MW to make room` };
-  return { id, mw, reason: toSpare("room", chargeMw) };
-}
-
-function toSpare(what: string, mw: number): string {
-  return mw > 1e-6 ? `has ${what} to spare for only ${rounded(mw)} MW` : `has no ${what} to spare`;
-}
-
-/** The course of a unit that goes as high, or as low, as it can. */
-export function extremeCourse(unit: Unit, side: keyof Reach): Course {
-  const mw = reachOf(unit)[side];
-  return { on: mw.map((value) => Number(value > 0)), mw };
-}
-
-const MOST_NAMED = 5;
-
-/** The largest first. */
-export function listObstacles(candidates: (Obstacle | undefined)[]): { ids: string[]; text: string } {
-  const obstacles = candidates.filter((obstacle) => obstacle !== undefined).sort((a, b) => b.mw - a.mw);
-  const named = obstacles.slice(0, MOST_NAMED).map(({ id, reason }) => ` "${id}" ${reason}.`);
-  const rest =
-    obstacles.length > MOST_NAMED ? ` The rules of ${obstacles.length - MOST_NAMED} more are in the way.` : "";
-  return { ids: obstacles.map(({ id }) => id), text: named.join("") + rest };
 }

@@ -1,12 +1,8 @@
 import { type Curve, curveThrough, tangentCurve } from "../../scenario/curve.js";
-import { clearlyExceeds, highest, lowest, overPeriods, valueAt } from "../../scenario/fields.js";
-import { FREE, type Unit } from "../../scenario/problem.js";
+import { clearlyExceeds, overPeriods, valueAt } from "../../scenario/fields.js";
+import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
 import type { ScenarioUnit } from "./schema.js";
-
-export interface Horizon {
-  periodCount: number;
-  periodHours: number;
-}
+import { segmentCurve } from "./segments.js";
 
 /** Tangents start out close enough to miss the cost at full output by about this share. */
 const FIRST_TANGENT_ERROR = 1e-4;
@@ -14,7 +10,10 @@ const FIRST_TANGENT_ERROR = 1e-4;
 const MOST_RAMP_ORIGINS = 20;
 
 /** All of a unit that does not depend on the rest of the system. */
-export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" | "reserveCapMw" | "budgetRates"> {
+export function toUnit(
+  unit: ScenarioUnit,
+  horizon: Pick<Problem, "periodCount" | "periodHours">,
+): Omit<Unit, "bus" | "reserveCapMw" | "termsKey"> {
   const { periodCount, periodHours } = horizon;
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   const isInitiallyOn = initialStatusHours > 0;
@@ -24,7 +23,8 @@ export function toUnit(unit: ScenarioUnit, horizon: Horizon): Omit<Unit, "bus" |
     Math.max(0, Math.ceil((hours - 1e-6 * Math.max(hours, 1e-3) - servedHours) / periodHours));
   const forgiving = (limitMw = Infinity): number =>
     minMw.reduce((mostMw, mw) => (mw > mostMw && !clearlyExceeds(mw, limitMw) ? mw : mostMw), limitMw);
-  const [startupLimitMw, shutdownLimitMw] = [forgiving(unit.startupLimitMw), forgiving(unit.shutdownLimitMw)];
+  const startupLimitMw = forgiving(unit.startupLimitMw);
+  const shutdownLimitMw = forgiving(unit.shutdownLimitMw);
   const levelsMw = new Set([unit.initialMw ?? 0, startupLimitMw, shutdownLimitMw, ...minMw, ...maxMw]);
   levelsMw.delete(Infinity);
 
@@ -87,30 +87,16 @@ function forgivingRamp(rampMw: number, levelsMw: Set<number>): number {
   return stretchedMw;
 }
 
-/** The curve that `segmentPrices` stands for. It depends on the whole horizon's lowest and highest output. */
-export function segmentCurve(unit: ScenarioUnit, prices: number[]): NonNullable<ScenarioUnit["costCurve"]> {
-  const lowestMw = lowest(unit.minMw ?? 0);
-  const widthMw = Math.max(0, highest(unit.maxMw) - lowestMw) / prices.length;
-  const blockPrice = unit.marginalCost ?? prices[0];
-  let segmentsCost = 0;
-  return [0, ...prices].map((price, k) => {
-    segmentsCost += price * widthMw;
-    const costAt = (block: number): number => block * lowestMw + segmentsCost;
-    return {
-      mw: lowestMw + k * widthMw,
-      cost: Array.isArray(blockPrice) ? blockPrice.map(costAt) : costAt(blockPrice),
-    };
-  });
-}
-
 function curvesOf(unit: ScenarioUnit, minMw: number[], maxMw: number[], periodHours: number): Curve[] {
   const { noLoadCost = 0, marginalCost = 0, quadraticCost = 0 } = unit;
   const points = unit.segmentPrices ? segmentCurve(unit, unit.segmentPrices) : unit.costCurve;
 
   const curveAt = (t: number): Curve => {
-    const [constant, linear] = [valueAt(noLoadCost, t) * periodHours, valueAt(marginalCost, t) * periodHours];
+    const constant = valueAt(noLoadCost, t) * periodHours;
+    const linear = valueAt(marginalCost, t) * periodHours;
     if (points) {
-      const [mw, cost] = [points.map((p) => valueAt(p.mw, t)), points.map((p) => valueAt(p.cost, t))];
+      const mw = points.map((p) => valueAt(p.mw, t));
+      const cost = points.map((p) => valueAt(p.cost, t));
       const periodCost = cost.map((hourly) => constant + hourly * periodHours);
       return curveThrough(mw, periodCost, minMw[t], maxMw[t]);
     }

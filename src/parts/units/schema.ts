@@ -1,5 +1,14 @@
 import { z } from "zod";
-import { group, money, penalty, quantity, resourceFields, series, signedQuantity } from "../../scenario/fields.js";
+import {
+  byPeriod,
+  group,
+  money,
+  penalty,
+  quantity,
+  resourceFields,
+  series,
+  signedQuantity,
+} from "../../scenario/fields.js";
 
 const curvePointSchema = z
   .strictObject({
@@ -71,8 +80,7 @@ export const unitSchema = z
       .optional()
       .describe("Cap on output plus up reserve in the last period before a stop, MW. Default: no limit."),
     mustRun: z.boolean().optional().describe("On in every period without an outage. Default false."),
-    commitment: z
-      .array(z.int().min(0).max(1).nullable())
+    commitment: byPeriod(z.array(z.int().min(0).max(1).nullable()))
       .optional()
       .describe("One entry a period: 1 on, 0 off, null free."),
     maxStarts: z.int().min(0).optional().describe("Most starts over the horizon. Default: no limit."),
@@ -80,3 +88,5 @@ export const unitSchema = z
   .meta({ id: "Unit", description: "A generating unit that is switched on and off." });
 
 export type ScenarioUnit = z.infer<typeof unitSchema>;
+
+export const unitFields = { units: z.array(unitSchema).describe("Committable units.") };

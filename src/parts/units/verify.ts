@@ -1,78 +1,126 @@
 import { clearlyExceeds, valueAt } from "../../scenario/fields.js";
-import type { ScenarioReserve } from "../../scenario/schema.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { periodHoursOf } from "../../scenario/system.js";
+import type { UnitSchedule } from "../../schedule/schedule.js";
+import { measure, tolerance, type Violations } from "../../schedule/violations.js";
+import type { PartVerifier } from "../part.js";
+import type { ScenarioReserve } from "../reserves/schema.js";
+import { heldMw } from "../reserves/verify.js";
+import { chargeUnit } from "./cost.js";
 import type { ScenarioUnit } from "./schema.js";
-import type { Breaches } from "../../schedule/violations.js";
-import type { ReserveMw, UnitSchedule } from "../../schedule/schedule.js";
 
-/** All the reserve of one direction that a resource holds in a period. */
-export function heldMw(held: ReserveMw, reserves: ScenarioReserve[], direction: "up" | "down", t: number): number {
-  let sumMw = 0;
-  for (let product = 0; product < reserves.length; product++) {
-    const mw = held[product];
-    if (mw && (reserves[product].direction ?? "up") === direction) sumMw += mw[t];
-  }
-  return sumMw;
+const STATUS = measure("commitment", "its status (1 on, 0 off)", "");
+const OUTAGE = measure("maxMw", "its status in an outage (1 on, 0 off)", "");
+const MUST_RUN = measure("mustRun", "its status (1 on, 0 off)", "");
+const MIN_UP = measure("minUpHours", "its time on before the stop", "h");
+const MIN_DOWN = measure("minDownHours", "its time off before the start", "h");
+const MAX_STARTS = measure("maxStarts", "its number of starts", "");
+const MAX_OUTPUT = measure("maxMw", "output plus up reserve");
+const MIN_OUTPUT = measure("minMw", "output less down reserve");
+const MAX_WHILE_OFF = measure("maxMw", "output plus up reserve while off");
+const MIN_WHILE_OFF = measure("minMw", "output less down reserve while off");
+const AT_START = measure("startupLimitMw", "output plus up reserve at the start");
+const BEFORE_STOP = measure("shutdownLimitMw", "output plus up reserve before the stop");
+const RAMP_UP = measure("rampUpMwPerHour", "the rise, with up reserve,", "MW/h");
+const RAMP_DOWN = measure("rampDownMwPerHour", "the fall, with down reserve,", "MW/h");
+const RESPONSE = measure("responseMinutes", "the reserve that it holds");
+
+export const verifier: PartVerifier = {
+  resources: (scenario, { units }) =>
+    scenario.units.map(({ id, bus }, index) => ({ id, bus, mw: units[index].mw, reserveMw: units[index].reserveMw })),
+
+  quantities: {
+    mw: ({ schedule }, index) => schedule.units[index].mw,
+    on: ({ schedule }, index) => schedule.units[index].on,
+    starts: ({ scenario, schedule }, index) => startsOf(scenario.units[index], schedule.units[index].on),
+  },
+
+  verify: (check, { scenario, schedule }) => verifyUnits(check, scenario, schedule.units),
+
+  charge(bill, { scenario, schedule }) {
+    for (const [index, unit] of scenario.units.entries()) chargeUnit(bill, unit, schedule.units[index]);
+  },
+};
+
+/** By period: 1 where the unit starts, else 0. */
+export function startsOf({ initialStatusHours = -1 }: ScenarioUnit, on: number[]): number[] {
+  return on.map((status, t) => Number(status > (t > 0 ? on[t - 1] : Number(initialStatusHours > 0))));
 }
 
-export function verifyUnit(
-  check: Breaches,
+export function verifyUnits(check: Violations, scenario: Scenario, schedules: UnitSchedule[]): void {
+  const { units, reserves = [] } = scenario;
+  const periodHours = periodHoursOf(scenario);
+  for (const [index, unit] of units.entries()) {
+    check.about("Unit", unit.id);
+    verifyStatus(check, unit, schedules[index].on, periodHours);
+    verifyOutput(check, unit, schedules[index], reserves, periodHours);
+    verifyResponse(check, unit, schedules[index], reserves);
+  }
+}
+
+function verifyResponse(
+  check: Violations,
   unit: ScenarioUnit,
   schedule: UnitSchedule,
   reserves: ScenarioReserve[],
-  periodHours: number,
 ): void {
-  verifyStatus(check, unit, schedule.on, periodHours);
-  verifyOutput(check, unit, schedule, reserves, periodHours);
   reserves.forEach(({ direction, responseMinutes }, product) => {
     const ramp = direction === "down" ? unit.rampDownMwPerHour : unit.rampUpMwPerHour;
     if (ramp === undefined || responseMinutes === undefined) return;
     schedule.reserveMw[product]?.forEach((mw, t) => {
-      check.atMost(mw, (ramp * responseMinutes) / 60, "responseMinutes", t);
+      check.atMost(RESPONSE, mw, (ramp * responseMinutes) / 60, t);
     });
   });
 }
 
-function verifyStatus(check: Breaches, unit: ScenarioUnit, on: number[], periodHours: number): void {
+function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], periodHours: number): void {
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0, maxStarts = Infinity } = unit;
-  let [before, hours, starts] = [initialStatusHours > 0 ? 1 : 0, Math.abs(initialStatusHours), 0];
-  on.forEach((now, t) => {
+  let before = initialStatusHours > 0 ? 1 : 0;
+  let hours = Math.abs(initialStatusHours);
+  let starts = 0;
+  for (let t = 0; t < on.length; t++) {
+    const now = on[t];
     const isOutage = valueAt(unit.maxMw, t) === 0;
-    if (now !== 0 && now !== 1) check.add("a status of 0 or 1", t);
-    if (now && isOutage) check.add("its outage", t);
-    if (!now && unit.mustRun && !isOutage) check.add("mustRun", t);
-    if (now !== (unit.commitment?.[t] ?? now)) check.add("its fixed commitment", t);
+    const fixed = unit.commitment?.[t] ?? (now > 0.5 ? 1 : 0);
+    if (now !== fixed) check.add(STATUS, now, fixed, t);
+    if (now && isOutage) check.add(OUTAGE, now, 0, t);
+    if (!now && unit.mustRun && !isOutage) check.add(MUST_RUN, now, 1, t);
     if (now !== before) {
-      if (clearlyExceeds(now ? minDownHours : minUpHours, hours)) check.add(now ? "minDownHours" : "minUpHours", t);
-      [before, hours, starts] = [now, 0, starts + now];
+      const leastHours = now ? minDownHours : minUpHours;
+      if (clearlyExceeds(leastHours, hours)) check.add(now ? MIN_DOWN : MIN_UP, hours, leastHours, t);
+      before = now;
+      hours = 0;
+      starts += now;
     }
     hours += periodHours;
-  });
-  if (starts > maxStarts) check.add("maxStarts");
+  }
+  if (starts > maxStarts) check.add(MAX_STARTS, starts, maxStarts, null);
 }
 
 function verifyOutput(
-  check: Breaches,
+  check: Violations,
   unit: ScenarioUnit,
   { on, mw, reserveMw }: UnitSchedule,
   reserves: ScenarioReserve[],
   periodHours: number,
 ): void {
   const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
-  const rampUpMw = (unit.rampUpMwPerHour ?? Infinity) * periodHours;
-  const rampDownMw = (unit.rampDownMwPerHour ?? Infinity) * periodHours;
+  const { rampUpMwPerHour = Infinity, rampDownMwPerHour = Infinity } = unit;
   let wasOn = (unit.initialStatusHours ?? -1) > 0;
   let beforeMw = unit.initialMw;
   let beforeTopMw = (unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0);
   for (let t = 0; t < on.length; t++) {
     const topMw = mw[t] + heldMw(reserveMw, reserves, "up", t);
     const bottomMw = mw[t] - heldMw(reserveMw, reserves, "down", t);
-    check.atMost(topMw, on[t] ? valueAt(unit.maxMw, t) : 0, on[t] ? "maxMw" : "no output while off", t);
-    check.atLeast(bottomMw, on[t] ? valueAt(unit.minMw ?? 0, t) : 0, on[t] ? "minMw" : "no output while off", t);
-    if (on[t] && !wasOn) check.atMost(topMw, startupLimitMw, "startupLimitMw", t);
-    if (!on[t] && wasOn) check.atMost(beforeTopMw, shutdownLimitMw, "shutdownLimitMw", t);
+    check.atMost(on[t] ? MAX_OUTPUT : MAX_WHILE_OFF, topMw, on[t] ? valueAt(unit.maxMw, t) : 0, t);
+    check.atLeast(on[t] ? MIN_OUTPUT : MIN_WHILE_OFF, bottomMw, on[t] ? valueAt(unit.minMw ?? 0, t) : 0, t);
+    if (on[t] && !wasOn) check.atMost(AT_START, topMw, startupLimitMw, t);
+    if (!on[t] && wasOn) check.atMost(BEFORE_STOP, beforeTopMw, shutdownLimitMw, t);
     if (on[t] && wasOn && beforeMw !== undefined) {
-      check.atMost(topMw, beforeMw + rampUpMw, "rampUpMwPerHour", t);
-      check.atMost(beforeMw, bottomMw + rampDownMw, "rampDownMwPerHour", t);
+      // Rounding goes with the size of the outputs, not of their difference.
+      const allowed = tolerance(Math.max(topMw, beforeMw)) / periodHours;
+      check.atMost(RAMP_UP, (topMw - beforeMw) / periodHours, rampUpMwPerHour, t, allowed);
+      check.atMost(RAMP_DOWN, (beforeMw - bottomMw) / periodHours, rampDownMwPerHour, t, allowed);
     }
     wasOn = on[t] === 1;
     beforeMw = mw[t];

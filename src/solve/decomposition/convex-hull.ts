@@ -40,7 +40,7 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
 
   const bestProfit = bestProfitsAt(coupling, coupling.system.paidDuals(duals), program, clock);
   const isExact =
-    isConverged && problem.storage.length === 0 && coupling.groups.every(({ asset }) => isPricedExactly(asset));
+    isConverged && !coupling.system.hasIntegerRules && coupling.groups.every(({ asset }) => isPricedExactly(asset));
   return { prices: coupling.pricesFrom(duals), method: "convexHull", approximate: !isExact, bestProfit };
 }
 

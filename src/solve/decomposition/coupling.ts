@@ -1,8 +1,8 @@
 import type { Linear } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import { System } from "../../model/system/system.js";
-import { idleUnit, type Supply } from "../../parts/units/model/unit.js";
 import type { Grid } from "../../network/grid.js";
+import { idleUnit, type Supply } from "../../parts/units/model/unit.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Prices } from "../../schedule/schedule.js";

@@ -1,7 +1,7 @@
 import { Milp } from "../../model/milp.js";
 import { System } from "../../model/system/system.js";
-import { idleUnit, type Restriction, type Supply } from "../../parts/units/model/unit.js";
 import type { Grid } from "../../network/grid.js";
+import { idleUnit, type Restriction, type Supply } from "../../parts/units/model/unit.js";
 import type { Problem, Unit } from "../../scenario/problem.js";
 import type { Schedule, UnitSchedule } from "../../schedule/schedule.js";
 import { type Asset, toAsset } from "../unit-program/asset.js";

@@ -1,10 +1,12 @@
 import { total } from "../../scenario/fields.js";
 import type { Finding } from "../../schedule/result.js";
+import { auditOf } from "../../schedule/system-state.js";
 import { Verifier } from "../../schedule/verify.js";
 import type { Judge, Search } from "../search.js";
 import { closestOfLargeFleet, ElasticSearch, NO_SHORTAGE_COST } from "./closest.js";
+import { elasticProblem, elasticScenario, shortagesOf } from "./elastic.js";
 import type { Explainer } from "./explainer.js";
-import { elasticProblem, elasticScenario, type Shortage, shortagesOf } from "./shortages.js";
+import type { Shortage } from "./shortage.js";
 
 /** Up to this many unit-periods, the closest schedule is found exactly. Above, that proof could take minutes. */
 export const EXACT_DIAGNOSIS_UNIT_PERIODS = 400;
@@ -25,7 +27,8 @@ export function diagnose(
   const costOf = (shortages: Shortage[]): number => total(shortages.map(({ cost }) => cost));
   const judge: Judge = (schedule) => {
     const state = lenient.stateOf(schedule);
-    return lenient.breaches(schedule, state).length > 0 ? undefined : costOf(shortagesOf(elastic, schedule, state));
+    if (lenient.breaches(schedule, state).length > 0) return undefined;
+    return costOf(shortagesOf(elastic, auditOf(verifier.scenario, schedule, state)));
   };
   search.enter("diagnosis");
   const isLarge = problem.units.length * problem.periodCount > EXACT_DIAGNOSIS_UNIT_PERIODS;
@@ -35,14 +38,9 @@ export function diagnose(
 
   // A kind of shortage that the unproven part of the cost could explain may be an accident of this schedule.
   const { schedule, cost } = closest.best;
-  const state = verifier.stateOf(schedule);
-  const shortages = shortagesOf(elastic, schedule, state);
+  const shortages = shortagesOf(elastic, auditOf(verifier.scenario, schedule, verifier.stateOf(schedule)));
   const costOfKind = (kind: Shortage["code"]): number => costOf(shortages.filter(({ code }) => code === kind));
   const kinds = [...new Set(shortages.map(({ code }) => code))].sort((a, b) => costOfKind(b) - costOfKind(a));
   const proven = kinds.filter((kind, rank) => rank === 0 || costOfKind(kind) > cost - closest.lowerBound);
-  return explainer.explain(
-    shortages.filter(({ code }) => proven.includes(code)),
-    schedule,
-    state,
-  );
+  return shortages.filter(({ code }) => proven.includes(code)).map(({ explain }) => explain(explainer));
 }

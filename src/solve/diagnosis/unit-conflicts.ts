@@ -1,13 +1,13 @@
+import { FOR_EVER_HOURS } from "../../parts/units/final-state.js";
+import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
-import type { ScenarioUnit } from "../../parts/units/schema.js";
-import { FOR_EVER_HOURS } from "../../schedule/final-state.js";
 import type { Finding } from "../../schedule/result.js";
 import { toAsset } from "../unit-program/asset.js";
 import { UnitProgram } from "../unit-program/unit-program.js";
-import { rounded } from "../../parts/units/obstacles.js";
+import { rounded } from "./words.js";
 
 const RULES = [
   "mustRun",
@@ -40,7 +40,8 @@ export function unitConflicts(scenario: Scenario, problem: Problem, firstPeriodI
       const shorter = toProblem(sliceScenario(alone, 0, periodCount));
       return hasSchedule(shorter.units[0], shorter);
     };
-    let [lasting, failing] = [0, problem.periodCount];
+    let lasting = 0;
+    let failing = problem.periodCount;
     while (failing - lasting > 1) {
       const middle = (lasting + failing) >> 1;
       if (lastsFor(middle, unit)) lasting = middle;

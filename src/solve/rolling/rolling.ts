@@ -15,7 +15,7 @@ import type { SavedWindow, SolveControls } from "../controls.js";
 import { Horizon } from "../horizon.js";
 import { pricingWarnings, secondsKeptForPricing } from "../pricing.js";
 import { keepFirst, stitch } from "./stitch.js";
-import { firstHandover, type Handover, heedLaterStatus, nextHandover, windowScenario } from "./window.js";
+import { firstHandover, type Handover, hasShares, heedLaterStatus, nextHandover, windowScenario } from "./window.js";
 
 type RollingOptions = Options & { window: NonNullable<Options["window"]> };
 
@@ -68,7 +68,7 @@ class Rolling {
   ) {
     this.#whole = toProblem(scenario);
     this.#windowCount = Math.ceil(this.#whole.periodCount / options.window.periods);
-    this.#handover = firstHandover(this.#whole);
+    this.#handover = firstHandover();
     this.#leastWindowSeconds = WINDOW_SHARE_OF_LIMIT * clock.secondsLeft;
   }
 
@@ -88,14 +88,15 @@ class Rolling {
 
       const keptScenario = sliceScenario(horizon.scenario, 0, periods);
       const schedule = releaseSpareReserve(keptScenario, keepFirst(best.schedule, periods));
-      this.#handover = nextHandover(this.#handover, this.#whole, keptScenario, schedule);
+      this.#handover = nextHandover(this.#handover, keptScenario, schedule);
       this.#finished.push({
         schedule,
-        // Budget prices and lost opportunities belong to one window, lookahead included, and do not add up.
+        // Lost opportunities belong to one window, lookahead included, and do not add up.
         pricing: pricing && {
           ...pricing,
           bestProfit: undefined,
-          prices: keepFirst({ ...pricing.prices, budgets: [] }, periods),
+          windowPeriods: options.window.periods,
+          prices: keepFirst(pricing.prices, periods),
         },
         summary: {
           firstPeriodIndex: from,
@@ -174,7 +175,7 @@ class Rolling {
     const { onProgress } = this.controls;
     const windows = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
     const unknown = { totalCost: null, lowerBound: null, gap: null };
-    const isShared = to < whole.periodCount && whole.storage.length + whole.budgets.length > 0;
+    const isShared = to < whole.periodCount && hasShares(this.scenario);
     for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
       const window = windowScenario(this.scenario, whole, this.#handover, [from, to], LEEWAYS[attempt]);
       const listeners = {

@@ -43,7 +43,7 @@ const SUPPORT: Record<keyof Unit, Support> = {
   startupLimitMw: "counted",
   shutdownLimitMw: "counted",
   reserveCapMw: "counted",
-  budgetRates: "counted",
+  termsKey: "counted",
 };
 
 export function toAsset(unit: Unit): Asset {

@@ -1,6 +1,6 @@
-import { FREE, type Unit } from "../../../scenario/problem.js";
 import { type Linear, lastPeriods, minus, sum } from "../../../model/linear.js";
 import type { Milp } from "../../../model/milp.js";
+import { FREE, type Unit } from "../../../scenario/problem.js";
 
 /** By period. `stop` marks the first period off. */
 export interface Commitment {

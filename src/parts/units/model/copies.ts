@@ -1,8 +1,8 @@
+import { evaluate, type Linear, times } from "../../../model/linear.js";
+import type { Milp } from "../../../model/milp.js";
 import { total } from "../../../scenario/fields.js";
 import { entryOrLast, type Reserve, topMwOf, type Unit } from "../../../scenario/problem.js";
 import { tidy, type UnitSchedule } from "../../../schedule/schedule.js";
-import { evaluate, type Linear, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
 import { addUnit, type Restriction, type Supply, type UnitTerms } from "./unit.js";
 
 /**

@@ -1,6 +1,6 @@
-import type { Unit } from "../../../scenario/problem.js";
 import { type Linear, minus, plus, sum, times } from "../../../model/linear.js";
 import type { Milp } from "../../../model/milp.js";
+import type { Unit } from "../../../scenario/problem.js";
 import type { Commitment } from "./commitment.js";
 
 /** By period. `aboveMw` is output less the minimum; the others are all the reserve of a direction. */

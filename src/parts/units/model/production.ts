@@ -1,7 +1,7 @@
-import { type Curve, isConvex } from "../../../scenario/curve.js";
-import type { Unit } from "../../../scenario/problem.js";
 import { type Linear, minus, sum, times } from "../../../model/linear.js";
 import type { Milp } from "../../../model/milp.js";
+import { type Curve, isConvex } from "../../../scenario/curve.js";
+import type { Unit } from "../../../scenario/problem.js";
 import { type Commitment, isSteady } from "./commitment.js";
 import { capWhileOn } from "./output-limits.js";
 

@@ -1,6 +1,6 @@
-import { entryOrLast, type Unit } from "../../../scenario/problem.js";
 import { type Linear, minus, plus, sum } from "../../../model/linear.js";
 import type { Milp } from "../../../model/milp.js";
+import { entryOrLast, type Unit } from "../../../scenario/problem.js";
 import type { Commitment } from "./commitment.js";
 
 /** A time off that may end in a start. Its costs count periods from `periodIndex`. */

@@ -1,3 +1,5 @@
+import { type Linear, minus, plus, times } from "../../../model/linear.js";
+import type { Milp } from "../../../model/milp.js";
 import { costOn } from "../../../scenario/curve.js";
 import {
   entryOrLast,
@@ -8,8 +10,6 @@ import {
   rampUpCanBind,
   type Unit,
 } from "../../../scenario/problem.js";
-import { type Linear, minus, plus, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
 import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment, isSteady } from "./commitment.js";
 import { addOutputLimits } from "./output-limits.js";
 import { addProduction } from "./production.js";

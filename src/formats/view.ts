@@ -1,0 +1,61 @@
+import type { Scenario } from "../scenario/schema.js";
+import type { Result } from "../schedule/result.js";
+import { periodHoursOf, scheduledPeriodsOf, sumByPeriod } from "./periods.js";
+import { TimeAxis } from "./report/chart.js";
+import { formatAmount, type Money, moneyIn } from "./wording.js";
+
+/** What has a row in each period of the CSV. */
+export interface CsvSubject {
+  type: string;
+  labels: { id?: string; group?: string; bus?: string };
+  /** By column, then period. A column that not every CSV has is added at the end. */
+  values: Record<string, (number | string | null | undefined)[] | undefined>;
+}
+
+/** A column of the terminal's table. */
+export type TextColumn = [heading: string, cell: (periodIndex: number) => string];
+
+export interface OutputSeries {
+  id: string;
+  group?: string;
+  /** Stands in for a missing group where there are too many to name. */
+  kindName: string;
+  mw: number[];
+}
+
+/** A hatched bar of the dispatch chart: above the axis with a sign of 1, below it with -1. */
+export interface DispatchBar {
+  name: string;
+  members: number[][];
+  sign: 1 | -1;
+  colour: string;
+}
+
+/** A result, with what each kind needs to show its part. */
+export class View {
+  /** How far the schedule reaches. */
+  readonly periodCount: number;
+  readonly periodHours: number;
+  readonly money: Money;
+  readonly axis: TimeAxis;
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly result: Result,
+  ) {
+    this.periodCount = scheduledPeriodsOf(result);
+    this.periodHours = periodHoursOf(scenario);
+    this.money = moneyIn();
+    this.axis = new TimeAxis(scenario, this.periodCount);
+  }
+
+  total(allSeries: number[][]): number[] {
+    return sumByPeriod(allSeries, this.periodCount);
+  }
+
+  /** A column with the total of some series, unless that is 0 throughout. */
+  totalColumn(heading: string, allSeries: number[][]): TextColumn[] {
+    const totals = this.total(allSeries);
+    return totals.some((value) => value !== 0) ? [[heading, (t) => formatAmount(totals[t])]] : [];
+  }
+}

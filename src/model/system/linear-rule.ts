@@ -1,0 +1,56 @@
+import { highest, lowest, valueAt } from "../../scenario/fields.js";
+import type { Block, LinearRule, Term } from "../../scenario/linear-rule.js";
+import type { QuantityRange } from "../../scenario/problem.js";
+import { Combination, type Linear, minus, plus } from "../linear.js";
+import type { System } from "./system.js";
+
+/** The bounds of each term's quantity. */
+export type RangeOf = (term: Term) => QuantityRange;
+
+/** min ≤ Σ factor·quantity + shortfall − excess ≤ max over each block. Returns each block's row. */
+export function addLinearRule(system: System, rule: LinearRule): number[] {
+  const { milp } = system;
+  const { terms, blocks, violationCost } = rule;
+  const quantities = terms.map((term) => system.quantity(term));
+  return blocks.map((block) => {
+    const parts: Linear[] = [];
+    const weights: number[] = [];
+    for (const [k, { factor }] of terms.entries()) {
+      for (let t = block.from; t < block.to; t++) {
+        if (quantities[k][t] === 0) continue;
+        parts.push(quantities[k][t]);
+        weights.push(valueAt(factor, t));
+      }
+    }
+    const sum = new Combination(parts, weights);
+    if (violationCost === undefined) return milp.row(block.min, sum, block.max);
+
+    // A violation never reaches its bound, where the rule's price could rise above its cost.
+    const violation = (most: number): Linear => (most >= 0 ? milp.variable(0, most + 1, violationCost) : 0);
+    const { least, most } = sumRange(terms, block, (term) => system.rangeOf(term));
+    return milp.row(block.min, minus(plus(sum, violation(block.min - least)), violation(most - block.max)), block.max);
+  });
+}
+
+/** No schedule's sum over the periods lies outside this range. */
+export function sumRange(
+  terms: Term[],
+  { from, to }: Pick<Block, "from" | "to">,
+  rangeOf: RangeOf,
+): { least: number; most: number } {
+  const sum = { least: 0, most: 0 };
+  for (const term of terms) {
+    const { least, most } = rangeOf(term);
+    for (let t = from; t < to; t++) {
+      const factor = valueAt(term.factor, t);
+      sum.least += factor * valueAt(factor > 0 ? least : most, t);
+      sum.most += factor * valueAt(factor > 0 ? most : least, t);
+    }
+  }
+  return sum;
+}
+
+/** The most that one more of any quantity moves the sum: the rule's own unit, as compared with a MW. */
+export function largestFactor({ terms }: LinearRule): number {
+  return terms.reduce((most, { factor }) => Math.max(most, highest(factor), -lowest(factor)), 0) || 1;
+}

@@ -1,0 +1,32 @@
+import { largestFactor } from "../../model/system/linear-rule.js";
+import type { Finding } from "../../schedule/result.js";
+import { tidy } from "../../schedule/schedule.js";
+import type { Explainer } from "../../solve/diagnosis/explainer.js";
+import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
+import { rounded } from "../../solve/diagnosis/words.js";
+import type { PartDiagnosis } from "../part.js";
+
+export const diagnosis: PartDiagnosis = {
+  elastic: ({ budgets }) => ({
+    budgets: budgets.map((budget) => ({ ...budget, violationCost: WEIGHTS.limit / largestFactor(budget) })),
+  }),
+
+  lenient: ({ budgets }) => ({ budgets: budgets?.map((budget) => ({ ...budget, max: Infinity })) }),
+
+  shortages: ({ budgets }, { state }) =>
+    budgets.flatMap(({ blocks: [{ max }], violationCost }, index) =>
+      shortagesIn("budgetExceeded", [state.budgetUsed[index] - max], violationCost, (explainer, _, amount) =>
+        budgetExceeded(explainer, amount, index),
+      ),
+    ),
+};
+
+function budgetExceeded(explainer: Explainer, amount: number, budget: number): Finding {
+  const { id = "", max = 0 } = explainer.scenario.budgets?.[budget] ?? {};
+  const allowed =
+    explainer.firstPeriodIndex === 0
+      ? `allows ${rounded(max)}`
+      : `has ${rounded(max)} left for the window that starts in period ${explainer.firstPeriodIndex + 1}`;
+  const message = `Budget "${id}" ${allowed}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
+  return { code: "budgetExceeded", periodIndex: null, ids: [id], amount: tidy(amount, 6), message };
+}

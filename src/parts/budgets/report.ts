@@ -1,0 +1,20 @@
+import { type Content, section, table } from "../../formats/report/html.js";
+import type { View } from "../../formats/view.js";
+import { formatAmount, formatCents } from "../../formats/wording.js";
+import type { PartReport } from "../part.js";
+
+export const report: PartReport = { tables: budgetsSection };
+
+function budgetsSection({ scenario, result: { budgets }, money }: View): Content {
+  if (budgets.length === 0) return false;
+  const rows = budgets.map((budget, index) => ({ ...budget, max: scenario.budgets?.[index].max ?? 0 }));
+  return section(
+    "Budgets",
+    table(rows, [
+      ["Budget", ({ id }) => id],
+      ["Used", ({ used }) => formatAmount(used)],
+      ["Limit", ({ max }) => formatAmount(max)],
+      [`Price (${money.symbol} each)`, ({ price }) => price !== null && formatCents(price)],
+    ]),
+  );
+}

@@ -1,0 +1,23 @@
+import { limitsInWindow } from "../../solve/rolling/shares.js";
+import type { PartRolling } from "../part.js";
+
+declare module "../../solve/rolling/window.js" {
+  interface Handover {
+    budgetUsed?: number[];
+  }
+}
+
+export const rolling: PartRolling = {
+  hasShares: ({ budgets = [] }) => budgets.length > 0,
+
+  window: ({ budgets }, window) => ({
+    budgets: budgets?.map((budget, index) => {
+      const { terms, blocks } = window.whole.budgets[index];
+      return { ...budget, max: limitsInWindow(window, terms, blocks[0], window.handover.budgetUsed?.[index] ?? 0).max };
+    }),
+  }),
+
+  handOver: (before, { state }) => ({
+    budgetUsed: state.budgetUsed.map((used, index) => used + (before.budgetUsed?.[index] ?? 0)),
+  }),
+};

@@ -1,0 +1,38 @@
+import { times } from "../../model/linear.js";
+import { readSeries } from "../../model/system/read.js";
+import { addSources } from "../../model/system/sources.js";
+import type { Source } from "../../scenario/problem.js";
+import type { PartModel } from "../part.js";
+
+declare module "../../scenario/problem.js" {
+  interface Problem {
+    /** Sources with output below zero. */
+    flexibleLoads: Source[];
+  }
+}
+
+export const model: PartModel = {
+  toProblem: ({ flexibleLoads = [] }, conversion) => ({
+    flexibleLoads: flexibleLoads.map(({ id, bus, maxMw, value }) => ({
+      bus: conversion.busOf(bus),
+      minMw: conversion.each(maxMw).map((mw) => -mw),
+      maxMw: conversion.each(0),
+      costPerMw: conversion.eachPeriod(value),
+      termsKey: conversion.termsKeyOf(id),
+    })),
+  }),
+
+  reach: ({ flexibleLoads }) => flexibleLoads.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
+
+  rangeOf: ({ flexibleLoads }, index) => ({ least: 0, most: flexibleLoads[index].minMw.map((mw) => -mw) }),
+
+  addResources({ milp, grid, problem: { flexibleLoads } }) {
+    const injectedMw = addSources(milp, grid, flexibleLoads);
+    const servedMw = injectedMw.map((series) => series.map((mw) => times(-1, mw)));
+    return {
+      resources: flexibleLoads.map(({ bus }, index) => ({ bus, mw: injectedMw[index] })),
+      quantities: { mw: (index) => servedMw[index] },
+      read: (values) => ({ flexibleLoadMw: servedMw.map((mw) => readSeries(mw, values)) }),
+    };
+  },
+};

@@ -1,0 +1,19 @@
+import type { View } from "../../formats/view.js";
+import type { PartReport } from "../part.js";
+
+const servedMw = ({ result }: View): number[][] => result.flexibleLoads.map(({ mw }) => mw);
+
+export const report: PartReport = {
+  costNames: { flexibleLoads: "Flexible loads served" },
+
+  csvSubjects: ({ scenario: { flexibleLoads = [] }, result }) =>
+    result.flexibleLoads.map(({ mw }, index) => ({
+      type: "flexibleLoad",
+      labels: flexibleLoads[index],
+      values: { mw },
+    })),
+
+  textColumns: (view) => view.totalColumn("Flexible", servedMw(view)),
+
+  dispatchBars: (view) => [{ name: "Flexible loads", members: servedMw(view), sign: -1, colour: "#777777" }],
+};

@@ -1,0 +1,22 @@
+import type { List } from "../scenario/lists.js";
+import { budgets } from "./budgets/index.js";
+import { flexibleLoads } from "./flexible-loads/index.js";
+import { network } from "./network/index.js";
+import type { Part } from "./part.js";
+import { renewables } from "./renewables/index.js";
+import { reserves } from "./reserves/index.js";
+import { storage } from "./storage/index.js";
+import { units } from "./units/index.js";
+
+/** Every kind. One that reads another's terms or state comes after it. Writers list them in this order. */
+export const PARTS: Part[] = [units, renewables, storage, flexibleLoads, network, reserves, budgets];
+
+export const LISTS: List[] = PARTS.flatMap(({ input }) => input.lists);
+
+/** `base` with the fields that each kind gives. */
+export function withEachPart<Whole extends object>(
+  base: Partial<Whole>,
+  fieldsOf: (part: Part) => Partial<Whole> | undefined,
+): Whole {
+  return Object.assign({}, base, ...PARTS.map(fieldsOf));
+}

@@ -1,0 +1,38 @@
+import { readSeries } from "../../model/system/read.js";
+import { topologyOf } from "../../network/topology.js";
+import { busDemandOf } from "../../scenario/system.js";
+import type { PartModel } from "../part.js";
+
+/** The balance and the line limits are the `System`'s own, since the solver works with their rows directly. */
+export const model: PartModel = {
+  toProblem(scenario, conversion) {
+    const { network } = scenario;
+    return {
+      demandMw: busDemandOf(scenario),
+      lines: (network?.lines ?? []).map(
+        ({ from, to, reactance, limitMw = Infinity, emergencyLimitMw, overloadCost }) => {
+          const normalMw = conversion.each(limitMw);
+          return {
+            from: conversion.busOf(from),
+            to: conversion.busOf(to),
+            reactance,
+            limitMw: normalMw,
+            emergencyLimitMw: conversion.each(emergencyLimitMw ?? normalMw),
+            overloadCost: conversion.penalty(overloadCost),
+          };
+        },
+      ),
+      topology: topologyOf(network ?? { buses: [{ id: "" }] }),
+      unservedCost: conversion.penalty(scenario.unservedEnergyCost),
+      surplusCost: conversion.penalty(scenario.surplusEnergyCost),
+    };
+  },
+
+  addRules: ({ balance }) => ({
+    read: (values) => ({
+      linkMw: balance.linkMw.map((mw) => mw && readSeries(mw, values)),
+      unservedMw: balance.unserved.read(values),
+      surplusMw: balance.surplus.read(values),
+    }),
+  }),
+};

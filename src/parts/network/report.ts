@@ -1,0 +1,77 @@
+import { ALERT, COLOURS, largestFirst } from "../../formats/report/chart.js";
+import { type Content, meter, note, section, table } from "../../formats/report/html.js";
+import type { View } from "../../formats/view.js";
+import { formatAmount, formatPeriods, formatShare } from "../../formats/wording.js";
+import { highest, valueAt } from "../../scenario/fields.js";
+import type { PartReport } from "../part.js";
+import type { LineResult } from "./result-schema.js";
+
+const MOST_LINES = 10;
+const MOST_LINES_CHARTED = 5;
+
+const ifAny = (mw?: number[]): number[][] => (mw ? [mw] : []);
+
+export const report: PartReport = {
+  csvSubjects: ({ result }) =>
+    result.lines.map(({ id, flowMw, overloadMw }) => ({
+      type: "line",
+      labels: { id },
+      values: { mw: flowMw, overloadMw },
+    })),
+
+  textColumns: (view) => [
+    ...view.totalColumn("Unserved", ifAny(view.result.unservedMw)),
+    ...view.totalColumn("Surplus", ifAny(view.result.surplusMw)),
+  ],
+
+  dispatchBars: ({ result }) => [
+    { name: "Surplus dumped", members: ifAny(result.surplusMw), sign: -1, colour: COLOURS[8] },
+    { name: "Unserved", members: ifAny(result.unservedMw), sign: 1, colour: ALERT },
+  ],
+
+  charts: linesSection,
+};
+
+function linesSection({ scenario, result, axis }: View): Content {
+  if (result.lines.length === 0) return false;
+  const all = result.lines.map((line, index) => {
+    const { from, to, limitMw } = scenario.network?.lines?.[index] ?? {};
+    const flowMw = line.flowMw.map(Math.abs);
+    const share = (mw: number, limit: number): number => (limit > 0 ? mw / limit : Number(mw > 0));
+    const loading = limitMw === undefined ? undefined : flowMw.map((mw, t) => share(mw, valueAt(limitMw, t)));
+    return { ...line, ends: `${from} – ${to}`, flowMw, peakLoading: loading && highest(loading) };
+  });
+  const byFlow = largestFirst(all, ({ flowMw }) => highest(flowMw));
+  const lines = largestFirst(byFlow, ({ peakLoading = -1, binding }) =>
+    Math.max(peakLoading, binding.length > 0 ? 1 : -1),
+  ).slice(0, MOST_LINES);
+  const hasLimits = lines.some(({ peakLoading, binding }) => peakLoading !== undefined || binding.length > 0);
+  const series = lines
+    .slice(0, MOST_LINES_CHARTED)
+    .map(({ id, flowMw }, index) => axis.line(id, flowMw, COLOURS[index]));
+  return section(
+    "Most loaded lines",
+    !hasLimits && note("No line has a limit, so these are the largest flows."),
+    axis.chart("Flow either way (MW)", series.reverse()),
+    table(lines, [
+      ["Line", ({ id }) => id],
+      ["Buses", ({ ends }) => ends, "left"],
+      ["Peak flow (MW)", ({ flowMw }) => formatAmount(highest(flowMw))],
+      hasLimits && [
+        "Peak loading",
+        ({ peakLoading: peak }) => (peak === undefined ? "no limit" : [formatShare(peak), meter(peak)]),
+      ],
+      hasLimits && ["Overload (MW)", ({ overloadMw }) => formatAmount(highest(overloadMw))],
+      hasLimits && ["At its limit in periods", ({ binding }) => describeBinding(binding), "left"],
+    ]),
+  );
+}
+
+function describeBinding(binding: LineResult["binding"]): string {
+  return [...new Set(binding.map(({ contingency }) => contingency))]
+    .map((lost) => {
+      const periods = binding.filter(({ contingency }) => contingency === lost).map(({ periodIndex }) => periodIndex);
+      return formatPeriods(periods) + (lost === null ? "" : ` if ${lost} is lost`);
+    })
+    .join("; ");
+}

@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { id, numbersByPeriod, periodIndex } from "../../schedule/result-fields.js";
+
+const lineResultSchema = z
+  .object({
+    id,
+    flowMw: numbersByPeriod("Flow with every line in service, MW, positive from `from` to `to`."),
+    overloadMw: numbersByPeriod("Worst excess over its limits, contingencies included, MW."),
+    binding: z
+      .array(
+        z.object({
+          periodIndex,
+          contingency: z.string().nullable().describe("The lost line, or null with every line in service."),
+          flowMw: z.number().describe("Flow in that state, MW."),
+          limitMw: z.number().describe("The limit in that state, MW."),
+        }),
+      )
+      .describe("Where the line is at or over its limit: the normal state and the worst contingency."),
+  })
+  .meta({ id: "LineResult", description: "One line's flows." });
+
+export type LineResult = z.infer<typeof lineResultSchema>;
+
+export const networkResultFields = {
+  lines: z.array(lineResultSchema).describe("Each line."),
+  unservedMw: numbersByPeriod("Demand shed, MW. With unservedEnergyCost.").optional(),
+  surplusMw: numbersByPeriod("Surplus dumped, MW. With surplusEnergyCost.").optional(),
+  buses: z
+    .array(
+      z.object({
+        id,
+        unservedMw: numbersByPeriod("Demand shed, MW."),
+        surplusMw: numbersByPeriod("Surplus dumped, MW."),
+      }),
+    )
+    .optional()
+    .describe("With a network: the buses that shed demand or dump surplus."),
+};

@@ -1,0 +1,67 @@
+import { AT_LIMIT_MW, type LineState } from "../../network/power-flow.js";
+import { total, valueAt } from "../../scenario/fields.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { periodCountOf } from "../../scenario/schema.js";
+import { busDemandOf } from "../../scenario/system.js";
+import type { Result } from "../../schedule/result.js";
+import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
+import { type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
+import type { PartResults } from "../part.js";
+import type { LineResult } from "./result-schema.js";
+import type { ScenarioNetwork } from "./schema.js";
+
+export const results: PartResults = {
+  report: ({ scenario, schedule, state }) => ({
+    lines: state.lines.map((line, index) => reportLine(scenario.network?.lines ?? [], index, line)),
+    ...reportImbalance(scenario, schedule),
+  }),
+
+  warnings: ({ unservedMw = [], surplusMw = [], lines }, periodHours) => [
+    ...slackWarning("Demand is unserved", unservedMw, periodHours),
+    ...slackWarning("Surplus is dumped", surplusMw, periodHours),
+    ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
+  ],
+
+  scheduleIn(result, scenario) {
+    const { network } = scenario;
+    const none = new Array<number>(periodCountOf(scenario)).fill(0);
+    const slackBuses = new Map(result.buses?.map((bus) => [bus.id, bus]));
+    const slackAt = (bus: number): Pick<Result, "unservedMw" | "surplusMw"> | undefined =>
+      network ? slackBuses.get(network.buses[bus].id) : result;
+    return {
+      linkMw: result.lines.map(({ flowMw }, line) => (network?.lines?.[line]?.reactance ? undefined : flowMw)),
+      unservedMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.unservedMw ?? none),
+      surplusMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.surplusMw ?? none),
+    };
+  },
+};
+
+function reportLine(lines: NonNullable<ScenarioNetwork["lines"]>, index: number, state: LineState): LineResult {
+  const { id, limitMw = Infinity, emergencyLimitMw = limitMw, overloadCost } = lines[index];
+  const binding: LineResult["binding"] = [];
+  state.flowMw.forEach((flowMw, t) => {
+    const loss = state.worstLoss[t];
+    if (Math.abs(flowMw) >= valueAt(limitMw, t) - AT_LIMIT_MW) {
+      binding.push({ periodIndex: t, contingency: null, flowMw: tidySum(flowMw), limitMw: valueAt(limitMw, t) });
+    }
+    if (!loss || (loss.flowMw === flowMw && valueAt(emergencyLimitMw, t) >= valueAt(limitMw, t))) return;
+    const contingency = lines[loss.lostLine].id;
+    binding.push({ periodIndex: t, contingency, flowMw: tidySum(loss.flowMw), limitMw: valueAt(emergencyLimitMw, t) });
+  });
+  const overloadMw = state.overloadMw.map((mw) => (overloadCost === undefined ? 0 : tidySlack(mw)));
+  return { id, flowMw: state.flowMw.map(tidySum), overloadMw, binding };
+}
+
+function reportImbalance(scenario: Scenario, schedule: Schedule): Pick<Result, "unservedMw" | "surplusMw" | "buses"> {
+  const overBuses = (byBus: number[][]): number[] => byBus[0].map((_, t) => tidy(total(byBus.map((mw) => mw[t]))));
+  const mayShed = scenario.unservedEnergyCost !== undefined;
+  const mayDump = scenario.surplusEnergyCost !== undefined;
+  const buses = scenario.network?.buses
+    .map(({ id }, bus) => ({ id, unservedMw: schedule.unservedMw[bus], surplusMw: schedule.surplusMw[bus] }))
+    .filter(({ unservedMw, surplusMw }) => total(unservedMw) + total(surplusMw) > 0);
+  return {
+    ...(mayShed && { unservedMw: overBuses(schedule.unservedMw) }),
+    ...(mayDump && { surplusMw: overBuses(schedule.surplusMw) }),
+    ...(buses && (mayShed || mayDump) && { buses }),
+  };
+}

@@ -1,0 +1,148 @@
+import type { Content } from "../formats/report/html.js";
+import type { CsvSubject, DispatchBar, OutputSeries, TextColumn, View } from "../formats/view.js";
+import type { Linear } from "../model/linear.js";
+import type { System } from "../model/system/system.js";
+import type { Checker } from "../scenario/checker.js";
+import type { ScenarioRule } from "../scenario/linear-rule.js";
+import type { Catalogue, List } from "../scenario/lists.js";
+import type { Problem, QuantityRange, Reach } from "../scenario/problem.js";
+import type { Scenario } from "../scenario/schema.js";
+import type { Conversion } from "../scenario/to-problem.js";
+import type { Bill } from "../schedule/bill.js";
+import type { Costs, Finding, Result } from "../schedule/result.js";
+import type { Prices, Schedule } from "../schedule/schedule.js";
+import type { Settlement } from "../schedule/settlement.js";
+import type { Audit, ScheduledResource, SystemState } from "../schedule/system-state.js";
+import type { ScheduleReport } from "../schedule/to-result.js";
+import type { Violations } from "../schedule/violations.js";
+import type { Explainer, Obstacle } from "../solve/diagnosis/explainer.js";
+import type { Shortage } from "../solve/diagnosis/shortage.js";
+import type { Handover, Window } from "../solve/rolling/window.js";
+
+/**
+ * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
+ * `Problem`, `Schedule`, `Prices`, `SystemState` and `Handover` by declaration merging, in the file that fills them.
+ */
+export interface Part {
+  input: PartInput;
+  model: PartModel;
+  verifier: PartVerifier;
+  results: PartResults;
+  diagnosis: PartDiagnosis;
+  rolling?: PartRolling;
+  report: PartReport;
+}
+
+export interface PartInput {
+  lists: List[];
+  /** Rules that tie one field to another. Unique ids, buses and the lengths of series are checked for every kind. */
+  check?(check: Checker<Scenario>, catalogue: Catalogue): void;
+  /** The kind's fields, made ready for their series to be cut to the periods from `from` up to `to`. */
+  beforeSlice?(scenario: Scenario, from: number, to: number): Partial<Scenario>;
+  /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
+  unfinished?(first: Scenario, whole: Scenario): Partial<Scenario>;
+}
+
+export interface PartModel {
+  /** The kind's rules over other kinds' quantities. Resources that they tell apart must not be counted together. */
+  linearRules?(scenario: Scenario): ScenarioRule[];
+  toProblem(scenario: Scenario, conversion: Conversion): Partial<Problem>;
+  /** By resource: the most and the least that it can inject. Units have a finer `reachOf`. */
+  reach?(problem: Problem): Reach[];
+  /** The bounds of a quantity that one of the kind's lists names. */
+  rangeOf?(problem: Problem, index: number, quantity: string): QuantityRange;
+  /** Adds what injects power, before the balance is built. */
+  addResources?(system: System): PartTerms;
+  /** Adds rules over the resources, after the balance is built. */
+  addRules?(system: System): PartTerms;
+}
+
+/** What a kind has added to one model. */
+export interface PartTerms {
+  resources?: Resource[];
+  /** By name, such as `chargeMw`: that quantity of an item of the kind's list, by period. */
+  quantities?: Record<string, (index: number) => Linear[]>;
+  read?(values: ArrayLike<number>): Partial<Schedule>;
+  /** `busDuals` is by bus, then period: $ for one more MW of demand. A rule on flows adds its share to them. */
+  prices?(duals: ArrayLike<number>, busDuals: number[][]): Partial<Prices>;
+  /** Rules that need integer variables. LPs leave them out. */
+  integerRules?: IntegerRules;
+}
+
+export interface Resource {
+  bus: number;
+  /** What it injects, by period. */
+  mw: Linear[];
+  /** By product; absent where it is no provider. */
+  reserveMw?: (Linear[] | undefined)[];
+}
+
+export interface IntegerRules {
+  add(): void;
+  /** Where an LP's solution breaks the rules: bounds that enforce them, with the choices of `guide` if it has any. */
+  boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[];
+}
+
+export interface ColumnBounds {
+  column: number;
+  lower: number;
+  upper: number;
+}
+
+/** Reads the scenario as the user wrote it, and never the model. */
+export interface PartVerifier {
+  resources?(scenario: Scenario, schedule: Schedule): ScheduledResource[];
+  /** By name: that quantity of an item of the kind's list, by period. */
+  quantities?: Record<string, (audit: Audit, index: number) => number[]>;
+  /** What follows from the schedule. The audit has the state of the kinds before this one. */
+  state?(audit: Audit): Partial<SystemState>;
+  verify(check: Violations, audit: Audit): void;
+  charge(bill: Bill, audit: Audit): void;
+}
+
+export interface PartResults {
+  report(audit: Audit, bill: Bill): Partial<ScheduleReport>;
+  /** Notes on the priced slack that a report uses. */
+  warnings?(report: ScheduleReport, periodHours: number): string[];
+  /** The kind's fields of a report, with prices and revenue. */
+  settle?(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport>;
+  /** By unit: what the kind's rules charge its schedule at their shadow prices, $. */
+  unitCharges?(report: ScheduleReport, scenario: Scenario, prices: Prices): number[];
+  /** The reverse of `report`. */
+  scheduleIn?(result: Result, scenario: Scenario): Partial<Schedule>;
+}
+
+export interface PartDiagnosis {
+  /** The kind's fields of the elastic problem, which has no costs but for missing hard rules. */
+  elastic(problem: Problem): Partial<Problem>;
+  /** The kind's fields without those hard rules, for the verifier. */
+  lenient?(scenario: Scenario): Partial<Scenario>;
+  /** The hard rules that a schedule of the elastic problem misses. */
+  shortages?(elastic: Problem, audit: Audit): Shortage[];
+  /** A proof, with no solve, that a period is infeasible. */
+  screen?(explainer: Explainer, periodIndex: number): Finding | undefined;
+  /** Why the kind's resources inject no more, or no less. With no schedule, each goes as far as it can. */
+  obstacles?(explainer: Explainer, wanted: "more" | "less", periodIndex: number, schedule?: Schedule): Obstacle[];
+}
+
+export interface PartRolling {
+  /** Whether windows share something, so that `Window.leeway` makes a difference. */
+  hasShares?(scenario: Scenario): boolean;
+  /** The kind's fields of a window, whose series are cut already. */
+  window(sliced: Scenario, window: Window): Partial<Scenario>;
+  /** What the kept periods of a window leave to the next. */
+  handOver(before: Handover, kept: Audit): Handover;
+}
+
+/** Each function is called only for a result with a schedule. */
+export interface PartReport {
+  costNames?: Partial<Record<keyof Costs, string>>;
+  csvSubjects?(view: View): CsvSubject[];
+  textColumns?(view: View): TextColumn[];
+  /** Output that the dispatch chart stacks by group, beside the units'. */
+  outputs?(scenario: Scenario, result: Result): OutputSeries[];
+  /** All else that the dispatch chart shows. */
+  dispatchBars?(view: View): DispatchBar[];
+  charts?(view: View): Content;
+  tables?(view: View): Content;
+}

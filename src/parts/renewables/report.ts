@@ -1,0 +1,19 @@
+import type { PartReport } from "../part.js";
+
+export const report: PartReport = {
+  csvSubjects: ({ scenario: { renewables = [] }, result }) =>
+    result.renewables.map(({ mw, curtailedMw }, index) => ({
+      type: "renewable",
+      labels: renewables[index],
+      values: { mw, curtailedMw },
+    })),
+
+  textColumns: (view) =>
+    view.totalColumn(
+      "Renewables",
+      view.result.renewables.map(({ mw }) => mw),
+    ),
+
+  outputs: ({ renewables = [] }, result) =>
+    result.renewables.map(({ id, mw }, index) => ({ id, mw, group: renewables[index].group, kindName: "Renewables" })),
+};

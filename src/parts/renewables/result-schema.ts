@@ -1,0 +1,13 @@
+import { z } from "zod";
+import { id, numbersByPeriod, revenue } from "../../schedule/result-fields.js";
+
+const renewableResultSchema = z
+  .object({
+    id,
+    mw: numbersByPeriod("Output, MW."),
+    curtailedMw: numbersByPeriod("Available but not used, MW."),
+    revenue,
+  })
+  .meta({ id: "RenewableResult", description: "One renewable's schedule." });
+
+export const renewableResultFields = { renewables: z.array(renewableResultSchema).describe("Each renewable.") };

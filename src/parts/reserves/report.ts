@@ -1,0 +1,52 @@
+import { sum } from "../../formats/periods.js";
+import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
+import { type Content, note, section } from "../../formats/report/html.js";
+import type { CsvSubject, View } from "../../formats/view.js";
+import { ownValue } from "../../scenario/fields.js";
+import type { PartReport } from "../part.js";
+
+const MOST_RESERVES = 4;
+
+export const report: PartReport = {
+  csvSubjects: ({ result: { reserves, prices } }) =>
+    reserves.map(({ id, heldMw, requiredMw, shortfallMw }) => {
+      return {
+        type: "reserve",
+        labels: { id },
+        values: { mw: heldMw, requiredMw, shortfallMw, price: prices?.reserves[id] },
+      };
+    }),
+
+  textColumns: (view) =>
+    view.totalColumn(
+      "Reserve",
+      view.result.reserves.map(({ heldMw }) => heldMw),
+    ),
+
+  charts: reserveSection,
+};
+
+/** A provider's reserve in the CSV: the total of each direction that the scenario has. */
+export function reserveColumns(view: View, reserveMw: Record<string, number[]>): CsvSubject["values"] {
+  const held = (wanted: "up" | "down"): number[] | undefined => {
+    const products = (view.scenario.reserves ?? []).filter(({ direction = "up" }) => direction === wanted);
+    const shares = products.map(({ id }) => ownValue(reserveMw, id)).filter((mw) => mw !== undefined);
+    return products.length > 0 ? view.total(shares) : undefined;
+  };
+  return { upReserveMw: held("up"), downReserveMw: held("down") };
+}
+
+function reserveSection({ result: { reserves }, axis }: View): Content {
+  if (reserves.length === 0) return false;
+  const shown = largestFirst(reserves, ({ requiredMw }) => sum(requiredMw)).slice(0, MOST_RESERVES);
+  const series = shown.flatMap(({ id, heldMw, requiredMw }, index) => {
+    const colour = COLOURS[index + 1];
+    const held = shown.length > 1 ? axis.line(`Held: ${id}`, heldMw, colour) : axis.bars(`Held: ${id}`, heldMw, colour);
+    return [held, axis.line(`Required: ${id}`, requiredMw, shown.length > 1 ? colour : INK, "dashed")];
+  });
+  return section(
+    "Reserve",
+    shown.length < reserves.length && note(`The ${shown.length} largest of ${reserves.length} products.`),
+    axis.chart("Reserve (MW)", series),
+  );
+}

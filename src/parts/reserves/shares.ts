@@ -1,0 +1,12 @@
+import { ownValue } from "../../scenario/fields.js";
+import type { Scenario } from "../../scenario/schema.js";
+import type { ReserveMw } from "../../schedule/schedule.js";
+
+/** A provider's reserve as a result gives it: by the product's id. */
+export function sharesById({ reserves = [] }: Scenario, held: ReserveMw): Record<string, number[]> {
+  return Object.fromEntries(held.flatMap((mw, product) => (mw ? [[reserves[product].id, mw]] : [])));
+}
+
+export function sharesByProduct({ reserves = [] }: Scenario, held: Record<string, number[]>): ReserveMw {
+  return reserves.map(({ id }) => ownValue(held, id));
+}

@@ -1,0 +1,84 @@
+import { valueAt } from "../../scenario/fields.js";
+import type { Finding } from "../../schedule/result.js";
+import type { Schedule } from "../../schedule/schedule.js";
+import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
+import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
+import { rounded } from "../../solve/diagnosis/words.js";
+import type { PartDiagnosis } from "../part.js";
+import type { Store } from "./problem.js";
+import type { StoreSchedule } from "./verify.js";
+
+export const diagnosis: PartDiagnosis = {
+  elastic: ({ storage }) => ({
+    storage: storage.map((store) => {
+      const free = store.chargeCost.map(() => 0);
+      return { ...store, chargeCost: free, dischargeCost: free, breachCost: WEIGHTS.limit / store.storedMwhPerMw };
+    }),
+  }),
+
+  lenient: ({ storage }) => ({
+    storage: storage?.map((store) => {
+      const initialMwh = store.initialMwh ?? valueAt(store.minMwh ?? 0, 0);
+      return { ...store, initialMwh, minMwh: -Infinity, capacityMwh: Infinity, finalMinMwh: 0 };
+    }),
+  }),
+
+  shortages: ({ storage }, { schedule }) =>
+    storage.flatMap(({ leastMwh, capacityMwh, breachCost }, index) => {
+      const outsideMwh = schedule.storage[index].levelMwh.map((mwh, t) =>
+        Math.max(leastMwh[t] - mwh, mwh - capacityMwh[t]),
+      );
+      return shortagesIn("storageTargetNotMet", outsideMwh, breachCost, (explainer, t, amount) =>
+        storageTargetNotMet(explainer, t, amount, index, schedule),
+      );
+    }),
+
+  obstacles: ({ scenario: { storage = [] }, problem }, wanted, t, schedule) =>
+    (schedule?.storage ?? []).flatMap((course, index) => {
+      const why = wanted === "more" ? whyNotMore : whyNotLess;
+      return why(storage[index].id, problem.storage[index], course, t) ?? [];
+    }),
+};
+
+function storageTargetNotMet(
+  explainer: Explainer,
+  t: number,
+  amount: number,
+  index: number,
+  schedule: Schedule,
+): Finding {
+  const id = explainer.scenario.storage?.[index].id ?? "";
+  const levelMwh = schedule.storage[index].levelMwh[t];
+  const isLow = levelMwh < explainer.problem.storage[index].leastMwh[t];
+  const rule = isLow ? `at least ${rounded(levelMwh + amount)}` : `at most ${rounded(levelMwh - amount)}`;
+  const message =
+    `${explainer.period(t)} must end with ${rule} MWh in storage "${id}", but with demand served it ends with ` +
+    `${rounded(levelMwh)} MWh: ${rounded(amount)} MWh ${isLow ? "short" : "over"}.`;
+  return explainer.finding("storageTargetNotMet", t, [id], amount, message);
+}
+
+/** Why a store gives less than its power allows. */
+function whyNotMore(id: string, store: Store, course: StoreSchedule, t: number): Obstacle | undefined {
+  const chargeMw = course.chargeMw[t];
+  const dischargeMw = course.dischargeMw[t];
+  const mw = store.maxDischargeMw[t] - dischargeMw + chargeMw;
+  if (mw <= 1e-6) return undefined;
+  if (chargeMw > 1e-6)
+    return { id, bus: store.bus, mw, reason: `charges ${rounded(chargeMw)} MW, since other periods lack energy too` };
+  return { id, bus: store.bus, mw, reason: toSpare("energy", dischargeMw) };
+}
+
+/** Why a store takes less than its power allows. */
+function whyNotLess(id: string, store: Store, course: StoreSchedule, t: number): Obstacle | undefined {
+  const chargeMw = course.chargeMw[t];
+  const dischargeMw = course.dischargeMw[t];
+  const mw = store.maxChargeMw[t] - chargeMw + dischargeMw;
+  if (mw <= 1e-6) return undefined;
+  if (dischargeMw > 1e-6)
+    return { id, bus: store.bus, mw, reason: `discharges ${rounded(dischargeMw)} MW to make room` };
+  return { id, bus: store.bus, mw, reason: toSpare("room", chargeMw) };
+}
+
+function toSpare(what: string, mw: number): string {
+  return mw > 1e-6 ? `has ${what} to spare for only ${rounded(mw)} MW` : `has no ${what} to spare`;
+}

@@ -1,0 +1,54 @@
+import { z } from "zod";
+import { id, numbersByPeriod, periodIndex, reserveMw, revenue } from "../../schedule/result-fields.js";
+
+const unitResultSchema = z
+  .object({
+    id,
+    on: z.array(z.int()).describe("1 on, 0 off. One a period."),
+    mw: numbersByPeriod("Output, MW."),
+    reserveMw,
+    segmentMw: z
+      .array(z.array(z.number()))
+      .optional()
+      .describe("With segmentPrices or costCurve: for each segment, its output by period, MW."),
+    starts: z
+      .array(
+        z.object({
+          periodIndex,
+          tier: z.int().describe("Index into startupTiers; 0 is the hottest."),
+          cost: z.number().describe("$."),
+        }),
+      )
+      .describe("Each start."),
+    cost: z.number().describe("Production, no-load, start-up and shutdown cost over the horizon, $."),
+    finalState: z
+      .object({
+        initialStatusHours: z.number().describe("Hours on (+) or off (-) at the end. -1000000 stands for ever."),
+        initialMw: z.number().describe("Output in the last period, MW."),
+        initialUpReserveMw: z
+          .number()
+          .optional()
+          .describe("Up reserve that alone bars a stop, MW. Otherwise absent, or 0 if the unit was given one."),
+      })
+      .describe("Ready to be spread into this unit in the next scenario."),
+    revenue,
+    makeWhole: z.number().optional().describe("Cost less revenue over the horizon, if positive, $. With prices."),
+    lostOpportunityCost: z
+      .number()
+      .optional()
+      .describe("The best profit that it could make at the prices, less this schedule's, $. With convexHull pricing."),
+  })
+  .meta({ id: "UnitResult", description: "One unit's schedule." });
+
+export type UnitResult = z.infer<typeof unitResultSchema>;
+
+export const unitResultFields = {
+  units: z.array(unitResultSchema).describe("In the scenario's order, like the lists below. Empty with no schedule."),
+};
+
+export const unitCostFields = {
+  production: z.number().describe("Output of units and renewables, $."),
+  noLoad: z.number().describe("Being on, $."),
+  startup: z.number().describe("Starts, $."),
+  shutdown: z.number().describe("Stops, $."),
+};

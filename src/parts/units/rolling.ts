@@ -1,0 +1,29 @@
+import { total } from "../../scenario/fields.js";
+import type { PartRolling } from "../part.js";
+import { finalStateOf } from "./final-state.js";
+import type { UnitResult } from "./result-schema.js";
+import { startsOf } from "./verify.js";
+
+declare module "../../solve/rolling/window.js" {
+  interface Handover {
+    unitStates?: UnitResult["finalState"][];
+    startsUsed?: number[];
+  }
+}
+
+export const rolling: PartRolling = {
+  window: ({ units }, { handover: { unitStates, startsUsed } }) => ({
+    units: units.map((unit, index) => ({
+      ...unit,
+      ...unitStates?.[index],
+      ...(unit.maxStarts !== undefined && { maxStarts: unit.maxStarts - (startsUsed?.[index] ?? 0) }),
+    })),
+  }),
+
+  handOver: ({ startsUsed }, { scenario, schedule }) => ({
+    unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
+    startsUsed: scenario.units.map(
+      (unit, index) => (startsUsed?.[index] ?? 0) + total(startsOf(unit, schedule.units[index].on)),
+    ),
+  }),
+};
