@@ -9,7 +9,7 @@ type Walk = (value: unknown, change: Change, path: PropertyKey[]) => unknown;
 
 /**
  * A function that applies `change` to each array that the schema marks as by period. It takes input of any shape, and
- * copies only the objects in which something changes.
+ * returns a copy of every object that could hold a series.
  */
 export function seriesMapper(schema: z.core.$ZodType): <Value>(value: Value, change: Change) => Value {
   const walk = walkOf(schema);
@@ -36,23 +36,19 @@ function walkOf(schema: z.core.$ZodType): Walk | undefined {
 function walkItems(walk: Walk): Walk {
   return (value, change, path) => {
     if (!Array.isArray(value)) return value;
-    const items = value.map((item, index) => stepInto(index, walk, item, change, path));
-    return items.some((item, index) => item !== value[index]) ? items : value;
+    return value.map((item, index) => stepInto(index, walk, item, change, path));
   };
 }
 
 function walkFields(walkFor: (name: string) => Walk | undefined): Walk {
   return (value, change, path) => {
     if (!isObject(value)) return value;
-    let copy: Record<string, unknown> | undefined;
+    const copy = { ...value };
     for (const name of Object.keys(value)) {
       const walk = walkFor(name);
-      const field = walk ? stepInto(name, walk, value[name], change, path) : value[name];
-      if (Object.is(field, value[name])) continue;
-      copy ??= { ...value };
-      copy[name] = field;
+      if (walk) copy[name] = stepInto(name, walk, value[name], change, path);
     }
-    return copy ?? value;
+    return copy;
   };
 }
 
