@@ -19,6 +19,8 @@ export interface Problem {
   reserves: Reserve[];
   lines: Line[];
   topology: Topology;
+  /** Whether a linear rule names a flow, so that a bus matters even where no line has a limit. */
+  hasRulesOnFlows: boolean;
   unservedCost?: number;
   surplusCost?: number;
   /** More than any flow or imbalance can be. It bounds the variables that have no limit of their own. */

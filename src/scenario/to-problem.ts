@@ -21,6 +21,8 @@ export class Conversion {
   readonly periodCount: number;
   readonly periodHours: number;
   readonly busOf: (busId: string | undefined) => number;
+  /** Those that any linear rule has a term for. */
+  readonly namedQuantities = new Set<string>();
   readonly #termsKeys = new Map<string, string>();
   readonly #indexes = new Map<List, Map<string, number>>();
 
@@ -30,6 +32,7 @@ export class Conversion {
     this.busOf = busFinder(scenario);
     for (const [rule, { terms }] of PARTS.flatMap(({ model }) => model.linearRules?.(scenario) ?? []).entries()) {
       for (const { id, quantity, factor = 1 } of terms) {
+        this.namedQuantities.add(quantity);
         if (factor !== 0) this.#termsKeys.set(id, `${this.termsKeyOf(id)}${rule} ${quantity} ${factor};`);
       }
     }

@@ -32,6 +32,25 @@ export function addLinearRule(system: System, rule: LinearRule): number[] {
   });
 }
 
+/** Adds to each bus's dual what an injection there does to a rule, through the flows that the rule names. */
+export function addToBusDuals(
+  { problem, grid }: System,
+  rule: LinearRule,
+  blockDuals: number[],
+  busDuals: number[][],
+): void {
+  for (const { quantity, index, factor } of rule.terms) {
+    if (quantity !== "flowMw" || problem.lines[index].reactance === undefined) continue;
+    const { factors } = grid.flowgate(index);
+    for (const [block, { from, to }] of rule.blocks.entries()) {
+      for (let t = from; t < to && blockDuals[block] !== 0; t++) {
+        const dual = blockDuals[block] * valueAt(factor, t);
+        for (let bus = 0; bus < factors.length; bus++) busDuals[bus][t] += dual * factors[bus];
+      }
+    }
+  }
+}
+
 /** No schedule's sum over the periods lies outside this range. */
 export function sumRange(
   terms: Term[],

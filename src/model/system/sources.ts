@@ -11,7 +11,7 @@ import type { Milp } from "../milp.js";
 export function addSources(milp: Milp, { problem, watchedLines }: Grid, sources: Source[]): Linear[][] {
   const pools = new Map<string, number[]>();
   for (const [index, { bus, costPerMw, termsKey }] of sources.entries()) {
-    const place = watchedLines.length > 0 ? bus : problem.topology.islandOfBus[bus];
+    const place = watchedLines.length > 0 || problem.hasRulesOnFlows ? bus : problem.topology.islandOfBus[bus];
     const key = [place, termsKey, costPerMw].join(" ");
     const members = pools.get(key) ?? [];
     members.push(index);

@@ -35,9 +35,9 @@ export class System {
     const from = milp.rowCount;
     for (const part of PARTS) this.#keep(part, part.model.addResources?.(this));
     this.balance = addBalance(milp, problem, grid, this.resources);
+    this.lineLimits = new LineLimits(milp, grid, this.balance);
     for (const part of PARTS) this.#keep(part, part.model.addRules?.(this));
     this.#firstRows = { from, count: milp.rowCount - from };
-    this.lineLimits = new LineLimits(milp, grid, this.balance);
   }
 
   #keep({ input }: Part, terms: PartTerms | undefined): void {

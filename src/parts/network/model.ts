@@ -23,12 +23,22 @@ export const model: PartModel = {
         },
       ),
       topology: topologyOf(network ?? { buses: [{ id: "" }] }),
+      hasRulesOnFlows: conversion.namedQuantities.has("flowMw"),
       unservedCost: conversion.penalty(scenario.unservedEnergyCost),
       surplusCost: conversion.penalty(scenario.surplusEnergyCost),
     };
   },
 
-  addRules: ({ balance }) => ({
+  rangeOf({ lines, ampleMw }, line) {
+    const { limitMw, overloadCost } = lines[line];
+    const most = limitMw.map((mw) => (overloadCost === undefined ? Math.min(mw, ampleMw) : ampleMw));
+    return { least: most.map((mw) => -mw), most };
+  },
+
+  addRules: ({ balance, lineLimits }) => ({
+    quantities: {
+      flowMw: (line) => balance.linkMw[line] ?? balance.rows.map((_, t) => lineLimits.exactFlowMw(t, line)),
+    },
     read: (values) => ({
       linkMw: balance.linkMw.map((mw) => mw && readSeries(mw, values)),
       unservedMw: balance.unserved.read(values),

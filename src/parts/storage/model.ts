@@ -13,8 +13,12 @@ export const model: PartModel = {
     storage.map((store) => ({ mostMw: store.maxDischargeMw, leastMw: store.maxChargeMw.map((mw) => -mw) })),
 
   rangeOf({ storage }, index, quantity) {
-    const { maxChargeMw, maxDischargeMw, leastMwh, capacityMwh } = storage[index];
-    if (quantity === "levelMwh") return { least: leastMwh, most: capacityMwh };
+    const { maxChargeMw, maxDischargeMw, leastMwh, capacityMwh, initialMwh, breachCost } = storage[index];
+    if (quantity === "levelMwh") {
+      return breachCost
+        ? { least: 0, most: Math.max(initialMwh, ...capacityMwh) }
+        : { least: leastMwh, most: capacityMwh };
+    }
     return { least: 0, most: quantity === "chargeMw" ? maxChargeMw : maxDischargeMw };
   },
 

@@ -1,7 +1,9 @@
+import { rangeOf } from "../../model/system/ranges.js";
 import { type Topology, topologyOf } from "../../network/topology.js";
 import { PARTS } from "../../parts/index.js";
 import { reachOf } from "../../parts/units/reach.js";
-import type { Problem, Reach } from "../../scenario/problem.js";
+import type { Term } from "../../scenario/linear-rule.js";
+import type { Problem, QuantityRange, Reach } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { type Capability, capabilityWith } from "../../schedule/capability.js";
 import type { Finding } from "../../schedule/result.js";
@@ -40,6 +42,10 @@ export class Explainer {
   ) {
     this.unitReach = problem.units.map(reachOf);
     this.capability = capabilityWith(problem, this.unitReach);
+  }
+
+  rangeOf(term: Term): QuantityRange {
+    return rangeOf(this.problem, term);
   }
 
   /** The resources that could reach one of `buses`, or any bus if there are none, but inject no more, or no less. */
