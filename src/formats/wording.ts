@@ -13,6 +13,8 @@ const numberFormat = (options: Intl.NumberFormatOptions): ((value: number) => st
   new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }).format;
 
 export const formatAmount = numberFormat({ maximumFractionDigits: 1 });
+/** For an amount in a unit of the user's own, which may be of any size. */
+export const formatFigure = numberFormat({ maximumFractionDigits: 3 });
 export const formatCents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const formatShare = numberFormat({ style: "percent", minimumFractionDigits: 1 });
 const formatSmallShare = numberFormat({ style: "percent", maximumSignificantDigits: 2 });

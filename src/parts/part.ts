@@ -40,7 +40,7 @@ export interface PartInput {
   /** The kind's fields, made ready for their series to be cut to the periods from `from` up to `to`. */
   beforeSlice?(scenario: Scenario, from: number, to: number): Partial<Scenario>;
   /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
-  unfinished?(first: Scenario, whole: Scenario): Partial<Scenario>;
+  unfinished?(first: Scenario, periodCount: number): Partial<Scenario>;
 }
 
 export interface PartModel {
@@ -101,11 +101,12 @@ export interface PartVerifier {
 }
 
 export interface PartResults {
-  report(audit: Audit, bill: Bill): Partial<ScheduleReport>;
+  /** A kind that the first results lacked gives nothing unless the scenario has its list. */
+  report(audit: Audit, bill: Bill): Partial<ScheduleReport> | undefined;
   /** Notes on the priced slack that a report uses. */
   warnings?(report: ScheduleReport, periodHours: number): string[];
   /** The kind's fields of a report, with prices and revenue. */
-  settle?(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport>;
+  settle?(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport> | undefined;
   /** By unit: what the kind's rules charge its schedule at their shadow prices, $. */
   unitCharges?(report: ScheduleReport, scenario: Scenario, prices: Prices): number[];
   /** The reverse of `report`. */

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { budgetFields } from "../parts/budgets/schema.js";
+import { constraintFields } from "../parts/constraints/schema.js";
 import { flexibleLoadFields } from "../parts/flexible-loads/schema.js";
 import { networkFields } from "../parts/network/schema.js";
 import { renewableFields } from "../parts/renewables/schema.js";
@@ -23,6 +24,7 @@ export const scenarioSchema = z
     ...storageFields,
     ...flexibleLoadFields,
     ...budgetFields,
+    ...constraintFields,
     ...networkFields,
   })
   .meta({ id: "Scenario", description: "A unit commitment problem. Power is MW, energy MWh, time hours." });

@@ -11,5 +11,5 @@ export function sliceScenario(scenario: Scenario, from: number, to: number): Sce
 export function firstPeriods(scenario: Scenario, periodCount: number): Scenario {
   if (periodCount === periodCountOf(scenario)) return scenario;
   const first = sliceScenario(scenario, 0, periodCount);
-  return withEachPart<Scenario>(first, ({ input }) => input.unfinished?.(first, scenario));
+  return withEachPart<Scenario>(first, ({ input }) => input.unfinished?.(first, periodCount));
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { budgetResultFields } from "../parts/budgets/result-schema.js";
+import { constraintResultFields } from "../parts/constraints/result-schema.js";
 import { flexibleLoadCostFields, flexibleLoadResultFields } from "../parts/flexible-loads/result-schema.js";
 import { networkResultFields } from "../parts/network/result-schema.js";
 import { renewableResultFields } from "../parts/renewables/result-schema.js";
@@ -17,6 +18,7 @@ const partFields = {
   ...networkResultFields,
   ...reserveResultFields,
   ...budgetResultFields,
+  ...constraintResultFields,
 };
 
 const standing = {
@@ -55,11 +57,15 @@ const findingSchema = z
         "lineOverloaded",
         "budgetExceeded",
         "storageTargetNotMet",
+        "constraintNotMet",
       ])
       .describe("The kind of conflict."),
     periodIndex: z.int().nullable().describe("Counts from 0. Null for a budget, which spans the horizon."),
-    ids: z.array(z.string()).describe("The units, buses, reserves, lines, budgets or stores in the way."),
-    amount: z.number().nullable().describe("MW; MWh for storage; a budget's own unit. Null for unitRulesConflict."),
+    ids: z.array(z.string()).describe("The rules, resources or buses in the way."),
+    amount: z
+      .number()
+      .nullable()
+      .describe("MW; MWh for storage; a budget's or constraint's own unit. Null for unitRulesConflict."),
     message: z.string().describe("In plain words, with periods counted from 1."),
   })
   .meta({ id: "Finding", description: "One reason why there is no schedule." });

@@ -70,11 +70,15 @@ test("a quadratic cost over a range of rounding size is dispatched at once", asy
 function rescaled(value, mw, money, key = "") {
   if (typeof value === "object" && value !== null) {
     if (key === "ratesPerMwh") return value;
+    if (key === "terms") {
+      const isCount = ({ quantity }) => quantity === "on" || quantity === "starts";
+      return value.map((term) => (isCount(term) ? { ...term, factor: rescaled(term.factor, mw, money, "mw") } : term));
+    }
     if (Array.isArray(value)) return value.map((item) => rescaled(item, mw, money, key));
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, rescaled(item, mw, money, name)]));
   }
   if (typeof value !== "number") return value;
-  if (/Mw|^mw$|^max$/.test(key)) return value * mw;
+  if (/Mw|^mw$|^(min|max)$/.test(key)) return value * mw;
   if (key === "quadraticCost") return (value * money) / mw ** 2;
   if (/^(cost|noLoadCost|startupCost|shutdownCost)$/.test(key)) return value * money;
   return /Cost$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
@@ -85,7 +89,9 @@ test("the optimum does not depend on the size of the numbers", async () => {
     25,
     (random) => randomScenario(random, { units: 3, periods: 3, slack: 0.7 }),
     async (scenario, { pick }) => {
-      const [mw, money] = [pick([1 / 70, 1 / 3, 100 / 7, 3000 / 7]), pick([1 / 30, 100 / 3, 1e5 / 7])];
+      // Outputs are rounded to 1e-8 MW, so in a still smaller system no cost is exact to the gap of 1e-6.
+      const mw = pick([1 / 14, 1 / 3, 100 / 7, 3000 / 7]);
+      const money = pick([1 / 30, 100 / 3, 1e5 / 7]);
       const { totalCost } = await solveChecked(scenario);
       return (await expectOptimum(rescaled(scenario, mw, money), (totalCost ?? Infinity) * money)).outcome;
     },

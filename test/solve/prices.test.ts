@@ -30,7 +30,14 @@ function pricedSteps(scenario, result, random, step) {
     result.budgets[index].price,
     changed("budgets", index, { max: max - step }),
   ]);
-  return [...atBuses, ...ofReserves, ...ofBudgets];
+  const ofConstraints = (scenario.constraints ?? []).map(({ min, max }, index) => {
+    const { price } = result.constraints[index];
+    const block = t % price.length;
+    const lowered = (limit) =>
+      limit === undefined ? limit : price.map((_, k) => at(limit, k) - (k === block ? step : 0));
+    return [price[block], changed("constraints", index, { min: lowered(min), max: lowered(max) })];
+  });
+  return [...atBuses, ...ofReserves, ...ofBudgets, ...ofConstraints];
 }
 
 test("every price lies between the slopes of an independent dispatch's cost, for any period length", async () => {

@@ -44,6 +44,7 @@ test("two solves chained by finalState make one valid schedule, at the sum of th
     return {
       ...scenario,
       budgets: undefined,
+      constraints: undefined,
       units: scenario.units.map((unit) => ({ ...unit, maxStarts: undefined })),
     };
   };

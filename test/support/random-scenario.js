@@ -1,3 +1,5 @@
+import { randomConstraint } from "./random-constraints.js";
+
 const rising = (values) => values.toSorted((a, b) => a - b);
 const lowestOf = (series) => Math.min(...[series].flat());
 const highestOf = (series) => Math.max(...[series].flat());
@@ -157,7 +159,7 @@ export function randomScenario(random, { units, periods, richness = 0.4, slack =
   }));
   const network = maybe(richness, () => randomNetwork(random, demandMw, series, Math.round(sizeMw * 0.6)));
   const placed = (resources) => resources?.map((resource) => ({ ...resource, bus: network && pick(network.buses).id }));
-  return {
+  const scenario = {
     periodMinutes,
     ...(network ? { network } : { demandMw }),
     units: placed(fleet),
@@ -169,4 +171,6 @@ export function randomScenario(random, { units, periods, richness = 0.4, slack =
     unservedEnergyCost: maybe(slack, () => pick([35, 100, 1000])),
     surplusEnergyCost: maybe(slack, () => pick([0, 10, 200])),
   };
+  scenario.constraints = some(2, (index) => randomConstraint(random, `rule${index}`, scenario, periods, slack));
+  return scenario;
 }

@@ -69,7 +69,7 @@ function addUnit({ lp, hours, periods, reserveOf }, unit, on) {
   return mw;
 }
 
-function addStore({ lp, hours, periods, reserveOf }, store) {
+function addStore({ lp, hours, periods, reserveOf, name }, store) {
   const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, lossPerHour = 0 } = store;
   const initialMwh = store.initialMwh ?? at(minMwh, 0);
   let level = lp.variable(initialMwh, initialMwh);
@@ -106,6 +106,7 @@ function addStore({ lp, hours, periods, reserveOf }, store) {
       [1, discharge],
       [-1, charge],
     ];
+    name(store.id, t, { chargeMw: [[1, charge]], dischargeMw: [[1, discharge]], levelMwh: [[1, level]] });
     const [up, down] = [reserveOf(store, "up", t), reserveOf(store, "down", t)];
     lp.rule([...up, ...net], "<=", maxDischargeMw);
     lp.rule([...down, ...scaled(-1, net)], "<=", maxChargeMw);
@@ -126,7 +127,7 @@ function joins(lines, from, to) {
 }
 
 /** Bus angles of their own for the whole network and for each loss: no shift or outage factors. */
-function addNetwork({ lp, hours }, scenario, supplyAt, t) {
+function addNetwork({ lp, hours, name }, scenario, supplyAt, t) {
   const { lines = [], contingencies = [], nMinus1 } = scenario.network ?? {};
   const acLines = lines.filter(({ reactance }) => reactance !== undefined);
   const losses = acLines.filter(
@@ -153,6 +154,7 @@ function addNetwork({ lp, hours }, scenario, supplyAt, t) {
       const flow = line.reactance ? scaled(1 / line.reactance, difference) : [[1, links[index]]];
       const limitMw = at(lost ? (line.emergencyLimitMw ?? line.limitMw) : line.limitMw, t);
       for (const sign of [1, -1]) lp.rule([...scaled(sign, flow), [-1, overloads[index]]], "<=", limitMw);
+      if (!lost) name(line.id, t, { flowMw: flow });
       return flow;
     });
     for (const { id, demandMw } of busesOf(scenario)) {
@@ -175,7 +177,11 @@ export function dispatchCost(scenario, on) {
       shares[product][t].set(resource, lp.variable(0, Number.isNaN(capMw) ? Infinity : capMw));
       return [[1, shares[product][t].get(resource)]];
     });
-  const context = { lp, hours, periods, reserveOf };
+  const quantities = new Map();
+  const name = (id, t, termsByQuantity) => {
+    for (const [quantity, terms] of Object.entries(termsByQuantity)) quantities.set(`${id} ${quantity} ${t}`, terms);
+  };
+  const context = { lp, hours, periods, reserveOf, name };
   const ranging = (sign, minMw, maxMw, price) =>
     periods.map((t) => [[sign, lp.variable(at(minMw, t), at(maxMw, t), sign * at(price, t) * hours)]]);
   const supply = new Map([
@@ -216,5 +222,34 @@ export function dispatchCost(scenario, on) {
       max,
     );
   }
+  const one = lp.variable(1, 1);
+  for (const t of periods) {
+    for (const [resource, mw] of supply) {
+      const sign = flexibleLoads.includes(resource) ? -1 : 1;
+      name(resource.id, t, { mw: scaled(sign, mw[t]), mwh: scaled(sign * hours, mw[t]) });
+    }
+    for (const [index, { id, initialStatusHours }] of units.entries()) {
+      const wasOn = t > 0 ? on[index][t - 1] : initialStatusHours > 0;
+      name(id, t, { on: [[on[index][t], one]], starts: [[Number(on[index][t] && !wasOn), one]] });
+    }
+  }
+  for (const constraint of scenario.constraints ?? []) addConstraint(context, constraint, quantities);
   return lp.minimum();
+}
+
+function addConstraint({ lp, periods }, constraint, quantities) {
+  const { terms, min, max, blockPeriods = 1, firstBlockPeriods = blockPeriods, violationCost } = constraint;
+  const left = [...periods];
+  for (let block = 0; left.length > 0; block++) {
+    const sum = left
+      .splice(0, block === 0 ? firstBlockPeriods : blockPeriods)
+      .flatMap((t) =>
+        terms.flatMap(({ id, quantity, factor = 1 }) =>
+          scaled(at(factor, t), quantities.get(`${id} ${quantity} ${t}`)),
+        ),
+      );
+    const miss = lp.variable(0, violationCost === undefined ? 0 : Infinity, violationCost);
+    lp.rule([...sum, [1, miss]], ">=", at(min, block));
+    lp.rule([...sum, [-1, miss]], "<=", at(max, block));
+  }
 }

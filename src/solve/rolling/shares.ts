@@ -1,4 +1,5 @@
 import { sumRange } from "../../model/system/linear-rule.js";
+import { valueAt } from "../../scenario/fields.js";
 import type { Block, Term } from "../../scenario/linear-rule.js";
 import type { Window } from "./window.js";
 
@@ -14,13 +15,27 @@ export function limitsInWindow(window: Window, terms: Term[], block: Block, used
   const from = Math.max(block.from, window.from);
   const here = sumRange(terms, { from, to }, rangeOf);
   const later = sumRange(terms, { from: to, to: block.to }, rangeOf);
+  const activeHere = activePeriods(window, terms, from, to);
+  const evenShare = activeHere / (activeHere + activePeriods(window, terms, to, block.to) || 1);
   const limitFor = (left: number, loosestLater: number): number => {
     if (!Number.isFinite(left)) return left;
-    // The even share by time, moved to where both this window and the later ones can reach it.
-    const share = clamp((left * (to - from)) / (block.to - from), here.least, here.most);
+    // The even share, moved to where both this window and the later ones can reach it.
+    const share = clamp(left * evenShare, here.least, here.most);
     return withLeeway(window, clamp(share, left - later.most, left - later.least), left - loosestLater);
   };
   return { min: limitFor(block.min - used, later.most), max: limitFor(block.max - used, later.least) };
+}
+
+/** How many of the periods can add to a sum. One in which all of its units are out cannot. */
+function activePeriods({ rangeOf }: Window, terms: Term[], from: number, to: number): number {
+  const ranges = terms.map(rangeOf);
+  const isActive = (t: number): boolean =>
+    ranges.some(
+      ({ least, most }, k) => valueAt(terms[k].factor, t) !== 0 && (valueAt(least, t) !== 0 || valueAt(most, t) !== 0),
+    );
+  let count = 0;
+  for (let t = from; t < to; t++) count += Number(isActive(t));
+  return count;
 }
 
 function clamp(value: number, least: number, most: number): number {

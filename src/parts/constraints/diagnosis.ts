@@ -1,0 +1,60 @@
+import { largestFactor, sumRange } from "../../model/system/linear-rule.js";
+import { type Block, missOf } from "../../scenario/linear-rule.js";
+import type { Finding } from "../../schedule/result.js";
+import { tolerance } from "../../schedule/violations.js";
+import type { Explainer } from "../../solve/diagnosis/explainer.js";
+import { shortagesIn, WEIGHTS, weightOf } from "../../solve/diagnosis/shortage.js";
+import { rounded } from "../../solve/diagnosis/words.js";
+import type { PartDiagnosis } from "../part.js";
+import { blockOf } from "./schema.js";
+
+export const diagnosis: PartDiagnosis = {
+  elastic: ({ constraints }) => ({
+    constraints: constraints.map((rule) => {
+      return { ...rule, violationCost: weightOf(rule.violationCost, WEIGHTS.limit / largestFactor(rule)) };
+    }),
+  }),
+
+  lenient: ({ constraints }) => ({
+    constraints: constraints?.map((constraint) => ({ ...constraint, violationCost: 0 })),
+  }),
+
+  shortages: ({ constraints }, { scenario, state }) =>
+    constraints.flatMap(({ blocks, violationCost }, index) => {
+      const sums = state.constraintSums[index];
+      const misses = blocks.map((block, k) => missOf(block, sums[k]));
+      return shortagesIn("constraintNotMet", misses, violationCost, (explainer, k) =>
+        constraintNotMet(explainer, scenario.constraints?.[index].id ?? "", blocks[k], sums[k], false),
+      );
+    }),
+
+  /** A block that starts in this period, and whose terms cannot meet it even if each does all that it can. */
+  screen(explainer, t) {
+    for (const [index, constraint] of (explainer.scenario.constraints ?? []).entries()) {
+      const rule = explainer.problem.constraints[index];
+      const block = rule.blocks[blockOf(constraint, t)];
+      if (block.from !== t || rule.violationCost !== undefined) continue;
+      const { least, most } = sumRange(rule.terms, block, (term) => explainer.rangeOf(term));
+      const nearest = most < block.min ? most : Math.max(least, Math.min(most, block.max));
+      if (missOf(block, nearest) > tolerance(Math.abs(nearest) + largestFactor(rule))) {
+        return constraintNotMet(explainer, constraint.id, block, nearest, true);
+      }
+    }
+    return undefined;
+  },
+};
+
+/** `sum` is the nearest that the terms' own limits allow if `isBound`, or else that of the closest schedule. */
+function constraintNotMet(explainer: Explainer, id: string, block: Block, sum: number, isBound: boolean): Finding {
+  const first = explainer.firstPeriodIndex + block.from + 1;
+  const last = explainer.firstPeriodIndex + block.to;
+  const when = last > first ? `over periods ${first} to ${last}` : `in period ${first}`;
+  const isShort = sum < block.min;
+  const rule = isShort ? `needs at least ${rounded(block.min)}` : `allows at most ${rounded(block.max)}`;
+  const cause = isBound
+    ? `its terms come to ${isShort ? "at most" : "at least"} ${rounded(sum)}`
+    : `with demand served the closest schedule found has ${rounded(sum)}`;
+  const amount = missOf(block, sum);
+  const message = `Constraint "${id}" ${rule} ${when}, but ${cause}: ${rounded(amount)} ${isShort ? "short" : "over"}.`;
+  return explainer.finding("constraintNotMet", block.from, [id], amount, message);
+}

@@ -1,0 +1,88 @@
+import { sum } from "../../formats/periods.js";
+import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
+import { type Content, MOST_ROWS, note, section, table } from "../../formats/report/html.js";
+import type { View } from "../../formats/view.js";
+import { formatCents, formatFigure, formatPeriods } from "../../formats/wording.js";
+import { highest, lowest } from "../../scenario/fields.js";
+import { type Block, blocksOf } from "../../scenario/linear-rule.js";
+import type { Result } from "../../schedule/result.js";
+import { tolerance } from "../../schedule/violations.js";
+import type { PartReport } from "../part.js";
+
+const MOST_CHARTS = 3;
+
+type Row = NonNullable<Result["constraints"]>[number] & { blocks: Block[] };
+
+export const report: PartReport = {
+  /** A block's figures stand in the row of its first period. */
+  csvSubjects: (view) =>
+    rowsOf(view).map(({ id, blocks, value, violation, price }) => {
+      const inFirstPeriods = (byBlock: (number | null)[]): (number | null)[] =>
+        blocks.flatMap(({ from, to }, block) => [byBlock[block], ...new Array<null>(to - from - 1).fill(null)]);
+      const values = {
+        value: inFirstPeriods(value),
+        violation: inFirstPeriods(violation),
+        price: inFirstPeriods(price),
+      };
+      return { type: "constraint", labels: { id }, values };
+    }),
+
+  charts: constraintsSection,
+};
+
+function rowsOf({ scenario, result, periodCount }: View): Row[] {
+  const { constraints = [] } = scenario;
+  return (result.constraints ?? []).map((constraint, index) => ({
+    ...constraint,
+    blocks: blocksOf(constraints[index], periodCount),
+  }));
+}
+
+function constraintsSection(view: View): Content {
+  const all = rowsOf(view).map((row) => ({ ...row, tightPeriods: tightPeriodsOf(row) }));
+  if (all.length === 0) return false;
+  const byTightness = largestFirst(all, ({ tightPeriods }) => tightPeriods.length);
+  const rows = largestFirst(byTightness, ({ violation }) => Math.sign(sum(violation))).slice(0, MOST_ROWS);
+  const largestPrice = ({ price }: Row): number | undefined =>
+    largestFirst(
+      price.filter((value) => value !== null),
+      Math.abs,
+    )[0];
+  return section(
+    "Constraints",
+    rows.length < all.length && note(`The ${rows.length} of ${all.length} that are missed or at a limit most often.`),
+    table(rows, [
+      ["Constraint", ({ id }) => id],
+      ["Least sum", ({ value }) => formatFigure(lowest(value))],
+      ["Most", ({ value }) => formatFigure(highest(value))],
+      ["Missed by, in all", ({ violation }) => formatFigure(sum(violation))],
+      view.result.prices && [
+        `Largest price (${view.money.symbol} each)`,
+        (row) => largestPrice(row) !== undefined && formatCents(largestPrice(row) ?? 0),
+      ],
+      ["At or past a limit in periods", ({ tightPeriods }) => formatPeriods(tightPeriods), "left"],
+    ]),
+    rows
+      .filter(({ blocks }) => blocks.length > 1)
+      .slice(0, MOST_CHARTS)
+      .map((row) => chartOf(row, view)),
+  );
+}
+
+function tightPeriodsOf({ blocks, value }: Row): number[] {
+  return blocks.flatMap(({ from, to, min, max }, block) => {
+    const isTight = Math.min(value[block] - min, max - value[block]) <= 10 * tolerance(value[block]);
+    return isTight ? Array.from({ length: to - from }, (_, k) => from + k) : [];
+  });
+}
+
+function chartOf({ id, blocks, value }: Row, { axis }: View): Content {
+  const byPeriod = (byBlock: number[]): number[] =>
+    blocks.flatMap(({ from, to }, block) => new Array<number>(to - from).fill(byBlock[block]));
+  const limits = (["min", "max"] as const)
+    .filter((side) => Number.isFinite(blocks[0][side]))
+    .map((side) =>
+      axis.line(side, byPeriod(blocks.map((block) => block[side])), INK, side === "min" ? "dotted" : "dashed"),
+    );
+  return axis.chart("Sum of the block", [axis.bars(id, byPeriod(value), COLOURS[2]), ...limits], 200);
+}

@@ -1,0 +1,20 @@
+import { z } from "zod";
+import { id } from "../../schedule/result-fields.js";
+
+const constraintResultSchema = z
+  .object({
+    id,
+    value: z.array(z.number()).describe("The sum of its terms. One a block."),
+    violation: z.array(z.number()).describe("How far that misses min or max. One a block."),
+    price: z
+      .array(z.number().nullable())
+      .describe(
+        "$ saved by raising the limit by one: above 0 where max binds, below 0 where min does. One a block. " +
+          "Null without prices, and for a block that spans the windows of a rolling horizon.",
+      ),
+  })
+  .meta({ id: "ConstraintResult", description: "One linear constraint." });
+
+export const constraintResultFields = {
+  constraints: z.array(constraintResultSchema).optional().describe("Each constraint, if the scenario has the list."),
+};

@@ -1,0 +1,72 @@
+import { total, valueAt } from "../../scenario/fields.js";
+import { blocksOf, missOf } from "../../scenario/linear-rule.js";
+import { periodCountOf } from "../../scenario/schema.js";
+import { periodHoursOf } from "../../scenario/system.js";
+import { tidySlack } from "../../schedule/result-fields.js";
+import { tidySum } from "../../schedule/schedule.js";
+import type { PartResults } from "../part.js";
+import type { UnitResult } from "../units/result-schema.js";
+
+declare module "../../schedule/schedule.js" {
+  interface Prices {
+    /** In each period, its block's: $ saved by raising the limit by one. */
+    constraints: number[][];
+  }
+}
+
+export const results: PartResults = {
+  report: ({ scenario, state }) =>
+    scenario.constraints && {
+      constraints: scenario.constraints.map((constraint, index) => {
+        const sums = state.constraintSums[index];
+        const violation = blocksOf(constraint, periodCountOf(scenario)).map((block, k) =>
+          constraint.violationCost === undefined ? 0 : tidySlack(missOf(block, sums[k])),
+        );
+        return { id: constraint.id, value: sums.map(tidySum), violation, price: sums.map(() => null) };
+      }),
+    },
+
+  warnings: ({ constraints = [] }) =>
+    constraints.flatMap(({ id, violation }) => {
+      const missed = violation.filter((amount) => amount > 0);
+      if (missed.length === 0) return [];
+      const where = violation.length === 1 ? "" : ` in ${missed.length} of its ${violation.length} blocks`;
+      return `Constraint "${id}" is missed${where}, by ${tidySum(total(missed))} in all.`;
+    }),
+
+  settle: ({ constraints }, { scenario, pricing: { prices, windowPeriods = Infinity } }) =>
+    constraints && {
+      constraints: (scenario.constraints ?? []).map((constraint, index) => {
+        const windowOf = (t: number): number => Math.floor(t / windowPeriods);
+        const price = blocksOf(constraint, periodCountOf(scenario)).map(({ from, to }) =>
+          windowOf(from) === windowOf(to - 1) ? prices.constraints[index][from] : null,
+        );
+        return { ...constraints[index], price };
+      }),
+    },
+
+  unitCharges({ units }, scenario, prices) {
+    const indexes = new Map(units.map(({ id }, index) => [id, index]));
+    const charges = units.map(() => 0);
+    for (const [constraint, { terms }] of (scenario.constraints ?? []).entries()) {
+      for (const { id, quantity, factor = 1 } of terms) {
+        const index = indexes.get(id);
+        if (index === undefined) continue;
+        const values = quantityOf(units[index], quantity, periodHoursOf(scenario));
+        charges[index] += total(
+          values.map((value, t) => prices.constraints[constraint][t] * valueAt(factor, t) * value),
+        );
+      }
+    }
+    return charges;
+  },
+};
+
+/** Empty for a quantity that is not the unit's, but that of something else with its id. */
+function quantityOf({ on, mw, starts }: UnitResult, quantity: string, periodHours: number): number[] {
+  if (quantity === "mw") return mw;
+  if (quantity === "mwh") return mw.map((output) => output * periodHours);
+  if (quantity === "on") return on;
+  const startPeriods = new Set(starts.map(({ periodIndex }) => periodIndex));
+  return quantity === "starts" ? on.map((_, t) => Number(startPeriods.has(t))) : [];
+}
