@@ -1,4 +1,4 @@
-import { formatGap, formatMoney } from "../formats/wording.js";
+import { formatGap, type Money, moneyIn } from "../formats/wording.js";
 import type { Progress } from "../schedule/result.js";
 
 const REDRAW_MS = 200;
@@ -8,9 +8,14 @@ const CLEAR_LINE = "\r\u001b[K";
 export class ProgressLine {
   private readonly startedMs = performance.now();
   private readonly timer: NodeJS.Timeout | undefined;
+  private readonly money: Money;
   private progress: Progress = { phase: "starting", totalCost: null, lowerBound: null, gap: null };
 
-  constructor(private readonly stream: NodeJS.WriteStream) {
+  constructor(
+    private readonly stream: NodeJS.WriteStream,
+    currency?: string,
+  ) {
+    this.money = moneyIn(currency);
     if (stream.isTTY) this.timer = setInterval(() => this.draw(), REDRAW_MS);
   }
 
@@ -29,8 +34,8 @@ export class ProgressLine {
       `${((performance.now() - this.startedMs) / 1000).toFixed(1)} s`,
       windowCount !== undefined && `${windowsDone} of ${windowCount} windows`,
       phase,
-      totalCost !== null && `cost ${formatMoney(totalCost)}`,
-      lowerBound !== null && `bound ${formatMoney(lowerBound)}`,
+      totalCost !== null && `cost ${this.money.format(totalCost)}`,
+      lowerBound !== null && `bound ${this.money.format(lowerBound)}`,
       gap !== null && `gap ${formatGap(gap)}`,
     ];
     const text = parts.filter(Boolean).join("  ");

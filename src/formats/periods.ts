@@ -19,18 +19,51 @@ export function fixedDemandMw(scenario: Scenario): number[] {
   return scenario.demandMw ?? sumByPeriod(atBuses, periodCountOf(scenario));
 }
 
-/** The RFC 3339 start of a period, at the UTC offset of `startTime`. */
-export function timeOf(scenario: Scenario, periodIndex: number): string | undefined {
-  if (!scenario.startTime) return undefined;
-  const offset = scenario.startTime.match(/[+-]\d\d:\d\d$/)?.[0] ?? "Z";
-  const wallClockMs = Date.parse(`${scenario.startTime.slice(0, -offset.length)}Z`);
-  const start = new Date(wallClockMs + Math.round(periodIndex * periodHoursOf(scenario) * 3_600_000));
-  return start.toJSON()?.replace(/(\.000)?Z$/, offset);
+const MINUTE_MS = 60_000;
+const offsetFormats = new Map<string, Intl.DateTimeFormat>();
+
+/** The UTC offset at an instant, such as "+02:00": that of `timeZone`, or else that of `startTime`. */
+function offsetAt({ startTime, timeZone }: Scenario, instantMs: number): string {
+  if (timeZone === undefined) return startTime?.match(/[+-]\d\d:\d\d$/)?.[0] ?? "Z";
+  const key = timeZone.toLowerCase();
+  const format = offsetFormats.get(key) ?? new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" });
+  offsetFormats.set(key, format);
+  return format.format(instantMs).match(/[+-]\d\d:\d\d/)?.[0] ?? "+00:00";
 }
 
-/** A period's time to the minute, or else its number from 1. */
+const offsetMs = (offset: string): number => -Date.parse(`1970-01-01T00:00:00${offset}`);
+
+/** There is none without `startTime`, or near the end of what a date can hold. */
+function instantOf(scenario: Scenario, periodIndex: number): number | undefined {
+  const elapsedMs = Math.round(periodIndex * periodHoursOf(scenario) * 60 * MINUTE_MS);
+  const instantMs = Date.parse(scenario.startTime ?? "") + elapsedMs;
+  return instantMs < 8e15 ? instantMs : undefined;
+}
+
+/** The RFC 3339 start of a period, in local time. */
+export function timeOf(scenario: Scenario, periodIndex: number): string | undefined {
+  const instantMs = instantOf(scenario, periodIndex);
+  if (instantMs === undefined) return undefined;
+  const offset = offsetAt(scenario, instantMs);
+  return new Date(instantMs + offsetMs(offset)).toJSON().replace(/(\.000)?Z$/, offset);
+}
+
+/** A period's local time to the minute, or else its number from 1. A time that the clock shows twice has its offset. */
 export function periodLabel(scenario: Scenario, periodIndex: number): string {
-  return timeOf(scenario, periodIndex)?.slice(0, 16).replace("T", " ") ?? String(periodIndex + 1);
+  const instantMs = instantOf(scenario, periodIndex);
+  const label = timeOf(scenario, periodIndex)?.slice(0, 16).replace("T", " ");
+  if (instantMs === undefined || label === undefined) return String(periodIndex + 1);
+  const offset = offsetAt(scenario, instantMs);
+  const isShownTwice = [-1, 1].some((days) => {
+    const other = offsetAt(scenario, instantMs + days * 1440 * MINUTE_MS);
+    return other !== offset && offsetAt(scenario, instantMs + offsetMs(offset) - offsetMs(other)) === other;
+  });
+  return isShownTwice ? `${label}${offset}` : label;
+}
+
+/** What the labels' times are in, such as "Europe/Berlin" or "UTC+02:00". */
+export function clockName(scenario: Scenario): string {
+  return scenario.timeZone ?? `UTC${offsetAt(scenario, 0).replace("Z", "")}`;
 }
 
 /** Runs of neighbouring period indexes, as the first and the last of each. */

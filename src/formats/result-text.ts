@@ -4,24 +4,30 @@ import type { Scenario } from "../scenario/schema.js";
 import type { Result } from "../schedule/result.js";
 import { costsByKind } from "./costs.js";
 import { fixedDemandMw, periodLabel } from "./periods.js";
+import { profitByAsset } from "./profit.js";
 import { type TextColumn, View } from "./view.js";
-import { explainOutcome, formatAmount, formatCents, formatGap, OUTCOME_NAMES } from "./wording.js";
+import { boundFigure, explainOutcome, formatAmount, formatCents, formatGap, OUTCOME_NAMES } from "./wording.js";
 
 const MOST_FINDINGS = 20;
 
 /** The outcome, then the schedule and its cost by period, or the diagnosis. For a terminal. */
 export function resultToText(scenario: Scenario, result: Result): string {
-  const { totalCost, lowerBound, gap, costs, diagnosis = [], solver } = result;
+  const { profit, totalCost, lowerBound, gap, costs, diagnosis = [], solver } = result;
   const view = new View(scenario, result);
   const { money } = view;
   const lines = [`${OUTCOME_NAMES[result.outcome]}. ${explainOutcome(scenario, result)}`];
+  if (profit !== undefined) lines.unshift(`Profit: ${money.format(profit)}`);
   if (diagnosis.length > 0) lines.push("", ...diagnosis.slice(0, MOST_FINDINGS).map(({ message }) => `- ${message}`));
   if (diagnosis.length > MOST_FINDINGS) lines.push(`- and ${diagnosis.length - MOST_FINDINGS} more`);
-  if (view.periodCount > 0) lines.push("", ...scheduleTable(view));
+  if (view.periodCount > 0) {
+    lines.push("", ...scheduleTable(view));
+    for (const rows of otherTables(view)) lines.push("", ...align(rows));
+  }
 
   const figures = (costs ? costsByKind(costs) : []).map(([name, cost]) => [name, money.format(cost)]);
   if (totalCost !== null) figures.push(["Total cost", money.format(totalCost)]);
-  if (lowerBound !== null) figures.push(["Lower bound", money.format(lowerBound)]);
+  if (profit !== undefined) figures.push(["Profit", money.format(profit)]);
+  if (lowerBound !== null) figures.push(boundFigure(lowerBound, profit, money));
   if (gap !== null) figures.push(["Gap", formatGap(gap)]);
   const windowGaps = result.rolling?.windows.flatMap((window) => window.gap ?? []) ?? [];
   if (windowGaps.length > 0)
@@ -35,17 +41,31 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, "\uFFFD");
 }
 
+function otherTables(view: View): string[][][] {
+  const profit = profitByAsset(view);
+  const tables = PARTS.flatMap(({ report }) => report.textTables?.(view) ?? []);
+  return profit ? [[profit.headings, ...profit.rows], ...tables] : tables;
+}
+
 function scheduleTable(view: View): string[] {
   const { scenario, result, money } = view;
-  const { prices, periodCosts = [] } = result;
+  const { profit, prices, periodCosts = [] } = result;
   const demandMw = fixedDemandMw(scenario);
+  const timeHeading = scenario.timeZone ? `Time (${scenario.timeZone})` : "Time";
+  const demand: TextColumn = ["Demand", (t) => formatAmount(demandMw[t])];
   const columns: TextColumn[] = [
-    [scenario.startTime ? "Time" : "Period", (t) => periodLabel(scenario, t)],
-    ["Demand", (t) => formatAmount(demandMw[t])],
+    [scenario.startTime ? timeHeading : "Period", (t) => periodLabel(scenario, t)],
+    ...(scenario.demandMw || demandMw.some(Boolean) ? [demand] : []),
     ...PARTS.flatMap(({ report }) => report.textColumns?.(view) ?? []),
-    [`Cost ${money.symbol}`, (t) => formatCents(periodCosts[t])],
+    profit === undefined
+      ? [`Cost ${money.symbol}`, (t) => formatCents(periodCosts[t])]
+      : [`Profit ${money.symbol}`, (t) => formatCents(-periodCosts[t])],
   ];
-  if (prices) columns.push([`${money.symbol}/MWh`, (t) => formatCents(prices.energy[t])]);
+  if (prices)
+    columns.push([
+      `${profit === undefined ? "" : "Marginal "}${money.symbol}/MWh`,
+      (t) => formatCents(prices.energy[t]),
+    ]);
   const showsEachUnit = result.units.length <= MOST_UNIT_COLUMNS;
   const rows = periodCosts.map((_, t) => columns.map(([, cell]) => cell(t)));
   const key = showsEachUnit ? "Power in MW. - is off, * a start." : "Power in MW. The CSV and JSON list each unit.";

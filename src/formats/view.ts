@@ -1,6 +1,7 @@
+import { ownValue, type Series, valueAt } from "../scenario/fields.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Result } from "../schedule/result.js";
-import { periodHoursOf, scheduledPeriodsOf, sumByPeriod } from "./periods.js";
+import { periodHoursOf, scheduledPeriodsOf, sum, sumByPeriod } from "./periods.js";
 import { TimeAxis } from "./report/chart.js";
 import { formatAmount, type Money, moneyIn } from "./wording.js";
 
@@ -31,6 +32,17 @@ export interface DispatchBar {
   colour: string;
 }
 
+/** What an asset earns at the result's prices, and what it costs to run. */
+export interface Earnings {
+  name: string;
+  /** What it injects, less what it takes. */
+  energyMwh: number;
+  revenue: number;
+  cost: number;
+  /** The ids of the assets that it stands for, which are then not listed. */
+  covers?: string[];
+}
+
 /** A result, with what each kind needs to show its part. */
 export class View {
   /** How far the schedule reaches. */
@@ -45,12 +57,27 @@ export class View {
   ) {
     this.periodCount = scheduledPeriodsOf(result);
     this.periodHours = periodHoursOf(scenario);
-    this.money = moneyIn();
+    this.money = moneyIn(scenario.currency);
     this.axis = new TimeAxis(scenario, this.periodCount);
   }
 
   total(allSeries: number[][]): number[] {
     return sumByPeriod(allSeries, this.periodCount);
+  }
+
+  energyMwh(mw: number[]): number {
+    return sum(mw) * this.periodHours;
+  }
+
+  /** Power by period at a price by period, $. */
+  worth(mw: number[], price: Series = 0): number {
+    return this.energyMwh(mw.map((value, t) => value * valueAt(price, t)));
+  }
+
+  /** The result's prices at a bus. 0 without prices. */
+  priceAt(bus: string | undefined): Series {
+    const { prices } = this.result;
+    return prices ? (ownValue(prices.buses, bus ?? "") ?? prices.energy) : 0;
   }
 
   /** A column with the total of some series, unless that is 0 throughout. */

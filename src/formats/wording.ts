@@ -38,8 +38,6 @@ export function moneyIn(currency = "USD"): Money {
   };
 }
 
-export const formatMoney = moneyIn().format;
-
 export function formatGap(gap: number | null): string {
   if (gap === null) return "unknown";
   return gap > 0 && gap < 1e-6 ? "<0.0001%" : formatSmallShare(gap);
@@ -76,4 +74,15 @@ export function explainOutcome(scenario: Scenario, { outcome, rolling, solver }:
     );
   }
   return sentences.join(" ");
+}
+
+/** A bound on cost is, for a trader, a bound on profit. */
+export function boundFigure(
+  lowerBound: number,
+  profit: number | undefined,
+  money: Money,
+): [name: string, value: string] {
+  return profit === undefined
+    ? ["Lower bound", money.format(lowerBound)]
+    : ["Most possible profit", money.format(-lowerBound)];
 }

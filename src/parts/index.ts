@@ -2,6 +2,7 @@ import type { List } from "../scenario/lists.js";
 import { budgets } from "./budgets/index.js";
 import { constraints } from "./constraints/index.js";
 import { flexibleLoads } from "./flexible-loads/index.js";
+import { markets } from "./markets/index.js";
 import { network } from "./network/index.js";
 import type { Part } from "./part.js";
 import { renewables } from "./renewables/index.js";
@@ -10,7 +11,17 @@ import { storage } from "./storage/index.js";
 import { units } from "./units/index.js";
 
 /** Every kind. One that reads another's terms or state comes after it. Writers list them in this order. */
-export const PARTS: Part[] = [units, renewables, storage, flexibleLoads, network, reserves, budgets, constraints];
+export const PARTS: Part[] = [
+  units,
+  renewables,
+  storage,
+  flexibleLoads,
+  markets,
+  network,
+  reserves,
+  budgets,
+  constraints,
+];
 
 export const LISTS: List[] = PARTS.flatMap(({ input }) => input.lists);
 

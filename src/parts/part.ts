@@ -1,5 +1,5 @@
 import type { Content } from "../formats/report/html.js";
-import type { CsvSubject, DispatchBar, OutputSeries, TextColumn, View } from "../formats/view.js";
+import type { CsvSubject, DispatchBar, Earnings, OutputSeries, TextColumn, View } from "../formats/view.js";
 import type { Linear } from "../model/linear.js";
 import type { System } from "../model/system/system.js";
 import type { Checker } from "../scenario/checker.js";
@@ -144,6 +144,12 @@ export interface PartReport {
   outputs?(scenario: Scenario, result: Result): OutputSeries[];
   /** All else that the dispatch chart shows. */
   dispatchBars?(view: View): DispatchBar[];
+  /** For a trader's profit by asset. Called only with prices. */
+  earnings?(view: View): Earnings[];
+  /** Tables that the terminal shows below the schedule, each with its headings first. */
+  textTables?(view: View): string[][][];
+  /** What the report shows before the dispatch. */
+  lead?(view: View): Content;
   charts?(view: View): Content;
   tables?(view: View): Content;
 }

@@ -14,6 +14,9 @@ export function checkScenario(check: Checker<Scenario>): void {
   if (!hasSupplier && check.isSound("units")) {
     check.fault(["units"], `Give at least one ${idsAmong(catalogue, ({ resource }) => resource === "supplier").noun}.`);
   }
+  if (check.value.timeZone !== undefined && check.value.startTime === undefined) {
+    check.warn("timeZone has no effect without startTime: periods are labelled by number.");
+  }
   for (const { input } of PARTS) input.check?.(check, catalogue);
 }
 

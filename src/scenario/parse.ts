@@ -36,6 +36,8 @@ export function parseScenario(input: unknown): ParsedScenario {
 }
 
 function countPeriods(input: Record<string, unknown>): number {
+  const { periodCount } = input;
+  if (periodCount !== undefined) return scenarioSchema.shape.periodCount.safeParse(periodCount).data ?? 0;
   const buses = isObject(input.network) && Array.isArray(input.network.buses) ? input.network.buses : [];
   for (const holder of [input, ...buses]) {
     if (isObject(holder) && Array.isArray(holder.demandMw) && holder.demandMw.length > 0) return holder.demandMw.length;

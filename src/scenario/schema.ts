@@ -2,6 +2,7 @@ import { z } from "zod";
 import { budgetFields } from "../parts/budgets/schema.js";
 import { constraintFields } from "../parts/constraints/schema.js";
 import { flexibleLoadFields } from "../parts/flexible-loads/schema.js";
+import { marketFields } from "../parts/markets/schema.js";
 import { networkFields } from "../parts/network/schema.js";
 import { renewableFields } from "../parts/renewables/schema.js";
 import { reserveFields } from "../parts/reserves/schema.js";
@@ -10,19 +11,46 @@ import { unitFields } from "../parts/units/schema.js";
 import { byPeriod, signedQuantity } from "./fields.js";
 import { seriesMapper } from "./series.js";
 
+const MOST_PERIODS = 1_000_000;
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en-US", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
 export const scenarioSchema = z
   .strictObject({
     name: z.string().max(500).optional().describe("A label."),
     periodMinutes: z.number().min(0.01).max(1e6).optional().describe("Length of every period, minutes. Default 60."),
     startTime: z.iso.datetime({ offset: true }).optional().describe("RFC 3339. Labels periods in reports and exports."),
+    timeZone: z
+      .string()
+      .refine(isTimeZone, 'Must be an IANA time zone, such as "Europe/Berlin".')
+      .optional()
+      .describe("IANA name. With startTime, labels are in its local time, through changes of the clock."),
+    currency: z
+      .string()
+      .regex(/^[A-Z]{3}$/, 'Must be an ISO 4217 code of three capitals, such as "EUR".')
+      .optional()
+      .describe("ISO 4217. Labels money in reports, and converts nothing. Default: written $."),
+    periodCount: z
+      .int()
+      .min(1)
+      .max(MOST_PERIODS)
+      .optional()
+      .describe("The number of periods, where no demandMw gives it."),
     demandMw: byPeriod(z.array(signedQuantity).min(1))
       .optional()
-      .describe("Fixed demand, MW. Its length is the number of periods. Left out when there is a network."),
+      .describe("Fixed demand, MW. Its length is the number of periods. Left out with a network, or if there is none."),
     ...unitFields,
     ...renewableFields,
     ...reserveFields,
     ...storageFields,
     ...flexibleLoadFields,
+    ...marketFields,
     ...budgetFields,
     ...constraintFields,
     ...networkFields,
@@ -38,5 +66,6 @@ export type { ScenarioStorage } from "../parts/storage/schema.js";
 export const mapSeries = seriesMapper(scenarioSchema);
 
 export function periodCountOf(scenario: Scenario): number {
+  if (scenario.periodCount !== undefined) return scenario.periodCount;
   return (scenario.demandMw ?? scenario.network?.buses.find((bus) => bus.demandMw)?.demandMw)?.length ?? 0;
 }

@@ -4,6 +4,7 @@ import { mapSeries, periodCountOf, type Scenario } from "./schema.js";
 /** The periods from `from` up to `to`. Initial states, end targets and limits on sums are left as they are. */
 export function sliceScenario(scenario: Scenario, from: number, to: number): Scenario {
   const ready = withEachPart<Scenario>(scenario, ({ input }) => input.beforeSlice?.(scenario, from, to));
+  if (scenario.periodCount !== undefined) ready.periodCount = Math.min(to, scenario.periodCount) - from;
   return mapSeries(ready, (entries) => entries.slice(from, to));
 }
 

@@ -21,6 +21,7 @@ export class Conversion {
   readonly periodCount: number;
   readonly periodHours: number;
   readonly busOf: (busId: string | undefined) => number;
+  readonly linearRules: ScenarioRule[];
   /** Those that any linear rule has a term for. */
   readonly namedQuantities = new Set<string>();
   readonly #termsKeys = new Map<string, string>();
@@ -30,7 +31,8 @@ export class Conversion {
     this.periodCount = periodCountOf(scenario);
     this.periodHours = periodHoursOf(scenario);
     this.busOf = busFinder(scenario);
-    for (const [rule, { terms }] of PARTS.flatMap(({ model }) => model.linearRules?.(scenario) ?? []).entries()) {
+    this.linearRules = PARTS.flatMap(({ model }) => model.linearRules?.(scenario) ?? []);
+    for (const [rule, { terms }] of this.linearRules.entries()) {
       for (const { id, quantity, factor = 1 } of terms) {
         this.namedQuantities.add(quantity);
         if (factor !== 0) this.#termsKeys.set(id, `${this.termsKeyOf(id)}${rule} ${quantity} ${factor};`);

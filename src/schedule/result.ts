@@ -2,6 +2,7 @@ import { z } from "zod";
 import { budgetResultFields } from "../parts/budgets/result-schema.js";
 import { constraintResultFields } from "../parts/constraints/result-schema.js";
 import { flexibleLoadCostFields, flexibleLoadResultFields } from "../parts/flexible-loads/result-schema.js";
+import { marketCostFields, marketResultFields } from "../parts/markets/result-schema.js";
 import { networkResultFields } from "../parts/network/result-schema.js";
 import { renewableResultFields } from "../parts/renewables/result-schema.js";
 import { reserveResultFields } from "../parts/reserves/result-schema.js";
@@ -15,6 +16,7 @@ const partFields = {
   ...renewableResultFields,
   ...storageResultFields,
   ...flexibleLoadResultFields,
+  ...marketResultFields,
   ...networkResultFields,
   ...reserveResultFields,
   ...budgetResultFields,
@@ -32,6 +34,7 @@ const costsSchema = z
     ...unitCostFields,
     ...storageCostFields,
     ...flexibleLoadCostFields,
+    ...marketCostFields,
     penalties: z.number().describe("Unserved and surplus energy, reserve shortfall and overload, $."),
   })
   .meta({ id: "Costs", description: "The total cost by kind." });

@@ -81,7 +81,7 @@ function rescaled(value, mw, money, key = "") {
   if (/Mw|^mw$|^(min|max)$/.test(key)) return value * mw;
   if (key === "quadraticCost") return (value * money) / mw ** 2;
   if (/^(cost|noLoadCost|startupCost|shutdownCost)$/.test(key)) return value * money;
-  return /Cost$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
+  return /Cost$|Fee$|^price$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
 }
 
 test("the optimum does not depend on the size of the numbers", async () => {

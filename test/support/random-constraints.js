@@ -19,6 +19,10 @@ const QUANTITIES = {
     ["dischargeMw", 4],
     ["levelMwh", 20 * hours],
   ],
+  markets: () => [
+    ["buyMw", 5],
+    ["sellMw", 5],
+  ],
   lines: () => [["flowMw", 4]],
 };
 

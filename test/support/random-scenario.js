@@ -88,6 +88,17 @@ function randomStore(random, id, series, hours) {
   };
 }
 
+function randomMarket({ pick, maybe }, id, series) {
+  const limits = pick([["maxBuyMw"], ["maxSellMw"], ["maxBuyMw", "maxSellMw"], ["maxBuyMw", "maxSellMw"]]);
+  return {
+    id,
+    price: series(-10, 60),
+    ...Object.fromEntries(limits.map((limit) => [limit, series(0, 30)])),
+    buyFee: maybe(0.5, () => series(0, 6)),
+    sellFee: maybe(0.5, () => series(0, 6)),
+  };
+}
+
 function randomNetwork(random, demandMw, series, sizeMw) {
   const { int, chance, list, maybe } = random;
   const shares = list(int(2, 5), (bus) => (bus > 0 && chance(0.3) ? 0 : int(1, 4)));
@@ -171,6 +182,7 @@ export function randomScenario(random, { units, periods, richness = 0.4, slack =
     unservedEnergyCost: maybe(slack, () => pick([35, 100, 1000])),
     surplusEnergyCost: maybe(slack, () => pick([0, 10, 200])),
   };
+  scenario.markets = placed(some(2, (index) => randomMarket(random, `market${index}`, series)));
   scenario.constraints = some(2, (index) => randomConstraint(random, `rule${index}`, scenario, periods, slack));
   return scenario;
 }

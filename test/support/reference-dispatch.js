@@ -118,6 +118,18 @@ function addStore({ lp, hours, periods, reserveOf, name }, store) {
   return mw;
 }
 
+function addMarket({ lp, hours, periods, name }, { id, price, maxBuyMw = 0, maxSellMw = 0, buyFee = 0, sellFee = 0 }) {
+  return periods.map((t) => {
+    const buyMw = each([lp.variable(0, at(maxBuyMw, t), (at(price, t) + at(buyFee, t)) * hours)]);
+    const sellMw = each([lp.variable(0, at(maxSellMw, t), (at(sellFee, t) - at(price, t)) * hours)]);
+    const isBuying = lp.binary();
+    lp.rule([...buyMw, [-at(maxBuyMw, t), isBuying]], "<=", 0);
+    lp.rule([...sellMw, [at(maxSellMw, t), isBuying]], "<=", at(maxSellMw, t));
+    name(id, t, { buyMw, sellMw });
+    return [...buyMw, ...scaled(-1, sellMw)];
+  });
+}
+
 function joins(lines, from, to) {
   const reached = new Set([from]);
   for (const bus of reached) {
@@ -188,6 +200,7 @@ export function dispatchCost(scenario, on) {
     ...units.map((unit, index) => [unit, addUnit(context, unit, on[index])]),
     ...storage.map((store) => [store, addStore(context, store)]),
     ...renewables.map((source) => [source, ranging(1, source.minMw ?? 0, source.maxMw, source.marginalCost ?? 0)]),
+    ...(scenario.markets ?? []).map((market) => [market, addMarket(context, market)]),
     ...flexibleLoads.map((load) => [load, ranging(-1, 0, load.maxMw, load.value)]),
   ]);
   const slack = (sign, cost, mostMw) => (cost === undefined ? [] : [[sign, lp.variable(0, mostMw, cost * hours)]]);

@@ -1,5 +1,5 @@
 import type { Scenario } from "../../scenario/schema.js";
-import { periodHoursOf, periodLabel, sum } from "../periods.js";
+import { clockName, periodHoursOf, periodLabel, sum } from "../periods.js";
 import { Html, html, shorten } from "./html.js";
 
 /** Paul Tol's "muted" scheme, which colour-blind readers can tell apart. */
@@ -26,6 +26,7 @@ export const LEGEND = {
   textStyle: { width: 145, overflow: "truncate" },
 };
 
+const GRID = { left: 90, right: 190, top: 12, bottom: 60 };
 const MOST_POINTS = 400;
 
 /** An ECharts series or option. It is plain JSON, since it travels to the page as data. */
@@ -89,7 +90,6 @@ export class TimeAxis {
 
   get option(): ChartPart {
     const { startTime, periodMinutes = 60 } = this.scenario;
-    const offset = startTime?.match(/[+-]\d\d:\d\d$/)?.[0] ?? "";
     const labels = Array.from({ length: this.pointCount }, (_, point) =>
       periodLabel(this.scenario, this.firstPeriodIndex + point * this.periodsPerPoint).split(" "),
     );
@@ -97,7 +97,7 @@ export class TimeAxis {
     const [[firstDate]] = labels;
     const isOneDay = startTime !== undefined && labels.every(([date]) => date === firstDate);
     const name = startTime
-      ? `Time${isOneDay ? ` on ${firstDate}` : ""} (UTC${offset})`
+      ? `Time${isOneDay ? ` on ${firstDate}` : ""} (${clockName(this.scenario)})`
       : `Period (${periodMinutes} min)`;
     return {
       type: "category",
@@ -110,17 +110,22 @@ export class TimeAxis {
     };
   }
 
+  /** For `chart`: a second scale on the right, for the series with `yAxisIndex: 1`. */
+  secondScale(unit: string, secondUnit: string): ChartPart {
+    const second = { ...valueAxis(secondUnit), nameGap: 46, splitLine: { show: false } };
+    return { yAxis: [valueAxis(unit), second], grid: { ...GRID, right: GRID.right + 60 } };
+  }
+
   chart(unit: string, series: ChartSeries[], heightPx = 250, extra: ChartPart = {}): Html {
-    const yAxis = { type: "value", name: unit, nameLocation: "middle", nameGap: 66 };
     const names = distinctNames(series);
     const option = {
       animation: false,
       textStyle: { fontFamily: "system-ui, sans-serif" },
-      grid: { left: 90, right: 190, top: 12, bottom: 60 },
+      grid: GRID,
       legend: { ...LEGEND, data: names.toReversed() },
       tooltip: { trigger: "axis", order: "seriesDesc", confine: true },
       xAxis: this.option,
-      yAxis,
+      yAxis: valueAxis(unit),
       series: series.map((one, index) => ({ ...one, name: names[index] })),
       ...extra,
     };
@@ -128,6 +133,10 @@ export class TimeAxis {
     const description = `Chart of ${unit} by period: ${names.join(", ")}`;
     return html`<div class="chart" role="img" aria-label="${description}" style="height:${heightPx}px"></div><script type="application/json">${data}</script>`;
   }
+}
+
+function valueAxis(name: string): ChartPart {
+  return { type: "value", name, nameLocation: "middle", nameGap: 66 };
 }
 
 /** The legend would merge two series of one name, such as a unit that is called "Demand". */

@@ -27,7 +27,8 @@ export function dispatchSection(view: View): Html {
     if (sign > 0) series.push(axis.bars(name, mw, colour, HATCHED));
     else series.unshift(axis.bars(name, mw, colour, HATCHED));
   }
-  series.push(axis.line("Demand", fixedDemandMw(scenario), INK));
+  const demandMw = fixedDemandMw(scenario);
+  if (scenario.demandMw || demandMw.some(Boolean)) series.push(axis.line("Demand", demandMw, INK));
   return section(
     "Dispatch",
     layers.some(({ isCostBand }) => isCostBand) &&

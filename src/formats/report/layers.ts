@@ -43,7 +43,7 @@ export function layersOf(scenario: Scenario, result: Result): Layer[] {
   const hours = periodHoursOf(scenario);
   const priced = ungroupedUnits.map(({ mw, cost }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
   const bandCount = Math.max(1, Math.min(MOST_COST_BANDS, COLOURS.length - named.length));
-  const layers = [...named, ...costBands(priced, bandCount, moneyIn().symbol)];
+  const layers = [...named, ...costBands(priced, bandCount, moneyIn(scenario.currency).symbol)];
   return layers.length > COLOURS.length ? bySize(layers) : layers;
 }
 

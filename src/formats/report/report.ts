@@ -4,13 +4,21 @@ import { periodCountOf, type Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
 import { sum } from "../periods.js";
 import { View } from "../view.js";
-import { explainOutcome, formatAmount, formatCents, formatGap, OUTCOME_NAMES, plural } from "../wording.js";
+import {
+  boundFigure,
+  explainOutcome,
+  formatAmount,
+  formatCents,
+  formatGap,
+  OUTCOME_NAMES,
+  plural,
+} from "../wording.js";
 import { diagnosisSection } from "./diagnosis.js";
 import { dispatchSection } from "./dispatch.js";
 import { type Content, type Html, html, list, note, section } from "./html.js";
 import { page } from "./page.js";
 import { pricesSection } from "./prices.js";
-import { comparisonSection, costsSection, rollingSection } from "./tables.js";
+import { comparisonSection, costsSection, profitSection, rollingSection } from "./tables.js";
 
 /** One self-contained page that works offline and prints. */
 export function resultToHtml(scenario: Scenario, result: Result): string {
@@ -31,6 +39,8 @@ export function resultToHtml(scenario: Scenario, result: Result): string {
 
 function scheduleSections(view: View): Content {
   return [
+    PARTS.map(({ report }) => report.lead?.(view)),
+    profitSection(view),
     dispatchSection(view),
     pricesSection(view),
     PARTS.map(({ report }) => report.charts?.(view)),
@@ -48,16 +58,20 @@ function describeSize(scenario: Scenario): string {
 }
 
 function headlineFigures({ result, periodHours, money }: View): Html {
-  const { outcome, totalCost, lowerBound, gap, comparison, costs, unservedMw = [] } = result;
+  const { outcome, profit, totalCost, lowerBound, gap, comparison, costs, unservedMw = [] } = result;
   const figure = (name: string, value: string, look = ""): Html =>
     html`<div class="${look}"><dt>${name}</dt><dd>${value}</dd></div>`;
   const unservedMwh = sum(unservedMw) * periodHours;
   return html`<dl>${[
+    profit !== undefined && figure("Profit", money.format(profit)),
     figure("Outcome", OUTCOME_NAMES[outcome], outcome),
-    totalCost !== null && [figure("Total cost", money.format(totalCost)), figure("Gap", formatGap(gap))],
-    lowerBound !== null && figure("Lower bound", money.format(lowerBound)),
+    totalCost !== null && profit === undefined && figure("Total cost", money.format(totalCost)),
+    totalCost !== null && figure("Gap", formatGap(gap)),
+    lowerBound !== null && figure(...boundFigure(lowerBound, profit, money)),
     typeof comparison?.costChange === "number" &&
-      figure("Change from the base", money.formatChange(comparison.costChange)),
+      (profit === undefined
+        ? figure("Change from the base", money.formatChange(comparison.costChange))
+        : figure("Change in profit from the base", money.formatChange(-comparison.costChange))),
     unservedMwh > 0 && figure("Unserved", `${formatAmount(unservedMwh)} MWh`, "infeasible"),
     costs?.penalties ? figure("Penalties in the cost", money.format(costs.penalties), "infeasible") : false,
   ]}</dl>`;

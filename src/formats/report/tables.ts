@@ -1,9 +1,10 @@
 import type { Result } from "../../schedule/result.js";
 import { costsByKind } from "../costs.js";
+import { profitByAsset } from "../profit.js";
 import type { View } from "../view.js";
 import { formatAmount, formatCents, formatGap, formatPeriods, plural } from "../wording.js";
 import { largestFirst } from "./chart.js";
-import { type Content, html, MOST_ROWS, meter, note, section, table } from "./html.js";
+import { type Column, type Content, html, MOST_ROWS, meter, note, section, table } from "./html.js";
 
 export function costsSection({ result: { costs, totalCost }, money }: View): Content {
   if (!costs || totalCost === null) return false;
@@ -18,6 +19,21 @@ export function costsSection({ result: { costs, totalCost }, money }: View): Con
       [`Cost (${money.symbol})`, (row) => row[1]],
       ["", (row) => row[2], "left"],
     ]),
+  );
+}
+
+export function profitSection(view: View): Content {
+  const profit = profitByAsset(view);
+  if (!profit) return false;
+  return section(
+    "Profit by asset",
+    note(
+      "Each asset's energy and reserve are valued at the prices below. A market's row is what it gives beyond those.",
+    ),
+    table(
+      profit.rows,
+      profit.headings.map((heading, column): Column<string[]> => [heading, (row) => row[column]]),
+    ),
   );
 }
 

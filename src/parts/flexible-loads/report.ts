@@ -15,5 +15,16 @@ export const report: PartReport = {
 
   textColumns: (view) => view.totalColumn("Flexible", servedMw(view)),
 
+  earnings: (view) =>
+    (view.scenario.flexibleLoads ?? []).map(({ id, bus, value }, index) => {
+      const { mw } = view.result.flexibleLoads[index];
+      return {
+        name: id,
+        energyMwh: -view.energyMwh(mw),
+        revenue: view.worth(mw, value),
+        cost: view.worth(mw, view.priceAt(bus)),
+      };
+    }),
+
   dispatchBars: (view) => [{ name: "Flexible loads", members: servedMw(view), sign: -1, colour: "#777777" }],
 };

@@ -1,3 +1,4 @@
+import { sum } from "../../formats/periods.js";
 import { ALERT, COLOURS, largestFirst } from "../../formats/report/chart.js";
 import { type Content, meter, note, section, table } from "../../formats/report/html.js";
 import type { View } from "../../formats/view.js";
@@ -28,6 +29,16 @@ export const report: PartReport = {
     { name: "Surplus dumped", members: ifAny(result.surplusMw), sign: -1, colour: COLOURS[8] },
     { name: "Unserved", members: ifAny(result.unservedMw), sign: 1, colour: ALERT },
   ],
+
+  earnings(view) {
+    const { network, demandMw } = view.scenario;
+    const loads = (network?.buses ?? [{ id: undefined, demandMw }]).flatMap(({ id, demandMw }) =>
+      demandMw ? { mw: demandMw.slice(0, view.periodCount), price: view.priceAt(id) } : [],
+    );
+    const energyMwh = -sum(loads.map(({ mw }) => view.energyMwh(mw)));
+    const cost = sum(loads.map(({ mw, price }) => view.worth(mw, price)));
+    return energyMwh === 0 && cost === 0 ? [] : [{ name: "Fixed demand", energyMwh, revenue: 0, cost }];
+  },
 
   charts: linesSection,
 };

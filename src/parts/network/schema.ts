@@ -38,7 +38,7 @@ const lineSchema = z
 
 const networkSchema = z
   .strictObject({
-    buses: z.array(busSchema).min(1).describe("At least one has demandMw, which gives the number of periods."),
+    buses: z.array(busSchema).min(1).describe("Without periodCount, at least one has demandMw."),
     lines: z.array(lineSchema).optional().describe("Islands balance each for itself."),
     contingencies: z.array(identifier).optional().describe("Ids of lines that may each be lost."),
     nMinus1: z.boolean().optional().describe("Every line with a reactance may be lost."),
@@ -74,16 +74,21 @@ export const input: PartInput = {
     const network = check.child("network");
     const busIds = idsAmong(catalogue, ({ name }) => name === "buses").ids;
     if (!network || busIds.size === 0) return;
-    if (network.periodCount === 0 && network.isSound("buses")) {
-      network.fault(["buses"], "At least one bus needs demandMw: its length is the number of periods.");
+    if (network.periodCount === 0 && check.value.periodCount === undefined && network.isSound("buses")) {
+      network.fault(
+        ["buses"],
+        "At least one bus needs demandMw: its length is the number of periods. Or give periodCount.",
+      );
     }
     checkLines(network, busIds, idsAmong(catalogue, ({ name }) => name === "lines").ids);
   },
 };
 
 function checkDemand(check: Checker<Scenario>): void {
-  const { demandMw, network } = check.value;
-  if (demandMw === undefined && network === undefined) check.fault(["demandMw"], "Required when there is no network.");
+  const { demandMw, network, periodCount } = check.value;
+  if (demandMw === undefined && network === undefined && periodCount === undefined) {
+    check.fault(["demandMw"], "Required when there is no network. If there is no demand, give periodCount.");
+  }
   if (demandMw && network) check.fault(["demandMw"], "With a network, give demandMw at its buses instead.");
   if (demandMw && check.isSound("demandMw") && lowest(demandMw) < 0) {
     check.warn(`Demand is negative in period ${demandMw.findIndex((mw) => mw < 0) + 1}.`);

@@ -14,6 +14,12 @@ export const report: PartReport = {
       view.result.renewables.map(({ mw }) => mw),
     ),
 
+  earnings: (view) =>
+    view.result.renewables.map(({ id, mw, revenue = 0 }, index) => {
+      const cost = view.worth(mw, view.scenario.renewables?.[index].marginalCost);
+      return { name: id, energyMwh: view.energyMwh(mw), revenue, cost };
+    }),
+
   outputs: ({ renewables = [] }, result) =>
     result.renewables.map(({ id, mw }, index) => ({ id, mw, group: renewables[index].group, kindName: "Renewables" })),
 };

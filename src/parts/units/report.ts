@@ -43,6 +43,14 @@ export const report: PartReport = {
     });
   },
 
+  earnings: (view) =>
+    view.result.units.map(({ id, mw, revenue = 0, cost }) => ({
+      name: id,
+      energyMwh: view.energyMwh(mw),
+      revenue,
+      cost,
+    })),
+
   charts: commitmentSection,
   tables: unitsSection,
 };

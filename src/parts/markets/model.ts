@@ -1,0 +1,95 @@
+import { minus } from "../../model/linear.js";
+import { addOneWayRule, boundsForOneWay, type Way } from "../../model/system/one-way.js";
+import { readSeries } from "../../model/system/read.js";
+import { total, valueAt } from "../../scenario/fields.js";
+import type { Conversion } from "../../scenario/to-problem.js";
+import type { IntegerRules, PartModel } from "../part.js";
+
+declare module "../../scenario/problem.js" {
+  interface Problem {
+    markets: Market[];
+  }
+}
+
+export interface Market {
+  bus: number;
+  maxBuyMw: number[];
+  maxSellMw: number[];
+  buyCost: number[];
+  /** Below 0 at a positive price. */
+  sellCost: number[];
+  /** The periods in which buying and selling at once could help to meet a linear rule. */
+  washPeriods: number[];
+}
+
+export const model: PartModel = {
+  toProblem: ({ markets = [] }, conversion) => ({
+    markets: markets.map(({ id, bus, price, maxBuyMw, maxSellMw, buyFee, sellFee }) => {
+      const worth = conversion.eachPeriod(price);
+      return {
+        bus: conversion.busOf(bus),
+        maxBuyMw: conversion.each(maxBuyMw),
+        maxSellMw: conversion.each(maxSellMw),
+        buyCost: conversion.eachPeriod(buyFee).map((fee, t) => fee + worth[t]),
+        sellCost: conversion.eachPeriod(sellFee).map((fee, t) => fee - worth[t]),
+        washPeriods: washPeriodsOf(id, conversion),
+      };
+    }),
+  }),
+
+  reach: ({ markets }) =>
+    markets.map(({ maxBuyMw, maxSellMw }) => ({ mostMw: maxBuyMw, leastMw: maxSellMw.map((mw) => -mw) })),
+
+  rangeOf: ({ markets }, index, quantity) => ({
+    least: 0,
+    most: markets[index][quantity === "buyMw" ? "maxBuyMw" : "maxSellMw"],
+  }),
+
+  addResources({ milp, problem: { markets } }) {
+    const trades = markets.map(({ bus, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
+      const buyMw = maxBuyMw.map((mw, t) => milp.variable(0, mw, buyCost[t]));
+      const sellMw = maxSellMw.map((mw, t) => milp.variable(0, mw, sellCost[t]));
+      return { bus, buyMw, sellMw, mw: buyMw.map((mw, t) => minus(mw, sellMw[t])) };
+    });
+    // Fees are never negative, so elsewhere the net of a purchase and a sale is as good as both.
+    const guarded = markets.flatMap(({ washPeriods, maxBuyMw, maxSellMw }, index) =>
+      washPeriods.map((t) => {
+        const buy: Way = { mw: trades[index].buyMw[t], minMw: 0, maxMw: maxBuyMw[t] };
+        const sell: Way = { mw: trades[index].sellMw[t], minMw: 0, maxMw: maxSellMw[t] };
+        return { index, t, ways: [buy, sell] satisfies [Way, Way] };
+      }),
+    );
+    const oneWay: IntegerRules = {
+      add() {
+        for (const { ways } of guarded) addOneWayRule(milp, ways);
+      },
+      boundsToEnforce: (values, { markets: guide }) =>
+        guarded.flatMap(({ index, t, ways }) =>
+          boundsForOneWay(ways, values, guide[index].buyMw[t] - guide[index].sellMw[t]),
+        ),
+    };
+    return {
+      resources: trades,
+      quantities: { buyMw: (index) => trades[index].buyMw, sellMw: (index) => trades[index].sellMw },
+      read: (values) => ({
+        markets: trades.map(({ mw }) => {
+          const netMw = readSeries(mw, values);
+          return { buyMw: netMw.map((net) => Math.max(0, net)), sellMw: netMw.map((net) => Math.max(0, -net)) };
+        }),
+      }),
+      integerRules: guarded.length > 0 ? oneWay : undefined,
+    };
+  },
+};
+
+function washPeriodsOf(marketId: string, { linearRules, periodCount }: Conversion): number[] {
+  const periods = new Set<number>();
+  for (const { terms, min, max } of linearRules) {
+    const own = terms.filter(({ id, quantity }) => id === marketId && (quantity === "buyMw" || quantity === "sellMw"));
+    for (let t = 0; t < periodCount && own.length > 0; t++) {
+      const effect = total(own.map(({ factor = 1 }) => valueAt(factor, t)));
+      if ((effect > 0 && min !== undefined) || (effect < 0 && max !== undefined)) periods.add(t);
+    }
+  }
+  return [...periods];
+}
