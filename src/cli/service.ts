@@ -3,14 +3,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance } from "fastify";
 import { type Logger, pino } from "pino";
 import { Registry } from "prom-client";
+import { keyCountOf } from "../http/access.js";
 import { buildApi, buildWorkerProbes } from "../http/app.js";
 import type { ApiOptions, Services } from "../http/routes/context.js";
 import { type Backend, messageOf } from "../jobs/backend.js";
+import { Canceller } from "../jobs/cancellation.js";
 import { JobDesk } from "../jobs/desk.js";
 import { openEmbeddedBackend } from "../jobs/embedded/backend.js";
 import { startExpiry } from "../jobs/expiry.js";
+import { sharesOf } from "../jobs/shares.js";
 import { JobStore } from "../jobs/store.js";
 import { observeJobs } from "../jobs/telemetry.js";
+import { startTicker } from "../jobs/ticker.js";
+import { secretWarnings } from "../jobs/webhooks/event.js";
 import { WebhookGuard } from "../jobs/webhooks/guard.js";
 import { WebhookSender } from "../jobs/webhooks/sender.js";
 import { JobWorker } from "../jobs/worker.js";
@@ -21,6 +26,8 @@ const LAST_STEP_MS = 2000;
 /** An npm script that is this command and no more, as with `npm start` and `npx gridcommit`. */
 const OWN_NPM_SCRIPT = /^(node dist\/cli\/main\.js|['"]?gridcommit['"]?)( \w+)?$/;
 const PARENT_CHECK_MS = 200;
+/** How often to look for what a process that died has left half done. */
+const SWEEP_MS = 5000;
 
 /** Runs one role until SIGTERM or SIGINT, then ends the process. If it cannot start, it says why and exits with 1. */
 export async function runService(role: Role): Promise<void> {
@@ -82,9 +89,11 @@ async function start(
   const store = new JobStore(backend);
   const metrics = observeJobs(store, log);
   const guard = new WebhookGuard(settings.WEBHOOK_ALLOWED_HOSTS);
-  const desk = new JobDesk(store, settings.MAX_QUEUED_JOBS);
+  const solverMemoryMb = settings.SOLVER_MEMORY_MB;
+  const canceller = new Canceller(store, log, solverMemoryMb);
+  const desk = new JobDesk(store, canceller, sharesOf(settings.MAX_QUEUED_JOBS, keyCountOf(settings.API_KEYS)));
   const services = { desk, guard, registry: metrics.registry, stopping };
-  const workerOptions = { concurrency: settings.WORKER_CONCURRENCY, solverMemoryMb: settings.SOLVER_MEMORY_MB };
+  const workerOptions = { concurrency: settings.WORKER_CONCURRENCY, order: settings.QUEUE_ORDER, solverMemoryMb };
   const worker = role === "api" ? undefined : new JobWorker(store, log, workerOptions);
 
   const app =
@@ -93,9 +102,11 @@ async function start(
   // Listening comes before any job is taken, so that a port in use costs no job an attempt.
   const url = await listen(app, role === "worker" ? "WORKER_PORT" : "PORT", settings);
   const { WEBHOOK_SECRET: defaultSecret, WEBHOOK_TIMEOUT_SECONDS: timeoutSeconds } = settings;
+  for (const warning of defaultSecret ? secretWarnings(defaultSecret) : []) log.warn(`WEBHOOK_SECRET: ${warning}`);
   const sender = new WebhookSender(store, log, metrics, { guard, defaultSecret, timeoutSeconds });
   const stopExpiry = startExpiry(backend, settings.JOB_RETENTION_HOURS, log);
   worker?.start();
+  const stopSweeping = startTicker(() => canceller.sweep(), SWEEP_MS, log);
   log.info({ role, backend: backend.name, url }, "gridcommit is ready");
 
   return async (outOfTime) => {
@@ -103,6 +114,7 @@ async function start(
     const within = (step: Promise<unknown> | undefined): Promise<unknown> =>
       Promise.race([step, graceOver.then(() => sleep(LAST_STEP_MS))]);
     stopExpiry();
+    stopSweeping();
     // The API stays up while jobs drain, so that those who wait for them get their results.
     await within(worker?.stop(outOfTime));
     await within(Promise.all([closeServer(app), sender.stop()]));
@@ -114,7 +126,9 @@ async function openBackend(settings: Settings, log: Logger): Promise<Backend> {
   const { REDIS_URL: url, REDIS_PREFIX: prefix, WORKER_LEASE_SECONDS: leaseSeconds } = settings;
   if (!url) return openEmbeddedBackend(settings.DATA_DIR, log);
   const { openRedisBackend } = await import("../jobs/redis/backend.js");
-  return openRedisBackend({ url, prefix, leaseSeconds }, log);
+  const { REDIS_SENTINEL_MASTER: masterName, REDIS_SENTINEL_USERNAME: username } = settings;
+  const sentinel = masterName ? { masterName, username, password: settings.REDIS_SENTINEL_PASSWORD } : undefined;
+  return openRedisBackend({ url, prefix, leaseSeconds, otherNodes: settings.REDIS_NODES, sentinel }, log);
 }
 
 function listen(app: FastifyInstance, portName: "PORT" | "WORKER_PORT", settings: Settings): Promise<string> {
@@ -141,6 +155,7 @@ function apiOptions(settings: Settings): ApiOptions {
     publicUrl: settings.PUBLIC_URL,
     requestsPerMinute: settings.RATE_LIMIT_PER_MINUTE,
     maxOpenStreams: settings.MAX_OPEN_STREAMS,
+    stallSeconds: settings.STALL_TIMEOUT_SECONDS,
     limits: {
       maxBodyBytes: Math.floor(settings.MAX_BODY_MB * 2 ** 20),
       maxJsonDepth: settings.MAX_JSON_DEPTH,

@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { z } from "zod";
 import type { ApiKey } from "../http/access.js";
 import { isHttpUrl } from "../http/bodies.js";
+import type { Address } from "../jobs/redis/locator.js";
 import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
 import { type AllowedHost, classifyAddress, parseAllowedHost } from "../jobs/webhooks/guard.js";
 import { DEFAULT_SIZE_LIMITS } from "../scenario/parse.js";
@@ -46,6 +47,15 @@ const allowedHosts = z.string().transform((text, context): AllowedHost[] =>
     }),
 );
 
+const nodes = z.string().transform((text, context): Address[] =>
+  text.split(",").flatMap((entry, index) => {
+    const [, name, address, port] = /^(?:([\w.-]+)|\[([\da-f:.]+)\]):(\d{1,5})$/i.exec(entry.trim()) ?? [];
+    if (port && Number(port) <= 65535) return { host: name ?? address, port: Number(port) };
+    context.addIssue(`Entry ${index + 1} must be host:port.`);
+    return [];
+  }),
+);
+
 const settingsSchema = z.object({
   HOST: z.string().default("127.0.0.1"),
   PORT: whole(0, 65535).default(8080),
@@ -63,9 +73,14 @@ const settingsSchema = z.object({
     .string()
     .regex(/^[\w.{}-]+$/, "Must be made of letters, digits and _ . - { }.")
     .default("gridcommit"),
+  REDIS_NODES: nodes.default([]),
+  REDIS_SENTINEL_MASTER: z.string().optional(),
+  REDIS_SENTINEL_USERNAME: z.string().optional(),
+  REDIS_SENTINEL_PASSWORD: z.string().optional(),
   DATA_DIR: z.string().default("data"),
   WORKER_CONCURRENCY: whole(1, 256).default(Math.min(4, Math.max(1, availableParallelism() - 1))),
   WORKER_LEASE_SECONDS: number(1, 3600).default(10),
+  QUEUE_ORDER: z.enum(["fair", "global"], { error: "Must be fair or global." }).default("fair"),
   SOLVER_MEMORY_MB: whole(32, 1_000_000).default(2048),
   SHUTDOWN_GRACE_SECONDS: number(0, 86_400).default(5),
   JOB_RETENTION_HOURS: number(0.0001, 1_000_000).default(168),
@@ -79,8 +94,9 @@ const settingsSchema = z.object({
   MAX_UNIT_PERIODS: whole(1, 1e9).default(DEFAULT_SIZE_LIMITS.maxUnitPeriods),
   MAX_ROLLING_UNIT_PERIODS: whole(1, 1e9).default(DEFAULT_SIZE_LIMITS.maxRollingUnitPeriods),
   MAX_TIME_LIMIT_SECONDS: number(1, 1e6).default(21_600),
-  MAX_QUEUED_JOBS: whole(1, 1e7).default(10_000),
+  MAX_QUEUED_JOBS: whole(1, 1e7).default(20_000),
   MAX_OPEN_STREAMS: whole(1, 1e6).default(1000),
+  STALL_TIMEOUT_SECONDS: number(0.1, 3600).default(30),
   RATE_LIMIT_PER_MINUTE: whole(0, 1e9).default(60_000),
   LOG_LEVEL: z.enum(LOG_LEVELS, { error: `Must be one of ${LOG_LEVELS.join(", ")}.` }).default("info"),
 });
@@ -101,8 +117,12 @@ export function readSettings(role: Role, environment: NodeJS.ProcessEnv): Settin
   return parsed.data;
 }
 
-function roleFaults(role: Role, { REDIS_URL, HOST, API_KEYS, ALLOW_UNAUTHENTICATED }: Settings): string[] {
+function roleFaults(role: Role, settings: Settings): string[] {
+  const { REDIS_URL, HOST, API_KEYS, ALLOW_UNAUTHENTICATED } = settings;
   const faults: string[] = [];
+  if (!REDIS_URL && (settings.REDIS_SENTINEL_MASTER || settings.REDIS_NODES.length > 0)) {
+    faults.push("REDIS_URL: Required by REDIS_SENTINEL_MASTER and REDIS_NODES. It names the first server to ask.");
+  }
   if (role !== "serve" && !REDIS_URL) {
     faults.push(`REDIS_URL: Required by "gridcommit ${role}". Without Redis, run "gridcommit serve".`);
   }

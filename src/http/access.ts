@@ -13,6 +13,11 @@ export function ownerOf(request: FastifyRequest): string {
   return request.getDecorator<string>("owner");
 }
 
+/** How many share the service's limits. Keys with one name count as one. */
+export function keyCountOf(keys: ApiKey[]): number {
+  return new Set(keys.map(({ name }) => name)).size;
+}
+
 /** Puts the routes of `app` behind the keys and the rate limit. Both act before a body is read. */
 export async function guardAccess(app: FastifyInstance, keys: ApiKey[], requestsPerMinute: number): Promise<void> {
   const digests = keys.map(({ name, key }) => ({ name, digest: sha256(key) }));

@@ -1,10 +1,13 @@
 import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from "fastify";
 import type { z } from "zod";
+import { sharesOf } from "../jobs/shares.js";
 import { shapeFaults } from "../scenario/shape.js";
-import { guardAccess } from "./access.js";
+import { guardAccess, keyCountOf } from "./access.js";
+import { HeldDocuments } from "./held-documents.js";
 import { MemoryBudget } from "./memory-budget.js";
 import { registerDocs } from "./openapi.js";
 import { Problem } from "./problem.js";
+import { Replies } from "./replies.js";
 import type { ApiOptions, Context, Services } from "./routes/context.js";
 import { eventRoutes } from "./routes/events.js";
 import { healthRoutes } from "./routes/health.js";
@@ -24,12 +27,17 @@ export async function buildApi(
   log: FastifyBaseLogger,
 ): Promise<FastifyInstance> {
   const app = createServer(log, services.registry);
-  const budget = new MemoryBudget(options.limits.maxBodyBytes);
+  const { maxBodyBytes } = options.limits;
+  const keyCount = keyCountOf(options.apiKeys);
+  const stallMs = options.stallSeconds * 1000;
+  const tasks = new TaskRunner(maxBodyBytes);
   const context: Context = {
     services,
     options,
-    streams: new OpenStreams(options.maxOpenStreams),
-    tasks: new TaskRunner(budget),
+    tasks,
+    streams: new OpenStreams(sharesOf(options.maxOpenStreams, keyCount)),
+    documents: new HeldDocuments(services.desk, tasks),
+    replies: new Replies(new MemoryBudget(maxBodyBytes, keyCount), stallMs),
   };
   app.addHook("preClose", async () => context.streams.close());
   app.addHook("onClose", async () => context.tasks.release());
@@ -40,8 +48,9 @@ export async function buildApi(
   healthRoutes(app, services);
   await app.register(async (v1) => {
     await guardAccess(v1, options.apiKeys, options.requestsPerMinute);
+    context.replies.guard(v1);
     // Bodies stay bytes here, whatever their declared type. Tasks decode and check them, off this thread if large.
-    v1.addContentTypeParser("*", (request: FastifyRequest) => readUpload(request.raw, budget));
+    v1.addContentTypeParser("*", (request: FastifyRequest) => readUpload(request, maxBodyBytes, stallMs));
     for (const addRoutes of [submitRoutes, jobRoutes, eventRoutes, resultRoutes, scenarioRoutes]) {
       addRoutes(v1, context);
     }

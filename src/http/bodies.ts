@@ -67,6 +67,10 @@ export const jobPageSchema = z
   })
   .meta({ id: "JobPage", description: "One page of jobs." });
 
+export const deletionSchema = z
+  .object({ deleted: z.int().describe("How many there were.") })
+  .meta({ id: "Deletion", description: "What a bulk delete removed." });
+
 export const healthSchema = z
   .object({
     status: z.literal("ok").describe("Anything else is an error reply."),

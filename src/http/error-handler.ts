@@ -14,6 +14,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   if ((body.status === 429 || body.status === 503) && !reply.hasHeader("retry-after")) {
     reply.header("retry-after", RETRY_AFTER_SECONDS);
   }
+  // A download may be refused after its route has described it.
+  for (const name of ["content-disposition", "content-encoding", "content-length"]) reply.removeHeader(name);
   // Closing at once would reset a client that is still sending, and it would never read why.
   if (body.status === 413 || body.code === "busy") reply.removeHeader("connection");
   reply.code(body.status).type("application/problem+json").send(JSON.stringify(body));

@@ -1,28 +1,31 @@
-import type { IncomingMessage } from "node:http";
 import type { FastifyRequest } from "fastify";
-import type { MemoryBudget } from "./memory-budget.js";
 import { bodyTooLarge, Problem } from "./problem.js";
+import { loanOf } from "./replies.js";
 
-/** Reads a body as bytes. Fastify's own reader limits each body, but not how many arrive at once. */
-export function readUpload(message: IncomingMessage, budget: MemoryBudget): Promise<Buffer> {
-  const { maxBodyBytes } = budget;
-  return budget.lend(async (take) => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    try {
-      if (Number(message.headers["content-length"]) > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
-      for await (const chunk of message.iterator({ destroyOnReturn: false })) {
-        bytes += chunk.length;
-        if (bytes > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
-        take(chunk.length);
-        chunks.push(chunk);
-      }
-    } catch (error) {
-      message.resume();
-      throw error instanceof Problem ? error : new Problem("badRequest", "The body broke off before its end.");
+/** Reads a body as bytes. Fastify's own reader limits each body, but not how many arrive at once, or how slowly. */
+export async function readUpload(request: FastifyRequest, maxBodyBytes: number, stallMs: number): Promise<Buffer> {
+  const message = request.raw;
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  // It runs on while the rest of a refused body is read and dropped.
+  const timer = setTimeout(() => message.complete || message.destroy(), stallMs).unref();
+  try {
+    if (Number(message.headers["content-length"]) > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
+    for await (const chunk of message.iterator({ destroyOnReturn: false })) {
+      timer.refresh();
+      bytes += chunk.length;
+      if (bytes > maxBodyBytes) throw bodyTooLarge(maxBodyBytes);
+      loanOf(request).take(chunk.length);
+      chunks.push(chunk);
     }
-    return Buffer.concat(chunks);
-  });
+  } catch (error) {
+    chunks.length = 0;
+    loanOf(request).release();
+    message.on("data", () => timer.refresh()).resume();
+    throw error instanceof Problem ? error : new Problem("badRequest", "The body broke off before its end.");
+  }
+  clearTimeout(timer);
+  return Buffer.concat(chunks);
 }
 
 /**

@@ -13,7 +13,7 @@ export function startExpiry(backend: Backend, retentionHours: number, log: Logge
       removed = 0;
       for (const id of await backend.upTo("settled", Date.now() - retentionMs, BATCH_SIZE)) {
         const record = await backend.read(id).catch(skipDamaged);
-        if (!record || indexEntry(record).index !== "settled") continue;
+        if (!record || indexEntry(record)?.index !== "settled") continue;
         await backend.remove(record);
         log.debug({ jobId: id }, "job expired");
         removed++;

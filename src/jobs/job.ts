@@ -24,7 +24,7 @@ export const prioritySchema = z
   .int()
   .min(-MAX_PRIORITY)
   .max(MAX_PRIORITY)
-  .describe("Higher starts first; equals start in order of arrival. Default 0.");
+  .describe("Among one key's jobs, higher starts first; equals start in order of arrival. Default 0.");
 
 const deliverySchema = z
   .object({
@@ -35,6 +35,7 @@ const deliverySchema = z
     lastStatusCode: z.int().nullable().describe("The receiver's last HTTP status. Null if it gave none."),
     lastError: z.string().nullable().describe("Why the last attempt failed."),
     nextAttemptAt: time.nullable().describe("Null while the job has not ended, and once delivery has."),
+    warnings: z.array(z.string()).optional().describe("What is odd or weak about its secret."),
   })
   .meta({ id: "WebhookDelivery", description: "How the delivery of the job's event stands." });
 
@@ -59,6 +60,9 @@ export const jobSummarySchema = z
     labels: labelsSchema,
     options: optionsSchema,
     baseJobId: z.string().optional().describe("For a variant: the job that it was made from."),
+    batchId: z.string().optional().describe("For a case: its batch."),
+    caseIndex: z.int().optional().describe("For a case: its place among its batch's cases, from 0."),
+    waitingFor: z.string().optional().describe("Why a job whose solve has ended still shows as running."),
     cancelRequested: z.boolean().describe("True once a cancel has been accepted."),
     progress: progressSchema.nullable().describe("The solver's last report. Null before the first."),
     summary: resultSchema

@@ -1,14 +1,23 @@
 import { EventEmitter } from "node:events";
 import type { Backend, WriteOptions } from "./backend.js";
+import { batchIdOf, caseCountOf, caseIndexOf, lineOf, placeOfChanges, untouchedCase } from "./batches/cases.js";
+import { type DocumentName, packAll, unpack } from "./documents.js";
 import { hasEnded } from "./job.js";
-import type { JobRecord } from "./record.js";
+import { DamagedError, FORMAT_VERSION, type JobRecord } from "./record.js";
+import { withoutWindows } from "./saved-windows.js";
 
 /** Watchers wake on notices. This only covers a notice that was lost while storage was away. */
 const RECHECK_MS = 2000;
 
-export interface UpdateOptions extends WriteOptions {
+export interface UpdateOptions extends WriteOptions<string | Uint8Array> {
   /** The record as the caller last saw it. It saves a read unless it has changed since. */
   lastSeen?: JobRecord;
+}
+
+/** What a case's scenario is made of. The batch's scenario is still packed. */
+export interface CaseDocuments {
+  scenarioJson: Buffer;
+  batchCase: { batchId: string; changesJson: Buffer };
 }
 
 /** Atomic changes to job records, and ways to wait for them, on any backend. */
@@ -25,6 +34,34 @@ export class JobStore {
     this.writeListeners.push(listener);
   }
 
+  /** A job's record, or a batch's. A case that has none yet is read off its batch. */
+  async read(id: string): Promise<JobRecord | undefined> {
+    const record = await this.backend.read(id);
+    if (record) return record.isDeleted ? undefined : record;
+    const caseIndex = caseIndexOf(id);
+    const batch = caseIndex >= 0 ? await this.backend.read(batchIdOf(id)) : undefined;
+    if (!batch || caseIndex >= caseCountOf(batch)) return undefined;
+    const untouched = untouchedCase(batch, caseIndex);
+    // A worker may have taken it between the two reads, just before its batch was cancelled.
+    const taken = hasEnded(untouched.job) ? await this.backend.read(id) : undefined;
+    return taken?.isDeleted ? undefined : (taken ?? untouched);
+  }
+
+  /** A document that the record says it has, as it is stored. */
+  async document({ job }: JobRecord, name: DocumentName): Promise<Buffer> {
+    const document = await this.backend.readDocument(job.id, name);
+    if (document) return document;
+    throw new DamagedError(`The stored ${name} of job ${job.id} is missing.`);
+  }
+
+  async caseDocuments({ job }: JobRecord): Promise<CaseDocuments> {
+    const batch = await this.backend.read(batchIdOf(job.id));
+    if (!batch) throw new DamagedError(`The batch of job ${job.id} is missing.`);
+    const { name, line } = placeOfChanges(batch, caseIndexOf(job.id));
+    const [scenarioJson, changes] = await Promise.all([this.document(batch, "scenario"), this.document(batch, name)]);
+    return { scenarioJson, batchCase: { batchId: batch.job.id, changesJson: lineOf(await unpack(changes), line) } };
+  }
+
   /**
    * Applies `change` to the newest record, again if another writer got in first. `change` returns nothing to leave
    * the record alone. Gives the record as it then stands, or nothing if the job is gone.
@@ -34,13 +71,15 @@ export class JobStore {
     change: (record: JobRecord) => JobRecord | undefined,
     { lastSeen, ...options }: UpdateOptions = {},
   ): Promise<JobRecord | undefined> {
+    const packed = await packAll(options.documents);
     for (let guess = lastSeen; ; guess = undefined) {
-      const before = guess ?? (await this.backend.read(id));
+      const before = guess ?? (await this.read(id));
       const changed = before && change(before);
       if (guess && !changed) continue;
       if (!before || !changed) return before;
-      const after = { ...changed, revision: before.revision + 1 };
-      if ((await this.backend.write(after, options)) !== "written") continue;
+      const after = { ...changed, formatVersion: FORMAT_VERSION, revision: before.revision + 1 };
+      const documents = hasEnded(after.job) ? { ...packed, ...withoutWindows(before) } : packed;
+      if ((await this.backend.write(after, { ...options, documents })) !== "written") continue;
       for (const listener of this.writeListeners) listener(before, after);
       return after;
     }
@@ -60,7 +99,7 @@ export class JobStore {
     try {
       do {
         isStale = false;
-        const record = await this.backend.read(id);
+        const record = await this.read(id);
         yield record;
         if (!record || hasEnded(record.job)) return;
         if (!isStale && !signal.aborted) {

@@ -56,8 +56,9 @@ export function observeJobs(store: JobStore, log: Logger): Metrics {
     registers,
   });
 
-  store.onWrite((before, { job, requestId }) => {
+  store.onWrite((before, { job, requestId, batch }) => {
     if (job.status === before.job.status && job.attempts === before.job.attempts) return;
+    if (batch) return log.info({ batchId: job.id, requestId, ...batch.counts }, `batch ${job.status}`);
     const fields = { jobId: job.id, requestId, attempts: job.attempts, ...job.summary, error: job.error };
     log[job.status === "failed" ? "error" : "info"](fields, `job ${job.status}`);
     if (job.status === "running" && job.attempts === 1) queueWait.observe(secondsSince(job.createdAt));

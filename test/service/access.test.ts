@@ -75,7 +75,9 @@ onEachBackend((backend) => {
     } else {
       const redis = new Redis(env.REDIS_URL).on("error", () => {});
       onTestFinished(() => redis.disconnect());
-      expect((await redis.keys("*")).filter((key) => key.includes(job.id) || /:(index|owner):/.test(key))).toEqual([]);
+      expect((await redis.keys("*")).filter((key) => key.includes(job.id) || /:(index|lists|line):/.test(key))).toEqual(
+        [],
+      );
     }
   });
 });
@@ -109,12 +111,13 @@ test("while large uploads fill the memory set aside for them, another is refused
     api
       .post("/v1/scenarios/validate")
       .type("json")
-      .send(padded(2 ** 17));
+      .send(padded(2 ** 19));
   const upload = () => request(`${api.url}/v1/jobs`, { method: "POST" }).on("error", () => {});
 
-  const unfinished = Array.from({ length: 5 }, upload);
-  for (const stalled of unfinished) stalled.write(padded(0.9 * 2 ** 20));
+  const unfinished = [];
   const refusal = await until(async () => {
+    unfinished.push(upload());
+    unfinished.at(-1).write(padded(0.45 * 2 ** 20));
     const reply = await validate();
     return reply.status !== 200 && reply;
   });

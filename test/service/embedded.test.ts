@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { hasProgram } from "../support/needs.js";
 import { apiAt, useSandbox } from "./support/api.js";
@@ -17,8 +18,10 @@ test("damaged files cost only their own jobs, and are never served as results", 
   await first.kill();
 
   const damage = ({ id }, part, change) => {
-    const path = `${env.DATA_DIR}/jobs/${id}.${part}.json`;
-    writeFileSync(path, change(readFileSync(path, "utf8")));
+    const isDocument = part === "result" || part === "scenario";
+    const path = `${env.DATA_DIR}/jobs/${id}.${part}.${isDocument ? "gz" : "json"}`;
+    const text = change(String(isDocument ? gunzipSync(readFileSync(path)) : readFileSync(path)));
+    writeFileSync(path, isDocument ? gzipSync(text) : text);
   };
   damage(cutShort, "record", (text) => text.slice(0, 40));
   damage(altered, "record", (text) => text.replaceAll("8500", "8400"));
@@ -36,7 +39,7 @@ test("damaged files cost only their own jobs, and are never served as results", 
   expect((await api.get(`/v1/jobs/${wrongResult.id}/result`).expect(500)).body.code).toBe("storageDamaged");
   await api.delete(`/v1/jobs/${wrongResult.id}`).expect(204);
   await api.get(`/v1/jobs/${ruined.id}`).expect(404);
-  expect(readdirSync(`${env.DATA_DIR}/damaged`)).toContain(`${ruined.id}.result.json`);
+  expect(readdirSync(`${env.DATA_DIR}/damaged`)).toContain(`${ruined.id}.result.gz`);
   expect(readdirSync(`${env.DATA_DIR}/jobs`)).not.toContain(orphan);
 });
 

@@ -125,6 +125,8 @@ onEachBackend((backend) => {
     await api.ended(id);
     const reordered = await post(api, { labels: body.labels, scenario: body.scenario }).expect(202);
     expect(reordered.body).toMatchObject({ id, attempts: 1, result: { totalCost: smallCost() } });
+    const quoted = await api.post("/v1/jobs").set("idempotency-key", '"order:17/{a}"').send(body).expect(202);
+    expect(quoted.body.id).toBe(id);
     expect((await post(api, { scenario: smallScenario(1) }).expect(422)).body.code).toBe("idempotencyKeyReused");
 
     await api.delete(`/v1/jobs/${id}`).expect(204);

@@ -30,7 +30,8 @@ if (hasProgram("redis-server")) {
     const connection = new Redis(env.REDIS_URL).on("error", () => {});
     onTestFinished(() => connection.disconnect());
     const queue = new Queue("solve", { connection, prefix: "gridcommit" }).on("error", () => {});
-    expect(await queue.remove(jobs[1].id)).toBe(1);
+    const [ticket] = await queue.getWaiting();
+    expect(await queue.remove(ticket.id)).toBe(1);
 
     const api = apiAt((await sandbox.start("serve", env)).url);
     for (const { id } of jobs) expect((await api.ended(id)).result.totalCost).toBe(smallCost());
@@ -75,7 +76,8 @@ if (hasProgram("redis-server")) {
     // This is what an outage longer than the lease leaves behind.
     const connection = new Redis(redis.url).on("error", () => {});
     onTestFinished(() => connection.disconnect());
-    expect(await connection.del(`gridcommit:solve:${id}:lock`)).toBe(1);
+    const [ticket] = await connection.hkeys("gridcommit:drawn");
+    expect(await connection.del(`gridcommit:solve:${ticket}:lock`)).toBe(1);
 
     await spare.printed(/job is left to the worker|job running/);
     expect(await api.job(id)).toMatchObject({ status: "running", attempts: 1 });

@@ -39,14 +39,18 @@ onEachBackend((backend) => {
     await api.get(`/v1/jobs/${variant.id}/scenario`).expect(200, smallScenario(10));
     const repeat = api.post(`/v1/jobs/${base.id}/variants`).set("idempotency-key", "sample");
     expect((await repeat.send({ changes: { demandMw: [110, 250] } }).expect(202)).body.id).toBe(variant.id);
+    const { items } = (await api.get("/v1/jobs?label=study=base&status=completed").expect(200)).body;
+    expect(items.map(({ id }) => id)).toEqual([base.id]);
+    await api.get(`/v1/jobs/${base.id}/result.csv`).expect(200);
+    await api.delete("/v1/jobs?status=completed").expect(200, { deleted: 2 });
   });
 });
 
 test("a data directory from a later version stops the start, and is not taken for damaged", async () => {
   const env = await restore("embedded");
   const name = readdirSync(`${env.DATA_DIR}/jobs`).find((file) => file.includes("record"));
-  writeFileSync(`${env.DATA_DIR}/jobs/${name}`, '{"formatVersion": 2}');
+  writeFileSync(`${env.DATA_DIR}/jobs/${name}`, '{"formatVersion": 3}');
   const service = sandbox.launch("serve", env);
   expect(await service.exited).toBe(1);
-  expect(service.output).toMatch(/DATA_DIR .* format version 2/);
+  expect(service.output).toMatch(/DATA_DIR .* format version 3/);
 });

@@ -110,3 +110,21 @@ test("a receiver that never answers times out, and with no secret the event is u
   expect(headers).not.toHaveProperty("webhook-signature");
   expect(event.data.resultUrl).toBe(`https://uc.example/x/v1/jobs/${id}/result`);
 });
+
+const ownSandbox = useSandbox("suite");
+
+test("a secret that is decoded though it has no prefix, or whose key is short, gets a warning", async () => {
+  const stack = await ownSandbox.stack("embedded", { WEBHOOK_ALLOWED_HOSTS: "127.0.0.1", WEBHOOK_SECRET: "abcd" });
+  expect(stack.api.output).toMatch(/WEBHOOK_SECRET: It is valid base64.*\n.*WEBHOOK_SECRET: Its key has fewer than 24/);
+  const { url } = await useReceiver();
+  const base64 = (bytes) => Buffer.alloc(bytes, 7).toString("base64");
+  for (const [secret, expected] of [
+    [`whsec_${base64(24)}`, []],
+    [`whsec_${base64(23)}`, ["fewer than 24"]],
+    [base64(24), ["valid base64"]],
+    ["a plain phrase that is long enough!", []],
+  ]) {
+    const { webhook } = await apiAt(stack.url).submit({ webhook: { url, secret } });
+    expect(webhook.warnings ?? []).toEqual(expected.map((text) => expect.stringContaining(text)));
+  }
+});

@@ -7,7 +7,9 @@ import { hasEnded } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import type { WebhookGuard } from "../../jobs/webhooks/guard.js";
 import { type ApiKey, ownerOf } from "../access.js";
+import type { HeldDocuments } from "../held-documents.js";
 import { Problem } from "../problem.js";
+import { type Json, loanOf, type Replies } from "../replies.js";
 import type { OpenStreams } from "../streams.js";
 import type { BodyLimits } from "../tasks/json.js";
 import type { TaskRunner } from "../tasks/task-runner.js";
@@ -27,6 +29,8 @@ export interface ApiOptions {
   publicUrl?: string;
   requestsPerMinute: number;
   maxOpenStreams: number;
+  /** How long an upload or a download may stand still. */
+  stallSeconds: number;
   limits: BodyLimits;
 }
 
@@ -35,6 +39,8 @@ export interface Context {
   options: ApiOptions;
   streams: OpenStreams;
   tasks: TaskRunner;
+  documents: HeldDocuments;
+  replies: Replies;
 }
 
 export const jobParams = z.object({ id: z.string().describe("The job's id.") });
@@ -59,16 +65,17 @@ export async function waitForJob(
   record: JobRecord,
   seconds: number | undefined,
 ): Promise<JobRecord> {
+  loanOf(reply.request).release();
   if (!seconds || hasEnded(record.job)) return record;
   return services.desk.waitForEnd(record, streams.hold(reply, seconds));
 }
 
 /** A Job as JSON. The stored result is spliced in as it is, so its size costs no parsing. */
-export async function jobJson({ services }: Context, record: JobRecord): Promise<string | Buffer> {
+export async function jobJson({ documents, replies }: Context, reply: FastifyReply, record: JobRecord): Promise<Json> {
   const summary = JSON.stringify(record.job);
   if (!record.job.summary) return summary;
-  const result = await services.desk.document(record, "result");
-  return Buffer.concat([Buffer.from(`${summary.slice(0, -1)},"result":`), result, Buffer.from("}")]);
+  const result = await documents.read(reply.request, record, "result");
+  return replies.document(reply, result, `${summary.slice(0, -1)},"result":`, "}");
 }
 
 /** The same after a wait, for a request that has taken effect: if the wait fails, the reply must still say so. */
@@ -77,15 +84,16 @@ export async function jobJsonAfterWait(
   reply: FastifyReply,
   record: JobRecord,
   seconds: number | undefined,
-): Promise<string | Buffer> {
+): Promise<Json> {
   try {
-    return await jobJson(context, await waitForJob(context, reply, record, seconds));
+    return await jobJson(context, reply, await waitForJob(context, reply, record, seconds));
   } catch (error) {
-    if (![Problem, Refusal, UnavailableError].some((kind) => error instanceof kind)) throw error;
+    if (!isPassing(error)) throw error;
     return JSON.stringify(record.job);
   }
 }
 
-export function sendJson(reply: FastifyReply, json: string | Buffer): FastifyReply {
-  return reply.type("application/json; charset=utf-8").send(json);
+/** Whether an error is a limit or an outage, rather than a fault of the service. */
+export function isPassing(error: unknown): boolean {
+  return [Problem, Refusal, UnavailableError].some((kind) => error instanceof kind);
 }

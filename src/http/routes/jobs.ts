@@ -1,10 +1,10 @@
 import type { FastifyInstance } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import type { JobFilter } from "../../jobs/desk.js";
-import { jobSchema, jobSummarySchema, statusSchema } from "../../jobs/job.js";
+import { jobSchema, jobSummarySchema } from "../../jobs/job.js";
 import { ownerOf } from "../access.js";
-import { jobPageSchema } from "../bodies.js";
+import { deletionSchema, jobPageSchema } from "../bodies.js";
+import { sendJson } from "../replies.js";
 import {
   type Context,
   findJob,
@@ -12,28 +12,13 @@ import {
   jobJsonAfterWait,
   jobParams,
   noQuery,
-  sendJson,
   waitForJob,
   waitSeconds,
 } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
+import { deleteMatching, filterQuery, listPage, listQuery } from "./lists.js";
 
-const DEFAULT_PAGE_SIZE = 50;
 const CANCEL_WAIT_SECONDS = 5;
-
-const listQuery = z.strictObject({
-  status: z.enum(statusSchema.options).optional().describe("Only jobs with this status."),
-  label: z
-    .preprocess((value) => [value].flat(), z.array(z.string()))
-    .optional()
-    .describe("name=value, or a name alone for any value. Repeat it to require several."),
-  limit: z.coerce.number().int().min(1).max(1000).optional().describe(`Jobs a page. Default ${DEFAULT_PAGE_SIZE}.`),
-  cursor: z
-    .string()
-    .regex(/^\d+_[0-9a-f-]{36}$/, "Must be the nextCursor of an earlier page.")
-    .optional()
-    .describe("The nextCursor of the page before."),
-});
 
 export function jobRoutes(app: FastifyInstance, context: Context): void {
   const routes = app.withTypeProvider<ZodTypeProvider>();
@@ -53,11 +38,25 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
       },
     },
     async (request) => {
-      const { status, label = [], limit = DEFAULT_PAGE_SIZE, cursor } = request.query;
-      const filter = { status, labels: label.map(parseLabel), limit, beforePosition: cursor };
-      const { records, hasMore } = await services.desk.list(ownerOf(request), filter);
-      return { items: records.map(({ job }) => job), nextCursor: hasMore ? records.at(-1)?.position : null };
+      const { records, nextCursor } = await listPage(context, ownerOf(request), "jobs", request.query);
+      return { items: records.map(({ job }) => job), nextCursor };
     },
+  );
+
+  routes.delete(
+    "/v1/jobs",
+    {
+      schema: {
+        operationId: "deleteJobs",
+        tags: ["jobs"],
+        summary: "Delete many jobs",
+        description:
+          "All that a list with the same filters shows, each as if deleted alone. It needs at least one filter.",
+        querystring: filterQuery,
+        ...documented({ 200: jsonReply("They are gone.", deletionSchema), ...V1_PROBLEMS, ...problemReplies(503) }),
+      },
+    },
+    (request) => deleteMatching(context, ownerOf(request), "jobs", request.query),
   );
 
   routes.get(
@@ -74,7 +73,7 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
     },
     async (request, reply) => {
       const record = await waitForJob(context, reply, await findJob(context, request), request.query.wait);
-      return sendJson(reply, await jobJson(context, record));
+      return sendJson(reply, await jobJson(context, reply, record));
     },
   );
 
@@ -109,7 +108,7 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
       },
     },
     async (request, reply) => {
-      await services.desk.store.backend.remove(await findJob(context, request));
+      await services.desk.remove(await findJob(context, request));
       return reply.code(204).send();
     },
   );
@@ -134,9 +133,4 @@ export function jobRoutes(app: FastifyInstance, context: Context): void {
       return reply.code(202).send(job);
     },
   );
-}
-
-function parseLabel(text: string): JobFilter["labels"][number] {
-  const at = text.indexOf("=");
-  return at < 0 ? { name: text } : { name: text.slice(0, at), value: text.slice(at + 1) };
 }

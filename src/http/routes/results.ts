@@ -4,7 +4,8 @@ import { z } from "zod";
 import type { JobRecord } from "../../jobs/record.js";
 import { scenarioSchema } from "../../scenario/schema.js";
 import { resultSchema } from "../../schedule/result.js";
-import { type Context, findJob, jobParams, noQuery, sendJson, waitForJob, waitSeconds } from "./context.js";
+import { sendJson } from "../replies.js";
+import { type Context, findJob, jobParams, noQuery, waitForJob, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
 
 /** The report holds users' text and shares this origin, so it may load and send nothing. */
@@ -12,16 +13,18 @@ const REPORT_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src
 
 export function resultRoutes(app: FastifyInstance, context: Context): void {
   const routes = app.withTypeProvider<ZodTypeProvider>();
-  const { services, tasks } = context;
+  const { documents, replies, tasks } = context;
   const onResult = { tags: ["results"], params: jobParams, querystring: z.strictObject({ wait: waitSeconds }) };
   const problems = { ...JOB_PROBLEMS, ...problemReplies(409) };
 
   const endedJob = async (request: WaitRequest, reply: FastifyReply): Promise<JobRecord> =>
     waitForJob(context, reply, await findJob(context, request), request.query.wait);
-  const render = async (task: "csv" | "report", record: JobRecord): Promise<string> => {
-    const resultJson = await services.desk.document(record, "result");
-    const scenarioJson = await services.desk.document(record, "scenario");
-    return tasks.run(task, { scenarioJson, resultJson }, [scenarioJson, resultJson]);
+  const send = async (reply: FastifyReply, record: JobRecord, name: "scenario" | "result"): Promise<FastifyReply> =>
+    sendJson(reply, await replies.document(reply, await documents.read(reply.request, record, name)));
+  const render = async (request: FastifyRequest, task: "csv" | "report", record: JobRecord): Promise<string> => {
+    const resultJson = await documents.bytes(request, record, "result");
+    const scenarioJson = await documents.bytes(request, record, "scenario");
+    return tasks.run(request, task, { scenarioJson, resultJson }, [scenarioJson, resultJson]);
   };
 
   routes.get(
@@ -36,8 +39,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         ...documented({ 200: jsonReply("The scenario.", scenarioSchema), ...JOB_PROBLEMS }),
       },
     },
-    async (request, reply) =>
-      sendJson(reply, await services.desk.document(await findJob(context, request), "scenario")),
+    async (request, reply) => send(reply, await findJob(context, request), "scenario"),
   );
 
   routes.get(
@@ -51,7 +53,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         ...documented({ 200: jsonReply("The result.", resultSchema), ...problems }),
       },
     },
-    async (request, reply) => sendJson(reply, await services.desk.document(await endedJob(request, reply), "result")),
+    async (request, reply) => send(reply, await endedJob(request, reply), "result"),
   );
 
   routes.get(
@@ -67,7 +69,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     },
     async (request, reply) => {
       const record = await endedJob(request, reply);
-      const csv = await render("csv", record);
+      const csv = await render(request, "csv", record);
       reply.header("content-disposition", `attachment; filename="result-${record.job.id}.csv"`);
       return reply.type("text/csv; charset=utf-8").send(csv);
     },
@@ -85,7 +87,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
       },
     },
     async (request, reply) => {
-      const html = await render("report", await endedJob(request, reply));
+      const html = await render(request, "report", await endedJob(request, reply));
       return reply.type("text/html; charset=utf-8").header("content-security-policy", REPORT_POLICY).send(html);
     },
   );

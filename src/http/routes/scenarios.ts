@@ -3,8 +3,9 @@ import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { FORMAT_NAMES } from "../../formats/read.js";
 import { conversionSchema, jobRequestSchema, validationSchema } from "../bodies.js";
+import { sendJson } from "../replies.js";
 import { takeBody } from "../upload.js";
-import { type Context, noQuery, sendJson } from "./context.js";
+import { type Context, noQuery } from "./context.js";
 import { documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { fileExamples, jobExamples } from "./examples.js";
 import { checkJob } from "./submit.js";
@@ -56,7 +57,7 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
     },
     async (request, reply) => {
       const input = { body: takeBody(request), format: request.query.format, limits: context.options.limits };
-      return sendJson(reply, await context.tasks.run("convert", input, [input.body]));
+      return sendJson(reply, await context.tasks.run(request, "convert", input, [input.body]));
     },
   );
 }

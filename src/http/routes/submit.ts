@@ -1,15 +1,17 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { type Accepted, asRepeat, Refusal } from "../../jobs/desk.js";
+import { type Accepted, asRepeat, type JobDesk, Refusal } from "../../jobs/desk.js";
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
+import { secretWarnings } from "../../jobs/webhooks/event.js";
 import { ownerOf } from "../access.js";
 import { jobRequestSchema, variantRequestSchema } from "../bodies.js";
 import { invalidBody } from "../problem.js";
+import { sendJson } from "../replies.js";
 import type { JobInput, ReadJob } from "../tasks/read-job.js";
 import { takeBody } from "../upload.js";
-import { type Context, jobJsonAfterWait, jobParams, sendJson, waitSeconds } from "./context.js";
+import { type Context, jobJsonAfterWait, jobParams, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { jobExamples, variantExamples } from "./examples.js";
 
@@ -84,10 +86,12 @@ export async function checkJob(
 ): Promise<ReadJob> {
   const body = takeBody(request);
   const input = { body, limits: options.limits, wantsFingerprint, base };
-  const job = await tasks.run("readJob", input, base ? [body, base.scenarioJson] : [body]);
+  const job = await tasks.run(request, "readJob", input, base ? [body, base.scenarioJson] : [body]);
   const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
   if (objection) job.faults.unshift({ pointer: "/webhook/url", message: objection });
   if (job.faults.length > 0) throw invalidBody(job.faults);
+  const secret = job.webhook?.secret;
+  if (secret !== undefined) job.warnings.push(...secretWarnings(secret).map((text) => `webhook.secret: ${text}`));
   return job;
 }
 
@@ -106,11 +110,10 @@ async function answer(
 /** A variant outlives its base, so a repeat is answered without it. */
 async function storeVariant(context: Context, request: SubmitRequest, baseId: string): Promise<Accepted> {
   const { desk } = context.services;
-  const key = idempotencyKeyOf(request);
-  const first = key === undefined ? undefined : await desk.madeWith(ownerOf(request), key);
+  const first = await madeBefore(context, request);
   if (first) {
     const input = { body: takeBody(request), baseId, limits: context.options.limits };
-    return asRepeat(first, await context.tasks.run("fingerprint", input, [input.body]));
+    return asRepeat(first, await context.tasks.run(request, "fingerprint", input, [input.body]));
   }
   const base = await desk.get(ownerOf(request), baseId);
   if (hasEnded(base.job)) return storeJob(context, request, base);
@@ -118,16 +121,36 @@ async function storeVariant(context: Context, request: SubmitRequest, baseId: st
 }
 
 function idempotencyKeyOf(request: SubmitRequest): string | undefined {
-  return request.headers["idempotency-key"] as string | undefined;
+  const text = request.headers["idempotency-key"] as string | undefined;
+  // The header's standard form is a quoted string.
+  return /^"((?:[^"\\]|\\["\\])+)"$/.exec(text ?? "")?.[1].replace(/\\(.)/g, "$1") ?? text;
+}
+
+/** The job that the request's Idempotency-Key has made. */
+async function madeBefore({ services }: Context, request: SubmitRequest): Promise<JobRecord | undefined> {
+  const key = idempotencyKeyOf(request);
+  if (key === undefined) return undefined;
+  return (await madeWithQuotes(services.desk, request)) ?? services.desk.madeWith(ownerOf(request), key);
+}
+
+/** Format version 1 took the quotes for part of the key, and its jobs may still be asked for again. */
+async function madeWithQuotes(desk: JobDesk, request: SubmitRequest): Promise<JobRecord | undefined> {
+  const text = request.headers["idempotency-key"] as string | undefined;
+  return text === undefined || text === idempotencyKeyOf(request) ? undefined : desk.madeWith(ownerOf(request), text);
 }
 
 /** Apart from `answer`, so that a request that waits holds none of its documents. */
 async function storeJob(context: Context, request: SubmitRequest, baseRecord?: JobRecord): Promise<Accepted> {
   const { desk } = context.services;
   const key = idempotencyKeyOf(request);
-  const base = baseRecord && { ...baseRecord.job, scenarioJson: await desk.document(baseRecord, "scenario") };
+  const base = baseRecord && {
+    ...baseRecord.job,
+    scenarioJson: await context.documents.bytes(request, baseRecord, "scenario"),
+  };
   const job = await checkJob(context, request, { wantsFingerprint: key !== undefined, base });
-  const baseResult = baseRecord?.job.summary && (await desk.document(baseRecord, "result"));
+  const first = await madeWithQuotes(desk, request);
+  if (first) return asRepeat(first, job.fingerprint);
+  const baseResult = baseRecord?.job.summary && (await context.documents.bytes(request, baseRecord, "result"));
   const baseUrl = context.options.publicUrl ?? `${request.protocol}://${request.host}`;
 
   return desk.submit({

@@ -1,6 +1,8 @@
+import { gunzipSync } from "node:zlib";
 import { decodeText } from "../../formats/decode.js";
 import { parseJson } from "../../formats/json.js";
 import { Notes } from "../../formats/notes.js";
+import { isPacked } from "../../jobs/documents.js";
 import { InputError } from "../../scenario/faults.js";
 import type { SizeLimits } from "../../scenario/parse.js";
 import { Problem } from "../problem.js";
@@ -76,7 +78,7 @@ export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: Bod
   return { keyCount };
 }
 
-/** JSON that the service stored itself. */
+/** JSON that the service stored itself, packed or not. */
 export function parseStored<Value>(json: Uint8Array): Value {
-  return JSON.parse(new TextDecoder().decode(json));
+  return JSON.parse(new TextDecoder().decode(isPacked(json) ? gunzipSync(json) : json));
 }

@@ -1,6 +1,6 @@
 import { parentPort } from "node:worker_threads";
 import { Problem } from "../problem.js";
-import type { TaskReply } from "./task-runner.js";
+import type { TaskReply } from "./task-thread.js";
 import { performTask } from "./tasks.js";
 
 parentPort?.on("message", async ({ name, input }) => {

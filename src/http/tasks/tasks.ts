@@ -1,5 +1,6 @@
 import { decodeText, TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
+import { applyChanges } from "../../scenario/changes.js";
 import { InputError } from "../../scenario/faults.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
@@ -18,6 +19,10 @@ const tasks = {
 
   fingerprint({ body, baseId, limits }: { body: Uint8Array; baseId: string; limits: BodyLimits }): string {
     return fingerprintOf(readJson(body, limits), baseId);
+  },
+
+  mergeCase({ scenarioJson, changesJson }: { scenarioJson: Uint8Array; changesJson: Uint8Array }): string {
+    return JSON.stringify(applyChanges(parseStored<Scenario>(scenarioJson), parseStored(changesJson)));
   },
 
   convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {

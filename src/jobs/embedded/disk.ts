@@ -6,7 +6,9 @@ import { promisify } from "node:util";
 
 export const SMALL_FILE_BYTES = 64 * 1024;
 
-const [openAsync, writeAsync, syncAsync] = [promisify(open), promisify(writeFile), promisify(fdatasync)];
+const openAsync = promisify(open);
+const writeAsync = promisify(writeFile);
+const syncAsync = promisify(fdatasync);
 
 export async function writeDurably(path: string, bytes: Buffer): Promise<void> {
   const descriptor = await openAsync(path, "w", 0o600);

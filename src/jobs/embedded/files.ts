@@ -1,31 +1,34 @@
-import { type FileHandle, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
+import { type FileHandle, mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { DOCUMENT_NAMES, type DocumentName, type Documents, messageOf, UnavailableError } from "../backend.js";
-import { checkFormatVersion, DamagedError, ended, FORMAT_VERSION, type JobRecord } from "../record.js";
+import { messageOf, UnavailableError } from "../backend.js";
+import { type DocumentName, type Documents, entriesOf } from "../documents.js";
+import { checkFormatVersion, DamagedError, ended, FORMAT_VERSION, type JobRecord, withKind } from "../record.js";
+import { Turns } from "../turns.js";
 import { checksumOf, SMALL_FILE_BYTES, sha256, writeDurably } from "./disk.js";
 
 export interface StoredJob {
   record: JobRecord;
-  /** SHA-256 of each document, so that a damaged one is never served as a result. */
+  /** SHA-256 of each document as it is stored, so that a damaged one is never served as a result. */
   checksums: Partial<Record<DocumentName, string>>;
 }
 
 /** `accepted` is a copy of the first record: enough to tell a job's owner if `record` is damaged. */
 type Part = DocumentName | "record" | "accepted" | "next";
-const PARTS: Part[] = ["next", "accepted", ...DOCUMENT_NAMES];
+const RECORD_PARTS: string[] = ["record", "accepted", "next"];
 /** A nearly full disk still takes a few bytes, so the probe writes as much as a small job does. */
 const SMALL_JOB_BYTES = 32 * 1024;
 const RECENT_DOCUMENTS = 32;
-const FILE_NAME = /^([0-9a-f-]{36})\.(\w+)\.json$/;
+const FILE_NAME = /^([0-9a-f-]{36})\.(\w+)\.(json|gz)$/;
 
-/** Each job as a few files, `<id>.<part>.json`. Renaming its record into place is what commits a write. */
+/** Each job as a few files, `<id>.<part>.json` or, for a document, `.gz`. Renaming the record commits a write. */
 export class JobFiles {
   private readonly directory: string;
   /** Missing on systems that cannot open a directory. */
   private directoryHandle: FileHandle | undefined;
   /** By checksum. A document is mostly read right after it is written. */
   private readonly recentDocuments = new Map<string, Buffer>();
+  private readonly largeReads = new Turns();
 
   constructor(
     private readonly dataDir: string,
@@ -45,30 +48,40 @@ export class JobFiles {
 
   /** Every stored job. Files that no record commits are left from a crash, and are removed. */
   async loadAll(): Promise<StoredJob[]> {
-    const names = new Set(await readdir(this.directory));
-    const jobs: StoredJob[] = [];
-    for (const name of names) {
+    const filesById = new Map<string, { name: string; part: string }[]>();
+    for (const name of await readdir(this.directory)) {
       const [, id, part] = FILE_NAME.exec(name) ?? [];
-      if (part === "record") {
-        const stored = (await this.load(id, "record")) ?? (await this.recover(id));
-        if (stored) jobs.push(stored);
-      } else if (id && (part === "next" || !names.has(`${id}.record.json`))) {
-        await rm(join(this.directory, name), { force: true });
+      if (id) filesById.set(id, [...(filesById.get(id) ?? []), { name, part }]);
+    }
+    const jobs: StoredJob[] = [];
+    for (const [id, files] of filesById) {
+      const isCommitted = files.some(({ part }) => part === "record");
+      const sound = isCommitted ? await this.load(id, "record") : undefined;
+      const stored = sound ?? (isCommitted ? await this.recover(id, files) : undefined);
+      if (stored) jobs.push(stored);
+      for (const { name, part } of files) {
+        const isKept = stored && (part === "record" || part === "accepted" || part in stored.checksums);
+        if (!isKept) await rm(join(this.directory, name), { force: true });
       }
     }
     return jobs;
   }
 
-  async save({ record, checksums }: StoredJob, documents: Documents = {}): Promise<StoredJob> {
+  async save({ record, checksums }: StoredJob, documents: Documents<Buffer> = {}): Promise<StoredJob> {
     const { id } = record.job;
     const stored = { record, checksums: { ...checksums } };
     const files = new Map<Part, Buffer>();
-    for (const name of DOCUMENT_NAMES) {
-      if (documents[name] === undefined) continue;
-      const bytes = Buffer.from(documents[name]);
-      stored.checksums[name] = await checksumOf(bytes);
+    const dropped: DocumentName[] = [];
+    for (const [name, bytes] of entriesOf(documents)) {
+      if (bytes === null) {
+        delete stored.checksums[name];
+        dropped.push(name);
+        continue;
+      }
+      const checksum = await checksumOf(bytes);
+      stored.checksums[name] = checksum;
       files.set(name, bytes);
-      this.keepAtHand(stored.checksums[name], bytes);
+      this.keepAtHand(checksum, bytes);
     }
     const text = Buffer.from(JSON.stringify({ formatVersion: FORMAT_VERSION, sha256: sealOf(stored), stored }));
     files.set("next", text);
@@ -86,24 +99,29 @@ export class JobFiles {
     }
     // Makes the rename last. Some systems cannot sync a directory, and the write has taken effect either way.
     await this.directoryHandle?.sync().catch(() => {});
+    await Promise.allSettled(dropped.map((name) => rm(this.path(id, name), { force: true })));
     return stored;
   }
 
   async readDocument({ record, checksums }: StoredJob, name: DocumentName): Promise<Buffer | undefined> {
-    if (!checksums[name]) return undefined;
-    const recent = this.recentDocuments.get(checksums[name]);
+    const checksum = checksums[name];
+    if (!checksum) return undefined;
+    const recent = this.recentDocuments.get(checksum);
     if (recent) return recent;
-    const bytes = await readFile(this.path(record.job.id, name)).catch((error) => {
-      if (error.code !== "ENOENT") throw unavailable(error);
-    });
+    const bytes =
+      (await this.readIfPresent(this.path(record.job.id, name))) ??
+      (await this.readIfPresent(this.plainPath(record.job.id, name)));
     if (!bytes) return undefined;
-    if ((await checksumOf(bytes)) === checksums[name]) return bytes;
+    if ((await checksumOf(bytes)) === checksum) return bytes;
     throw new DamagedError(`The stored ${name} of job ${record.job.id} is damaged. Submit the job again.`);
   }
 
-  async remove(id: string): Promise<void> {
+  async remove({ record, checksums }: StoredJob): Promise<void> {
+    const { id } = record.job;
     await rm(this.path(id, "record"), { force: true }).catch((error) => Promise.reject(unavailable(error)));
-    await Promise.allSettled(PARTS.map((part) => rm(this.path(id, part), { force: true })));
+    const parts = ["accepted", ...Object.keys(checksums)] as Part[];
+    const paths = new Set(parts.flatMap((part) => [this.path(id, part), this.plainPath(id, part)]));
+    await Promise.allSettled([...paths].map((path) => rm(path, { force: true })));
   }
 
   async probe(): Promise<void> {
@@ -128,11 +146,12 @@ export class JobFiles {
       return undefined;
     }
     checkFormatVersion(file.formatVersion, this.path(id, part));
-    return file.stored && file.sha256 === sealOf(file.stored) ? file.stored : undefined;
+    if (!file.stored || file.sha256 !== sealOf(file.stored)) return undefined;
+    return { ...file.stored, record: withKind(file.stored.record) };
   }
 
   /** Fails a job whose record is damaged, since how far it had come is unknown. With no copy, sets its files aside. */
-  private async recover(id: string): Promise<StoredJob | undefined> {
+  private async recover(id: string, files: { name: string }[]): Promise<StoredJob | undefined> {
     const accepted = await this.load(id, "accepted");
     if (accepted) {
       this.log.error({ jobId: id }, "job record is damaged; the job is marked as failed");
@@ -143,9 +162,19 @@ export class JobFiles {
     const damagedDir = join(this.dataDir, "damaged");
     this.log.error({ jobId: id, damagedDir }, "job record is damaged beyond repair; its files are set aside");
     await mkdir(damagedDir, { recursive: true, mode: 0o700 });
-    const parts: Part[] = [...PARTS, "record"];
-    await Promise.allSettled(parts.map((part) => rename(this.path(id, part), join(damagedDir, `${id}.${part}.json`))));
+    for (const { name } of files) await rename(join(this.directory, name), join(damagedDir, name));
     return undefined;
+  }
+
+  /** Large files are read one at a time, since a request is charged for one only once it is in memory. */
+  private async readIfPresent(path: string): Promise<Buffer | undefined> {
+    try {
+      const { size } = await stat(path);
+      return await (size <= SMALL_FILE_BYTES ? readFile(path) : this.largeReads.take(() => readFile(path)));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      throw unavailable(error);
+    }
   }
 
   private keepAtHand(checksum: string, bytes: Buffer): void {
@@ -155,6 +184,11 @@ export class JobFiles {
   }
 
   private path(id: string, part: Part): string {
+    return RECORD_PARTS.includes(part) ? this.plainPath(id, part) : join(this.directory, `${id}.${part}.gz`);
+  }
+
+  /** Format version 1 kept documents under this name too. */
+  private plainPath(id: string, part: Part): string {
     return join(this.directory, `${id}.${part}.json`);
   }
 }

@@ -1,191 +1,269 @@
-import type { Redis, Result } from "ioredis";
+import { once } from "node:events";
+import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import type { Backend, DocumentName, RunJob, WriteOptions } from "../backend.js";
-import { hasEnded } from "../job.js";
+import {
+  type Backend,
+  type ConsumeOptions,
+  messageOf,
+  type RunJob,
+  UnavailableError,
+  type WriteOptions,
+} from "../backend.js";
+import type { CaseRow } from "../batches/cases.js";
+import { type DocumentName, entriesOf } from "../documents.js";
+import { statusSchema } from "../job.js";
 import {
   checkFormatVersion,
   DamagedError,
-  INDEX_NAMES,
   type IndexName,
   idAt,
-  indexEntry,
   type JobRecord,
   skipDamaged,
+  withKind,
 } from "../record.js";
 import { logChoreFailure, startTicker } from "../ticker.js";
-import { checkAccess, connect, orUnavailable, PATIENT, PROMPT, reportHealth } from "./connection.js";
-import { type RedisOptions, SolveQueue } from "./queue.js";
+import { SharedWork, Turns } from "../turns.js";
+import { BULK, Connections, orUnavailable, PATIENT, PROMPT, TIMEOUT_MS } from "./connection.js";
+import { Keys } from "./keys.js";
+import { Locator, type RedisPlace, SetupError } from "./locator.js";
+import { checkAccess, probe, reportHealth } from "./probe.js";
+import { SolveQueue } from "./queue.js";
 import { RollCall } from "./roll-call.js";
-import { REMOVE_SCRIPT, WRITE_SCRIPT } from "./scripts.js";
+import { aboutJob, defineScripts, runScript } from "./scripts.js";
 
 const PAGE_SIZE = 200;
+/** Larger documents move one at a time on a connection of their own, so they swell no buffer and delay no command. */
+const SMALL_DOCUMENT_BYTES = 64 * 1024;
 
-type Script = (...keysAndArguments: (string | number | Buffer)[]) => Result<unknown, { type: "default" }>;
+export interface RedisOptions extends RedisPlace {
+  /** How long a silent worker keeps its job. */
+  leaseSeconds: number;
+}
 
 export async function openRedisBackend(options: RedisOptions, log: Logger): Promise<Backend> {
-  const redis = connect(options.url, PROMPT);
-  reportHealth(redis, log);
-  await checkAccess(redis).catch((error) => {
-    redis.disconnect();
+  const backend = new RedisBackend(options, log);
+  await backend.start().catch(async (error) => {
+    await backend.close();
     throw error;
   });
-  const backend = new RedisBackend(redis, options, log);
-  if (redis.status === "ready") await backend.subscribed;
   return backend;
 }
 
 class RedisBackend implements Backend {
   readonly name = "redis";
-  readonly subscribed: Promise<unknown>;
+  private readonly keys: Keys;
+  private readonly connections: Connections;
+  private readonly redis: Redis;
+  private readonly bulk: Redis;
   private readonly subscriber: Redis;
+  private readonly bulkTurns = new Turns();
+  private readonly listings = new SharedWork<void>();
   private readonly queue: SolveQueue;
   private readonly rollCall: RollCall;
-  private readonly scripts: Record<"writeJob" | "removeJob", Script>;
   private readonly channel: string;
+  /** What the last probe found wrong with a Redis that came, or came back, after the start. */
+  private setupFault: string | undefined;
 
   constructor(
-    private readonly redis: Redis,
     private readonly options: RedisOptions,
     private readonly log: Logger,
   ) {
-    const numberOfKeys = 2 + INDEX_NAMES.length;
-    redis.defineCommand("writeJob", { numberOfKeys, lua: WRITE_SCRIPT });
-    redis.defineCommand("removeJob", { numberOfKeys, lua: REMOVE_SCRIPT });
-    this.scripts = redis as unknown as typeof this.scripts;
-    this.queue = new SolveQueue(redis, options, log);
+    this.keys = new Keys(options.prefix);
+    this.connections = new Connections(new Locator(options));
+    this.redis = this.connections.open(PROMPT);
+    this.bulk = this.connections.open(BULK);
+    this.subscriber = this.connections.open(PATIENT);
+    for (const redis of [this.redis, this.bulk]) defineScripts(redis);
+    this.queue = new SolveQueue(this.redis, this.connections, this.keys, options.leaseSeconds, log);
     // Channels span all of a server's databases.
-    this.channel = `${options.prefix}:changed:${redis.options.db ?? 0}`;
-    this.subscriber = connect(options.url, PATIENT);
-    this.rollCall = new RollCall(redis, this.subscriber, `${this.channel}:rollCall`, options.leaseSeconds);
-    this.subscribed = this.subscriber.subscribe(this.channel, this.rollCall.channel).catch((error) => {
-      log.warn({ reason: error.message }, "no notices from Redis, so waits and cancels will be slow");
-    });
+    this.channel = `${options.prefix}:changed:${this.redis.options.db ?? 0}`;
+    this.rollCall = new RollCall(this.redis, this.subscriber, `${this.channel}:rollCall`, options.leaseSeconds);
+    reportHealth(this.redis, log);
+  }
+
+  async start(): Promise<void> {
+    // The other connections share this one's fate, and would take longer to find out.
+    this.redis.on("error", (error) => /timeout/i.test(error.message) && this.connections.reconnectSoon());
+    await checkAccess(this.redis);
+    if (this.redis.status === "ready") await this.probe();
+    if (this.setupFault) throw new SetupError(this.setupFault);
+    this.redis.on("ready", () => void this.probe());
+    if (this.redis.status !== "ready" || this.bulk.status === "ready") return;
+    await once(this.bulk, "ready", { signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => {});
   }
 
   async read(id: string): Promise<JobRecord | undefined> {
-    const json = await orUnavailable(this.redis.hget(this.jobKey(id), "record"));
+    const json = await orUnavailable(this.redis.hget(this.keys.job(id), "record"));
     if (json === null) return undefined;
     const record = parseRecord(json);
     if (record) checkFormatVersion(record.formatVersion, `Job ${id}`);
     if (record?.job?.id !== id) throw new DamagedError(`The stored record of job ${id} is damaged.`);
-    return record;
+    return withKind(record);
   }
 
   async readDocument(id: string, name: DocumentName): Promise<Buffer | undefined> {
-    return (await orUnavailable(this.redis.hgetBuffer(this.jobKey(id), name))) ?? undefined;
+    const key = this.keys.job(id);
+    const values = [name, SMALL_DOCUMENT_BYTES];
+    const small = await runScript<Buffer | number | null>(this.redis, "readIfSmallBuffer", [key], values);
+    if (typeof small !== "number") return small ?? undefined;
+    return (await this.bulkTurns.take(() => orUnavailable(this.bulk.hgetBuffer(key, name)))) ?? undefined;
   }
 
-  async write(record: JobRecord, { documents = {}, maxQueued }: WriteOptions = {}): ReturnType<Backend["write"]> {
-    const { job, position, revision } = record;
-    const { index, timeMs } = indexEntry(record);
-    const outcome = await orUnavailable(
-      this.scripts.writeJob(
-        ...this.scriptPrelude(record),
-        revision === 1 ? "" : `${revision - 1}@${position}`,
-        `${revision}@${position}`,
-        JSON.stringify(record),
-        INDEX_NAMES.indexOf(index),
-        timeMs,
-        maxQueued ?? "",
-        ...Object.entries(documents).flatMap(([name, text]) => (text === undefined ? [] : [name, text])),
-      ) as ReturnType<Backend["write"]>,
-    );
-    if (outcome !== "written") return outcome;
-    // The record is what makes the promise. If this fails, `requeueLost` finds the job.
-    if (revision === 1) await this.queue.add(job).catch((error) => logChoreFailure(error, this.log));
-    else if (job.status === "cancelled" && job.attempts === 0) await this.queue.discard(job.id);
-    return outcome;
+  async write(record: JobRecord, options: WriteOptions = {}): ReturnType<Backend["write"]> {
+    if (options.queueShares) await this.refuseIfUnfit();
+    const { jobKeys, header } = aboutJob(this.keys, this.channel, record, options);
+    const documents = entriesOf(options.documents ?? {}).flatMap(([name, bytes]) => [name, bytes ?? ""]);
+    const send = (redis: Redis): Promise<"written" | "needsTicket" | "conflict" | "queueFull"> =>
+      runScript(redis, "writeJob", jobKeys, [header, JSON.stringify(record), ...documents]);
+    const isSmall = documents.reduce((bytes, part) => bytes + part.length, 0) <= SMALL_DOCUMENT_BYTES;
+    // The ping fails promptly if Redis is frozen.
+    if (!isSmall) await orUnavailable(this.redis.ping());
+    const outcome = await (isSmall ? send(this.redis) : this.bulkTurns.take(() => send(this.bulk)));
+    if (outcome !== "needsTicket") return outcome;
+    await this.queue.addTicket();
+    return "written";
   }
 
   async remove(record: JobRecord): Promise<void> {
-    await orUnavailable(this.scripts.removeJob(...this.scriptPrelude(record)));
-    if (record.job.status === "queued") await this.queue.discard(record.job.id);
+    const { jobKeys, header } = aboutJob(this.keys, this.channel, record);
+    await runScript(this.redis, "removeJob", jobKeys, [header]);
   }
 
-  async *newestFirst(owner: string, beforePosition?: string): AsyncIterable<JobRecord> {
-    for (let before = beforePosition; ; ) {
-      const from = before === undefined ? "+" : `(${before}`;
-      const page = await orUnavailable(
-        this.redis.zrevrangebylex(this.ownerKey(owner), from, "-", "LIMIT", 0, PAGE_SIZE),
-      );
-      const records = await Promise.all(page.map((position) => this.read(idAt(position)).catch(skipDamaged)));
-      yield* records.filter((record) => record !== undefined);
-      if (page.length < PAGE_SIZE) return;
-      before = page.at(-1);
-    }
+  async listed(owner: string, lists: string[], before: string, limit: number): Promise<string[]> {
+    await this.listings.join(owner, () => this.listOlderJobs(owner));
+    return runScript(this.redis, "listed", [this.keys.lists(owner)], [before, limit, ...lists]);
+  }
+
+  async caseRows(batchId: string): Promise<Map<number, CaseRow>> {
+    const read = (redis: Redis): Promise<Record<string, string>> =>
+      orUnavailable(redis.hgetall(this.keys.cases(batchId)));
+    const isSmall = (await orUnavailable(this.redis.hlen(this.keys.cases(batchId)))) <= 2 * PAGE_SIZE;
+    const fields = await (isSmall ? read(this.redis) : this.bulkTurns.take(() => read(this.bulk)));
+    const rows = Object.entries(fields).filter(([field]) => Number(field) > 0);
+    return new Map(rows.map(([caseNumber, json]) => [Number(caseNumber) - 1, JSON.parse(json)]));
+  }
+
+  async caseCounts(batchId: string): ReturnType<Backend["caseCounts"]> {
+    const counts = await orUnavailable(this.redis.hmget(this.keys.cases(batchId), ...statusSchema.options));
+    return Object.fromEntries(statusSchema.options.map((status, index) => [status, Number(counts[index])]));
   }
 
   count(index: IndexName): Promise<number> {
-    return orUnavailable(this.redis.zcard(this.indexKey(index)));
+    return orUnavailable(this.redis.zcard(this.keys.index(index)));
   }
 
   upTo(index: IndexName, timeMs: number, limit: number): Promise<string[]> {
-    return orUnavailable(this.redis.zrangebyscore(this.indexKey(index), "-inf", timeMs, "LIMIT", 0, limit));
+    const count = Number.isFinite(limit) ? limit : -1;
+    return orUnavailable(this.redis.zrangebyscore(this.keys.index(index), "-inf", timeMs, "LIMIT", 0, count));
+  }
+
+  isInHand(id: string): Promise<boolean> {
+    return this.rollCall.isAnswered(id);
   }
 
   onChange(listener: (id: string) => void): void {
     this.subscriber.on("message", (channel, id) => channel === this.channel && listener(id));
   }
 
-  consume(run: RunJob, concurrency: number): () => Promise<void> {
+  consume(run: RunJob, options: ConsumeOptions): () => Promise<void> {
     const stopping = new AbortController();
-    const stopWorker = this.queue.consume((id) => this.runUnlessInHand(id, run, stopping.signal), concurrency);
-    const stopRequeueing = startTicker(() => this.requeueLost(), this.options.leaseSeconds * 1000, this.log);
+    const stopWorker = this.queue.consume((ticket, id) => this.runTicket(ticket, id, run, stopping.signal), options);
+    const mend = async (): Promise<void> => {
+      await this.placeStrayJobs();
+      await this.queue.replaceLostTickets();
+    };
+    const stopMending = startTicker(mend, Math.min(this.options.leaseSeconds, 5) * 1000, this.log);
     return () => {
       stopping.abort();
-      stopRequeueing();
+      stopMending();
       return stopWorker();
     };
   }
 
   /** A write, since a Redis that is full or a replica still answers a ping. */
   async check(): Promise<void> {
-    await orUnavailable(this.redis.set(`${this.options.prefix}:probe`, "", "EX", 10));
+    await orUnavailable(this.redis.set(this.keys.probe, "", "EX", 10));
+    await this.refuseIfUnfit();
+    if (!this.connections.areReady) throw new UnavailableError("Redis is unavailable (a connection is down).");
   }
 
   async close(): Promise<void> {
     await this.queue.close();
-    this.subscriber.disconnect();
-    this.redis.disconnect();
+    this.connections.close();
   }
 
-  /** A job that is left to its worker loses its queue entry. `requeueLost` offers it again after each lease. */
-  private async runUnlessInHand(id: string, run: RunJob, stopping: AbortSignal): ReturnType<RunJob> {
+  /** A probe that Redis fails to answer proves nothing either way, and the next connection brings another. */
+  private async probe(): Promise<void> {
+    try {
+      await probe(this.redis, this.subscriber, this.keys, [this.channel, this.rollCall.channel]);
+      this.setupFault = undefined;
+    } catch (error) {
+      if (!(error instanceof SetupError)) return this.log.debug({ reason: messageOf(error) }, "Redis not probed");
+      if (error.message !== this.setupFault) this.log.error({ reason: error.message }, "Redis cannot be used");
+      this.setupFault = error.message;
+    }
+  }
+
+  private async refuseIfUnfit(): Promise<void> {
+    if (this.setupFault) await this.probe();
+    if (this.setupFault) throw new UnavailableError(`Redis is unavailable (${this.setupFault}).`);
+  }
+
+  /**
+   * A job that is left to its worker, or that frees its slot, uses its ticket up. The ticket is replaced and offered
+   * again every few seconds until the job has ended, in case that worker dies.
+   */
+  private async runTicket(ticket: string, id: string, run: RunJob, stopping: AbortSignal): ReturnType<RunJob> {
     if ((await this.read(id))?.job.status === "running" && (await this.rollCall.isAnswered(id, stopping))) {
       this.log.debug({ jobId: id }, "job is left to the worker that has it");
       return "done";
     }
-    return this.rollCall.holding(id, () => run(id));
+    return new Promise((resolve, reject) => {
+      const work = async (): ReturnType<RunJob> => {
+        const outcome = await run(id, () => resolve("done"));
+        if (outcome === "done") this.queue.release(ticket, id);
+        else await this.place(await this.read(id), ticket);
+        return outcome;
+      };
+      this.rollCall.holding(id, work).then(resolve, reject);
+    });
   }
 
-  /** Queues the unfinished jobs that BullMQ lacks, such as one whose API process died between the two writes. */
-  private async requeueLost(): Promise<void> {
+  private async place(record: JobRecord | undefined, ...ticket: string[]): Promise<void> {
+    if (!record) return;
+    const { jobKeys, header } = aboutJob(this.keys, this.channel, record);
+    await runScript(this.redis, "placeJob", jobKeys, [header, ...ticket]);
+  }
+
+  /** Queues the unfinished jobs that format version 1 stored. */
+  private async placeStrayJobs(): Promise<void> {
+    const { keys } = this;
+    const countKeys = [keys.waitingOwners, keys.drawn, keys.index("queued"), keys.index("running")];
+    if ((await runScript<number>(this.redis, "countUnplaced", countKeys, [keys.line("")])) <= 0) return;
     for (const index of ["running", "queued"] as const) {
-      const ids = await this.upTo(index, Date.now(), -1);
-      for (let start = 0; start < ids.length; start += PAGE_SIZE) {
-        for (const id of await this.queue.missing(ids.slice(start, start + PAGE_SIZE))) {
-          const record = await this.read(id).catch((error) => logChoreFailure(error, this.log));
-          if (record && !hasEnded(record.job)) await this.queue.add(record.job);
-        }
+      const ids = await this.upTo(index, Number.MAX_SAFE_INTEGER, Infinity);
+      const place = async (id: string): Promise<void> => this.place(await this.read(id).catch(skipDamaged));
+      while (ids.length > 0) {
+        await Promise.all(
+          ids.splice(0, PAGE_SIZE).map((id) => place(id).catch((error) => logChoreFailure(error, this.log))),
+        );
       }
     }
   }
 
-  private scriptPrelude({ job, owner, position }: JobRecord): string[] {
-    const keys = [this.jobKey(job.id), this.ownerKey(owner), ...INDEX_NAMES.map((index) => this.indexKey(index))];
-    return [...keys, this.channel, job.id, position];
-  }
-
-  private jobKey(id: string): string {
-    return `${this.options.prefix}:job:${id}`;
-  }
-
-  private ownerKey(owner: string): string {
-    return `${this.options.prefix}:owner:${encodeURIComponent(owner)}`;
-  }
-
-  private indexKey(index: IndexName): string {
-    return `${this.options.prefix}:index:${index}`;
+  /** Enters the jobs that format version 1 stored in today's lists. Mostly there are none. */
+  private async listOlderJobs(owner: string): Promise<void> {
+    const key = this.keys.unlisted(owner);
+    const list = async (position: string): Promise<void> => {
+      const record = await this.read(idAt(position)).catch(skipDamaged);
+      await (record?.position === position ? this.place(record) : orUnavailable(this.redis.zrem(key, position)));
+    };
+    for (let before = "+"; ; ) {
+      const page = await orUnavailable(this.redis.zrevrangebylex(key, before, "-", "LIMIT", 0, PAGE_SIZE));
+      await Promise.all(page.map(list));
+      if (page.length < PAGE_SIZE) return;
+      before = `(${page.at(-1)}`;
+    }
   }
 }
 

@@ -1,81 +1,109 @@
+import { randomUUID } from "node:crypto";
 import { Queue, WaitingError, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import { messageOf, type RunJob } from "../backend.js";
-import { type JobSummary, MAX_PRIORITY } from "../job.js";
-import { connect, orUnavailable, PATIENT } from "./connection.js";
+import { type ConsumeOptions, messageOf } from "../backend.js";
+import { logChoreFailure } from "../ticker.js";
+import { type Connections, orUnavailable, PATIENT } from "./connection.js";
+import { type Keys, QUEUE_NAME } from "./keys.js";
+import { runScript } from "./scripts.js";
 
-const QUEUE_NAME = "solve";
+/** Shorter than a patient connection's timeout, so that silence is told from an empty queue. */
+const BLOCKING_SECONDS = 3;
 
-export interface RedisOptions {
-  url: string;
-  prefix: string;
-  /** How long a silent worker keeps its job. */
-  leaseSeconds: number;
-}
+/** Runs the job that a ticket has drawn. A ticket that is handed back is the next to be offered. */
+export type RunTicket = (ticket: string, id: string) => Promise<"done" | "handedBack">;
 
-/** BullMQ hands out job ids and notices dead workers. All else about a job is in its record. */
+/**
+ * BullMQ wakes workers, holds their leases and notices their deaths. Its entries are blank tickets: which job one stands
+ * for is drawn only as a worker takes it, so that keys can take turns. While jobs wait, so does at least one ticket.
+ */
 export class SolveQueue {
   private readonly queue: Queue;
 
   constructor(
     private readonly redis: Redis,
-    private readonly options: RedisOptions,
+    private readonly connections: Connections,
+    private readonly keys: Keys,
+    private readonly leaseSeconds: number,
     private readonly log: Logger,
   ) {
     // Without the skips, `add` would hang while Redis is away.
     const prompt = { skipWaitingForReady: true, skipVersionCheck: true, skipMetasUpdate: true };
-    this.queue = new Queue(QUEUE_NAME, { connection: redis, prefix: options.prefix, ...prompt });
+    this.queue = new Queue(QUEUE_NAME, { connection: redis, prefix: keys.prefix, ...prompt });
     this.queue.on("error", () => {});
   }
 
-  /** Does nothing if the job is in the queue already. */
-  async add({ id, priority }: JobSummary): Promise<void> {
-    // In BullMQ 1 is first, and a job with no priority goes before all others.
-    const options = { jobId: id, priority: MAX_PRIORITY + 1 - priority, removeOnComplete: true, removeOnFail: true };
-    await orUnavailable(this.queue.add(QUEUE_NAME, {}, options));
+  /** Does nothing if the ticket exists. If it fails, `replaceLostTickets` makes up for it. */
+  async addTicket(ticket: string = randomUUID()): Promise<void> {
+    const options = { jobId: ticket, removeOnComplete: true, removeOnFail: true };
+    await orUnavailable(this.queue.add(QUEUE_NAME, {}, options)).catch((error) => logChoreFailure(error, this.log));
   }
 
-  /** An entry that stays behind is harmless: its worker finds nothing to do. */
-  async discard(id: string): Promise<void> {
-    await this.queue.remove(id).catch(() => {});
+  /** Once its job has ended. If it fails, the ticket is offered once more and finds nothing to do. */
+  release(ticket: string, id: string): void {
+    runScript(this.redis, "releaseJob", [this.keys.drawn], [ticket, id]).catch(() => {});
   }
 
-  async missing(ids: string[]): Promise<string[]> {
-    const found = await orUnavailable(Promise.all(ids.map((id) => this.redis.exists(this.queue.toKey(id)))));
-    return ids.filter((_, index) => !found[index]);
+  /** As when an API process died between storing a job and adding its ticket. */
+  async replaceLostTickets(): Promise<void> {
+    const { redis, keys } = this;
+    const replace = async (ticket: string): Promise<void> => {
+      if (!(await redis.exists(this.queue.toKey(ticket)))) await this.addTicket(ticket);
+    };
+    await orUnavailable(redis.hkeys(keys.drawn).then((tickets) => Promise.all(tickets.map(replace))));
+    const [ownerCount, ticketCount] = await orUnavailable(
+      Promise.all([redis.scard(keys.waitingOwners), redis.llen(keys.waitingTickets)]),
+    );
+    if (ownerCount > 0 && ticketCount === 0) await this.addTicket();
   }
 
-  consume(run: RunJob, concurrency: number): () => Promise<void> {
-    const { url, prefix, leaseSeconds } = this.options;
-    const connection = connect(url, PATIENT);
-    const leaseMs = Math.ceil(leaseSeconds * 1000);
+  consume(run: RunTicket, { concurrency, order }: ConsumeOptions): () => Promise<void> {
+    const connection = this.connections.open(PATIENT);
+    const leaseMs = Math.ceil(this.leaseSeconds * 1000);
     const worker = new Worker(
       QUEUE_NAME,
       async (entry, token) => {
-        if ((await run(entry.id as string)) === "done") return;
+        const ticket = entry.id as string;
+        const id = await this.draw(ticket, order);
+        if (!id || (await run(ticket, id)) === "done") return;
         await entry.moveToWait(token);
         throw new WaitingError();
       },
       {
         connection,
-        prefix,
+        prefix: this.keys.prefix,
         concurrency,
         lockDuration: leaseMs,
         stalledInterval: Math.ceil(leaseMs / 4),
         // The life cycle counts lost attempts itself, so that a job that is given up still gets its ending.
         maxStalledCount: Number.MAX_SAFE_INTEGER,
         runRetryDelay: 500,
+        drainDelay: BLOCKING_SECONDS,
+        // It would ask with INFO, which common ACLs forbid.
+        skipVersionCheck: true,
       },
     );
     worker.on("error", (error) => this.log.debug({ reason: messageOf(error) }, "queue error"));
-    worker.on("failed", (entry, error) => {
-      this.log.warn({ jobId: entry?.id, reason: messageOf(error) }, "job not run; it will be queued again");
-    });
+    worker.on("failed", (_, error) =>
+      this.log.warn({ reason: messageOf(error) }, "job not run; it will be offered again"),
+    );
     return () => worker.close().finally(() => connection.disconnect());
   }
 
   async close(): Promise<void> {
     await this.queue.close();
+  }
+
+  private async draw(ticket: string, order: ConsumeOptions["order"]): Promise<string> {
+    const { waitingOwners, turns, drawn, waitingTickets } = this.keys;
+    const [id, needsTicket] = await runScript<[string, number]>(
+      this.redis,
+      "drawJob",
+      [waitingOwners, turns, drawn, waitingTickets],
+      [ticket, this.keys.line(""), order],
+    );
+    if (needsTicket) void this.addTicket();
+    return id;
   }
 }

@@ -13,7 +13,7 @@ const LONGEST_CALL_MS = 3000;
  */
 export class RollCall {
   private readonly inHand: string[] = [];
-  private readonly answers = new EventEmitter();
+  private readonly answers = new EventEmitter().setMaxListeners(0);
 
   constructor(
     private readonly redis: Redis,
@@ -40,7 +40,7 @@ export class RollCall {
     }
   }
 
-  async isAnswered(id: string, stopping: AbortSignal): Promise<boolean> {
+  async isAnswered(id: string, stopping?: AbortSignal): Promise<boolean> {
     let isAnswered = false;
     const hear = (): void => {
       isAnswered = true;
@@ -49,7 +49,7 @@ export class RollCall {
     try {
       // Counted in pauses, so that time in which Redis stalls is not held against the worker.
       let pauses = Math.min(LONGEST_CALL_MS, (1000 * this.leaseSeconds) / 2) / PAUSE_MS;
-      for (; pauses > 0 && !isAnswered && !stopping.aborted; pauses--) {
+      for (; pauses > 0 && !isAnswered && !stopping?.aborted; pauses--) {
         await orUnavailable(this.redis.publish(this.channel, `who ${id}`));
         await sleep(PAUSE_MS);
       }

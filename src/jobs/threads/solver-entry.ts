@@ -1,29 +1,60 @@
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
+import { applyChanges } from "../../scenario/changes.js";
 import { InputError } from "../../scenario/faults.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { periodHoursOf } from "../../scenario/system.js";
+import { type CaseFigures, caseFiguresOf } from "../../schedule/batch.js";
+import type { Result } from "../../schedule/result.js";
 import { solverHeapBytes } from "../../solve/highs.js";
 import { solve, warmUp } from "../../solve/solve.js";
-import { type SolveRequest, type ThreadMessage, toSolved } from "./solver-thread.js";
+import { unpack } from "../documents.js";
+import { DamagedError } from "../record.js";
+import { type Solved, type SolveRequest, type ThreadMessage, toSolved } from "./solver-thread.js";
 
 const stopFlag: Int32Array = workerData;
 const post = (message: ThreadMessage): void => parentPort?.postMessage(message);
-const parse = <Value>(json: string | Uint8Array): Value =>
-  JSON.parse(typeof json === "string" ? json : new TextDecoder().decode(json));
+
+/** The last case that this thread solved. The next of the same batch starts from it. */
+let lastCase: { batchId: string; result: Result } | undefined;
+
+async function parse<Value>(json: string | Uint8Array): Promise<Value> {
+  if (typeof json === "string") return JSON.parse(json);
+  return JSON.parse((await unpack(Buffer.from(json.buffer, json.byteOffset, json.length))).toString());
+}
+
+async function solveRequest(request: SolveRequest): Promise<Solved> {
+  const { options, baseResultJson, batchCase } = request;
+  const stored = await parse<Scenario>(request.scenarioJson);
+  const scenario = batchCase ? (applyChanges(stored, await parse(batchCase.changesJson)) as Scenario) : stored;
+  const neighbour = batchCase && batchCase.batchId === lastCase?.batchId ? lastCase.result : undefined;
+  // Which case came before is chance, so a comparison with it would mean nothing.
+  const shown = (result: Result): Result => (neighbour ? { ...result, comparison: undefined } : result);
+  const figuresOf = (result: Result): CaseFigures | undefined =>
+    batchCase && caseFiguresOf(result, periodHoursOf(scenario));
+
+  const result = await solve(scenario, options, {
+    shouldStop: () => request.isCancelled === true || Atomics.load(stopFlag, 0) === 1,
+    onProgress: (progress) => post({ type: "progress", progress }),
+    onIncumbent: (best) =>
+      post({ type: "incumbent", resultJson: JSON.stringify(shown(best)), figures: figuresOf(best) }),
+    onWindow: (window) => post({ type: "window", window }),
+    resumeFrom: request.resumeFrom,
+    base: baseResultJson ? await parse<Result>(baseResultJson) : neighbour,
+  });
+  if (batchCase && !options.window && result.totalCost !== null) lastCase = { batchId: batchCase.batchId, result };
+  return { ...toSolved(shown(result)), figures: figuresOf(result) };
+}
 
 // Any other error ends the thread on purpose: after a crash the wasm heap cannot be trusted.
-parentPort?.on("message", async ({ scenarioJson, options, baseResultJson }: SolveRequest) => {
+parentPort?.on("message", async (request: SolveRequest) => {
   try {
-    const result = await solve(parse(scenarioJson), options, {
-      shouldStop: () => Atomics.load(stopFlag, 0) === 1,
-      onProgress: (progress) => post({ type: "progress", progress }),
-      onIncumbent: (incumbent) => post({ type: "incumbent", resultJson: JSON.stringify(incumbent) }),
-      base: baseResultJson ? parse(baseResultJson) : undefined,
-    });
-    const solved = toSolved(result);
+    const solved = await solveRequest(request);
     post({ type: "solved", solved, heapBytes: solverHeapBytes() + getHeapStatistics().total_heap_size });
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    post({ type: "badInput", faults: error.faults });
+    if (error instanceof InputError) post({ type: "badInput", faults: error.faults });
+    else if (error instanceof DamagedError) post({ type: "damaged", message: error.message });
+    else throw error;
   }
 });
 

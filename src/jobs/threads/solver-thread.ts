@@ -1,18 +1,28 @@
 import { Worker } from "node:worker_threads";
 import { type Fault, InputError } from "../../scenario/faults.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
+import { type CaseFigures, NO_FIGURES } from "../../schedule/batch.js";
 import { emptyResult, type Progress, type Result } from "../../schedule/result.js";
+import type { SavedWindow } from "../../solve/controls.js";
+import { DamagedError } from "../record.js";
 
 /** How long a solve may run on after a cancel or its time limit before its thread is killed. */
 const GRACE_MS = 3000;
+/** A resumed solve must verify and report its saved windows, even if they have used up its time. */
+const LEAST_RESUMED_SECONDS = 30;
 /** A wasm heap never shrinks, so a thread that holds more than this is replaced. */
 const KEPT_HEAP_BYTES = 160 * 2 ** 20;
 
-/** Documents cross as JSON, so the calling thread never parses or serialises a large one. */
+/** Documents cross as JSON, which may be gzipped, so the calling thread never parses or serialises a large one. */
 export interface SolveRequest {
   scenarioJson: string | Uint8Array;
   options: Options;
   baseResultJson?: string | Uint8Array;
+  /** For a case: what it changes in `scenarioJson`, which is its batch's. */
+  batchCase?: { batchId: string; changesJson: string | Uint8Array };
+  resumeFrom?: SavedWindow[];
+  /** Solves nothing, and only reports the saved windows. */
+  isCancelled?: boolean;
 }
 
 export type ResultSummary = Pick<Result, "outcome" | "totalCost" | "lowerBound" | "gap">;
@@ -20,12 +30,16 @@ export type ResultSummary = Pick<Result, "outcome" | "totalCost" | "lowerBound" 
 export interface Solved {
   resultJson: string;
   summary: ResultSummary;
+  /** For a case. */
+  figures?: CaseFigures;
 }
 
 export type ThreadMessage =
   | { type: "ready" }
   | { type: "progress"; progress: Progress }
-  | { type: "incumbent"; resultJson: string }
+  | { type: "incumbent"; resultJson: string; figures?: CaseFigures }
+  | { type: "window"; window: SavedWindow }
+  | { type: "damaged"; message: string }
   | { type: "solved"; solved: Solved; heapBytes: number }
   | { type: "badInput"; faults: Fault[] };
 
@@ -40,7 +54,14 @@ export interface SolveWatcher {
   /** Ends the solve early, with the best that it has. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  onWindow?: (window: SavedWindow) => void;
 }
+
+const MEMORY_SHORTAGES = [
+  // This build of HiGHS aborts on any C++ exception and gives no reason. The one that it meets is a failed allocation.
+  { sign: /^Aborted\(\)|\bOOM\b|bad_alloc|enlarge memory/, cause: "HiGHS can use 2 GiB at most." },
+  { sign: /out of memory|allocation failed/i, cause: "its JavaScript heap (SOLVER_MEMORY_MB) or the machine is full." },
+];
 
 export class SolverError extends Error {
   override readonly name = "SolverError";
@@ -48,9 +69,12 @@ export class SolverError extends Error {
 
   constructor(cause: unknown) {
     const reason = cause instanceof Error ? cause.message : String(cause);
-    const lacksMemory = /out of memory|\bOOM\b|bad_alloc|allocation failed|enlarge memory/i.test(reason);
-    super(`${lacksMemory ? "The solver ran out of memory" : "The solver crashed"}: ${reason}`, { cause });
-    this.code = lacksMemory ? "outOfMemory" : "solverCrashed";
+    const shortage = MEMORY_SHORTAGES.find(({ sign }) => sign.test(reason));
+    const advice = "Solve fewer periods at a time with options.window, or ask for a wider gap.";
+    super(shortage ? `The solver ran out of memory: ${shortage.cause} ${advice}` : `The solver crashed: ${reason}`, {
+      cause,
+    });
+    this.code = shortage ? "outOfMemory" : "solverCrashed";
   }
 }
 
@@ -116,18 +140,22 @@ export class SolverThread {
 function supervise(
   { worker, stopFlag }: Thread,
   request: SolveRequest,
-  { signal, onProgress }: SolveWatcher,
+  { signal, onProgress, onWindow }: SolveWatcher,
 ): Promise<{ solved: Solved; isReusable: boolean }> {
   const startedMs = performance.now();
-  const limitMs = (request.options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) * 1000;
+  const spentSeconds = request.resumeFrom?.at(-1)?.elapsedSeconds ?? 0;
+  const secondsLeft = (request.options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) - spentSeconds;
+  const limitMs = Math.max(secondsLeft, spentSeconds > 0 ? LEAST_RESUMED_SECONDS : 0) * 1000;
   const timers: NodeJS.Timeout[] = [];
   let incumbentJson: string | undefined;
+  let figures: CaseFigures | undefined = request.batchCase && { ...NO_FIGURES, outcome: "noSolution" };
   let stopListening = (): void => {};
 
   return new Promise<{ solved: Solved; isReusable: boolean }>((resolve, reject) => {
     const giveUp = (stoppedBy: "timeLimit" | "cancel"): void => {
-      const seconds = Math.round(performance.now() - startedMs) / 1000;
-      resolve({ solved: salvage(incumbentJson, request.options, stoppedBy, seconds), isReusable: false });
+      const seconds = Math.round(performance.now() - startedMs + 1000 * spentSeconds) / 1000;
+      const solved = { ...salvage(incumbentJson, request.options, stoppedBy, seconds), figures };
+      resolve({ solved, isReusable: false });
     };
     const onAbort = (): void => {
       Atomics.store(stopFlag, 0, 1);
@@ -135,9 +163,13 @@ function supervise(
     };
     const onMessage = (message: ThreadMessage): void => {
       if (message.type === "progress") onProgress?.(message.progress);
-      else if (message.type === "incumbent") incumbentJson = message.resultJson;
+      else if (message.type === "window") onWindow?.(message.window);
       else if (message.type === "badInput") reject(new InputError(message.faults));
-      else if (message.type === "solved") {
+      else if (message.type === "damaged") reject(new DamagedError(message.message));
+      else if (message.type === "incumbent") {
+        incumbentJson = message.resultJson;
+        figures = message.figures;
+      } else if (message.type === "solved") {
         resolve({ solved: message.solved, isReusable: message.heapBytes <= KEPT_HEAP_BYTES });
       }
     };

@@ -17,19 +17,42 @@ export const eventSchema = z
   })
   .meta({ id: "JobEvent", description: "Sent to a job's webhook when it ends." });
 
-export const SECRET_RULE = 'After "whsec_" must come base64. Make one with: echo whsec_$(openssl rand -base64 32)';
+/** The least that Standard Webhooks asks for. */
+const LEAST_KEY_BYTES = 24;
+const SECRET_ADVICE = "Make one with: echo whsec_$(openssl rand -base64 32)";
+export const SECRET_RULE = `After "whsec_" must come base64. ${SECRET_ADVICE}`;
 
 /** Reads a secret as Standard Webhooks libraries do, as base64. Other text with no `whsec_` is the key itself. */
 function signerFor(secret: string): Webhook | undefined {
+  const mayBeRaw = !/^\s*(whsec_|$)/.test(secret);
+  return decodingSigner(secret) ?? (mayBeRaw ? new Webhook(Buffer.from(secret), { format: "raw" }) : undefined);
+}
+
+function decodingSigner(secret: string): Webhook | undefined {
   try {
     return new Webhook(secret);
   } catch {
-    return /^\s*(whsec_|$)/.test(secret) ? undefined : new Webhook(Buffer.from(secret), { format: "raw" });
+    return undefined;
   }
 }
 
 export function isUsableSecret(secret: string): boolean {
   return signerFor(secret) !== undefined;
+}
+
+/** What is allowed in a usable secret, but likely a mistake. No warning gives any of the secret away. */
+export function secretWarnings(secret: string): string[] {
+  const hasPrefix = secret.startsWith("whsec_");
+  const isDecoded = decodingSigner(secret) !== undefined;
+  const key = isDecoded ? Buffer.from(secret.replace(/^whsec_/, ""), "base64") : Buffer.from(secret);
+  const warnings: string[] = [];
+  if (isDecoded && !hasPrefix) {
+    warnings.push(
+      'It is valid base64, so the key is its decoded bytes and not its text. Put "whsec_" before it to say so.',
+    );
+  }
+  if (key.length < LEAST_KEY_BYTES) warnings.push(`Its key has fewer than ${LEAST_KEY_BYTES} bytes. ${SECRET_ADVICE}`);
+  return warnings;
 }
 
 /** The request for an ended job. Its body and id are the same on every attempt. */

@@ -59,14 +59,14 @@ export class Sandbox {
   async redis({ port, dir = this.directory(), args = [] } = {}) {
     port ??= await freePort();
     const options = ["--bind", "127.0.0.1", "--port", port, "--dir", dir, "--appendonly", "yes", "--save", ""];
-    const redis = this.#spawn("redis-server", [...options, ...args].map(String), {});
+    const redis = this.spawn("redis-server", [...options, ...args].map(String), {});
     await redis.printed(/Ready to accept connections/);
     return Object.assign(redis, { port, dir, url: `redis://127.0.0.1:${port}` });
   }
 
   /** Starts a role and does not wait for it. */
   launch(role, env) {
-    return this.#spawn(process.execPath, [...this.nodeFlags, MAIN, role], {
+    return this.spawn(process.execPath, [...this.nodeFlags, MAIN, role], {
       PORT: "0",
       WORKER_CONCURRENCY: "1",
       ...env,
@@ -76,7 +76,7 @@ export class Sandbox {
   /** Starts `npm start` and does not wait for it. */
   npmStart(env) {
     const args = ["start", "--prefix", ROOT, "--no-update-notifier"];
-    return this.#spawn("npm", args, { PORT: "0", WORKER_CONCURRENCY: "1", ...env });
+    return this.spawn("npm", args, { PORT: "0", WORKER_CONCURRENCY: "1", ...env });
   }
 
   async start(role, env) {
@@ -107,7 +107,7 @@ export class Sandbox {
     for (const directory of this.#directories.splice(0)) rmSync(directory, { recursive: true, force: true });
   }
 
-  #spawn(command, args, env) {
+  spawn(command, args, env) {
     const child = spawn(command, args, { env: { PATH: process.env.PATH, ...env }, stdio: ["ignore", "pipe", "pipe"] });
     let hasExited = false;
     const running = {

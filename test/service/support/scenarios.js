@@ -31,3 +31,20 @@ export function endlessJob(timeLimitSeconds = 100) {
   const scenario = { demandMw: Array(periods).fill(2500), units, unservedEnergyCost: 1000, surplusEnergyCost: 1000 };
   return { scenario, options: { gap: 0, method: "direct", timeLimitSeconds } };
 }
+
+/** Valid, and about `megabytes` long as JSON, of which gzip leaves a third. */
+export function bulkyScenario(megabytes, seed = 1) {
+  const random = seededRandom(seed);
+  const series = () => Array.from({ length: 2000 }, () => 100 * random());
+  const renewables = Array.from({ length: Math.ceil(28 * megabytes) }, (_, index) => ({
+    id: `wind${index}`,
+    maxMw: series(),
+  }));
+  return { demandMw: series(), units: [{ id: "gas", maxMw: 100, marginalCost: 40 }], renewables };
+}
+
+/** A rolling horizon of quick windows, and enough of them to take many seconds. */
+export function longRollingJob(windowCount = 5000) {
+  const demandMw = Array.from({ length: 2 * windowCount }, (_, period) => (period % 2 ? 250 : 100));
+  return { scenario: { ...smallScenario(), demandMw }, options: { window: { periods: 2 }, timeLimitSeconds: 1000 } };
+}

@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { total } from "../scenario/fields.js";
+import { type Result, resultSchema } from "./result.js";
+import { tidy } from "./schedule.js";
+
+/** Less than this is the solver's rounding, not a loss of load. */
+const LEAST_UNSERVED_MW = 1e-4;
+
+export const caseFiguresSchema = z.object({
+  outcome: z.enum(resultSchema.shape.outcome.options).nullable().describe("Null while it has no result."),
+  totalCost: z.number().nullable().describe("Null unless it has a schedule for the whole horizon."),
+  unservedMwh: z.number().nullable().describe("Energy not served. Null where totalCost is."),
+  lossOfLoadHours: z.number().nullable().describe("Hours with any energy not served. Null where totalCost is."),
+});
+
+const statistic = z.number().nullable();
+
+export const batchSummarySchema = z
+  .object({
+    casesWithSchedule: z.int().describe("The cases that the figures cover, each with the same weight."),
+    casesLeftOut: z.int().describe("Those that failed, were infeasible, or were stopped before a whole schedule."),
+    meanCost: statistic.describe("Null, as are the other figures, if no case has a schedule."),
+    costPercentiles: z
+      .object({ p5: statistic, p50: statistic, p95: statistic })
+      .describe("Interpolated between the two nearest cases."),
+    meanUnservedMwh: statistic.describe("Expected energy not served."),
+    meanLossOfLoadHours: statistic.describe("Expected hours with any energy not served."),
+  })
+  .meta({ id: "BatchStatistics", description: "Over the cases with a schedule." });
+
+export type CaseFigures = z.infer<typeof caseFiguresSchema>;
+export type BatchSummary = z.infer<typeof batchSummarySchema>;
+
+/** A case as the writers show it. */
+export interface CaseLine extends CaseFigures {
+  id: string;
+  jobId?: string;
+  status: string;
+}
+
+export const NO_FIGURES: CaseFigures = { outcome: null, totalCost: null, unservedMwh: null, lossOfLoadHours: null };
+
+export function caseFiguresOf(result: Result, periodHours: number): CaseFigures {
+  const { outcome, totalCost, unservedMw = [], rolling } = result;
+  // The cost of part of a horizon cannot be set beside the others'.
+  if (totalCost === null || outcome === "infeasible" || rolling?.complete === false) return { ...NO_FIGURES, outcome };
+  return {
+    outcome,
+    totalCost,
+    unservedMwh: tidy(total(unservedMw) * periodHours, 6),
+    lossOfLoadHours: tidy(unservedMw.filter((mw) => mw >= LEAST_UNSERVED_MW).length * periodHours, 6),
+  };
+}
+
+export function summarizeCases(cases: CaseFigures[]): BatchSummary {
+  const counted = cases.filter(({ totalCost }) => totalCost !== null);
+  const valuesOf = (name: Exclude<keyof CaseFigures, "outcome">): number[] => counted.map((one) => one[name] ?? 0);
+  const costs = valuesOf("totalCost").sort((a, b) => a - b);
+  return {
+    casesWithSchedule: counted.length,
+    casesLeftOut: cases.length - counted.length,
+    meanCost: mean(costs),
+    costPercentiles: { p5: quantile(costs, 0.05), p50: quantile(costs, 0.5), p95: quantile(costs, 0.95) },
+    meanUnservedMwh: mean(valuesOf("unservedMwh")),
+    meanLossOfLoadHours: mean(valuesOf("lossOfLoadHours")),
+  };
+}
+
+function mean(values: number[]): number | null {
+  return values.length === 0 ? null : tidy(total(values) / values.length, 6);
+}
+
+function quantile(sorted: number[], share: number): number | null {
+  if (sorted.length === 0) return null;
+  const rank = share * (sorted.length - 1);
+  const below = sorted[Math.floor(rank)];
+  return tidy(below + (rank % 1) * (sorted[Math.ceil(rank)] - below), 6);
+}

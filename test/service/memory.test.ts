@@ -1,0 +1,125 @@
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { request } from "node:http";
+import { connect } from "node:net";
+import { buffer } from "node:stream/consumers";
+import { expect, onTestFinished, test } from "vitest";
+import { hasProgram } from "../support/needs.js";
+import { apiAt, hasSchedule, onEachBackend, useSandbox } from "./support/api.js";
+import { Sandbox, until } from "./support/processes.js";
+import { bulkyScenario, smallCost, smallScenario } from "./support/scenarios.js";
+import { command } from "./support/topologies.js";
+
+const sandbox = useSandbox("test");
+/** More than the system's socket buffers take off the service's hands. */
+const UNBUFFERED_MB = 6.5;
+/** 28 MB, of which one key may have 17.5. */
+const TIGHT_BUDGET = { MAX_BODY_MB: "7", API_KEYS: "ann:a,bob:b,cy:c,di:d" };
+
+/** Gives the response as soon as its headers are in, and reads none of its body. */
+async function begin(url, { key, body } = {}) {
+  const headers = key ? { authorization: `Bearer ${key}` } : {};
+  const sent = request(url, { method: body ? "POST" : "GET", headers, agent: false }).on("error", () => {});
+  onTestFinished(() => void sent.destroy());
+  const [response] = await once(sent.end(body), "response");
+  return response.on("error", () => {});
+}
+
+onEachBackend((backend) => {
+  if (backend === "embedded" && !(process.platform === "linux" && hasProgram("prlimit"))) return;
+
+  test("a result that cannot be stored says so, frees its slot, and ends on a cancel", async () => {
+    const { url, worker, redis } = await sandbox.stack(backend);
+    const api = apiAt(url);
+    const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${worker.child.pid}`, `--fsize=${bytes}:`]);
+    const stuck = await api.occupy({}, 3);
+    const next = await api.submit();
+    await api.jobWhen(stuck.id, hasSchedule);
+    // The limit on files leaves room for records, but not for that result.
+    await (redis ? command(redis, "CONFIG", "SET", "maxmemory", 1) : limitFiles(2000));
+
+    const waiting = await api.jobWhen(stuck.id, ({ waitingFor }) => waitingFor);
+    expect(waiting).toMatchObject({ status: "running", waitingFor: expect.stringMatching(/OOM|EFBIG/) });
+    await api.jobWhen(next.id, ({ attempts }) => attempts === 1);
+    const cancelled = await api.cancel(stuck.id);
+    expect([cancelled.status, cancelled.waitingFor, cancelled.result]).toEqual(["cancelled", undefined, undefined]);
+
+    await (redis ? command(redis, "CONFIG", "SET", "maxmemory", 0) : limitFiles("unlimited"));
+    expect(await api.ended(next.id)).toMatchObject({ attempts: 1, result: { totalCost: smallCost() } });
+  });
+});
+
+test("any large reply counts against the budget, and readers and uploads that stall are dropped", async () => {
+  const { url } = await sandbox.stack("embedded", { ...TIGHT_BUDGET, STALL_TIMEOUT_SECONDS: "600" });
+  const body = JSON.stringify(bulkyScenario(UNBUFFERED_MB));
+  const convert = (base) => begin(`${base}/v1/scenarios/convert`, { body, key: "a" });
+  const statuses = [];
+  for (let n = 0; n < 2; n++) statuses.push((await convert(url)).statusCode);
+  await apiAt(url, "a").post("/v1/scenarios/convert").type("json").send(body).expect(429);
+  expect(statuses).toEqual([200, 200]);
+
+  const strict = await sandbox.stack("embedded", { STALL_TIMEOUT_SECONDS: "1" });
+  const reader = await convert(strict.url);
+  // The second upload begins once the first is dropped, so by its end the reader has stalled for two timeouts.
+  for (let n = 0; n < 2; n++) {
+    const upload = connect(new URL(strict.url).port, "127.0.0.1").on("error", () => {});
+    upload.resume().write("POST /v1/jobs HTTP/1.1\r\nhost: here\r\ncontent-length: 100\r\n\r\n{");
+    await new Promise((resolve) => upload.on("close", resolve));
+  }
+  await expect(buffer(reader)).rejects.toThrow(/aborted/);
+});
+
+test("HiGHS out of heap is outOfMemory, with advice, and the next job is solved", async () => {
+  const small = new Sandbox(["--liftoff-only", "--wasm-max-mem-pages=600"]);
+  onTestFinished(() => small.close());
+  const api = apiAt((await small.stack("embedded")).url);
+  const units = Array.from({ length: 60 }, (_, index) => ({ id: `u${index}`, minMw: 1, maxMw: 9, startupCost: index }));
+  const { error } = await api.solve({
+    scenario: { demandMw: Array(1000).fill(200), units },
+    options: { method: "direct" },
+  });
+  expect(error).toEqual({ code: "outOfMemory", message: expect.stringMatching(/HiGHS.*options\.window/) });
+  expect((await api.solve()).status).toBe("completed");
+});
+
+if (hasProgram("redis-server")) {
+  test("unread downloads share one copy, fill only their key's part of the budget, and give it back", async () => {
+    const { url } = await sandbox.start("api", { ...TIGHT_BUDGET, REDIS_URL: (await sandbox.redis()).url });
+    const ann = apiAt(url, "a");
+    const body = JSON.stringify({ scenario: bulkyScenario(UNBUFFERED_MB) });
+    const post = (key, path) => apiAt(url, key).post(path).type("json").send(body);
+    const path = `/v1/jobs/${(await post("a", "/v1/jobs").expect(202)).body.id}/scenario`;
+
+    const unread = [];
+    do unread.push(await begin(url + path, { key: "a" }));
+    while (unread.at(-1).statusCode === 200 && unread.length < 100);
+    // There is room for one packed copy and some 60 readers, but for only 5 readers with a copy each.
+    expect(unread.length).toBeGreaterThan(30);
+    expect(JSON.parse(await buffer(unread.at(-1)))).toMatchObject({ status: 429, code: "busy" });
+    await ann.submit();
+    await post("b", "/v1/scenarios/validate").expect(200);
+
+    expect(`{"scenario":${await buffer(unread[0])}}` === body).toBe(true);
+    for (const response of unread) response.destroy();
+    await until(async () => (await begin(url + path, { key: "a" })).statusCode === 200);
+    const packed = await ann.get(path).expect(200).expect("content-encoding", "gzip");
+    expect(`{"scenario":${packed.text}}` === body).toBe(true);
+  });
+
+  test("100 downloads at once all arrive, and Redis holds the document packed and sends it a few times", async () => {
+    const redis = await sandbox.redis();
+    const api = apiAt((await sandbox.start("api", { REDIS_URL: redis.url })).url);
+    const scenario = bulkyScenario(0.5);
+    const plainBytes = JSON.stringify(scenario).length;
+    const { id } = await api.submit({ scenario });
+    const storedBytes = await command(redis, "HSTRLEN", `gridcommit:job:${id}`, "scenario");
+    expect(storedBytes).toBeLessThan(plainBytes / 2);
+
+    const responses = await Promise.all(Array.from({ length: 100 }, () => begin(`${api.url}/v1/jobs/${id}/scenario`)));
+    await api.submit({ scenario: smallScenario() });
+    for (const response of responses)
+      expect([response.statusCode, (await buffer(response)).length]).toEqual([200, plainBytes]);
+    const [, sentBytes] = /total_net_output_bytes:(\d+)/.exec(await command(redis, "INFO", "stats"));
+    expect(Number(sentBytes)).toBeLessThan(20 * storedBytes);
+  });
+}
