@@ -1,5 +1,6 @@
 import type { Grid } from "../network/grid.js";
 import { Copies } from "../parts/units/model/copies.js";
+import { addPlant } from "../parts/units/model/plant.js";
 import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
 import { total } from "../scenario/fields.js";
 import type { Problem } from "../scenario/problem.js";
@@ -30,8 +31,22 @@ export class Model {
     const milp = new Milp(elasticCost);
     const counted = new Set(copies.flat());
     this.milp = milp;
+    const modes: UnitTerms[] = [];
+    for (const plant of problem.plants) {
+      const units = plant.modes.map((unit) => problem.units[unit]);
+      const terms = addPlant(
+        milp,
+        plant,
+        units,
+        problem.reserves,
+        plant.modes.map((unit) => restrictions[unit]),
+      );
+      for (const [k, unit] of plant.modes.entries()) modes[unit] = terms[k];
+    }
     this.units = problem.units.map((unit, index) => {
-      const staysOff = !unit.isInitiallyOn && restrictions[index]?.status.every((status) => status === 0);
+      if (modes[index]) return modes[index];
+      const staysOff =
+        !unit.isInitiallyOn && !unit.offlineReserveMw && restrictions[index]?.status.every((status) => status === 0);
       return staysOff || counted.has(index)
         ? idleUnit(problem, unit)
         : addUnit(milp, unit, problem.reserves, restrictions[index]);

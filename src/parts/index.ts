@@ -2,9 +2,11 @@ import type { List } from "../scenario/lists.js";
 import { budgets } from "./budgets/index.js";
 import { constraints } from "./constraints/index.js";
 import { flexibleLoads } from "./flexible-loads/index.js";
+import { fuels } from "./fuels/index.js";
 import { markets } from "./markets/index.js";
 import { network } from "./network/index.js";
 import type { Part } from "./part.js";
+import { plants } from "./plants/index.js";
 import { renewables } from "./renewables/index.js";
 import { reserves } from "./reserves/index.js";
 import { storage } from "./storage/index.js";
@@ -13,6 +15,8 @@ import { units } from "./units/index.js";
 /** Every kind. One that reads another's terms or state comes after it. Writers list them in this order. */
 export const PARTS: Part[] = [
   units,
+  plants,
+  fuels,
   renewables,
   storage,
   flexibleLoads,

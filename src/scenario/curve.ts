@@ -48,6 +48,12 @@ export function curveThrough(mw: number[], cost: number[], minMw: number, maxMw:
   return join(cutMw, cutCost, isLevel);
 }
 
+/** The same curve in segments between these outputs, which include its kinks. */
+export function splitAt(curve: Curve, mw: number[]): Curve {
+  const slopeAt = (outputMw: number): number => curve.slope[curve.mw.findLastIndex((x) => x <= outputMw)];
+  return { mw, cost: mw.map((x) => costOn(curve, x)), slope: mw.slice(1).map((x, k) => slopeAt((mw[k] + x) / 2)) };
+}
+
 export function isConvex({ slope }: Curve): boolean {
   return slope.every((value, k) => k === 0 || value >= slope[k - 1]);
 }

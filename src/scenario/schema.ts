@@ -2,8 +2,10 @@ import { z } from "zod";
 import { budgetFields } from "../parts/budgets/schema.js";
 import { constraintFields } from "../parts/constraints/schema.js";
 import { flexibleLoadFields } from "../parts/flexible-loads/schema.js";
+import { fuelFields } from "../parts/fuels/schema.js";
 import { marketFields } from "../parts/markets/schema.js";
 import { networkFields } from "../parts/network/schema.js";
+import { plantFields } from "../parts/plants/schema.js";
 import { renewableFields } from "../parts/renewables/schema.js";
 import { reserveFields } from "../parts/reserves/schema.js";
 import { storageFields } from "../parts/storage/schema.js";
@@ -46,6 +48,8 @@ export const scenarioSchema = z
       .optional()
       .describe("Fixed demand, MW. Its length is the number of periods. Left out with a network, or if there is none."),
     ...unitFields,
+    ...plantFields,
+    ...fuelFields,
     ...renewableFields,
     ...reserveFields,
     ...storageFields,

@@ -24,6 +24,12 @@ export class Bill {
     this.periodCosts[periodIndex] += cost;
   }
 
+  /** Also adds it to the unit's own cost. */
+  chargeUnit(unit: number, kind: keyof Costs, periodIndex: number, cost: number): void {
+    this.units[unit].cost += cost;
+    this.charge(kind, periodIndex, cost);
+  }
+
   /** Power by period at a price in $/MWh. A sign of -1 makes it a credit. */
   chargeEnergy(kind: keyof Costs, mw: number[], price: Series = 0, sign = 1): void {
     if (price === 0) return;

@@ -16,7 +16,17 @@ export interface Capability {
 export function capabilityWith(problem: Problem, units: Reach[]): Capability {
   const sumOf = (lists: number[][]): number[] =>
     problem.demandMw[0].map((_, t) => tidy(total(lists.map((mw) => mw[t])), 6));
-  const reaches = [...units, ...PARTS.flatMap(({ model }) => model.reach?.(problem) ?? [])];
+  const modes = new Set(problem.plants.flatMap((plant) => plant.modes));
+  const plants = problem.plants.map((plant): Reach => {
+    const largest = (of: keyof Reach): number[] =>
+      problem.demandMw[0].map((_, t) => Math.max(...plant.modes.map((unit) => units[unit][of][t])));
+    return { mostMw: largest("mostMw"), leastMw: largest("leastMw") };
+  });
+  const reaches = [
+    ...units.filter((_, unit) => !modes.has(unit)),
+    ...plants,
+    ...PARTS.flatMap(({ model }) => model.reach?.(problem) ?? []),
+  ];
   return {
     demandMw: sumOf(problem.demandMw),
     mostMw: sumOf(reaches.map(({ mostMw }) => mostMw)),

@@ -2,10 +2,12 @@ import { z } from "zod";
 import { budgetResultFields } from "../parts/budgets/result-schema.js";
 import { constraintResultFields } from "../parts/constraints/result-schema.js";
 import { flexibleLoadCostFields, flexibleLoadResultFields } from "../parts/flexible-loads/result-schema.js";
+import { fuelCostFields, fuelResultFields } from "../parts/fuels/result-schema.js";
 import { marketCostFields, marketResultFields } from "../parts/markets/result-schema.js";
 import { networkResultFields } from "../parts/network/result-schema.js";
+import { plantCostFields, plantResultFields } from "../parts/plants/result-schema.js";
 import { renewableResultFields } from "../parts/renewables/result-schema.js";
-import { reserveResultFields } from "../parts/reserves/result-schema.js";
+import { reserveCostFields, reserveResultFields } from "../parts/reserves/result-schema.js";
 import { storageCostFields, storageResultFields } from "../parts/storage/result-schema.js";
 import { unitCostFields, unitResultFields } from "../parts/units/result-schema.js";
 import { id, numbersByPeriod, periodIndex, periodsById } from "./result-fields.js";
@@ -13,6 +15,8 @@ import { id, numbersByPeriod, periodIndex, periodsById } from "./result-fields.j
 /** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
 const partFields = {
   ...unitResultFields,
+  ...plantResultFields,
+  ...fuelResultFields,
   ...renewableResultFields,
   ...storageResultFields,
   ...flexibleLoadResultFields,
@@ -32,6 +36,9 @@ const standing = {
 const costsSchema = z
   .object({
     ...unitCostFields,
+    ...plantCostFields,
+    ...fuelCostFields,
+    ...reserveCostFields,
     ...storageCostFields,
     ...flexibleLoadCostFields,
     ...marketCostFields,

@@ -18,8 +18,13 @@ function withCopies(random, shape) {
   const scenario = randomScenario(random, { units: 2 * random.int(2, 3), periods: 4, isConvex: true, ...shape });
   const free = { rampUpMwPerHour: undefined, rampDownMwPerHour: undefined, maxStarts: undefined };
   const units = scenario.units.map(({ id }, index) => ({ ...scenario.units[index % 2], ...free, id }));
-  const reserves = scenario.reserves?.map((rule) => ({ ...rule, providers: undefined, coverLargestUnit: undefined }));
-  return { ...scenario, units, reserves, budgets: undefined };
+  const reserves = scenario.reserves?.map((rule) => ({
+    ...rule,
+    providers: undefined,
+    offers: undefined,
+    coverLargestUnit: undefined,
+  }));
+  return { ...scenario, units, reserves, budgets: undefined, plants: undefined };
 }
 
 describe("identical units", () => {

@@ -79,7 +79,13 @@ const CASES = {
   ],
   "a response time": [
     alone([50], { rampUpMwPerHour: 60 }, { reserves: [{ id: "R", mw: 25, responseMinutes: 10 }] }),
-    ...["reserveNotMet", 0, ["R"], 15, /holds 10 MW: 15 MW short\. No unit holds more than it can ramp in 10 minutes/],
+    ...[
+      "reserveNotMet",
+      0,
+      ["R", "A"],
+      15,
+      /15 MW short\. "A" is held to 10 MW of it by its ramp of 10 MW in 10 minutes/,
+    ],
   ],
   "down reserve": [
     alone([50], { minMw: 45 }, { reserves: [{ id: "R", direction: "down", mw: 8 }] }),

@@ -70,6 +70,13 @@ test("a quadratic cost over a range of rounding size is dispatched at once", asy
 function rescaled(value, mw, money, key = "") {
   if (typeof value === "object" && value !== null) {
     if (key === "ratesPerMwh") return value;
+    if (key === "offers") {
+      const offerOf = ({ cost, maxMw }) => ({
+        cost: rescaled(cost, mw, money, "value"),
+        maxMw: rescaled(maxMw, mw, money, "mw"),
+      });
+      return Object.fromEntries(Object.entries(value).map(([id, offer]) => [id, offerOf(offer)]));
+    }
     if (key === "terms") {
       const isCount = ({ quantity }) => quantity === "on" || quantity === "starts";
       return value.map((term) => (isCount(term) ? { ...term, factor: rescaled(term.factor, mw, money, "mw") } : term));
@@ -78,10 +85,10 @@ function rescaled(value, mw, money, key = "") {
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, rescaled(item, mw, money, name)]));
   }
   if (typeof value !== "number") return value;
-  if (/Mw|^mw$|^(min|max)$/.test(key)) return value * mw;
+  if (/Mw|^mw$|^(min|max|fuel|startupFuel)$/.test(key)) return value * mw;
   if (key === "quadraticCost") return (value * money) / mw ** 2;
   if (/^(cost|noLoadCost|startupCost|shutdownCost)$/.test(key)) return value * money;
-  return /Cost$|Fee$|^price$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
+  return /Cost$|Fee$|[pP]rice$|^value$|^segmentPrices$/.test(key) ? (value * money) / mw : value;
 }
 
 test("the optimum does not depend on the size of the numbers", async () => {

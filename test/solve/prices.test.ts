@@ -21,10 +21,15 @@ function pricedSteps(scenario, result, random, step) {
     (result.prices.buses[id] ?? result.prices.energy)[t] * hours,
     { ...scenario, renewables: [...(scenario.renewables ?? []), { id: "probe", bus: id, minMw: mw, maxMw: mw }] },
   ]);
-  const ofReserves = (scenario.reserves ?? []).flatMap(({ id, coverLargestUnit }, index) => {
-    const needMw = result.reserves[index].requiredMw.map((required, period) => required - mw[period]);
-    if (coverLargestUnit || needMw[t] < 0) return [];
-    return [[result.prices.reserves[id][t] * hours, changed("reserves", index, { mw: needMw, percentOfDemand: 0 })]];
+  // A product's price is that of every requirement that it serves.
+  const ofReserves = (scenario.reserves ?? []).flatMap(({ id, salePrice, countsToward = [] }) => {
+    const reserves = scenario.reserves.map((reserve, index) => {
+      if (reserve.id !== id && !countsToward.includes(reserve.id)) return reserve;
+      const needMw = result.reserves[index].requiredMw.map((required, period) => required - mw[period]);
+      return reserve.coverLargestUnit || needMw[t] < 0 ? undefined : { ...reserve, mw: needMw, percentOfDemand: 0 };
+    });
+    if (salePrice !== undefined || reserves.includes(undefined)) return [];
+    return [[result.prices.reserves[id][t] * hours, { ...scenario, reserves }]];
   });
   const ofBudgets = (scenario.budgets ?? []).map(({ max }, index) => [
     result.budgets[index].price,
@@ -56,8 +61,11 @@ test("every price lies between the slopes of an independent dispatch's cost, for
           expect(dispatchCost(stepped, on) - cost).toBeGreaterThanOrEqual(price * step - 2e-3);
         }
       }
-      for (const [index, { id, shortfallCost = Infinity }] of (scenario.reserves ?? []).entries()) {
-        for (const price of result.prices.reserves[id]) expect(price, index).toBeLessThanOrEqual(shortfallCost + 1e-6);
+      for (const { id, shortfallCost = Infinity, countsToward, salePrice } of scenario.reserves ?? []) {
+        if (countsToward || salePrice !== undefined) continue;
+        for (const [t, price] of result.prices.reserves[id].entries()) {
+          expect(price, id).toBeLessThanOrEqual(at(shortfallCost, t) + 1e-6);
+        }
       }
       return result.outcome;
     },

@@ -23,6 +23,10 @@ const QUANTITIES = {
     ["buyMw", 5],
     ["sellMw", 5],
   ],
+  fuels: (hours) => [
+    ["used", 60 * hours],
+    ["emissions", 15 * hours],
+  ],
   lines: () => [["flowMw", 4]],
 };
 

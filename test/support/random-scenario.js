@@ -1,10 +1,11 @@
 import { randomConstraint } from "./random-constraints.js";
+import { addFuels, addReserveTerms, randomPlant } from "./random-portfolio.js";
 
 const rising = (values) => values.toSorted((a, b) => a - b);
 const lowestOf = (series) => Math.min(...[series].flat());
 const highestOf = (series) => Math.max(...[series].flat());
 
-function seriesMaker({ chance, list, int }, periods) {
+export function seriesMaker({ chance, list, int }, periods) {
   return (least, most) => (chance(0.25) ? list(periods, () => int(least, most)) : int(least, most));
 }
 
@@ -45,6 +46,8 @@ export function randomUnit(random, id, periods, hours, isConvex = false) {
       return { hoursOff, cost };
     });
   };
+  const rate = () => pick([0, 5, 8, 12, 20, 35]) / hours;
+  const ramp = () => (chance(0.2) ? list(periods, rate) : rate());
   const fixedStatus = (t) => (chance(0.75) ? null : (maxMw[t] ?? maxMw) === 0 ? 0 : int(0, 1));
   return {
     id,
@@ -58,8 +61,8 @@ export function randomUnit(random, id, periods, hours, isConvex = false) {
     minDownHours: maybe(0.5, () => duration(3)),
     initialStatusHours: isOn ? duration(4) : maybe(0.6, () => -duration(4)),
     initialMw: isOn ? maybe(0.7, () => int(lowestOf(minMw), Math.max(lowestOf(minMw), highestOf(maxMw)))) : undefined,
-    rampUpMwPerHour: maybe(0.5, () => pick([0, 5, 8, 12, 20, 35]) / hours),
-    rampDownMwPerHour: maybe(0.5, () => pick([0, 5, 8, 12, 20, 35]) / hours),
+    rampUpMwPerHour: maybe(0.5, ramp),
+    rampDownMwPerHour: maybe(0.5, ramp),
     startupLimitMw: maybe(0.35, () => lowestOf(minMw) + pick([0, 5, 15, 30])),
     shutdownLimitMw: maybe(0.35, () => lowestOf(minMw) + pick([0, 5, 15, 30])),
     mustRun: mustRun || undefined,
@@ -183,6 +186,9 @@ export function randomScenario(random, { units, periods, richness = 0.4, slack =
     surplusEnergyCost: maybe(slack, () => pick([0, 10, 200])),
   };
   scenario.markets = placed(some(2, (index) => randomMarket(random, `market${index}`, series)));
+  if (reserves && chance(0.6)) addReserveTerms(random, scenario, series);
+  if (chance(richness)) addFuels(random, scenario, series, isConvex);
+  if (units > 1 && chance(richness)) scenario.plants = [randomPlant(random, "plant", scenario.units.slice(-int(2, 3)))];
   scenario.constraints = some(2, (index) => randomConstraint(random, `rule${index}`, scenario, periods, slack));
   return scenario;
 }

@@ -1,4 +1,5 @@
 import { at, each, PlainLp, scaled } from "./plain-lp.js";
+import { ReferenceReserves } from "./reference-reserves.js";
 
 const busesOf = (scenario) => scenario.network?.buses ?? [{ demandMw: scenario.demandMw }];
 export const periodsOf = (scenario) => [
@@ -32,44 +33,77 @@ function costPoints(unit, t) {
   return outputs.map((mw) => [mw, at(unit.marginalCost ?? 0, t) * mw + (unit.quadraticCost ?? 0) * mw * mw]);
 }
 
-/** Output is a mix of the curve's points: of two neighbours, where the curve is not convex. */
-function addOutput(lp, unit, t, hours) {
-  const points = costPoints(unit, t);
-  const weights = points.map(([, cost]) => lp.variable(0, 1, cost * hours));
+/** A mix of points, as terms for each of their two values: of two neighbours, if `isStrict`. */
+function addMix(lp, points, costPerValue, isStrict) {
+  const weights = points.map(([, value]) => lp.variable(0, 1, value * costPerValue));
   lp.rule(each(weights), "=", 1);
-  lp.constant += at(unit.noLoadCost ?? 0, t) * hours;
-  const slopes = points.slice(1).map(([mw, cost], k) => (cost - points[k][1]) / (mw - points[k][0]));
-  if (slopes.some((slope, k) => slope < slopes[k - 1] - 1e-9)) {
-    const segments = slopes.map(() => lp.binary());
+  if (isStrict && points.length > 2) {
+    const segments = points.slice(1).map(() => lp.binary());
     lp.rule(each(segments), "=", 1);
     for (const [k, weight] of weights.entries()) {
       lp.rule([[-1, weight], ...each(segments.slice(Math.max(0, k - 1), k + 1))], ">=", 0);
     }
   }
+  return [0, 1].map((axis) => weights.map((weight, k) => [points[k][axis], weight]));
+}
+
+function addOutput(lp, unit, t, hours) {
+  const points = costPoints(unit, t);
+  const slopes = points.slice(1).map(([mw, cost], k) => (cost - points[k][1]) / (mw - points[k][0]));
+  const [mixedMw] = addMix(
+    lp,
+    points,
+    hours,
+    slopes.some((slope, k) => slope < slopes[k - 1] - 1e-9),
+  );
+  lp.constant += at(unit.noLoadCost ?? 0, t) * hours;
   const mw = lp.variable(0, Infinity);
-  lp.rule([[-1, mw], ...weights.map((weight, k) => [points[k][0], weight])], "=", 0);
+  lp.rule([[-1, mw], ...mixedMw], "=", 0);
   return [[1, mw]];
 }
 
-function addUnit({ lp, hours, periods, reserveOf }, unit, on) {
+/** The fuel that a running unit burns in an hour, as terms. */
+function addBurn(lp, { heatRate, fuelCurve }, mw, t) {
+  if (!fuelCurve) return scaled(at(heatRate, t), mw);
+  const [mixedMw, fuel] = addMix(
+    lp,
+    fuelCurve.map((point) => [at(point.mw, t), at(point.fuel, t)]),
+    0,
+    true,
+  );
+  lp.rule([...scaled(-1, mw), ...mixedMw], "=", 0);
+  return fuel;
+}
+
+function addUnit({ lp, hours, periods, reserves }, unit, on) {
   const mw = periods.map((t) => (on[t] ? addOutput(lp, unit, t, hours) : []));
+  for (const t of periods.filter((t) => !on[t] && at(unit.maxMw, t) > 0)) {
+    lp.rule(
+      reserves.of(unit, "up", t, ({ allowsOffline }) => allowsOffline),
+      "<=",
+      at(unit.offlineReserveMw ?? 0, t),
+    );
+  }
   for (const t of periods.filter((t) => on[t])) {
-    const top = [...mw[t], ...reserveOf(unit, "up", t, unit.rampUpMwPerHour)];
-    const bottom = [...mw[t], ...scaled(-1, reserveOf(unit, "down", t, unit.rampDownMwPerHour))];
+    const up = reserves.ofRunning(unit, "up", t, unit.rampUpMwPerHour);
+    const down = reserves.ofRunning(unit, "down", t, unit.rampDownMwPerHour);
+    const top = [...mw[t], ...up];
     const wasOn = t > 0 ? on[t - 1] : unit.initialStatusHours > 0;
     lp.rule(top, "<=", at(unit.maxMw, t));
-    lp.rule(bottom, ">=", at(unit.minMw ?? 0, t));
+    lp.rule([...mw[t], ...scaled(-1, down)], ">=", at(unit.minMw ?? 0, t));
     if (!wasOn) lp.rule(top, "<=", unit.startupLimitMw);
     if (on[t + 1] === 0) lp.rule(top, "<=", unit.shutdownLimitMw);
     if (!wasOn) continue;
-    const [before, initialMw] = t > 0 ? [scaled(-1, mw[t - 1]), 0] : [[], unit.initialMw];
-    lp.rule([...top, ...before], "<=", initialMw + unit.rampUpMwPerHour * hours);
-    lp.rule([...bottom, ...before], ">=", initialMw - unit.rampDownMwPerHour * hours);
+    const rise = [...mw[t], ...scaled(-1, mw[t - 1] ?? [])];
+    const initialMw = t > 0 ? 0 : unit.initialMw;
+    const ramping = (shares) => shares.filter(([, , { sharesRamp }]) => sharesRamp !== false);
+    lp.rule([...rise, ...ramping(up)], "<=", initialMw + at(unit.rampUpMwPerHour, t) * hours);
+    lp.rule([...rise, ...scaled(-1, ramping(down))], ">=", initialMw - at(unit.rampDownMwPerHour, t) * hours);
   }
   return mw;
 }
 
-function addStore({ lp, hours, periods, reserveOf, name }, store) {
+function addStore({ lp, hours, periods, reserves, name }, store) {
   const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, lossPerHour = 0 } = store;
   const initialMwh = store.initialMwh ?? at(minMwh, 0);
   let level = lp.variable(initialMwh, initialMwh);
@@ -107,11 +141,14 @@ function addStore({ lp, hours, periods, reserveOf, name }, store) {
       [-1, charge],
     ];
     name(store.id, t, { chargeMw: [[1, charge]], dischargeMw: [[1, discharge]], levelMwh: [[1, level]] });
-    const [up, down] = [reserveOf(store, "up", t), reserveOf(store, "down", t)];
+    const up = reserves.of(store, "up", t);
+    const down = reserves.of(store, "down", t);
+    const sustained = (shares) =>
+      shares.map(([, share, { sustainMinutes = 60 * hours }]) => [sustainMinutes / 60, share]);
     lp.rule([...up, ...net], "<=", maxDischargeMw);
     lp.rule([...down, ...scaled(-1, net)], "<=", maxChargeMw);
-    lp.rule([[1, level], ...scaled(-hours / dischargeEfficiency, up)], ">=", at(minMwh, t));
-    lp.rule([[1, level], ...scaled(hours * chargeEfficiency, down)], "<=", at(store.capacityMwh, t));
+    lp.rule([[1, level], ...scaled(-1 / dischargeEfficiency, sustained(up))], ">=", at(minMwh, t));
+    lp.rule([[1, level], ...scaled(chargeEfficiency, sustained(down))], "<=", at(store.capacityMwh, t));
     return net;
   });
   lp.rule([[1, level]], ">=", store.finalMinMwh ?? initialMwh);
@@ -178,22 +215,14 @@ function addNetwork({ lp, hours, name }, scenario, supplyAt, t) {
 
 /** The least cost of a commitment (by unit, then period), starts and stops aside. Infinity if it has no dispatch. */
 export function dispatchCost(scenario, on) {
-  const { units, renewables = [], storage = [], flexibleLoads = [], reserves = [], budgets = [] } = scenario;
+  const { units, renewables = [], storage = [], flexibleLoads = [], budgets = [] } = scenario;
   const [lp, hours, periods] = [new PlainLp(), (scenario.periodMinutes ?? 60) / 60, periodsOf(scenario)];
-  const shares = reserves.map(() => periods.map(() => new Map()));
-  const reserveOf = (resource, direction, t, rampMwPerHour) =>
-    reserves.flatMap((reserve, product) => {
-      const provides = reserve.providers?.includes(resource.id) ?? units.includes(resource);
-      if (!provides || (reserve.direction ?? "up") !== direction) return [];
-      const capMw = (rampMwPerHour * reserve.responseMinutes) / 60;
-      shares[product][t].set(resource, lp.variable(0, Number.isNaN(capMw) ? Infinity : capMw));
-      return [[1, shares[product][t].get(resource)]];
-    });
+  const reserves = new ReferenceReserves(lp, scenario, periods, hours);
   const quantities = new Map();
   const name = (id, t, termsByQuantity) => {
     for (const [quantity, terms] of Object.entries(termsByQuantity)) quantities.set(`${id} ${quantity} ${t}`, terms);
   };
-  const context = { lp, hours, periods, reserveOf, name };
+  const context = { lp, hours, periods, reserves, name };
   const ranging = (sign, minMw, maxMw, price) =>
     periods.map((t) => [[sign, lp.variable(at(minMw, t), at(maxMw, t), sign * at(price, t) * hours)]]);
   const supply = new Map([
@@ -217,17 +246,14 @@ export function dispatchCost(scenario, on) {
       ]),
     );
     addNetwork(context, scenario, supplyAt, t);
-    const demandMw = busesOf(scenario).reduce((mw, bus) => mw + (bus.demandMw?.[t] ?? 0), 0);
-    for (const [product, { mw = 0, percentOfDemand = 0, coverLargestUnit, shortfallCost }] of reserves.entries()) {
-      const shortfall = slack(1, shortfallCost, Infinity);
-      const heldWithout = (unit) =>
-        [...shares[product][t]].flatMap(([holder, name]) => (holder === unit ? [] : [[1, name]]));
-      lp.rule([...heldWithout(), ...shortfall], ">=", Math.max(at(mw, t), (at(percentOfDemand, t) * demandMw) / 100));
-      for (const unit of coverLargestUnit ? units : []) {
-        lp.rule([...heldWithout(unit), ...shortfall, ...scaled(-1, supply.get(unit)[t])], ">=", 0);
-      }
+    for (const source of renewables) {
+      const mw = supply.get(source)[t];
+      lp.rule([...mw, ...reserves.of(source, "up", t)], "<=", at(source.maxMw, t));
+      lp.rule([...mw, ...scaled(-1, reserves.of(source, "down", t))], ">=", at(source.minMw ?? 0, t));
     }
   }
+  const demandMw = periods.map((t) => busesOf(scenario).reduce((mw, bus) => mw + (bus.demandMw?.[t] ?? 0), 0));
+  reserves.addRequirements(demandMw, (unit, t) => supply.get(unit)[t]);
   for (const { max, ratesPerMwh } of budgets) {
     lp.rule(
       [...supply].flatMap(([{ id }, mw]) => scaled((ratesPerMwh[id] ?? 0) * hours, mw.flat())),
@@ -241,9 +267,26 @@ export function dispatchCost(scenario, on) {
       const sign = flexibleLoads.includes(resource) ? -1 : 1;
       name(resource.id, t, { mw: scaled(sign, mw[t]), mwh: scaled(sign * hours, mw[t]) });
     }
-    for (const [index, { id, initialStatusHours }] of units.entries()) {
-      const wasOn = t > 0 ? on[index][t - 1] : initialStatusHours > 0;
-      name(id, t, { on: [[on[index][t], one]], starts: [[Number(on[index][t] && !wasOn), one]] });
+    const starts = units.map(({ id }, index) => {
+      const site = scenario.plants?.find(({ modes }) => modes.includes(id))?.modes ?? [id];
+      const wasOn = units.some(
+        (unit, k) => site.includes(unit.id) && (t > 0 ? on[k][t - 1] : unit.initialStatusHours > 0),
+      );
+      return [[Number(on[index][t] && !wasOn), one]];
+    });
+    for (const [index, { id }] of units.entries()) name(id, t, { on: [[on[index][t], one]], starts: starts[index] });
+    for (const { id, price = 0, emissions = 0 } of scenario.fuels ?? []) {
+      const burnt = units.flatMap((unit, index) =>
+        unit.fuel === id && on[index][t]
+          ? [
+              ...scaled(hours, addBurn(lp, unit, supply.get(unit)[t], t)),
+              ...scaled(unit.startupFuel ?? 0, starts[index]),
+            ]
+          : [],
+      );
+      const used = lp.variable(0, Infinity, at(price, t) + at(emissions, t) * at(scenario.emissionPrice ?? 0, t));
+      lp.rule([...burnt, [-1, used]], "=", 0);
+      name(id, t, { used: [[1, used]], emissions: [[at(emissions, t), used]] });
     }
   }
   for (const constraint of scenario.constraints ?? []) addConstraint(context, constraint, quantities);

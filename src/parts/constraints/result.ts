@@ -4,6 +4,7 @@ import { periodCountOf } from "../../scenario/schema.js";
 import { periodHoursOf } from "../../scenario/system.js";
 import { tidySlack } from "../../schedule/result-fields.js";
 import { tidySum } from "../../schedule/schedule.js";
+import { sharesOfFuel } from "../fuels/result.js";
 import type { PartResults } from "../part.js";
 import type { UnitResult } from "../units/result-schema.js";
 
@@ -51,11 +52,13 @@ export const results: PartResults = {
     for (const [constraint, { terms }] of (scenario.constraints ?? []).entries()) {
       for (const { id, quantity, factor = 1 } of terms) {
         const index = indexes.get(id);
-        if (index === undefined) continue;
-        const values = quantityOf(units[index], quantity, periodHoursOf(scenario));
-        charges[index] += total(
-          values.map((value, t) => prices.constraints[constraint][t] * valueAt(factor, t) * value),
-        );
+        const own =
+          index === undefined ? [] : [{ index, values: quantityOf(units[index], quantity, periodHoursOf(scenario)) }];
+        for (const { index, values } of [...own, ...sharesOfFuel(scenario, units, id, quantity)]) {
+          charges[index] += total(
+            values.map((value, t) => prices.constraints[constraint][t] * valueAt(factor, t) * value),
+          );
+        }
       }
     }
     return charges;

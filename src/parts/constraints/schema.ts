@@ -19,7 +19,7 @@ const termSchema = z
     id: identifier.describe("The resource, line or fuel that has the quantity."),
     quantity: identifier.describe(
       "Of a unit: mw, mwh, on, starts. Of a renewable or flexible load: mw, mwh. Of a store: chargeMw, dischargeMw, " +
-        "levelMwh. Of a line: flowMw. Of a market: buyMw, sellMw.",
+        "levelMwh. Of a line: flowMw. Of a fuel: used, emissions. Of a market: buyMw, sellMw.",
     ),
     factor: series(signedQuantity, "What the quantity is multiplied by. Default 1.").optional(),
   })

@@ -1,9 +1,14 @@
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { freeOffers } from "../reserves/problem.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ renewables }) => ({
-    renewables: renewables.map((source) => ({ ...source, costPerMw: source.costPerMw.map(() => 0) })),
+    renewables: renewables.map((source) => ({
+      ...source,
+      costPerMw: source.costPerMw.map(() => 0),
+      offers: freeOffers(source),
+    })),
   }),
 
   obstacles: ({ scenario: { renewables = [] }, problem }, wanted, t) =>

@@ -1,11 +1,12 @@
 import type { PartReport } from "../part.js";
+import { reserveColumns } from "../reserves/report.js";
 
 export const report: PartReport = {
-  csvSubjects: ({ scenario: { renewables = [] }, result }) =>
-    result.renewables.map(({ mw, curtailedMw }, index) => ({
+  csvSubjects: (view) =>
+    view.result.renewables.map(({ id, mw, curtailedMw, reserveMw }, index) => ({
       type: "renewable",
-      labels: renewables[index],
-      values: { mw, curtailedMw },
+      labels: view.scenario.renewables?.[index] ?? { id },
+      values: { mw, curtailedMw, ...(reserveMw && reserveColumns(view, reserveMw)) },
     })),
 
   textColumns: (view) =>

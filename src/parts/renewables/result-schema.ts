@@ -1,11 +1,12 @@
 import { z } from "zod";
-import { id, numbersByPeriod, revenue } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod, reserveMw, revenue } from "../../schedule/result-fields.js";
 
 const renewableResultSchema = z
   .object({
     id,
     mw: numbersByPeriod("Output, MW."),
     curtailedMw: numbersByPeriod("Available but not used, MW."),
+    reserveMw: reserveMw.optional(),
     revenue,
   })
   .meta({ id: "RenewableResult", description: "One renewable's schedule." });

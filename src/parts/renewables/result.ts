@@ -1,20 +1,29 @@
 import { valueAt } from "../../scenario/fields.js";
 import { tidy } from "../../schedule/schedule.js";
 import type { PartResults } from "../part.js";
+import { sharesById, sharesByProduct } from "../reserves/shares.js";
 
 export const results: PartResults = {
-  report: ({ scenario: { renewables = [] }, schedule }) => ({
-    renewables: renewables.map(({ id, maxMw }, index) => {
+  report: ({ scenario, schedule }) => ({
+    renewables: (scenario.renewables ?? []).map(({ id, maxMw }, index) => {
       const mw = schedule.renewableMw[index];
-      return { id, mw, curtailedMw: mw.map((output, t) => tidy(Math.max(0, valueAt(maxMw, t) - output), 7)) };
+      const curtailedMw = mw.map((output, t) => tidy(Math.max(0, valueAt(maxMw, t) - output), 7));
+      const held = schedule.renewableReserveMw?.[index];
+      return { id, mw, curtailedMw, ...(held?.some(Boolean) && { reserveMw: sharesById(scenario, held) }) };
     }),
   }),
 
   settle: ({ renewables }, settlement) => ({
     renewables: renewables.map((source, index) => {
-      return { ...source, revenue: settlement.revenueOf(settlement.scenario.renewables?.[index].bus, source.mw) };
+      return {
+        ...source,
+        revenue: settlement.revenueOf(settlement.scenario.renewables?.[index].bus, source.mw, source.reserveMw),
+      };
     }),
   }),
 
-  scheduleIn: ({ renewables }) => ({ renewableMw: renewables.map(({ mw }) => mw) }),
+  scheduleIn: ({ renewables }, scenario) => ({
+    renewableMw: renewables.map(({ mw }) => mw),
+    renewableReserveMw: renewables.map(({ reserveMw = {} }) => sharesByProduct(scenario, reserveMw)),
+  }),
 };

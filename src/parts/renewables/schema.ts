@@ -23,6 +23,7 @@ export const input: PartInput = {
       noun: "renewable",
       counted: ["renewable", "renewables"],
       resource: "supplier",
+      mayHoldReserve: true,
       isScheduled: true,
       quantities: ["mw", "mwh"],
     },

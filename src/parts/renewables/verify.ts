@@ -1,28 +1,37 @@
 import { valueAt } from "../../scenario/fields.js";
+import type { ReserveMw } from "../../schedule/schedule.js";
 import { measure } from "../../schedule/violations.js";
 import type { PartVerifier } from "../part.js";
+import { heldMw } from "../reserves/verify.js";
 
 declare module "../../schedule/schedule.js" {
   interface Schedule {
     renewableMw: number[][];
+    renewableReserveMw?: ReserveMw[];
   }
 }
 
-const MIN_OUTPUT = measure("minMw", "its output");
-const MAX_OUTPUT = measure("maxMw", "its output");
+const MIN_OUTPUT = measure("minMw", "its output, less any down reserve,");
+const MAX_OUTPUT = measure("maxMw", "its output, plus any up reserve,");
 
 export const verifier: PartVerifier = {
-  resources: ({ renewables = [] }, { renewableMw }) =>
-    renewables.map(({ id, bus }, index) => ({ id, bus, mw: renewableMw[index] })),
+  resources: ({ renewables = [] }, { renewableMw, renewableReserveMw }) =>
+    renewables.map(({ id, bus }, index) => ({
+      id,
+      bus,
+      mw: renewableMw[index],
+      reserveMw: renewableReserveMw?.[index],
+    })),
 
   quantities: { mw: ({ schedule }, index) => schedule.renewableMw[index] },
 
-  verify(check, { scenario: { renewables = [] }, schedule }) {
+  verify(check, { scenario: { renewables = [], reserves = [] }, schedule }) {
     for (const [index, { id, minMw = 0, maxMw }] of renewables.entries()) {
       check.about("Renewable", id);
+      const held = schedule.renewableReserveMw?.[index] ?? [];
       schedule.renewableMw[index].forEach((mw, t) => {
-        check.atLeast(MIN_OUTPUT, mw, valueAt(minMw, t), t);
-        check.atMost(MAX_OUTPUT, mw, valueAt(maxMw, t), t);
+        check.atLeast(MIN_OUTPUT, mw - heldMw(held, reserves, "down", t), valueAt(minMw, t), t);
+        check.atMost(MAX_OUTPUT, mw + heldMw(held, reserves, "up", t), valueAt(maxMw, t), t);
       });
     }
   },

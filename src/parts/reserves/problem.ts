@@ -1,22 +1,88 @@
-import { valueAt } from "../../scenario/fields.js";
-import type { Reserve } from "../../scenario/problem.js";
+import { highest, lowest, ownValue, type Series, total, valueAt } from "../../scenario/fields.js";
+import type { Provider, Reserve, SaleBlock } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { totalDemandOf } from "../../scenario/system.js";
 import type { Conversion } from "../../scenario/to-problem.js";
+import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
 
 export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[] {
+  const { reserves: given = [] } = scenario;
   const demandMw = totalDemandOf(scenario);
-  return (scenario.reserves ?? []).map(
-    ({ direction, mw = 0, percentOfDemand = 0, coverLargestUnit, shortfallCost }) => ({
-      isUp: direction !== "down",
+  const periodsIn = (minutes: number): number => minutes / 60 / conversion.periodHours;
+  const reserves = given.map((reserve): Reserve => {
+    const { mw = 0, percentOfDemand = 0, shortfallCost, countsToward = [], responseMinutes = Infinity } = reserve;
+    return {
+      isUp: reserve.direction !== "down",
       requiredMw: demandMw.map((demand, t) => Math.max(valueAt(mw, t), (valueAt(percentOfDemand, t) * demand) / 100)),
-      coversLargestUnit: coverLargestUnit ?? false,
-      shortfallCost: conversion.penalty(shortfallCost),
-    }),
-  );
+      coversLargestUnit: reserve.coverLargestUnit ?? false,
+      shortfallCost: shortfallCost === undefined ? undefined : conversion.eachPeriod(shortfallCost),
+      isWanted: [],
+      responsePeriods: periodsIn(responseMinutes),
+      sustainPeriods: reserve.sustainMinutes === undefined ? 1 : periodsIn(reserve.sustainMinutes),
+      sharesRamp: reserve.sharesRamp ?? true,
+      allowsOffline: reserve.allowsOffline ?? false,
+      countsToward: countsToward.map((id) => given.findIndex((other) => other.id === id)),
+      sales: toSales(scenario, reserve, conversion),
+    };
+  });
+  for (const [product, reserve] of reserves.entries()) {
+    const served = [reserve, ...reserve.countsToward.map((target) => reserves[target])];
+    const paysToHold = Object.values(given[product].offers ?? {}).some(({ cost = 0 }) => lowest(cost) < 0);
+    reserve.isWanted = demandMw.map((_, t) => paysToHold || served.some((target) => isRequired(target, t)));
+    for (const { from, to, mostMw } of reserve.sales ?? []) if (mostMw > 0) reserve.isWanted.fill(true, from, to);
+  }
+  return reserves;
 }
 
-/** The ids of each product's providers. */
-export function providersOf({ reserves = [], units }: Scenario): Set<string>[] {
-  return reserves.map(({ providers }) => new Set(providers ?? units.map(({ id }) => id)));
+export function isRequired({ coversLargestUnit, requiredMw }: Reserve, periodIndex: number): boolean {
+  return coversLargestUnit || requiredMw[periodIndex] > 0;
+}
+
+function toSales(scenario: Scenario, reserve: ScenarioReserve, conversion: Conversion): SaleBlock[] | undefined {
+  if (reserve.salePrice === undefined) return undefined;
+  const price = conversion.eachPeriod(reserve.salePrice);
+  // A sale never reaches this bound, where the product's price could fall below what it sells for.
+  const maxSaleMw = conversion.each(reserve.maxSaleMw ?? Infinity);
+  const ampleMw = 1 + mostHeldMw(scenario, reserve);
+  return saleBlocksOf(reserve, conversion.periodCount, conversion.periodHours).map(({ from, to }) => {
+    const fixedMw = from === 0 ? reserve.firstSaleMw : undefined;
+    const mostMw = fixedMw ?? Math.min(ampleMw, lowest(maxSaleMw.slice(from, to)));
+    return { from, to, leastMw: fixedMw ?? 0, mostMw, revenue: total(price.slice(from, to)) };
+  });
+}
+
+function mostHeldMw(scenario: Scenario, reserve: ScenarioReserve): number {
+  const { units, renewables = [], storage = [] } = scenario;
+  const ids = providerIdsOf(scenario, reserve);
+  const sizeOf = (id: string, ...sizesMw: Series[]): number => (ids.has(id) ? total(sizesMw.map(highest)) : 0);
+  return total([
+    ...units.map(({ id, maxMw, offlineReserveMw = 0 }) => sizeOf(id, maxMw, offlineReserveMw)),
+    ...renewables.map(({ id, maxMw }) => sizeOf(id, maxMw)),
+    ...storage.map(({ id, maxChargeMw = 0, maxDischargeMw }) => sizeOf(id, maxChargeMw, maxDischargeMw)),
+  ]);
+}
+
+function providerIdsOf({ units }: Scenario, { providers }: ScenarioReserve): Set<string> {
+  return new Set(providers ?? units.map(({ id }) => id));
+}
+
+/** Looks up which products a resource provides, and on what terms. */
+export function providerFinder(scenario: Scenario, conversion: Conversion): (id: string) => Provider {
+  const { reserves = [] } = scenario;
+  const providerIds = reserves.map((reserve) => providerIdsOf(scenario, reserve));
+  return (id) => {
+    const offers = reserves.map(({ offers = {} }) => {
+      const offer = ownValue(offers, id);
+      return offer && { cost: conversion.eachPeriod(offer.cost), maxMw: conversion.each(offer.maxMw ?? Infinity) };
+    });
+    return {
+      providesReserve: providerIds.map((ids) => ids.has(id)),
+      offers: offers.some(Boolean) ? offers : undefined,
+    };
+  };
+}
+
+/** A provider's offers with their limits but not their costs, for a diagnosis. */
+export function freeOffers({ offers }: Provider): Provider["offers"] {
+  return offers?.map((offer) => offer && { maxMw: offer.maxMw, cost: offer.cost.map(() => 0) });
 }

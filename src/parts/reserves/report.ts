@@ -8,12 +8,14 @@ import type { PartReport } from "../part.js";
 const MOST_RESERVES = 4;
 
 export const report: PartReport = {
+  costNames: { reserveOffers: "Reserve offers", reserveSales: "Reserve sales" },
+
   csvSubjects: ({ result: { reserves, prices } }) =>
-    reserves.map(({ id, heldMw, requiredMw, shortfallMw }) => {
+    reserves.map(({ id, heldMw, requiredMw, shortfallMw, countedMw, soldMw }) => {
       return {
         type: "reserve",
         labels: { id },
-        values: { mw: heldMw, requiredMw, shortfallMw, price: prices?.reserves[id] },
+        values: { mw: heldMw, requiredMw, shortfallMw, countedMw, soldMw, price: prices?.reserves[id] },
       };
     }),
 
@@ -38,15 +40,22 @@ export function reserveColumns(view: View, reserveMw: Record<string, number[]>):
 
 function reserveSection({ result: { reserves }, axis }: View): Content {
   if (reserves.length === 0) return false;
-  const shown = largestFirst(reserves, ({ requiredMw }) => sum(requiredMw)).slice(0, MOST_RESERVES);
-  const series = shown.flatMap(({ id, heldMw, requiredMw }, index) => {
+  const shown = largestFirst(reserves, ({ requiredMw, soldMw = [] }) => sum(requiredMw) + sum(soldMw)).slice(
+    0,
+    MOST_RESERVES,
+  );
+  const series = shown.flatMap(({ id, heldMw: ownMw, countedMw, soldMw, requiredMw }, index) => {
     const colour = COLOURS[index + 1];
+    const heldMw = ownMw.map((mw, t) => mw + (countedMw?.[t] ?? 0));
     const held = shown.length > 1 ? axis.line(`Held: ${id}`, heldMw, colour) : axis.bars(`Held: ${id}`, heldMw, colour);
-    return [held, axis.line(`Required: ${id}`, requiredMw, shown.length > 1 ? colour : INK, "dashed")];
+    const ink = shown.length > 1 ? colour : INK;
+    const required = soldMw && sum(requiredMw) === 0 ? [] : [axis.line(`Required: ${id}`, requiredMw, ink, "dashed")];
+    return [held, ...required, ...(soldMw ? [axis.line(`Sold: ${id}`, soldMw, ink, "dotted")] : [])];
   });
   return section(
     "Reserve",
     shown.length < reserves.length && note(`The ${shown.length} largest of ${reserves.length} products.`),
+    shown.some(({ countedMw }) => countedMw) && note("What is held includes the products that count toward it."),
     axis.chart("Reserve (MW)", series),
   );
 }

@@ -1,15 +1,29 @@
+import { total, valueAt } from "../../scenario/fields.js";
 import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
-import { tidySum } from "../../schedule/schedule.js";
+import { tidyMoney, tidySum } from "../../schedule/schedule.js";
 import type { PartResults } from "../part.js";
 
 export const results: PartResults = {
-  report: ({ scenario: { reserves = [] }, state }) => ({
-    reserves: state.reserves.map(({ requiredMw, heldMw, shortfallMw }, product) => ({
-      id: reserves[product].id,
-      requiredMw: requiredMw.map(tidySum),
-      heldMw: heldMw.map(tidySum),
-      shortfallMw: shortfallMw.map((mw) => (reserves[product].shortfallCost === undefined ? 0 : tidySlack(mw))),
-    })),
+  report: ({ scenario: { reserves = [] }, state, periodHours }) => ({
+    reserves: state.reserves.map(({ requiredMw, heldMw, countedMw, soldMw, shortfallMw }, product) => {
+      const { id, salePrice, shortfallCost } = reserves[product];
+      const sales = salePrice !== undefined && {
+        soldMw,
+        revenue: tidyMoney(periodHours * total(soldMw.map((mw, t) => mw * valueAt(salePrice, t)))),
+      };
+      return {
+        id,
+        requiredMw: requiredMw.map(tidySum),
+        heldMw: heldMw.map(tidySum),
+        ...(countedMw && { countedMw: countedMw.map(tidySum) }),
+        ...sales,
+        shortfallMw: shortfallMw.map((mw) => (shortfallCost === undefined ? 0 : tidySlack(mw))),
+      };
+    }),
+  }),
+
+  scheduleIn: (result, { reserves = [] }) => ({
+    reserveSoldMw: reserves.map(({ id }) => result.reserves.find((reserve) => reserve.id === id)?.soldMw),
   }),
 
   warnings: ({ reserves }, periodHours) =>

@@ -1,8 +1,13 @@
 import { z } from "zod";
-import type { Checker } from "../../scenario/checker.js";
-import { highest, identifier, penalty, quantity, series } from "../../scenario/fields.js";
-import { idsAmong, lengthOf } from "../../scenario/lists.js";
-import type { PartInput } from "../part.js";
+import { identifier, money, penalty, quantity, series } from "../../scenario/fields.js";
+import { lengthOf } from "../../scenario/lists.js";
+
+const offerSchema = z
+  .strictObject({
+    cost: series(money, "$/MW an hour for what it holds. Default 0.").optional(),
+    maxMw: series(quantity, "The most that it holds, MW. Default: no limit.").optional(),
+  })
+  .meta({ id: "ReserveOffer", description: "One provider's terms for one reserve product." });
 
 const reserveSchema = z
   .strictObject({
@@ -14,9 +19,43 @@ const reserveSchema = z
       .boolean()
       .optional()
       .describe("For every unit, the other providers' reserve is at least that unit's output."),
-    providers: z.array(identifier).optional().describe("Ids of units and storage. Default: all units, no storage."),
-    responseMinutes: quantity.optional().describe("Caps a unit's share at its ramp rate for this many minutes."),
-    shortfallCost: penalty.optional().describe("$/MW an hour. Left out, the requirement is hard."),
+    providers: z
+      .array(identifier)
+      .optional()
+      .describe("Ids of units, storage and renewables. Default: all units, and nothing else."),
+    offers: z.record(z.string(), offerSchema).optional().describe("By provider id. Others hold it for free."),
+    responseMinutes: quantity
+      .optional()
+      .describe("A running unit's shares in all products that respond within this time fit its ramp over it."),
+    sharesRamp: z
+      .boolean()
+      .optional()
+      .describe("Whether a unit's share counts against its ramp between two periods. Default true."),
+    sustainMinutes: quantity
+      .optional()
+      .describe("How long a store's energy must last for its share. Default: one period."),
+    allowsOffline: z
+      .boolean()
+      .optional()
+      .describe("Up only. Whether a unit that is off may hold it, within its offlineReserveMw. Default false."),
+    countsToward: z
+      .array(identifier)
+      .optional()
+      .describe(
+        "Products of this direction that what is held here, less what is sold, also serves. It does not chain.",
+      ),
+    shortfallCost: series(penalty, "$/MW an hour. Left out, the requirement is hard.").optional(),
+    salePrice: series(money, "$/MW an hour at which what is held beyond the requirement may be sold.").optional(),
+    maxSaleMw: series(quantity, "The most that may be sold, MW. Default: no limit.").optional(),
+    saleBlockHours: quantity
+      .positive()
+      .optional()
+      .describe("One amount is sold through each block of this length: whole periods. Default: one period."),
+    firstSaleBlockHours: quantity
+      .positive()
+      .optional()
+      .describe("The first block's length, if the horizon begins within a block. Default: saleBlockHours."),
+    firstSaleMw: quantity.optional().describe("What is sold already for the first block, MW. Default: a free choice."),
   })
   .meta({ id: "Reserve", description: "A reserve product. Products of one direction share a provider's room." });
 
@@ -31,30 +70,20 @@ export function providerWeight(_: unknown, scenario: Record<string, unknown>): n
   return Math.max(1, lengthOf(scenario.reserves));
 }
 
-export const input: PartInput = {
-  lists: [{ name: "reserves", noun: "reserve", weight: () => 0 }],
-  check(check, catalogue) {
-    const holders = idsAmong(catalogue, ({ mayHoldReserve }) => mayHoldReserve);
-    for (const reserve of check.items("reserves")) checkReserve(reserve, holders);
-  },
-};
-
-function checkReserve(check: Checker<ScenarioReserve>, holders: ReturnType<typeof idsAmong>): void {
-  const { id, mw, percentOfDemand, coverLargestUnit, direction, providers } = check.value;
-  if (mw === undefined && percentOfDemand === undefined && !coverLargestUnit) {
-    check.warn(`Reserve "${id}" requires nothing: it has no mw, percentOfDemand or coverLargestUnit.`);
-  }
-  if (coverLargestUnit && direction === "down") {
-    check.fault(["coverLargestUnit"], "Only an up reserve can cover the loss of a unit.");
-  }
-  if (
-    percentOfDemand &&
-    check.isSound("percentOfDemand") &&
-    highest(percentOfDemand) > 0 &&
-    highest(percentOfDemand) < 0.5
+/** The periods from `from` up to `to` of each block of a product's sales. The last ends with the horizon. */
+export function saleBlocksOf(
+  { saleBlockHours, firstSaleBlockHours = saleBlockHours }: ScenarioReserve,
+  periodCount: number,
+  periodHours: number,
+): { from: number; to: number }[] {
+  const periodsIn = (hours = periodHours): number => Math.max(1, Math.round(hours / periodHours));
+  const blocks: { from: number; to: number }[] = [];
+  for (
+    let from = 0, to = periodsIn(firstSaleBlockHours);
+    from < periodCount;
+    from = to, to += periodsIn(saleBlockHours)
   ) {
-    check.warn(`Reserve "${id}" asks for under 0.5% of demand: percentOfDemand takes 20 for 20%, not 0.2.`);
+    blocks.push({ from, to: Math.min(to, periodCount) });
   }
-  if (!providers || !check.isSound("providers")) return;
-  for (const index of providers.keys()) check.checkReference(["providers", index], holders.noun, holders.ids);
+  return blocks;
 }

@@ -5,6 +5,7 @@ import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
 import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { freeOffers } from "../reserves/problem.js";
 import type { Store } from "./problem.js";
 import type { StoreSchedule } from "./verify.js";
 
@@ -12,7 +13,13 @@ export const diagnosis: PartDiagnosis = {
   elastic: ({ storage }) => ({
     storage: storage.map((store) => {
       const free = store.chargeCost.map(() => 0);
-      return { ...store, chargeCost: free, dischargeCost: free, breachCost: WEIGHTS.limit / store.storedMwhPerMw };
+      return {
+        ...store,
+        chargeCost: free,
+        dischargeCost: free,
+        offers: freeOffers(store),
+        breachCost: WEIGHTS.limit / store.storedMwhPerMw,
+      };
     }),
   }),
 

@@ -1,8 +1,9 @@
-import { evaluate, type Linear, minus, plus, sum, times, Variable } from "../../model/linear.js";
+import { evaluate, type Linear, minus, plus, times, Variable } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
 import { readReserve, readSeries } from "../../model/system/read.js";
-import { isNeeded, type Problem } from "../../scenario/problem.js";
+import type { Problem } from "../../scenario/problem.js";
 import type { ColumnBounds, IntegerRules, PartModel, Resource } from "../part.js";
+import { addShares, heldIn } from "../reserves/model.js";
 import { type Store, toStores } from "./problem.js";
 import type { StoreSchedule } from "./verify.js";
 
@@ -63,12 +64,12 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
   const chargeMw = store.maxChargeMw.map((mw, t) => milp.variable(0, mw, store.chargeCost[t]));
   const dischargeMw = store.maxDischargeMw.map((mw, t) => milp.variable(0, mw, store.dischargeCost[t]));
   const mw = dischargeMw.map((discharge, t) => minus(discharge, chargeMw[t]));
-  const reserveMw = reserves.map((reserve, product) => {
-    if (!store.providesReserve[product]) return undefined;
-    return mw.map((_, t) =>
-      milp.variable(0, isNeeded(reserve, t) ? store.maxChargeMw[t] + store.maxDischargeMw[t] : 0),
-    );
-  });
+  const reserveMw = addShares(
+    milp,
+    reserves,
+    store,
+    store.maxChargeMw.map((mostMw, t) => mostMw + store.maxDischargeMw[t]),
+  );
 
   const levelMwh: Linear[] = [];
   for (const t of mw.keys()) {
@@ -80,13 +81,11 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
     const addedMwh = plus(times(store.storedMwhPerMw, chargeMw[t]), milp.variable(0, store.inflowMwh[t]));
     milp.equal(levelMwh[t], minus(plus(keptMwh, addedMwh), times(store.drawnMwhPerMw, dischargeMw[t])));
 
-    const [upMw, downMw] = [true, false].map((isUp) =>
-      sum(reserves.map((reserve, product) => (reserve.isUp === isUp ? (reserveMw[product]?.[t] ?? 0) : 0))),
-    );
-    milp.atMost(plus(upMw, mw[t]), store.maxDischargeMw[t]);
-    milp.atMost(minus(downMw, mw[t]), store.maxChargeMw[t]);
-    milp.atMost(times(store.drawnMwhPerMw, upMw), minus(withinMwh, store.minMwh[t]));
-    milp.atMost(times(store.storedMwhPerMw, downMw), minus(store.capacityMwh[t], withinMwh));
+    const sustainedMw = (isUp: boolean): Linear => heldIn(reserveMw, reserves, isUp, t, (held) => held.sustainPeriods);
+    milp.atMost(plus(heldIn(reserveMw, reserves, true, t), mw[t]), store.maxDischargeMw[t]);
+    milp.atMost(minus(heldIn(reserveMw, reserves, false, t), mw[t]), store.maxChargeMw[t]);
+    milp.atMost(times(store.drawnMwhPerMw, sustainedMw(true)), minus(withinMwh, store.minMwh[t]));
+    milp.atMost(times(store.storedMwhPerMw, sustainedMw(false)), minus(store.capacityMwh[t], withinMwh));
   }
   return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh };
 }

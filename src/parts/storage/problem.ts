@@ -1,6 +1,7 @@
+import type { Provider } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Conversion } from "../../scenario/to-problem.js";
-import { providersOf } from "../reserves/problem.js";
+import { providerFinder } from "../reserves/problem.js";
 
 declare module "../../scenario/problem.js" {
   interface Problem {
@@ -8,7 +9,7 @@ declare module "../../scenario/problem.js" {
   }
 }
 
-export interface Store {
+export interface Store extends Provider {
   bus: number;
   /** The last period's includes the end target. */
   leastMwh: number[];
@@ -23,14 +24,13 @@ export interface Store {
   drawnMwhPerMw: number;
   keptShare: number;
   initialMwh: number;
-  providesReserve: boolean[];
   /** $/MWh for a level outside the store. Only a diagnosis allows that. */
   breachCost?: number;
 }
 
 export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
   const { periodCount, periodHours } = conversion;
-  const providers = providersOf(scenario);
+  const providerOf = providerFinder(scenario, conversion);
   return (scenario.storage ?? []).map((store) => {
     const capacityMwh = conversion.each(store.capacityMwh);
     const minMwh = conversion.each(store.minMwh).map((mwh, t) => Math.min(mwh, capacityMwh[t]));
@@ -50,7 +50,7 @@ export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
       drawnMwhPerMw: periodHours / (store.dischargeEfficiency ?? 1),
       keptShare: (1 - (store.lossPerHour ?? 0)) ** periodHours,
       initialMwh,
-      providesReserve: providers.map((ids) => ids.has(store.id)),
+      ...providerOf(store.id),
     };
   });
 }

@@ -72,6 +72,7 @@ function verifyStore(
 ): void {
   const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, lossPerHour = 0, inflowMw = 0 } = store;
   const initialMwh = store.initialMwh ?? valueAt(minMwh, 0);
+  const sustainHoursOf = ({ sustainMinutes = 60 * hours }: ScenarioReserve): number => sustainMinutes / 60;
   levelMwh.forEach((level, t) => {
     const charge = chargeMw[t];
     const discharge = dischargeMw[t];
@@ -89,8 +90,10 @@ function verifyStore(
     const downMw = heldMw(reserveMw, reserves, "down", t);
     if (upMw !== 0) check.atMost(UP_ROOM, upMw + discharge - charge, maxDischargeMw, t);
     if (downMw !== 0) check.atMost(DOWN_ROOM, downMw + charge - discharge, maxChargeMw, t);
-    check.atLeast(LOW_LEVEL, level - (upMw * hours) / dischargeEfficiency, valueAt(minMwh, t), t);
-    check.atMost(HIGH_LEVEL, level + downMw * hours * chargeEfficiency, valueAt(store.capacityMwh, t), t);
+    const upMwh = heldMw(reserveMw, reserves, "up", t, sustainHoursOf);
+    const downMwh = heldMw(reserveMw, reserves, "down", t, sustainHoursOf);
+    check.atLeast(LOW_LEVEL, level - upMwh / dischargeEfficiency, valueAt(minMwh, t), t);
+    check.atMost(HIGH_LEVEL, level + downMwh * chargeEfficiency, valueAt(store.capacityMwh, t), t);
   });
   const last = levelMwh.length - 1;
   check.atLeast(FINAL_MIN, levelMwh[last], store.finalMinMwh ?? initialMwh, last);

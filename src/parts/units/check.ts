@@ -12,6 +12,7 @@ const EXCLUSIVE_FIELDS = [
   ["marginalCost", "costCurve"],
   ["quadraticCost", "costCurve"],
   ["quadraticCost", "segmentPrices"],
+  ["quadraticCost", "fuelCurve"],
   ["startupCost", "startupTiers"],
 ] as const;
 
@@ -40,21 +41,29 @@ function checkUnit(check: UnitChecker): void {
     const value = check.value[field];
     if (value && check.value[rival]) check.fault([field], `Give either ${field} or ${rival}, not both.`);
   }
-  checkCurve(check);
+  const { costCurve, fuelCurve } = check.value;
+  if (costCurve && check.isSound("costCurve")) checkCurve(check, "costCurve", costCurve);
+  if (fuelCurve && check.isSound("fuelCurve")) {
+    checkCurve(
+      check,
+      "fuelCurve",
+      fuelCurve.map(({ mw, fuel }) => ({ mw, cost: fuel })),
+    );
+  }
   checkTiers(check);
   checkInitialState(check);
   checkSwitchingLimits(check);
   checkCommitment(check);
 }
 
-function checkCurve(check: UnitChecker): void {
-  const { costCurve, minMw = 0, maxMw } = check.value;
-  if (!costCurve || !check.isSound("costCurve", "minMw", "maxMw")) return;
+function checkCurve(check: UnitChecker, field: string, points: NonNullable<ScenarioUnit["costCurve"]>): void {
+  const { minMw = 0, maxMw } = check.value;
+  if (!check.isSound("minMw", "maxMw")) return;
   const runs = (t: number): boolean => valueAt(maxMw, t) > 0;
 
-  for (let index = 1; index < costCurve.length; index++) {
-    const before = costCurve[index - 1];
-    const point = costCurve[index];
+  for (let index = 1; index < points.length; index++) {
+    const before = points[index - 1];
+    const point = points[index];
     const isRepeat = (t: number): boolean =>
       !clearlyExceeds(valueAt(before.mw, t), valueAt(point.mw, t)) &&
       !clearlyExceeds(Math.abs(valueAt(point.cost, t) - valueAt(before.cost, t)) + 1, 1);
@@ -65,12 +74,12 @@ function checkCurve(check: UnitChecker): void {
     if (!period) continue;
     const beforeMw = valueAt(before.mw, period.index);
     const mw = valueAt(point.mw, period.index);
-    check.fault(["costCurve", index, "mw"], `Outputs must rise, but ${mw} MW follows ${beforeMw} MW${period.label}.`);
+    check.fault([field, index, "mw"], `Outputs must rise, but ${mw} MW follows ${beforeMw} MW${period.label}.`);
     return;
   }
 
-  const first = costCurve[0].mw;
-  const last = costCurve[costCurve.length - 1].mw;
+  const first = points[0].mw;
+  const last = points[points.length - 1].mw;
   const period = check.findPeriod(
     [first, last, minMw, maxMw],
     (t) =>
@@ -80,7 +89,7 @@ function checkCurve(check: UnitChecker): void {
   if (!period) return;
   const [from, to, min, max] = [first, last, minMw, maxMw].map((values) => valueAt(values, period.index));
   check.fault(
-    ["costCurve"],
+    [field],
     `The curve covers ${from} to ${to} MW${period.label}, but must cover minMw to maxMw: ${min} to ${max} MW.`,
   );
 }

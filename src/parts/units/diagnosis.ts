@@ -1,5 +1,6 @@
 import type { PartDiagnosis } from "../part.js";
-import { whyNotLess, whyNotMore } from "./obstacles.js";
+import { freeOffers } from "../reserves/problem.js";
+import { whyNotLess, whyNotMore, whyNotOtherMode } from "./obstacles.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: (problem) => ({
@@ -13,13 +14,20 @@ export const diagnosis: PartDiagnosis = {
       restartCost: [0],
       firstStartCost: [0],
       shutdownCost: 0,
+      startFuelCost: undefined,
+      offers: freeOffers(unit),
     })),
   }),
 
-  obstacles: ({ scenario, problem, unitReach }, wanted, t, schedule) =>
-    problem.units.flatMap((unit, index) => {
+  obstacles({ scenario, problem, unitReach }, wanted, t, schedule) {
+    const plantOfUnit = new Map(problem.plants.flatMap(({ modes }, plant) => modes.map((unit) => [unit, plant])));
+    return problem.units.flatMap((unit, index) => {
       const extremeMw = wanted === "more" ? unitReach[index].mostMw : unitReach[index].leastMw;
       const course = schedule?.units[index] ?? { on: extremeMw.map((mw) => Number(mw > 0)), mw: extremeMw };
-      return (wanted === "more" ? whyNotMore : whyNotLess)(scenario.units[index], unit, course, t) ?? [];
-    }),
+      const obstacle = (wanted === "more" ? whyNotMore : whyNotLess)(scenario.units[index], unit, course, t);
+      const plant = plantOfUnit.get(index);
+      if (!obstacle || plant === undefined || wanted === "less" || course.on[t]) return obstacle ?? [];
+      return whyNotOtherMode(obstacle, scenario, problem, plant, index, t, schedule) ?? [];
+    });
+  },
 };

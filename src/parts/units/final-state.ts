@@ -20,7 +20,8 @@ export function finalStateOf(scenario: Scenario, schedule: Schedule, index: numb
   const isUnchanged = periods === on.length && initialStatusHours > 0 === (on[last] === 1);
   const hours = periods * periodHoursOf(scenario) + (isUnchanged ? Math.abs(initialStatusHours) : 0);
   const upMw = heldMw(reserveMw, scenario.reserves ?? [], "up", last);
-  const barsStop = clearlyExceeds(mw[last] + upMw, shutdownLimitMw) && !clearlyExceeds(mw[last], shutdownLimitMw);
+  const barsStop =
+    on[last] === 1 && clearlyExceeds(mw[last] + upMw, shutdownLimitMw) && !clearlyExceeds(mw[last], shutdownLimitMw);
   return {
     initialStatusHours: (on[last] ? 1 : -1) * Math.min(FOR_EVER_HOURS, tidy(hours, 10)),
     initialMw: mw[last],

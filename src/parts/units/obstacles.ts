@@ -1,4 +1,6 @@
-import { FREE, type Unit } from "../../scenario/problem.js";
+import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
+import type { Scenario } from "../../scenario/schema.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import type { Obstacle } from "../../solve/diagnosis/explainer.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { ScenarioUnit } from "./schema.js";
@@ -25,14 +27,38 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
   return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
 }
 
+/** For a mode that is off, given why its own rules keep it so. It is no obstacle if its plant runs in a larger one. */
+export function whyNotOtherMode(
+  own: Obstacle,
+  scenario: Scenario,
+  { plants, units }: Problem,
+  plant: number,
+  unit: number,
+  t: number,
+  schedule?: Schedule,
+): Obstacle | undefined {
+  if (!schedule) return own;
+  const { modes, moveCost } = plants[plant];
+  const runningMw = Math.max(...modes.map((mode) => schedule.units[mode].on[t] * units[mode].maxMw[t]));
+  if (own.mw <= runningMw) return undefined;
+  const before = modes.findIndex((mode) => schedule.units[mode].on[t - 1] ?? units[mode].isInitiallyOn);
+  const { id } = scenario.plants?.[plant] ?? {};
+  const from = before < 0 ? "off" : `"${scenario.units[modes[before]].id}"`;
+  const isBarred = modes[before] !== unit && moveCost.at(before)?.[modes.indexOf(unit)] === Infinity;
+  const reason = isBarred
+    ? `is off, since plant "${id}" has no transition to it from ${from}`
+    : `(a mode of plant "${id}") ${own.reason}`;
+  return { ...own, mw: own.mw - runningMw, reason };
+}
+
 function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undefined {
   const isAt = (limitMw: number): boolean => mw[t] >= limitMw - 1e-6;
   const wasOn = t > 0 ? on[t - 1] === 1 : unit.isInitiallyOn;
   const beforeMw = mw[t - 1] ?? unit.initialMw ?? Infinity;
   if (!wasOn && isAt(unit.startupLimitMw)) return "its start-up limit";
-  if (wasOn && isAt(beforeMw + unit.rampUpMw)) return `its ramp up from ${rounded(beforeMw)} MW`;
+  if (wasOn && isAt(beforeMw + unit.rampUpMw[t])) return `its ramp up from ${rounded(beforeMw)} MW`;
   if (on[t + 1] === 0 && isAt(unit.shutdownLimitMw)) return "its shutdown limit";
-  if (on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw)) return `its ramp down to ${rounded(mw[t + 1])} MW`;
+  if (on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw[t + 1])) return `its ramp down to ${rounded(mw[t + 1])} MW`;
   return undefined;
 }
 
@@ -49,8 +75,8 @@ function whyOff(given: ScenarioUnit, unit: Unit, { mw }: Course, t: number): str
     unit.minMw[t] > 0 && `minimum output of ${rounded(unit.minMw[t])} MW`,
     unit.minUpPeriods > 1 && `minimum up time of ${rounded(minUpHours)} h`,
     unit.minDownPeriods > 1 && `minimum down time of ${rounded(minDownHours)} h`,
-    beforeMw > unit.minMw[t] + unit.rampDownMw && `ramp down from ${rounded(beforeMw)} MW`,
-    nextMw > unit.minMw[t] + unit.rampUpMw && `ramp up to ${rounded(nextMw)} MW in the next period`,
+    beforeMw > unit.minMw[t] + unit.rampDownMw[t] && `ramp down from ${rounded(beforeMw)} MW`,
+    nextMw > unit.minMw[t] + unit.rampUpMw[t + 1] && `ramp up to ${rounded(nextMw)} MW in the next period`,
     unit.maxStarts < Infinity && `limit of ${unit.maxStarts} starts`,
   ].filter((rule) => rule !== false);
   return rules.length === 0 ? "is off" : `is kept off by its ${rules.join(" and ")}`;

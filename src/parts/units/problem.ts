@@ -1,6 +1,7 @@
 import { type Curve, curveThrough, tangentCurve } from "../../scenario/curve.js";
-import { clearlyExceeds, overPeriods, valueAt } from "../../scenario/fields.js";
-import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
+import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../../scenario/fields.js";
+import { FREE, type Problem, type Provider, type Unit } from "../../scenario/problem.js";
+import { type Burning, fuelCurvesOf } from "../fuels/problem.js";
 import type { ScenarioUnit } from "./schema.js";
 import { segmentCurve } from "./segments.js";
 
@@ -8,12 +9,23 @@ import { segmentCurve } from "./segments.js";
 const FIRST_TANGENT_ERROR = 1e-4;
 /** Keeps the work in step with the horizon when a unit's limits differ in every period. */
 const MOST_RAMP_ORIGINS = 20;
+const MOST_FORGIVEN_RATES = 20;
 
-/** All of a unit that does not depend on the rest of the system. */
+/** What other kinds mean for a unit's own rules. */
+export interface Surroundings {
+  burning?: Burning;
+  /** For a mode: how long its plant has been off before the horizon. */
+  plantHoursOff?: number;
+  /** Whether it provides a product that may be held while off. */
+  mayHoldOffline: boolean;
+}
+
+/** A unit's own rules and costs. */
 export function toUnit(
   unit: ScenarioUnit,
   horizon: Pick<Problem, "periodCount" | "periodHours">,
-): Omit<Unit, "bus" | "reserveCapMw" | "termsKey"> {
+  { burning, plantHoursOff, mayHoldOffline }: Surroundings,
+): Omit<Unit, "bus" | "termsKey" | keyof Provider> {
   const { periodCount, periodHours } = horizon;
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   const isInitiallyOn = initialStatusHours > 0;
@@ -33,7 +45,9 @@ export function toUnit(
     t > 0
       ? minMw[t - 1] <= shutdownLimitMw
       : !clearlyExceeds((unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0), shutdownLimitMw);
-  const mayStart = minMw.map((mw, t) => t >= heldPeriods && mw <= startupLimitMw && unit.maxStarts !== 0);
+  // A mode with no starts left may still be entered from another.
+  const hasStarts = unit.maxStarts !== 0 || plantHoursOff !== undefined;
+  const mayStart = minMw.map((mw, t) => t >= heldPeriods && mw <= startupLimitMw && hasStarts);
   const mayStop = minMw.map((_, t) => t >= heldPeriods && endsLowEnough(t));
 
   const status = new Int8Array(periodCount);
@@ -51,25 +65,40 @@ export function toUnit(
     return Array.from({ length }, (_, periodsOff) => tiers[Math.max(0, tierAfter(periodsOff))].cost);
   };
 
+  const rampsOf = (hourlyMw: Series = Infinity): number[] => {
+    const forgiven = (mw: number): number => forgivingRamp(mw * periodHours, levelsMw);
+    if (typeof hourlyMw === "number") return overPeriods(forgiven(hourlyMw), periodCount);
+    const byRate = new Map([...new Set(hourlyMw)].slice(0, MOST_FORGIVEN_RATES).map((mw) => [mw, forgiven(mw)]));
+    return hourlyMw.map((mw) => byRate.get(mw) ?? mw * periodHours);
+  };
+  const { offlineReserveMw = 0, startupFuel = 0 } = unit;
+  const fuelCurves = burning && unit.fuelCurve && fuelCurvesOf(unit.fuelCurve, minMw, maxMw, periodHours);
+
   return {
     minMw,
     maxMw,
-    curves: curvesOf(unit, minMw, maxMw, periodHours),
+    curves: curvesOf(unit, minMw, maxMw, periodHours, burning?.cost, fuelCurves),
     status,
     mayStart,
     mayStop,
     minUpPeriods: Math.max(1, periodsToReach(minUpHours)),
     minDownPeriods: Math.max(1, periodsToReach(minDownHours)),
     restartCost: startCostsFrom(0),
-    firstStartCost: startCostsFrom(isInitiallyOn ? 0 : -initialStatusHours),
+    firstStartCost: startCostsFrom(plantHoursOff ?? (isInitiallyOn ? 0 : -initialStatusHours)),
     shutdownCost: unit.shutdownCost ?? 0,
     maxStarts: unit.maxStarts ?? Infinity,
     isInitiallyOn,
     initialMw: isInitiallyOn ? unit.initialMw : undefined,
-    rampUpMw: forgivingRamp((unit.rampUpMwPerHour ?? Infinity) * periodHours, levelsMw),
-    rampDownMw: forgivingRamp((unit.rampDownMwPerHour ?? Infinity) * periodHours, levelsMw),
+    rampUpMw: rampsOf(unit.rampUpMwPerHour),
+    rampDownMw: rampsOf(unit.rampDownMwPerHour),
     startupLimitMw,
     shutdownLimitMw,
+    offlineReserveMw:
+      mayHoldOffline && highest(offlineReserveMw) > 0
+        ? maxMw.map((mw, t) => (mw === 0 ? 0 : valueAt(offlineReserveMw, t)))
+        : undefined,
+    startFuelCost: startupFuel === 0 ? undefined : burning?.cost.map((cost) => cost * startupFuel),
+    meteredFuel: fuelCurves && burning.isMetered ? { curves: fuelCurves, isRewarded: burning.isRewarded } : undefined,
   };
 }
 
@@ -87,13 +116,26 @@ function forgivingRamp(rampMw: number, levelsMw: Set<number>): number {
   return stretchedMw;
 }
 
-function curvesOf(unit: ScenarioUnit, minMw: number[], maxMw: number[], periodHours: number): Curve[] {
-  const { noLoadCost = 0, marginalCost = 0, quadraticCost = 0 } = unit;
+function curvesOf(
+  unit: ScenarioUnit,
+  minMw: number[],
+  maxMw: number[],
+  periodHours: number,
+  fuelCost: Series = 0,
+  fuelCurves?: Curve[],
+): Curve[] {
+  const { noLoadCost = 0, marginalCost = 0, quadraticCost = 0, heatRate = 0 } = unit;
   const points = unit.segmentPrices ? segmentCurve(unit, unit.segmentPrices) : unit.costCurve;
 
   const curveAt = (t: number): Curve => {
     const constant = valueAt(noLoadCost, t) * periodHours;
-    const linear = valueAt(marginalCost, t) * periodHours;
+    const fuelPrice = valueAt(fuelCost, t);
+    const linear = (valueAt(marginalCost, t) + valueAt(heatRate, t) * fuelPrice) * periodHours;
+    if (fuelCurves) {
+      const { mw, cost: fuel, slope } = fuelCurves[t];
+      const cost = mw.map((outputMw, k) => constant + linear * outputMw + fuelPrice * fuel[k]);
+      return { mw, cost, slope: slope.map((perMw) => linear + fuelPrice * perMw) };
+    }
     if (points) {
       const mw = points.map((p) => valueAt(p.mw, t));
       const cost = points.map((p) => valueAt(p.cost, t));
@@ -111,11 +153,21 @@ function curvesOf(unit: ScenarioUnit, minMw: number[], maxMw: number[], periodHo
     return tangentCurve({ constant, linear, square, tangentMw });
   };
 
-  const inputs = [minMw, maxMw, noLoadCost, marginalCost, ...(points ?? []).flatMap(({ mw, cost }) => [mw, cost])];
+  const inputs = [
+    minMw,
+    maxMw,
+    noLoadCost,
+    marginalCost,
+    heatRate,
+    fuelCost,
+    ...(points ?? []).flatMap(({ mw, cost }) => [mw, cost]),
+  ];
   const series = inputs.filter((values) => typeof values !== "number");
   const curves: Curve[] = [];
   for (const t of maxMw.keys()) {
-    curves.push(t > 0 && series.every((values) => values[t] === values[t - 1]) ? curves[t - 1] : curveAt(t));
+    const isAsBefore =
+      t > 0 && fuelCurves?.[t] === fuelCurves?.[t - 1] && series.every((values) => values[t] === values[t - 1]);
+    curves.push(isAsBefore ? curves[t - 1] : curveAt(t));
   }
   return curves;
 }

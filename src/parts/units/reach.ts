@@ -12,9 +12,9 @@ export function reachOf(unit: Unit): Reach {
     const canStop = couldBeOn && unit.mayStop[t] && (t === 0 || bottomMw <= unit.shutdownLimitMw + 1e-6);
     topMw = Math.min(
       unit.maxMw[t],
-      Math.max(couldBeOn ? topMw + unit.rampUpMw : 0, canStart ? unit.startupLimitMw : 0),
+      Math.max(couldBeOn ? topMw + unit.rampUpMw[t] : 0, canStart ? unit.startupLimitMw : 0),
     );
-    bottomMw = Math.max(unit.minMw[t], canStart ? 0 : bottomMw - unit.rampDownMw);
+    bottomMw = Math.max(unit.minMw[t], canStart ? 0 : bottomMw - unit.rampDownMw[t]);
     couldBeOn = status !== 0 && (couldBeOn || canStart);
     couldBeOff = status !== 1 && (couldBeOff || canStop);
     // The unit's own rules conflict here. It goes on afresh, so that it is not blamed for every later period too.

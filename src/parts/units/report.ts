@@ -14,14 +14,14 @@ export const report: PartReport = {
   costNames: { production: "Production", noLoad: "No-load", startup: "Start-up", shutdown: "Shutdown" },
 
   csvSubjects: (view) =>
-    view.result.units.map(({ on, mw, reserveMw, starts }, index) => {
+    view.result.units.map(({ on, mw, reserveMw, starts, fuelUsed }, index) => {
       const startTier: number[] = [];
       const startCost: number[] = [];
       for (const { periodIndex, tier, cost } of starts) {
         startTier[periodIndex] = tier;
         startCost[periodIndex] = cost;
       }
-      const values = { on, mw, startTier, startCost, ...reserveColumns(view, reserveMw) };
+      const values = { on, mw, startTier, startCost, fuelUsed, ...reserveColumns(view, reserveMw) };
       return { type: "unit", labels: view.scenario.units[index], values };
     }),
 
@@ -72,9 +72,9 @@ function unitsSection({ result: { units, prices }, periodHours: hours, money }: 
       [`Cost (${money.symbol})`, ({ cost }) => formatCents(cost)],
       prices && [`Revenue (${money.symbol})`, ({ revenue }) => revenue !== undefined && formatCents(revenue)],
       prices && [`Make-whole (${money.symbol})`, ({ makeWhole }) => makeWhole !== undefined && formatCents(makeWhole)],
-      units[0].lostOpportunityCost !== undefined && [
+      units.some(({ lostOpportunityCost }) => lostOpportunityCost !== undefined) && [
         `Lost opportunity (${money.symbol})`,
-        (unit) => formatCents(unit.lostOpportunityCost ?? 0),
+        ({ lostOpportunityCost }) => lostOpportunityCost !== undefined && formatCents(lostOpportunityCost),
       ],
     ]),
   );

@@ -7,10 +7,11 @@ const unitResultSchema = z
     on: z.array(z.int()).describe("1 on, 0 off. One a period."),
     mw: numbersByPeriod("Output, MW."),
     reserveMw,
+    fuelUsed: numbersByPeriod("With a fuel: what it burns, starts included.").optional(),
     segmentMw: z
       .array(z.array(z.number()))
       .optional()
-      .describe("With segmentPrices or costCurve: for each segment, its output by period, MW."),
+      .describe("With segmentPrices or a curve: for each segment, its output by period, MW."),
     starts: z
       .array(
         z.object({
@@ -19,8 +20,10 @@ const unitResultSchema = z
           cost: z.number().describe("$."),
         }),
       )
-      .describe("Each start."),
-    cost: z.number().describe("Production, no-load, start-up and shutdown cost over the horizon, $."),
+      .describe("Each start. A plant's move from one mode to another is none."),
+    cost: z
+      .number()
+      .describe("Output, fuel, emissions, starts, stops, transitions and reserve offers over the horizon, $."),
     finalState: z
       .object({
         initialStatusHours: z.number().describe("Hours on (+) or off (-) at the end. -1000000 stands for ever."),
@@ -36,7 +39,9 @@ const unitResultSchema = z
     lostOpportunityCost: z
       .number()
       .optional()
-      .describe("The best profit that it could make at the prices, less this schedule's, $. With convexHull pricing."),
+      .describe(
+        "The best profit that it could make at the prices, less this schedule's, $. With convexHull pricing; for a mode, see its plant.",
+      ),
   })
   .meta({ id: "UnitResult", description: "One unit's schedule." });
 

@@ -20,10 +20,11 @@ export const rolling: PartRolling = {
     })),
   }),
 
-  handOver: ({ startsUsed }, { scenario, schedule }) => ({
+  handOver: ({ startsUsed }, { scenario, schedule, state }) => ({
     unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
     startsUsed: scenario.units.map(
-      (unit, index) => (startsUsed?.[index] ?? 0) + total(startsOf(unit, schedule.units[index].on)),
+      (unit, index) =>
+        (startsUsed?.[index] ?? 0) + total(startsOf(unit, schedule.units[index].on, state.plantOfUnit.get(index))),
     ),
   }),
 };

@@ -2,6 +2,7 @@ import { z } from "zod";
 import {
   byPeriod,
   group,
+  identifier,
   money,
   penalty,
   quantity,
@@ -16,6 +17,13 @@ const curvePointSchema = z
     cost: series(money, "Total cost at that output, $/h."),
   })
   .meta({ id: "CurvePoint", description: "A point of a cost curve." });
+
+const fuelPointSchema = z
+  .strictObject({
+    mw: series(quantity, "Output, MW."),
+    fuel: series(penalty, "Fuel an hour at that output."),
+  })
+  .meta({ id: "FuelPoint", description: "A point of a fuel curve." });
 
 const startupTierSchema = z
   .strictObject({
@@ -48,6 +56,19 @@ export const unitSchema = z
       .max(1000)
       .optional()
       .describe("Total $/h at rising outputs, joined by straight lines. It covers minMw to maxMw."),
+    fuel: identifier
+      .optional()
+      .describe("The id of its fuel, whose cost adds to marginalCost, noLoadCost and start costs."),
+    heatRate: series(quantity, "Fuel a MWh.").optional(),
+    fuelCurve: z
+      .array(fuelPointSchema)
+      .min(1)
+      .max(1000)
+      .optional()
+      .describe(
+        "Instead of heatRate: fuel an hour at rising outputs, joined by straight lines. It covers minMw to maxMw.",
+      ),
+    startupFuel: penalty.optional().describe("Fuel for each start. Default 0."),
     startupCost: money.optional().describe("$ a start. Default 0."),
     startupTiers: z
       .array(startupTierSchema)
@@ -67,18 +88,24 @@ export const unitSchema = z
     initialUpReserveMw: quantity
       .optional()
       .describe("Up reserve held on top of initialMw, MW. It counts against shutdownLimitMw. Default 0."),
-    rampUpMwPerHour: quantity
-      .optional()
-      .describe("Most rise of output plus up reserve between two periods on, MW/h. Default: no limit."),
-    rampDownMwPerHour: quantity
-      .optional()
-      .describe("Most fall of output plus down reserve between two periods on, MW/h. Default: no limit."),
+    rampUpMwPerHour: series(
+      quantity,
+      "Most rise of output plus up reserve from the period before, both on, MW/h. Default: no limit.",
+    ).optional(),
+    rampDownMwPerHour: series(
+      quantity,
+      "Most fall of output plus down reserve from the period before, both on, MW/h. Default: no limit.",
+    ).optional(),
     startupLimitMw: quantity
       .optional()
       .describe("Cap on output plus up reserve in the period of a start, MW. Default: no limit."),
     shutdownLimitMw: quantity
       .optional()
       .describe("Cap on output plus up reserve in the last period before a stop, MW. Default: no limit."),
+    offlineReserveMw: series(
+      quantity,
+      "Most that it may hold while off, over all products with allowsOffline, MW. Default 0.",
+    ).optional(),
     mustRun: z.boolean().optional().describe("On in every period without an outage. Default false."),
     commitment: byPeriod(z.array(z.int().min(0).max(1).nullable()))
       .optional()

@@ -1,9 +1,10 @@
-import { clearlyExceeds, valueAt } from "../../scenario/fields.js";
+import { clearlyExceeds, total, valueAt } from "../../scenario/fields.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { periodHoursOf } from "../../scenario/system.js";
 import type { UnitSchedule } from "../../schedule/schedule.js";
 import { measure, tolerance, type Violations } from "../../schedule/violations.js";
 import type { PartVerifier } from "../part.js";
+import { byMode, type PlantCourse, plantCoursesOf } from "../plants/verify.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
 import { chargeUnit } from "./cost.js";
@@ -18,12 +19,15 @@ const MAX_STARTS = measure("maxStarts", "its number of starts", "");
 const MAX_OUTPUT = measure("maxMw", "output plus up reserve");
 const MIN_OUTPUT = measure("minMw", "output less down reserve");
 const MAX_WHILE_OFF = measure("maxMw", "output plus up reserve while off");
+const OFFLINE = measure("offlineReserveMw", "the reserve that it holds while off");
 const MIN_WHILE_OFF = measure("minMw", "output less down reserve while off");
 const AT_START = measure("startupLimitMw", "output plus up reserve at the start");
 const BEFORE_STOP = measure("shutdownLimitMw", "output plus up reserve before the stop");
 const RAMP_UP = measure("rampUpMwPerHour", "the rise, with up reserve,", "MW/h");
 const RAMP_DOWN = measure("rampDownMwPerHour", "the fall, with down reserve,", "MW/h");
-const RESPONSE = measure("responseMinutes", "the reserve that it holds");
+
+const isOffline = ({ allowsOffline = false }: ScenarioReserve): number => Number(allowsOffline);
+const sharesRamp = ({ sharesRamp = true }: ScenarioReserve): number => Number(sharesRamp);
 
 export const verifier: PartVerifier = {
   resources: (scenario, { units }) =>
@@ -32,52 +36,66 @@ export const verifier: PartVerifier = {
   quantities: {
     mw: ({ schedule }, index) => schedule.units[index].mw,
     on: ({ schedule }, index) => schedule.units[index].on,
-    starts: ({ scenario, schedule }, index) => startsOf(scenario.units[index], schedule.units[index].on),
+    starts: ({ scenario, schedule, state }, index) =>
+      startsOf(scenario.units[index], schedule.units[index].on, state.plantOfUnit.get(index)),
   },
 
-  verify: (check, { scenario, schedule }) => verifyUnits(check, scenario, schedule.units),
+  verify: (check, { scenario, schedule, state }) => verifyUnits(check, scenario, schedule.units, state.plantOfUnit),
 
-  charge(bill, { scenario, schedule }) {
-    for (const [index, unit] of scenario.units.entries()) chargeUnit(bill, unit, schedule.units[index]);
+  charge(bill, { scenario, schedule, state }) {
+    for (const [index, unit] of scenario.units.entries())
+      chargeUnit(bill, unit, schedule.units[index], state.plantOfUnit.get(index));
   },
 };
 
-/** By period: 1 where the unit starts, else 0. */
-export function startsOf({ initialStatusHours = -1 }: ScenarioUnit, on: number[]): number[] {
-  return on.map((status, t) => Number(status > (t > 0 ? on[t - 1] : Number(initialStatusHours > 0))));
+/** By period: 1 where the unit starts, else 0. A mode starts only where its plant was off. */
+export function startsOf({ initialStatusHours = -1 }: ScenarioUnit, on: number[], plant?: PlantCourse): number[] {
+  const wasOn = [Number(plant ? plant.initialMode !== null : initialStatusHours > 0), ...(plant?.on ?? on)];
+  return on.map((status, t) => Number(status > wasOn[t]));
 }
 
-export function verifyUnits(check: Violations, scenario: Scenario, schedules: UnitSchedule[]): void {
+export function verifyUnits(
+  check: Violations,
+  scenario: Scenario,
+  schedules: UnitSchedule[],
+  plantOfUnit = byMode(plantCoursesOf(scenario, schedules)),
+): void {
   const { units, reserves = [] } = scenario;
   const periodHours = periodHoursOf(scenario);
   for (const [index, unit] of units.entries()) {
     check.about("Unit", unit.id);
     verifyStatus(check, unit, schedules[index].on, periodHours);
+    verifyStarts(check, unit, schedules[index].on, plantOfUnit.get(index));
     verifyOutput(check, unit, schedules[index], reserves, periodHours);
     verifyResponse(check, unit, schedules[index], reserves);
   }
 }
 
+/** For each response time, a running unit's shares in all the products that are as quick fit its ramp over that time. */
 function verifyResponse(
   check: Violations,
   unit: ScenarioUnit,
-  schedule: UnitSchedule,
+  { on, reserveMw }: UnitSchedule,
   reserves: ScenarioReserve[],
 ): void {
-  reserves.forEach(({ direction, responseMinutes }, product) => {
+  for (const [product, { direction = "up", responseMinutes: minutes }] of reserves.entries()) {
     const ramp = direction === "down" ? unit.rampDownMwPerHour : unit.rampUpMwPerHour;
-    if (ramp === undefined || responseMinutes === undefined) return;
-    schedule.reserveMw[product]?.forEach((mw, t) => {
-      check.atMost(RESPONSE, mw, (ramp * responseMinutes) / 60, t);
-    });
-  });
+    const isRepeat = (other: ScenarioReserve): boolean =>
+      (other.direction ?? "up") === direction && other.responseMinutes === minutes;
+    if (ramp === undefined || minutes === undefined || reserves.findIndex(isRepeat) < product) continue;
+    const isAsQuick = ({ responseMinutes = Infinity }: ScenarioReserve): number => Number(responseMinutes <= minutes);
+    const response = measure("responseMinutes", `the ${direction} reserve that it must give within ${minutes} minutes`);
+    for (let t = 0; t < on.length; t++) {
+      const mostMw = (valueAt(ramp, t) * minutes) / 60;
+      if (on[t]) check.atMost(response, heldMw(reserveMw, reserves, direction, t, isAsQuick), mostMw, t);
+    }
+  }
 }
 
 function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], periodHours: number): void {
-  const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0, maxStarts = Infinity } = unit;
+  const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   let before = initialStatusHours > 0 ? 1 : 0;
   let hours = Math.abs(initialStatusHours);
-  let starts = 0;
   for (let t = 0; t < on.length; t++) {
     const now = on[t];
     const isOutage = valueAt(unit.maxMw, t) === 0;
@@ -90,11 +108,13 @@ function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], perio
       if (clearlyExceeds(leastHours, hours)) check.add(now ? MIN_DOWN : MIN_UP, hours, leastHours, t);
       before = now;
       hours = 0;
-      starts += now;
     }
     hours += periodHours;
   }
-  if (starts > maxStarts) check.add(MAX_STARTS, starts, maxStarts, null);
+}
+
+function verifyStarts(check: Violations, unit: ScenarioUnit, on: number[], plant?: PlantCourse): void {
+  if (unit.maxStarts !== undefined) check.atMost(MAX_STARTS, total(startsOf(unit, on, plant)), unit.maxStarts, null, 0);
 }
 
 function verifyOutput(
@@ -105,12 +125,17 @@ function verifyOutput(
   periodHours: number,
 ): void {
   const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
-  const { rampUpMwPerHour = Infinity, rampDownMwPerHour = Infinity } = unit;
+  const { rampUpMwPerHour = Infinity, rampDownMwPerHour = Infinity, offlineReserveMw = 0 } = unit;
+  const hasOffline = reserves.some(isOffline);
+  const isAllSharing = reserves.every(sharesRamp);
   let wasOn = (unit.initialStatusHours ?? -1) > 0;
   let beforeMw = unit.initialMw;
   let beforeTopMw = (unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0);
   for (let t = 0; t < on.length; t++) {
-    const topMw = mw[t] + heldMw(reserveMw, reserves, "up", t);
+    const offlineMw = on[t] || !hasOffline ? 0 : heldMw(reserveMw, reserves, "up", t, isOffline);
+    if (offlineMw !== 0)
+      check.atMost(OFFLINE, offlineMw, valueAt(unit.maxMw, t) === 0 ? 0 : valueAt(offlineReserveMw, t), t);
+    const topMw = mw[t] + heldMw(reserveMw, reserves, "up", t) - offlineMw;
     const bottomMw = mw[t] - heldMw(reserveMw, reserves, "down", t);
     check.atMost(on[t] ? MAX_OUTPUT : MAX_WHILE_OFF, topMw, on[t] ? valueAt(unit.maxMw, t) : 0, t);
     check.atLeast(on[t] ? MIN_OUTPUT : MIN_WHILE_OFF, bottomMw, on[t] ? valueAt(unit.minMw ?? 0, t) : 0, t);
@@ -119,8 +144,10 @@ function verifyOutput(
     if (on[t] && wasOn && beforeMw !== undefined) {
       // Rounding goes with the size of the outputs, not of their difference.
       const allowed = tolerance(Math.max(topMw, beforeMw)) / periodHours;
-      check.atMost(RAMP_UP, (topMw - beforeMw) / periodHours, rampUpMwPerHour, t, allowed);
-      check.atMost(RAMP_DOWN, (beforeMw - bottomMw) / periodHours, rampDownMwPerHour, t, allowed);
+      const highMw = isAllSharing ? topMw : mw[t] + heldMw(reserveMw, reserves, "up", t, sharesRamp);
+      const lowMw = isAllSharing ? bottomMw : mw[t] - heldMw(reserveMw, reserves, "down", t, sharesRamp);
+      check.atMost(RAMP_UP, (highMw - beforeMw) / periodHours, valueAt(rampUpMwPerHour, t), t, allowed);
+      check.atMost(RAMP_DOWN, (beforeMw - lowMw) / periodHours, valueAt(rampDownMwPerHour, t), t, allowed);
     }
     wasOn = on[t] === 1;
     beforeMw = mw[t];

@@ -13,6 +13,8 @@ import { addStandIns, QUANTITY, Slots } from "./stand-ins.js";
 /** Where a group's stand-ins enter the system's rows, in rising order of row. */
 interface Links {
   group: Group;
+  /** Shared with other groups. */
+  storage: Slots;
   firstColumn: number;
   rows: number[];
   /** Stand-ins, counted from the group's first. */
@@ -40,8 +42,6 @@ export class Coupling {
   readonly #linksOfColumn: Links[] = [];
   /** By row: its entries on columns that are no stand-ins. */
   readonly #otherEntries: number[][] = [];
-  /** By an asset's number of units. */
-  readonly #slots: Slots[] = [];
   #mostUnitCost?: number;
 
   constructor(
@@ -51,14 +51,25 @@ export class Coupling {
   ) {
     const { milp } = this;
     this.supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
+    const slotsByShape = new Map<string, Slots>();
     for (const group of groups) {
       const { units, status } = group.asset;
-      const links = { group, firstColumn: milp.columnCount, rows: [], slots: [], factors: [], usesCommitment: false };
-      const supplies = addStandIns(milp, units, group.members.length);
-      for (const [k, unit] of group.members[0].entries()) this.supplies[unit] = supplies[k];
+      const hasFuel = units.some(({ meteredFuel }) => meteredFuel);
+      const shape = `${units.length} ${hasFuel}`;
+      const storage = slotsByShape.get(shape) ?? new Slots(status.length, problem.reserves.length, hasFuel);
+      slotsByShape.set(shape, storage);
+      const links = {
+        group,
+        storage,
+        firstColumn: milp.columnCount,
+        rows: [],
+        slots: [],
+        factors: [],
+        usesCommitment: false,
+      };
+      addStandIns(milp, problem, group.members[0], group.members.length, this.supplies);
       this.#links.push(links);
       while (this.#linksOfColumn.length < milp.columnCount) this.#linksOfColumn.push(links);
-      this.#slots[units.length] ??= new Slots(status.length, problem.reserves.length);
     }
     this.standInCount = milp.columnCount;
     this.system = new System(milp, problem, grid, this.supplies);
@@ -145,9 +156,13 @@ export class Coupling {
   isAboveAnyCost(bound: number): boolean {
     const { cost, lower, upper, constantCost } = this.milp;
     const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
+    const dearestMove = dearest(this.problem.plants.flatMap(({ moveCost }) => moveCost.flat().filter(Number.isFinite)));
     this.#mostUnitCost ??= total(
       this.problem.units.map((unit) => {
-        const switchCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + Math.abs(unit.shutdownCost);
+        const startCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + dearest(unit.startFuelCost ?? []);
+        const offerCost = dearest(unit.offers?.flatMap((offer) => offer?.cost ?? []) ?? []);
+        const heldMw = dearest(unit.maxMw) + dearest(unit.offlineReserveMw ?? []);
+        const switchCost = startCost + Math.abs(unit.shutdownCost) + dearestMove + offerCost * heldMw;
         return total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
       }),
     );
@@ -168,8 +183,8 @@ export class Coupling {
     return Number.isFinite((dual > 0 ? this.milp.rowLower : this.milp.rowUpper)[row]) ? dual : 0;
   }
 
-  #slotsOf({ asset }: Group): Slots {
-    return this.#slots[asset.units.length];
+  #slotsOf({ index }: Group): Slots {
+    return this.#links[index].storage;
   }
 
   #readNewRows(): void {

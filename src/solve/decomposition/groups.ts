@@ -18,15 +18,23 @@ export interface Group {
 }
 
 export function groupUnits(problem: Problem, grid: Grid): Group[] {
-  const { units, reserves } = problem;
-  const indexes = [...units.keys()];
+  const { units, plants, reserves } = problem;
+  const plantOfUnit = new Map(plants.flatMap((plant) => plant.modes.map((unit) => [unit, plant])));
+  const members = [...units.keys()]
+    .map((unit) => plantOfUnit.get(unit)?.modes ?? [unit])
+    .filter(([first], unit) => first === unit);
+  const rulesOf = (member: Member): string =>
+    `${plantOfUnit.get(member[0])?.moveCost.join()} ${member.map((unit) => fingerprintOf(units[unit]))}`;
   // Cover for the largest unit adds a row for a single unit whenever one is needed.
   const mayGroup = !reserves.some(({ coversLargestUnit }) => coversLargestUnit);
-  const alike = splitBy(indexes, (unit) => (mayGroup ? fingerprintOf(units[unit]) : unit));
+  const alike = splitBy(members, (member) => (mayGroup ? rulesOf(member) : member[0]));
   const rowsOf = systemEntriesOf(problem, grid, alike.filter(({ length }) => length > 1).flat());
   return alike
-    .flatMap((same) => splitBy(same, (unit) => rowsOf.get(unit)?.join() ?? unit))
-    .map((same, index) => ({ index, asset: toAsset(units[same[0]]), members: same.map((unit) => [unit]) }));
+    .flatMap((same) => splitBy(same, (member) => rowsOf.get(member)?.join() ?? member[0]))
+    .map((same, index) => {
+      const own = same[0].map((unit) => units[unit]);
+      return { index, asset: toAsset(own, reserves, plantOfUnit.get(same[0][0])), members: same };
+    });
 }
 
 /** The lists of units that may enter a MILP as a count. */
@@ -55,9 +63,9 @@ export function restrictionsOf(groups: Group[], statusOf: (group: Group) => Int8
 export function writeSchedule(units: UnitSchedule[], group: Group, member: Member, byCell: UnitSchedule): void {
   for (const [k, unit] of member.entries()) {
     const own = (series: number[]): number[] => series.slice(...cellsOf(group, k));
-    const { reserveCapMw } = group.asset.units[k];
+    const { providesReserve } = group.asset.units[k];
     const reserveMw = byCell.reserveMw.map((held, product) =>
-      reserveCapMw[product] > 0 ? held && own(held) : undefined,
+      providesReserve[product] ? held && own(held) : undefined,
     );
     units[unit] = { on: own(byCell.on), mw: own(byCell.mw), reserveMw };
   }
@@ -92,18 +100,18 @@ function fingerprintOf(unit: Unit): string {
 }
 
 /**
- * For each of these units: the row, quantity and factor of all its entries in the system's rows. They are read from the
+ * For each of these assets: the row, quantity and factor of all its entries in the system's rows. They are read from the
  * rows themselves, so a new rule that tells like units apart does not have to say so.
  */
-function systemEntriesOf(problem: Problem, grid: Grid, units: number[]): Map<number, number[]> {
-  const entries = new Map(units.map((unit): [number, number[]] => [unit, []]));
-  if (units.length === 0) return entries;
+function systemEntriesOf(problem: Problem, grid: Grid, members: Member[]): Map<Member, number[]> {
+  const entries = new Map(members.map((member): [Member, number[]] => [member, []]));
+  if (members.length === 0) return entries;
   const milp = new Milp();
   const supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
   const owners: { entries: number[]; firstColumn: number }[] = [];
-  for (const [unit, own] of entries) {
+  for (const [member, own] of entries) {
     const owner = { entries: own, firstColumn: milp.columnCount };
-    [supplies[unit]] = addStandIns(milp, [problem.units[unit]], 1);
+    addStandIns(milp, problem, member, 1, supplies);
     while (owners.length < milp.columnCount) owners.push(owner);
   }
   new System(milp, problem, grid, supplies);

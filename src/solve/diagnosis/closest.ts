@@ -1,4 +1,4 @@
-import { unitCost } from "../../parts/units/model/unit.js";
+import { costOn } from "../../scenario/curve.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
@@ -30,7 +30,11 @@ export class ElasticSearch extends Search {
 export function closestOfLargeFleet(elastic: Problem, judge: Judge, clock: Clock): Search {
   const ordered = withMeritOrder(elastic);
   const tieBreakCost = ({ units }: Schedule): number =>
-    total(units.map(({ on, mw }, index) => unitCost(ordered.units[index], on, mw)));
+    total(
+      units.map(({ on, mw }, index) =>
+        total(ordered.units[index].curves.map((curve, t) => on[t] * costOn(curve, mw[t]))),
+      ),
+    );
   const judgeOrdered: Judge = (schedule) => {
     const cost = judge(schedule);
     return cost === undefined ? undefined : cost + tieBreakCost(schedule);

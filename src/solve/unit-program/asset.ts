@@ -1,12 +1,13 @@
-import type { Unit } from "../../scenario/problem.js";
+import type { Plant, Reserve, Unit } from "../../scenario/problem.js";
 import { type PricedUnit, toPricedUnit } from "./priced-unit.js";
 
 /**
- * What is priced as one: a unit, or units that rules of their own tie together. Its series are by *cell*: all periods
+ * What is priced as one: a unit, or a plant with its modes. Its series are by *cell*: all periods
  * of its first unit, then those of the next. For a lone unit, a cell is a period.
  */
 export interface Asset {
   units: Unit[];
+  plant?: Plant;
   /** The same units, as the dynamic program takes them. */
   pricedUnits: PricedUnit[];
   /** By cell. */
@@ -42,21 +43,30 @@ const SUPPORT: Record<keyof Unit, Support> = {
   rampDownMw: "counted",
   startupLimitMw: "counted",
   shutdownLimitMw: "counted",
-  reserveCapMw: "counted",
+  providesReserve: "counted",
+  offers: "priced",
+  offlineReserveMw: "priced",
+  startFuelCost: "counted",
+  meteredFuel: "priced",
   termsKey: "counted",
 };
 
-export function toAsset(unit: Unit): Asset {
-  const priced = toPricedUnit(unit);
-  const used = (Object.keys(unit) as (keyof Unit)[]).filter((rule) => unit[rule] !== undefined);
-  const support = used.map((rule) => SUPPORT[rule] ?? "milpOnly");
+/** Takes a lone unit, or a plant and its modes. */
+export function toAsset(units: Unit[], reserves: Reserve[], plant?: Plant): Asset {
+  const pricedUnits = units.map((unit) => toPricedUnit(unit, reserves));
+  const support = units.flatMap((unit) =>
+    (Object.keys(unit) as (keyof Unit)[]).flatMap((rule) =>
+      unit[rule] === undefined ? [] : (SUPPORT[rule] ?? "milpOnly"),
+    ),
+  );
   return {
-    units: [unit],
-    pricedUnits: [priced],
-    status: unit.status,
-    maxMw: unit.maxMw,
+    units,
+    plant,
+    pricedUnits,
+    status: plant ? Int8Array.from(units.flatMap(({ status }) => [...status])) : units[0].status,
+    maxMw: plant ? units.flatMap(({ maxMw }) => maxMw) : units[0].maxMw,
     hasProgram: !support.includes("milpOnly"),
-    isCountable: support.every((level) => level === "counted") && splitsAtSameCost(priced),
+    isCountable: !plant && support.every((level) => level === "counted") && splitsAtSameCost(pricedUnits[0]),
   };
 }
 

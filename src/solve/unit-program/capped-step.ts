@@ -2,7 +2,7 @@ import type { Market } from "./period.js";
 import { Polyline, ROUNDING_MW, SAME_MW } from "./polyline.js";
 
 /**
- * One period of a run in which response times cap the reserve. The net cost is convex in the outputs before and now,
+ * One period of a run in which offers or response times cap the reserve. The net cost is convex in the outputs before and now,
  * and bends only along three families of lines, so its values where those lines cross decide it.
  */
 export class CappedStep {
@@ -17,12 +17,15 @@ export class CappedStep {
     readonly topMw: number,
   ) {
     const { unit, up, down } = market;
-    const bends = [topMw - unit.rampUpMw, unit.minMw[t] + unit.rampDownMw];
-    this.#before = new Polyline().setWithKinks(before, Math.min(...bends), Math.max(...bends));
-    this.#beforeKinks = [...this.#before.x.subarray(0, this.#before.count)];
+    const bends = [
+      ...up.kinksMw(t).difference.map((mw) => topMw - unit.rampUpMw[t] - mw),
+      ...down.kinksMw(t).difference.map((mw) => unit.minMw[t] + unit.rampDownMw[t] + mw),
+    ].filter((mw) => mw > before.x[0] && mw < before.x[before.count - 1]);
+    this.#before = new Polyline().setWithKinks(before, Infinity, Infinity);
+    this.#beforeKinks = [...before.x.subarray(0, before.count), ...bends].sort((a, b) => a - b);
     this.#riseKinks = [
-      ...up.kinksMw(t).map((mw) => unit.rampUpMw - mw),
-      ...down.kinksMw(t).map((mw) => mw - unit.rampDownMw),
+      ...up.kinksMw(t).ramp.map((mw) => unit.rampUpMw[t] - mw),
+      ...down.kinksMw(t).ramp.map((mw) => mw - unit.rampDownMw[t]),
     ];
   }
 
@@ -31,8 +34,8 @@ export class CappedStep {
     const { market, t, topMw } = this;
     const minMw = market.unit.minMw[t];
     const nowKinks = [
-      ...market.up.kinksMw(t).map((mw) => topMw - mw),
-      ...market.down.kinksMw(t).map((mw) => minMw + mw),
+      ...market.up.kinksMw(t).capacity.map((mw) => topMw - mw),
+      ...market.down.kinksMw(t).capacity.map((mw) => minMw + mw),
     ];
     const points: { x: number; y: number }[] = [];
     const consider = (beforeMw: number, mw: number): void => {
@@ -67,11 +70,14 @@ export class CappedStep {
 
   #netCost(beforeMw: number, mw: number, slackMw = ROUNDING_MW): number {
     const { unit, up, down } = this.market;
-    const upMw = Math.min(this.topMw, beforeMw + unit.rampUpMw) - mw;
-    const downMw = mw - Math.max(unit.minMw[this.t], beforeMw - unit.rampDownMw);
+    const { t } = this;
+    const upMw = this.topMw - mw;
+    const downMw = mw - unit.minMw[t];
+    const rampUpMw = beforeMw + unit.rampUpMw[t] - mw;
+    const rampDownMw = mw - beforeMw + unit.rampDownMw[t];
     const kinks = this.#beforeKinks;
     const isOutside = beforeMw < kinks[0] - SAME_MW || beforeMw > kinks[kinks.length - 1] + SAME_MW;
-    if (isOutside || upMw < -slackMw || downMw < -slackMw) return Infinity;
-    return this.#before.at(beforeMw) - up.earnings(this.t, upMw) - down.earnings(this.t, downMw);
+    if (isOutside || Math.min(upMw, downMw, rampUpMw, rampDownMw) < -slackMw) return Infinity;
+    return this.#before.at(beforeMw) - up.earnings(t, upMw, rampUpMw) - down.earnings(t, downMw, rampDownMw);
   }
 }

@@ -1,7 +1,8 @@
 import { evaluate, type Linear } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
+import { addPlant } from "../../parts/units/model/plant.js";
 import { addUnit, type Supply } from "../../parts/units/model/unit.js";
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem, Reserve } from "../../scenario/problem.js";
 import type { Clock } from "../clock.js";
 import { type HighsOptions, Solver } from "../highs.js";
 import type { Asset } from "./asset.js";
@@ -30,13 +31,14 @@ export class MilpPricer implements Pricer {
   /** If time runs out it gives -Infinity, which proves nothing, and a plan that is off throughout. */
   leastNetCost(status = this.#asset.status): number {
     const milp = new Milp();
-    const supply = addUnit(milp, this.#asset.units[0], this.problem.reserves, { status });
+    const supply = addAsset(milp, this.#asset, this.problem.reserves, status);
     const earn = (amounts?: Linear[], prices?: Float64Array): void => {
       if (prices) for (const [cell, amount] of amounts?.entries() ?? []) milp.addCost(-prices[cell], amount);
     };
     earn(supply.mw, this.#prices.energy);
     earn(supply.on, this.#prices.on);
     earn(supply.start, this.#prices.start);
+    earn(supply.fuel, this.#prices.fuel);
     for (const [product, heldMw] of supply.reserveMw.entries()) earn(heldMw, this.#prices.reserves[product]);
 
     return Solver.use(this.clock, (solver) => {
@@ -62,13 +64,31 @@ export class MilpPricer implements Pricer {
   }
 }
 
+/** Returns its quantities by cell. */
+function addAsset(milp: Milp, { units, plant }: Asset, reserves: Reserve[], status: Int8Array): Supply {
+  if (!plant) return addUnit(milp, units[0], reserves, { status });
+  const none = units[0].maxMw.map(() => 0);
+  const restrictions = units.map((_, k) => ({ status: status.subarray(k * none.length, (k + 1) * none.length) }));
+  const modes = addPlant(milp, plant, units, reserves, restrictions);
+  const byCell = (quantity: (mode: Supply) => Linear[] | undefined): Linear[] =>
+    modes.flatMap((mode) => quantity(mode) ?? none);
+  return {
+    on: byCell(({ on }) => on),
+    start: byCell(({ start }) => start),
+    mw: byCell(({ mw }) => mw),
+    reserveMw: reserves.map((_, product) => byCell(({ reserveMw }) => reserveMw[product])),
+    fuel: byCell(({ fuel }) => fuel),
+  };
+}
+
 /** Leaves the cost at 0. */
-function planOf({ on, start, mw, reserveMw }: Supply, read: (amount: Linear) => number): Plan {
+function planOf({ on, start, mw, reserveMw, fuel }: Supply, read: (amount: Linear) => number): Plan {
   return {
     on: Uint8Array.from(on, (isOn) => Math.round(read(isOn))),
     startCells: [...start.keys()].filter((cell) => read(start[cell]) > 0.5),
     mw: Float64Array.from(mw, read),
     reserveMw: reserveMw.map((heldMw) => heldMw && Float64Array.from(heldMw, read)),
+    fuel: fuel && Float64Array.from(fuel, read),
     cost: 0,
   };
 }

@@ -1,10 +1,12 @@
-import { costOn } from "../../scenario/curve.js";
+import { type Curve, costOn } from "../../scenario/curve.js";
 import type { PricedUnit } from "./priced-unit.js";
 import type { Room } from "./room.js";
 
 /** A unit and the prices that it faces. */
 export interface Market {
   unit: PricedUnit;
+  /** The unit's convex curves, net of any price on its fuel. */
+  curves: Curve[];
   energyPrice: Float64Array;
   up: Room;
   down: Room;
@@ -18,8 +20,8 @@ export interface Optima {
 
 /** Writes each period's optimum if no ramp binds, and output plus up reserve stays within `limitMw`. */
 export function writeOptima(market: Market, limitMw: number, optima: Optima): void {
-  const { unit, energyPrice, up, down } = market;
-  const { curves, minMw, maxMw, hasReserveCaps } = unit;
+  const { unit, curves, energyPrice, up, down } = market;
+  const { minMw, maxMw, hasReserveCaps } = unit;
   for (let t = 0; t < curves.length; t++) {
     const topMw = Math.min(limitMw, maxMw[t]);
     if (topMw < minMw[t]) optima.netCost[t] = Infinity;
@@ -37,15 +39,20 @@ export function writeOptima(market: Market, limitMw: number, optima: Optima): vo
   }
 }
 
-/** Response times bend the reserve revenue, so the optimum lies at one of its kinks or the curve's. */
-function writeCappedOptimum({ unit, energyPrice, up, down }: Market, t: number, topMw: number, optima: Optima): void {
-  const [curve, minMw] = [unit.curves[t], unit.minMw[t]];
-  const kinks = [...curve.mw, ...up.kinksMw(t).map((mw) => topMw - mw), ...down.kinksMw(t).map((mw) => minMw + mw)];
+/** Caps bend the reserve revenue, so the optimum lies at one of its kinks or the curve's. */
+function writeCappedOptimum(market: Market, t: number, topMw: number, optima: Optima): void {
   optima.netCost[t] = Infinity;
-  for (const mw of kinks) {
-    if (mw < minMw || mw > topMw) continue;
-    const revenue = energyPrice[t] * mw + up.earnings(t, topMw - mw) + down.earnings(t, mw - minMw);
-    const netCost = costOn(curve, mw) - revenue;
-    if (netCost < optima.netCost[t]) [optima.netCost[t], optima.mw[t]] = [netCost, mw];
-  }
+  for (const mw of market.curves[t].mw) tryOutput(market, t, topMw, mw, optima);
+  for (const mw of market.up.kinksMw(t).capacity) tryOutput(market, t, topMw, topMw - mw, optima);
+  for (const mw of market.down.kinksMw(t).capacity) tryOutput(market, t, topMw, market.unit.minMw[t] + mw, optima);
+}
+
+function tryOutput(market: Market, t: number, topMw: number, mw: number, optima: Optima): void {
+  const { unit, curves, energyPrice, up, down } = market;
+  if (mw < unit.minMw[t] || mw > topMw) return;
+  const revenue = energyPrice[t] * mw + up.earnings(t, topMw - mw) + down.earnings(t, mw - unit.minMw[t]);
+  const netCost = costOn(curves[t], mw) - revenue;
+  if (netCost >= optima.netCost[t]) return;
+  optima.netCost[t] = netCost;
+  optima.mw[t] = mw;
 }

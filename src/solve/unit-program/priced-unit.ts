@@ -1,36 +1,48 @@
-import { type Curve, convexEnvelope } from "../../scenario/curve.js";
+import { type Curve, convexEnvelope, isConvex } from "../../scenario/curve.js";
 import { highest } from "../../scenario/fields.js";
-import { rampDownCanBind, rampUpCanBind, type Unit } from "../../scenario/problem.js";
+import { type Reserve, rampDownCanBind, rampUpCanBind, reserveCapMwOf, type Unit } from "../../scenario/problem.js";
 
 /** A unit with convex curves. Where the true ones are not, their envelope keeps every bound valid. */
 export interface PricedUnit extends Unit {
   isExact: boolean;
   isRampBound: boolean;
-  /** Whether a response time may keep it from holding all of its room as reserve. */
+  /** Whether it may be unable to hold all of its room as the best-paid product. */
   hasReserveCaps: boolean;
   /** The most of `maxMw`. */
   highestMw: number;
+  /** The unit's own ramps, which response times are shares of. `rampUpMw` and `rampDownMw` are cut to its size. */
+  responseUpMw: number[];
+  responseDownMw: number[];
+  /** The unit's own curves. */
+  trueCurves: Curve[];
 }
 
-export function toPricedUnit(unit: Unit): PricedUnit {
+export function toPricedUnit(unit: Unit, reserves: Reserve[]): PricedUnit {
   const curves: Curve[] = [];
   for (const [t, curve] of unit.curves.entries()) {
     curves.push(curve === unit.curves[t - 1] ? curves[t - 1] : convexEnvelope(curve));
   }
   const highestMw = highest(unit.maxMw);
   const topMw = Math.max(highestMw, unit.initialMw ?? 0);
-  const widestMw = Math.max(...unit.maxMw.map((mw, t) => mw - unit.minMw[t]));
   const staysOn = unit.isInitiallyOn && unit.status.every((status) => status === 1);
+  const isRampBound = unit.maxMw.some((_, t) => rampUpCanBind(unit, t) || rampDownCanBind(unit, t));
+  const isCapped = (reserve: Reserve, product: number): boolean =>
+    (isRampBound && !reserve.sharesRamp) ||
+    unit.maxMw.some((mw, t) => reserveCapMwOf(unit, reserve, product, t) < mw - unit.minMw[t]);
+  const hasConvexFuel = !unit.meteredFuel || (!unit.meteredFuel.isRewarded && unit.meteredFuel.curves.every(isConvex));
   return {
-    isExact: curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
-    isRampBound: unit.maxMw.some((_, t) => rampUpCanBind(unit, t) || rampDownCanBind(unit, t)),
-    hasReserveCaps: unit.reserveCapMw.some((mw) => mw > 0 && mw < widestMw),
+    isExact: hasConvexFuel && curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
+    isRampBound,
+    hasReserveCaps: reserves.some((reserve, product) => unit.providesReserve[product] && isCapped(reserve, product)),
     highestMw,
+    responseUpMw: unit.rampUpMw,
+    responseDownMw: unit.rampDownMw,
+    trueCurves: unit.curves,
     ...unit,
     curves,
     // Finite ramps keep the arithmetic finite.
-    rampUpMw: Math.min(unit.rampUpMw, topMw),
-    rampDownMw: Math.min(unit.rampDownMw, topMw),
+    rampUpMw: unit.rampUpMw.map((mw) => Math.min(mw, topMw)),
+    rampDownMw: unit.rampDownMw.map((mw) => Math.min(mw, topMw)),
     startupLimitMw: staysOn ? Infinity : unit.startupLimitMw,
     shutdownLimitMw: staysOn ? Infinity : unit.shutdownLimitMw,
   };

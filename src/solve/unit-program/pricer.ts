@@ -10,6 +10,8 @@ export interface UnitPrices {
   on?: Float64Array;
   /** $ for a start. */
   start?: Float64Array;
+  /** $ for a unit of fuel burnt along a metered fuel curve. */
+  fuel?: Float64Array;
 }
 
 /** One asset's schedule, by cell. */
@@ -19,6 +21,8 @@ export interface Draft {
   mw: Float64Array;
   /** By product. */
   reserveMw: (Float64Array | undefined)[];
+  /** Means something only for units with a metered fuel curve. */
+  fuel?: Float64Array;
 }
 
 /** A schedule to keep, and its cost before any revenue. */
@@ -42,8 +46,8 @@ export interface Pricer {
 }
 
 /** A plan's cost less its revenue. */
-export function netCostOf({ cost, on, startCells, mw, reserveMw }: Plan, prices: UnitPrices): number {
-  let netCost = cost - worthOf(mw, prices.energy) - worthOf(on, prices.on);
+export function netCostOf({ cost, on, startCells, mw, reserveMw, fuel }: Plan, prices: UnitPrices): number {
+  let netCost = cost - worthOf(mw, prices.energy) - worthOf(on, prices.on) - worthOf(fuel, prices.fuel);
   for (let product = 0; product < reserveMw.length; product++) {
     netCost -= worthOf(reserveMw[product], prices.reserves[product]);
   }

@@ -61,7 +61,7 @@ export class RampedRun {
     mw[end - 1] = this.#reached.x[this.#reached.lowestIndex()];
     const { rampUpMw, rampDownMw, minMw, maxMw } = market.unit;
     for (let t = end - 1; t > first; t--) {
-      const withinRampsMw = Math.min(mw[t] + rampDownMw, Math.max(mw[t] - rampUpMw, this.#idealBeforeMw[t]));
+      const withinRampsMw = Math.min(mw[t] + rampDownMw[t], Math.max(mw[t] - rampUpMw[t], this.#idealBeforeMw[t]));
       const beforeMw = this.#cappedSteps[t]?.bestBeforeMw(mw[t]) ?? withinRampsMw;
       mw[t - 1] = Math.min(maxMw[t - 1], Math.max(minMw[t - 1], beforeMw));
     }
@@ -79,6 +79,8 @@ export class RampedRun {
     const reach = this.#scratch;
     const next = this.#next;
     const minMw = unit.minMw[t];
+    const rampUpMw = unit.rampUpMw[t];
+    const rampDownMw = unit.rampDownMw[t];
     const topMw = topMwOf(unit, t, t === start, isLast);
     const isFirst = t === Math.max(0, start);
     const isTied = !isFirst || (start === INITIAL_RUN && unit.initialMw !== undefined);
@@ -91,24 +93,24 @@ export class RampedRun {
       // The unit holds all its room, min(top, before + rampUp) − p and p − max(min, before − rampDown), which separates.
       const upPrice = up.price[t];
       const downPrice = down.price[t];
-      const upBendMw = upPrice > 0 ? topMw - unit.rampUpMw : Infinity;
-      const downBendMw = downPrice > 0 ? minMw + unit.rampDownMw : Infinity;
+      const upBendMw = upPrice > 0 ? topMw - rampUpMw : Infinity;
+      const downBendMw = downPrice > 0 ? minMw + rampDownMw : Infinity;
       reach.setWithKinks(this.#reached, Math.min(upBendMw, downBendMw), Math.max(upBendMw, downBendMw));
       for (let i = 0; i < reach.count && upPrice + downPrice > 0; i++) {
         const beforeMw = reach.x[i];
-        reach.y[i] += downPrice * Math.max(minMw, beforeMw - unit.rampDownMw);
-        reach.y[i] -= upPrice * Math.min(topMw, beforeMw + unit.rampUpMw);
+        reach.y[i] += downPrice * Math.max(minMw, beforeMw - rampDownMw);
+        reach.y[i] -= upPrice * Math.min(topMw, beforeMw + rampUpMw);
       }
       const lowest = reach.lowestIndex();
       this.#idealBeforeMw[t] = reach.x[lowest];
-      reach.spread(lowest, unit.rampDownMw, unit.rampUpMw);
+      reach.spread(lowest, rampDownMw, rampUpMw);
       price += downPrice - upPrice;
     } else {
       const step = new CappedStep(market, this.#reached, t, topMw);
       step.writeReach(reach);
       this.#cappedSteps[t] = step;
     }
-    next.setSum(reach, unit.curves[t], topMw, price);
+    next.setSum(reach, market.curves[t], topMw, price);
     return next.count === 0 ? Infinity : next.y[next.lowestIndex()];
   }
 }
@@ -119,7 +121,9 @@ function writeFreeReach({ unit, up, down }: Market, t: number, topMw: number, re
   const kinks =
     up.isLinearAt(t) && down.isLinearAt(t)
       ? [minMw, topMw]
-      : [...up.kinksMw(t).map((mw) => topMw - mw), ...down.kinksMw(t).map((mw) => minMw + mw)].sort((a, b) => a - b);
+      : [...up.kinksMw(t).capacity.map((mw) => topMw - mw), ...down.kinksMw(t).capacity.map((mw) => minMw + mw)].sort(
+          (a, b) => a - b,
+        );
   reach.count = 0;
   for (const mw of kinks) {
     if (mw >= minMw && mw <= topMw) reach.push(mw, -up.earnings(t, topMw - mw) - down.earnings(t, mw - minMw));

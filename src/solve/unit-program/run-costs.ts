@@ -53,6 +53,15 @@ export class RunCosts {
     this.#last.netCost[periodCount - 1] = netCost[periodCount - 1];
   }
 
+  /** The net cost of a run that ends just before `end`: a lower bound, until its start is made exact. */
+  of(start: number, end: number): number {
+    const { prefix, asFirst, asLast } = this;
+    if (end === 0) return 0;
+    if (this.isExact[start + 1]) return this.exactCosts[start + 1][end];
+    if (start === end - 1) return Math.max(asFirst[start], asLast[start]);
+    return prefix[end - 1] + asLast[end - 1] + (start === INITIAL_RUN ? 0 : asFirst[start] - prefix[start + 1]);
+  }
+
   makeExact(market: Market, start: number): void {
     this.exactCosts[start + 1] ??= new Float64Array(this.periodCount + 1);
     this.ramped.writeCosts(market, start, this.exactCosts[start + 1]);
@@ -70,8 +79,9 @@ export class RunCosts {
       mw[t] = (isStopTighter ? this.#last : t === start ? this.#first : this.#free).mw[t];
       // With no period before, these comparisons fail on NaN.
       if (unit.isRampBound) {
-        if ((up.price[t] > 0 ? topMwOf(unit, t, false, isLast) : mw[t]) > beforeMw + unit.rampUpMw) return false;
-        if ((down.price[t] > 0 ? unit.minMw[t] : mw[t]) < beforeMw - unit.rampDownMw) return false;
+        const upMw = up.price[t] > 0 ? up.paidRampMw(t, topMwOf(unit, t, false, isLast) - mw[t]) : 0;
+        if (mw[t] + upMw > beforeMw + unit.rampUpMw[t]) return false;
+        if (mw[t] - down.paidRampMw(t, mw[t] - unit.minMw[t]) < beforeMw - unit.rampDownMw[t]) return false;
       }
       beforeMw = mw[t];
     }

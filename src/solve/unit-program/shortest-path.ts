@@ -2,12 +2,7 @@ import { entryOrLast, type Unit } from "../../scenario/problem.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import type { RunCosts } from "./run-costs.js";
 import type { SwitchCosts } from "./switch-costs.js";
-
-/** On from `start` until just before `end`. */
-export interface Run {
-  start: number;
-  end: number;
-}
+import type { Run } from "./unit-runs.js";
 
 const NEVER_ON = -1;
 

@@ -51,6 +51,6 @@ export function isSteady({ on, start, stop }: Commitment, t: number): boolean {
   return on[t] === 1 && start[t] === 0 && (stop[t + 1] ?? 0) === 0;
 }
 
-export function addMaxStarts(milp: Milp, unit: Unit, { start }: Commitment): void {
+export function addMaxStarts(milp: Milp, unit: Unit, start: Linear[]): void {
   if (unit.maxStarts < start.length) milp.atMost(sum(start), unit.maxStarts);
 }

@@ -3,11 +3,17 @@ import type { Milp } from "../../../model/milp.js";
 import type { Unit } from "../../../scenario/problem.js";
 import type { Commitment } from "./commitment.js";
 
-/** By period. `aboveMw` is output less the minimum; the others are all the reserve of a direction. */
+/** By period: the reserve of one direction that a running unit holds, and the part of it that shares the ramp. */
+interface Held {
+  allMw: Linear[];
+  rampingMw: Linear[];
+}
+
+/** `aboveMw` is output less the minimum, by period. */
 export interface Output {
   aboveMw: Linear[];
-  upMw: Linear[];
-  downMw: Linear[];
+  up: Held;
+  down: Held;
 }
 
 /** How much of the band from `fromMw` to `toMw` lies above a limit. */
@@ -54,22 +60,28 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
     const sinceStart = Math.min(unit.minUpPeriods - 1, t + 1);
     const untilStop = Math.min(unit.minUpPeriods, on.length - t - 1);
     const afterStart: Linear[] = [];
-    for (let k = 0, capMw = unit.startupLimitMw; k < sinceStart && capMw < maxMw; k++, capMw += unit.rampUpMw) {
+    for (let k = 0, capMw = unit.startupLimitMw; k < sinceStart && capMw < maxMw; k++) {
       afterStart.push(times(cutOff(capMw, minMw, maxMw), start[t - k]));
+      capMw += unit.rampUpMw[t - k];
     }
     const beforeStop: Linear[] = [];
-    for (let k = 0, capMw = unit.shutdownLimitMw; k < untilStop && capMw < maxMw; k++, capMw += unit.rampDownMw) {
+    for (let k = 0, capMw = unit.shutdownLimitMw; k < untilStop && capMw < maxMw; k++) {
       beforeStop.push(times(cutOff(capMw, minMw, maxMw), stop[t + 1 + k]));
+      capMw += unit.rampDownMw[t + 1 + k];
     }
-    const topMw = plus(output.aboveMw[t], output.upMw[t]);
+    const { aboveMw, up, down } = output;
     const rangeMw = times(maxMw - minMw, on[t]);
 
-    if (afterStart.length > 1) milp.atMost(topMw, minus(rangeMw, sum(afterStart), beforeStop[0] ?? 0));
-    else capWhileOn(milp, unit, commitment, t, topMw, minMw, maxMw);
+    const isRampingUp = afterStart.length > 1;
+    if (isRampingUp)
+      milp.atMost(plus(aboveMw[t], up.rampingMw[t]), minus(rangeMw, sum(afterStart), beforeStop[0] ?? 0));
+    if (!isRampingUp || up.rampingMw !== up.allMw) {
+      capWhileOn(milp, unit, commitment, t, plus(aboveMw[t], up.allMw[t]), minMw, maxMw);
+    }
     if (beforeStop.some((cut, k) => k > 0 && cut !== 0)) {
       const sameRunImpossible = afterStart.slice(0, unit.minUpPeriods - beforeStop.length);
-      milp.atMost(output.aboveMw[t], minus(rangeMw, sum(beforeStop), sum(sameRunImpossible)));
+      milp.atMost(aboveMw[t], minus(rangeMw, sum(beforeStop), sum(sameRunImpossible)));
     }
-    if (output.downMw[t] !== 0) milp.atMost(output.downMw[t], output.aboveMw[t]);
+    if (down.allMw[t] !== 0) milp.atMost(down.allMw[t], aboveMw[t]);
   }
 }

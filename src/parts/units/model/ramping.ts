@@ -22,12 +22,15 @@ export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitme
     const floorRiseMw = minMw[t] - (minMw[t - 1] ?? unit.initialMw);
     if (canBind.up) {
       const atStart = times(Math.min(unit.startupLimitMw, maxMw[t]) - minMw[t], start[t]);
-      milp.atMost(plus(riseMw, output.upMw[t]), plus(times(forgiven(unit.rampUpMw - floorRiseMw), staysOn), atStart));
+      milp.atMost(
+        plus(riseMw, output.up.rampingMw[t]),
+        plus(times(forgiven(unit.rampUpMw[t] - floorRiseMw), staysOn), atStart),
+      );
     }
     if (canBind.down) {
       const atStop = t > 0 ? times(Math.min(unit.shutdownLimitMw, maxMw[t - 1]) - minMw[t - 1], stop[t]) : 0;
-      const spareMw = forgiven(unit.rampDownMw + floorRiseMw);
-      milp.atMost(minus(output.downMw[t], riseMw), plus(times(spareMw, staysOn), atStop));
+      const spareMw = forgiven(unit.rampDownMw[t] + floorRiseMw);
+      milp.atMost(minus(output.down.rampingMw[t], riseMw), plus(times(spareMw, staysOn), atStop));
     }
   }
 }

@@ -1,0 +1,31 @@
+import { type Linear, plus, sum, times } from "../../model/linear.js";
+import type { PartModel } from "../part.js";
+import type { Supply } from "../units/model/unit.js";
+import { type Burner, mostUsedOf, toFuels } from "./problem.js";
+
+/** A fuel has no rows or costs of its own here. It gives linear rules its quantities. */
+export const model: PartModel = {
+  toProblem: (scenario, conversion) => ({ fuels: toFuels(scenario, conversion) }),
+
+  rangeOf(problem, index, quantity) {
+    const fuel = problem.fuels[index];
+    const extremes = mostUsedOf(problem, fuel).map((most, t) => most * (quantity === "used" ? 1 : fuel.emissions[t]));
+    return { least: extremes.map((value) => Math.min(0, value)), most: extremes.map((value) => Math.max(0, value)) };
+  },
+
+  addResources({ problem: { fuels }, units }) {
+    const used = (index: number): Linear[] =>
+      fuels[index].emissions.map((_, t) =>
+        sum(fuels[index].burners.map((burner) => burnt(burner, units[burner.unit], t))),
+      );
+    const emissions = (index: number): Linear[] =>
+      used(index).map((amount, t) => times(fuels[index].emissions[t], amount));
+    return { quantities: { used, emissions } };
+  },
+};
+
+function burnt({ perMw, perStart }: Burner, { mw, start, fuel }: Supply, t: number): Linear {
+  const running = perMw ? times(perMw[t], mw[t]) : fuel?.[t];
+  if (running === undefined) throw new Error("A rule counts the fuel of a unit whose fuel curve is not metered.");
+  return plus(running, times(perStart, start[t]));
+}

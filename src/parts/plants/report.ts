@@ -1,0 +1,42 @@
+import { sum } from "../../formats/periods.js";
+import { largestFirst } from "../../formats/report/chart.js";
+import { type Content, MOST_ROWS, note, section, table } from "../../formats/report/html.js";
+import type { View } from "../../formats/view.js";
+import { formatAmount, formatCents } from "../../formats/wording.js";
+import type { PartReport } from "../part.js";
+
+export const report: PartReport = {
+  costNames: { transitions: "Mode transitions" },
+
+  csvSubjects: ({ result: { plants = [] } }) =>
+    plants.map(({ id, mode, mw }) => ({
+      type: "plant",
+      labels: { id },
+      values: { on: mode.map((name) => Number(name !== null)), mw, mode },
+    })),
+
+  tables: plantsSection,
+};
+
+function plantsSection({ result: { plants = [], prices }, periodHours: hours, money }: View): Content {
+  if (plants.length === 0) return false;
+  const isCut = plants.length > MOST_ROWS;
+  const hoursByMode = (modes: (string | null)[]): string =>
+    [...new Set(modes)]
+      .flatMap((id) =>
+        id === null ? [] : `${id}: ${formatAmount(hours * modes.filter((other) => other === id).length)}`,
+      )
+      .join(", ");
+  return section(
+    "Plants with modes",
+    isCut && note(`The ${MOST_ROWS} largest of ${formatAmount(plants.length)}, by energy.`),
+    table(isCut ? largestFirst(plants, ({ mw }) => sum(mw)).slice(0, MOST_ROWS) : plants, [
+      ["Plant", ({ id }) => id],
+      ["Hours by mode", ({ mode }) => hoursByMode(mode), "left"],
+      ["Energy (MWh)", ({ mw }) => formatAmount(Math.round(hours * sum(mw)))],
+      [`Cost (${money.symbol})`, ({ cost }) => formatCents(cost)],
+      prices && [`Revenue (${money.symbol})`, ({ revenue = 0 }) => formatCents(revenue)],
+      prices && [`Make-whole (${money.symbol})`, ({ makeWhole = 0 }) => formatCents(makeWhole)],
+    ]),
+  );
+}

@@ -1,0 +1,33 @@
+import { total } from "../../scenario/fields.js";
+import { tidy, tidyMoney, tidySum } from "../../schedule/schedule.js";
+import type { PartResults } from "../part.js";
+
+export const results: PartResults = {
+  report({ scenario: { plants }, schedule, state }, bill) {
+    if (!plants?.length) return {};
+    return {
+      plants: state.plants.map(({ units, mode }, index) => ({
+        id: plants[index].id,
+        mode,
+        mw: mode.map((_, t) => tidySum(total(units.map((unit) => schedule.units[unit].mw[t])))),
+        cost: tidyMoney(total(units.map((unit) => bill.units[unit].cost))),
+      })),
+    };
+  },
+
+  settle({ plants, units }, { scenario, pricing: { bestProfit }, revenueOf, unitCharges }) {
+    if (!plants) return {};
+    const indexById = new Map(units.map(({ id }, index) => [id, index]));
+    return {
+      plants: plants.map((plant, index) => {
+        const modes = (scenario.plants?.[index].modes ?? []).map((id) => indexById.get(id) ?? -1);
+        const revenue = tidyMoney(
+          total(modes.map((k) => revenueOf(scenario.units[k].bus, units[k].mw, units[k].reserveMw))),
+        );
+        const netProfit = revenue - plant.cost - total(modes.map((k) => unitCharges[k]));
+        const lost = bestProfit && { lostOpportunityCost: tidy(Math.max(0, bestProfit[modes[0]] - netProfit), 4) };
+        return { ...plant, revenue, makeWhole: tidyMoney(Math.max(0, plant.cost - revenue)), ...lost };
+      }),
+    };
+  },
+};

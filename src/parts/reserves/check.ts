@@ -1,0 +1,124 @@
+import { type Checker, isObject } from "../../scenario/checker.js";
+import { clearlyExceeds, highest, total, valueAt } from "../../scenario/fields.js";
+import { idsAmong } from "../../scenario/lists.js";
+import type { Scenario } from "../../scenario/schema.js";
+import { periodHoursOf } from "../../scenario/system.js";
+import type { PartInput } from "../part.js";
+import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
+
+type ReserveChecker = Checker<ScenarioReserve>;
+type Ids = ReturnType<typeof idsAmong>;
+
+const SALE_FIELDS = ["maxSaleMw", "saleBlockHours", "firstSaleBlockHours", "firstSaleMw"] as const;
+
+export const input: PartInput = {
+  lists: [{ name: "reserves", noun: "reserve", weight: () => 0 }],
+  check(check, catalogue) {
+    const holders = idsAmong(catalogue, ({ mayHoldReserve }) => mayHoldReserve);
+    const unitIds = idsAmong(catalogue, ({ name }) => name === "units").ids;
+    const reserves = check.items("reserves");
+    const byId = new Map(reserves.flatMap(({ value }) => (typeof value.id === "string" ? [[value.id, value]] : [])));
+    for (const reserve of reserves) {
+      checkRequirement(reserve);
+      checkProviders(reserve, holders, unitIds);
+      checkCountsToward(reserve, byId);
+      if (check.isSound("periodMinutes")) checkSale(reserve, periodHoursOf(check.value));
+    }
+    checkOffline(check);
+  },
+};
+
+function checkRequirement(check: ReserveChecker): void {
+  const { id, mw, percentOfDemand, coverLargestUnit, direction, salePrice, countsToward, allowsOffline } = check.value;
+  if (
+    mw === undefined &&
+    percentOfDemand === undefined &&
+    !coverLargestUnit &&
+    salePrice === undefined &&
+    !countsToward
+  ) {
+    check.warn(`Reserve "${id}" requires nothing: it has no mw, percentOfDemand or coverLargestUnit.`);
+  }
+  if (coverLargestUnit && direction === "down") {
+    check.fault(["coverLargestUnit"], "Only an up reserve can cover the loss of a unit.");
+  }
+  if (allowsOffline && direction === "down")
+    check.fault(["allowsOffline"], "A unit that is off can hold only up reserve.");
+  const mostPercent = percentOfDemand && check.isSound("percentOfDemand") ? highest(percentOfDemand) : 0;
+  if (mostPercent > 0 && mostPercent < 0.5) {
+    check.warn(`Reserve "${id}" asks for under 0.5% of demand: percentOfDemand takes 20 for 20%, not 0.2.`);
+  }
+}
+
+function checkProviders(check: ReserveChecker, holders: Ids, unitIds: Set<string>): void {
+  const { providers, offers } = check.value;
+  if (!check.isSound("providers")) return;
+  for (const index of providers?.keys() ?? []) check.checkReference(["providers", index], holders.noun, holders.ids);
+  const providerIds = providers ? new Set(providers) : unitIds;
+  for (const id of isObject(offers) ? Object.keys(offers) : []) {
+    if (id === "") check.fault(["offers", id], "Needs the id of a provider.");
+    else if (!holders.ids.has(id)) check.checkReference(["offers", id], holders.noun, holders.ids, id);
+    else if (!providerIds.has(id)) {
+      check.fault(["offers", id], `${JSON.stringify(id)} does not provide this product: name it in providers.`);
+    }
+  }
+}
+
+function checkCountsToward(check: ReserveChecker, reserves: Map<string, ScenarioReserve>): void {
+  const { id, direction = "up", countsToward = [] } = check.value;
+  if (!check.isSound("countsToward", "direction") || countsToward.length === 0) return;
+  const ids = new Set(reserves.keys());
+  for (const [index, targetId] of countsToward.entries()) {
+    const path = ["countsToward", index];
+    const target = reserves.get(targetId);
+    if (!target) check.checkReference(path, "reserve", ids);
+    else if (targetId === id) check.fault(path, "A product serves itself already.");
+    else if (countsToward.indexOf(targetId) < index) check.fault(path, `${JSON.stringify(targetId)} is named twice.`);
+    else if ((target.direction === "down") !== (direction === "down")) {
+      check.fault(path, `${JSON.stringify(targetId)} is of the other direction: this product is ${direction}.`);
+    }
+  }
+}
+
+function checkSale(check: ReserveChecker, periodHours: number): void {
+  const { id, salePrice, maxSaleMw = Infinity, firstSaleMw = 0, shortfallCost } = check.value;
+  if (salePrice === undefined) {
+    for (const field of SALE_FIELDS) if (check.value[field] !== undefined) check.fault([field], "Needs a salePrice.");
+    return;
+  }
+  for (const field of ["saleBlockHours", "firstSaleBlockHours"] as const) {
+    const hours = check.value[field];
+    if (hours === undefined || !check.isSound(field)) continue;
+    const periods = hours / periodHours;
+    if (Math.abs(periods - Math.round(periods)) <= 1e-6 * periods) continue;
+    check.fault([field], `${hours} h is no whole number of periods of ${60 * periodHours} minutes.`);
+  }
+  if (!check.isSound("salePrice", "shortfallCost", ...SALE_FIELDS) || check.periodCount === 0) return;
+
+  const blocks = saleBlocksOf(check.value, check.periodCount, periodHours);
+  const period = check.findPeriod(
+    [maxSaleMw],
+    (t) => t < blocks[0].to && clearlyExceeds(firstSaleMw, valueAt(maxSaleMw, t)),
+  );
+  if (period) check.fault(["firstSaleMw"], `Is above maxSaleMw (${valueAt(maxSaleMw, period.index)})${period.label}.`);
+
+  const { mw, percentOfDemand, coverLargestUnit } = check.value;
+  if (shortfallCost === undefined || !(mw || percentOfDemand || coverLargestUnit)) return;
+  const paysToFallShort = blocks.some(({ from, to }) => {
+    const periods = Array.from({ length: to - from }, (_, k) => from + k);
+    return total(periods.map((t) => valueAt(salePrice, t) - valueAt(shortfallCost, t))) > 0;
+  });
+  if (paysToFallShort) {
+    check.warn(
+      `Reserve "${id}" sells for more than its shortfallCost, so it may be sold while the requirement falls short.`,
+    );
+  }
+}
+
+function checkOffline(check: Checker<Scenario>): void {
+  if (check.items("reserves").some(({ value }) => value.allowsOffline)) return;
+  const unit = check.items("units").find(({ value }) => value.offlineReserveMw);
+  if (unit && check.items("reserves").length > 0) {
+    check.warn(`Unit "${unit.value.id}" has offlineReserveMw, but no reserve has allowsOffline.`);
+  }
+}

@@ -1,0 +1,31 @@
+import type { PartRolling } from "../part.js";
+
+declare module "../../solve/rolling/window.js" {
+  interface Handover {
+    /** By product, in the last period that is kept. */
+    lastSoldMw?: number[];
+  }
+}
+
+export const rolling: PartRolling = {
+  /** Blocks of sales keep their places in the whole horizon, and one that has begun keeps its amount. */
+  window: ({ reserves }, { whole, handover, from, to }) => ({
+    reserves: reserves?.map((reserve, product) => {
+      const blocks = whole.reserves[product].sales?.filter((block) => block.to > from && block.from < to);
+      if (!blocks) return reserve;
+      const [first] = blocks;
+      const givenMw = from === 0 ? reserve.firstSaleMw : undefined;
+      // A block that runs on beyond the window must keep its later limits too.
+      const { maxSaleMw } = reserve;
+      const lastMostMw = blocks[blocks.length - 1].mostMw;
+      return {
+        ...reserve,
+        firstSaleBlockHours: (first.to - from) * whole.periodHours,
+        firstSaleMw: first.from < from ? handover.lastSoldMw?.[product] : givenMw,
+        maxSaleMw: Array.isArray(maxSaleMw) ? maxSaleMw.with(-1, lastMostMw) : maxSaleMw,
+      };
+    }),
+  }),
+
+  handOver: (_, { state }) => ({ lastSoldMw: state.reserves.map(({ soldMw }) => soldMw[soldMw.length - 1]) }),
+};

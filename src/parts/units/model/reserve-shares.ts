@@ -1,0 +1,102 @@
+import { type Linear, minus, plus, sum, times } from "../../../model/linear.js";
+import type { Milp } from "../../../model/milp.js";
+import {
+  type Reserve,
+  rampDownCanBind,
+  rampUpCanBind,
+  reserveCapMwOf,
+  responseMwOf,
+  type Unit,
+} from "../../../scenario/problem.js";
+import { type Commitment, isSteady } from "./commitment.js";
+
+/** By product, then period. Absent where the unit is no provider. */
+export type Shares = (Linear[] | undefined)[];
+
+/** What a unit holds while it runs. One whose room is known and has only one use holds all of it, which saves a row. */
+export function addRunningShares(
+  milp: Milp,
+  unit: Unit,
+  reserves: Reserve[],
+  commitment: Commitment,
+  aboveMw: Linear[],
+): Shares {
+  const shares = reserves.map((reserve, product) => {
+    if (!unit.providesReserve[product]) return undefined;
+    const hasRival = reserves.some(({ isUp }, k) => k !== product && isUp === reserve.isUp && unit.providesReserve[k]);
+    const rampCanBind = reserve.isUp ? rampUpCanBind : rampDownCanBind;
+    return commitment.on.map((isOn, t) => {
+      if (isOn === 0 || !reserve.isWanted[t]) return 0;
+      const rangeMw = unit.maxMw[t] - unit.minMw[t];
+      const capMw = reserveCapMwOf(unit, reserve, product, t);
+      const isChoice = hasRival || capMw < rangeMw || (unit.offers?.[product]?.cost[t] ?? 0) > 0;
+      if (isChoice || !isSteady(commitment, t) || (reserve.sharesRamp && rampCanBind(unit, t))) {
+        const heldMw = milp.variable(0, Math.min(capMw, rangeMw));
+        // Otherwise the relaxation would let a unit that is partly on hold the whole of its cap.
+        if (capMw < rangeMw) milp.atMost(heldMw, times(capMw, isOn));
+        return heldMw;
+      }
+      return reserve.isUp ? minus(rangeMw, aboveMw[t]) : aboveMw[t];
+    });
+  });
+  for (const isUp of [true, false]) addResponseLimits(milp, unit, reserves, commitment, shares, isUp);
+  return shares;
+}
+
+/** All the products that respond within a time fit, together, into the ramp over that time. */
+function addResponseLimits(
+  milp: Milp,
+  unit: Unit,
+  reserves: Reserve[],
+  { on }: Commitment,
+  shares: Shares,
+  isUp: boolean,
+): void {
+  const own = reserves.filter((reserve, product) => reserve.isUp === isUp && shares[product]);
+  for (const periods of new Set(own.map(({ responsePeriods }) => responsePeriods))) {
+    const within = own.filter(({ responsePeriods }) => responsePeriods <= periods);
+    if (periods === Infinity || within.length < 2) continue;
+    const heldMw = totalOf(shares, (product) => within.includes(reserves[product]), on.length);
+    for (const [t, rampMw] of (isUp ? unit.rampUpMw : unit.rampDownMw).entries()) {
+      const capMw = responseMwOf(rampMw, periods);
+      if (capMw < unit.maxMw[t] - unit.minMw[t]) milp.atMost(heldMw[t], times(capMw, on[t]));
+    }
+  }
+}
+
+/** Adds to the running shares what the unit holds while it is off, and charges its offers for both. */
+export function addOfflineSharesAndOffers(
+  milp: Milp,
+  unit: Unit,
+  reserves: Reserve[],
+  { on }: Commitment,
+  running: Shares,
+): Shares {
+  const { offlineReserveMw, offers } = unit;
+  const shares = offlineReserveMw ? running.map((heldMw) => heldMw && [...heldMw]) : running;
+  for (const [t, roomMw] of offlineReserveMw?.entries() ?? []) {
+    const isOff = minus(1, on[t]);
+    if (isOff === 0 || roomMw === 0) continue;
+    const offline = shares.flatMap((heldMw, product) => {
+      if (!heldMw || !reserves[product].allowsOffline || !reserves[product].isWanted[t]) return [];
+      const capMw = Math.min(roomMw, offers?.[product]?.maxMw[t] ?? Infinity);
+      const mw = milp.variable(0, capMw);
+      if (capMw < roomMw) milp.atMost(mw, times(capMw, isOff));
+      heldMw[t] = plus(heldMw[t], mw);
+      return [mw];
+    });
+    milp.atMost(sum(offline), times(roomMw, isOff));
+  }
+  for (const [product, offer] of offers?.entries() ?? []) {
+    if (offer) for (const [t, heldMw] of shares[product]?.entries() ?? []) milp.addCost(offer.cost[t], heldMw);
+  }
+  return shares;
+}
+
+/** By period: the sum over some products. */
+export function totalOf(shares: Shares, isCounted: (product: number) => boolean, periodCount: number): Linear[] {
+  const counted = shares.filter((heldMw, product): heldMw is Linear[] => heldMw !== undefined && isCounted(product));
+  if (counted.length === 1) return counted[0];
+  const total = new Array<Linear>(periodCount).fill(0);
+  return counted.length === 0 ? total : total.map((_, t) => sum(counted.map((heldMw) => heldMw[t])));
+}

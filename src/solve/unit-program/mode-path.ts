@@ -1,0 +1,232 @@
+import { entryOrLast, type Plant } from "../../scenario/problem.js";
+import { INITIAL_RUN } from "./ramped-run.js";
+import type { Run, UnitRuns } from "./unit-runs.js";
+
+/** A time in one state: a mode, by its position in the plant, or off, which comes after the modes. */
+export interface Stay extends Run {
+  state: number;
+}
+
+/** A way to enter a state in a period. */
+interface Label {
+  state: number;
+  start: number;
+  netCost: number;
+  /** What it is compared by: the net cost, plus the part of the stay's own cost that depends on its start. */
+  rank: number;
+  /** By tracked rule: the first period in which the mode may be entered again, or the starts that it has used. */
+  used: number[];
+  before?: Label;
+}
+
+/** A rule that depends on more of the past than the state and its start. */
+interface Rule {
+  mode: number;
+  kind: "minDown" | "maxStarts";
+}
+
+/**
+ * A plant's cheapest sequence of modes, as a shortest path over its stays. A mode's minimum down time and its limit on
+ * starts reach across stays. Each is ignored until a best path breaks it, and from then on carried by the labels, of
+ * which those that no other dominates are kept (decremental state-space relaxation: Righini and Salani, 2008).
+ */
+export class ModePath {
+  stays: Stay[] = [];
+  #modes: UnitRuns[] = [];
+  #plant!: Plant;
+  #tracked: Rule[] = [];
+
+  constructor(readonly periodCount: number) {}
+
+  load(plant: Plant, modes: UnitRuns[]): void {
+    this.#plant = plant;
+    this.#modes = modes;
+    this.#tracked = [];
+  }
+
+  /** Takes the status by cell. Returns the least net cost, or Infinity if there is no path, and sets `stays`. */
+  find(status: Int8Array): number {
+    const isOpen = this.#openStates(status);
+    for (;;) {
+      const netCost = this.#sweep(isOpen);
+      const broken = this.#brokenRule();
+      if (!broken) return netCost;
+      this.#tracked.push(broken);
+    }
+  }
+
+  /** What a move costs by the plant's own rules, fuel aside. */
+  moveCost(from: Pick<Stay, "state" | "start">, to: number, t: number): number {
+    const off = this.#modes.length;
+    const cost = this.#plant.moveCost[from.state][to];
+    if (to === off) return cost + this.#modes[from.state].market.unit.shutdownCost;
+    if (from.state !== off) return cost;
+    const { firstStartCost, restartCost } = this.#modes[to].market.unit;
+    return (
+      cost + (from.start === INITIAL_RUN ? entryOrLast(firstStartCost, t) : entryOrLast(restartCost, t - from.start))
+    );
+  }
+
+  /** By period, then state: whether the status allows it. */
+  #openStates(status: Int8Array): Uint8Array {
+    const { periodCount } = this;
+    const off = this.#modes.length;
+    const isOpen = new Uint8Array(periodCount * (off + 1));
+    for (let t = 0; t < periodCount; t++) {
+      let forcedCount = 0;
+      for (let mode = 0; mode < off; mode++) if (status[mode * periodCount + t] === 1) forcedCount++;
+      for (let mode = 0; mode < off; mode++) {
+        const given = status[mode * periodCount + t];
+        isOpen[t * (off + 1) + mode] = Number(given !== 0 && forcedCount === Number(given === 1));
+      }
+      isOpen[t * (off + 1) + off] = Number(forcedCount === 0);
+    }
+    return isOpen;
+  }
+
+  #sweep(isOpen: Uint8Array): number {
+    const { periodCount } = this;
+    const modes = this.#modes;
+    const off = modes.length;
+    const longRest = Math.max(...modes.map(({ market }) => market.unit.restartCost.length - 1));
+    const byState = (): Label[][] => Array.from({ length: off + 1 }, () => []);
+    // Long stays differ only by their rank, so few of them need be kept. The others are all kept.
+    const long = byState();
+    const others = byState();
+    const arrivals = byState();
+    const first = modes.findIndex(({ market }) => market.unit.isInitiallyOn);
+    const state = first < 0 ? off : first;
+    others[state].push({ state, start: INITIAL_RUN, netCost: 0, rank: 0, used: this.#tracked.map(() => 0) });
+
+    for (let t = 0; t < periodCount; t++) {
+      for (let from = 0; from <= off; from++) {
+        const shortest = from === off ? longRest : Math.max(2, modes[from].market.unit.minUpPeriods);
+        this.#moveLongStays(others[from], long[from], t - shortest, t);
+        for (const label of long[from]) this.#leave(label, t, isOpen, arrivals);
+        for (const label of others[from]) this.#leave(label, t, isOpen, arrivals);
+      }
+      for (let state = 0; state <= off; state++) {
+        if (!isOpen[t * (off + 1) + state] && long[state].length + others[state].length > 0) {
+          long[state] = [];
+          others[state] = [];
+        }
+        for (let label = arrivals[state].pop(); label; label = arrivals[state].pop()) others[state].push(label);
+      }
+    }
+
+    let best: Label | undefined;
+    let leastCost = Infinity;
+    for (const label of long.concat(others).flat()) {
+      const netCost = this.#costUntil(label, periodCount);
+      if (netCost >= leastCost) continue;
+      best = label;
+      leastCost = netCost;
+    }
+    this.stays = [];
+    for (let label = best, end = periodCount; label; end = label.start, label = label.before) {
+      this.stays.push({ state: label.state, start: label.start, end });
+    }
+    this.stays.reverse();
+    return leastCost;
+  }
+
+  #moveLongStays(labels: Label[], long: Label[], latestStart: number, t: number): void {
+    let keptCount = 0;
+    for (const label of labels) {
+      const { state, start } = label;
+      const costs = this.#modes[state]?.costs;
+      if (start === INITIAL_RUN || start > latestStart || costs?.isExact[start + 1]) labels[keptCount++] = label;
+      else {
+        if (costs) label.rank += costs.asFirst[start] - costs.prefix[start + 1];
+        if (!this.#isDominated(long, label.rank, label.used, t)) this.#insert(long, label, t);
+      }
+    }
+    while (labels.length > keptCount) labels.pop();
+  }
+
+  #costUntil({ state, start, netCost }: Label, end: number): number {
+    if (state === this.#modes.length) return netCost;
+    const { costs, switchCosts } = this.#modes[state];
+    return netCost + costs.of(start, end) + switchCosts.atStop[end];
+  }
+
+  /** Adds the labels that follow if the stay ends just before period `t`. */
+  #leave(label: Label, t: number, isOpen: Uint8Array, arrivals: Label[][]): void {
+    const modes = this.#modes;
+    const off = modes.length;
+    if (label.state !== off) {
+      const { mayStop, minUpPeriods } = modes[label.state].market.unit;
+      if (!mayStop[t] || (label.start !== INITIAL_RUN && t - label.start < minUpPeriods)) return;
+    }
+    const leftCost = this.#costUntil(label, t);
+    for (let to = 0; to <= off; to++) {
+      if (to === label.state || !isOpen[t * (off + 1) + to]) continue;
+      let netCost = leftCost + this.moveCost(label, to, t);
+      let earliestEnd = t + 1;
+      if (to !== off) {
+        const { market, switchCosts } = modes[to];
+        if (!market.unit.mayStart[t]) continue;
+        netCost += label.state === off ? switchCosts.atStart[t] : -switchCosts.atStop[t];
+        earliestEnd = t + market.unit.minUpPeriods;
+      }
+      const used = netCost < Infinity ? this.#usedAfter(label, to, t) : undefined;
+      if (!used || this.#isDominated(arrivals[to], netCost, used, earliestEnd)) continue;
+      this.#insert(arrivals[to], { state: to, start: t, netCost, rank: netCost, used, before: label }, earliestEnd);
+    }
+  }
+
+  /** Nothing if the move breaks a tracked rule. */
+  #usedAfter({ state: from, used }: Label, to: number, t: number): number[] | undefined {
+    let after = used;
+    for (let k = 0; k < used.length; k++) {
+      const { mode, kind } = this.#tracked[k];
+      const { minDownPeriods, maxStarts } = this.#modes[mode].market.unit;
+      if (kind === "minDown") {
+        if (to === mode && t < used[k]) return undefined;
+        if (from === mode) after = after.with(k, Math.min(t + minDownPeriods, this.periodCount));
+      } else if (to === mode && from === this.#modes.length) {
+        if (used[k] >= maxStarts) return undefined;
+        after = after.with(k, used[k] + 1);
+      }
+    }
+    return after;
+  }
+
+  /** Whether `used` leaves open every move that `otherUsed` does, from period `t` on. */
+  #isAsFree(used: number[], otherUsed: number[], t: number): boolean {
+    for (let k = 0; k < used.length; k++) {
+      if (used[k] > otherUsed[k] && (used[k] > t || this.#tracked[k].kind === "maxStarts")) return false;
+    }
+    return true;
+  }
+
+  #isDominated(labels: Label[], rank: number, used: number[], t: number): boolean {
+    for (const label of labels) if (label.rank <= rank && this.#isAsFree(label.used, used, t)) return true;
+    return false;
+  }
+
+  #insert(labels: Label[], added: Label, t: number): void {
+    let keptCount = 0;
+    for (const label of labels) {
+      if (label.rank < added.rank || !this.#isAsFree(added.used, label.used, t)) labels[keptCount++] = label;
+    }
+    while (labels.length > keptCount) labels.pop();
+    labels.push(added);
+  }
+
+  #brokenRule(): Rule | undefined {
+    const off = this.#modes.length;
+    for (const [mode, { market }] of this.#modes.entries()) {
+      let leftAt = -Infinity;
+      let startCount = 0;
+      for (const [k, { state, start, end }] of this.stays.entries()) {
+        if (state !== mode) continue;
+        if (start - leftAt < market.unit.minDownPeriods) return { mode, kind: "minDown" };
+        if (this.stays[k - 1]?.state === off && ++startCount > market.unit.maxStarts)
+          return { mode, kind: "maxStarts" };
+        leftAt = end;
+      }
+    }
+    return undefined;
+  }
+}
