@@ -93,7 +93,12 @@ test("every array of numbers in a scenario is marked as by period, or is known n
     if (!(schema instanceof z.ZodObject)) return [];
     return Object.entries(schema.shape).flatMap(([name, field]) => unmarked(field, `${path}/${name}`));
   };
-  expect(unmarked(scenarioSchema, "")).toEqual(["/units/segmentPrices", "/constraints/min", "/constraints/max"]);
+  expect(unmarked(scenarioSchema, "")).toEqual([
+    "/units/segmentPrices",
+    "/storage/initialArrivalsMw",
+    "/constraints/min",
+    "/constraints/max",
+  ]);
 });
 
 test("the verifier has every quantity that a list names", () => {

@@ -85,6 +85,7 @@ function rescaled(value, mw, money, key = "") {
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, rescaled(item, mw, money, name)]));
   }
   if (typeof value !== "number") return value;
+  if (key === "finalValuePerMwh") return (value * money) / mw;
   if (/Mw|^mw$|^(min|max|fuel|startupFuel)$/.test(key)) return value * mw;
   if (key === "quadraticCost") return (value * money) / mw ** 2;
   if (/^(cost|noLoadCost|startupCost|shutdownCost)$/.test(key)) return value * money;

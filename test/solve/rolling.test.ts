@@ -52,13 +52,12 @@ test("two solves chained by finalState make one valid schedule, at the sum of th
     const cut = random.int(1, 6);
     const [early, late] = [sliceScenario(scenario, 0, cut), sliceScenario(scenario, cut, 7)];
     for (const store of [...(scenario.storage ?? []), ...(early.storage ?? []), ...(late.storage ?? [])]) {
-      Object.assign(store, { minMwh: 0, capacityMwh: 200, finalMinMwh: 0 });
+      Object.assign(store, { minMwh: 0, capacityMwh: 200, finalMinMwh: 0, finalMaxMwh: undefined });
     }
     const first = await solveChecked(early).catch(skipIfCutLimit);
     if (first?.outcome !== "optimal") return "none";
     for (const [index, unit] of late.units.entries()) Object.assign(unit, first.units[index].finalState);
-    for (const [index, store] of (late.storage ?? []).entries())
-      store.initialMwh = first.storage[index].levelMwh.at(-1);
+    for (const [index, store] of (late.storage ?? []).entries()) Object.assign(store, first.storage[index].finalState);
     const second = await solveChecked(late).catch(skipIfCutLimit);
     if (second?.outcome !== "optimal") return "none";
 

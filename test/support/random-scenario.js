@@ -91,6 +91,29 @@ function randomStore(random, id, series, hours) {
   };
 }
 
+function addHydroFields({ int, chance, list, pick, maybe }, storage, series, hours) {
+  const upTo = (maxMw) => (lowestOf(maxMw) > 0 ? int(1, lowestOf(maxMw)) : undefined);
+  const downhill = chance(0.5) ? storage : storage.toReversed();
+  for (const [index, store] of downhill.entries()) {
+    const below = downhill[index + 1];
+    Object.assign(store, {
+      minChargeMw: maybe(0.25, () => upTo(store.maxChargeMw)),
+      minDischargeMw: maybe(0.25, () => upTo(store.maxDischargeMw)),
+      finalMaxMwh: maybe(0.2, () => hours * int(30, 40)),
+      finalValuePerMwh: maybe(0.3, () => int(-5, 45)),
+      initialArrivalsMw: maybe(0.15, () => list(int(1, 5), () => int(0, 9))),
+      downstream:
+        below &&
+        maybe(0.8, () => ({
+          id: below.id,
+          delayHours: maybe(0.7, () => hours * int(0, 4)),
+          ratio: pick([undefined, 0.6, 2]),
+        })),
+    });
+    if (store.downstream) store.inflowMw ??= series(0, 20);
+  }
+}
+
 function randomMarket({ pick, maybe }, id, series) {
   const limits = pick([["maxBuyMw"], ["maxSellMw"], ["maxBuyMw", "maxSellMw"], ["maxBuyMw", "maxSellMw"]]);
   return {
@@ -185,6 +208,7 @@ export function randomScenario(random, { units, periods, richness = 0.4, slack =
     unservedEnergyCost: maybe(slack, () => pick([35, 100, 1000])),
     surplusEnergyCost: maybe(slack, () => pick([0, 10, 200])),
   };
+  addHydroFields(random, scenario.storage ?? [], series, hours);
   scenario.markets = placed(some(2, (index) => randomMarket(random, `market${index}`, series)));
   if (reserves && chance(0.6)) addReserveTerms(random, scenario, series);
   if (chance(richness)) addFuels(random, scenario, series, isConvex);

@@ -121,15 +121,41 @@ function addStore({ lp, hours, periods, reserves, name }, store) {
       "<=",
       0,
     );
+    const isDischarging = lp.binary();
+    lp.rule(each([isCharging, isDischarging]), "<=", 1);
     lp.rule(
       [
         [1, discharge],
-        [maxDischargeMw, isCharging],
+        [-maxDischargeMw, isDischarging],
       ],
       "<=",
-      maxDischargeMw,
+      0,
     );
-    const inflow = lp.variable(0, at(store.inflowMw ?? 0, t));
+    lp.rule(
+      [
+        [1, charge],
+        [-at(store.minChargeMw ?? 0, t), isCharging],
+      ],
+      ">=",
+      0,
+    );
+    lp.rule(
+      [
+        [1, discharge],
+        [-at(store.minDischargeMw ?? 0, t), isDischarging],
+      ],
+      ">=",
+      0,
+    );
+    const inflow = lp.variable(0, Infinity);
+    const spill = lp.variable(0, Infinity);
+    name(store.id, t, {
+      taken: each([inflow, spill]),
+      released: [
+        [1 / dischargeEfficiency, discharge],
+        [1, spill],
+      ],
+    });
     const gained = [
       [chargeEfficiency, charge],
       [-1 / dischargeEfficiency, discharge],
@@ -151,7 +177,8 @@ function addStore({ lp, hours, periods, reserves, name }, store) {
     lp.rule([[1, level], ...scaled(chargeEfficiency, sustained(down))], "<=", at(store.capacityMwh, t));
     return net;
   });
-  lp.rule([[1, level]], ">=", store.finalMinMwh ?? initialMwh);
+  lp.rule([[1, level]], ">=", store.finalMinMwh ?? (store.finalValuePerMwh === undefined ? initialMwh : 0));
+  lp.rule([[1, level]], "<=", store.finalMaxMwh);
   return mw;
 }
 
@@ -289,8 +316,45 @@ export function dispatchCost(scenario, on) {
       name(id, t, { used: [[1, used]], emissions: [[at(emissions, t), used]] });
     }
   }
+  for (const store of storage) addRiver(context, store, storage, quantities);
   for (const constraint of scenario.constraints ?? []) addConstraint(context, constraint, quantities);
   return lp.minimum();
+}
+
+/** What a store takes or spills is what comes to it, and what comes after the end counts towards its final value. */
+function addRiver({ lp, hours, periods }, store, storage, quantities) {
+  const { id, inflowMw = 0, initialArrivalsMw = [], finalValuePerMwh = 0 } = store;
+  const sent = storage
+    .filter(({ downstream }) => downstream?.id === id)
+    .flatMap(({ id: sender, downstream: { delayHours = 0, ratio = 1 } }) =>
+      periods.map((t) => ({
+        arrival: t + Math.round(delayHours / hours),
+        mw: scaled(ratio, quantities.get(`${sender} released ${t}`)),
+      })),
+    );
+  const arriving = (isDue) => sent.filter(({ arrival }) => isDue(arrival)).flatMap(({ mw }) => mw);
+  let startMwh = store.initialMwh ?? at(store.minMwh ?? 0, 0);
+  for (const t of periods) {
+    const fromUpstream = scaled(
+      -1,
+      arriving((arrival) => arrival === t),
+    );
+    lp.rule(
+      [...quantities.get(`${id} taken ${t}`), ...fromUpstream],
+      "=",
+      at(inflowMw, t) + (initialArrivalsMw[t] ?? 0),
+    );
+    startMwh += hours * (initialArrivalsMw[t] ?? 0);
+  }
+  const gainMwh = lp.variable(-1e5, 1e5, -finalValuePerMwh);
+  const atEnd = [
+    ...quantities.get(`${id} levelMwh ${periods.length - 1}`),
+    ...scaled(
+      hours,
+      arriving((arrival) => arrival >= periods.length),
+    ),
+  ];
+  lp.rule([...atEnd, [-1, gainMwh]], "=", startMwh);
 }
 
 function addConstraint({ lp, periods }, constraint, quantities) {

@@ -17,6 +17,7 @@ export const diagnosis: PartDiagnosis = {
         ...store,
         chargeCost: free,
         dischargeCost: free,
+        finalValuePerMwh: 0,
         offers: freeOffers(store),
         breachCost: WEIGHTS.limit / store.storedMwhPerMw,
       };
@@ -26,14 +27,14 @@ export const diagnosis: PartDiagnosis = {
   lenient: ({ storage }) => ({
     storage: storage?.map((store) => {
       const initialMwh = store.initialMwh ?? valueAt(store.minMwh ?? 0, 0);
-      return { ...store, initialMwh, minMwh: -Infinity, capacityMwh: Infinity, finalMinMwh: 0 };
+      return { ...store, initialMwh, minMwh: -Infinity, capacityMwh: Infinity, finalMinMwh: 0, finalMaxMwh: undefined };
     }),
   }),
 
   shortages: ({ storage }, { schedule }) =>
-    storage.flatMap(({ leastMwh, capacityMwh, breachCost }, index) => {
+    storage.flatMap(({ leastMwh, mostMwh, breachCost }, index) => {
       const outsideMwh = schedule.storage[index].levelMwh.map((mwh, t) =>
-        Math.max(leastMwh[t] - mwh, mwh - capacityMwh[t]),
+        Math.max(leastMwh[t] - mwh, mwh - mostMwh[t]),
       );
       return shortagesIn("storageTargetNotMet", outsideMwh, breachCost, (explainer, t, amount) =>
         storageTargetNotMet(explainer, t, amount, index, schedule),
@@ -72,7 +73,7 @@ function whyNotMore(id: string, store: Store, course: StoreSchedule, t: number):
   if (mw <= 1e-6) return undefined;
   if (chargeMw > 1e-6)
     return { id, bus: store.bus, mw, reason: `charges ${rounded(chargeMw)} MW, since other periods lack energy too` };
-  return { id, bus: store.bus, mw, reason: toSpare("energy", dischargeMw) };
+  return { id, bus: store.bus, mw, reason: toSpare("energy", dischargeMw, "discharges", store.minDischargeMw[t]) };
 }
 
 /** Why a store takes less than its power allows. */
@@ -83,9 +84,10 @@ function whyNotLess(id: string, store: Store, course: StoreSchedule, t: number):
   if (mw <= 1e-6) return undefined;
   if (dischargeMw > 1e-6)
     return { id, bus: store.bus, mw, reason: `discharges ${rounded(dischargeMw)} MW to make room` };
-  return { id, bus: store.bus, mw, reason: toSpare("room", chargeMw) };
+  return { id, bus: store.bus, mw, reason: toSpare("room", chargeMw, "charges", store.minChargeMw[t]) };
 }
 
-function toSpare(what: string, mw: number): string {
+function toSpare(what: string, mw: number, verb: string, minMw: number): string {
+  if (mw <= 1e-6 && minMw > 0) return `is idle, since it ${verb} at no less than ${rounded(minMw)} MW`;
   return mw > 1e-6 ? `has ${what} to spare for only ${rounded(mw)} MW` : `has no ${what} to spare`;
 }

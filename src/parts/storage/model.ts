@@ -1,11 +1,12 @@
-import { evaluate, type Linear, minus, plus, times, Variable } from "../../model/linear.js";
+import { type Linear, minus, plus, sum, times } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
+import { addOneWayRule, boundsForOneWay, type Way } from "../../model/system/one-way.js";
 import { readReserve, readSeries } from "../../model/system/read.js";
 import type { Problem } from "../../scenario/problem.js";
-import type { ColumnBounds, IntegerRules, PartModel, Resource } from "../part.js";
+import { tidy } from "../../schedule/schedule.js";
+import type { IntegerRules, PartModel, Resource } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
 import { type Store, toStores } from "./problem.js";
-import type { StoreSchedule } from "./verify.js";
 
 export const model: PartModel = {
   toProblem: (scenario, conversion) => ({ storage: toStores(scenario, conversion) }),
@@ -25,13 +26,27 @@ export const model: PartModel = {
 
   addResources({ milp, problem }) {
     const stores = problem.storage.map((store) => addStore(milp, problem, store));
+    const levelRows = addLevelRows(milp, problem, stores);
+    const waysOf = (index: number, t: number): [Way, Way] => {
+      const { minChargeMw, maxChargeMw, minDischargeMw, maxDischargeMw } = problem.storage[index];
+      return [
+        { mw: stores[index].chargeMw[t], minMw: minChargeMw[t], maxMw: maxChargeMw[t] },
+        { mw: stores[index].dischargeMw[t], minMw: minDischargeMw[t], maxMw: maxDischargeMw[t] },
+      ];
+    };
+    // Charging and discharging at once would burn surplus energy.
     const oneWay: IntegerRules = {
       add() {
-        for (const [index, terms] of stores.entries()) addOneWayRule(milp, problem.storage[index], terms);
+        for (const [index, { mw }] of stores.entries())
+          for (const t of mw.keys()) addOneWayRule(milp, waysOf(index, t));
       },
       boundsToEnforce: (values, guide) =>
-        stores.flatMap((terms, index) => closeOneWay(terms, values, guide.storage[index])),
+        guide.storage.flatMap(({ chargeMw, dischargeMw }, index) =>
+          chargeMw.flatMap((mw, t) => boundsForOneWay(waysOf(index, t), values, mw - dischargeMw[t])),
+        ),
     };
+    const needsIntegers = ({ maxChargeMw, maxDischargeMw, minChargeMw, minDischargeMw }: Store): boolean =>
+      maxChargeMw.some((mw, t) => (mw > 0 && maxDischargeMw[t] > 0) || minChargeMw[t] > 0 || minDischargeMw[t] > 0);
     return {
       resources: stores,
       quantities: {
@@ -40,14 +55,18 @@ export const model: PartModel = {
         levelMwh: (index) => stores[index].levelMwh,
       },
       read: (values) => ({
-        storage: stores.map(({ chargeMw, dischargeMw, levelMwh, reserveMw }) => ({
+        storage: stores.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }) => ({
           chargeMw: readSeries(chargeMw, values),
           dischargeMw: readSeries(dischargeMw, values),
           levelMwh: readSeries(levelMwh, values),
+          spillMw: readSeries(spillMw, values),
           reserveMw: readReserve(reserveMw, values),
         })),
       }),
-      integerRules: stores.length > 0 ? oneWay : undefined,
+      prices: (duals) => ({
+        waterValues: levelRows.map((rows) => rows.map((row) => (row === undefined ? 0 : tidy(-duals[row])))),
+      }),
+      integerRules: problem.storage.some(needsIntegers) ? oneWay : undefined,
     };
   },
 };
@@ -56,9 +75,10 @@ interface StoreTerms extends Required<Resource> {
   chargeMw: Linear[];
   dischargeMw: Linear[];
   levelMwh: Linear[];
+  spillMw: Linear[];
 }
 
-/** level = before·kept + charge·stored − discharge·drawn + inflow used. Reserve fits both the power and the energy. */
+/** A store's variables. Its reserve fits both its power and its energy. */
 function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
   const { reserves } = problem;
   const chargeMw = store.maxChargeMw.map((mw, t) => milp.variable(0, mw, store.chargeCost[t]));
@@ -73,13 +93,10 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
 
   const levelMwh: Linear[] = [];
   for (const t of mw.keys()) {
-    const withinMwh = milp.variable(store.leastMwh[t], store.capacityMwh[t]);
+    const withinMwh = milp.variable(store.leastMwh[t], store.mostMwh[t]);
     const breach = (mostMwh: number): Linear => (store.breachCost ? milp.variable(0, mostMwh, store.breachCost) : 0);
     const fullestMwh = store.breachCost ? Math.max(store.initialMwh, ...store.capacityMwh) : 0;
-    levelMwh.push(minus(plus(withinMwh, breach(fullestMwh - store.capacityMwh[t])), breach(store.leastMwh[t])));
-    const keptMwh = times(store.keptShare, levelMwh[t - 1] ?? store.initialMwh);
-    const addedMwh = plus(times(store.storedMwhPerMw, chargeMw[t]), milp.variable(0, store.inflowMwh[t]));
-    milp.equal(levelMwh[t], minus(plus(keptMwh, addedMwh), times(store.drawnMwhPerMw, dischargeMw[t])));
+    levelMwh.push(minus(plus(withinMwh, breach(fullestMwh - store.mostMwh[t])), breach(store.leastMwh[t])));
 
     const sustainedMw = (isUp: boolean): Linear => heldIn(reserveMw, reserves, isUp, t, (held) => held.sustainPeriods);
     milp.atMost(plus(heldIn(reserveMw, reserves, true, t), mw[t]), store.maxDischargeMw[t]);
@@ -87,29 +104,40 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
     milp.atMost(times(store.drawnMwhPerMw, sustainedMw(true)), minus(withinMwh, store.minMwh[t]));
     milp.atMost(times(store.storedMwhPerMw, sustainedMw(false)), minus(store.capacityMwh[t], withinMwh));
   }
-  return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh };
+  const spillMw = store.mostInflowMwh.map((mwh) => milp.variable(0, mwh / problem.periodHours));
+  return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh, spillMw };
 }
 
-/** A binary a period keeps a store from charging and discharging at once, which would burn surplus energy. */
-function addOneWayRule(milp: Milp, store: Store, { chargeMw, dischargeMw }: StoreTerms): void {
-  for (const t of chargeMw.keys()) {
-    if (chargeMw[t] === 0 || dischargeMw[t] === 0) continue;
-    const isCharging = milp.binary();
-    milp.atMost(chargeMw[t], times(store.maxChargeMw[t], isCharging));
-    milp.atMost(dischargeMw[t], times(store.maxDischargeMw[t], minus(1, isCharging)));
+/**
+ * level = before·kept + charge·stored − discharge·drawn + inflow + arrivals − spill, and no more is spilled than comes
+ * in. Returns the rows by store, then period.
+ */
+function addLevelRows(milp: Milp, { storage, periodHours }: Problem, stores: StoreTerms[]): (number | undefined)[][] {
+  const arrivalsMwh = storage.map(({ inflowMwh }) => inflowMwh.map((mwh): Linear[] => [mwh]));
+  for (const [index, { downstream, drawnMwhPerMw }] of storage.entries()) {
+    if (!downstream) continue;
+    for (const [t, mw] of stores[index].dischargeMw.entries()) {
+      const sentMwh = times(
+        downstream.ratio,
+        plus(times(drawnMwhPerMw, mw), times(periodHours, stores[index].spillMw[t])),
+      );
+      const arrivals = arrivalsMwh[downstream.store][t + downstream.delayPeriods];
+      if (arrivals) arrivals.push(sentMwh);
+      else milp.addCost(-storage[downstream.store].finalValuePerMwh, sentMwh);
+    }
   }
-}
-
-/** Where a store charges and discharges at once, leaves it only the guide's direction, or else its own net one. */
-function closeOneWay(
-  { chargeMw, dischargeMw, mw }: StoreTerms,
-  values: ArrayLike<number>,
-  guide: StoreSchedule,
-): ColumnBounds[] {
-  return mw.flatMap((ownMw, t) => {
-    if (Math.min(evaluate(chargeMw[t], values), evaluate(dischargeMw[t], values)) < 1e-6) return [];
-    const netMw = guide.dischargeMw[t] - guide.chargeMw[t] || evaluate(ownMw, values);
-    const closed = netMw > 0 ? chargeMw[t] : dischargeMw[t];
-    return closed instanceof Variable ? [{ column: closed.column, lower: 0, upper: 0 }] : [];
+  return storage.map((store, index) => {
+    const { chargeMw, dischargeMw, levelMwh, spillMw } = stores[index];
+    milp.addCost(-store.finalValuePerMwh, minus(levelMwh[levelMwh.length - 1], store.valuedAtStartMwh));
+    return levelMwh.map((level, t) => {
+      const inflowMwh = sum(arrivalsMwh[index][t]);
+      const spillMwh = times(periodHours, spillMw[t]);
+      if (typeof inflowMwh !== "number") milp.atMost(spillMwh, inflowMwh);
+      const keptMwh = times(store.keptShare, levelMwh[t - 1] ?? store.initialMwh);
+      const addedMwh = plus(times(store.storedMwhPerMw, chargeMw[t]), inflowMwh);
+      const row = milp.rowCount;
+      milp.equal(level, minus(plus(keptMwh, addedMwh), times(store.drawnMwhPerMw, dischargeMw[t]), spillMwh));
+      return milp.rowCount > row ? row : undefined;
+    });
   });
 }

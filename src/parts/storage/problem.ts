@@ -1,7 +1,9 @@
+import { total } from "../../scenario/fields.js";
 import type { Provider } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Conversion } from "../../scenario/to-problem.js";
 import { providerFinder } from "../reserves/problem.js";
+import { upstreamFirst } from "./check.js";
 
 declare module "../../scenario/problem.js" {
   interface Problem {
@@ -13,13 +15,24 @@ export interface Store extends Provider {
   bus: number;
   /** The last period's includes the end target. */
   leastMwh: number[];
+  /** The last period's includes `finalMaxMwh`. */
+  mostMwh: number[];
   minMwh: number[];
   capacityMwh: number[];
   maxChargeMw: number[];
   maxDischargeMw: number[];
+  minChargeMw: number[];
+  minDischargeMw: number[];
   chargeCost: number[];
   dischargeCost: number[];
+  /** With the water that was on its way before the horizon. */
   inflowMwh: number[];
+  /** The same, with the most that upstream stores could send. */
+  mostInflowMwh: number[];
+  downstream?: { store: number; delayPeriods: number; ratio: number };
+  finalValuePerMwh: number;
+  /** What `finalValuePerMwh` counts a gain from: the initial level, and the earlier water that arrives in time. */
+  valuedAtStartMwh: number;
   storedMwhPerMw: number;
   drawnMwhPerMw: number;
   keptShare: number;
@@ -31,21 +44,39 @@ export interface Store extends Provider {
 export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
   const { periodCount, periodHours } = conversion;
   const providerOf = providerFinder(scenario, conversion);
-  return (scenario.storage ?? []).map((store) => {
+  const { storage = [] } = scenario;
+  const indexes = new Map(storage.map(({ id }, index) => [id, index]));
+  const stores = storage.map((store): Store => {
     const capacityMwh = conversion.each(store.capacityMwh);
     const minMwh = conversion.each(store.minMwh).map((mwh, t) => Math.min(mwh, capacityMwh[t]));
     const initialMwh = store.initialMwh ?? minMwh[0];
-    const targetMwh = Math.min(store.finalMinMwh ?? initialMwh, capacityMwh[periodCount - 1]);
+    const { downstream, initialArrivalsMw = [] } = store;
+    const mostMwh = capacityMwh.with(-1, Math.min(store.finalMaxMwh ?? Infinity, capacityMwh[periodCount - 1]));
+    const targetMwh = store.finalMinMwh ?? (store.finalValuePerMwh === undefined ? initialMwh : 0);
+    const maxChargeMw = conversion.each(store.maxChargeMw);
+    const maxDischargeMw = conversion.each(store.maxDischargeMw);
+    const inflowMwh = conversion.each(store.inflowMw).map((mw, t) => (mw + (initialArrivalsMw[t] ?? 0)) * periodHours);
     return {
       bus: conversion.busOf(store.bus),
-      leastMwh: minMwh.map((mwh, t) => (t === periodCount - 1 ? Math.max(mwh, targetMwh) : mwh)),
+      leastMwh: minMwh.map((mwh, t) => (t === periodCount - 1 ? Math.min(Math.max(mwh, targetMwh), mostMwh[t]) : mwh)),
+      mostMwh,
       minMwh,
       capacityMwh,
-      maxChargeMw: conversion.each(store.maxChargeMw),
-      maxDischargeMw: conversion.each(store.maxDischargeMw),
+      maxChargeMw,
+      maxDischargeMw,
+      minChargeMw: conversion.each(store.minChargeMw).map((mw, t) => Math.min(mw, maxChargeMw[t])),
+      minDischargeMw: conversion.each(store.minDischargeMw).map((mw, t) => Math.min(mw, maxDischargeMw[t])),
       chargeCost: conversion.eachPeriod(store.chargeCost),
       dischargeCost: conversion.eachPeriod(store.dischargeCost),
-      inflowMwh: conversion.eachPeriod(store.inflowMw),
+      inflowMwh,
+      mostInflowMwh: [...inflowMwh],
+      downstream: downstream && {
+        store: indexes.get(downstream.id) ?? -1,
+        delayPeriods: Math.round((downstream.delayHours ?? 0) / periodHours),
+        ratio: downstream.ratio ?? 1,
+      },
+      finalValuePerMwh: store.finalValuePerMwh ?? 0,
+      valuedAtStartMwh: initialMwh + total(initialArrivalsMw.slice(0, periodCount)) * periodHours,
       storedMwhPerMw: periodHours * (store.chargeEfficiency ?? 1),
       drawnMwhPerMw: periodHours / (store.dischargeEfficiency ?? 1),
       keptShare: (1 - (store.lossPerHour ?? 0)) ** periodHours,
@@ -53,4 +84,13 @@ export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
       ...providerOf(store.id),
     };
   });
+  for (const index of upstreamFirst(storage)) {
+    const { downstream, mostInflowMwh, maxDischargeMw, drawnMwhPerMw } = stores[index];
+    if (!downstream) continue;
+    for (let t = 0; t + downstream.delayPeriods < periodCount; t++) {
+      const mostSentMwh = downstream.ratio * (drawnMwhPerMw * maxDischargeMw[t] + mostInflowMwh[t]);
+      stores[downstream.store].mostInflowMwh[t + downstream.delayPeriods] += mostSentMwh;
+    }
+  }
+  return stores;
 }

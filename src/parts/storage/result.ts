@@ -1,25 +1,51 @@
+import { tidy, tidyMoney } from "../../schedule/schedule.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
+import { finalStateOf } from "./final-state.js";
 import { netMwOf } from "./verify.js";
+import { finalValueOf } from "./verify-water.js";
+
+declare module "../../schedule/schedule.js" {
+  interface Prices {
+    /** $/MWh, by store. */
+    waterValues: number[][];
+  }
+}
 
 export const results: PartResults = {
-  report: ({ scenario, schedule }) => ({
-    storage: (scenario.storage ?? []).map(({ id }, index) => {
-      const { chargeMw, dischargeMw, levelMwh, reserveMw } = schedule.storage[index];
-      return { id, chargeMw, dischargeMw, levelMwh, reserveMw: sharesById(scenario, reserveMw) };
+  report: (audit) => ({
+    storage: (audit.scenario.storage ?? []).map((store, index) => {
+      const { chargeMw, dischargeMw, levelMwh, reserveMw } = audit.schedule.storage[index];
+      const water = audit.state.water[index];
+      return {
+        id: store.id,
+        chargeMw,
+        dischargeMw,
+        levelMwh,
+        spillMw: water.spillMw.map((mw) => tidy(mw)),
+        reserveMw: sharesById(audit.scenario, reserveMw),
+        ...(store.finalValuePerMwh !== undefined && {
+          finalValue: tidyMoney(finalValueOf(store, levelMwh, water, audit.periodHours)),
+        }),
+        finalState: finalStateOf(audit, index),
+      };
     }),
   }),
 
   settle: ({ storage }, settlement) => ({
     storage: storage.map((store, index) => {
       const bus = settlement.scenario.storage?.[index].bus;
-      return { ...store, revenue: settlement.revenueOf(bus, netMwOf(store), store.reserveMw) };
+      return {
+        ...store,
+        waterValue: settlement.pricing.prices.waterValues[index],
+        revenue: settlement.revenueOf(bus, netMwOf(store), store.reserveMw),
+      };
     }),
   }),
 
   scheduleIn: ({ storage }, scenario) => ({
-    storage: storage.map(({ chargeMw, dischargeMw, levelMwh, reserveMw }) => {
-      return { chargeMw, dischargeMw, levelMwh, reserveMw: sharesByProduct(scenario, reserveMw) };
+    storage: storage.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }) => {
+      return { chargeMw, dischargeMw, levelMwh, spillMw, reserveMw: sharesByProduct(scenario, reserveMw) };
     }),
   }),
 };

@@ -1,45 +1,62 @@
 import { withLeeway } from "../../solve/rolling/shares.js";
 import type { PartRolling } from "../part.js";
+import { finalStateOf, type StoreState } from "./final-state.js";
 import type { Store } from "./problem.js";
 
 declare module "../../solve/rolling/window.js" {
   interface Handover {
-    levelMwh?: number[];
+    storeStates?: StoreState[];
   }
 }
 
 export const rolling: PartRolling = {
   hasShares: ({ storage = [] }) => storage.length > 0,
 
-  /** A store goes its even share of the way to its end target, or with leeway only keeps that target in reach. */
+  /** A store goes its even share of the way to its end targets, or with leeway only keeps them in reach. */
   window({ storage }, window) {
     const { whole, handover, from, to } = window;
     const share = (to - from) / (whole.periodCount - from);
     return {
-      storage: storage?.map((store, index) => {
-        const { leastMwh, capacityMwh } = whole.storage[index];
-        const initialMwh = handover.levelMwh?.[index] ?? whole.storage[index].initialMwh;
-        const neededMwh = levelNeededMwh(whole.storage[index], to);
-        const evenMwh = Math.max(neededMwh, initialMwh + share * (leastMwh[leastMwh.length - 1] - initialMwh));
-        return {
-          ...store,
-          initialMwh,
-          finalMinMwh: Math.min(capacityMwh[to - 1], withLeeway(window, evenMwh, neededMwh)),
-        };
+      storage: storage?.map((given, index) => {
+        const store = whole.storage[index];
+        const state = handover.storeStates?.[index] ?? { initialMwh: store.initialMwh };
+        const towards = (levelsMwh: number[]): number =>
+          state.initialMwh + share * (levelsMwh[levelsMwh.length - 1] - state.initialMwh);
+        const neededMwh = levelNeededMwh(store, to);
+        const allowedMwh = levelAllowedMwh(store, to);
+        const floorMwh = Math.min(
+          allowedMwh,
+          withLeeway(window, Math.max(neededMwh, towards(store.leastMwh)), neededMwh),
+        );
+        const evenCeilingMwh =
+          state.initialMwh > store.mostMwh[whole.periodCount - 1] ? towards(store.mostMwh) : allowedMwh;
+        const ceilingMwh = Math.max(floorMwh, withLeeway(window, Math.min(allowedMwh, evenCeilingMwh), allowedMwh));
+        return { ...given, ...state, finalMinMwh: floorMwh, finalMaxMwh: ceilingMwh };
       }),
     };
   },
 
-  handOver: (_, { schedule }) => ({ levelMwh: schedule.storage.map(({ levelMwh }) => levelMwh[levelMwh.length - 1]) }),
+  handOver: (_, kept) => ({ storeStates: kept.schedule.storage.map((_, index) => finalStateOf(kept, index)) }),
 };
 
 /** The least level before period `from` with which a store can still meet every later minimum and its target. */
 function levelNeededMwh(store: Store, from: number): number {
   let neededMwh = store.leastMwh[store.leastMwh.length - 1];
   for (let t = store.leastMwh.length - 1; t >= from; t--) {
-    const missingMwh = neededMwh - store.storedMwhPerMw * store.maxChargeMw[t] - store.inflowMwh[t];
+    const missingMwh = neededMwh - store.storedMwhPerMw * store.maxChargeMw[t] - store.mostInflowMwh[t];
     const beforeMwh = missingMwh > 0 ? Math.min(missingMwh / store.keptShare, store.capacityMwh[t - 1]) : 0;
     neededMwh = Math.max(store.leastMwh[t - 1], beforeMwh);
   }
   return neededMwh;
+}
+
+/** The most level before period `from` from which a store can still come down to every later limit. */
+function levelAllowedMwh(store: Store, from: number): number {
+  let allowedMwh = store.mostMwh[store.mostMwh.length - 1];
+  for (let t = store.mostMwh.length - 1; t >= from; t--) {
+    const beforeMwh =
+      store.keptShare > 0 ? (allowedMwh + store.drawnMwhPerMw * store.maxDischargeMw[t]) / store.keptShare : Infinity;
+    allowedMwh = Math.min(store.mostMwh[t - 1], beforeMwh);
+  }
+  return allowedMwh;
 }

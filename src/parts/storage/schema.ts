@@ -1,20 +1,18 @@
 import { z } from "zod";
-import type { Checker } from "../../scenario/checker.js";
-import {
-  clearlyExceeds,
-  group,
-  highest,
-  lowest,
-  money,
-  quantity,
-  resourceFields,
-  series,
-  valueAt,
-} from "../../scenario/fields.js";
+import { group, identifier, money, quantity, resourceFields, series } from "../../scenario/fields.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
+import { checkStorage, MOST_DELAY_PERIODS } from "./check.js";
 
 const efficiency = z.number().gt(0).max(1);
+
+const downstreamSchema = z
+  .strictObject({
+    id: identifier.describe("The store that receives the water."),
+    delayHours: quantity.optional().describe("Time on the way: a whole number of periods. Default 0."),
+    ratio: z.number().min(0).max(1e6).optional().describe("MWh that arrive for each MWh drawn or spilled. Default 1."),
+  })
+  .meta({ id: "Downstream", description: "Where a reservoir's discharge and spill go." });
 
 const storageSchema = z
   .strictObject({
@@ -24,6 +22,8 @@ const storageSchema = z
     minMwh: series(quantity, "Lowest level, MWh. Default 0.").optional(),
     maxChargeMw: series(quantity, "Most power taken from the grid, MW."),
     maxDischargeMw: series(quantity, "Most power given to the grid, MW."),
+    minChargeMw: series(quantity, "Least power while it charges, MW. Default 0.").optional(),
+    minDischargeMw: series(quantity, "Least power while it discharges, MW. Default 0.").optional(),
     chargeCost: series(money, "$/MWh taken. Default 0.").optional(),
     dischargeCost: series(money, "$/MWh given. Default 0.").optional(),
     inflowMw: series(quantity, "Natural inflow, MW, which may be spilled freely. Default 0.").optional(),
@@ -31,7 +31,19 @@ const storageSchema = z
     dischargeEfficiency: efficiency.optional().describe("Share of the energy drawn that is given. Default 1."),
     lossPerHour: z.number().min(0).max(1).optional().describe("Share of the level lost each hour. Default 0."),
     initialMwh: quantity.optional().describe("Level before the first period, MWh. Default: the first minMwh."),
-    finalMinMwh: quantity.optional().describe("Least level at the end, MWh. Default: initialMwh."),
+    finalMinMwh: quantity
+      .optional()
+      .describe("Least level at the end, MWh. Default: initialMwh, or with finalValuePerMwh the last minMwh."),
+    finalMaxMwh: quantity.optional().describe("Most level at the end, MWh. Default: the last capacityMwh."),
+    finalValuePerMwh: money
+      .optional()
+      .describe("$/MWh of what it holds at the end, with what is on its way to it. The gain is taken off the cost."),
+    downstream: downstreamSchema.optional(),
+    initialArrivalsMw: z
+      .array(quantity)
+      .max(MOST_DELAY_PERIODS)
+      .optional()
+      .describe("Water already on its way: what joins the inflow in the first period, the second and so on, MW."),
   })
   .meta({ id: "Storage", description: "A battery or reservoir. It never charges and discharges in one period." });
 
@@ -54,31 +66,8 @@ export const input: PartInput = {
       weight: providerWeight,
     },
   ],
-  check(check) {
-    for (const store of check.items("storage")) checkStorage(store);
-  },
-  unfinished: ({ storage }) => ({ storage: storage?.map((store) => ({ ...store, finalMinMwh: 0 })) }),
+  check: checkStorage,
+  unfinished: ({ storage }) => ({
+    storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
+  }),
 };
-
-function checkStorage(check: Checker<ScenarioStorage>): void {
-  check.checkOrder("minMwh", "capacityMwh");
-  if (check.periodCount === 0 || !check.isSound("capacityMwh", "minMwh")) return;
-  const { capacityMwh, minMwh = 0, initialMwh, finalMinMwh } = check.value;
-  const leastMwh = lowest(minMwh);
-  const mostMwh = highest(capacityMwh);
-  if (initialMwh !== undefined && check.isSound("initialMwh")) {
-    if (clearlyExceeds(initialMwh, mostMwh) || clearlyExceeds(leastMwh, initialMwh)) {
-      check.fault(["initialMwh"], `${initialMwh} MWh is outside the store, which holds ${leastMwh} to ${mostMwh} MWh.`);
-    }
-  }
-  if (!check.isSound("initialMwh", "finalMinMwh")) return;
-  const targetMwh = finalMinMwh ?? initialMwh ?? valueAt(minMwh, 0);
-  const lastCapacityMwh = valueAt(capacityMwh, check.periodCount - 1);
-  if (clearlyExceeds(targetMwh, lastCapacityMwh)) {
-    const origin = finalMinMwh === undefined ? ", by default the initial level" : "";
-    check.fault(
-      ["finalMinMwh"],
-      `The end target (${targetMwh} MWh${origin}) is above capacityMwh (${lastCapacityMwh}).`,
-    );
-  }
-}

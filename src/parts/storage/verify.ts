@@ -5,6 +5,14 @@ import type { PartVerifier } from "../part.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
 import type { ScenarioStorage } from "./schema.js";
+import { finalValueOf, initialMwhOf, type Water, waterOf } from "./verify-water.js";
+
+declare module "../../schedule/system-state.js" {
+  interface SystemState {
+    /** By store. */
+    water: Water[];
+  }
+}
 
 declare module "../../schedule/schedule.js" {
   interface Schedule {
@@ -16,11 +24,16 @@ export interface StoreSchedule {
   chargeMw: number[];
   dischargeMw: number[];
   levelMwh: number[];
+  /** Left out, it follows from the levels. */
+  spillMw?: number[];
   reserveMw: ReserveMw;
 }
 
 const CHARGE = measure("maxChargeMw", "its charging");
 const DISCHARGE = measure("maxDischargeMw", "its discharging");
+const MIN_CHARGE = measure("minChargeMw", "its charging");
+const MIN_DISCHARGE = measure("minDischargeMw", "its discharging");
+const SPILL = measure("inflowMw", "its spill");
 const BOTH_WAYS = measure("maxChargeMw", "its charging while it discharges");
 const UP_ROOM = measure("maxDischargeMw", "net discharging plus up reserve");
 const DOWN_ROOM = measure("maxChargeMw", "net charging plus down reserve");
@@ -28,6 +41,7 @@ const LEVEL = measure("balance", "its level", "MWh");
 const LOW_LEVEL = measure("minMwh", "its level, less what up reserve would draw,", "MWh");
 const HIGH_LEVEL = measure("capacityMwh", "its level, plus what down reserve would store,", "MWh");
 const FINAL_MIN = measure("finalMinMwh", "its last level", "MWh");
+const FINAL_MAX = measure("finalMaxMwh", "its last level", "MWh");
 
 export const verifier: PartVerifier = {
   resources: ({ storage = [] }, schedule) =>
@@ -44,17 +58,23 @@ export const verifier: PartVerifier = {
     levelMwh: ({ schedule }, index) => schedule.storage[index].levelMwh,
   },
 
-  verify(check, { scenario: { storage = [], reserves = [] }, schedule, periodHours }) {
+  state: (audit) => ({ water: waterOf(audit) }),
+
+  verify(check, { scenario: { storage = [], reserves = [] }, schedule, state, periodHours }) {
     for (const [index, store] of storage.entries()) {
       check.about("Storage", store.id);
       verifyStore(check, store, schedule.storage[index], reserves, periodHours);
+      verifyLevels(check, store, schedule.storage[index].levelMwh, state.water[index], periodHours);
     }
   },
 
-  charge(bill, { scenario: { storage = [] }, schedule }) {
-    for (const [index, { chargeCost, dischargeCost }] of storage.entries()) {
-      bill.chargeEnergy("storage", schedule.storage[index].chargeMw, chargeCost);
-      bill.chargeEnergy("storage", schedule.storage[index].dischargeMw, dischargeCost);
+  charge(bill, { scenario: { storage = [] }, schedule, state, periodHours }) {
+    for (const [index, store] of storage.entries()) {
+      const { chargeMw, dischargeMw, levelMwh } = schedule.storage[index];
+      bill.chargeEnergy("storage", chargeMw, store.chargeCost);
+      bill.chargeEnergy("storage", dischargeMw, store.dischargeCost);
+      if (store.finalValuePerMwh === undefined) continue;
+      bill.charge("storedEnergy", levelMwh.length - 1, -finalValueOf(store, levelMwh, state.water[index], periodHours));
     }
   },
 };
@@ -70,8 +90,7 @@ function verifyStore(
   reserves: ScenarioReserve[],
   hours: number,
 ): void {
-  const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, lossPerHour = 0, inflowMw = 0 } = store;
-  const initialMwh = store.initialMwh ?? valueAt(minMwh, 0);
+  const { minMwh = 0, chargeEfficiency = 1, dischargeEfficiency = 1, minChargeMw = 0, minDischargeMw = 0 } = store;
   const sustainHoursOf = ({ sustainMinutes = 60 * hours }: ScenarioReserve): number => sustainMinutes / 60;
   levelMwh.forEach((level, t) => {
     const charge = chargeMw[t];
@@ -81,10 +100,8 @@ function verifyStore(
     check.between(CHARGE, 0, charge, maxChargeMw, t);
     check.between(DISCHARGE, 0, discharge, maxDischargeMw, t);
     if (discharge > tolerance(0)) check.atMost(BOTH_WAYS, charge, 0, t);
-
-    const keptMwh = (t > 0 ? levelMwh[t - 1] : initialMwh) * (1 - lossPerHour) ** hours;
-    const spillingAllMwh = keptMwh + hours * (charge * chargeEfficiency - discharge / dischargeEfficiency);
-    check.between(LEVEL, spillingAllMwh, level, spillingAllMwh + hours * valueAt(inflowMw, t), t);
+    if (charge > tolerance(0)) check.atLeast(MIN_CHARGE, charge, valueAt(minChargeMw, t), t);
+    if (discharge > tolerance(0)) check.atLeast(MIN_DISCHARGE, discharge, valueAt(minDischargeMw, t), t);
 
     const upMw = heldMw(reserveMw, reserves, "up", t);
     const downMw = heldMw(reserveMw, reserves, "down", t);
@@ -95,6 +112,22 @@ function verifyStore(
     check.atLeast(LOW_LEVEL, level - upMwh / dischargeEfficiency, valueAt(minMwh, t), t);
     check.atMost(HIGH_LEVEL, level + downMwh * chargeEfficiency, valueAt(store.capacityMwh, t), t);
   });
+}
+
+function verifyLevels(
+  check: Violations,
+  store: ScenarioStorage,
+  levelMwh: number[],
+  water: Water,
+  hours: number,
+): void {
+  for (const [t, spillMw] of water.spillMw.entries()) {
+    const dueMwh = water.unspilledMwh[t] - hours * spillMw;
+    check.between(LEVEL, dueMwh, levelMwh[t], dueMwh, t);
+    check.between(SPILL, 0, spillMw, water.inflowMw[t], t);
+  }
   const last = levelMwh.length - 1;
-  check.atLeast(FINAL_MIN, levelMwh[last], store.finalMinMwh ?? initialMwh, last);
+  const { finalMinMwh = store.finalValuePerMwh === undefined ? initialMwhOf(store) : -Infinity } = store;
+  check.atLeast(FINAL_MIN, levelMwh[last], finalMinMwh, last);
+  check.atMost(FINAL_MAX, levelMwh[last], store.finalMaxMwh ?? Infinity, last);
 }
