@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
 import { geometricMean } from "../statistics.js";
 import { measure, percent } from "./measure.js";
+import { withModesFuelsAndNestedReserves } from "./modes.js";
 import { generatedNetwork, withLineLimits } from "./networks.js";
 import { largestUnitOut, overPeriods, read, withBatteries, withCopies, withDistinctCosts } from "./scenarios.js";
 
@@ -90,6 +91,18 @@ export const parts = {
         );
       }
     }
+  },
+
+  async modes(bench) {
+    const ratios = [];
+    for (const { name, path } of filesOf(bench, "ca")) {
+      const scenario = read(path);
+      const plain = await measure(name, scenario, TIGHT);
+      const rich = await measure("  modes, fuels, nested reserves", withModesFuelsAndNestedReserves(scenario), TIGHT);
+      ratios.push(rich.seconds / plain.seconds);
+    }
+    if (ratios.length > 0)
+      console.log(`ca with modes: ${times(geometricMean(ratios))} the time, at most ${times(Math.max(...ratios))}`);
   },
 
   async case118({ baseline, case118 }) {

@@ -41,9 +41,12 @@ function assetAtPrices(random, unitCount) {
   const isRewarded = chance(0.3);
   if (terms) scenario.constraints = [{ id: "supply", terms, max: 1e6, min: isRewarded ? 0 : undefined }];
   const byCell = (draw) => list(periods * unitCount, draw);
+  const duals = new Map(reserves.map(({ id }) => [id, byCell(() => (chance(0.3) ? 0 : int(0, 30) * hours))]));
+  const paidFor = ({ id, countsToward = [] }) =>
+    byCell((cell) => [id, ...countsToward].reduce((price, served) => price + duals.get(served)[cell], 0));
   const prices = {
     energy: byCell(() => int(-30, 75) * hours),
-    reserves: reserves.map(() => byCell(() => (chance(0.3) ? 0 : int(0, 30) * hours))),
+    reserves: reserves.map(paidFor),
     on: maybe(0.4, () => byCell(() => int(-500, 500))),
     start: maybe(0.4, () => byCell(() => int(-500, 500))),
     fuel: terms && byCell(() => int(-6, isRewarded ? 12 : 0)),

@@ -27,10 +27,14 @@ export function groupUnits(problem: Problem, grid: Grid): Group[] {
     `${plantOfUnit.get(member[0])?.moveCost.join()} ${member.map((unit) => fingerprintOf(units[unit]))}`;
   // Cover for the largest unit adds a row for a single unit whenever one is needed.
   const mayGroup = !reserves.some(({ coversLargestUnit }) => coversLargestUnit);
-  const alike = splitBy(members, (member) => (mayGroup ? rulesOf(member) : member[0]));
+  // Most assets differ in their first period already, which is much quicker to compare.
+  const firstPeriodOf = ([unit]: Member): string | number =>
+    mayGroup ? `${units[unit].curves[0].mw} ${units[unit].curves[0].cost}` : unit;
+  const alike = splitBy(members, firstPeriodOf).flatMap((same) => (same.length > 1 ? splitBy(same, rulesOf) : [same]));
   const rowsOf = systemEntriesOf(problem, grid, alike.filter(({ length }) => length > 1).flat());
   return alike
     .flatMap((same) => splitBy(same, (member) => rowsOf.get(member)?.join() ?? member[0]))
+    .sort((a, b) => a[0][0] - b[0][0])
     .map((same, index) => {
       const own = same[0].map((unit) => units[unit]);
       return { index, asset: toAsset(own, reserves, plantOfUnit.get(same[0][0])), members: same };

@@ -11,8 +11,8 @@ export interface Choices {
   rangeMw: number;
   /** Over the period. Response times are shares of it. */
   rampMw: number;
-  /** If not, it makes no difference which products share the ramp. */
-  canRampBind: boolean;
+  /** Whether the ramp can bind, and some of the products do not share it. */
+  hasTwoLimits: boolean;
 }
 
 /**
@@ -39,16 +39,11 @@ export class CappedRoom {
     this.#leftMw = new Float64Array(reserves.length);
   }
 
-  /** Its only order, if capacity and ramp limit the same products. */
-  get tiers(): Tiers | undefined {
-    return this.#orderCount === 1 ? this.#orders[0] : undefined;
-  }
-
   load(choices: Choices): this {
     this.#orderCount = 0;
     this.#addOrder(choices, 0);
-    const { products, price, canRampBind } = choices;
-    if (canRampBind && products.some((product) => !this.reserves[product].sharesRamp)) {
+    const { products, price, hasTwoLimits } = choices;
+    if (hasTwoLimits) {
       const sharing = products.filter((product) => this.reserves[product].sharesRamp);
       const rivalPrices = [0, ...products.filter((product) => !sharing.includes(product)).map((k) => price[k])];
       const swaps = sharing.flatMap((product) => rivalPrices.map((rival) => Math.max(0, price[product] - rival)));
@@ -61,17 +56,21 @@ export class CappedRoom {
   /** To be called before `kinksMw` is read. */
   findKinks(): this {
     const { capacity, ramp, difference } = this.kinksMw;
-    for (const kinks of [capacity, ramp, difference]) while (kinks.length > 1) kinks.pop();
+    // Setting `length` is slower in this hot path.
+    while (capacity.length > 1) capacity.pop();
+    while (ramp.length > 1) ramp.pop();
+    while (difference.length > 1) difference.pop();
+    const isSingle = this.#orderCount === 1;
     for (let order = 0; order < this.#orderCount; order++) {
       const { count, capMw, price, sharesRamp } = this.#orders[order];
       let allMw = 0;
       let rampMw = 0;
-      for (let k = 0; k < count && (price[k] > 0 || this.#orderCount > 1); k++) {
+      for (let k = 0; k < count && (price[k] > 0 || !isSingle); k++) {
         allMw += capMw[k];
-        if (sharesRamp[k] || this.#orderCount === 1) rampMw += capMw[k];
-        if (!capacity.includes(allMw)) capacity.push(allMw);
-        if (!ramp.includes(rampMw)) ramp.push(rampMw);
-        if (!difference.includes(allMw - rampMw)) difference.push(allMw - rampMw);
+        if (isSingle || sharesRamp[k]) rampMw += capMw[k];
+        if (isSingle || !capacity.includes(allMw)) capacity.push(allMw);
+        if (isSingle || !ramp.includes(rampMw)) ramp.push(rampMw);
+        if (!isSingle && !difference.includes(allMw - rampMw)) difference.push(allMw - rampMw);
       }
     }
     return this;

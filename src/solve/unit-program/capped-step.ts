@@ -2,82 +2,85 @@ import type { Market } from "./period.js";
 import { Polyline, ROUNDING_MW, SAME_MW } from "./polyline.js";
 
 /**
- * One period of a run in which offers or response times cap the reserve. The net cost is convex in the outputs before and now,
- * and bends only along three families of lines, so its values where those lines cross decide it.
+ * One period of a run in which offers or response times cap the reserve. The net cost is convex in the outputs before
+ * and now. It bends only where the output before, the output now or the rise between them is at a kink, so its values
+ * where two such lines cross decide it.
  */
 export class CappedStep {
-  readonly #before: Polyline;
-  readonly #beforeKinks: number[];
-  readonly #riseKinks: number[];
+  /** The least net cost of reaching each output in the period before, with a point at each of its kinks. */
+  readonly #before = new Polyline();
+  readonly #riseKinks: number[] = [];
+  readonly #nowKinks: number[] = [];
+  #market!: Market;
+  #topMw = 0;
 
-  constructor(
-    readonly market: Market,
-    before: Polyline,
-    readonly t: number,
-    readonly topMw: number,
-  ) {
-    const { unit, up, down } = market;
-    const bends = [
-      ...up.kinksMw(t).difference.map((mw) => topMw - unit.rampUpMw[t] - mw),
-      ...down.kinksMw(t).difference.map((mw) => unit.minMw[t] + unit.rampDownMw[t] + mw),
-    ].filter((mw) => mw > before.x[0] && mw < before.x[before.count - 1]);
-    this.#before = new Polyline().setWithKinks(before, Infinity, Infinity);
-    this.#beforeKinks = [...before.x.subarray(0, before.count), ...bends].sort((a, b) => a - b);
-    this.#riseKinks = [
-      ...up.kinksMw(t).ramp.map((mw) => unit.rampUpMw[t] - mw),
-      ...down.kinksMw(t).ramp.map((mw) => mw - unit.rampDownMw[t]),
-    ];
+  constructor(readonly t: number) {}
+
+  load(market: Market, before: Polyline, topMw: number): this {
+    const { t } = this;
+    const { unit } = market;
+    const up = market.up.kinksMw(t);
+    const down = market.down.kinksMw(t);
+    this.#market = market;
+    this.#topMw = topMw;
+    const own = this.#before.setWithKinks(before, Infinity, Infinity);
+    for (const mw of up.difference) own.addKink(topMw - unit.rampUpMw[t] - mw);
+    for (const mw of down.difference) own.addKink(unit.minMw[t] + unit.rampDownMw[t] + mw);
+    // Setting `length` is slower in this hot path.
+    while (this.#riseKinks.length > 0) this.#riseKinks.pop();
+    while (this.#nowKinks.length > 0) this.#nowKinks.pop();
+    for (const mw of up.ramp) this.#riseKinks.push(unit.rampUpMw[t] - mw);
+    for (const mw of down.ramp) this.#riseKinks.push(mw - unit.rampDownMw[t]);
+    for (const mw of up.capacity) this.#nowKinks.push(topMw - mw);
+    for (const mw of down.capacity) this.#nowKinks.push(unit.minMw[t] + mw);
+    return this;
   }
 
   /** Writes the least cost of reaching each output, reserve revenue included: the lower hull of the crossings. */
   writeReach(reach: Polyline): void {
-    const { market, t, topMw } = this;
-    const minMw = market.unit.minMw[t];
-    const nowKinks = [
-      ...market.up.kinksMw(t).capacity.map((mw) => topMw - mw),
-      ...market.down.kinksMw(t).capacity.map((mw) => minMw + mw),
-    ];
-    const points: { x: number; y: number }[] = [];
-    const consider = (beforeMw: number, mw: number): void => {
-      const y = this.#netCost(beforeMw, mw);
-      if (y < Infinity) points.push({ x: mw, y });
-    };
-    for (const beforeMw of this.#beforeKinks) {
-      for (const mw of nowKinks) consider(beforeMw, mw);
-      for (const riseMw of this.#riseKinks) consider(beforeMw, beforeMw + riseMw);
-    }
-    for (const mw of nowKinks) for (const riseMw of this.#riseKinks) consider(mw - riseMw, mw);
-
+    const { x, y, count } = this.#before;
     reach.count = 0;
-    for (const point of points.sort((a, b) => a.x - b.x)) {
-      if (reach.count > 0 && point.x - reach.x[reach.count - 1] <= SAME_MW) {
-        if (point.y >= reach.y[reach.count - 1]) continue;
-        reach.count--;
-      }
-      for (let last = reach.count - 1; last > 0; last = --reach.count - 1) {
-        const share = (reach.x[last] - reach.x[last - 1]) / (point.x - reach.x[last - 1]);
-        if (reach.y[last] < reach.y[last - 1] + share * (point.y - reach.y[last - 1]) - 1e-10) break;
-      }
-      reach.push(point.x, point.y);
+    for (let i = 0; i < count; i++) {
+      for (const mw of this.#nowKinks) reach.lower(mw, y[i] - this.#revenue(x[i], mw, ROUNDING_MW));
+      for (const riseMw of this.#riseKinks)
+        reach.lower(x[i] + riseMw, y[i] - this.#revenue(x[i], x[i] + riseMw, ROUNDING_MW));
     }
+    for (const mw of this.#nowKinks) {
+      for (const riseMw of this.#riseKinks) reach.lower(mw, this.#netCost(mw - riseMw, mw, ROUNDING_MW));
+    }
+    reach.keepLowerHull();
   }
 
   bestBeforeMw(mw: number): number {
-    const candidates = [...this.#beforeKinks, ...this.#riseKinks.map((riseMw) => mw - riseMw)];
-    const costs = candidates.map((beforeMw) => this.#netCost(beforeMw, mw, 3 * ROUNDING_MW));
-    return candidates[costs.indexOf(Math.min(...costs))];
+    const { x, count } = this.#before;
+    let bestMw = x[0];
+    let leastCost = Infinity;
+    for (let k = 0; k < count + this.#riseKinks.length; k++) {
+      const beforeMw = k < count ? x[k] : mw - this.#riseKinks[k - count];
+      const netCost = this.#netCost(beforeMw, mw, 3 * ROUNDING_MW);
+      if (netCost >= leastCost) continue;
+      bestMw = beforeMw;
+      leastCost = netCost;
+    }
+    return bestMw;
   }
 
-  #netCost(beforeMw: number, mw: number, slackMw = ROUNDING_MW): number {
-    const { unit, up, down } = this.market;
+  #netCost(beforeMw: number, mw: number, slackMw: number): number {
+    const before = this.#before;
+    if (beforeMw < before.x[0] - SAME_MW || beforeMw > before.x[before.count - 1] + SAME_MW) return Infinity;
+    return before.at(beforeMw) - this.#revenue(beforeMw, mw, slackMw);
+  }
+
+  /** Of reserve; -Infinity if the two outputs break a limit. */
+  #revenue(beforeMw: number, mw: number, slackMw: number): number {
     const { t } = this;
-    const upMw = this.topMw - mw;
+    const { unit, up, down } = this.#market;
+    const upMw = this.#topMw - mw;
     const downMw = mw - unit.minMw[t];
+    if (upMw < -slackMw || downMw < -slackMw) return -Infinity;
     const rampUpMw = beforeMw + unit.rampUpMw[t] - mw;
     const rampDownMw = mw - beforeMw + unit.rampDownMw[t];
-    const kinks = this.#beforeKinks;
-    const isOutside = beforeMw < kinks[0] - SAME_MW || beforeMw > kinks[kinks.length - 1] + SAME_MW;
-    if (isOutside || Math.min(upMw, downMw, rampUpMw, rampDownMw) < -slackMw) return Infinity;
-    return this.#before.at(beforeMw) - up.earnings(t, upMw, rampUpMw) - down.earnings(t, downMw, rampDownMw);
+    if (rampUpMw < -slackMw || rampDownMw < -slackMw) return -Infinity;
+    return up.earnings(t, upMw, rampUpMw) + down.earnings(t, downMw, rampDownMw);
   }
 }

@@ -1,4 +1,5 @@
 import { entryOrLast, type Plant } from "../../scenario/problem.js";
+import type { PricedUnit } from "./priced-unit.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import type { Run, UnitRuns } from "./unit-runs.js";
 
@@ -33,22 +34,40 @@ interface Rule {
 export class ModePath {
   stays: Stay[] = [];
   #modes: UnitRuns[] = [];
+  #units: PricedUnit[] = [];
   #plant!: Plant;
   #tracked: Rule[] = [];
+  /** By period, then state: whether the status allows it. */
+  readonly #isOpen: Uint8Array;
+  /** By state. Long stays differ only by their rank, so few of them need be kept. The others are all kept, by start. */
+  readonly #long: Label[][];
+  readonly #others: Label[][];
+  /** By state: the labels that begin in the period at hand. */
+  readonly #arrivals: Label[][];
 
-  constructor(readonly periodCount: number) {}
+  constructor(
+    readonly periodCount: number,
+    modeCount: number,
+  ) {
+    const byState = (): Label[][] => Array.from({ length: modeCount + 1 }, () => []);
+    this.#isOpen = new Uint8Array(periodCount * (modeCount + 1));
+    this.#long = byState();
+    this.#others = byState();
+    this.#arrivals = byState();
+  }
 
   load(plant: Plant, modes: UnitRuns[]): void {
     this.#plant = plant;
     this.#modes = modes;
+    this.#units = modes.map(({ market }) => market.unit);
     this.#tracked = [];
   }
 
   /** Takes the status by cell. Returns the least net cost, or Infinity if there is no path, and sets `stays`. */
   find(status: Int8Array): number {
-    const isOpen = this.#openStates(status);
+    this.#openStates(status);
     for (;;) {
-      const netCost = this.#sweep(isOpen);
+      const netCost = this.#sweep();
       const broken = this.#brokenRule();
       if (!broken) return netCost;
       this.#tracked.push(broken);
@@ -59,19 +78,18 @@ export class ModePath {
   moveCost(from: Pick<Stay, "state" | "start">, to: number, t: number): number {
     const off = this.#modes.length;
     const cost = this.#plant.moveCost[from.state][to];
-    if (to === off) return cost + this.#modes[from.state].market.unit.shutdownCost;
+    if (to === off) return cost + this.#units[from.state].shutdownCost;
     if (from.state !== off) return cost;
-    const { firstStartCost, restartCost } = this.#modes[to].market.unit;
+    const { firstStartCost, restartCost } = this.#units[to];
     return (
       cost + (from.start === INITIAL_RUN ? entryOrLast(firstStartCost, t) : entryOrLast(restartCost, t - from.start))
     );
   }
 
-  /** By period, then state: whether the status allows it. */
-  #openStates(status: Int8Array): Uint8Array {
+  #openStates(status: Int8Array): void {
     const { periodCount } = this;
     const off = this.#modes.length;
-    const isOpen = new Uint8Array(periodCount * (off + 1));
+    const isOpen = this.#isOpen;
     for (let t = 0; t < periodCount; t++) {
       let forcedCount = 0;
       for (let mode = 0; mode < off; mode++) if (status[mode * periodCount + t] === 1) forcedCount++;
@@ -81,46 +99,51 @@ export class ModePath {
       }
       isOpen[t * (off + 1) + off] = Number(forcedCount === 0);
     }
-    return isOpen;
   }
 
-  #sweep(isOpen: Uint8Array): number {
+  #sweep(): number {
     const { periodCount } = this;
-    const modes = this.#modes;
-    const off = modes.length;
-    const longRest = Math.max(...modes.map(({ market }) => market.unit.restartCost.length - 1));
-    const byState = (): Label[][] => Array.from({ length: off + 1 }, () => []);
-    // Long stays differ only by their rank, so few of them need be kept. The others are all kept.
-    const long = byState();
-    const others = byState();
-    const arrivals = byState();
-    const first = modes.findIndex(({ market }) => market.unit.isInitiallyOn);
+    const units = this.#units;
+    const off = units.length;
+    const long = this.#long;
+    const others = this.#others;
+    const longPeriods = units.map(({ minUpPeriods }) => Math.max(2, minUpPeriods));
+    longPeriods.push(Math.max(...units.map(({ restartCost }) => restartCost.length - 1)));
+    const first = units.findIndex(({ isInitiallyOn }) => isInitiallyOn);
     const state = first < 0 ? off : first;
-    others[state].push({ state, start: INITIAL_RUN, netCost: 0, rank: 0, used: this.#tracked.map(() => 0) });
+    others[state].push({
+      state,
+      start: INITIAL_RUN,
+      netCost: 0,
+      rank: 0,
+      used: this.#tracked.map(() => 0),
+      before: undefined,
+    });
 
     for (let t = 0; t < periodCount; t++) {
       for (let from = 0; from <= off; from++) {
-        const shortest = from === off ? longRest : Math.max(2, modes[from].market.unit.minUpPeriods);
-        this.#moveLongStays(others[from], long[from], t - shortest, t);
-        for (const label of long[from]) this.#leave(label, t, isOpen, arrivals);
-        for (const label of others[from]) this.#leave(label, t, isOpen, arrivals);
+        this.#moveLongStays(others[from], long[from], t - longPeriods[from], t);
+        if (from === off || units[from].mayStop[t]) this.#leave(from, t);
       }
       for (let state = 0; state <= off; state++) {
-        if (!isOpen[t * (off + 1) + state] && long[state].length + others[state].length > 0) {
-          long[state] = [];
-          others[state] = [];
+        if (!this.#isOpen[t * (off + 1) + state]) {
+          while (long[state].length > 0) long[state].pop();
+          while (others[state].length > 0) others[state].pop();
         }
-        for (let label = arrivals[state].pop(); label; label = arrivals[state].pop()) others[state].push(label);
+        const arrivals = this.#arrivals[state];
+        for (let label = arrivals.pop(); label; label = arrivals.pop()) others[state].push(label);
       }
     }
 
     let best: Label | undefined;
     let leastCost = Infinity;
-    for (const label of long.concat(others).flat()) {
-      const netCost = this.#costUntil(label, periodCount);
-      if (netCost >= leastCost) continue;
-      best = label;
-      leastCost = netCost;
+    for (const labels of [...long, ...others]) {
+      for (let label = labels.pop(); label; label = labels.pop()) {
+        const netCost = this.#costUntil(label, periodCount);
+        if (netCost >= leastCost) continue;
+        best = label;
+        leastCost = netCost;
+      }
     }
     this.stays = [];
     for (let label = best, end = periodCount; label; end = label.start, label = label.before) {
@@ -134,7 +157,7 @@ export class ModePath {
     let keptCount = 0;
     for (const label of labels) {
       const { state, start } = label;
-      const costs = this.#modes[state]?.costs;
+      const costs = state < this.#modes.length ? this.#modes[state].costs : undefined;
       if (start === INITIAL_RUN || start > latestStart || costs?.isExact[start + 1]) labels[keptCount++] = label;
       else {
         if (costs) label.rank += costs.asFirst[start] - costs.prefix[start + 1];
@@ -150,28 +173,47 @@ export class ModePath {
     return netCost + costs.of(start, end) + switchCosts.atStop[end];
   }
 
-  /** Adds the labels that follow if the stay ends just before period `t`. */
-  #leave(label: Label, t: number, isOpen: Uint8Array, arrivals: Label[][]): void {
-    const modes = this.#modes;
-    const off = modes.length;
-    if (label.state !== off) {
-      const { mayStop, minUpPeriods } = modes[label.state].market.unit;
-      if (!mayStop[t] || (label.start !== INITIAL_RUN && t - label.start < minUpPeriods)) return;
+  /** Adds the labels that follow from the stays in a state, if they end just before period `t`. */
+  #leave(from: number, t: number): void {
+    const isOff = from === this.#units.length;
+    const latestStart = isOff ? t : Math.max(INITIAL_RUN, t - this.#units[from].minUpPeriods);
+    // Out of a mode, every label pays the same for a move, so with no rule tracked only the cheapest matters.
+    const keepsAll = isOff || this.#tracked.length > 0;
+    const long = this.#long[from];
+    const others = this.#others[from];
+    let cheapest: Label | undefined;
+    let leastCost = Infinity;
+    for (let k = 0; k < long.length + others.length; k++) {
+      const label = k < long.length ? long[k] : others[k - long.length];
+      if (label.start > latestStart) break;
+      const netCost = this.#costUntil(label, t);
+      if (keepsAll) this.#move(label, netCost, t);
+      else if (netCost < leastCost) {
+        cheapest = label;
+        leastCost = netCost;
+      }
     }
-    const leftCost = this.#costUntil(label, t);
+    if (cheapest) this.#move(cheapest, leastCost, t);
+  }
+
+  #move(label: Label, leftCost: number, t: number): void {
+    const off = this.#units.length;
+    const allowed = this.#plant.moveCost[label.state];
     for (let to = 0; to <= off; to++) {
-      if (to === label.state || !isOpen[t * (off + 1) + to]) continue;
+      if (to === label.state || allowed[to] === Infinity || !this.#isOpen[t * (off + 1) + to]) continue;
       let netCost = leftCost + this.moveCost(label, to, t);
       let earliestEnd = t + 1;
       if (to !== off) {
-        const { market, switchCosts } = modes[to];
-        if (!market.unit.mayStart[t]) continue;
-        netCost += label.state === off ? switchCosts.atStart[t] : -switchCosts.atStop[t];
-        earliestEnd = t + market.unit.minUpPeriods;
+        const { mayStart, minUpPeriods } = this.#units[to];
+        if (!mayStart[t]) continue;
+        const { atStart, atStop } = this.#modes[to].switchCosts;
+        netCost += label.state === off ? atStart[t] : -atStop[t];
+        earliestEnd = t + minUpPeriods;
       }
+      const arrivals = this.#arrivals[to];
       const used = netCost < Infinity ? this.#usedAfter(label, to, t) : undefined;
-      if (!used || this.#isDominated(arrivals[to], netCost, used, earliestEnd)) continue;
-      this.#insert(arrivals[to], { state: to, start: t, netCost, rank: netCost, used, before: label }, earliestEnd);
+      if (!used || this.#isDominated(arrivals, netCost, used, earliestEnd)) continue;
+      this.#insert(arrivals, { state: to, start: t, netCost, rank: netCost, used, before: label }, earliestEnd);
     }
   }
 
@@ -180,7 +222,7 @@ export class ModePath {
     let after = used;
     for (let k = 0; k < used.length; k++) {
       const { mode, kind } = this.#tracked[k];
-      const { minDownPeriods, maxStarts } = this.#modes[mode].market.unit;
+      const { minDownPeriods, maxStarts } = this.#units[mode];
       if (kind === "minDown") {
         if (to === mode && t < used[k]) return undefined;
         if (from === mode) after = after.with(k, Math.min(t + minDownPeriods, this.periodCount));

@@ -20,7 +20,7 @@ export class PlantProgram implements Pricer {
     modeCount: number,
   ) {
     this.#modes = Array.from({ length: modeCount }, () => new UnitRuns(problem));
-    this.#path = new ModePath(problem.periodCount);
+    this.#path = new ModePath(problem.periodCount, modeCount);
     this.#draft = emptyDraft(modeCount * problem.periodCount, problem.reserves.length);
     const { on, mw, reserveMw, fuel } = this.#draft;
     this.#modeDrafts = this.#modes.map((_, mode) => ({

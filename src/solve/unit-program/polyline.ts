@@ -44,6 +44,45 @@ export class Polyline {
     return this;
   }
 
+  /** Adds a point that leaves the function as it is, unless it lies outside or is there already. */
+  addKink(atX: number): void {
+    const { x, count } = this;
+    if (atX > x[0] && atX < x[count - 1]) this.lower(atX, this.at(atX));
+  }
+
+  /** Adds a point in its place, or lowers the one that is there. The points need not stay convex. */
+  lower(atX: number, toY: number): void {
+    if (toY === Infinity) return;
+    let place = this.count;
+    while (place > 0 && this.x[place - 1] > atX + SAME_MW) place--;
+    if (place > 0 && this.x[place - 1] >= atX - SAME_MW) {
+      if (toY < this.y[place - 1]) this.y[place - 1] = toY;
+      return;
+    }
+    this.push(0, 0);
+    const { x, y } = this;
+    for (let i = this.count - 1; i > place; i--) {
+      x[i] = x[i - 1];
+      y[i] = y[i - 1];
+    }
+    x[place] = atX;
+    y[place] = toY;
+  }
+
+  keepLowerHull(): void {
+    const { x, y, count } = this;
+    let last = -1;
+    for (let i = 0; i < count; i++) {
+      for (; last > 0; last--) {
+        const share = (x[last] - x[last - 1]) / (x[i] - x[last - 1]);
+        if (y[last] < y[last - 1] + share * (y[i] - y[last - 1]) - 1e-10) break;
+      }
+      x[++last] = x[i];
+      y[last] = y[i];
+    }
+    this.count = last + 1;
+  }
+
   lowestIndex(): number {
     let lowest = 0;
     for (let i = 1; i < this.count; i++) if (this.y[i] < this.y[lowest]) lowest = i;

@@ -14,6 +14,7 @@ export class RampedRun {
   /** By period: the best output of the period before, had ramps no limit; or the step that can tell. */
   readonly #idealBeforeMw: Float64Array;
   readonly #cappedSteps: (CappedStep | undefined)[];
+  readonly #stepPool: CappedStep[] = [];
   /** The start of the run whose pass to the horizon's end is still in place. */
   #passedFrom?: number;
 
@@ -106,9 +107,9 @@ export class RampedRun {
       reach.spread(lowest, rampDownMw, rampUpMw);
       price += downPrice - upPrice;
     } else {
-      const step = new CappedStep(market, this.#reached, t, topMw);
-      step.writeReach(reach);
-      this.#cappedSteps[t] = step;
+      this.#stepPool[t] ??= new CappedStep(t);
+      this.#stepPool[t].load(market, this.#reached, topMw).writeReach(reach);
+      this.#cappedSteps[t] = this.#stepPool[t];
     }
     next.setSum(reach, market.curves[t], topMw, price);
     return next.count === 0 ? Infinity : next.y[next.lowestIndex()];
@@ -118,14 +119,10 @@ export class RampedRun {
 /** With no period before it to ramp from, every output is in reach and only the reserve revenue differs. */
 function writeFreeReach({ unit, up, down }: Market, t: number, topMw: number, reach: Polyline): void {
   const minMw = unit.minMw[t];
-  const kinks =
-    up.isLinearAt(t) && down.isLinearAt(t)
-      ? [minMw, topMw]
-      : [...up.kinksMw(t).capacity.map((mw) => topMw - mw), ...down.kinksMw(t).capacity.map((mw) => minMw + mw)].sort(
-          (a, b) => a - b,
-        );
+  const add = (mw: number): void => {
+    if (mw >= minMw && mw <= topMw) reach.lower(mw, -up.earnings(t, topMw - mw) - down.earnings(t, mw - minMw));
+  };
   reach.count = 0;
-  for (const mw of kinks) {
-    if (mw >= minMw && mw <= topMw) reach.push(mw, -up.earnings(t, topMw - mw) - down.earnings(t, mw - minMw));
-  }
+  for (const mw of down.kinksMw(t).capacity) add(minMw + mw);
+  for (const mw of up.kinksMw(t).capacity) add(topMw - mw);
 }

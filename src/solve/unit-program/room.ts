@@ -40,7 +40,7 @@ export class Room {
       offeredMw: byProduct(),
       rangeMw: 0,
       rampMw: 0,
-      canRampBind: true,
+      hasTwoLimits: false,
     };
   }
 
@@ -105,7 +105,6 @@ export class Room {
     const choices = this.#choices;
     choices.rangeMw = unit.maxMw[t] - unit.minMw[t];
     choices.rampMw = (this.isUp ? unit.responseUpMw : unit.responseDownMw)[t];
-    choices.canRampBind = unit.isRampBound;
     while (choices.products.length > 0) choices.products.pop();
     let isAllSharing = true;
     for (const product of this.#products) {
@@ -119,7 +118,8 @@ export class Room {
     const best = this.#bestProduct[t];
     const responseMw = responseMwOf(choices.rampMw, reserves[best].responsePeriods);
     const takesAll = Math.min(responseMw, choices.offeredMw[best]) >= choices.rangeMw;
-    if (takesAll && (isAllSharing || !unit.isRampBound)) return undefined;
+    choices.hasTwoLimits = unit.isRampBound && !isAllSharing;
+    if (takesAll && !choices.hasTwoLimits) return undefined;
     this.#pool[t] ??= new CappedRoom(reserves);
     return this.#pool[t].load(choices);
   }

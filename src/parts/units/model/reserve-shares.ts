@@ -21,12 +21,16 @@ export function addRunningShares(
   commitment: Commitment,
   aboveMw: Linear[],
 ): Shares {
+  const own = [...reserves.keys()].filter((product) => unit.providesReserve[product]);
+  const isUseful = (product: number, t: number): boolean =>
+    reserves[product].isWanted[t] && !own.some((other) => servesBetter(unit, reserves, other, product, t));
   const shares = reserves.map((reserve, product) => {
     if (!unit.providesReserve[product]) return undefined;
-    const hasRival = reserves.some(({ isUp }, k) => k !== product && isUp === reserve.isUp && unit.providesReserve[k]);
+    const rivals = own.filter((other) => other !== product && reserves[other].isUp === reserve.isUp);
     const rampCanBind = reserve.isUp ? rampUpCanBind : rampDownCanBind;
     return commitment.on.map((isOn, t) => {
-      if (isOn === 0 || !reserve.isWanted[t]) return 0;
+      if (isOn === 0 || !isUseful(product, t)) return 0;
+      const hasRival = rivals.some((other) => isUseful(other, t));
       const rangeMw = unit.maxMw[t] - unit.minMw[t];
       const capMw = reserveCapMwOf(unit, reserve, product, t);
       const isChoice = hasRival || capMw < rangeMw || (unit.offers?.[product]?.cost[t] ?? 0) > 0;
@@ -41,6 +45,19 @@ export function addRunningShares(
   });
   for (const isUp of [true, false]) addResponseLimits(milp, unit, reserves, commitment, shares, isUp);
   return shares;
+}
+
+/** Whether a running unit loses nothing by holding as one product all that it could hold as another. */
+function servesBetter(unit: Unit, reserves: Reserve[], better: number, worse: number, t: number): boolean {
+  const { countsToward, sharesRamp } = reserves[better];
+  if (!countsToward.includes(worse) || unit.offers?.[better] || unit.offers?.[worse]) return false;
+  const other = reserves[worse];
+  return (
+    !other.sales &&
+    (other.sharesRamp || !sharesRamp) &&
+    other.countsToward.every((target) => countsToward.includes(target)) &&
+    reserveCapMwOf(unit, reserves[better], better, t) >= unit.maxMw[t] - unit.minMw[t]
+  );
 }
 
 /** All the products that respond within a time fit, together, into the ramp over that time. */
@@ -74,18 +91,20 @@ export function addOfflineSharesAndOffers(
 ): Shares {
   const { offlineReserveMw, offers } = unit;
   const shares = offlineReserveMw ? running.map((heldMw) => heldMw && [...heldMw]) : running;
+  const products = [...reserves.keys()].filter((product) => running[product] && reserves[product].allowsOffline);
   for (const [t, roomMw] of offlineReserveMw?.entries() ?? []) {
     const isOff = minus(1, on[t]);
     if (isOff === 0 || roomMw === 0) continue;
-    const offline = shares.flatMap((heldMw, product) => {
-      if (!heldMw || !reserves[product].allowsOffline || !reserves[product].isWanted[t]) return [];
+    const wanted = products.filter((product) => reserves[product].isWanted[t]);
+    const offline = wanted.map((product) => {
       const capMw = Math.min(roomMw, offers?.[product]?.maxMw[t] ?? Infinity);
-      const mw = milp.variable(0, capMw);
-      if (capMw < roomMw) milp.atMost(mw, times(capMw, isOff));
-      heldMw[t] = plus(heldMw[t], mw);
-      return [mw];
+      const isChoice = wanted.length > 1 || (offers?.[product]?.cost[t] ?? 0) > 0;
+      const mw = isChoice ? milp.variable(0, capMw) : times(capMw, isOff);
+      if (isChoice) milp.atMost(mw, times(capMw, isOff));
+      shares[product]?.fill(plus(running[product]?.[t] ?? 0, mw), t, t + 1);
+      return mw;
     });
-    milp.atMost(sum(offline), times(roomMw, isOff));
+    if (offline.length > 1) milp.atMost(sum(offline), times(roomMw, isOff));
   }
   for (const [product, offer] of offers?.entries() ?? []) {
     if (offer) for (const [t, heldMw] of shares[product]?.entries() ?? []) milp.addCost(offer.cost[t], heldMw);
