@@ -1,6 +1,7 @@
 import { PARTS } from "../parts/index.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Result } from "../schedule/result.js";
+import { futureViews } from "./futures.js";
 import { fixedDemandMw, timeOf } from "./periods.js";
 import { type CsvSubject, View } from "./view.js";
 
@@ -52,6 +53,12 @@ export function resultToCsv(scenario: Scenario, result: Result): string {
 
 function subjectsOf(view: View): CsvSubject[] {
   const { scenario, result } = view;
+  if (result.futures) {
+    return futureViews(scenario, result).flatMap(({ id, probability, view: own }) => {
+      const labels = { future: Array(own.periodCount).fill(id), probability: Array(own.periodCount).fill(probability) };
+      return subjectsOf(own).map((subject) => ({ ...subject, values: { ...labels, ...subject.values } }));
+    });
+  }
   const { prices, unservedMw, surplusMw, periodCosts } = result;
   const slackByBus = new Map(result.buses?.map((bus) => [bus.id, bus]));
   const buses = (scenario.network?.buses ?? []).map(({ id, demandMw }): CsvSubject => {

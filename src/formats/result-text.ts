@@ -3,25 +3,43 @@ import { MOST_UNIT_COLUMNS } from "../parts/units/report.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Result } from "../schedule/result.js";
 import { costsByKind } from "./costs.js";
+import { energyMwh, explainHedging, explainTotal, type FutureView, futureViews, likeliestOf } from "./futures.js";
 import { fixedDemandMw, periodLabel } from "./periods.js";
 import { profitByAsset } from "./profit.js";
 import { type TextColumn, View } from "./view.js";
-import { boundFigure, explainOutcome, formatAmount, formatCents, formatGap, OUTCOME_NAMES } from "./wording.js";
+import {
+  boundFigure,
+  explainOutcome,
+  formatAmount,
+  formatCents,
+  formatGap,
+  formatShare,
+  type Money,
+  OUTCOME_NAMES,
+} from "./wording.js";
 
 const MOST_FINDINGS = 20;
 
 /** The outcome, then the schedule and its cost by period, or the diagnosis. For a terminal. */
 export function resultToText(scenario: Scenario, result: Result): string {
   const { profit, totalCost, lowerBound, gap, costs, diagnosis = [], solver } = result;
-  const view = new View(scenario, result);
+  const futures = futureViews(scenario, result);
+  const likeliest = likeliestOf(futures);
+  const view = likeliest?.view ?? new View(scenario, result);
   const { money } = view;
   const lines = [`${OUTCOME_NAMES[result.outcome]}. ${explainOutcome(scenario, result)}`];
   if (profit !== undefined) lines.unshift(`Profit: ${money.format(profit)}`);
   if (diagnosis.length > 0) lines.push("", ...diagnosis.slice(0, MOST_FINDINGS).map(({ message }) => `- ${message}`));
   if (diagnosis.length > MOST_FINDINGS) lines.push(`- and ${diagnosis.length - MOST_FINDINGS} more`);
   if (view.periodCount > 0) {
+    if (likeliest) lines.push("", `In the likeliest future, "${likeliest.id}":`);
     lines.push("", ...scheduleTable(view));
     for (const rows of otherTables(view)) lines.push("", ...align(rows));
+  }
+  if (likeliest) {
+    const hedging = explainHedging(result, money);
+    lines.push("", ...align(futuresTable(futures, money)), explainTotal(scenario, result, money));
+    if (hedging) lines.push(hedging);
   }
 
   const figures = (costs ? costsByKind(costs) : []).map(([name, cost]) => [name, money.format(cost)]);
@@ -39,6 +57,17 @@ export function resultToText(scenario: Scenario, result: Result): string {
 /** Keeps a user's text from steering the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, "\uFFFD");
+}
+
+function futuresTable(futures: FutureView[], money: Money): string[][] {
+  const rows = futures.map((future) => [
+    future.id,
+    formatShare(future.probability),
+    formatCents(future.totalCost),
+    formatAmount(energyMwh(future, future.unservedMw)),
+    formatAmount(energyMwh(future, future.curtailedMw)),
+  ]);
+  return [["Future", "Probability", `Cost ${money.symbol}`, "Unserved MWh", "Curtailed MWh"], ...rows];
 }
 
 function otherTables(view: View): string[][][] {

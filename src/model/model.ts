@@ -3,8 +3,8 @@ import { Copies } from "../parts/units/model/copies.js";
 import { addPlant } from "../parts/units/model/plant.js";
 import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
 import { total } from "../scenario/fields.js";
-import type { Problem } from "../scenario/problem.js";
-import type { Schedule } from "../schedule/schedule.js";
+import type { Problem, Unit } from "../scenario/problem.js";
+import type { Schedule, UnitSchedule } from "../schedule/schedule.js";
 import { evaluate, type Linear, Variable } from "./linear.js";
 import { Milp, ROUNDING } from "./milp.js";
 import { readReserve, readSeries } from "./system/read.js";
@@ -68,16 +68,7 @@ export class Model {
   }
 
   scheduleFrom(values: ArrayLike<number>): Schedule {
-    const units = this.units.map((terms, index) => {
-      const { maxMw } = this.system.problem.units[index];
-      const share = terms.on.map((status) => evaluate(status, values));
-      const on = share.map((value) => Number(value > 0.5));
-      // A unit that is off only within the solver's tolerance may still show that share of its capacity.
-      const withoutNoise = (series: number[]): number[] =>
-        series.map((mw, t) => (on[t] || mw > share[t] * maxMw[t] + ROUNDING ? mw : 0));
-      const reserveMw = readReserve(terms.reserveMw, values).map((mw) => mw && withoutNoise(mw));
-      return { on, mw: withoutNoise(readSeries(terms.mw, values)), reserveMw };
-    });
+    const units = this.units.map((terms, index) => readUnit(this.system.problem.units[index], terms, values));
     for (const copies of this.#copies) {
       for (const [k, schedule] of copies.schedulesFrom(values).entries()) units[copies.members[k]] = schedule;
     }
@@ -98,4 +89,14 @@ export class Model {
     for (const { onCount, members } of this.#copies) add(onCount, members);
     return start;
   }
+}
+
+export function readUnit({ maxMw }: Unit, terms: UnitTerms, values: ArrayLike<number>): UnitSchedule {
+  const share = terms.on.map((status) => evaluate(status, values));
+  const on = share.map((value) => Number(value > 0.5));
+  // A unit that is off only within the solver's tolerance may still show that share of its capacity.
+  const withoutNoise = (series: number[]): number[] =>
+    series.map((mw, t) => (on[t] || mw > share[t] * maxMw[t] + ROUNDING ? mw : 0));
+  const reserveMw = readReserve(terms.reserveMw, values).map((mw) => mw && withoutNoise(mw));
+  return { on, mw: withoutNoise(readSeries(terms.mw, values)), reserveMw };
 }

@@ -7,7 +7,16 @@ import { type Scenario, scenarioSchema } from "./schema.js";
 import { fieldNamesAt } from "./shape.js";
 import { didYouMean } from "./suggest.js";
 
-const LISTS_WITH_IDS = new Set(LISTS.map((list) => toPointer(pathOf(list))));
+const LISTS_WITH_IDS = new Set([...LISTS.map((list) => toPointer(pathOf(list))), "/futures"]);
+
+/** A future's changes have the shape of a scenario, and a variant merges into them in the same way. */
+function pathInScenario(path: Path): Path {
+  return path[0] === "futures" && path[2] === "changes" ? path.slice(3) : path;
+}
+
+export function isListWithIds(path: Path): boolean {
+  return LISTS_WITH_IDS.has(toPointer(path));
+}
 
 /** No field of a scenario lies deeper, so anything below this is left for validation to refuse. */
 const DEEPEST_PATH = 5;
@@ -21,15 +30,15 @@ export function applyChanges(scenario: Scenario, changes: unknown): unknown {
   const fault = (path: Path, message: string): void => void faults.push({ pointer: toPointer(path), message });
 
   const merge = (base: unknown, change: unknown, path: Path): unknown => {
-    if (Array.isArray(change) && LISTS_WITH_IDS.has(toPointer(path))) return mergeList(base, change, path);
-    if (!isObject(change) || path.length > DEEPEST_PATH) return change;
+    if (Array.isArray(change) && isListWithIds(pathInScenario(path))) return mergeList(base, change, path);
+    if (!isObject(change) || pathInScenario(path).length > DEEPEST_PATH) return change;
     const before = isObject(base) ? base : {};
     const fields = new Map(Object.entries(before));
     for (const [key, value] of Object.entries(change)) {
       if (value !== null) fields.set(key, merge(ownValue(before, key), value, [...path, key]));
       else if (!fields.delete(key)) {
         // Removing a field that is already absent does no harm, but removing a misspelt one is a mistake.
-        const known = [...Object.keys(before), ...fieldNamesAt(scenarioSchema, path)];
+        const known = [...Object.keys(before), ...fieldNamesAt(scenarioSchema, pathInScenario(path))];
         if (known.includes(key)) continue;
         fault([...path, key], `There is no "${key}" here to remove.${didYouMean(key, known)}`);
       }

@@ -23,6 +23,14 @@ export const optionsSchema = z
       })
       .optional()
       .describe("Solves window after window: a rolling horizon."),
+    hedging: z
+      .boolean()
+      .optional()
+      .describe("With futures: also finds what hedging gains over committing for the mean future. Default false."),
+  })
+  .refine(({ hedging, window }) => !(hedging && window), {
+    path: ["hedging"],
+    message: "Does not work with options.window, which gives no bound for the whole horizon.",
   })
   .meta({ id: "Options", description: "How to solve." });
 

@@ -3,9 +3,10 @@ import { topologyWarnings } from "../network/topology.js";
 import { LISTS } from "../parts/index.js";
 import { checkScenario } from "./check-system.js";
 import { Checker, isObject } from "./checker.js";
-import { type Fault, InputError } from "./faults.js";
+import { type Fault, InputError, MAX_FAULTS } from "./faults.js";
 import { total } from "./fields.js";
-import { itemsOf, type List } from "./lists.js";
+import { checkFutureList, inspectFutures } from "./futures/check.js";
+import { itemsOf, type List, lengthOf } from "./lists.js";
 import type { Options } from "./options.js";
 import { type Scenario, scenarioSchema } from "./schema.js";
 import { shapeFaults } from "./shape.js";
@@ -17,15 +18,32 @@ export interface ParsedScenario {
 
 /** Every fault of shape and of sense in `input`, and notes on what is allowed but odd. */
 export function inspectScenario(input: unknown): { faults: Fault[]; warnings: string[] } {
+  const { faults, warnings } = inspectFields(input);
+  const scenario = input as Scenario;
+  if (faults.every(({ pointer }) => /^\/(futures|risk)\b/.test(pointer)) && scenario.futures) {
+    const known = new Set(warnings);
+    const inFutures = inspectFutures(scenario, (future) => {
+      const findings = inspectFields(future);
+      return { faults: findings.faults, warnings: findings.warnings.filter((warning) => !known.has(warning)) };
+    });
+    faults.push(...inFutures.faults.slice(0, MAX_FAULTS - faults.length));
+    warnings.push(...inFutures.warnings.slice(0, MAX_FAULTS));
+  }
+  const network = faults.length === 0 ? scenario.network : undefined;
+  if (!network) return { faults, warnings };
+  return { faults: reactanceFaults(network), warnings: [...warnings, ...topologyWarnings(network)] };
+}
+
+/** All but the network's topology and reactances, and what the futures change. */
+function inspectFields(input: unknown): { faults: Fault[]; warnings: string[] } {
   const findings = { faults: shapeFaults(scenarioSchema, input), warnings: [] as string[], periodCount: 0 };
   if (isObject(input)) {
     findings.periodCount = countPeriods(input);
-    checkScenario(new Checker(input as Scenario, findings));
+    const check = new Checker(input as Scenario, findings);
+    checkScenario(check);
+    checkFutureList(check);
   }
-  const { faults, warnings } = findings;
-  const network = faults.length === 0 ? (input as Scenario).network : undefined;
-  if (!network) return { faults, warnings };
-  return { faults: reactanceFaults(network), warnings: [...warnings, ...topologyWarnings(network)] };
+  return findings;
 }
 
 /** The scenario as it was given, with no defaults filled in. Throws an `InputError` that lists every fault. */
@@ -46,9 +64,9 @@ function countPeriods(input: Record<string, unknown>): number {
 }
 
 export interface SizeLimits {
-  /** Resources × periods in one solve: a whole scenario, or one window of a rolling horizon. */
+  /** Resources × futures × periods in one solve: a whole scenario, or one window of a rolling horizon. */
   maxUnitPeriods: number;
-  /** Resources × periods in a whole rolling horizon. */
+  /** Resources × futures × periods in a whole rolling horizon. */
   maxRollingUnitPeriods: number;
 }
 
@@ -65,20 +83,23 @@ export function sizeFaults(input: unknown, window: Options["window"], limits = D
   if (!isObject(input)) return [];
   const weightOf = (list: List): number => total(itemsOf(input, list).map((item) => list.weight?.(item, input) ?? 1));
   const resources = Math.round(total(LISTS.map(weightOf)));
+  const futures = Math.max(1, lengthOf(input.futures));
+  const breadth = `${resources} resources${futures > 1 ? ` × ${futures} futures` : ""}`;
   const periods = countPeriods(input);
   const solvedPeriods = window ? Math.min(periods, window.periods + (window.lookaheadPeriods ?? 0)) : periods;
   const advice = window ? "Use a shorter options.window." : "Use options.window to solve it as a rolling horizon.";
   const tooLarge = (message: string): Fault[] => [{ pointer: "", message }];
 
+  if (window && input.futures) return [{ pointer: "/futures", message: "Futures do not work with options.window." }];
   if (solvedPeriods > MAX_PERIODS_IN_ONE_SOLVE) {
     return tooLarge(`${solvedPeriods} periods are more than the ${MAX_PERIODS_IN_ONE_SOLVE} of one solve. ${advice}`);
   }
-  if (resources * solvedPeriods > limits.maxUnitPeriods) {
-    const size = `${resources} resources × ${solvedPeriods} periods`;
+  if (futures * resources * solvedPeriods > limits.maxUnitPeriods) {
+    const size = `${breadth} × ${solvedPeriods} periods`;
     return tooLarge(`${size} are more than the ${limits.maxUnitPeriods} unit-periods of one solve. ${advice}`);
   }
-  if (window && resources * periods > limits.maxRollingUnitPeriods) {
-    const size = `${resources} resources × ${periods} periods`;
+  if (window && futures * resources * periods > limits.maxRollingUnitPeriods) {
+    const size = `${breadth} × ${periods} periods`;
     return tooLarge(`${size} are more than the ${limits.maxRollingUnitPeriods} unit-periods of a rolling horizon.`);
   }
   return [];

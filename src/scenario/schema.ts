@@ -11,6 +11,7 @@ import { reserveFields } from "../parts/reserves/schema.js";
 import { storageFields } from "../parts/storage/schema.js";
 import { unitFields } from "../parts/units/schema.js";
 import { byPeriod, signedQuantity } from "./fields.js";
+import { futureFields } from "./futures/schema.js";
 import { seriesMapper } from "./series.js";
 
 const MOST_PERIODS = 1_000_000;
@@ -58,6 +59,7 @@ export const scenarioSchema = z
     ...budgetFields,
     ...constraintFields,
     ...networkFields,
+    ...futureFields,
   })
   .meta({ id: "Scenario", description: "A unit commitment problem. Power is MW, energy MWh, time hours." });
 

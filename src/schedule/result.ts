@@ -10,6 +10,7 @@ import { renewableResultFields } from "../parts/renewables/result-schema.js";
 import { reserveCostFields, reserveResultFields } from "../parts/reserves/result-schema.js";
 import { storageCostFields, storageResultFields } from "../parts/storage/result-schema.js";
 import { unitCostFields, unitResultFields } from "../parts/units/result-schema.js";
+import { futuresSummaryFields } from "./futures/result-schema.js";
 import { id, numbersByPeriod, periodIndex, periodsById } from "./result-fields.js";
 
 /** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
@@ -76,6 +77,7 @@ const findingSchema = z
       .number()
       .nullable()
       .describe("MW; MWh for storage; a budget's or constraint's own unit. Null for unitRulesConflict."),
+    future: z.string().optional().describe("With futures: the id of the one in which it arises."),
     message: z.string().describe("In plain words, with periods counted from 1."),
   })
   .meta({ id: "Finding", description: "One reason why there is no schedule." });
@@ -129,6 +131,18 @@ const solverSchema = z
   })
   .meta({ id: "SolverReport", description: "How the solve went." });
 
+const futureResultSchema = z
+  .object({
+    id,
+    probability: z.number().describe("As in the scenario."),
+    totalCost: z.number().describe("The cost if this future comes, $."),
+    costs: costsSchema.optional(),
+    periodCosts: numbersByPeriod("Total cost, $.").optional(),
+    ...partFields,
+    prices: pricesSchema.optional(),
+  })
+  .meta({ id: "FutureResult", description: "The schedule, costs and prices in one future." });
+
 export const resultSchema = z
   .object({
     outcome: z
@@ -139,6 +153,11 @@ export const resultSchema = z
     periodCosts: numbersByPeriod("Total cost, $.").optional(),
     ...partFields,
     prices: pricesSchema.optional(),
+    ...futuresSummaryFields,
+    futures: z
+      .array(futureResultSchema)
+      .optional()
+      .describe("Each future. The top level then has the expected costs, and the dispatch of the likeliest."),
     diagnosis: z.array(findingSchema).optional().describe("When infeasible: why, earliest first."),
     rolling: rollingSchema.optional(),
     comparison: comparisonSchema.optional(),
@@ -157,6 +176,7 @@ export const progressSchema = z
   .meta({ id: "Progress", description: "How far a solve has come." });
 
 export type Result = z.infer<typeof resultSchema>;
+export type FutureResult = z.infer<typeof futureResultSchema>;
 export type Progress = z.infer<typeof progressSchema>;
 export type { LineResult } from "../parts/network/result-schema.js";
 export type { UnitResult } from "../parts/units/result-schema.js";

@@ -4,13 +4,20 @@ import { parseScenario } from "../scenario/parse.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
+import { verifyFutures } from "./futures/verify.js";
 import type { Result } from "./result.js";
 import { scheduleIn } from "./to-result.js";
 import { Verifier } from "./verify.js";
 
 /** Checks a result's schedule and total cost against a scenario. Returns what is wrong: nothing, if it is valid. */
-export function verifyResult(wholeScenario: Scenario, result: Result): string[] {
-  parseScenario(wholeScenario);
+export function verifyResult(scenario: Scenario, result: Result): string[] {
+  parseScenario(scenario);
+  return scenario.futures && result.totalCost !== null
+    ? verifyFutures(scenario, result, verifyOneFuture)
+    : verifyOneFuture(scenario, result);
+}
+
+function verifyOneFuture(wholeScenario: Scenario, result: Result): string[] {
   if (result.totalCost === null) return ["The result has no schedule."];
   const scenario = firstPeriods(wholeScenario, result.rolling?.periodsSolved ?? periodCountOf(wholeScenario));
   const mismatches = shapeMismatches(scenario, result);

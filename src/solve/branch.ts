@@ -109,7 +109,7 @@ function run(
 }
 
 /** Makes quadratic costs exact at a schedule's outputs. Tells whether that changed any curve. */
-function addTangents(problem: Problem, schedule: Schedule): boolean {
+export function addTangents(problem: Problem, schedule: Schedule): boolean {
   let isChanged = false;
   for (const [index, { curves }] of problem.units.entries()) {
     const { on, mw } = schedule.units[index];

@@ -1,16 +1,35 @@
+import type { Milp } from "../model/milp.js";
 import { Model } from "../model/model.js";
 import { Grid } from "../network/grid.js";
+import { futuresOf } from "../scenario/futures/futures.js";
 import { parseScenario } from "../scenario/parse.js";
 import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { Clock } from "./clock.js";
+import { ExtensiveForm } from "./futures/extensive-form.js";
+import { FuturesHorizon } from "./futures/futures-horizon.js";
 import { loadHighs, Solver } from "./highs.js";
 
 /** The full MILP in MPS format, with every line limit. Quadratic costs appear as tangents, which understate them a little. */
 export async function exportMps(scenario: Scenario): Promise<Uint8Array> {
-  const problem = toProblem(parseScenario(scenario).scenario);
-  const { milp, system } = new Model(problem, new Grid(problem)).completeForBranching();
-  system.lineLimits.addAll();
+  parseScenario(scenario);
+  const milp = scenario.futures ? milpOfFutures(scenario) : milpOf(scenario);
   await loadHighs();
   return Solver.use(new Clock(Infinity), (solver) => solver.load(milp).requireIntegers(milp.integerColumns).toMps());
+}
+
+function milpOf(scenario: Scenario): Milp {
+  const problem = toProblem(scenario);
+  const { milp, system } = new Model(problem, new Grid(problem)).completeForBranching();
+  system.lineLimits.addAll();
+  return milp;
+}
+
+function milpOfFutures(scenario: Scenario): Milp {
+  const { search } = new FuturesHorizon(futuresOf(scenario), scenario.risk, {}, new Clock(Infinity));
+  for (const recourse of search.recourses) {
+    recourse.completeForBranching();
+    recourse.coupling.system.lineLimits.addAll();
+  }
+  return new ExtensiveForm(search).milp;
 }

@@ -3,7 +3,7 @@ import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { billOf } from "../schedule/cost.js";
-import type { Finding, SolverReport } from "../schedule/result.js";
+import { emptyResult, type Finding, type Result, type SolverReport } from "../schedule/result.js";
 import type { Pricing } from "../schedule/settlement.js";
 import { Verifier } from "../schedule/verify.js";
 import { branch } from "./branch.js";
@@ -18,8 +18,10 @@ import { type Judge, Search, type SearchListeners } from "./search.js";
 import type { WarmStart } from "./warm-start.js";
 
 /** Above this many unit-periods, the decomposition is the faster method. */
-const DIRECT_UNIT_PERIODS = 400;
+export const DIRECT_UNIT_PERIODS = 400;
 const MOST_FINDINGS = 100;
+/** For pricing and reporting. */
+export const SECONDS_AFTER_CANCEL = 1.5;
 
 /** One solve of one stretch of periods: a whole scenario, or a window of a rolling horizon. */
 export class Horizon {
@@ -44,19 +46,11 @@ export class Horizon {
     this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
     this.method = method !== "auto" ? method : this.#unitPeriods > DIRECT_UNIT_PERIODS ? "decomposition" : "direct";
-    const judge: Judge = (schedule) => {
-      const state = this.verifier.stateOf(schedule);
-      return this.verifier.breaches(schedule, state).length > 0
-        ? undefined
-        : billOf(scenario, schedule, state).totalCost;
-    };
-    this.search = new Search(this.problem, judge, gap, clock, listeners);
+    this.search = new Search(this.problem, judgeBy(this.verifier), gap, clock, listeners);
   }
 
   solve(warmStart?: WarmStart): void {
-    const findings = this.#searchOrDiagnose(warmStart);
-    const periodOf = ({ periodIndex }: Finding): number => periodIndex ?? Number.MAX_SAFE_INTEGER;
-    this.diagnosis = findings.sort((a, b) => periodOf(a) - periodOf(b)).slice(0, MOST_FINDINGS);
+    this.diagnosis = earliestFirst(this.#searchOrDiagnose(warmStart));
   }
 
   /** May replace the best schedule by a cheaper dispatch of the same commitment. */
@@ -92,4 +86,32 @@ export class Horizon {
     branch(search, { outsideBound: Infinity });
     return undefined;
   }
+}
+
+/** A schedule's cost, if it passes the verifier. */
+export function judgeBy(verifier: Verifier): Judge {
+  return (schedule) => {
+    const state = verifier.stateOf(schedule);
+    if (verifier.breaches(schedule, state).length > 0) return undefined;
+    return billOf(verifier.scenario, schedule, state).totalCost;
+  };
+}
+
+export function earliestFirst(findings: Finding[]): Finding[] {
+  const periodOf = ({ periodIndex }: Finding): number => periodIndex ?? Number.MAX_SAFE_INTEGER;
+  return findings.sort((a, b) => periodOf(a) - periodOf(b)).slice(0, MOST_FINDINGS);
+}
+
+export function resultWithoutSchedule({
+  search,
+  clock,
+  diagnosis,
+  method,
+}: Pick<Horizon, "clock" | "diagnosis" | "method"> & { search: Pick<Search, "standing"> }): Result {
+  if (diagnosis.length > 0) return { ...emptyResult("infeasible", clock.report(method), []), diagnosis };
+  const cause = { timeLimit: "The time limit came", cancel: "The solve was cancelled" };
+  const warning = clock.stoppedBy
+    ? `${cause[clock.stoppedBy]} before any schedule was found.`
+    : "The solver found neither a valid schedule nor a proof that there is none. Numbers of very different sizes can cause this.";
+  return { ...emptyResult("noSolution", clock.report(method), [warning]), ...search.standing };
 }

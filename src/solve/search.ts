@@ -5,10 +5,10 @@ import { type Prices, type Schedule, tidy } from "../schedule/schedule.js";
 import type { Clock } from "./clock.js";
 
 /** A schedule's true cost, or undefined if it breaks a rule. */
-export type Judge = (schedule: Schedule) => number | undefined;
+export type Judge<Candidate = Schedule> = (schedule: Candidate) => number | undefined;
 
-export interface Incumbent {
-  schedule: Schedule;
+export interface Incumbent<Candidate = Schedule> {
+  schedule: Candidate;
   cost: number;
   /** Present when the schedule is the optimal dispatch of its commitment. */
   prices?: Prices;
@@ -16,7 +16,7 @@ export interface Incumbent {
 
 export interface SearchListeners {
   onProgress?: (progress: Progress) => void;
-  onIncumbent?: (search: Search) => void;
+  onIncumbent?: () => void;
 }
 
 /** Schedules are rounded, so costs are not comparable beyond this. */
@@ -25,19 +25,19 @@ const PROGRESS_SECONDS = 0.1;
 const INCUMBENT_SECONDS = 1;
 
 /** What all stages of one solve share: the best schedule, the best bound, and when to stop. */
-export class Search {
-  best?: Incumbent;
+export class Search<Candidate = Schedule> {
+  best?: Incumbent<Candidate>;
   /** Books all of this search's time under one phase. */
   fixedPhase?: string;
   readonly grid: Grid;
   readonly #bounds: number[] = [];
   #progressAt = -Infinity;
   #publishedAt = 0;
-  #published?: Incumbent;
+  #published?: Incumbent<Candidate>;
 
   constructor(
     readonly problem: Problem,
-    readonly judge: Judge,
+    readonly judge: Judge<Candidate>,
     readonly targetGap: number,
     readonly clock: Clock,
     readonly listeners: SearchListeners = {},
@@ -77,7 +77,7 @@ export class Search {
   }
 
   /** Keeps the schedule if it is valid and the best so far. Tells whether it is valid. */
-  offer(schedule: Schedule, prices?: Prices): boolean {
+  offer(schedule: Candidate, prices?: Prices): boolean {
     const cost = this.judge(schedule);
     if (cost === undefined) return false;
     // At the same cost, a schedule that comes with prices is worth more.
@@ -116,7 +116,7 @@ export class Search {
   publish(): void {
     if (this.best === this.#published) return;
     [this.#published, this.#publishedAt] = [this.best, this.clock.elapsedSeconds];
-    this.listeners.onIncumbent?.(this);
+    this.listeners.onIncumbent?.();
   }
 
   #reportProgress(): void {

@@ -5,18 +5,17 @@ import type { Scenario } from "../scenario/schema.js";
 import { shapeFaults } from "../scenario/shape.js";
 import { compareResults } from "../schedule/compare.js";
 import { releaseSpareReserve } from "../schedule/final-state.js";
-import { emptyResult, type Result } from "../schedule/result.js";
+import type { Result } from "../schedule/result.js";
 import { type Pricing, seriesById, settle, systemPrice } from "../schedule/settlement.js";
 import { reportSchedule } from "../schedule/to-result.js";
 import { Clock } from "./clock.js";
 import type { SolveControls } from "./controls.js";
+import { solveFutures } from "./futures/solve-futures.js";
 import { loadHighs } from "./highs.js";
-import { Horizon } from "./horizon.js";
+import { Horizon, resultWithoutSchedule, SECONDS_AFTER_CANCEL } from "./horizon.js";
 import { pricingWarnings, secondsKeptForPricing } from "./pricing.js";
 import { solveRolling } from "./rolling/rolling.js";
 import { warmStartFrom } from "./warm-start.js";
-
-const SECONDS_AFTER_CANCEL = 1.5;
 
 /**
  * Solves a scenario and returns a verified schedule, or why there is none. It keeps its thread busy until then. Bad
@@ -32,6 +31,7 @@ export async function solve(input: Scenario, options: Options = {}, controls: So
   await loadHighs();
   const clock = new Clock(options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS, controls.shouldStop);
   const { scenario, warnings } = parseScenario(input);
+  if (options.hedging && !scenario.futures) warnings.push("There is nothing to hedge: the scenario has no futures.");
   const { base, onIncumbent } = controls;
   const complete = (result: Result): Result => ({
     ...result,
@@ -43,7 +43,7 @@ export async function solve(input: Scenario, options: Options = {}, controls: So
   return complete(
     window
       ? solveRolling(scenario, { ...options, window }, clock, watched)
-      : solveWhole(scenario, options, clock, watched),
+      : (scenario.futures ? solveFutures : solveWhole)(scenario, options, clock, watched),
   );
 }
 
@@ -77,14 +77,7 @@ function solveWhole(scenario: Scenario, options: Options, clock: Clock, controls
 
 function resultOf(horizon: Horizon, pricing?: Pricing): Result {
   const { scenario, search, clock, diagnosis, options } = horizon;
-  if (diagnosis.length > 0) return { ...emptyResult("infeasible", clock.report(horizon.method), []), diagnosis };
-  if (!search.best) {
-    const cause = { timeLimit: "The time limit came", cancel: "The solve was cancelled" };
-    const warning = clock.stoppedBy
-      ? `${cause[clock.stoppedBy]} before any schedule was found.`
-      : "The solver found neither a valid schedule nor a proof that there is none. Numbers of very different sizes can cause this.";
-    return { ...emptyResult("noSolution", clock.report(horizon.method), [warning]), ...search.standing };
-  }
+  if (diagnosis.length > 0 || !search.best) return resultWithoutSchedule(horizon);
 
   const report = reportSchedule(horizon.verifier, releaseSpareReserve(scenario, search.best.schedule));
   const prices = horizon.decomposition?.prices;

@@ -1,7 +1,9 @@
 import { LISTS, PARTS } from "../../parts/index.js";
+import { futuresOf } from "../../scenario/futures/futures.js";
 import { itemsOf } from "../../scenario/lists.js";
 import { periodCountOf, type Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
+import { futureViews, likeliestOf } from "../futures.js";
 import { sum } from "../periods.js";
 import { View } from "../view.js";
 import {
@@ -15,6 +17,7 @@ import {
 } from "../wording.js";
 import { diagnosisSection } from "./diagnosis.js";
 import { dispatchSection } from "./dispatch.js";
+import { futuresSection } from "./futures.js";
 import { type Content, type Html, html, list, note, section } from "./html.js";
 import { page } from "./page.js";
 import { pricesSection } from "./prices.js";
@@ -28,7 +31,7 @@ export function resultToHtml(scenario: Scenario, result: Result): string {
   return page(title, [
     html`<header><h1>${title}</h1>${note(describeSize(scenario))}${headlineFigures(view)}<p>${explainOutcome(scenario, result)}</p></header>\n`,
     warnings.length > 0 && html`<p class="note"><a href="#warnings">${plural(warnings.length, "warning")}</a></p>`,
-    diagnosisSection(scenario, result),
+    diagnosisSection(diagnosedScenario(scenario, result), result),
     comparisonSection(view),
     view.periodCount > 0 && scheduleSections(view),
     rollingSection(result),
@@ -37,14 +40,22 @@ export function resultToHtml(scenario: Scenario, result: Result): string {
   ]);
 }
 
-function scheduleSections(view: View): Content {
+/** With futures, the first one that the diagnosis names. */
+function diagnosedScenario(scenario: Scenario, { diagnosis }: Result): Scenario {
+  return futuresOf(scenario).find(({ id }) => id === diagnosis?.[0]?.future)?.scenario ?? scenario;
+}
+
+function scheduleSections(whole: View): Content {
+  const futures = futureViews(whole.scenario, whole.result);
+  const view = likeliestOf(futures)?.view ?? whole;
   return [
+    futuresSection(whole, futures),
     PARTS.map(({ report }) => report.lead?.(view)),
     profitSection(view),
     dispatchSection(view),
     pricesSection(view),
     PARTS.map(({ report }) => report.charts?.(view)),
-    costsSection(view),
+    costsSection(whole),
     PARTS.map(({ report }) => report.tables?.(view)),
   ];
 }
@@ -54,6 +65,7 @@ function describeSize(scenario: Scenario): string {
     const { length } = itemsOf(scenario, list);
     return list.counted && length > 0 ? [plural(length, ...list.counted)] : [];
   });
+  if (scenario.futures) counts.push(plural(scenario.futures.length, "future"));
   return [`${plural(periodCountOf(scenario), "period")} of ${scenario.periodMinutes ?? 60} min`, ...counts].join(" · ");
 }
 

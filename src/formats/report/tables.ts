@@ -6,12 +6,13 @@ import { formatAmount, formatCents, formatGap, formatPeriods, plural } from "../
 import { largestFirst } from "./chart.js";
 import { type Column, type Content, html, MOST_ROWS, meter, note, section, table } from "./html.js";
 
-export function costsSection({ result: { costs, totalCost }, money }: View): Content {
+export function costsSection({ result: { costs, totalCost, expectedCost }, money }: View): Content {
   if (!costs || totalCost === null) return false;
   const kinds = costsByKind(costs);
   const largest = Math.max(...kinds.map(([, cost]) => Math.abs(cost)));
   const rows = kinds.map(([name, cost]): Content[] => [name, formatCents(cost), meter(cost / largest)]);
-  rows.push([html`<b>Total</b>`, html`<b>${formatCents(totalCost)}</b>`]);
+  const name = expectedCost === undefined ? "Total" : "Expected";
+  rows.push([html`<b>${name}</b>`, html`<b>${formatCents(expectedCost ?? totalCost)}</b>`]);
   return section(
     "Costs by kind",
     table(rows, [

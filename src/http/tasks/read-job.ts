@@ -8,10 +8,10 @@ import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options
 import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { shapeFaults } from "../../scenario/shape.js";
+import { traceToChanges } from "../../scenario/trace-changes.js";
 import { type JobFields, jobRequestSchema, variantRequestSchema } from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import { type BodyLimits, parseStored, readJson } from "./json.js";
-import { traceToChanges } from "./trace-changes.js";
 
 /** The scenario is checked apart, and only once its size is known to be bearable. */
 const jobEnvelopeSchema = jobRequestSchema.extend({ scenario: z.object({}) });

@@ -58,7 +58,7 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
 }
 
 /** Which way the row's dual must move to raise the bound. */
-function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number, activity: number): number {
+export function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number, activity: number): number {
   if (rowUpper[row] === Infinity || dual > 0) return Math.sign(rowLower[row] - activity);
   if (rowLower[row] === -Infinity || dual < 0) return Math.sign(rowUpper[row] - activity);
   return Number(activity < rowLower[row]) - Number(activity > rowUpper[row]);
@@ -68,7 +68,7 @@ function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number
  * The columns of resources that carry a state, such as a store's level, in equations of their own. Those equations have
  * no price here, so the resource would look like free energy. It is left idle instead.
  */
-function columnsWithState(milp: Milp): Uint8Array {
+export function columnsWithState(milp: Milp): Uint8Array {
   const hasState = new Uint8Array(milp.columnCount);
   const systemRows = new Set(milp.systemRows);
   const ownRows = [...milp.rowLower.keys()].filter((row) => !systemRows.has(row));
@@ -82,7 +82,7 @@ function columnsWithState(milp: Milp): Uint8Array {
 }
 
 /** Adds the best response of all that is not a unit. Returns the idle columns' part of the bound. */
-function addOtherActivity(
+export function addOtherActivity(
   activity: Float64Array,
   coupling: Coupling,
   duals: Float64Array,

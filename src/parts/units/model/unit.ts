@@ -31,13 +31,19 @@ export interface Restriction {
 }
 
 export function addUnit(milp: Milp, unit: Unit, reserves: Reserve[], restriction?: Restriction): UnitTerms {
-  const commitment = addCommitment(milp, unit, restriction?.status ?? unit.status);
+  const commitment = addSwitching(milp, unit, restriction?.status ?? unit.status);
+  const { mw, reserveMw, fuel } = addDispatch(milp, unit, reserves, commitment, restriction?.nearMw);
+  return { mw, reserveMw, fuel, ...commitment };
+}
+
+/** When a unit is on, with the rules and costs of its starts and stops. */
+export function addSwitching(milp: Milp, unit: Unit, status: ArrayLike<number>): Commitment {
+  const commitment = addCommitment(milp, unit, status);
   addMinUpAndDownTimes(milp, unit, commitment);
   addMaxStarts(milp, unit, commitment.start);
   milp.addCost(unit.shutdownCost, sum(commitment.stop));
   addStartCosts(milp, [{ unit, start: commitment.start }], commitment.stop, unit.minDownPeriods);
-  const { mw, reserveMw, fuel } = addDispatch(milp, unit, reserves, commitment, restriction?.nearMw);
-  return { mw, reserveMw, fuel, ...commitment };
+  return commitment;
 }
 
 /** A unit's output and reserve, given when it is on. */

@@ -1,0 +1,58 @@
+import { type Future, futuresOf, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
+import type { Scenario } from "../../scenario/schema.js";
+import type { Result } from "../result.js";
+import type { Violation } from "../violations.js";
+import { RiskMeasure } from "./risk.js";
+import { resultInFuture } from "./to-result.js";
+
+/** Where a unit that is not fast-start has another status than in the `reference` future. Both lists are by future. */
+export function sharingViolations(
+  futures: Future[],
+  schedules: { units: { on: number[] }[] }[],
+  reference = 0,
+): (Violation & { future: string })[] {
+  return futures.flatMap(({ id: future, scenario }, index) =>
+    scenario.units.flatMap(({ id, fastStart }, unit) => {
+      const { on } = schedules[index].units[unit];
+      const shared = schedules[reference].units[unit].on;
+      const t = fastStart ? -1 : on.findIndex((status, t) => status !== shared[t]);
+      if (t < 0) return [];
+      const where = `in period ${t + 1}, but ${shared[t] ? "on" : "off"} in future "${futures[reference].id}"`;
+      const message = inFuture(future, `Unit "${id}" is ${on[t] ? "on" : "off"} ${where}, and is not fastStart.`);
+      return [{ rule: "fastStart", ids: [id], periodIndex: t, value: on[t], limit: shared[t], future, message }];
+    }),
+  );
+}
+
+/** What is wrong with a result of a scenario with futures. `verify` checks one future's schedule and cost. */
+export function verifyFutures(
+  scenario: Scenario,
+  result: Result,
+  verify: (future: Scenario, result: Result) => string[],
+): string[] {
+  const futures = futuresOf(scenario);
+  const shown = result.futures ?? [];
+  if (shown.length !== futures.length || shown.some(({ id }, index) => id !== futures[index].id)) {
+    return ["The result's futures are not the scenario's, in its order."];
+  }
+  const likeliest = likeliestIndex(futures);
+  const inFutures = futures.flatMap(({ id, scenario }, index) =>
+    verify(scenario, resultInFuture(result, shown[index])).map((breach) => inFuture(id, breach)),
+  );
+  if (inFutures.length > 0) return inFutures;
+  const atTop = verify(futures[likeliest].scenario, { ...result, totalCost: shown[likeliest].totalCost });
+  if (atTop.length > 0) return atTop.map((breach) => `At the top level, which shows the likeliest future: ${breach}`);
+
+  const probabilities = futures.map(({ probability }) => probability);
+  const measure = new RiskMeasure(probabilities, scenario.risk);
+  const costs = shown.map(({ totalCost }) => totalCost);
+  const wrongCost = (name: "totalCost" | "expectedCost", cost: number): string[] =>
+    Math.abs(cost - (result[name] ?? Number.NaN)) <= 1e-6 * Math.max(1, Math.abs(cost))
+      ? []
+      : [`The futures' costs make a ${name} of ${cost}, not ${result[name]}.`];
+  return [
+    ...sharingViolations(futures, shown, likeliest).map(({ message }) => message),
+    ...wrongCost("totalCost", measure.total(costs)),
+    ...wrongCost("expectedCost", measure.expected(costs)),
+  ];
+}

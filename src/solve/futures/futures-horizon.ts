@@ -1,0 +1,100 @@
+import type { Future } from "../../scenario/futures/futures.js";
+import type { Risk } from "../../scenario/futures/schema.js";
+import { defaultGap, type Options } from "../../scenario/options.js";
+import { unitPeriodsOf } from "../../scenario/problem.js";
+import { toProblem } from "../../scenario/to-problem.js";
+import { RiskMeasure } from "../../schedule/futures/risk.js";
+import type { Finding, SolverReport } from "../../schedule/result.js";
+import type { Pricing } from "../../schedule/settlement.js";
+import { Verifier } from "../../schedule/verify.js";
+import type { Clock } from "../clock.js";
+import { DIRECT_UNIT_PERIODS, earliestFirst, judgeBy } from "../horizon.js";
+import { price } from "../pricing.js";
+import type { SearchListeners } from "../search.js";
+import { branchFutures } from "./branch.js";
+import { decomposeFutures } from "./decomposition.js";
+import { diagnoseEach, diagnoseSharing, screenFutures } from "./diagnosis.js";
+import { FuturesSearch } from "./futures-search.js";
+import { Recourse } from "./recourse.js";
+
+/** One solve of all futures over one stretch of periods: a whole scenario, or a window of a rolling horizon. */
+export class FuturesHorizon {
+  readonly search: FuturesSearch;
+  /** By future. */
+  readonly verifiers: Verifier[];
+  readonly method: SolverReport["method"];
+  /** Empty unless the futures are proven infeasible. */
+  diagnosis: Finding[] = [];
+  readonly #isLarge: boolean;
+
+  constructor(
+    readonly futures: Future[],
+    readonly risk: Risk | undefined,
+    readonly options: Options,
+    readonly clock: Clock,
+    listeners: SearchListeners = {},
+    readonly firstPeriodIndex = 0,
+  ) {
+    const problems = futures.map(({ scenario }) => toProblem(scenario));
+    const unitPeriods = unitPeriodsOf(problems[0]);
+    const { method = "auto", gap = defaultGap(unitPeriods) } = options;
+    this.#isLarge = futures.length * unitPeriods > DIRECT_UNIT_PERIODS;
+    this.method = method !== "auto" ? method : this.#isLarge ? "decomposition" : "direct";
+    this.verifiers = futures.map(({ scenario }) => new Verifier(scenario));
+    const recourses = futures.map(
+      (future, k) => new Recourse(future, problems[k], judgeBy(this.verifiers[k]), gap, clock),
+    );
+    const probabilities = futures.map(({ probability }) => probability);
+    this.search = new FuturesSearch(recourses, new RiskMeasure(probabilities, risk), gap, clock, listeners);
+  }
+
+  solve(): void {
+    this.diagnosis = earliestFirst(this.#searchOrDiagnose());
+  }
+
+  /** By future. It may replace the best schedules by a cheaper dispatch of the same commitment. */
+  price(): Pricing[] | undefined {
+    const { search } = this;
+    const { pricing: method = "fixedCommitment" } = this.options;
+    // A future outside the tail may count for little or nothing in the total, and should still get its best dispatch.
+    if (!search.best || (method === "none" && !this.risk)) return undefined;
+    search.enter("pricing");
+    const schedules = [...search.best.schedule];
+    const pricings = search.recourses.map((recourse, future) => {
+      const schedule = schedules[future];
+      recourse.search.best = {
+        schedule,
+        cost: recourse.costOf(schedule) ?? Infinity,
+        prices: recourse.pricesOf(schedule),
+      };
+      const pricing = price(recourse.search, method === "none" ? "fixedCommitment" : method);
+      schedules[future] = recourse.search.best.schedule;
+      return pricing;
+    });
+    search.best = { schedule: schedules, cost: search.judge(schedules) ?? search.best.cost };
+    return method !== "none" && pricings.every((pricing) => pricing !== undefined) ? pricings : undefined;
+  }
+
+  #searchOrDiagnose(): Finding[] {
+    const { search, firstPeriodIndex } = this;
+    const suspects = screenFutures(search.recourses);
+    if (suspects.length === 0) {
+      if (this.method === "decomposition") decomposeFutures(search);
+      else this.#branch();
+      if (search.best || this.clock.isUp()) return [];
+    }
+
+    search.enter("diagnosis");
+    const alone = diagnoseEach(search, suspects.length > 0 ? suspects : search.recourses, firstPeriodIndex);
+    if (alone.length > 0 || this.clock.isUp()) return alone;
+    const together = diagnoseSharing(search, this.#isLarge, firstPeriodIndex);
+    // The futures looked infeasible, but that could not be confirmed.
+    if (together.length === 0 && !search.isOver()) this.#branch();
+    return together;
+  }
+
+  #branch(): void {
+    this.search.enter("fullMilp");
+    branchFutures(this.search, { outsideBound: Infinity });
+  }
+}
