@@ -1,8 +1,17 @@
 export { TooLargeError } from "./formats/decode.js";
-export { type FormatName, type ReadOptions, readScenario, type ScenarioFile } from "./formats/read.js";
+export type { NamedFile } from "./formats/input.js";
+export {
+  type FormatName,
+  type ReadOptions,
+  readScenario,
+  readScenarioFiles,
+  readSpreadsheets,
+  type ScenarioFile,
+} from "./formats/read.js";
 export { resultToHtml } from "./formats/report/report.js";
 export { resultToCsv } from "./formats/result-csv.js";
-export { type NamedFile, readSpreadsheets } from "./formats/spreadsheet/read.js";
+export { resultToXlsx } from "./formats/result-xlsx.js";
+export { scenarioToXlsx } from "./formats/scenario-xlsx.js";
 export { applyChanges } from "./scenario/changes.js";
 export { type Fault, InputError } from "./scenario/faults.js";
 export type { Options } from "./scenario/options.js";

@@ -1,9 +1,16 @@
 import { conversionWarnings, type FormatName } from "../formats/read.js";
-import { checkOutputs, printWarnings, readInput, writeOutput } from "./files.js";
+import { scenarioToXlsx } from "../formats/scenario-xlsx.js";
+import { checkOutputs, printWarnings, readInput, warnOfExtensions, writeOutput } from "./files.js";
 
-export async function convertCommand(paths: string[], flags: { format?: FormatName }): Promise<void> {
+export async function convertCommand(paths: string[], flags: { format?: FormatName; xlsx?: string }): Promise<void> {
+  if (flags.xlsx !== undefined) await checkOutputs([flags.xlsx], paths);
+  warnOfExtensions({ xlsx: flags.xlsx });
   const { scenario, warnings, options } = await readInput(paths, flags.format);
   printWarnings(conversionWarnings({ warnings, options }));
+  if (flags.xlsx !== undefined) {
+    await writeOutput(flags.xlsx, await scenarioToXlsx(scenario));
+    return;
+  }
   // A series reads best on one line. JSON strings hold no line break, so this cannot match inside one.
   const json = JSON.stringify(scenario, null, 2).replace(/\[\n[^[\]{}"]*\]/g, (series) =>
     series.replace(/\s/g, "").replaceAll(",", ", "),
@@ -13,6 +20,7 @@ export async function convertCommand(paths: string[], flags: { format?: FormatNa
 
 export async function exportCommand(paths: string[], flags: { format?: FormatName; mps: string }): Promise<void> {
   await checkOutputs([flags.mps], paths);
+  warnOfExtensions({ mps: flags.mps });
   const { scenario, warnings } = await readInput(paths, flags.format);
   printWarnings(warnings);
   const { exportMps } = await import("../solve/export.js");

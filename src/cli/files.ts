@@ -1,32 +1,58 @@
 import { constants } from "node:fs";
-import { access, readFile, realpath, stat, writeFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { access, readdir, readFile, realpath, stat, writeFile } from "node:fs/promises";
+import { dirname, extname, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { getSystemErrorMap } from "node:util";
-import { TooLargeError } from "../formats/decode.js";
+import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
+import type { NamedFile } from "../formats/input.js";
 import { refusal } from "../formats/notes.js";
-import { type FormatName, readScenario, type ScenarioFile } from "../formats/read.js";
+import { type FormatName, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
 import { printable } from "../formats/result-text.js";
-import { readSpreadsheets } from "../formats/spreadsheet/read.js";
 
 /** Stands for standard input or output. */
 export const STANDARD_STREAM = "-";
+
+const ADVICE_BY_EXTENSION = new Map([
+  [".csv", { flag: "csv", advice: "CSV, use solve --csv" }],
+  [".html", { flag: "html", advice: "the report, use solve --html" }],
+  [".htm", { flag: "html", advice: "the report, use solve --html" }],
+  [".xlsx", { flag: "xlsx", advice: "a workbook, use --xlsx" }],
+  [".xls", { flag: "", advice: "a workbook, use --xlsx and a name that ends in .xlsx" }],
+  [".ods", { flag: "", advice: "a workbook, use --xlsx and a name that ends in .xlsx" }],
+  [".json", { flag: "json", advice: "JSON, redirect the output of solve --json or of convert" }],
+  [".mps", { flag: "mps", advice: "the MILP, use export --mps" }],
+]);
 
 export function printWarnings(warnings: string[]): void {
   for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
 }
 
-/** The scenario in one file of any format, or in two CSV tables. */
+/** The scenario in one file of any format, or in the files or the folder of a format that has several. */
 export async function readInput(paths: string[], format?: FormatName): Promise<Omit<ScenarioFile, "format">> {
-  if (paths.length > 2 || (paths.length === 2 && format)) {
-    throw refusal("Give one scenario file, or two CSV tables with no --format.");
-  }
-  const files = await Promise.all(paths.map(async (name) => ({ name, bytes: await readBytes(name) })));
+  const names = (await Promise.all(paths.map(filesAt))).flat();
+  const files: NamedFile[] = [];
+  let totalBytes = 0;
   try {
-    return files.length === 1 ? readScenario(files[0].bytes, { format }) : readSpreadsheets(files);
+    for (const name of names) {
+      const bytes = await readBytes(name);
+      totalBytes += bytes.length;
+      if (totalBytes > DEFAULT_MAX_BYTES) throw new TooLargeError(DEFAULT_MAX_BYTES);
+      // Messages about a single file need not name it.
+      files.push({ name: names.length === 1 ? "" : name, bytes });
+    }
+    return readScenarioFiles(files, { format });
   } catch (error) {
     throw error instanceof TooLargeError ? refusal(error.message) : error;
   }
+}
+
+/** The path itself or, for a folder, the files in it that are not hidden. */
+async function filesAt(path: string): Promise<string[]> {
+  const entries = await readdir(path, { withFileTypes: true }).catch(() => undefined);
+  if (!entries || path === STANDARD_STREAM) return [path];
+  const files = entries.filter((entry) => !entry.isDirectory() && !entry.name.startsWith("."));
+  if (files.length === 0) throw refusal("Cannot read it: it is a directory with no files.", path);
+  return files.map(({ name }) => join(path, name)).sort();
 }
 
 async function readBytes(path: string): Promise<Uint8Array> {
@@ -37,10 +63,20 @@ async function readBytes(path: string): Promise<Uint8Array> {
   }
 }
 
+/** Warns of each output, given by its flag's name, whose extension promises another format. */
+export function warnOfExtensions(pathsByFlag: Record<string, string | undefined>): void {
+  for (const [flag, path = ""] of Object.entries(pathsByFlag)) {
+    const meant = ADVICE_BY_EXTENSION.get(extname(path).toLowerCase());
+    if (!meant || meant.flag === flag) continue;
+    printWarnings([`${path}: --${flag} writes ${flag.toUpperCase()}, whatever the name. For ${meant.advice}.`]);
+  }
+}
+
 /** Refuses outputs that would fail or destroy something, before time is spent on a solve. */
 export async function checkOutputs(outputPaths: string[], inputPaths: string[]): Promise<void> {
   const locate = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
-  const taken = new Set(await Promise.all(inputPaths.map(locate)));
+  const inputs = (await Promise.all(inputPaths.map(filesAt))).flat();
+  const taken = new Set(await Promise.all(inputs.map(locate)));
   for (const path of outputPaths.filter((path) => path !== STANDARD_STREAM)) {
     // A flag with no value takes the next flag as its own.
     if (path.startsWith("--")) throw refusal("This is a flag, but the flag before it needs a file's name.", path);

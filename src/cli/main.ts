@@ -41,7 +41,7 @@ function buildProgram(): Command {
   const commandWithInput = (name: string): Command =>
     program
       .command(name)
-      .argument("<file...>", "a scenario in any format (- for standard input), or two CSV tables")
+      .argument("<file...>", "a scenario in any format (- for standard input), or the files or folder of one")
       .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES));
   const { gap, timeLimitSeconds, method, pricing, window } = optionsSchema.shape;
   const { periods, lookaheadPeriods } = window.unwrap().shape;
@@ -64,13 +64,17 @@ function buildProgram(): Command {
     )
     .option("--json", "print the result as JSON")
     .option("--csv <file>", "write the schedule as CSV (- for standard output)")
+    .option("--xlsx <file>", "write the result as an Excel workbook")
     .option("--html <file>", "write the report (- for standard output)")
     .option("--server <url>", "solve on a running service", serverUrl)
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SolveFlags) => {
       process.exitCode = await solveCommand(paths, flags);
     });
-  commandWithInput("convert").description("print a scenario as native JSON").action(convertCommand);
+  commandWithInput("convert")
+    .description("print a scenario as native JSON, or write it as a workbook")
+    .option("--xlsx <file>", "write an Excel workbook that reads back the same")
+    .action(convertCommand);
   commandWithInput("export")
     .description("write the full MILP, for any other solver")
     .requiredOption("--mps <file>", "the MPS file to write (- for standard output)")

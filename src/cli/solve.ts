@@ -3,13 +3,14 @@ import type { FormatName } from "../formats/read.js";
 import { resultToHtml } from "../formats/report/report.js";
 import { resultToCsv } from "../formats/result-csv.js";
 import { printable, resultToText } from "../formats/result-text.js";
+import { resultToXlsx } from "../formats/result-xlsx.js";
 import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.js";
 import { InputError } from "../scenario/faults.js";
 import type { Options } from "../scenario/options.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Result } from "../schedule/result.js";
 import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
-import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, writeOutput } from "./files.js";
+import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
 import { ProgressLine } from "./progress.js";
 import { solveRemotely } from "./remote.js";
 
@@ -20,21 +21,23 @@ export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing"> 
   lookahead?: number;
   json?: boolean;
   csv?: string;
+  xlsx?: string;
   html?: string;
   server?: URL;
 }
 
 /** Runs `gridcommit solve`, and gives its exit code. */
 export async function solveCommand(paths: string[], flags: SolveFlags): Promise<number> {
-  const outputs = [flags.csv, flags.html].filter((path) => path !== undefined);
+  const outputs = [flags.csv, flags.xlsx, flags.html].filter((path) => path !== undefined);
   const printedCount = outputs.filter((path) => path === STANDARD_STREAM).length + Number(flags.json ?? false);
-  if (printedCount > 1) throw refusal("Only one of --json, --csv - and --html - can use standard output.");
+  if (printedCount > 1) throw refusal("Only one of --json, --csv -, --xlsx - and --html - can use standard output.");
   await checkOutputs(outputs, paths);
+  warnOfExtensions({ csv: flags.csv, xlsx: flags.xlsx, html: flags.html });
   const { scenario, warnings, options: fileOptions = {} } = await readInput(paths, flags.format);
   const options = withFlags(fileOptions, flags);
   printWarnings(warnings);
 
-  const solved = await watched((watcher) =>
+  const solved = await watched(scenario.currency, (watcher) =>
     flags.server ? solveRemotely(flags.server, { scenario, options }, watcher) : solveHere(scenario, options, watcher),
   );
   if (!solved) {
@@ -49,6 +52,7 @@ export async function solveCommand(paths: string[], flags: SolveFlags): Promise<
   if (flags.csv === STANDARD_STREAM)
     for (const { message } of result.diagnosis ?? []) console.error(printable(message));
   if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsv(scenario, result));
+  if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, await resultToXlsx(scenario, result));
   if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
   return exitCodeOf(result);
 }
@@ -68,8 +72,12 @@ function withFlags(options: Options, flags: SolveFlags): Options {
 }
 
 /** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
-async function watched(run: (watcher: SolveWatcher) => Promise<Result | undefined>): Promise<Result | undefined> {
-  const [line, interruption] = [new ProgressLine(process.stderr), new AbortController()];
+async function watched(
+  currency: string | undefined,
+  run: (watcher: SolveWatcher) => Promise<Result | undefined>,
+): Promise<Result | undefined> {
+  const line = new ProgressLine(process.stderr, currency);
+  const interruption = new AbortController();
   const interrupt = (): void => {
     line.end();
     console.error("Stopping with the best schedule so far. Press Ctrl-C again to quit at once.");

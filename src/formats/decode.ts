@@ -4,21 +4,23 @@ import { refusal } from "./notes.js";
 
 export const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 
-/** A file that is larger than allowed, as sent or once gzip is undone. */
+/** A file that is larger than allowed, as sent or once it is unpacked. */
 export class TooLargeError extends Error {
   override readonly name = "TooLargeError";
 
   constructor(readonly maxBytes: number) {
-    super(`The input is larger than the limit of ${maxBytes} bytes, counted after gzip is undone.`);
+    super(`The input is larger than the limit of ${maxBytes} bytes, counted after gzip and zip are undone.`);
   }
 }
 
+export const GZIP = [0x1f, 0x8b];
+
 const BINARY_KINDS: [signature: number[], message: string][] = [
+  [[0x50, 0x4b, 0x03, 0x04], "This is a zip archive or a workbook, not text."],
   [
-    [0x50, 0x4b, 0x03, 0x04],
-    "This is a zip archive or a workbook (.xlsx, .ods). Unpack it, or save each sheet as CSV.",
+    [0xd0, 0xcf, 0x11, 0xe0],
+    "This workbook is password-protected, or in Excel's old format (.xls). Save it as .xlsx with no password.",
   ],
-  [[0xd0, 0xcf, 0x11, 0xe0], "This is an Excel workbook (.xls). Save each sheet as CSV."],
   [[0xff, 0xfe, 0x00, 0x00], "This is UTF-32 text. Save it as UTF-8."],
   [[0x00, 0x00, 0xfe, 0xff], "This is UTF-32 text. Save it as UTF-8."],
 ];
@@ -30,7 +32,7 @@ const BINARY_KINDS: [signature: number[], message: string][] = [
 export function decodeText(bytes: Uint8Array, maxBytes = DEFAULT_MAX_BYTES, warn?: (message: string) => void): string {
   const limit = Math.min(maxBytes, constants.MAX_STRING_LENGTH);
   if (bytes.length > limit) throw new TooLargeError(limit);
-  const plain = startsWith(bytes, [0x1f, 0x8b]) ? gunzip(bytes, limit) : bytes;
+  const plain = startsWith(bytes, GZIP) ? gunzip(bytes, limit) : bytes;
   for (const [signature, message] of BINARY_KINDS) if (startsWith(plain, signature)) throw refusal(message);
 
   const encoding = utf16Encoding(plain) ?? (isUtf8(plain) ? "utf-8" : "windows-1252");
@@ -50,13 +52,13 @@ export function decodeText(bytes: Uint8Array, maxBytes = DEFAULT_MAX_BYTES, warn
   return text.replace(/^\uFEFF+/, "");
 }
 
-function startsWith(bytes: Uint8Array, signature: number[]): boolean {
+export function startsWith(bytes: Uint8Array, signature: number[]): boolean {
   return signature.every((byte, index) => bytes[index] === byte);
 }
 
-function gunzip(bytes: Uint8Array, maxBytes: number): Uint8Array {
+export function gunzip(bytes: Uint8Array, maxBytes: number): Uint8Array {
   try {
-    return gunzipSync(bytes, { maxOutputLength: maxBytes });
+    return gunzipSync(bytes, { maxOutputLength: Math.min(maxBytes, constants.MAX_LENGTH) });
   } catch (error) {
     if (error instanceof RangeError) throw new TooLargeError(maxBytes);
     throw refusal(`The gzip data is damaged or cut short: ${(error as Error).message}.`);

@@ -23,7 +23,7 @@ const MINUTE_MS = 60_000;
 const offsetFormats = new Map<string, Intl.DateTimeFormat>();
 
 /** The UTC offset at an instant, such as "+02:00": that of `timeZone`, or else that of `startTime`. */
-function offsetAt({ startTime, timeZone }: Scenario, instantMs: number): string {
+export function offsetAt({ startTime, timeZone }: Pick<Scenario, "startTime" | "timeZone">, instantMs: number): string {
   if (timeZone === undefined) return startTime?.match(/[+-]\d\d:\d\d$/)?.[0] ?? "Z";
   const key = timeZone.toLowerCase();
   const format = offsetFormats.get(key) ?? new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" });

@@ -2,8 +2,9 @@ import { z } from "zod";
 import type { ScenarioUnit } from "../parts/units/schema.js";
 import type { Path } from "../scenario/faults.js";
 import type { Scenario } from "../scenario/schema.js";
+import { switchingLimitMw } from "./foreign/switching.js";
 import type { Notes } from "./notes.js";
-import { switchingLimitMw } from "./switching-limit.js";
+import { jsonReader } from "./reader.js";
 
 const flag = z.literal([0, 1, false, true]);
 const amount = z.number().min(0);
@@ -46,7 +47,11 @@ const renewableSchema = z.object({
 const AN_INSTANT_HOURS = 1e-9;
 
 /** The JSON of the IEEE PES benchmark library, power-grid-lib/pglib-uc. Its periods are hours. */
-export function readPglibUc(input: unknown, notes: Notes): Scenario | undefined {
+export const pglibUcReader = jsonReader("pglib-uc", ["thermal_generators", "time_periods"], (json, { notes }) =>
+  readPglibUc(json, notes),
+);
+
+function readPglibUc(input: unknown, notes: Notes): Scenario | undefined {
   const file = notes.record(fileSchema, input, []);
   if (!file) return undefined;
   if (file.demand.length !== file.time_periods) {
@@ -74,9 +79,8 @@ export function readPglibUc(input: unknown, notes: Notes): Scenario | undefined 
 
 function toUnit(source: z.infer<typeof thermalSchema>, id: string, path: Path, notes: Notes): ScenarioUnit {
   const minMw = source.power_output_minimum;
-  const [held, other] = source.unit_on_t0
-    ? (["time_up_t0", "time_down_t0"] as const)
-    : (["time_down_t0", "time_up_t0"] as const);
+  const held = source.unit_on_t0 ? "time_up_t0" : "time_down_t0";
+  const other = source.unit_on_t0 ? "time_down_t0" : "time_up_t0";
   if (source[held] === 0 && source[other] > 0) {
     notes.fault([...path, other], `Is ${source[other]}, which contradicts unit_on_t0 (${source.unit_on_t0}).`);
   }

@@ -1,25 +1,24 @@
-import { isObject } from "../scenario/checker.js";
 import { InputError, under } from "../scenario/faults.js";
-import { type Options, optionsSchema } from "../scenario/options.js";
+import type { Options } from "../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
-import { shapeFaults } from "../scenario/shape.js";
-import { decodeText } from "./decode.js";
+import { DEFAULT_MAX_BYTES } from "./decode.js";
 import { finishReading } from "./finish.js";
+import { type NamedFile, unpack } from "./input.js";
 import { parseJson } from "./json.js";
-import { readMosel } from "./mosel/read.js";
 import { Notes, quote, refusal } from "./notes.js";
-import { readPglibUc } from "./pglib-uc.js";
-import { readUnitCommitmentJl } from "./unitcommitment-jl/read.js";
+import { type Input, onlyFile } from "./reader.js";
+import { FORMAT_NAMES, type FormatName, READERS } from "./readers.js";
 
-export const FORMAT_NAMES = ["native", "pglib-uc", "unitcommitment-jl", "mosel"] as const;
-export type FormatName = (typeof FORMAT_NAMES)[number];
+export { FORMAT_NAMES, type FormatName };
 
 export interface ReadOptions {
   /** Left out, it is detected from the content. */
   format?: FormatName;
-  /** Counted after gzip is undone. Past it, a `TooLargeError` is thrown. */
+  /** Counted after gzip and zip are undone. Past it, a `TooLargeError` is thrown. */
   maxBytes?: number;
   sizeLimits?: SizeLimits;
+  /** Sees JSON text before it is parsed, and may throw to refuse it. */
+  checkJsonText?: (text: string) => void;
 }
 
 export interface ScenarioFile extends ParsedScenario {
@@ -30,30 +29,29 @@ export interface ScenarioFile extends ParsedScenario {
 
 /** A valid scenario from a file in any known format. Throws an `InputError` whose faults point into the file. */
 export function readScenario(bytes: Uint8Array, readOptions: ReadOptions = {}): ScenarioFile {
-  const { format: chosen, maxBytes, sizeLimits = DEFAULT_SIZE_LIMITS } = readOptions;
-  if (chosen && !FORMAT_NAMES.includes(chosen)) throw refusal(`The format must be one of ${FORMAT_NAMES.join(", ")}.`);
-  const notes = new Notes();
-  const text = decodeText(bytes, maxBytes, (message) => notes.warn(message));
-  if (text.trim() === "") throw refusal("The file is empty.");
-  const finish = (draft: unknown, format: FormatName): ScenarioFile => ({
-    ...finishReading(draft, notes, sizeLimits),
-    format,
-  });
-  if (chosen ? chosen === "mosel" : syntaxOf(text) === "mosel") return finish(readMosel(text, notes), "mosel");
+  return readScenarioFiles([{ name: "", bytes }], readOptions);
+}
 
-  const json = parseJson(text, notes);
-  const format = chosen ?? formatOfJson(json);
-  if (format === "pglib-uc") return finish(readPglibUc(json, notes), format);
-  if (format === "unitcommitment-jl") {
-    return finish(readUnitCommitmentJl(json, notes, sizeLimits.maxRollingUnitPeriods), format);
-  }
-  if (!isObject(json) || !("scenario" in json)) return finish(json, format);
-  const options = optionsOfBody(json, notes);
+/** The same for a format of several files: CSV tables, a PyPSA folder, or a MATPOWER case and its demand. */
+export function readScenarioFiles(files: NamedFile[], readOptions: ReadOptions = {}): ScenarioFile {
+  const { format } = readOptions;
+  if (format && !FORMAT_NAMES.includes(format)) throw refusal(`The format must be one of ${FORMAT_NAMES.join(", ")}.`);
+  const input = toInput(files, readOptions);
+  const reader = READERS.find(({ name, detects }) => (format ? name === format : detects(input)));
+  if (!reader) throw unknownFormat(input);
+  const { scenario, options, pointer = "" } = reader.read(input);
   try {
-    return { ...finish(json.scenario, format), ...(options && { options }) };
+    const parsed = finishReading(scenario, input.notes, input.sizeLimits);
+    return { ...parsed, format: reader.name, ...(options && { options }) };
   } catch (error) {
-    throw error instanceof InputError ? new InputError(under("/scenario", error.faults)) : error;
+    throw error instanceof InputError ? new InputError(under(pointer, error.faults)) : error;
   }
+}
+
+/** A valid scenario from CSV files in any order: a table of units, one of time series, and any further tables. */
+export function readSpreadsheets(files: NamedFile[]): ParsedScenario {
+  const { scenario, warnings } = readScenarioFiles(files, { format: "csv" });
+  return { scenario, warnings };
 }
 
 /** The warnings of a file of which only the scenario is passed on. */
@@ -61,35 +59,34 @@ export function conversionWarnings({ warnings, options }: Pick<ScenarioFile, "wa
   return options ? [...warnings, "The file's options are no part of a scenario, and are left out."] : warnings;
 }
 
-function syntaxOf(text: string): "json" | "mosel" {
-  const start = text.trimStart().slice(0, 100_000);
-  if (/^([{[]|\/[/*])/.test(start)) return "json";
-  if (/^\(?!/.test(start)) return "mosel";
-  const [firstLine] = start.split(/[\r\n]/, 1);
-  if (/^\{/m.test(start)) throw refusal(`The file begins ${quote(firstLine)}. Remove the text around its JSON.`);
-  if (/\b(G|H|PMIN|PMAX|DEMAND)["']?\s{0,99}[:=]/i.test(start)) return "mosel";
-  if (/\b(max|demand)[ _]?Mw\b/i.test(start) && !/^\w+:/m.test(start)) {
-    throw refusal("This looks like one CSV table. Give both tables, units and time series, to the gridcommit command.");
-  }
-  throw refusal(`The format is not one of ${FORMAT_NAMES.join(", ")}. The file begins ${quote(firstLine)}.`);
-}
-
 export function formatOfJson(json: unknown): FormatName {
-  const first: unknown = Array.isArray(json) ? json[0] : json;
-  const has = (...keys: string[]): boolean => isObject(first) && keys.some((key) => key in first);
-  if (has("scenario", "units")) return "native";
-  if (has("thermal_generators", "time_periods")) return "pglib-uc";
-  return has("Parameters", "Generators", "Buses") ? "unitcommitment-jl" : "native";
+  return READERS.find((reader) => reader.claims?.(json))?.name ?? "native";
 }
 
-/** A job's body, a test case and the reply of a conversion hold a scenario beside other fields. */
-function optionsOfBody(body: Record<string, unknown>, notes: Notes): Options | undefined {
-  for (const key of Object.keys(body)) {
-    if (!["scenario", "options", "about", "expect", "warnings", "format"].includes(key))
-      notes.warn("The field is not read.", key);
+function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
+  const { maxBytes = DEFAULT_MAX_BYTES, sizeLimits = DEFAULT_SIZE_LIMITS, checkJsonText } = readOptions;
+  const notes = new Notes();
+  const files = unpack(named, notes, maxBytes);
+  if (files.length === 0) throw refusal("The archive or folder holds no file to read.");
+  let parsed: unknown;
+  const json = (): unknown => {
+    if (parsed !== undefined) return parsed;
+    const { text } = onlyFile({ files });
+    checkJsonText?.(text);
+    parsed = parseJson(text, notes);
+    return parsed;
+  };
+  return { files, notes, sizeLimits, maxBytes, json };
+}
+
+function unknownFormat({ files }: Input): InputError {
+  if (files.length > 1) {
+    const names = files.slice(0, 5).map(({ name }) => quote(name));
+    const formats = "CSV tables, a PyPSA folder, or a MATPOWER case and a table of demand";
+    return refusal(`Several files must be ${formats}. These are not: ${names.join(", ")}.`);
   }
-  if (body.options === undefined) return undefined;
-  const faults = shapeFaults(optionsSchema, body.options);
-  if (faults.length > 0) throw new InputError(under("/options", faults));
-  return body.options as Options;
+  const [{ start }] = files;
+  const [firstLine] = start.split(/[\r\n]/, 1);
+  if (/^\{/m.test(start)) return refusal(`The file begins ${quote(firstLine)}. Remove the text around its JSON.`);
+  return refusal(`The format is not one of ${FORMAT_NAMES.join(", ")}. The file begins ${quote(firstLine)}.`);
 }

@@ -51,7 +51,7 @@ export function resultToCsv(scenario: Scenario, result: Result): string {
   return bom + blocks.join("");
 }
 
-function subjectsOf(view: View): CsvSubject[] {
+export function subjectsOf(view: View): CsvSubject[] {
   const { scenario, result } = view;
   if (result.futures) {
     return futureViews(scenario, result).flatMap(({ id, probability, view: own }) => {

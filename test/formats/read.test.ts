@@ -49,7 +49,7 @@ test("a job's body gives its scenario and options, and names what is left", () =
 
 test.each([
   ["nothing", " \n", "The file is empty."],
-  ["a workbook", "PK\x03\x04", "save each sheet as CSV"],
+  ["a cut workbook", "PK\x03\x04", "damaged or cut short"],
   ["cut gzip", gzipSync(JSON.stringify(scenario)).subarray(0, 30), "gzip data is damaged or cut short"],
   ["cut UTF-16", utf16("\uFEFF{}").subarray(0, 5), "not valid UTF-16LE"],
   ["cut JSON", '{"units": [\n{"id": "a"', "Line 2, column 11: Not valid JSON as it ends too soon"],

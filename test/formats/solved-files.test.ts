@@ -43,7 +43,7 @@ if (hasShared()) {
 
   test.each([
     ["case14-flex", "Flexiramp reserves are not supported"],
-    ["case14-storage", "Minimum rates are not supported"],
+    ["case14-storage", "Charge efficiency: A value that varies over time is not supported"],
   ])("%s is refused for a named feature", (name, feature) => {
     expect(refusalOf(() => sample(name))).toContain(feature);
   });

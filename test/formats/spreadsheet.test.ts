@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { readSpreadsheets } from "../../src/formats/spreadsheet/read.js";
-import { refusalOf } from "./support.js";
+import { timeOf } from "../../src/formats/periods.js";
+import { readSpreadsheets } from "../../src/formats/read.js";
+import { bytesAt, refusalOf } from "./support.js";
 
 const UNITS = "id,maxMw,marginalCost\ncoal,1200,20.5\ngas,80,45";
 const SERIES = "period,demandMw\n1,1100.5\n2,900";
@@ -21,6 +22,8 @@ test.each([
   ["titles and blank rows", "sep=;\nFleet, 2026;;\n;;\nid;maxMw;marginalCost;\n\ncoal;1200;20,5;\n;;;\ngas;80;45;\n\n"],
   ["headers as people type them", "\uFEFF ID ,Max (MW),MARGINAL_COST\ncoal,1200,20.5\ngas,80,45"],
   ["a unit of money in a header", UNITS.replace("marginalCost", "Marginal cost (€/MWh)")],
+  ["a row of units", "id,maxMw,marginalCost\n-,[MW],$/MWh\ncoal,1200,20.5\ngas,80,45"],
+  ["currency signs", "id;maxMw;marginalCost\ncoal;1200;20,50 €\ngas;80;€45"],
 ])("a units table with %s gives the clean scenario", (_, units) => {
   expect(readPair(units)).toEqual({
     scenario: {
@@ -50,6 +53,7 @@ test("every type of row, lists and series", () => {
   ];
   expect(readPair(units.join("\n"), series.join("\n")).scenario).toEqual({
     startTime: "2026-03-29T01:30:00+01:00",
+    timeZone: "Europe/Berlin",
     periodMinutes: 30,
     demandMw: [50, 60],
     unservedEnergyCost: 900,
@@ -111,6 +115,18 @@ test.each([
   [UNITS.replace("marginalCost", "marginalCost ($/h)"), SERIES, "Unknown column"],
   [UNITS.replace("marginalCost", "startupCost (k€)"), SERIES, "Unknown column"],
   [UNITS, UNITS, "Give two CSV files"],
+  [UNITS.replace("\n", "\n,kW,$/MWh\n"), SERIES, 'line 2, maxMw: "kW" is not this field\'s unit'],
+  [UNITS.replace("\n", "\n,MW,€/kWh\n"), SERIES, '"€/kWh" is not this field\'s unit'],
+  [UNITS.replace("80", "$80"), SERIES, '"$80" is not a plain number'],
+  [UNITS.replace("20.5", "$20.5").replace("45", "45 €"), SERIES, "has another currency sign"],
+  [UNITS, bytesAt("csv/leap-day-missing.csv"), '"2028-02-28 23:00". 29 February is missing'],
+  [
+    UNITS,
+    "time,demandMw\n2026-06-01 12:00,1\n2026-06-01 14:00,1\n2026-06-01 15:00,1",
+    'line 3, time: Times must rise in equal steps, but "2026-06-01 14:00" follows "2026-06-01 12:00". Rows are missing',
+  ],
+  [UNITS, "time,load\n2026-06-01 12:00,1", "series.csv: The time series has no column demandMw"],
+  [UNITS, "load\n1", "no column demandMw"],
 ])("what is ambiguous or wrong is refused with its cause (%#)", (units, series, cause) => {
   expect(refusalOf(() => readPair(units, series))).toContain(cause);
 });
@@ -122,4 +138,37 @@ test.each([
   [UNITS, "demandMw,Notes\n100,cold day", '"Notes": These columns of series.csv are not read'],
 ])("what may be a slip gets a warning (%#)", (units, series, warning) => {
   expect(readPair(units, series).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test("brackets make a number negative", () => {
+  const { units } = readPair(UNITS.replace("20.5", "(4)").replace("45", "($1.50)")).scenario;
+  expect(units.map(({ marginalCost }) => marginalCost)).toEqual([-4, -1.5]);
+});
+
+test("pandas' unnamed index holds the times, and ids stay text", () => {
+  const { scenario } = readPair(bytesAt("csv/units.csv"), bytesAt("csv/pandas-index.csv"));
+  expect(scenario).toMatchObject({ startTime: "2027-05-01T00:00:00Z", units: [{ id: "NA" }, { id: "007" }] });
+  expect(readPair(",id,maxMw\n0,a,5", ",demandMw\n0,1\n1,2").scenario).toEqual({
+    demandMw: [1, 2],
+    units: [{ id: "a", maxMw: 5 }],
+  });
+});
+
+test("labels follow the file's own offsets across a change of the clocks", () => {
+  const series = bytesAt("csv/dst-autumn-offsets.csv").toString();
+  const { scenario } = readPair(UNITS, series);
+  expect([0, 1, 2, 3].map((t) => timeOf(scenario, t))).toEqual(series.match(/^2026[^,]+/gm));
+});
+
+test("times with no offset are local to a time zone that is given", () => {
+  const { scenario } = readPair(UNITS, "time,demandMw,timeZone\n2026-07-01 00:00,1,America/Chicago");
+  expect(scenario.startTime).toBe("2026-07-01T00:00:00-05:00");
+});
+
+test("with a market, the rows give the horizon and there need be no demand", () => {
+  const units = "id,type,maxMw,marginalCost,maxSellMw\ngas,,80,45,\nspot,market,,,100";
+  expect(readPair(units, "hour,spot.price\n1,30\n2,60").scenario).toMatchObject({
+    periodCount: 2,
+    markets: [{ id: "spot", price: [30, 60] }],
+  });
 });

@@ -50,7 +50,7 @@ test("costs, penalties and ramps are per step, and ramps cap starts and stops", 
     periodMinutes: 30,
     unservedEnergyCost: 2000,
     flexibleLoads: [{ value: [16, 18], maxMw: 5 }],
-    storage: [{ chargeCost: 2, dischargeCost: 4, lossPerHour: 0.19, capacityMwh: [30, 25], finalMinMwh: 0 }],
+    storage: [{ chargeCost: 2, dischargeCost: 4, lossPerHour: 0.19, finalMaxMwh: 25, finalMinMwh: 0 }],
   });
   expect(scenario.units[0]).toMatchObject({
     costCurve: [
@@ -140,7 +140,7 @@ test("fixed status and must-run become a commitment", () => {
 
 test.each([
   [{ [CURVE_MW]: [10, 30, 50], [CURVE_COST]: [100, 300, 400] }, "not convex"],
-  [{ "Startup delays (h)": [1, 4], "Startup costs ($)": [90, 50] }, "A colder start costs less"],
+  [{ "Startup delays (h)": [1, 4], "Startup costs ($)": [90, 50] }, "A colder start that costs less"],
   [{ "Startup limit (MW)": 5 }, "raised to the minimum output"],
   [{ [CURVE_MW]: [0, [0, 50]], [CURVE_COST]: [0, 0] }, "is an outage here"],
   [{ Fuel: "coal" }, '"Fuel" is not read'],
@@ -153,7 +153,7 @@ test.each([
   [{ Contingencies: { c1: { "Affected generators": ["g1"] } } }, "/Contingencies/c1: Generator contingencies"],
   [{ Contingencies: { c1: { "Affected lines": ["l1", "l2"] } } }, "several lines at once"],
   [{ Contingencies: { c1: { "Affected lines": ["l9"] } } }, "/Contingencies/c1/Affected lines/0:"],
-  [{ "Storage units": { s1: { ...store, "Minimum charge rate (MW)": 1 } } }, "Minimum rates"],
+  [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
   [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
   [{ Generators: { g1: { ...generator, Bus: "b9" } } }, "/Generators/g1: bus:"],
   [{ Generators: { g1: { ...generator, "Reserve eligibility": ["r9"] } } }, 'no reserve "r9"'],

@@ -2,6 +2,7 @@ import type { ScenarioUnit } from "../../parts/units/schema.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { didYouMean } from "../../scenario/suggest.js";
 import type { Notes } from "../notes.js";
+import { onlyFile, type Reader } from "../reader.js";
 import { type Entry, parseEntries, placeOf } from "./parse.js";
 
 const UNIT_FIELDS = {
@@ -20,11 +21,22 @@ const KEYS = new Set([...REQUIRED_KEYS, ...Object.keys(UNIT_FIELDS), "P", "PRICE
 type Entries = Map<string, Entry>;
 
 /** A FICO Xpress Mosel data file with G units and H hours, as power-system courses use them. */
-export function readMosel(text: string, notes: Notes): Scenario {
+export const moselReader: Reader<"mosel"> = {
+  name: "mosel",
+  detects({ files }) {
+    const [{ start }] = files;
+    if (files.length > 1) return false;
+    return /^\(?!/.test(start) || (!/^\{/m.test(start) && /\b(G|H|PMIN|PMAX|DEMAND)["']?\s{0,99}[:=]/i.test(start));
+  },
+  read: (input) => ({ scenario: readMosel(onlyFile(input).text, input.notes) }),
+};
+
+function readMosel(text: string, notes: Notes): Scenario {
   const entries = byKey(parseEntries(text), notes);
   const unitCount = checkCounts(entries, notes);
   const units = Array.from({ length: unitCount }, (_, index) => toUnit(entries, index, unitCount, notes));
-  const [demand, reserve] = [entries.get("DEMAND"), entries.get("RESERVE_PERCENT")];
+  const demand = entries.get("DEMAND");
+  const reserve = entries.get("RESERVE_PERCENT");
   if (demand) notes.setOrigin(["demandMw"], placeOf(demand));
   if (!reserve?.values[0]) return { demandMw: demand?.values, units };
 

@@ -1,56 +1,111 @@
-import { InputError } from "../../scenario/faults.js";
-import { DEFAULT_SIZE_LIMITS, type ParsedScenario } from "../../scenario/parse.js";
-import { decodeText } from "../decode.js";
-import { finishReading } from "../finish.js";
-import { Notes, refusal } from "../notes.js";
-import { ROW_TYPES } from "./fields.js";
-import { numberCellsOfUnits, readResources } from "./resources.js";
-import { numberCellsOfSeries, readSeries } from "./series.js";
-import { type Cell, readTable, type Table } from "./table.js";
-import { findDecimalMark, ValueReader } from "./values.js";
+import type { InputFile } from "../input.js";
+import { type Notes, quote, refusal } from "../notes.js";
+import { type Input, onlyFile, type Reader } from "../reader.js";
+import { readWorkbook } from "../xlsx/read.js";
+import { assemble, type TypedTable } from "./assemble.js";
+import { readCsvSheet } from "./csv.js";
+import { simplify } from "./fields.js";
+import { namesSeries, typeOfTitle } from "./header.js";
+import { typeOfTable } from "./rows.js";
+import { type RowType, rowType } from "./shape.js";
+import { placeIn } from "./sheet.js";
+import { type Headed, toTable, withHeader } from "./table.js";
 
-export interface NamedFile {
-  /** For messages. */
-  name: string;
-  bytes: Uint8Array;
+/** Files that people pack beside their tables. */
+const DOCUMENTS = /(\.(md|pdf|docx?|html?|png|jpe?g|py|ipynb)|(^|\/)(readme|licen[cs]e|notice)(\.\w+)?)$/i;
+
+/** CSV files, each one table. */
+export const csvReader: Reader<"csv"> = {
+  name: "csv",
+  detects({ files }) {
+    const looksLikeTable = ({ start }: InputFile): boolean =>
+      /\b(max|demand)[ _(]*Mw\b/i.test(start) && !/^(\w+:|\{)/m.test(start.slice(0, 200));
+    return files.some((file) => (files.length > 1 && /\.[ct]sv$/i.test(file.baseName)) || looksLikeTable(file));
+  },
+  read(input) {
+    const { notes } = input;
+    const found = withoutDocuments(input).map(findCsvTable);
+    if (found.length === 1) {
+      throw refusal("This is one CSV table. Give both tables, units and time series: as two files, or in one zip.");
+    }
+    const count = (kind: Headed["kind"]): number => found.filter((table) => table.kind === kind).length;
+    if (count("items") === 0 || count("series") + count("settings") === 0) {
+      throw refusal("Give two CSV files: a units table with a column id, and a time series with a column demandMw.");
+    }
+    const typeOf = (table: Headed): RowType => typeOfTable(table) ?? rowType("unit");
+    return { scenario: assemble(toTables(found, typeOf, notes), notes) };
+  },
+};
+
+/** An Excel workbook, with a table on each sheet that is read. */
+export const xlsxReader: Reader<"xlsx"> = {
+  name: "xlsx",
+  detects: ({ files }) => files.some(({ parts }) => parts) && files.every((f) => f.parts || DOCUMENTS.test(f.name)),
+  read(input) {
+    const { notes } = input;
+    const sheets = readWorkbook(onlyFile({ files: withoutDocuments(input) }), notes).filter(
+      ({ title, rows }) => !title.startsWith("#") && rows.length > 0,
+    );
+    const found = sheets.flatMap((sheet) => withHeader(sheet) ?? []).filter(isOurs);
+    for (const sheet of sheets) {
+      if (found.some((table) => table.sheet === sheet)) continue;
+      notes.warn("These sheets hold no table of resources, settings or time series, and are not read.", sheet.title);
+    }
+    if (!found.some(({ kind }) => kind === "items")) {
+      const titles = sheets.slice(0, 10).map(({ title }) => quote(title));
+      throw refusal(`No sheet has a units table, with columns such as id and maxMw. The sheets: ${titles.join(", ")}.`);
+    }
+    checkForRivals(found);
+    return { scenario: assemble(toTables(found, typeOfTable, notes), notes) };
+  },
+};
+
+export function withoutDocuments({ files, notes }: Input): InputFile[] {
+  const documents = files.filter(({ name }) => DOCUMENTS.test(name));
+  if (documents.length === files.length) return files;
+  for (const { name } of documents) notes.warn("These files are not read.", name);
+  return files.filter((file) => !documents.includes(file));
 }
 
-/** A valid scenario from two CSV files in either order: a table of units, and one of time series. */
-export function readSpreadsheets(files: NamedFile[]): ParsedScenario {
-  const notes = new Notes();
-  const tables = files.map((file) => readTable(file.name, textOf(file, notes), notes));
-  const [units, series] = ["units", "series"].map((wanted) => tables.find(({ kind }) => kind === wanted));
-  if (!units || !series || tables.length !== 2) {
-    throw refusal("Give two CSV files: a units table with a column id, and a time series with a column demandMw.");
-  }
-  const resources = readResources(units, valueReader(units, series, notes), notes);
-  notes.throwFaults();
-  const draft: Record<string, unknown> = readSeries(series, resources, valueReader(series, units, notes), notes);
-  for (const [type, { list }] of Object.entries(ROW_TYPES)) {
-    const items = resources
-      .filter((resource) => resource.type === type)
-      .map((resource, index) => resource.build(index));
-    if (items.length > 0 || list === "units") draft[list] = items;
-  }
-  return finishReading(draft, notes, DEFAULT_SIZE_LIMITS);
+export function findCsvTable(file: InputFile): Headed {
+  const sheet = readCsvSheet(file);
+  const table = sheet && withHeader(sheet);
+  if (table) return table;
+  const [firstLine] = file.start.split(/[\r\n]/, 1);
+  const cause = "There is no column id, which a units table has, and no column demandMw, which a time series has.";
+  throw refusal(`${cause} The file begins ${quote(firstLine)}.`, file.name || []);
 }
 
-function textOf({ name, bytes }: NamedFile, notes: Notes): string {
-  try {
-    return decodeText(bytes, undefined, (message) => notes.warn(message, name));
-  } catch (error) {
-    throw error instanceof InputError ? refusal(error.message, name) : error;
+/** A workbook's other sheets may well have a column of ids or of dates. */
+function isOurs(table: Headed): boolean {
+  const { kind, headers, sheet } = table;
+  if (kind !== "series") return kind === "settings" || typeOfTable(table) !== undefined;
+  const isNamed = /^(time)?series\d*$/.test(simplify(sheet.title));
+  return isNamed || headers.some((header) => simplify(header) === "demandmw" || namesSeries(header));
+}
+
+/** Two tables of one type may be last year's fleet and this year's, which must not be added up. */
+function checkForRivals(tables: Headed[]): void {
+  const firstByType = new Map<RowType | undefined, Headed>();
+  for (const table of tables.filter(({ kind }) => kind === "items")) {
+    const type = typeOfTable(table);
+    const first = firstByType.get(type);
+    firstByType.set(type, table);
+    if (!first) continue;
+    const fix = "Make them one table, or begin the name of one sheet with # to skip it.";
+    throw refusal(`${first.sheet.name} is also a table of ${type?.listName}. ${fix}`, table.sheet.name);
   }
 }
 
-/** The decimal mark shows in the table's own numbers, or else in its commas, or else in a like table beside it. */
-function valueReader(table: Table, other: Table, notes: Notes): ValueReader {
-  const numberCells = (of: Table): Cell[] => (of.kind === "units" ? numberCellsOfUnits(of) : numberCellsOfSeries(of));
-  const cells = numberCells(table);
-  const own = findDecimalMark(cells);
-  if (own) return new ValueReader(notes, own.mark, own.cell);
-  const delimiter = table.delimiter || other.delimiter;
-  if (delimiter === "," && !cells.some(({ text }) => text.includes(","))) return new ValueReader(notes, ".");
-  const borrowed = delimiter === other.delimiter ? findDecimalMark(numberCells(other)) : undefined;
-  return new ValueReader(notes, borrowed?.mark, borrowed?.cell);
+export function toTables(found: Headed[], typeOf: (table: Headed) => RowType | undefined, notes: Notes): TypedTable[] {
+  return found.map((headed) => {
+    const { sheet, kind, index } = headed;
+    const table = toTable(headed, notes);
+    const mayBeEmpty =
+      kind === "settings" || (kind === "items" && sheet.delimiter === undefined && typeOfTitle(sheet.title));
+    if (table.rows.length === 0 && !mayBeEmpty) {
+      throw refusal("There are no rows under the header.", placeIn(sheet, sheet.rows[index]));
+    }
+    return { ...table, type: kind === "items" ? typeOf(headed) : undefined };
+  });
 }

@@ -1,31 +1,51 @@
 import { total } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
 import { type Notes, quote, refusal } from "../notes.js";
-import { type Field, findField, findName, headersOf } from "./fields.js";
-import { REMARKS, Resource, unknownColumn } from "./resources.js";
-import type { Cell, Column, Table } from "./table.js";
+import type { Catalog, Target } from "./catalog.js";
+import { findField, findName, NEXT_ITEM } from "./fields.js";
+import { CLOCK_HEADERS, COUNT_HEADERS, REMARKS } from "./header.js";
+import { Item } from "./item.js";
+import { knownHeaders, unknownColumn } from "./rows.js";
+import { rowType, SETTINGS } from "./shape.js";
+import { type Cell, type Column, cellsOf, type Table } from "./table.js";
 import { readTimes } from "./times.js";
 import type { ValueReader } from "./values.js";
 
-const CONSTANTS = ["periodMinutes", "unservedEnergyCost", "surplusEnergyCost"] as const;
-const SYSTEM_HEADERS = [
-  "demandMw",
-  "period",
-  "periodIndex",
-  "hour",
-  "date",
-  "time",
-  "startTime",
-  ...CONSTANTS,
-] as const;
-type SystemHeader = (typeof SYSTEM_HEADERS)[number];
+/** Where the columns of a time series go. */
+export interface SeriesContext {
+  settings: Item;
+  catalog: Catalog<Item>;
+  reader: ValueReader;
+  notes: Notes;
+}
 
-const systemHeaderOf = ({ header }: Column): SystemHeader | undefined => findName(header.text, [...SYSTEM_HEADERS]);
-const isDate = (column: Column): boolean => systemHeaderOf(column) === "date";
+/** Suggestions for an unknown header come from this many things, to keep a wide table quick. */
+const MOST_ITEMS_SUGGESTED = 500;
 
-function holdsTimes(column: Column): boolean {
-  const name = systemHeaderOf(column);
-  return name === "hour" ? column.cells[0].text.includes(":") : ["date", "time", "startTime"].includes(name ?? "");
+const clockHeaderOf = ({ header }: Column): string | undefined => findName(header.text, CLOCK_HEADERS);
+const isDate = (column: Column): boolean => clockHeaderOf(column) === "date";
+
+export function holdsTimes(column: Column): boolean {
+  const name = clockHeaderOf(column);
+  return name === "hour" ? column.cellAt(0).text.includes(":") : name !== undefined && !COUNT_HEADERS.includes(name);
+}
+
+/** Gives each column to the scenario, or as `<id>.<field>` to one of its things. */
+export function readSeries(table: Table, context: SeriesContext): void {
+  const { settings, reader, notes } = context;
+  // Times come last, as another column may name their zone.
+  const columns = withDatesJoined(table.columns).toSorted((a, b) => Number(holdsTimes(a)) - Number(holdsTimes(b)));
+  for (const column of columns) {
+    const { header } = column;
+    const name = clockHeaderOf(column);
+    if (REMARKS.test(header.text)) notes.warn(`These columns of ${table.sheet.name} are not read.`, header.text);
+    else if (!name) readColumn(column, context);
+    else if (holdsTimes(column)) {
+      const known = { startTime: settings.get("startTime"), timeZone: settings.get("timeZone") };
+      for (const [field, value] of Object.entries(readTimes(cellsOf(column), known, notes))) {
+        if (value !== undefined) settings.set([field], value, header.place);
+      }
+    } else checkOrder(column, name === "hour", reader, notes);
+  }
 }
 
 /** Joins a column of dates and one of clock times into one of times. */
@@ -34,109 +54,82 @@ function withDatesJoined(columns: Column[]): Column[] {
   const clock = columns.find((column) => holdsTimes(column) && !isDate(column));
   if (!dates) return columns;
   if (!clock) {
-    if (dates.cells[0].text !== dates.cells[1]?.text) return columns;
+    if (dates.rowCount === 1 || dates.valueAt(0) !== dates.valueAt(1)) return columns;
     const fix = "Add a column time with each period's start, such as 14:00, or begin this header with # to skip it.";
     throw refusal(`Dates alone do not show when periods start. ${fix}`, dates.header.place);
   }
-  const cells = clock.cells.map((cell, row) => ({ ...cell, text: `${dates.cells[row].text} ${cell.text}` }));
-  return columns.flatMap((column) => (column === dates ? [] : column === clock ? { ...clock, cells } : column));
-}
-
-export function numberCellsOfSeries({ columns }: Table): Cell[] {
-  return columns.flatMap((column) => (holdsTimes(column) || REMARKS.test(column.header.text) ? [] : column.cells));
-}
-
-/** Gives the scenario's own fields, and adds each `<id>.<field>` column to its resource. */
-export function readSeries(table: Table, resources: Resource[], reader: ValueReader, notes: Notes): Partial<Scenario> {
-  const system: Record<string, unknown> = {};
-  const give = (name: string, value: unknown, { place }: Cell): void => {
-    if (value === undefined) return;
-    if (name in system && (typeof value !== "number" || value !== system[name])) {
-      notes.fault(place, `Another column already gives ${name}, or contradicts this one.`);
-    }
-    system[name] = value;
-    notes.setOrigin([name], place);
+  const cellAt = (row: number): Cell => {
+    const cell = clock.cellAt(row);
+    return { ...cell, text: `${dates.cellAt(row).text} ${cell.text}` };
   };
-
-  for (const column of withDatesJoined(table.columns)) {
-    const { header, cells } = column;
-    const name = systemHeaderOf(column);
-    if (REMARKS.test(header.text)) notes.warn(`These columns of ${table.name} are not read.`, header.text);
-    else if (!name) addToResource(column, resources, reader, notes);
-    else if (name === "demandMw") give(name, readDemand(column, reader, notes), header);
-    else if (holdsTimes(column)) {
-      for (const [field, value] of Object.entries(readTimes(cells, notes))) give(field, value, header);
-    } else if (findName(name, [...CONSTANTS])) give(name, readConstant(column, reader, notes), header);
-    else checkOrder(column, name === "hour", reader, notes);
-  }
-  return system;
-}
-
-function readDemand({ cells }: Column, reader: ValueReader, notes: Notes): number[] {
-  const demandMw = cells.map((cell) => reader.number(cell) ?? Number.NaN);
-  const last = demandMw.length - 1;
-  if (last > 2 && demandMw[last] > 0 && Math.abs(total(demandMw) / demandMw[last] - 2) < 1e-6) {
-    notes.warn(`${cells[last].place}: This is the sum of the rows above. If it is a total and no period, delete it.`);
-  }
-  return demandMw;
-}
-
-function readConstant({ header, cells }: Column, reader: ValueReader, notes: Notes): number | undefined {
-  const values = new Set(cells.filter(({ text }) => text).map((cell) => reader.number(cell)));
-  if (values.size > 1) notes.fault(header.place, "Must be the same in every period.");
-  return [...values][0];
+  return columns.flatMap((column) => (column === dates ? [] : column === clock ? { ...clock, cellAt } : column));
 }
 
 /** A missing, repeated or sorted row would shift every later period. */
-function checkOrder({ cells }: Column, isHourOfDay: boolean, reader: ValueReader, notes: Notes): void {
-  const numbers = cells.map((cell) => reader.number(cell) ?? Number.NaN);
+function checkOrder(column: Column, isHourOfDay: boolean, reader: ValueReader, notes: Notes): void {
+  const numbers = reader.numbers(column).map((number) => number ?? Number.NaN);
   const isNext = (step: number): boolean => step === 1 || (isHourOfDay && step === -23) || Number.isNaN(step);
   const row = numbers.findIndex((number, index) => index > 0 && !isNext(number - numbers[index - 1]));
-  if (row > 0) notes.fault(cells[row].place, `Must rise by 1, but ${numbers[row]} follows ${numbers[row - 1]}.`);
+  if (row <= 0) return;
+  notes.fault(column.cellAt(row).place, `Must rise by 1, but ${numbers[row]} follows ${numbers[row - 1]}.`);
 }
 
-function addToResource({ header, cells }: Column, resources: Resource[], reader: ValueReader, notes: Notes): void {
-  const target = findTarget(header.text, resources) ?? newReserve(header, resources, notes);
-  if (!target) {
-    const known = resources.flatMap(({ id, type }) => headersOf([type]).map((field) => `${id}.${field}`));
-    notes.fault(header.place, unknownColumn(header.text, [...SYSTEM_HEADERS, ...known]));
-    return;
+function readColumn(column: Column, context: SeriesContext): void {
+  const { settings, reader, notes } = context;
+  const { header } = column;
+  const target = findTarget(header, context);
+  if (!target) return;
+  const { item = settings, field } = target;
+  const { kind } = field.leaf;
+  reader.checkUnit(column, field);
+  if (item === settings && !field.leaf.needsArray && kind !== "series" && !field.isJson) {
+    const cells = cellsOf(column).filter(({ text }) => text);
+    const values = new Set(cells.map((cell) => reader.read(cell, field)));
+    if (values.size > 1 || field.path.includes(NEXT_ITEM))
+      notes.fault(header.place, "Must be the same in every period.");
+    else for (const value of values) item.set(field.path, value, header.place);
+  } else if (kind !== "series" && kind !== "blocks") {
+    notes.fault(header.place, `${field.name} cannot vary by period. Give it in the row of ${quote(item.id)}.`);
+  } else if (field.path.includes(NEXT_ITEM)) {
+    notes.fault(header.place, `Say which item of ${field.path[0]} this is, by its number from 1.`);
+  } else {
+    const values = reader.numbers(column, field);
+    if (item === settings && field.name === "demandMw") warnOfTotal(column, values.map(Number), notes);
+    item.set(field.path, kind === "blocks" ? values.filter((value) => value !== null) : values, header.place);
   }
-  const { resource, field } = target;
-  if (!field.isSeries) {
-    notes.fault(header.place, `${field.name} cannot vary by period. Give it in the row of ${quote(resource.id)}.`);
-    return;
+}
+
+function warnOfTotal(column: Column, demandMw: number[], notes: Notes): void {
+  const last = demandMw.length - 1;
+  if (last > 2 && demandMw[last] > 0 && Math.abs(total(demandMw) / demandMw[last] - 2) < 1e-6) {
+    const advice = "If it is a total and no period, delete it.";
+    notes.warn(`${column.cellAt(last).place}: This is the sum of the rows above. ${advice}`);
   }
-  const read = (cell: Cell): number | null | undefined =>
-    field.name === "commitment" && !cell.text ? null : reader.number(cell, field.name === "percentOfDemand");
-  resource.set(field, cells.map(read), header.place);
 }
 
-interface Target {
-  resource: Resource;
-  field: Field;
-}
-
-/** Ids may hold dots and spaces, so each resource is tried. An id in its exact case wins. */
-function findTarget(header: string, resources: Resource[]): Target | undefined {
-  const targets = resources.flatMap((resource): Target[] => {
-    const { id, type } = resource;
-    if (!/[\s._]/.test(header[id.length] ?? "") || header.slice(0, id.length).toLowerCase() !== id.toLowerCase())
-      return [];
-    const field = findField(type, header.slice(id.length));
-    return field ? [{ resource, field }] : [];
-  });
-  return targets.length === 1 ? targets[0] : targets.find(({ resource }) => header.startsWith(resource.id));
-}
-
-/** A column `<id>.mw` or `<id>.percentOfDemand` with a new id makes an up reserve that all units provide. */
-function newReserve(header: Cell, resources: Resource[], notes: Notes): Target | undefined {
-  const [, id, fieldText] = header.text.match(/^(.+)\.([^.]+)$/) ?? [];
-  const field = id === undefined ? undefined : findField("reserve", fieldText);
-  if (!field?.isSeries || resources.some((resource) => resource.id.toLowerCase() === id.toLowerCase()))
+function findTarget({ text, place }: Cell, { catalog, notes }: SeriesContext): Target<Item> | undefined {
+  const [target, rival] = catalog.targets(text);
+  if (target?.item && rival?.item) {
+    const [first, second] = [target.item, rival.item].map(({ type, id }) => `the ${type.name} ${quote(id)}`);
+    notes.fault(
+      place,
+      `This may be ${first} or ${second}. Put the type first, as in ${target.item.type.name}:${text}.`,
+    );
     return undefined;
-  notes.warn("There is no row with this id, so its column is read as an up reserve.", id);
-  const resource = new Resource("reserve", id, header.place, notes);
-  resources.push(resource);
-  return { resource, field };
+  }
+  if (target) return target;
+  // A column `<id>.mw` or `<id>.percentOfDemand` with a new id makes an up reserve that all units provide.
+  const [, id, fieldText] = text.match(/^(.+)\.([^.]+)$/) ?? [];
+  const field = id === undefined || catalog.has(id) ? undefined : findField(rowType("reserve"), fieldText);
+  if (field?.name === "mw" || field?.name === "percentOfDemand") {
+    notes.warn("There is no row with this id, so its column is read as an up reserve.", id);
+    const item = catalog.add(new Item(rowType("reserve"), id, place, notes));
+    item.set(["id"], id, place);
+    return { item, field };
+  }
+  const ofItems = catalog.items
+    .slice(0, MOST_ITEMS_SUGGESTED)
+    .flatMap((item) => knownHeaders([item.type]).map((header) => `${item.id}.${header}`));
+  notes.fault(place, unknownColumn(text, [...knownHeaders([SETTINGS]), ...CLOCK_HEADERS, ...ofItems]));
+  return undefined;
 }

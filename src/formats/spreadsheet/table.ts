@@ -1,102 +1,142 @@
-import { CsvError, type Info, parse } from "csv-parse/sync";
 import { type Notes, quote, refusal } from "../notes.js";
 import { plural } from "../wording.js";
+import { CURRENCY, simplify } from "./fields.js";
+import { findHeader, MOST_TITLE_ROWS, type TableKind } from "./header.js";
+import { placeIn, type Row, type Sheet, textOf, type Value } from "./sheet.js";
 
 export interface Cell {
+  value: Value;
   text: string;
   /** Such as `units.csv, line 4, maxMw`. */
   place: string;
 }
 
+/** Cells are made on demand: a year of series has millions. */
 export interface Column {
   header: Cell;
-  /** One a row. */
-  cells: Cell[];
+  /** From a row of units under the header. */
+  unit?: Cell;
+  rowCount: number;
+  valueAt(row: number): Value;
+  cellAt(row: number): Cell;
 }
 
 export interface Table {
-  name: string;
-  kind: "units" | "series";
-  /** Empty with one column. */
-  delimiter: string;
+  sheet: Sheet;
+  kind: TableKind;
   columns: Column[];
   /** The place of each row. */
   rows: string[];
 }
 
-interface Row {
-  line: number;
-  texts: string[];
+/** A sheet whose header has been found. */
+export interface Headed {
+  sheet: Sheet;
+  kind: TableKind;
+  index: number;
+  headers: string[];
 }
 
-const DELIMITERS = [";", "\t", ",", "|"];
+/** Most cells of a sparse sheet take no room in its file, so their number is limited apart. */
+const MOST_CELLS = 50_000_000;
+const UNIT = new RegExp(`^([kmg]?wh?(/\\w+)?|h|hrs?|hours?|mins?|minutes|%|pu|k?(${CURRENCY.source})(/.+)?)$`);
 
-/** A header with its case, spaces and punctuation taken out, so that `Max (MW)` is `maxMw`. */
-export function simplify(header: string): string {
-  return header.toLowerCase().replace(/[\s_.()[\]-]/g, "");
+const isFilled = (value: Value | undefined): boolean => value !== undefined && value !== "";
+
+export const cellsOf = (column: Column): Cell[] =>
+  Array.from({ length: column.rowCount }, (_, row) => column.cellAt(row));
+
+export function withHeader(sheet: Sheet): Headed | undefined {
+  const top = sheet.rows.slice(0, sheet.delimiter === undefined ? MOST_TITLE_ROWS : 1);
+  const texts = top.map(({ values }) => Array.from(values, textOf));
+  const found = findHeader(texts, sheet.title);
+  return found && { sheet, ...found, headers: texts[found.index] };
 }
 
-function kindOfHeader(texts: string[]): Table["kind"] | undefined {
-  const names = texts.map(simplify);
-  if (names.includes("demandmw")) return "series";
-  return names.includes("id") && names.filter(Boolean).length > 1 ? "units" : undefined;
+export function toTable({ sheet, kind, index, headers: given }: Headed, notes: Notes): Table {
+  const headerRow = sheet.rows[index];
+  if (given.length * sheet.rows.length > MOST_CELLS) throw refusal(`Has more than ${MOST_CELLS} cells.`, sheet.name);
+  const below = withMergesUndone(sheet, sheet.rows.slice(index + 1), headerRow, notes);
+  const unitRow = kind !== "settings" && below[0] && isRowOfUnits(below[0], given) ? below[0] : undefined;
+  const rows = unitRow ? below.slice(1) : below;
+  const headers = withIndexNamed(given, kind, rows);
+  checkWidths(sheet, headers, rows, notes);
+  const afterGap = rows.find(({ number }, row) => row > 0 && number > rows[row - 1].number + 1);
+  if (afterGap && kind === "series" && headers.filter(Boolean).length === 1) {
+    notes.warn(`${placeIn(sheet, afterGap)}: The blank row above is skipped. If it is a period, give it a number.`);
+  }
+  const columns = headers.flatMap((title, at): Column[] => {
+    if (!title) return [];
+    const cellIn = (row: Row): Cell => {
+      const value = row.values[at] ?? "";
+      return { value, text: textOf(value), place: `${placeIn(sheet, row, at)}, ${title.slice(0, 60)}` };
+    };
+    return [
+      {
+        header: { ...cellIn(headerRow), text: title },
+        unit: unitRow && simplify(textOf(unitRow.values[at])) ? cellIn(unitRow) : undefined,
+        rowCount: rows.length,
+        valueAt: (row) => rows[row].values[at] ?? "",
+        cellAt: (row) => cellIn(rows[row]),
+      },
+    ];
+  });
+  return { sheet, kind, columns, rows: rows.map((row) => placeIn(sheet, row)) };
 }
 
-/** Finds the header, which shows the delimiter and the kind of table, and skips title rows and blank ones. */
-export function readTable(name: string, text: string, notes: Notes): Table {
-  if (text.trim() === "") throw refusal("The file is empty.", name);
-  const lines = text.split(/\r\n?|\n/);
-  for (const [index, line] of lines.entries()) {
-    const present = DELIMITERS.filter((delimiter) => line.includes(delimiter));
-    // One column shows no delimiter, so a comma in it is part of a number.
-    for (const delimiter of present.length > 0 ? present : [";"]) {
-      const kind = kindOfHeader(line.replaceAll('"', "").split(delimiter));
-      if (!kind) continue;
-      const rows = parseRows(name, lines.slice(index).join("\n"), index, delimiter);
-      return { name, kind, delimiter: present.length > 0 ? delimiter : "", ...toColumns(name, rows, notes) };
+/** A row that is one merged cell is a title. Any other merged cell holds its value in all of its rows and columns. */
+function withMergesUndone(sheet: Sheet, rows: Row[], header: Row, notes: Notes): Row[] {
+  const merges = sheet.merges?.filter(({ top }) => top > header.number) ?? [];
+  if (merges.length === 0) return rows;
+  const indexes = new Map(rows.map(({ number }, index) => [number, index]));
+  const titles = new Set<Row>();
+  for (const { top, bottom, left, right } of merges) {
+    const first = indexes.get(top) ?? rows.length;
+    const value = rows[first]?.values[left];
+    if (!isFilled(value)) continue;
+    if (right > left && typeof value === "string" && rows[first].values.filter(isFilled).length === 1) {
+      notes.warn(`These merged rows of ${sheet.name} are taken as titles, and skipped.`, value);
+      titles.add(rows[first]);
+      continue;
+    }
+    for (let index = first; rows[index]?.number <= bottom; index++) {
+      for (let at = left; at <= Math.min(right, header.values.length - 1); at++) rows[index].values[at] = value;
     }
   }
-  throw refusal("There is no header row. A units table has a column id, and a time series a column demandMw.", name);
+  return rows.filter((row) => !titles.has(row));
 }
 
-function parseRows(name: string, text: string, linesBefore: number, delimiter: string): Row[] {
-  try {
-    const options = { delimiter, info: true, relax_column_count: true, relax_quotes: true, trim: true };
-    const records = parse(text, options) as unknown as { record: string[]; info: Info }[];
-    return records
-      .map(({ record, info }) => ({ line: linesBefore + info.lines, texts: record.map((cell) => cell.trim()) }))
-      .filter(({ texts }) => texts.some(Boolean));
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw refusal(
-      "A quote is not closed, or text follows a closing quote.",
-      `${name}, line ${linesBefore + Number(error.lines)}`,
-    );
-  }
+/** Units such as MW and €/MWh, with no number among them, and no id that could be a resource's. */
+function isRowOfUnits({ values }: Row, headers: string[]): boolean {
+  const texts = Array.from(values, (value) => simplify(textOf(value)));
+  const id = texts[headers.map(simplify).indexOf("id")] ?? "";
+  const hasNumber = texts.some((text) => /^\W*\d/.test(text));
+  return !hasNumber && /^(|units?|text|name|id)$/.test(id) && texts.some((text) => UNIT.test(text));
 }
 
-function toColumns(name: string, [header, ...rows]: Row[], notes: Notes): Pick<Table, "columns" | "rows"> {
-  const placeOf = ({ line }: Row): string => `${name}, line ${line}`;
-  if (rows.length === 0) throw refusal("There are no rows under the header.", placeOf(header));
-  const width = header.texts.findLastIndex(Boolean) + 1;
+/** pandas writes its index as a first column with no name. It holds the times, or counts the rows. */
+function withIndexNamed(headers: string[], kind: TableKind, rows: Row[]): string[] {
+  if (!/^(|Unnamed: 0|index)$/.test(headers[0]) || !isFilled(rows[0]?.values[0])) return headers;
+  const isCount = rows.every(({ values }) => /^\d+$/.test(textOf(values[0])));
+  if (kind === "series") return headers.with(0, isCount ? "period" : "time");
+  return isCount ? headers.with(0, "#index") : headers;
+}
+
+function checkWidths(sheet: Sheet, headers: string[], rows: Row[], notes: Notes): void {
+  const width = headers.findLastIndex(Boolean) + 1;
+  const isCsv = sheet.delimiter !== undefined;
   for (const row of rows) {
-    const stray = row.texts.findIndex((text, index) => text && !header.texts[index]);
-    if (stray >= 0) {
+    const stray = row.values.findIndex((value, at) => !headers[at] && isFilled(value));
+    if (stray >= 0 && !isCsv) {
+      // In a workbook no delimiter can have slipped, so this is a remark beside the table.
+      notes.warn(`These cells of ${sheet.name} have no header, and are not read.`, textOf(row.values[stray]));
+    } else if (stray >= 0) {
       const hint = stray >= width ? " A number with a decimal comma needs quotes, or semicolons between cells." : "";
-      notes.fault(placeOf(row), `${quote(row.texts[stray])} is in column ${stray + 1}, which has no header.${hint}`);
-    } else if (row.texts.length < width) {
-      notes.fault(placeOf(row), `Has ${plural(row.texts.length, "cell")}, but the header has ${width}.`);
+      const text = quote(textOf(row.values[stray]));
+      notes.fault(placeIn(sheet, row), `${text} is in column ${stray + 1}, which has no header.${hint}`);
+    } else if (isCsv && row.values.length < width) {
+      notes.fault(placeIn(sheet, row), `Has ${plural(row.values.length, "cell")}, but the header has ${width}.`);
     }
   }
   notes.throwFaults();
-  const afterGap = rows.find(({ line }, index) => index > 0 && line > rows[index - 1].line + 1);
-  if (afterGap && header.texts.filter(Boolean).length === 1) {
-    notes.warn(`${placeOf(afterGap)}: The blank row above is skipped. If it is a period, give it a number.`);
-  }
-  const columns = header.texts.flatMap((title, index): Column[] => {
-    if (!title) return [];
-    const cell = (row: Row): Cell => ({ text: row.texts[index], place: `${placeOf(row)}, ${title.slice(0, 60)}` });
-    return [{ header: cell(header), cells: rows.map(cell) }];
-  });
-  return { columns, rows: rows.map(placeOf) };
 }

@@ -1,20 +1,32 @@
 import type { Scenario } from "../../scenario/schema.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import type { Cell } from "./table.js";
+import { inZone, zoneWith } from "./zones.js";
 
-const DAY_MS = 86_400_000;
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
 const TIME =
-  /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|[+-]\d\d:?\d\d)?$/i;
+  /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
 
 interface Instant {
   ms: number;
   /** RFC 3339, unless the cell has only a clock time. */
   text?: string;
-  hasOffset: boolean;
+  offset?: string;
+}
+
+/** What the settings and the other columns say. */
+interface Known {
+  startTime: unknown;
+  timeZone: unknown;
 }
 
 /** The start and the period length that a column of times shows. */
-export function readTimes(cells: Cell[], notes: Notes): Pick<Scenario, "startTime" | "periodMinutes"> {
+export function readTimes(
+  cells: Cell[],
+  known: Known,
+  notes: Notes,
+): Pick<Scenario, "startTime" | "periodMinutes" | "timeZone"> {
   const readings = [true, false].map((isDayFirst) => cells.map(({ text }) => parseTime(text, isDayFirst)));
   const whole = readings.filter((instants): instants is Instant[] => instants.every(Boolean));
   if (whole.length === 0) {
@@ -23,9 +35,10 @@ export function readTimes(cells: Cell[], notes: Notes): Pick<Scenario, "startTim
   }
   const even = whole.filter((instants) => firstUnevenStep(instants) < 0);
   if (even.length === 0) {
-    const row = Math.max(...whole.map(firstUnevenStep));
-    const cause = `Times must rise in equal steps, but ${quote(cells[row].text)} follows ${quote(cells[row - 1].text)}.`;
-    throw refusal(`${cause} Across a change of the clocks, give UTC offsets.`, cells[row].place);
+    const instants = whole.reduce((a, b) => (firstUnevenStep(b) > firstUnevenStep(a) ? b : a));
+    const row = firstUnevenStep(instants);
+    const fault = `Times must rise in equal steps, but ${quote(cells[row].text)} follows ${quote(cells[row - 1].text)}.`;
+    throw refusal(`${fault} ${causeOfStep(instants, row)}`, cells[row].place);
   }
   if (even.some((instants) => instants.some(({ ms }, row) => ms !== even[0][row].ms))) {
     throw refusal(
@@ -34,8 +47,24 @@ export function readTimes(cells: Cell[], notes: Notes): Pick<Scenario, "startTim
     );
   }
   const [first, second] = even[0];
-  if (first.text && !first.hasOffset) notes.warn("The times have no UTC offset, so they are labelled as UTC.");
-  return { startTime: first.text, periodMinutes: second && stepMs(first, second) / 60_000 };
+  const periodMinutes = second && stepMs(first, second) / 60_000;
+  return { periodMinutes, ...toLabels(even[0], known, notes) };
+}
+
+function toLabels(instants: Instant[], known: Known, notes: Notes): Pick<Scenario, "startTime" | "timeZone"> {
+  const [{ text, offset }] = instants;
+  if (!text) return {};
+  if (offset === undefined) {
+    const wallClock = text.slice(0, -1);
+    if (String(known.startTime).startsWith(wallClock)) return {};
+    if (typeof known.timeZone === "string") return { startTime: inZone(wallClock, known.timeZone) };
+    notes.warn("The times have no UTC offset, so they are labelled as UTC.");
+  }
+  if (known.timeZone !== undefined || instants.every((instant) => instant.offset === offset))
+    return { startTime: text };
+  const timeZone = zoneWith(instants);
+  if (!timeZone) notes.warn("The UTC offsets change as no time zone's do, so all labels keep the first.");
+  return { startTime: text, timeZone };
 }
 
 /** Clock times with no date pass midnight, unless the shorter way from one to the next is backwards. */
@@ -44,9 +73,30 @@ function stepMs(before: Instant, after: Instant): number {
   return !before.text && !after.text && step <= -DAY_MS / 2 ? step + DAY_MS : step;
 }
 
+/** The commonest step, so that a gap right after the first row is blamed on that gap. */
+function usualStepMs(instants: Instant[]): number {
+  const steps = instants.slice(1).map((instant, row) => stepMs(instants[row], instant));
+  return steps.sort((a, b) => a - b)[Math.floor((steps.length - 1) / 2)];
+}
+
 function firstUnevenStep(instants: Instant[]): number {
+  const usualMs = usualStepMs(instants);
   const step = (row: number): number => stepMs(instants[row - 1], instants[row]);
-  return instants.findIndex((_, row) => row > 0 && (step(row) <= 0 || step(row) !== step(1)));
+  return instants.findIndex((_, row) => row > 0 && (step(row) <= 0 || step(row) !== usualMs));
+}
+
+function causeOfStep(instants: Instant[], row: number): string {
+  const before = instants[row - 1];
+  const after = instants[row];
+  const extraMs = stepMs(before, after) - usualStepMs(instants);
+  if (extraMs === DAY_MS && before.text?.includes("-02-28T") && after.text?.includes("-03-01T")) {
+    return "29 February is missing. Add its rows, or leave out the times.";
+  }
+  // Clocks change by an hour, at night, in spring and in autumn.
+  const mayBeClocks =
+    Math.abs(extraMs) === HOUR_MS && !after.offset && /-(0[349]|1[01])-..T0[0-4]/.test(after.text ?? "");
+  if (mayBeClocks) return "Across a change of the clocks, give UTC offsets.";
+  return extraMs > 0 ? "Rows are missing." : "A row is repeated or out of order.";
 }
 
 function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
@@ -54,18 +104,22 @@ function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
   if ((!first && !hours) || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59) return undefined;
   const hour = half ? (Number(hours) % 12) + (half.toUpperCase() === "PM" ? 12 : 0) : Number(hours ?? 0);
   const clockMs = ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
-  if (!first) return { ms: clockMs, hasOffset: false };
+  if (!first) return { ms: clockMs };
 
-  let [year, month, day] = [first, middle, last].map(Number);
-  if (first.length < 4) {
-    [year, day] = [last.length === 2 ? 2000 + day : day, year];
-    // Dates with dots always have the day first.
-    if (!isDayFirst && mark !== ".") [day, month] = [month, day];
-  }
+  const isYearFirst = first.length === 4;
+  // Dates with dots never have the month first.
+  const isMonthFirst = !isYearFirst && !isDayFirst && mark !== ".";
+  const year = isYearFirst ? Number(first) : Number(last) + (last.length === 2 ? 2000 : 0);
+  const month = Number(isMonthFirst ? first : middle);
+  const day = Number(isYearFirst ? last : isMonthFirst ? middle : first);
   const date = new Date(Date.UTC(year, month - 1, day));
   if (date.getUTCFullYear() !== year || date.getUTCMonth() !== month - 1) return undefined;
-  const offset = zone?.toUpperCase().replace(/(\d\d):?(\d\d)/, "$1:$2") ?? "Z";
+  const offset =
+    zone
+      ?.toUpperCase()
+      .replace("UTC", "Z")
+      .replace(/(\d\d):?(\d\d)/, "$1:$2") ?? "Z";
   const rfc3339 = new Date(date.getTime() + clockMs).toISOString().replace(/(\.000)?Z$/, offset);
   const ms = Date.parse(rfc3339);
-  return Number.isNaN(ms) ? undefined : { ms, text: rfc3339, hasOffset: zone !== undefined };
+  return Number.isNaN(ms) ? undefined : { ms, text: rfc3339, offset: zone && offset };
 }

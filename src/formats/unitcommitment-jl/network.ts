@@ -1,3 +1,4 @@
+import { isObject } from "../../scenario/checker.js";
 import type { ScenarioNetwork } from "../../scenario/schema.js";
 import { busSchema, contingencySchema, type Instance, lineSchema } from "./schema.js";
 import type { Steps } from "./steps.js";
@@ -11,14 +12,17 @@ export function toNetwork(file: Instance, steps: Steps): ScenarioNetwork {
     { path: ["Buses"], entries: file.Buses, schema: busSchema, listPath: ["network", "buses"] },
     (bus, id, path) => ({ id, demandMw: steps.expand(bus["Load (MW)"], [...path, "Load (MW)"]) }),
   );
-  const contingencies = toContingencies(file, steps);
-  const entries = file["Transmission lines"];
+  const given = Object.entries(file["Transmission lines"] ?? {});
+  const idle = new Set(given.filter(([, line]) => carriesNothing(line)).map(([id]) => id));
+  for (const id of idle) notes.warn("The line has no susceptance or joins a bus to itself, so it is left out.", id);
+  const entries = Object.fromEntries(given.filter(([id]) => !idle.has(id)));
+  const contingencies = toContingencies(file, idle, steps);
   const lines = notes.section(
     { path: ["Transmission lines"], entries, schema: lineSchema, listPath: ["network", "lines"] },
     (line, id, path) => {
-      if (line["Susceptance (S)"] === 0) notes.fault([...path, "Susceptance (S)"], "Must not be 0.");
       const ends = { id, from: line["Source bus"], to: line["Target bus"], reactance: 1 / line["Susceptance (S)"] };
-      const [limitMw, emergencyLimitMw] = [line["Normal flow limit (MW)"], line["Emergency flow limit (MW)"]];
+      const limitMw = line["Normal flow limit (MW)"];
+      const emergencyLimitMw = line["Emergency flow limit (MW)"];
       if (limitMw === undefined && emergencyLimitMw === undefined) return ends;
       const penalty = steps.constant(line["Flow limit penalty ($/MW)"] ?? 5000, [...path, "Flow limit penalty ($/MW)"]);
       return {
@@ -29,7 +33,7 @@ export function toNetwork(file: Instance, steps: Steps): ScenarioNetwork {
       };
     },
   );
-  if (buses.length > 1 && lines.length === 0) {
+  if (buses.length > 1 && given.length === 0) {
     notes.warn("There are no transmission lines, so the buses are joined by links with no limit.");
     const links = buses.slice(1).map(({ id }) => ({ id: `link to ${id}`, from: buses[0].id, to: id }));
     return { buses, lines: links, contingencies };
@@ -37,7 +41,12 @@ export function toNetwork(file: Instance, steps: Steps): ScenarioNetwork {
   return { buses, lines, contingencies };
 }
 
-function toContingencies(file: Instance, { notes }: Steps): string[] {
+function carriesNothing(line: unknown): boolean {
+  if (!isObject(line) || line["Source bus"] === undefined) return false;
+  return line["Susceptance (S)"] === 0 || line["Source bus"] === line["Target bus"];
+}
+
+function toContingencies(file: Instance, idleLines: Set<string>, { notes }: Steps): string[] {
   const lostLines = new Set<string>();
   notes.section(
     { path: ["Contingencies"], entries: file.Contingencies, schema: contingencySchema },
@@ -47,7 +56,7 @@ function toContingencies(file: Instance, { notes }: Steps): string[] {
         notes.fault(path, "Generator contingencies are not supported.");
       } else if (lines.length > 1) notes.fault(path, "The loss of several lines at once is not supported.");
       else if (lines.length === 0) notes.warn("The contingency affects nothing.", id);
-      else if (!lostLines.has(lines[0])) {
+      else if (!lostLines.has(lines[0]) && !idleLines.has(lines[0])) {
         notes.setOrigin(["network", "contingencies", lostLines.size], [...path, "Affected lines", 0]);
         lostLines.add(lines[0]);
       }

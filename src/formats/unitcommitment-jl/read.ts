@@ -1,6 +1,10 @@
 import { isObject } from "../../scenario/checker.js";
+import { total } from "../../scenario/fields.js";
+import type { SizeLimits } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
+import { Ids } from "../foreign/ids.js";
 import { type Notes, refusal } from "../notes.js";
+import { checkSize, type Input, jsonReader } from "../reader.js";
 import { toNetwork } from "./network.js";
 import { toReserves } from "./reserves.js";
 import {
@@ -14,20 +18,28 @@ import {
   type Thermal,
   thermalSchema,
 } from "./schema.js";
-import { Steps } from "./steps.js";
+import { cutToHorizon, Steps } from "./steps.js";
 import { toStorage } from "./storage.js";
 import { toUnit } from "./thermal.js";
 
 const BALANCE_PENALTY = "Power balance penalty ($/MW)";
 
 /** The JSON of UnitCommitment.jl, versions 0.2 to 0.4. */
-export function readUnitCommitmentJl(input: unknown, notes: Notes, maxUnitPeriods: number): Scenario | undefined {
+export const unitCommitmentJlReader = jsonReader(
+  "unitcommitment-jl",
+  ["Parameters", "Generators", "Buses"],
+  toScenario,
+);
+
+function toScenario(input: unknown, { notes, sizeLimits }: Input): Scenario | undefined {
   if (Array.isArray(input)) throw refusal("Several scenarios (a stochastic instance) are not supported. Give one.");
   const file = notes.record(fileSchema, input, []);
   const parameters = file && notes.record(parametersSchema, file.Parameters, ["Parameters"]);
   if (!file || !parameters) return undefined;
   checkVersion(parameters);
-  const steps = toSteps(file, parameters, notes, maxUnitPeriods);
+  const steps = toSteps(file, parameters, notes, sizeLimits);
+  cutToHorizon(file, parameters, steps);
+  const ids = new Ids(notes);
   if (parameters["Scenario weight"] !== undefined) {
     notes.warn('The file has a "Scenario weight", but is solved alone: several scenarios are not supported.');
   }
@@ -42,13 +54,13 @@ export function readUnitCommitmentJl(input: unknown, notes: Notes, maxUnitPeriod
     { path: ["Generators"], entries: generators(false), schema: thermalSchema, listPath: ["units"] },
     (source, id, path) => {
       thermals.set(id, source);
-      return toUnit(source, id, path, steps);
+      return toUnit(source, ids.free(id, "generator"), path, steps);
     },
   );
   const renewables = notes.section(
     { path: ["Generators"], entries: generators(true), schema: profiledSchema, listPath: ["renewables"] },
     (source, id) => ({
-      id,
+      id: ids.free(id, "generator"),
       bus: source.Bus,
       minMw: source["Minimum power (MW)"],
       maxMw: source["Maximum power (MW)"],
@@ -57,12 +69,17 @@ export function readUnitCommitmentJl(input: unknown, notes: Notes, maxUnitPeriod
   );
   const storage = notes.section(
     { path: ["Storage units"], entries: file["Storage units"], schema: storageSchema, listPath: ["storage"] },
-    (source, id, path) => toStorage(source, id, path, steps),
+    (source, id, path) => toStorage(source, ids.free(id, "storage"), path, steps),
   );
   const loads = file["Price-sensitive loads"];
   const flexibleLoads = notes.section(
     { path: ["Price-sensitive loads"], entries: loads, schema: loadSchema, listPath: ["flexibleLoads"] },
-    (load, id) => ({ id, bus: load.Bus, maxMw: load["Demand (MW)"], value: steps.perHour(load["Revenue ($/MW)"]) }),
+    (load, id) => ({
+      id: ids.free(id, "load"),
+      bus: load.Bus,
+      maxMw: load["Demand (MW)"],
+      value: steps.perHour(load["Revenue ($/MW)"]),
+    }),
   );
   const penalty = steps.constant(parameters[BALANCE_PENALTY] ?? 1000, ["Parameters", BALANCE_PENALTY]);
   return {
@@ -88,21 +105,17 @@ function checkVersion({ Version: version = "0.2" }: InstanceParameters): void {
   throw refusal("Only versions 0.2 to 0.4 of the format are supported.", ["Parameters", "Version"]);
 }
 
-function toSteps(file: Instance, parameters: InstanceParameters, notes: Notes, maxUnitPeriods: number): Steps {
+function toSteps(file: Instance, parameters: InstanceParameters, notes: Notes, sizeLimits: SizeLimits): Steps {
   const hours = [parameters["Time horizon (h)"], parameters["Time (h)"]].map((h) => h && h * 60);
   const horizons = new Set([parameters["Time horizon (min)"], ...hours].filter((minutes) => minutes !== undefined));
   if (horizons.size !== 1) throw refusal('Give one of "Time horizon (h)" and "Time horizon (min)".', ["Parameters"]);
-  const [[horizonMinutes], stepMinutes] = [horizons, parameters["Time step (min)"] ?? 60];
+  const [horizonMinutes] = horizons;
+  const stepMinutes = parameters["Time step (min)"] ?? 60;
   const count = Math.round(horizonMinutes / stepMinutes);
   if (count < 1 || Math.abs(count - horizonMinutes / stepMinutes) > 1e-6) {
     throw refusal(`${horizonMinutes} minutes are not a whole number of ${stepMinutes}-minute steps.`, ["Parameters"]);
   }
-  // A short file can name a vast horizon, so count before any series is expanded.
-  const resources =
-    Object.keys({ ...file.Generators, ...file["Storage units"] }).length + Object.keys(file.Buses).length;
-  if (resources * count > maxUnitPeriods) {
-    const size = `${resources} resources × ${count} time steps`;
-    throw refusal(`${size} are more than the limit of ${maxUnitPeriods} unit-periods.`, ["Parameters"]);
-  }
+  const lists = [file.Generators, file["Storage units"] ?? {}, file.Buses];
+  checkSize(total(lists.map((entries) => Object.keys(entries).length)), count, sizeLimits);
   return new Steps(count, stepMinutes, notes);
 }

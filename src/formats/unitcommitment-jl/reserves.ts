@@ -1,5 +1,5 @@
 import type { Path } from "../../scenario/faults.js";
-import { highest, type Series } from "../../scenario/fields.js";
+import { highest, lowest, type Series } from "../../scenario/fields.js";
 import type { ScenarioReserve } from "../../scenario/schema.js";
 import { didYouMean } from "../../scenario/suggest.js";
 import { quote } from "../notes.js";
@@ -78,7 +78,8 @@ function toOldReserves(
 }
 
 /** A negative penalty makes the requirement hard. */
-function toShortfallCost(penalty: Series | undefined, path: Path, steps: Steps): number | undefined {
+function toShortfallCost(penalty: Series | undefined, path: Path, steps: Steps): Series | undefined {
+  if (penalty !== undefined && lowest(penalty) >= 0) return steps.perHour(penalty);
   const perStep = steps.constant(penalty ?? -1, path);
   return perStep < 0 ? undefined : steps.perHour(perStep);
 }

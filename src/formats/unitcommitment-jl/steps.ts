@@ -1,6 +1,11 @@
+import { isObject } from "../../scenario/checker.js";
 import type { Path } from "../../scenario/faults.js";
 import { highest, lowest, type Series } from "../../scenario/fields.js";
 import type { Notes } from "../notes.js";
+import type { Instance, InstanceParameters } from "./schema.js";
+
+/** The lists in a file that are not time series. A cost curve's points may each be one. */
+const OTHER_LISTS = /^(Startup (costs|delays)|Production cost curve|Reserve eligibility|Affected)/;
 
 /** The file's time steps. Its costs, penalties and ramps are per step, where a scenario's are per hour. */
 export class Steps {
@@ -36,4 +41,21 @@ export class Steps {
       this.notes.fault(path, "A value that varies over time is not supported here.");
     return highest(values);
   }
+}
+
+/** UnitCommitment.jl reads only as much of a series as the horizon needs, so people shorten just the horizon. */
+export function cutToHorizon(file: Instance, parameters: InstanceParameters, { count, notes }: Steps): void {
+  const cut = (values: unknown): unknown => {
+    if (!Array.isArray(values) || values.length <= count) return values;
+    notes.warn(`Time series are longer than the horizon, and only their first ${count} values are read.`);
+    return values.slice(0, count);
+  };
+  const visit = (object: unknown): void => {
+    if (!isObject(object)) return;
+    for (const [field, value] of Object.entries(object)) {
+      if (Array.isArray(value)) object[field] = OTHER_LISTS.test(field) ? value.map(cut) : cut(value);
+      else visit(value);
+    }
+  };
+  visit({ ...file, Parameters: parameters, SOURCE: undefined, LICENSE: undefined });
 }

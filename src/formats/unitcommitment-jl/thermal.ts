@@ -1,7 +1,8 @@
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import type { Path } from "../../scenario/faults.js";
 import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../scenario/fields.js";
-import { switchingLimitMw } from "../switching-limit.js";
+import { combine, product } from "../foreign/series.js";
+import { neverStopHours, switchingLimitMw } from "../foreign/switching.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";
 
@@ -9,8 +10,6 @@ type Curve = { mw: Series; cost: Series }[];
 
 /** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
 const OFF_NOISE_MW = 1e-3;
-/** A minimum up time that outlasts any horizon. */
-const FOR_EVER_HOURS = 1e6;
 
 export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
   const { notes } = steps;
@@ -18,14 +17,16 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     notes.fault([...path, "Type"], 'Must be "Thermal" or "Profiled".');
   }
   const costCurve = toCurve(source, id, path, steps);
-  const [minMw, maxMw] = [costCurve[0].mw, costCurve[costCurve.length - 1].mw];
+  const minMw = costCurve[0].mw;
+  const maxMw = costCurve[costCurve.length - 1].mw;
   if (lowest(maxMw) === 0 && highest(maxMw) > 0) {
     notes.warn("A maximum of 0 MW is an outage here, with a start after it. UnitCommitment.jl may stay on.", id);
   }
   if (source["Initial status (h)"] === undefined) {
     notes.warn('There is no "Initial status (h)", so the unit starts off, and has been off for ever.', id);
   }
-  const [rampUp, rampDown] = [source["Ramp up limit (MW)"], source["Ramp down limit (MW)"]];
+  const rampUp = source["Ramp up limit (MW)"];
+  const rampDown = source["Ramp down limit (MW)"];
   let startupLimitMw = source["Startup limit (MW)"];
   if (startupLimitMw !== undefined && startupLimitMw < highest(minMw)) {
     notes.warn("The start-up limit is raised to the minimum output, as UnitCommitment.jl does.", id);
@@ -54,7 +55,7 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     maxMw,
     costCurve,
     startupTiers: toTiers(source, id, path, Math.max(minDownHours, steps.minutes / 60), steps),
-    minUpHours: neverStops ? FOR_EVER_HOURS + Math.max(0, -hoursOff) : (source["Minimum uptime (h)"] ?? 1),
+    minUpHours: neverStops ? neverStopHours(-hoursOff) : (source["Minimum uptime (h)"] ?? 1),
     minDownHours,
     initialStatusHours: source["Initial status (h)"],
     initialMw: hoursOff > 0 && initialMw && Math.abs(initialMw) <= OFF_NOISE_MW ? 0 : initialMw,
@@ -67,7 +68,8 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
 }
 
 function toCurve(source: Thermal, id: string, path: Path, steps: Steps): Curve {
-  const [outputs, costs] = [source["Production cost curve (MW)"], source["Production cost curve ($)"]];
+  const outputs = source["Production cost curve (MW)"];
+  const costs = source["Production cost curve ($)"];
   if (outputs.length !== costs.length) {
     steps.notes.fault(
       [...path, "Production cost curve ($)"],
@@ -80,10 +82,22 @@ function toCurve(source: Thermal, id: string, path: Path, steps: Steps): Curve {
     return { mw, cost: steps.perHour(costs[index] ?? 0) };
   });
   const stepsThatDiffer = [...outputs, ...costs].find(Array.isArray) ?? [0];
-  if (stepsThatDiffer.some((_, t) => !isConvex(curve, t))) {
-    steps.notes.warn("The cost curve is not convex. It is solved exactly; UnitCommitment.jl raises its slopes.", id);
+  if (stepsThatDiffer.every((_, t) => isConvex(curve, t))) return curve;
+  steps.notes.warn("The cost curve is not convex, so its slopes are raised, as UnitCommitment.jl does.", id);
+  return withRisingSlopes(curve);
+}
+
+function withRisingSlopes(curve: Curve): Curve {
+  const raised = [curve[0]];
+  let slope: Series = -Infinity;
+  for (const [k, { mw, cost }] of curve.slice(1).entries()) {
+    const widthMw = combine([mw, curve[k].mw], (to, from) => to - from);
+    slope = combine([slope, widthMw, cost, curve[k].cost], (before, width, to, from) =>
+      Math.max(before, width > 0 ? (to - from) / width : 0),
+    );
+    raised.push({ mw, cost: combine([raised[k].cost, product(slope, widthMw)], (from, rise) => from + rise) });
   }
-  return curve;
+  return raised;
 }
 
 function isConvex(curve: Curve, t: number): boolean {
@@ -100,21 +114,27 @@ function toTiers(
   shortestStopHours: number,
   { notes, minutes }: Steps,
 ): ScenarioUnit["startupTiers"] {
-  const [delays, costs] = [source["Startup delays (h)"] ?? [1], source["Startup costs ($)"] ?? [0]];
-  if (delays.length !== costs.length) {
+  const delays = source["Startup delays (h)"] ?? [1];
+  const costs = source["Startup costs ($)"] ?? [0];
+  if (costs.length > delays.length) {
+    notes.warn("Start-up costs beyond the last delay are not read, as in UnitCommitment.jl.", id);
+  } else if (costs.length < delays.length) {
     notes.fault([...path, "Startup costs ($)"], `Has ${costs.length} costs for ${delays.length} start-up delays.`);
-  }
-  if (costs.some((cost, index) => cost < costs[index - 1])) {
-    notes.warn("A colder start costs less. It is solved exactly; UnitCommitment.jl raises that cost.", id);
   }
   if (delays.length > 1 && delays[0] > shortestStopHours) {
     notes.warn("A start before the first delay pays the first cost here, and the last in UnitCommitment.jl.", id);
   }
   const tiers = delays.map((hoursOff, index) => ({ hoursOff, cost: costs[index] }));
-  for (let index = 1; index < tiers.length; index++) {
-    if (tiers[index].hoursOff > tiers[index - 1].hoursOff) continue;
-    notes.warn("A start-up delay that does not rise is put one step after the last, as UnitCommitment.jl does.", id);
-    tiers[index].hoursOff = tiers[index - 1].hoursOff + minutes / 60;
+  for (const [index, tier] of tiers.slice(1).entries()) {
+    const hotter = tiers[index];
+    if (tier.hoursOff <= hotter.hoursOff) {
+      notes.warn("A start-up delay that does not rise is put one step after the last, as UnitCommitment.jl does.", id);
+      tier.hoursOff = hotter.hoursOff + minutes / 60;
+    }
+    if (tier.cost < hotter.cost) {
+      notes.warn("A colder start that costs less is raised to the hotter one, as UnitCommitment.jl does.", id);
+      tier.cost = hotter.cost;
+    }
   }
   return tiers;
 }
@@ -125,7 +145,8 @@ function toCommitment(
   path: Path,
   steps: Steps,
 ): Pick<ScenarioUnit, "mustRun" | "commitment"> {
-  const [mustRun = false, status] = [source["Must run?"], source["Commitment status"]];
+  const mustRun = source["Must run?"] ?? false;
+  const status = source["Commitment status"];
   if (!status && typeof mustRun === "boolean") return mustRun ? { mustRun } : {};
   const mustRunAt = steps.expand(mustRun, [...path, "Must run?"]);
   const commitment = steps.expand(status ?? null, [...path, "Commitment status"]).map((isOn, t) => {

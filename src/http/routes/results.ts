@@ -5,9 +5,13 @@ import type { JobRecord } from "../../jobs/record.js";
 import { scenarioSchema } from "../../scenario/schema.js";
 import { resultSchema } from "../../schedule/result.js";
 import { sendJson } from "../replies.js";
+import type { TaskInput, TaskOutput } from "../tasks/tasks.js";
 import { type Context, findJob, jobParams, noQuery, waitForJob, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
 
+type Writer = "csv" | "xlsx" | "report";
+
+const XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 /** The report holds users' text and shares this origin, so it may load and send nothing. */
 const REPORT_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
@@ -21,10 +25,14 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     waitForJob(context, reply, await findJob(context, request), request.query.wait);
   const send = async (reply: FastifyReply, record: JobRecord, name: "scenario" | "result"): Promise<FastifyReply> =>
     sendJson(reply, await replies.document(reply, await documents.read(reply.request, record, name)));
-  const render = async (request: FastifyRequest, task: "csv" | "report", record: JobRecord): Promise<string> => {
+  const render = async <Task extends Writer>(
+    request: FastifyRequest,
+    task: Task,
+    record: JobRecord,
+  ): Promise<TaskOutput<Task>> => {
     const resultJson = await documents.bytes(request, record, "result");
     const scenarioJson = await documents.bytes(request, record, "scenario");
-    return tasks.run(request, task, { scenarioJson, resultJson }, [scenarioJson, resultJson]);
+    return tasks.run(request, task, { scenarioJson, resultJson } as TaskInput<Task>, [scenarioJson, resultJson]);
   };
 
   routes.get(
@@ -72,6 +80,31 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
       const csv = await render(request, "csv", record);
       reply.header("content-disposition", `attachment; filename="result-${record.job.id}.csv"`);
       return reply.type("text/csv; charset=utf-8").send(csv);
+    },
+  );
+
+  routes.get(
+    "/v1/jobs/:id/result.xlsx",
+    {
+      schema: {
+        ...onResult,
+        operationId: "getJobResultXlsx",
+        summary: "Get a job's result as an Excel workbook",
+        description: "A summary, then a sheet for each quantity, with a row a period and a column an asset.",
+        ...documented({
+          200: {
+            description: "The workbook.",
+            content: { [XLSX_TYPE]: { schema: { type: "string", format: "binary" } } },
+          },
+          ...problems,
+        }),
+      },
+    },
+    async (request, reply) => {
+      const record = await endedJob(request, reply);
+      const workbook = await render(request, "xlsx", record);
+      reply.header("content-disposition", `attachment; filename="result-${record.job.id}.xlsx"`);
+      return reply.type(XLSX_TYPE).send(Buffer.from(workbook));
     },
   );
 

@@ -12,7 +12,7 @@ import { checkJob } from "./submit.js";
 
 const fileBody = {
   required: true,
-  description: "A file's bytes, under any content type: UTF-8 or UTF-16, gzipped or not.",
+  description: "A file's bytes, under any content type, plain, gzipped or zipped. Text is UTF-8 or UTF-16.",
   content: {
     "text/plain": { schema: { type: "string" }, examples: fileExamples },
     "application/octet-stream": { schema: { type: "string", format: "binary" } },
@@ -48,7 +48,9 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
         operationId: "convertScenario",
         tags: ["scenarios"],
         summary: "Convert a file to a scenario",
-        description: "Reads native, pglib-uc, UnitCommitment.jl and Xpress Mosel data files.",
+        description:
+          "Reads native JSON, Excel workbooks, PyPSA, Egret, MATPOWER, pglib-uc, UnitCommitment.jl and Xpress Mosel " +
+          "files. Send a format of several files, such as CSV tables or a PyPSA folder, as one zip.",
         querystring: z.strictObject({
           format: z.enum(FORMAT_NAMES).optional().describe("Left out, it is detected from the content."),
         }),

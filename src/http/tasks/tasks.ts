@@ -1,4 +1,4 @@
-import { decodeText, TooLargeError } from "../../formats/decode.js";
+import { TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
 import { applyChanges } from "../../scenario/changes.js";
 import { InputError } from "../../scenario/faults.js";
@@ -26,9 +26,8 @@ const tasks = {
   },
 
   convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {
-    const text = decodeText(body, limits.maxBodyBytes, () => {});
-    if (/^\s*[{[]/.test(text)) checkStructure(text, limits);
-    const file = readScenario(body, { format, maxBytes: limits.maxBodyBytes, sizeLimits: limits });
+    const checkJsonText = (text: string): unknown => checkStructure(text, limits);
+    const file = readScenario(body, { format, maxBytes: limits.maxBodyBytes, sizeLimits: limits, checkJsonText });
     return JSON.stringify({ scenario: file.scenario, warnings: conversionWarnings(file), format: file.format });
   },
 
@@ -36,6 +35,11 @@ const tasks = {
   async csv({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
     const { resultToCsv } = await import("../../formats/result-csv.js");
     return resultToCsv(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  },
+
+  async xlsx({ scenarioJson, resultJson }: StoredSchedule): Promise<Uint8Array> {
+    const { resultToXlsx } = await import("../../formats/result-xlsx.js");
+    return resultToXlsx(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
   },
 
   async report({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {

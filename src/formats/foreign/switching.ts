@@ -6,3 +6,11 @@ export function switchingLimitMw(minMw: number, limitMw = Infinity, rampMw = Inf
   const capMw = Math.min(limitMw, Number((minMw + rampMw).toPrecision(15)));
   return capMw === Infinity ? undefined : capMw;
 }
+
+/** Outlasts any horizon. */
+const FOR_EVER_HOURS = 1e6;
+
+/** The minimum up time of a unit that may start but never stops, as a shutdown limit below its minimum implies. */
+export function neverStopHours(initialStatusHours = 0): number {
+  return FOR_EVER_HOURS + Math.max(0, initialStatusHours);
+}

@@ -1,0 +1,56 @@
+import { clearlyExceeds, type Series, valueAt } from "../../scenario/fields.js";
+import { compact, tidy } from "../foreign/series.js";
+import type { Element, ModelData } from "./model-data.js";
+import type { Curve, Thermal } from "./schema.js";
+
+/** An hour's cost or fuel at an output. */
+export interface Point {
+  mw: Series;
+  amount: Series;
+}
+
+/** Egret replaces a quadratic by this many chords. */
+const POLYNOMIAL_PIECES = 2;
+
+/** The unit's `p_cost` or `p_fuel`, as points from its minimum to its maximum. */
+export function toPoints(unit: Element<Thermal>, field: "p_cost" | "p_fuel", data: ModelData): Point[] {
+  const curves = data.values(unit.source[field], [...unit.path, field]);
+  const minMw = data.series(unit, "p_min", 0);
+  const maxMw = data.series(unit, "p_max", 0);
+  const length = Math.max(...[curves, minMw, maxMw].map((values) => (Array.isArray(values) ? values.length : 1)));
+  const byPeriod = Array.from({ length }, (_, t) =>
+    pairsOf(curves[t] ?? curves[0], valueAt(minMw, t), valueAt(maxMw, t), unit, field, data),
+  );
+  // Every period needs as many points as the longest, so shorter curves repeat their last.
+  const count = byPeriod.reduce((most, pairs) => Math.max(most, pairs.length), 0);
+  return Array.from({ length: count }, (_, k) => {
+    const [mw, amount] = [0, 1].map((part) =>
+      compact(byPeriod.map((pairs) => tidy(pairs[Math.min(k, pairs.length - 1)][part]))),
+    );
+    return { mw, amount };
+  });
+}
+
+function pairsOf(
+  curve: Curve | undefined,
+  minMw: number,
+  maxMw: number,
+  { name, path }: Element<Thermal>,
+  field: string,
+  { notes }: ModelData,
+): number[][] {
+  const values = curve?.values ?? [];
+  if (Array.isArray(values) && values.length > 0) {
+    // Below its first point, Egret draws the curve to the origin.
+    return clearlyExceeds(values[0][0], minMw) ? [[0, 0], ...values] : values;
+  }
+  if (Array.isArray(values)) notes.warn("The unit has no cost curve, so its output is free.", name);
+  const { 0: constant = 0, 1: linear = 0, 2: square = 0, ...higher } = { ...values } as Record<string, number>;
+  if (Object.values(higher).some(Boolean)) notes.fault([...path, field], "Only powers 0, 1 and 2 are supported.");
+  if (square !== 0) notes.warn(`The quadratic is solved as ${POLYNOMIAL_PIECES} straight pieces, as Egret does.`, name);
+  const pieces = maxMw <= minMw ? 0 : square === 0 ? 1 : POLYNOMIAL_PIECES;
+  return Array.from({ length: pieces + 1 }, (_, k) => {
+    const mw = minMw + ((maxMw - minMw) * k) / Math.max(1, pieces);
+    return [mw, constant + (linear + square * mw) * mw];
+  });
+}

@@ -1,0 +1,30 @@
+import { isObject } from "../scenario/checker.js";
+import { InputError, under } from "../scenario/faults.js";
+import { type Options, optionsSchema } from "../scenario/options.js";
+import { shapeFaults } from "../scenario/shape.js";
+import type { Notes } from "./notes.js";
+import { isJson, type Reader } from "./reader.js";
+
+/** A job's body, a test case and the reply of a conversion hold a scenario beside these fields. */
+const BODY_FIELDS = ["scenario", "options", "about", "expect", "warnings", "format"];
+
+/** A scenario as JSON, or a job's body. It takes any JSON that no other reader has claimed. */
+export const nativeReader: Reader<"native"> = {
+  name: "native",
+  detects: isJson,
+  read(input) {
+    const json = input.json();
+    if (!isObject(json) || !("scenario" in json)) return { scenario: json };
+    return { scenario: json.scenario, options: optionsOfBody(json, input.notes), pointer: "/scenario" };
+  },
+};
+
+function optionsOfBody(body: Record<string, unknown>, notes: Notes): Options | undefined {
+  for (const key of Object.keys(body)) {
+    if (!BODY_FIELDS.includes(key)) notes.warn("The field is not read.", key);
+  }
+  if (body.options === undefined) return undefined;
+  const faults = shapeFaults(optionsSchema, body.options);
+  if (faults.length > 0) throw new InputError(under("/options", faults));
+  return body.options as Options;
+}

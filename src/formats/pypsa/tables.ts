@@ -1,0 +1,101 @@
+import { highest, lowest, type Series } from "../../scenario/fields.js";
+import { compact } from "../foreign/series.js";
+import { type Notes, quote } from "../notes.js";
+
+/** A cell of netCDF or CSV. An empty one is "" or NaN. */
+export type Datum = string | number;
+
+/** One kind of component, as PyPSA stores it. An attribute at its default is left out. */
+export interface ComponentTable {
+  names: string[];
+  /** By attribute, one value a component. */
+  columns: Map<string, Datum[]>;
+  /** By attribute, then component: one value a snapshot. */
+  series: Map<string, Map<string, number[]>>;
+}
+
+/** A network's tables, the same from either of PyPSA's formats. */
+export interface PypsaTables {
+  name?: string;
+  /** By list name, such as `storage_units`. `snapshots` has the labels as its names, and the weightings. */
+  tables: Map<string, ComponentTable>;
+}
+
+export const emptyTable = (): ComponentTable => ({ names: [], columns: new Map(), series: new Map() });
+
+export function toNumber(datum: Datum): number | undefined {
+  if (typeof datum === "number") return datum;
+  if (/^(|nan)$/i.test(datum)) return Number.NaN;
+  if (/^[+-]?inf(inity)?$/i.test(datum)) return datum.startsWith("-") ? -Infinity : Infinity;
+  if (/^(true|false)$/i.test(datum)) return Number(/^t/i.test(datum));
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(datum) ? Number(datum) : undefined;
+}
+
+/** One row of a table. It records in `readAttributes` what is asked of it, so that the rest can be reported. */
+export class Component {
+  readonly name: string;
+  readonly place: string;
+
+  constructor(
+    listName: string,
+    private readonly table: ComponentTable,
+    private readonly row: number,
+    private readonly readAttributes: Set<string>,
+    private readonly notes: Notes,
+  ) {
+    this.name = table.names[row];
+    this.place = `${listName} ${quote(this.name)}`;
+  }
+
+  text(attribute: string, fallback = ""): string {
+    const datum = this.#datum(attribute);
+    return Number.isNaN(datum) ? fallback : String(datum) || fallback;
+  }
+
+  number(attribute: string, fallback: number): number {
+    const datum = this.#datum(attribute);
+    const number = toNumber(datum);
+    if (number === undefined) this.fault(attribute, `${quote(String(datum))} is not a number.`);
+    return number === undefined || Number.isNaN(number) ? fallback : number;
+  }
+
+  flag(attribute: string, fallback = false): boolean {
+    return this.number(attribute, Number(fallback)) !== 0;
+  }
+
+  /** The attribute's time series, or else its static value. A gap takes the fallback only if that means "none". */
+  series(attribute: string, fallback: number): Series {
+    const own = this.number(attribute, fallback);
+    const values = this.table.series.get(attribute)?.get(this.name);
+    if (!values) return own;
+    const gap = Number.isFinite(fallback) ? values.findIndex(Number.isNaN) : -1;
+    if (gap >= 0) this.fault(attribute, `Snapshot ${gap + 1} has no value.`);
+    return compact(values.map((value) => (Number.isNaN(value) ? fallback : value)));
+  }
+
+  varies(attribute: string): boolean {
+    return this.table.series.get(attribute)?.has(this.name) ?? false;
+  }
+
+  /** For an attribute that PyPSA may vary over time, but a scenario may not. */
+  constant(attribute: string, fallback: number): number {
+    const values = this.series(attribute, fallback);
+    if (typeof values !== "number") this.fault(attribute, "A value that varies over time is not supported here.");
+    return highest(values);
+  }
+
+  /** Refuses any value but the default. */
+  refuse(attribute: string, fallback: number, message: string): void {
+    const values = this.series(attribute, fallback);
+    if (lowest(values) !== fallback || highest(values) !== fallback) this.fault(attribute, message);
+  }
+
+  fault(attribute: string, message: string): void {
+    this.notes.fault(`${this.place}, ${attribute}`, message);
+  }
+
+  #datum(attribute: string): Datum {
+    this.readAttributes.add(attribute);
+    return this.table.columns.get(attribute)?.[this.row] ?? "";
+  }
+}

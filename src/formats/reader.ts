@@ -1,0 +1,67 @@
+import { isObject } from "../scenario/checker.js";
+import type { Options } from "../scenario/options.js";
+import type { SizeLimits } from "../scenario/parse.js";
+import type { InputFile } from "./input.js";
+import { type Notes, refusal } from "./notes.js";
+
+/** What a reader is given: the files, and where to note what it finds. */
+export interface Input {
+  /** At least one. */
+  files: InputFile[];
+  notes: Notes;
+  sizeLimits: SizeLimits;
+  maxBytes: number;
+  /** The only file, parsed as JSON. */
+  json(): unknown;
+}
+
+export interface Draft {
+  /** Not yet validated. */
+  scenario: unknown;
+  options?: Options;
+  /** Where the scenario stands in the file, if it is not the whole. */
+  pointer?: string;
+}
+
+/** One file format. `readers.ts` lists them. */
+export interface Reader<Name extends string = string> {
+  name: Name;
+  detects(input: Input): boolean;
+  /** For a format that is JSON: whether this document is in it. */
+  claims?(json: unknown): boolean;
+  read(input: Input): Draft;
+}
+
+/** The reader of another tool's JSON, which any of `keys` at its top gives away. */
+export function jsonReader<Name extends string>(
+  name: Name,
+  keys: string[],
+  toScenario: (json: unknown, input: Input) => unknown,
+): Reader<Name> {
+  const claims = (json: unknown): boolean => {
+    const first: unknown = Array.isArray(json) ? json[0] : json;
+    return isObject(first) && !("scenario" in first || "units" in first) && keys.some((key) => key in first);
+  };
+  return {
+    name,
+    claims,
+    detects: (input) => isJson(input) && claims(input.json()),
+    read: (input) => ({ scenario: toScenario(input.json(), input) }),
+  };
+}
+
+export function isJson({ files }: Input): boolean {
+  return files.length === 1 && /^([{[]|\/[/*])/.test(files[0].start);
+}
+
+export function onlyFile({ files }: Pick<Input, "files">): InputFile {
+  if (files.length > 1) throw refusal(`This format is one file, but there are ${files.length}.`);
+  return files[0];
+}
+
+/** A short file can name a vast horizon, so a reader counts before it expands any series. */
+export function checkSize(resourceCount: number, periodCount: number, { maxRollingUnitPeriods }: SizeLimits): void {
+  if (Math.max(1, resourceCount) * periodCount <= maxRollingUnitPeriods) return;
+  const size = `${resourceCount} resources × ${periodCount} periods`;
+  throw refusal(`${size} are more than the limit of ${maxRollingUnitPeriods} unit-periods.`);
+}

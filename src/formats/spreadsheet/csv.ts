@@ -1,0 +1,46 @@
+import { CsvError, type Info, parse } from "csv-parse/sync";
+import type { InputFile } from "../input.js";
+import { refusal } from "../notes.js";
+import { findHeader, MOST_TITLE_ROWS } from "./header.js";
+import type { Row, Sheet } from "./sheet.js";
+
+const DELIMITERS = [";", "\t", ",", "|"];
+
+/** A CSV file from its header on, which also shows the delimiter. Nothing if it has no header of ours. */
+export function readCsvSheet(file: InputFile): Sheet | undefined {
+  const name = file.name || "The file";
+  const title = file.baseName.replace(/\.\w+$/, "");
+  const lines = file.text.split(/\r\n?|\n/);
+  const readings = lines.slice(0, MOST_TITLE_ROWS).flatMap((line, index) => {
+    const present = DELIMITERS.filter((delimiter) => line.includes(delimiter));
+    // One column shows no delimiter, so a comma in it is part of a number.
+    return (present.length > 0 ? present : [""]).map((delimiter) => {
+      const texts = line.replaceAll('"', "").split(delimiter || ";");
+      return { index, delimiter, texts: texts.map((text) => text.trim()) };
+    });
+  });
+  const header = findHeader(
+    readings.map(({ texts }) => texts),
+    title,
+  );
+  if (!header) return undefined;
+  const { index, delimiter } = readings[header.index];
+  return { name, title, delimiter, rows: parseRows(name, lines.slice(index).join("\n"), delimiter || ";", index) };
+}
+
+/** The rows that are not blank, as trimmed text. */
+export function parseRows(name: string, text: string, delimiter: string, linesBefore = 0): Row[] {
+  try {
+    const options = { delimiter, info: true, relax_column_count: true, relax_quotes: true, trim: true };
+    const records = parse(text, options) as unknown as { record: string[]; info: Info }[];
+    return records
+      .map(({ record, info }) => ({ number: linesBefore + info.lines, values: record.map((cell) => cell.trim()) }))
+      .filter(({ values }) => values.some(Boolean));
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw refusal(
+      "A quote is not closed, or text follows a closing quote.",
+      `${name}, line ${linesBefore + Number(error.lines)}`,
+    );
+  }
+}
