@@ -16,7 +16,7 @@ export function profitByAsset(view: View): { headings: string[]; rows: string[][
   const covered = new Set(all.flatMap(({ covers = [] }) => covers));
   const profitOf = ({ revenue, cost }: Earnings): number => revenue - cost;
   const assets = largestFirst(
-    all.filter(({ name }) => !covered.has(name)),
+    all.filter(({ name, covers }) => covers || !covered.has(name)),
     (asset) => Math.abs(profitOf(asset)),
   );
   const rest = assets.splice(MOST_ROWS);

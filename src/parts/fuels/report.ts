@@ -1,8 +1,9 @@
 import { COLOURS, largestFirst } from "../../formats/report/chart.js";
 import { type Content, note, section, table } from "../../formats/report/html.js";
 import type { View } from "../../formats/view.js";
-import { formatAmount, formatCents } from "../../formats/wording.js";
+import { formatAmount, formatCents, type Money } from "../../formats/wording.js";
 import { overPeriods } from "../../scenario/fields.js";
+import type { Result } from "../../schedule/result.js";
 import type { PartReport } from "../part.js";
 
 export const report: PartReport = {
@@ -15,14 +16,24 @@ export const report: PartReport = {
       values: { fuelUsed: used, emissions, price: overPeriods(scenario.fuels?.[index].price ?? 0, periodCount) },
     })),
 
-  textColumns: (view) =>
-    view.totalColumn(
-      "Emissions t",
-      (view.result.fuels ?? []).map(({ emissions }) => emissions),
-    ),
+  textTables: ({ result: { fuels }, money }) => {
+    const columns = columnsOf(money);
+    return fuels
+      ? [[columns.map(([heading]) => heading), ...fuels.map((fuel) => columns.map(([, cell]) => cell(fuel)))]]
+      : [];
+  },
 
   charts: fuelSection,
 };
+
+function columnsOf(money: Money): [heading: string, cell: (fuel: NonNullable<Result["fuels"]>[number]) => string][] {
+  return [
+    ["Fuel", ({ id }) => id],
+    ["Used (its own unit)", ({ totalUsed }) => formatAmount(totalUsed)],
+    ["Emissions (t)", ({ totalEmissions }) => formatAmount(totalEmissions)],
+    [`Cost with emissions (${money.symbol})`, ({ cost }) => formatCents(cost)],
+  ];
+}
 
 /** Fuels are measured in units of their own, so only their emissions can share a chart. */
 function fuelSection({ result: { fuels = [] }, axis, money }: View): Content {
@@ -33,12 +44,7 @@ function fuelSection({ result: { fuels = [] }, axis, money }: View): Content {
   const series = emitting.slice(0, COLOURS.length).map(({ id, emissions }, k) => axis.bars(id, emissions, COLOURS[k]));
   return section(
     "Fuel and emissions",
-    table(fuels, [
-      ["Fuel", ({ id }) => id],
-      ["Used (its own unit)", ({ totalUsed }) => formatAmount(totalUsed)],
-      ["Emissions (t)", ({ totalEmissions }) => formatAmount(totalEmissions)],
-      [`Cost with emissions (${money.symbol})`, ({ cost }) => formatCents(cost)],
-    ]),
+    table(fuels, columnsOf(money)),
     series.length < emitting.length && note(`The chart has the ${series.length} fuels that emit the most.`),
     series.length > 0 && axis.chart("Emissions (t a period)", series),
   );

@@ -15,6 +15,15 @@ export const report: PartReport = {
       values: { on: mode.map((name) => Number(name !== null)), mw, mode },
     })),
 
+  earnings: (view) =>
+    (view.result.plants ?? []).map(({ id, mw, revenue = 0, cost }, index) => ({
+      name: id,
+      energyMwh: view.energyMwh(mw),
+      revenue,
+      cost,
+      covers: view.scenario.plants?.[index].modes,
+    })),
+
   tables: plantsSection,
 };
 

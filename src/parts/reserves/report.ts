@@ -19,11 +19,16 @@ export const report: PartReport = {
       };
     }),
 
-  textColumns: (view) =>
-    view.totalColumn(
+  textColumns: (view) => [
+    ...view.totalColumn(
       "Reserve",
       view.result.reserves.map(({ heldMw }) => heldMw),
     ),
+    ...view.totalColumn(
+      "Reserve sold",
+      view.result.reserves.flatMap(({ soldMw }) => (soldMw ? [soldMw] : [])),
+    ),
+  ],
 
   charts: reserveSection,
 };

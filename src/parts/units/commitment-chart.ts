@@ -15,6 +15,7 @@ import type { UnitResult } from "../../schedule/result.js";
 
 const MOST_ROWS = 30;
 const MOST_STARTS = 3000;
+const LEGEND_ROW_PX = 22;
 
 const START_MARKS = {
   "Cold start": { symbol: "rect", color: COLOURS[0] },
@@ -23,15 +24,40 @@ const START_MARKS = {
   Start: { symbol: "circle", color: INK },
 };
 
-interface Row extends UnitResult {
-  tierCount: number;
+/** For a plant's modes. */
+const MODE_COLOURS = [2, 6, 7, 5, 8].map((index) => COLOURS[index]);
+
+/** A lone unit, or a plant. */
+interface Row extends Pick<UnitResult, "id" | "on" | "mw"> {
+  starts: (UnitResult["starts"][number] & { tierCount: number })[];
+  /** A plant's, in its order. */
+  modes?: Pick<UnitResult, "id" | "on">[];
 }
 
-export function commitmentSection({ scenario, result, axis, money }: View): Content {
-  const units = result.units.map((unit, index) => ({
-    ...unit,
-    tierCount: scenario.units[index].startupTiers?.length ?? 1,
-  }));
+function rowsOf({ scenario, result }: View): Row[] {
+  const units = new Map(
+    result.units.map(({ id, on, mw, starts }, index): [string, Row] => {
+      const tierCount = scenario.units[index].startupTiers?.length ?? 1;
+      return [id, { id, on, mw, starts: starts.map((start) => ({ ...start, tierCount })) }];
+    }),
+  );
+  const plants = (result.plants ?? []).map(({ id, mode, mw }, index): Row => {
+    const modes = (scenario.plants?.[index].modes ?? []).flatMap((name) => units.get(name) ?? []);
+    for (const { id: name } of modes) units.delete(name);
+    return {
+      id,
+      on: mode.map((name) => Number(name !== null)),
+      mw,
+      starts: modes.flatMap(({ starts }) => starts),
+      modes,
+    };
+  });
+  return [...plants, ...units.values()];
+}
+
+export function commitmentSection(view: View): Content {
+  const { axis, money } = view;
+  const units = rowsOf(view);
   if (units.length === 0) return false;
   const rows = chooseRows(units);
   if (rows.length === units.length) return section("Commitment", runsChart(rows, axis, money));
@@ -73,16 +99,41 @@ function startKind(tier: number, tierCount: number): keyof typeof START_MARKS {
   return tier === tierCount - 1 ? "Cold start" : "Warm start";
 }
 
-/** A row a unit. Each run is a thick line on a hidden axis of periods. */
+/** Each kind of run with its colour and its lines. Modes go by name, or by position where there are too many names. */
+function runsOfRows(rows: Row[]): ChartSeries[] {
+  const isNamed = sum(rows.map(({ modes = [] }) => modes.length)) <= MODE_COLOURS.length;
+  const kinds = new Map<string, { color: string; data: (number[] | null)[] }>();
+  const add = (name: string, color: string, on: number[], row: number): void => {
+    const kind = kinds.get(name) ?? { color, data: [] };
+    kinds.set(name, kind);
+    for (const [first, last] of runsOf([...on.keys()].filter((t) => on[t])))
+      kind.data.push([first, row], [last + 1, row], null);
+  };
+  let modeCount = 0;
+  for (const [row, { on, modes }] of rows.entries()) {
+    if (!modes) add("On", COLOURS[1], on, row);
+    for (const [position, mode] of modes?.entries() ?? []) {
+      const colour = MODE_COLOURS[(isNamed ? modeCount++ : position) % MODE_COLOURS.length];
+      add(isNamed ? `Mode ${shorten(mode.id, 50)}` : `Mode ${position + 1} of its plant`, colour, mode.on, row);
+    }
+  }
+  return [...kinds].map(([name, kind]) => ({
+    type: "line",
+    name,
+    xAxisIndex: 1,
+    symbol: "none",
+    silent: true,
+    ...kind,
+  }));
+}
+
+/** A row a unit or plant. Each run is a thick line on a hidden axis of periods. */
 function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
   const rowPx = rows.length > 15 ? 17 : 24;
-  const runs = rows.flatMap(({ on }, row) =>
-    runsOf([...on.keys()].filter((t) => on[t])).flatMap(([first, last]) => [[first, row], [last + 1, row], null]),
-  );
   const starts = Object.entries(START_MARKS).flatMap(([name, mark]): ChartSeries[] => {
-    const data = rows.flatMap(({ id, starts, tierCount }, row) =>
+    const data = rows.flatMap(({ id, starts }, row) =>
       starts
-        .filter(({ tier }) => startKind(tier, tierCount) === name)
+        .filter(({ tier, tierCount }) => startKind(tier, tierCount) === name)
         .map(({ periodIndex, cost }) => ({
           value: [periodIndex, row],
           name: `${shorten(id, 30)}, period ${periodIndex + 1}: ${money.format(cost)}`,
@@ -91,12 +142,11 @@ function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
     const look = { ...mark, symbolSize: axis.periodsPerPoint > 1 ? 5 : 11, itemStyle: { opacity: 1 }, z: 5 };
     return data.length > 0 ? [{ type: "scatter", name, xAxisIndex: 1, ...look, data }] : [];
   });
-  const on = { type: "line", name: "On", xAxisIndex: 1, color: COLOURS[1], symbol: "none", silent: true, data: runs };
-  const names = [...starts.map(({ name }) => name), "On"].reverse();
+  const runs = runsOfRows(rows).map((series) => ({ ...series, lineStyle: { width: rowPx - 6 } }));
   return axis.chart(
     "Unit",
-    [...starts, { ...on, lineStyle: { width: rowPx - 6 } }],
-    72 + rowPx * Math.max(rows.length, 2),
+    [...starts, ...runs],
+    Math.max(72 + rowPx * Math.max(rows.length, 2), 16 + LEGEND_ROW_PX * (runs.length + starts.length)),
     {
       xAxis: [
         { ...axis.option, name: String(axis.option.name).replace(/, in means.*/, "") },
@@ -111,7 +161,10 @@ function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
         splitLine: { show: true, lineStyle: { color: "#eef0f4" } },
         axisLabel: { interval: 0, width: 78, margin: 10, overflow: "truncate", fontSize: 11 },
       },
-      legend: { ...LEGEND, data: names.map((name) => (name === "On" ? { name, icon: "rect" } : name)) },
+      legend: {
+        ...LEGEND,
+        data: [...runs.map(({ name }) => ({ name, icon: "rect" })), ...starts.map(({ name }) => name).reverse()],
+      },
       tooltip: { trigger: "item", formatter: "{a}<br>{b}", confine: true },
     },
   );
