@@ -4,7 +4,16 @@ import { geometricMean } from "../statistics.js";
 import { measure, percent } from "./measure.js";
 import { withModesFuelsAndNestedReserves } from "./modes.js";
 import { generatedNetwork, withLineLimits } from "./networks.js";
-import { largestUnitOut, overPeriods, read, withBatteries, withCopies, withDistinctCosts } from "./scenarios.js";
+import {
+  largestUnitOut,
+  overPeriods,
+  read,
+  withBatteries,
+  withCopies,
+  withDistinctCosts,
+  withInertiaRule,
+} from "./scenarios.js";
+import { trader } from "./trader.js";
 
 const SMALL_SET = "rts_gmlc";
 const TIGHT = { gap: 0.001 };
@@ -104,6 +113,20 @@ export const parts = {
     if (ratios.length > 0)
       console.log(`ca with modes: ${times(geometricMean(ratios))} the time, at most ${times(Math.max(...ratios))}`);
   },
+
+  async inertia(bench) {
+    const ratios = [];
+    for (const { name, path } of filesOf(bench, "ca")) {
+      const scenario = read(path);
+      const plain = await measure(name, scenario, TIGHT);
+      const ruled = await measure("  with an inertia rule", withInertiaRule(scenario, plain.result), TIGHT);
+      ratios.push(ruled.seconds / plain.seconds);
+    }
+    if (ratios.length > 0)
+      console.log(`ca with inertia: ${times(geometricMean(ratios))} the time, at most ${times(Math.max(...ratios))}`);
+  },
+
+  trader,
 
   async case118({ baseline, case118 }) {
     if (existsSync(case118)) await measure("case118-initcond", read(case118), TIGHT, { baseline });

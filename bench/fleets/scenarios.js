@@ -74,3 +74,15 @@ export function largestUnitOut(scenario, result, periodIndex) {
   const { id, maxMw } = running.reduce((a, b) => (b.maxMw > a.maxMw ? b : a));
   return { units: [{ id, maxMw: scenario.demandMw.map((_, t) => (t < periodIndex ? maxMw : 0)) }] };
 }
+
+/** Each unit has 2 to 6 s of inertia on its rating. Every period needs a tenth more than a result has on average. */
+export function withInertiaRule(scenario, result) {
+  const terms = scenario.units.map(({ id, maxMw }, index) => ({
+    id,
+    quantity: "on",
+    factor: (2 + (index % 5)) * maxMw,
+  }));
+  const inertia = terms.flatMap(({ factor }, index) => result.units[index].on.map((on) => on * factor));
+  const min = (1.1 * inertia.reduce((a, b) => a + b)) / scenario.demandMw.length;
+  return { ...scenario, constraints: [{ id: "inertia", terms, min }] };
+}

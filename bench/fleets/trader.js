@@ -84,7 +84,11 @@ function cascade() {
     ...fields,
   });
   return [
-    reservoir("upper", 40_000, 200, { inflowMw: 70, finalValuePerMwh: 160, downstream: { id: "middle", delayHours: 1, ratio: 0.7 } }),
+    reservoir("upper", 40_000, 200, {
+      inflowMw: 70,
+      finalValuePerMwh: 160,
+      downstream: { id: "middle", delayHours: 1, ratio: 0.7 },
+    }),
     reservoir("middle", 1500, 150, { inflowMw: 10, downstream: { id: "lower", delayHours: 2.5, ratio: 0.6 } }),
     reservoir("lower", 400, 80, { inflowMw: 5 }),
   ];

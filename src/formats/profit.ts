@@ -32,7 +32,7 @@ export function profitByAsset(view: View): { headings: string[]; rows: string[][
   ]);
   const unassigned = profit - sum(assets.map(profitOf));
   if (Math.abs(unassigned) >= 0.005)
-    rows.push(["Reserve duties, penalties and rents", "", "", "", formatCents(unassigned)]);
+    rows.push(["Penalties, congestion and other", "", "", "", formatCents(unassigned)]);
   rows.push(["Total", "", "", "", formatCents(profit)]);
   const inMoney = ["Revenue", "Cost", "Profit"].map((name) => `${name} (${view.money.symbol})`);
   return { headings: ["Asset", "Net energy (MWh)", ...inMoney], rows };

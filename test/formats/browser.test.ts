@@ -35,6 +35,15 @@ if (hasProgram("chromium")) {
     return open(pathToFileURL(path).href);
   }
 
+  test("a trader's report opens with the position against the price, in local time and currency", async () => {
+    const { page, troubles } = await openReport(example("portfolio.json"));
+    const charts = await page.locator(".chart svg").allTextContents();
+    expect(charts[0]).toContain("Net sold (MW)Price (€/MWh)Time on 2026-10-14 (Europe/Berlin)");
+    for (const label of ["GT+ST", "Emissions", "Level (% of capacity)", "Water value"])
+      expect(charts.join()).toContain(label);
+    expect(troubles).toEqual([]);
+  });
+
   test.each([
     ["day-ahead.json", ["Power (MW)", "Cold start", "Price ($/MWh)", "Reserve (MW)", "Level (MWh)"]],
     ["network.json", ["Power (MW)", "Start", "Highest bus", "north-city"]],

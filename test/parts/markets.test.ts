@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { resultToText } from "../../src/formats/result-text.js";
 import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src/index.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
+import { example } from "../formats/support.js";
 import { expectOptimum } from "../support/optimum.js";
 import { METHODS, solveChecked } from "../support/solving.js";
 
@@ -110,4 +111,19 @@ test("the terminal and the report lead with profit in the scenario's currency, a
     { mw: "5", buyMw: "5", sellMw: "0", price: "20" },
     { mw: "-100", buyMw: "0", sellMw: "100", price: "60" },
   ]);
+});
+
+test("the portfolio example runs, and each euro of its profit belongs to an asset", async () => {
+  const scenario = example("portfolio.json");
+  const text = resultToText(scenario, await solveChecked(scenario, { gap: 0.001 }));
+  expect(text).toMatch(/\nCCGT .*\n[\s\S]*\nFuel +Used/);
+  expect(text).not.toMatch(/\nGT only|Penalties/);
+});
+
+test("the CHP example makes heat and power in their ratio, and prices the heat", async () => {
+  const { units, renewables, prices } = await solveChecked(example("chp.json"));
+  expect(units[0].mw).toContain(100);
+  for (const [t, mw] of units[0].mw.entries()) expect(renewables[0].mw[t]).toBeCloseTo(1.15 * mw);
+  const boilerPeriod = units[1].mw.findIndex((mw) => mw > 10);
+  expect(prices.buses.heat[boilerPeriod]).toBeCloseTo(1.08 * (36 + 0.202 * 70));
 });

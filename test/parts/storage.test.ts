@@ -107,3 +107,9 @@ test("the writers show levels, spill and water values", async () => {
   const rows = parse(resultToCsv(river, result), { columns: true });
   expect(rows.find(({ id }) => id === "upper")).toMatchObject({ spillMw: "30", waterValue: "17.5" });
 });
+
+test("water that has no use is spilled only once the store is full", async () => {
+  const weir = reservoir("weir", { initialMwh: 10, inflowMw: 80 });
+  const { storage } = await expectOptimum(selling([5, 5, 5, 5], weir), -1000);
+  expect(storage[0]).toMatchObject({ levelMwh: [40, 70, 100, 100], spillMw: [0, 0, 0, 30] });
+});

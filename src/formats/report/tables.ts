@@ -29,7 +29,7 @@ export function profitSection(view: View): Content {
   return section(
     "Profit by asset",
     note(
-      "Each asset's energy and reserve are valued at the prices below. A market's row is what it gives beyond those.",
+      "Each asset's energy and reserve are valued at the prices below. A market or reserve product shows what it gives beyond those.",
     ),
     table(
       profit.rows,

@@ -30,6 +30,17 @@ export const report: PartReport = {
     ),
   ],
 
+  /** A product pays its providers its price, and keeps whatever its sales earn beyond that. */
+  earnings: (view) =>
+    view.result.reserves.map(({ id, heldMw, revenue = 0 }) => {
+      return {
+        name: `Reserve ${id}`,
+        energyMwh: 0,
+        revenue,
+        cost: view.worth(heldMw, view.result.prices?.reserves[id]),
+      };
+    }),
+
   charts: reserveSection,
 };
 

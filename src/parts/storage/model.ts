@@ -6,6 +6,7 @@ import type { Problem } from "../../scenario/problem.js";
 import { tidy } from "../../schedule/schedule.js";
 import type { IntegerRules, PartModel, Resource } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
+import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
 
 export const model: PartModel = {
@@ -55,13 +56,15 @@ export const model: PartModel = {
         levelMwh: (index) => stores[index].levelMwh,
       },
       read: (values) => ({
-        storage: stores.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }) => ({
-          chargeMw: readSeries(chargeMw, values),
-          dischargeMw: readSeries(dischargeMw, values),
-          levelMwh: readSeries(levelMwh, values),
-          spillMw: readSeries(spillMw, values),
-          reserveMw: readReserve(reserveMw, values),
-        })),
+        storage: stores.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }, index) =>
+          withLateSpill(problem, problem.storage[index], {
+            chargeMw: readSeries(chargeMw, values),
+            dischargeMw: readSeries(dischargeMw, values),
+            levelMwh: readSeries(levelMwh, values),
+            spillMw: readSeries(spillMw, values),
+            reserveMw: readReserve(reserveMw, values),
+          }),
+        ),
       }),
       prices: (duals) => ({
         waterValues: levelRows.map((rows) => rows.map((row) => (row === undefined ? 0 : tidy(-duals[row])))),

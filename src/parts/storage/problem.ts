@@ -31,6 +31,7 @@ export interface Store extends Provider {
   mostInflowMwh: number[];
   downstream?: { store: number; delayPeriods: number; ratio: number };
   finalValuePerMwh: number;
+  isInLinearRule: boolean;
   /** What `finalValuePerMwh` counts a gain from: the initial level, and the earlier water that arrives in time. */
   valuedAtStartMwh: number;
   storedMwhPerMw: number;
@@ -75,6 +76,7 @@ export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
         delayPeriods: Math.round((downstream.delayHours ?? 0) / periodHours),
         ratio: downstream.ratio ?? 1,
       },
+      isInLinearRule: conversion.termsKeyOf(store.id) !== "",
       finalValuePerMwh: store.finalValuePerMwh ?? 0,
       valuedAtStartMwh: initialMwh + total(initialArrivalsMw.slice(0, periodCount)) * periodHours,
       storedMwhPerMw: periodHours * (store.chargeEfficiency ?? 1),

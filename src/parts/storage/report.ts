@@ -89,12 +89,18 @@ function storageSection({ scenario, result: { storage }, axis, money }: View): C
     ({ inflowMw, downstream, finalValuePerMwh }) => inflowMw || downstream || finalValuePerMwh,
   );
   const waterValues = isHydro ? linesOf("Value", ({ waterValue }) => waterValue) : [];
+  // A small reservoir vanishes in a stack beside a large one.
+  const capacities = new Map(scenario.storage?.map(({ id, capacityMwh }) => [id, highest(capacityMwh) || 1]));
+  const fillings = linesOf("Level", ({ id, levelMwh }) =>
+    levelMwh.map((mwh) => (100 * mwh) / (capacities.get(id) ?? 1)),
+  );
   return section(
     "Storage levels",
     note(
       `At the end of each period.${isHydro && storage.every(({ spillMw }) => spillMw?.every((mw) => mw === 0)) ? " Nothing is spilled." : ""}`,
     ),
     axis.chart("Level (MWh)", series),
+    isHydro && fillings.length > 1 && axis.chart("Level (% of capacity)", fillings, 210),
     spills.length > 0 && axis.chart("Spill (MW)", spills, 190),
     waterValues.length > 0 && axis.chart(`Water value (${money.symbol}/MWh)`, waterValues, 210),
   );
