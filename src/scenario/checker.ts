@@ -71,7 +71,8 @@ export class Checker<Value> {
   }
 
   checkOrder(lowField: keyof Value & string, highField: keyof Value & string, zeroIsOutage = false): void {
-    const [low, high] = [this.value[lowField], this.value[highField]] as (Series | undefined)[];
+    const low = this.value[lowField] as Series | undefined;
+    const high = this.value[highField] as Series | undefined;
     if (low === undefined || high === undefined || !this.isSound(lowField, highField)) return;
     const period = this.findPeriod(
       [low, high],

@@ -4,7 +4,8 @@ import { randomFrom } from "./random.js";
 export function plausibleFleet(unitCount, periods, seed = 1) {
   const { int, list } = randomFrom(seed);
   const units = list(unitCount, (index) => {
-    const [maxMw, price] = [int(50, 400), int(15, 60)];
+    const maxMw = int(50, 400);
+    const price = int(15, 60);
     return {
       id: `unit${index}`,
       minMw: Math.round(maxMw * 0.3),

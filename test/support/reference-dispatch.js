@@ -21,7 +21,8 @@ export function chordError(scenario) {
 function costPoints(unit, t) {
   if (unit.costCurve) return unit.costCurve.map(({ mw, cost }) => [at(mw, t), at(cost, t)]);
   if (unit.segmentPrices) {
-    const [fromMw, toMw] = [Math.min(...[unit.minMw ?? 0].flat()), Math.max(...[unit.maxMw].flat())];
+    const fromMw = Math.min(...[unit.minMw ?? 0].flat());
+    const toMw = Math.max(...[unit.maxMw].flat());
     const widthMw = (toMw - fromMw) / unit.segmentPrices.length;
     const points = [[fromMw, fromMw * at(unit.marginalCost ?? unit.segmentPrices[0], t)]];
     for (const price of unit.segmentPrices)
@@ -108,10 +109,12 @@ function addStore({ lp, hours, periods, reserves, name }, store) {
   const initialMwh = store.initialMwh ?? at(minMwh, 0);
   let level = lp.variable(initialMwh, initialMwh);
   const mw = periods.map((t) => {
-    const [maxChargeMw, maxDischargeMw] = [at(store.maxChargeMw, t), at(store.maxDischargeMw, t)];
+    const maxChargeMw = at(store.maxChargeMw, t);
+    const maxDischargeMw = at(store.maxDischargeMw, t);
     const charge = lp.variable(0, maxChargeMw, at(store.chargeCost ?? 0, t) * hours);
     const discharge = lp.variable(0, maxDischargeMw, at(store.dischargeCost ?? 0, t) * hours);
-    const [before, isCharging] = [level, lp.binary()];
+    const before = level;
+    const isCharging = lp.binary();
     level = lp.variable(0, Infinity);
     lp.rule(
       [
@@ -243,7 +246,9 @@ function addNetwork({ lp, hours, name }, scenario, supplyAt, t) {
 /** The least cost of a commitment (by unit, then period), starts and stops aside. Infinity if it has no dispatch. */
 export function dispatchCost(scenario, on) {
   const { units, renewables = [], storage = [], flexibleLoads = [], budgets = [] } = scenario;
-  const [lp, hours, periods] = [new PlainLp(), (scenario.periodMinutes ?? 60) / 60, periodsOf(scenario)];
+  const lp = new PlainLp();
+  const hours = (scenario.periodMinutes ?? 60) / 60;
+  const periods = periodsOf(scenario);
   const reserves = new ReferenceReserves(lp, scenario, periods, hours);
   const quantities = new Map();
   const name = (id, t, termsByQuantity) => {

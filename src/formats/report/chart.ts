@@ -14,7 +14,9 @@ export const COLOURS = [
   "#999933",
   "#882255",
 ];
-export const [INK, GREY, ALERT] = ["#1b1f27", "#bbbbbb", "#D55E00"];
+export const INK = "#1b1f27";
+export const GREY = "#bbbbbb";
+export const ALERT = "#D55E00";
 
 export const LEGEND = {
   orient: "vertical",

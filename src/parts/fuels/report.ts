@@ -23,20 +23,10 @@ export const report: PartReport = {
       : [];
   },
 
-  textTables({ result: { fuels = [] }, money }) {
-    const columns = fuelColumns(money);
-    const rows = fuels.map((fuel) => columns.map(([, cell]) => cell(fuel)));
-    return fuels.length > 0 ? [[columns.map(([heading]) => heading), ...rows]] : [];
-  },
-
   charts: fuelSection,
 };
 
-<<<<<<< HEAD
 function columnsOf(money: Money): [heading: string, cell: (fuel: NonNullable<Result["fuels"]>[number]) => string][] {
-=======
-function fuelColumns(money: Money): [string, (fuel: NonNullable<Result["fuels"]>[number]) => string][] {
->>>>>>> 447334c (Show a trader each plant, fuel and reserve product, and keep unused water)
   return [
     ["Fuel", ({ id }) => id],
     ["Used (its own unit)", ({ totalUsed }) => formatAmount(totalUsed)],
@@ -54,11 +44,7 @@ function fuelSection({ result: { fuels = [] }, axis, money }: View): Content {
   const series = emitting.slice(0, COLOURS.length).map(({ id, emissions }, k) => axis.bars(id, emissions, COLOURS[k]));
   return section(
     "Fuel and emissions",
-<<<<<<< HEAD
     table(fuels, columnsOf(money)),
-=======
-    table(fuels, fuelColumns(money)),
->>>>>>> 447334c (Show a trader each plant, fuel and reserve product, and keep unused water)
     series.length < emitting.length && note(`The chart has the ${series.length} fuels that emit the most.`),
     series.length > 0 && axis.chart("Emissions (t a period)", series),
   );

@@ -36,7 +36,8 @@ export function addCommitment(milp: Milp, unit: Unit, status: ArrayLike<number>)
 
 /** A start in the last `minUp` periods keeps the unit on now, and likewise for stops (Rajan and Takriti, 2005). */
 export function addMinUpAndDownTimes(milp: Milp, unit: Unit, { on, start, stop }: Commitment): void {
-  let [lastStart, lastStop] = [-Infinity, -Infinity];
+  let lastStart = -Infinity;
+  let lastStop = -Infinity;
   for (let t = 0; t < on.length; t++) {
     if (start[t] !== 0) lastStart = t;
     if (stop[t] !== 0) lastStop = t;

@@ -56,7 +56,8 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
   const { on, start, stop } = commitment;
   for (const t of on.keys()) {
     if (on[t] === 0) continue;
-    const [minMw, maxMw] = [unit.minMw[t], unit.maxMw[t]];
+    const minMw = unit.minMw[t];
+    const maxMw = unit.maxMw[t];
     const sinceStart = Math.min(unit.minUpPeriods - 1, t + 1);
     const untilStop = Math.min(unit.minUpPeriods, on.length - t - 1);
     const afterStart: Linear[] = [];
