@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { sliceScenario } from "../../src/scenario/slice.js";
 import { reportSchedule, scheduleIn } from "../../src/schedule/to-result.js";
@@ -10,32 +11,82 @@ import { randomScenario } from "../support/random-scenario.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 const anyScenario = (random) => randomScenario(random, { units: random.int(1, 3), periods: 7, slack: 0.95 });
+const casesDir = new URL("rolling-cases/", import.meta.url);
 const cheap = { id: "cheap", maxMw: 100, marginalCost: 10 };
 const dear = { id: "dear", maxMw: 100, marginalCost: 50 };
 const flat = (periods, mw = 50) => Array(periods).fill(mw);
 
-test("rolling schedules pass the verifier for any window and period length, and never beat the optimum", async () => {
+test("a rolling run is infeasible only if the whole is, passes the verifier, and never beats the optimum", async () => {
   const twoUnitsAtMost = (random) => randomScenario(random, { units: random.int(1, 2), periods: 7, slack: 0.95 });
   const tally = await forAll(25, twoUnitsAtMost, async (scenario, random) => {
-    const window = { periods: random.int(1, 8), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
+    const window = { periods: random.pick([1, 1, 2, 3, 5, 8]), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
     const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
     const whole = await solveChecked(scenario);
-    const seesAll = window.periods + (window.lookaheadPeriods ?? 0) >= 7;
     expect(result).toMatchObject({ lowerBound: null, gap: null });
-    if (result.outcome === "infeasible") {
-      if (seesAll) expect(whole.outcome).toBe("infeasible");
-      const { periodsSolved } = result.rolling;
-      for (const { periodIndex } of result.diagnosis) expect(periodIndex ?? 7).toBeGreaterThanOrEqual(periodsSolved);
-      return whole.outcome === "infeasible" ? "infeasible" : "shortSighted";
-    }
-    expect(result).toMatchObject({ outcome: "feasible", rolling: { complete: true, periodsSolved: 7 } });
+    expect(result.outcome).toBe(whole.outcome === "infeasible" ? "infeasible" : "feasible");
+    if (result.outcome === "infeasible") return "infeasible";
+    expect(result.rolling).toMatchObject({ complete: true, periodsSolved: 7 });
     expect(result.rolling.windows).toHaveLength(Math.ceil(7 / window.periods));
     expect(result.prices.energy).toHaveLength(7);
     expect(result.totalCost).toBeGreaterThanOrEqual(whole.lowerBound - 1e-3);
+    const seesAll = window.periods + (window.lookaheadPeriods ?? 0) >= 7;
     if (seesAll) expectNear(result.totalCost, whole.totalCost, 1e-3 + 1e-5 * Math.abs(whole.totalCost));
     return "feasible";
   });
   expect(tally.feasible).toBeGreaterThan(12);
+});
+
+test("so it is where a hard balance lets short windows corner themselves", async () => {
+  const tight = (random) => ({
+    ...randomScenario(random, { units: 3, periods: 5, richness: 0.2, slack: 1 }),
+    unservedEnergyCost: undefined,
+  });
+  const tally = await forAll(25, tight, async (scenario) => {
+    const result = await solveChecked(scenario, { window: { periods: 1 } });
+    const whole = await solveChecked(scenario, { gap: 1 });
+    expect(result.outcome).toBe(whole.outcome === "infeasible" ? "infeasible" : "feasible");
+    expect(result.rolling.complete).toBe(result.outcome === "feasible");
+    return result.warnings.some((warning) => warning.includes("together with earlier"))
+      ? "steppedBack"
+      : result.outcome;
+  });
+  expect(tally.steppedBack).toBeGreaterThan(0);
+});
+
+test.each(readdirSync(casesDir))("looking ahead is enough for %s", async (name) => {
+  const { scenario, options, expect: expected } = JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
+  const result = await solveChecked(scenario, options);
+  expect(result).toMatchObject({ outcome: "feasible", totalCost: expected.wholeHorizonCost, warnings: [] });
+});
+
+/** The first window stops the dear unit, which the last period needs. */
+const cornered = (periods) => ({
+  demandMw: [...flat(periods - 1), 150],
+  units: [cheap, { ...dear, noLoadCost: 1, initialStatusHours: 1, minDownHours: periods }],
+});
+
+test("a window with no schedule is solved with earlier ones, which replace those that were handed out", async () => {
+  const saved = [];
+  const options = { window: { periods: 2 } };
+  const result = await solveChecked(cornered(7), options, { onWindow: (window) => saved.push(window) });
+  expect(result.units[1].on).toEqual(flat(7, 1));
+  expect(result.rolling.windows.map(({ periods }) => periods)).toEqual([2, 2, 2, 1]);
+  expect(result.warnings).toEqual([expect.stringMatching(/^One window was solved together with earlier ones/)]);
+  expect(saved.map(({ index }) => index)).toEqual([0, 1, 2, 0, 1, 2, 3]);
+  for (const resumeFrom of [saved.slice(0, 3), saved.slice(3, 5)]) {
+    expect((await solveChecked(cornered(7), options, { resumeFrom })).totalCost).toBe(result.totalCost);
+  }
+});
+
+test("a run that cannot step back far enough says so, and not that the scenario is infeasible", async () => {
+  let isCornered = false;
+  const controls = { onProgress: ({ phase }) => (isCornered ||= phase === "diagnosis"), shouldStop: () => isCornered };
+  const cancelled = await solveChecked(cornered(5), { window: { periods: 1 } }, controls);
+  expect(cancelled).toMatchObject({ outcome: "feasible", rolling: { complete: false, periodsSolved: 4 } });
+
+  const long = await solveChecked(cornered(2101), { window: { periods: 1050 }, method: "direct" });
+  expect(long).toMatchObject({ outcome: "feasible", rolling: { complete: false, periodsSolved: 2100 } });
+  expect(long.warnings[0]).toMatch(/Period 2101 needs 150 MW.* the size of one solve, so the scenario may yet have/);
 });
 
 test("two solves chained by finalState make one valid schedule, at the sum of their costs", async () => {
@@ -149,18 +200,20 @@ test("an infeasible window is diagnosed with its place in the whole horizon", as
     outcome: "infeasible",
     diagnosis: [{ code: "demandNotMet", periodIndex: 5, amount: 30, message: expect.stringMatching(/^Period 6 /) }],
     rolling: { complete: false, periodsSolved: 4 },
-    warnings: [expect.stringMatching(/window that starts in period 5 is infeasible/)],
+    warnings: [expect.stringMatching(/only periods 1 to 4 of 8/)],
   });
 });
 
-test("a later window's diagnosis speaks of what was handed on, not of the scenario's own figures", async () => {
+test("a diagnosis speaks of the scenario's own figures, not of what a window was handed", async () => {
   const window = { periods: 1 };
   const budgets = [{ id: "fuel", max: 80, ratesPerMwh: { cheap: 1 } }];
   const spent = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets }, { window });
-  expect(spent.diagnosis[0].message).toMatch(/"fuel" has 30 left for the window that starts in period 2, .* takes 50/);
-  const units = [{ ...cheap, maxMw: [100, 100, 0], shutdownLimitMw: 20 }];
-  const stuck = await solveChecked({ demandMw: [50, 50, 0], units }, { window });
-  expect(stuck.diagnosis[0].message).toMatch(/in period 3: .* Before period 3 it has been on for 2 h\./);
+  expect(spent.diagnosis[0].message).toBe('Budget "fuel" allows 80, but serving demand takes 100: 20 over.');
+  const floor = [{ id: "take", max: -160, ratesPerMwh: { cheap: -1 } }];
+  const short = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets: floor }, { window });
+  expect(short.diagnosis[0].message).toBe(
+    'Budget "take" is a floor of 160, but the closest schedule found reaches only 100: 60 short.',
+  );
 });
 
 test("a horizon too long for one solve is refused with a pointer to the window option, and rolls", async () => {

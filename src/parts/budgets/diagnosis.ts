@@ -21,12 +21,18 @@ export const diagnosis: PartDiagnosis = {
     ),
 };
 
+/** Negative rates under a negative limit make a floor, which reads best with its signs turned. */
 function budgetExceeded(explainer: Explainer, amount: number, budget: number): Finding {
-  const { id = "", max = 0 } = explainer.scenario.budgets?.[budget] ?? {};
-  const allowed =
-    explainer.firstPeriodIndex === 0
-      ? `allows ${rounded(max)}`
-      : `has ${rounded(max)} left for the window that starts in period ${explainer.firstPeriodIndex + 1}`;
-  const message = `Budget "${id}" ${allowed}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
+  const { id = "", max = 0, ratesPerMwh = {} } = explainer.scenario.budgets?.[budget] ?? {};
+  const window = `the window that starts in period ${explainer.firstPeriodIndex + 1}`;
+  const isWhole = explainer.firstPeriodIndex === 0;
+  const isFloor = max < 0 && Object.values(ratesPerMwh).every((rate) => rate <= 0);
+  const floor = isWhole
+    ? `is a floor of ${rounded(-max)}`
+    : `is a floor that still needs ${rounded(-max)} from ${window}`;
+  const cap = isWhole ? `allows ${rounded(max)}` : `has ${rounded(max)} left for ${window}`;
+  const message = isFloor
+    ? `Budget "${id}" ${floor}, but the closest schedule found reaches only ${rounded(-max - amount)}: ${rounded(amount)} short.`
+    : `Budget "${id}" ${cap}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
   return { code: "budgetExceeded", periodIndex: null, ids: [id], amount: tidy(amount, 6), message };
 }

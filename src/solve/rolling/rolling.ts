@@ -1,43 +1,32 @@
-import { deserialize, serialize } from "node:v8";
 import type { Options } from "../../scenario/options.js";
+import { DEFAULT_SIZE_LIMITS, sizeFaults } from "../../scenario/parse.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
-import { firstPeriods, sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import { releaseSpareReserve } from "../../schedule/final-state.js";
-import { emptyResult, type Finding, type Result, type SolverReport } from "../../schedule/result.js";
+import type { Finding, Result, SolverReport } from "../../schedule/result.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";
-import { type Pricing, settle } from "../../schedule/settlement.js";
-import { reportSchedule } from "../../schedule/to-result.js";
-import { Verifier } from "../../schedule/verify.js";
+import type { Pricing } from "../../schedule/settlement.js";
 import type { Clock } from "../clock.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
+import { Explainer } from "../diagnosis/explainer.js";
+import { screenPeriods } from "../diagnosis/screen.js";
 import { Horizon } from "../horizon.js";
-import { pricingWarnings, secondsKeptForPricing } from "../pricing.js";
-import { keepFirst, stitch } from "./stitch.js";
-import { firstHandover, type Handover, hasShares, heedLaterStatus, nextHandover, windowScenario } from "./window.js";
+import { secondsKeptForPricing } from "../pricing.js";
+import { type Checkpoint, checkpointsIn, toSavedWindow } from "./checkpoints.js";
+import { LookAhead } from "./look-ahead.js";
+import { type Ending, rollingResult } from "./result.js";
+import { keepPeriods } from "./stitch.js";
+import { firstHandover, type Handover, hasShares, nextHandover, windowScenario } from "./window.js";
 
 type RollingOptions = Options & { window: NonNullable<Options["window"]> };
 
-interface FinishedWindow {
-  schedule: Schedule;
-  pricing?: Pricing;
-  summary: NonNullable<Result["rolling"]>["windows"][number];
-}
-
-/** All that it takes to go on after a window. */
-interface Checkpoint {
-  window: FinishedWindow;
-  handover: Handover;
-  method: SolverReport["method"];
-  wasHurried: boolean;
-}
-
 /** A window that its even shares leave infeasible is tried again with more of what is left. */
 const LEEWAYS = [0, 0.1, 0.3, 1];
-
 /** One window may take this share of the time limit, or its even share of the time left if that is more. */
 const WINDOW_SHARE_OF_LIMIT = 0.05;
+const MOST_FINDINGS = 100;
+const SHARED_CODES: Finding["code"][] = ["budgetExceeded", "storageTargetNotMet", "constraintNotMet"];
 
 /** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
 export function solveRolling(
@@ -51,13 +40,15 @@ export function solveRolling(
 
 class Rolling {
   readonly #whole: Problem;
+  readonly #lookAhead: LookAhead;
+  readonly #periods: number;
   readonly #windowCount: number;
-  readonly #finished: FinishedWindow[] = [];
-  #handover: Handover;
+  #finished: Checkpoint[] = [];
   #method: SolverReport["method"] = "direct";
   #nextPublishSeconds = 0;
   #leastWindowSeconds: number;
   #wasHurried = false;
+  #stepsBack = 0;
   #couldNotResume = false;
 
   constructor(
@@ -67,98 +58,150 @@ class Rolling {
     readonly controls: SolveControls,
   ) {
     this.#whole = toProblem(scenario);
-    this.#windowCount = Math.ceil(this.#whole.periodCount / options.window.periods);
-    this.#handover = firstHandover();
+    this.#lookAhead = new LookAhead(this.#whole);
+    this.#periods = options.window.periods;
+    this.#windowCount = Math.ceil(this.#whole.periodCount / this.#periods);
     this.#leastWindowSeconds = WINDOW_SHARE_OF_LIMIT * clock.secondsLeft;
   }
 
   solve(): Result {
-    const { clock, options } = this;
-    const { periodCount } = this.#whole;
     this.#resume(this.controls.resumeFrom ?? []);
-    while (this.#finished.length < this.#windowCount && !clock.isUp()) {
-      const from = this.#finished.length * options.window.periods;
-      const startedAt = clock.elapsedSeconds;
-      const periods = Math.min(options.window.periods, periodCount - from);
-      const to = Math.min(periodCount, from + periods + (options.window.lookaheadPeriods ?? 0));
-      const horizon = this.#solveWindowInItsTime(from, to);
-      const pricing = horizon.price();
-      const { best, standing } = horizon.search;
-      if (!best || (clock.stoppedBy && !pricing && options.pricing !== "none")) return this.#result(horizon.diagnosis);
-
-      const keptScenario = sliceScenario(horizon.scenario, 0, periods);
-      const schedule = releaseSpareReserve(keptScenario, keepFirst(best.schedule, periods));
-      this.#handover = nextHandover(this.#handover, keptScenario, schedule);
-      this.#finished.push({
-        schedule,
-        // Lost opportunities belong to one window, lookahead included, and do not add up.
-        pricing: pricing && {
-          ...pricing,
-          bestProfit: undefined,
-          windowPeriods: options.window.periods,
-          prices: keepFirst(pricing.prices, periods),
-        },
-        summary: {
-          firstPeriodIndex: from,
-          periods,
-          gap: standing.gap,
-          seconds: tidy(clock.elapsedSeconds - startedAt, 4),
-        },
-      });
-      this.#saveLastWindow();
+    while (this.#finished.length < this.#windowCount && !this.clock.isUp()) {
+      const ending = this.#finishNextWindow();
+      if (ending) return this.#result(ending);
       this.#publish();
     }
-    return this.#result([]);
+    return this.#result();
   }
 
-  #saveLastWindow(): void {
-    const { onWindow } = this.controls;
-    if (!onWindow) return;
-    const index = this.#finished.length - 1;
-    const checkpoint: Checkpoint = {
-      window: this.#finished[index],
-      handover: this.#handover,
-      method: this.#method,
-      wasHurried: this.#wasHurried,
-    };
-    // Unlike JSON, this keeps `undefined` in arrays, typed arrays and infinities.
-    onWindow({ index, elapsedSeconds: this.clock.elapsedSeconds, bytes: serialize(checkpoint) });
+  /**
+   * A window with no schedule is solved again together with 1, 2, 4... of those before it, which may have spent what it
+   * needs. Only once they reach back to the first does having no schedule prove anything.
+   */
+  #finishNextWindow(): Ending | undefined {
+    const { clock, options } = this;
+    const next = this.#finished.length;
+    const to = Math.min(this.#whole.periodCount, (next + 1) * this.#periods + (options.window.lookaheadPeriods ?? 0));
+    const startedAt = clock.elapsedSeconds;
+    let corner = "";
+    for (let first = next; ; ) {
+      const horizon = this.#solveInItsTime(first, to);
+      const pricing = horizon.price();
+      const { best } = horizon.search;
+      if (best && (pricing || !clock.stoppedBy || options.pricing === "none")) {
+        this.#keep(first, best.schedule, pricing, horizon.search.standing.gap, clock.elapsedSeconds - startedAt);
+        return undefined;
+      }
+      if (first === 0 && horizon.diagnosis.length > 0) return this.#infeasible(horizon.diagnosis, to);
+      if (first === next && horizon.diagnosis.length > 0) {
+        const diagnosis = screenPeriods(new Explainer(this.scenario, this.#whole, 0)).slice(0, MOST_FINDINGS);
+        if (diagnosis.length > 0) return { diagnosis };
+        const window = `the window that starts in period ${next * this.#periods + 1}`;
+        corner = `After the earlier windows, ${window} has no schedule. ${horizon.diagnosis[0].message} `;
+      }
+      const unproven = (cause: string): Ending => ({
+        cause: `${corner}${cause}, so the scenario may yet have a schedule.`,
+      });
+      if (clock.stoppedBy) return corner ? unproven("The solve ended before it could step back far enough") : {};
+      if (first === 0) return unproven("The solver found neither a valid schedule nor a proof that there is none");
+      const earlier = this.#earliestThatFits(Math.max(0, first - Math.max(1, next - first)), first, to);
+      if (earlier === first) return unproven("Stepping back further would exceed the size of one solve");
+      first = earlier;
+    }
+  }
+
+  /** A finding on something that windows share has the first periods' figures, so the whole is asked for its own. */
+  #infeasible(diagnosis: Finding[], to: number): Ending {
+    const { periodCount } = this.#whole;
+    if (to === periodCount) return { diagnosis };
+    const isOfShare = diagnosis.some(({ code }) => SHARED_CODES.includes(code));
+    if (isOfShare && this.#earliestThatFits(0, 1, periodCount) === 0) {
+      const ofWhole = this.#solveFrom(0, periodCount).diagnosis;
+      if (ofWhole.length > 0) return { diagnosis: ofWhole };
+    }
+    const limits = isOfShare
+      ? " The diagnosis gives the limits that they must meet to keep the later ones in reach."
+      : "";
+    return { diagnosis, cause: `Periods 1 to ${to} have no schedule.${limits}` };
+  }
+
+  /** The first window, from `wanted` up to `fitting`, from which one solve can reach to period `to`. */
+  #earliestThatFits(wanted: number, fitting: number, to: number): number {
+    const limits = { ...DEFAULT_SIZE_LIMITS, maxRollingUnitPeriods: Infinity };
+    let first = wanted;
+    while (first < fitting && sizeFaults(this.scenario, { periods: to - first * this.#periods }, limits).length > 0)
+      first++;
+    return first;
+  }
+
+  /** Takes a schedule that starts with window `first`, in place of those windows and as the next one. */
+  #keep(first: number, solved: Schedule, pricing: Pricing | undefined, gap: number | null, seconds: number): void {
+    const next = this.#finished.length;
+    const replaced = this.#finished.splice(first);
+    if (first < next) this.#stepsBack++;
+    for (let index = first; index <= next; index++) {
+      const from = index * this.#periods;
+      const to = Math.min(this.#whole.periodCount, from + this.#periods);
+      const own = <Value>(value: Value): Value => keepPeriods(value, (index - first) * this.#periods, to - from);
+      const before = this.#handoverTo(index);
+      const kept = windowScenario(this.scenario, this.#whole, before, [from, to], 1);
+      const schedule = releaseSpareReserve(kept, own(solved));
+      const ownSeconds = replaced[index - first]?.window.summary.seconds ?? tidy(seconds, 4);
+      const checkpoint: Checkpoint = {
+        window: {
+          schedule,
+          // Lost opportunities belong to one window, lookahead included, and do not add up.
+          pricing: pricing && {
+            ...pricing,
+            bestProfit: undefined,
+            windowPeriods: this.#periods,
+            prices: own(pricing.prices),
+          },
+          summary: { firstPeriodIndex: from, periods: to - from, gap, seconds: ownSeconds },
+        },
+        handover: nextHandover(before, kept, schedule),
+        method: this.#method,
+        wasHurried: this.#wasHurried,
+        stepsBack: this.#stepsBack,
+      };
+      this.#finished.push(checkpoint);
+      this.controls.onWindow?.(toSavedWindow(checkpoint, index, this.clock.elapsedSeconds));
+    }
+  }
+
+  #handoverTo(window: number): Handover {
+    return this.#finished[window - 1]?.handover ?? firstHandover();
   }
 
   /** Saved windows may be damaged or come from another version, so they are used only if the verifier passes them. */
   #resume(saved: SavedWindow[]): void {
     if (saved.length === 0) return;
     try {
-      const checkpoints: Checkpoint[] = saved.map(({ bytes }) => deserialize(bytes));
-      const last = checkpoints[checkpoints.length - 1];
-      const isInPlace = ({ window }: Checkpoint, index: number): boolean =>
-        window.summary.firstPeriodIndex === index * this.options.window.periods;
-      if (!checkpoints.every(isInPlace) || Object.keys(this.#handover).some((key) => !(key in last.handover))) {
-        throw new Error("The saved windows are of another solve.");
-      }
-      this.#finished.push(...checkpoints.map(({ window }) => window));
-      this.#result([]);
-      this.#handover = last.handover;
-      this.#method = last.method;
-      this.#wasHurried = last.wasHurried;
+      this.#finished = checkpointsIn(saved, this.#periods);
+      this.#result();
     } catch {
-      this.#finished.length = 0;
+      this.#finished = [];
       this.#couldNotResume = true;
       return;
     }
+    const last = this.#finished[saved.length - 1];
+    this.#method = last.method;
+    this.#wasHurried = last.wasHurried;
+    this.#stepsBack = last.stepsBack ?? 0;
     this.clock.countAsSpent(saved[saved.length - 1].elapsedSeconds);
     this.#publish();
   }
 
   /** A window that is hard to prove settles for its best schedule rather than take the later windows' time. */
-  #solveWindowInItsTime(from: number, to: number): Horizon {
+  #solveInItsTime(first: number, to: number): Horizon {
     const { clock } = this;
+    const periodCount = to - first * this.#periods;
     for (;;) {
-      const evenSeconds = clock.secondsLeft / (this.#windowCount - this.#finished.length);
+      const evenSeconds = (clock.secondsLeft * (this.#finished.length + 1 - first)) / (this.#windowCount - first);
       const seconds = Math.max(evenSeconds, this.#leastWindowSeconds);
-      const forPricing = secondsKeptForPricing({ ...this.#whole, periodCount: to - from }, this.options, clock);
+      const forPricing = secondsKeptForPricing({ ...this.#whole, periodCount }, this.options, clock);
       const forLater = clock.secondsLeft - seconds;
-      const horizon = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveWindow(from, to));
+      const horizon = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveFrom(first, to));
       if (clock.stoppedBy !== "timeLimit") return horizon;
 
       const isAnswered = horizon.search.best !== undefined || horizon.diagnosis.length > 0;
@@ -170,22 +213,31 @@ class Rolling {
     }
   }
 
-  #solveWindow(from: number, to: number): Horizon {
-    const whole = this.#whole;
-    const { onProgress } = this.controls;
+  /** Each try asks less on behalf of later periods. The last asks nothing that a schedule of the whole could not give. */
+  #solveFrom(first: number, to: number): Horizon {
+    const from = first * this.#periods;
     const windows = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
     const unknown = { totalCost: null, lowerBound: null, gap: null };
-    const isShared = to < whole.periodCount && hasShares(this.scenario);
+    const listeners = {
+      onProgress: ({ phase }: { phase: string }) => this.controls.onProgress?.({ phase, ...unknown, ...windows }),
+    };
+    const isShared = to < this.#whole.periodCount && hasShares(this.scenario);
     for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
-      const window = windowScenario(this.scenario, whole, this.#handover, [from, to], LEEWAYS[attempt]);
-      const listeners = {
-        onProgress: ({ phase }: { phase: string }) => onProgress?.({ phase, ...unknown, ...windows }),
-      };
+      const looksAhead = attempt < LEEWAYS.length;
+      const plain = windowScenario(
+        this.scenario,
+        this.#whole,
+        this.#handoverTo(first),
+        [from, to],
+        LEEWAYS[attempt] ?? 1,
+      );
+      const window = looksAhead ? this.#lookAhead.capOutputs(plain, from, to) : plain;
       const horizon = new Horizon(window, this.options, this.clock, listeners, from);
-      for (const [index, unit] of horizon.problem.units.entries()) heedLaterStatus(unit, whole.units[index], from);
+      const isBarred = looksAhead && this.#lookAhead.barSwitches(horizon.problem, from);
       if (horizon.method === "decomposition") this.#method = horizon.method;
       horizon.solve();
-      if (horizon.diagnosis.length === 0 || attempt === LEEWAYS.length - 1) return horizon;
+      const isLoosest = attempt >= LEEWAYS.length - 1 && window === plain && !isBarred;
+      if (horizon.diagnosis.length === 0 || isLoosest) return horizon;
     }
   }
 
@@ -195,59 +247,31 @@ class Rolling {
     if (!controls.onIncumbent || clock.elapsedSeconds < this.#nextPublishSeconds) return;
     if (this.#finished.length === this.#windowCount) return;
     const startedAt = clock.elapsedSeconds;
-    controls.onIncumbent(this.#result([]));
+    controls.onIncumbent(this.#result());
     this.#nextPublishSeconds = clock.elapsedSeconds + 30 * (clock.elapsedSeconds - startedAt);
   }
 
-  #result(diagnosis: Finding[]): Result {
-    const { clock, options } = this;
-    const windows = this.#finished.map(({ summary }) => summary);
-    const periodsSolved = Math.min(this.#whole.periodCount, windows.length * options.window.periods);
-    const rolling = { periodsSolved, complete: windows.length === this.#windowCount, windows };
-    const isInfeasible = diagnosis.length > 0;
-    const warnings = rolling.complete ? [] : [this.#earlyEndWarning(periodsSolved, isInfeasible)];
-    if (this.#wasHurried) warnings.push("Some windows were cut short to share the time limit: see each window's gap.");
-    if (this.#couldNotResume) warnings.push("The windows of an earlier attempt could not be used, and were dropped.");
+  #result(ending: Ending = {}): Result {
+    const { clock } = this;
+    const count = this.#stepsBack === 1 ? "One window was" : `${this.#stepsBack} windows were`;
+    const notes = [
+      this.#stepsBack > 0 &&
+        `${count} solved together with earlier ones, which had left no schedule. A longer lookahead can avoid that.`,
+      this.#wasHurried && "Some windows were cut short to share the time limit: see each window's gap.",
+      this.#couldNotResume && "The windows of an earlier attempt could not be used, and were dropped.",
+    ].filter((note) => note !== false);
     const solver = (): SolverReport => ({
       ...(this.#wasHurried && { stoppedBy: "timeLimit" }),
       ...clock.report(this.#method),
     });
-    const ending = { rolling, ...(isInfeasible && { diagnosis }) };
-    if (windows.length === 0) {
-      return {
-        ...emptyResult(isInfeasible ? "infeasible" : "noSolution", solver(), warnings),
-        ...ending,
-      };
-    }
-
-    clock.enter("reporting");
-    const scenario = firstPeriods(this.scenario, periodsSolved);
-    const report = reportSchedule(new Verifier(scenario), stitch(this.#finished.map(({ schedule }) => schedule)));
-    const priced = this.#finished.flatMap(({ pricing }) => pricing ?? []);
-    const pricing =
-      priced.length < windows.length
-        ? undefined
-        : { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
-    return {
-      outcome: isInfeasible ? "infeasible" : "feasible",
-      ...(pricing ? settle(scenario, report, pricing) : report),
-      lowerBound: null,
-      gap: null,
-      ...ending,
-      warnings: [...warnings, ...report.warnings, ...pricingWarnings(options, pricing)],
-      solver: solver(),
-    };
-  }
-
-  #earlyEndWarning(periodsSolved: number, isInfeasible: boolean): string {
-    const { periodCount } = this.#whole;
-    const reach =
-      periodsSolved === 0
-        ? "No window was finished."
-        : `The schedule and its cost cover only periods 1 to ${periodsSolved} of ${periodCount}.`;
-    if (!isInfeasible) return reach;
-    const advice =
-      periodsSolved === 0 ? "" : " The earlier windows' decisions may be the cause: a longer lookahead can help.";
-    return `The window that starts in period ${periodsSolved + 1} is infeasible. ${reach}${advice}`;
+    if (this.#finished.length > 0) clock.enter("reporting");
+    return rollingResult(
+      this.scenario,
+      this.options,
+      this.#finished.map(({ window }) => window),
+      ending,
+      notes,
+      solver,
+    );
   }
 }

@@ -11,8 +11,8 @@ function combine<Value>(parts: Value[], join: (series: number[][]) => number[]):
   return (typeof first[0] === "number" ? join(parts as number[][]) : first.map((_, index) => at(index))) as Value;
 }
 
-export function keepFirst<Value>(value: Value, periodCount: number): Value {
-  return combine([value], ([series]) => series.slice(0, periodCount));
+export function keepPeriods<Value>(value: Value, from: number, periodCount: number): Value {
+  return combine([value], ([series]) => series.slice(from, from + periodCount));
 }
 
 /** One after another. */

@@ -1,7 +1,7 @@
 import type { RangeOf } from "../../model/system/linear-rule.js";
 import { rangeOf } from "../../model/system/ranges.js";
 import { PARTS, withEachPart } from "../../parts/index.js";
-import type { Problem, Unit } from "../../scenario/problem.js";
+import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import type { Schedule } from "../../schedule/schedule.js";
@@ -53,19 +53,4 @@ export function windowScenario(
   const sliced = sliceScenario(scenario, from, to);
   const window: Window = { scenario, whole, handover, from, to, leeway, rangeOf: (term) => rangeOf(whole, term) };
   return withEachPart<Scenario>(sliced, ({ rolling }) => rolling?.window(sliced, window));
-}
-
-/** Forbids the starts and stops whose minimum time would run into a status that is fixed beyond the window. */
-export function heedLaterStatus(unit: Unit, whole: Unit, from: number): void {
-  const end = from + unit.status.length;
-  const firstBeyond = (status: number, periods: number): number => {
-    const offset = whole.status.subarray(end, end + periods).indexOf(status);
-    return offset < 0 ? Infinity : end + offset;
-  };
-  const offAt = firstBeyond(0, whole.minUpPeriods);
-  const onAt = firstBeyond(1, whole.minDownPeriods);
-  for (const t of unit.status.keys()) {
-    if (from + t + whole.minUpPeriods > offAt) unit.mayStart[t] = false;
-    if (from + t + whole.minDownPeriods > onAt) unit.mayStop[t] = false;
-  }
 }
