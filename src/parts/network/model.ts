@@ -1,6 +1,9 @@
 import { readSeries } from "../../model/system/read.js";
+import type { LineLimits } from "../../network/line-limits.js";
 import { topologyOf } from "../../network/topology.js";
+import type { Problem } from "../../scenario/problem.js";
 import { busDemandOf } from "../../scenario/system.js";
+import type { Prices } from "../../schedule/schedule.js";
 import type { PartModel } from "../part.js";
 
 /** The balance and the line limits are the `System`'s own, since the solver works with their rows directly. */
@@ -35,7 +38,8 @@ export const model: PartModel = {
     return { least: most.map((mw) => -mw), most };
   },
 
-  addRules: ({ balance, lineLimits }) => ({
+  addRules: ({ problem, balance, lineLimits }) => ({
+    prices: (duals) => linePricesOf(problem, lineLimits, duals),
     quantities: {
       flowMw: (line) => balance.linkMw[line] ?? balance.rows.map((_, t) => lineLimits.exactFlowMw(t, line)),
     },
@@ -46,3 +50,22 @@ export const model: PartModel = {
     }),
   }),
 };
+
+/** A line may bind in several states at once. Its price is the sum, and it is said to bind in the dearest. */
+function linePricesOf(
+  { lines, periodCount, periodHours }: Problem,
+  { rows }: LineLimits,
+  duals: ArrayLike<number>,
+): Pick<Prices, "lines"> {
+  const prices = lines.map(() => ({
+    price: new Array<number>(periodCount).fill(0),
+    lostLine: new Array<number>(periodCount).fill(-1),
+  }));
+  const binding = [...rows.values()].filter(({ row }) => duals[row] < 0).sort((a, b) => duals[b.row] - duals[a.row]);
+  for (const { limit, row } of binding) {
+    const { price, lostLine } = prices[limit.line];
+    price[limit.periodIndex] -= duals[row] / periodHours;
+    lostLine[limit.periodIndex] = limit.lostLine ?? -1;
+  }
+  return { lines: prices };
+}

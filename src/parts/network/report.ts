@@ -5,6 +5,7 @@ import type { View } from "../../formats/view.js";
 import { formatAmount, formatPeriods, formatShare } from "../../formats/wording.js";
 import { highest, valueAt } from "../../scenario/fields.js";
 import type { PartReport } from "../part.js";
+import { congestionSection } from "./congestion-chart.js";
 import type { LineResult } from "./result-schema.js";
 
 const MOST_LINES = 10;
@@ -14,10 +15,10 @@ const ifAny = (mw?: number[]): number[][] => (mw ? [mw] : []);
 
 export const report: PartReport = {
   csvSubjects: ({ result }) =>
-    result.lines.map(({ id, flowMw, overloadMw }) => ({
+    result.lines.map(({ id, flowMw, overloadMw, price, lostLine }) => ({
       type: "line",
       labels: { id },
-      values: { mw: flowMw, overloadMw },
+      values: { mw: flowMw, overloadMw, price, lostLine },
     })),
 
   textColumns: (view) => [
@@ -40,7 +41,7 @@ export const report: PartReport = {
     return energyMwh === 0 && cost === 0 ? [] : [{ name: "Fixed demand", energyMwh, revenue: 0, cost }];
   },
 
-  charts: linesSection,
+  charts: (view) => [congestionSection(view), linesSection(view)],
 };
 
 function linesSection({ scenario, result, axis }: View): Content {

@@ -16,6 +16,11 @@ const lineResultSchema = z
         }),
       )
       .describe("Where the line is at or over its limit: the normal state and the worst contingency."),
+    price: numbersByPeriod("What one more MW of limit would save, $/MWh. With prices.").optional(),
+    lostLine: z
+      .array(z.string().nullable())
+      .optional()
+      .describe("The loss under which that price arises, or null. One a period. With prices."),
   })
   .meta({ id: "LineResult", description: "One line's flows." });
 

@@ -2,13 +2,22 @@ import { AT_LIMIT_MW, type LineState } from "../../network/power-flow.js";
 import { total, valueAt } from "../../scenario/fields.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { periodCountOf } from "../../scenario/schema.js";
-import { busDemandOf } from "../../scenario/system.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../../scenario/system.js";
 import type { Result } from "../../schedule/result.js";
 import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
-import { type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
+import { type Prices, type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
 import type { PartResults } from "../part.js";
 import type { LineResult } from "./result-schema.js";
 import type { ScenarioNetwork } from "./schema.js";
+
+type ScenarioLine = NonNullable<ScenarioNetwork["lines"]>[number];
+
+declare module "../../schedule/schedule.js" {
+  interface Prices {
+    /** By line: $/MWh, and the index of the lost line or -1. A link has none here, since its limit is no row. */
+    lines?: { price: number[]; lostLine: number[] }[];
+  }
+}
 
 export const results: PartResults = {
   report: ({ scenario, schedule, state }) => ({
@@ -21,6 +30,26 @@ export const results: PartResults = {
     ...slackWarning("Surplus is dumped", surplusMw, periodHours),
     ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
   ],
+
+  settle({ lines }, { scenario, pricing }) {
+    const given = scenario.network?.lines ?? [];
+    const linkPriceOf = linkPricer(scenario, pricing.prices);
+    return {
+      lines: lines.map((line, index) => {
+        const own = pricing.prices.lines?.[index];
+        if (!own) return line;
+        const isLink = given[index].reactance === undefined;
+        const price = (isLink ? linkPriceOf(given[index]) : own.price).map((value) => tidy(value, 6));
+        // A loss that leaves the flow as it is has the same row as the normal state, and is not the cause.
+        const isLossOnly = (t: number): boolean =>
+          line.binding.findLast(({ periodIndex }) => periodIndex === t)?.contingency !== null;
+        const lostLine = own.lostLine.map((lost, t) =>
+          price[t] > 0 && lost >= 0 && isLossOnly(t) ? given[lost].id : null,
+        );
+        return { ...line, price, lostLine };
+      }),
+    };
+  },
 
   scheduleIn(result, scenario) {
     const { network } = scenario;
@@ -36,7 +65,22 @@ export const results: PartResults = {
   },
 };
 
-function reportLine(lines: NonNullable<ScenarioNetwork["lines"]>, index: number, state: LineState): LineResult {
+/** One more MW over a link is worth the difference of its buses' prices, less what constraints on its flow charge. */
+function linkPricer(scenario: Scenario, prices: Prices): (link: ScenarioLine) => number[] {
+  const busOf = busFinder(scenario);
+  return ({ id, from, to, limitMw, emergencyLimitMw }) => {
+    const worth = prices.buses[busOf(to)].map((price, t) => price - prices.buses[busOf(from)][t]);
+    for (const [index, { terms }] of (scenario.constraints ?? []).entries()) {
+      for (const { factor = 1 } of terms.filter((term) => term.id === id && term.quantity === "flowMw")) {
+        for (const t of worth.keys())
+          worth[t] -= (valueAt(factor, t) * prices.constraints[index][t]) / periodHoursOf(scenario);
+      }
+    }
+    return worth.map((value) => ((limitMw ?? emergencyLimitMw) === undefined ? 0 : Math.abs(value)));
+  };
+}
+
+function reportLine(lines: ScenarioLine[], index: number, state: LineState): LineResult {
   const { id, limitMw = Infinity, emergencyLimitMw = limitMw, overloadCost } = lines[index];
   const binding: LineResult["binding"] = [];
   state.flowMw.forEach((flowMw, t) => {
