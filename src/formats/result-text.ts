@@ -6,6 +6,7 @@ import { costsByKind } from "./costs.js";
 import { energyMwh, explainHedging, explainTotal, type FutureView, futureViews, likeliestOf } from "./futures.js";
 import { fixedDemandMw, periodLabel } from "./periods.js";
 import { profitByAsset } from "./profit.js";
+import { studyLines } from "./study-text.js";
 import { type TextColumn, View } from "./view.js";
 import {
   boundFigure,
@@ -15,7 +16,7 @@ import {
   formatGap,
   formatShare,
   type Money,
-  OUTCOME_NAMES,
+  outcomeNameOf,
 } from "./wording.js";
 
 const MOST_FINDINGS = 20;
@@ -27,8 +28,9 @@ export function resultToText(scenario: Scenario, result: Result): string {
   const likeliest = likeliestOf(futures);
   const view = likeliest?.view ?? new View(scenario, result);
   const { money } = view;
-  const lines = [`${OUTCOME_NAMES[result.outcome]}. ${explainOutcome(scenario, result)}`];
+  const lines = [`${outcomeNameOf(result)}. ${explainOutcome(scenario, result)}`];
   if (profit !== undefined) lines.unshift(`Profit: ${money.format(profit)}`);
+  lines.push(...studyLines(scenario, result));
   if (diagnosis.length > 0) lines.push("", ...diagnosis.slice(0, MOST_FINDINGS).map(({ message }) => `- ${message}`));
   if (diagnosis.length > MOST_FINDINGS) lines.push(`- and ${diagnosis.length - MOST_FINDINGS} more`);
   if (view.periodCount > 0) {

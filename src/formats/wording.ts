@@ -53,8 +53,13 @@ export function formatPeriods(periodIndexes: number[]): string {
   return runs.length > 12 ? `${runs.slice(0, 12).join(", ")}, …` : runs.join(", ");
 }
 
+export function outcomeNameOf({ outcome, check }: Result): string {
+  if (!check) return OUTCOME_NAMES[outcome];
+  return check.valid ? "Valid" : "Invalid";
+}
+
 /** What the outcome means, and what cut the solve short. */
-export function explainOutcome(scenario: Scenario, { outcome, rolling, solver }: Result): string {
+export function explainOutcome(scenario: Scenario, { outcome, rolling, solver, check }: Result): string {
   const meaning = {
     optimal: "The schedule is verified, and proven to be within the gap of the lowest possible cost.",
     feasible: "The schedule is verified, but not proven to be within the gap that was asked for.",
@@ -65,7 +70,8 @@ export function explainOutcome(scenario: Scenario, { outcome, rolling, solver }:
   if (rolling && outcome === "feasible") {
     sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}, so there is no bound for the whole.`;
   }
-  if (rolling && outcome === "infeasible") sentences[0] = "One window has no schedule that meets every rule.";
+  if (check?.valid) sentences[0] = "The schedule meets every rule. A check does not say whether another costs less.";
+  if (check?.violations.length) sentences[0] = `The schedule has ${plural(check.violations.length, "violation")}.`;
   if (solver.stoppedBy)
     sentences.push(solver.stoppedBy === "cancel" ? "It was cancelled." : "The time limit ended it.");
   if (rolling && !rolling.complete) {

@@ -4,6 +4,8 @@ import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
 import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
 import { optionsSchema } from "../scenario/options.js";
 import { scenarioSchema } from "../scenario/schema.js";
+import { givenScheduleSchema } from "../schedule/given.js";
+import { questionSchema } from "../schedule/question.js";
 
 export function isHttpUrl(text: string): boolean {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) return false;
@@ -34,9 +36,21 @@ const jobFields = {
   priority: prioritySchema.optional(),
 };
 
+export const commitmentFrom = z
+  .string()
+  .describe("The id of an ended job. Each unit's commitment is fixed to that job's, matching periods by time.");
+
 export const jobRequestSchema = z
-  .strictObject({ scenario: scenarioSchema, ...jobFields })
+  .strictObject({ scenario: scenarioSchema, commitmentFrom: commitmentFrom.optional(), ...jobFields })
   .meta({ id: "JobRequest", description: "A scenario to solve." });
+
+export const checkRequestSchema = z
+  .strictObject({ scenario: scenarioSchema, schedule: givenScheduleSchema, ...jobFields })
+  .meta({ id: "CheckRequest", description: "A schedule to check against a scenario." });
+
+export const explanationRequestSchema = z
+  .strictObject({ ...questionSchema.shape, ...jobFields })
+  .meta({ id: "ExplanationRequest", description: "A unit and a period. Each option that is left out is the base's." });
 
 export const variantRequestSchema = z
   .strictObject({

@@ -32,6 +32,7 @@ export interface Submission {
   labels?: Record<string, string>;
   priority?: number;
   baseJobId?: string;
+  commitmentFrom?: string;
   batch?: JobRecord["batch"];
   webhook?: { url: string; secret?: string; baseUrl: string };
   idempotency?: { key: string; fingerprint: string };
@@ -197,6 +198,7 @@ export class JobDesk {
       requestId: submission.requestId,
       fingerprint: idempotency?.fingerprint,
       hasBaseResult: submission.documents.baseResult !== undefined,
+      hasStudy: submission.documents.study === undefined ? undefined : true,
       lostAttempts: 0,
       batch: submission.batch,
       webhook: webhook && {
@@ -216,6 +218,7 @@ export class JobDesk {
         labels: submission.labels ?? {},
         options: submission.options,
         baseJobId: submission.baseJobId,
+        commitmentFrom: submission.commitmentFrom,
         cancelRequested: false,
         progress: null,
         webhook: webhook && {

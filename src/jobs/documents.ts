@@ -6,7 +6,8 @@ import { DamagedError } from "./record.js";
  * The large parts of a job, kept apart from its record. A name is letters, then maybe a number. A backend stores any,
  * so a new kind of job only adds its own here.
  */
-export type DocumentName = "scenario" | "baseResult" | "result" | "caseIds" | `changes${number}` | `windows${number}`;
+export type DocumentName =
+  "scenario" | "study" | "baseResult" | "result" | "caseIds" | `changes${number}` | `windows${number}`;
 
 /** `null` removes a document. */
 export type Documents<Content = string | Uint8Array> = { [Name in DocumentName]?: Content | null };

@@ -23,6 +23,8 @@ export interface JobRecord {
   /** With an Idempotency-Key: a hash of the request. */
   fingerprint?: string;
   hasBaseResult: boolean;
+  /** Whether it has a `Study`: a check, an explanation, or a solve with notes from its submission. */
+  hasStudy?: boolean;
   /** The attempt that may write progress and the result. */
   runId?: string;
   /** Attempts whose worker vanished. */

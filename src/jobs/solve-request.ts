@@ -5,11 +5,12 @@ import type { SolveRequest } from "./threads/solver-thread.js";
 
 /** All that a solver thread needs for a job. Documents stay packed until they are there. */
 export async function readSolveRequest(store: JobStore, record: JobRecord): Promise<SolveRequest> {
-  const { job, parentId, hasBaseResult } = record;
+  const { job, parentId, hasBaseResult, hasStudy } = record;
   return {
     ...(parentId ? await store.caseDocuments(record) : { scenarioJson: await store.document(record, "scenario") }),
     options: job.options,
     baseResultJson: hasBaseResult ? await store.document(record, "baseResult") : undefined,
+    studyJson: hasStudy ? await store.document(record, "study") : undefined,
     resumeFrom: await readSavedWindows(store, record),
     isCancelled: job.cancelRequested,
   };

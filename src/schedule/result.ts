@@ -12,6 +12,7 @@ import { storageCostFields, storageResultFields } from "../parts/storage/result-
 import { unitCostFields, unitResultFields } from "../parts/units/result-schema.js";
 import { futuresSummaryFields } from "./futures/result-schema.js";
 import { id, numbersByPeriod, periodIndex, periodsById } from "./result-fields.js";
+import { checkSchema, comparisonSchema, explanationSchema } from "./study-schemas.js";
 
 /** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
 const partFields = {
@@ -85,7 +86,7 @@ const findingSchema = z
 const rollingSchema = z
   .object({
     periodsSolved: z.int().describe("How far the schedule reaches: its arrays have this length."),
-    complete: z.boolean().describe("False when a cancel, the time limit or an infeasible window ended it early."),
+    complete: z.boolean().describe("False when a cancel, a limit on time or size, or infeasibility ended it early."),
     windows: z
       .array(
         z.object({
@@ -98,23 +99,6 @@ const rollingSchema = z
       .describe("The finished windows."),
   })
   .meta({ id: "Rolling", description: "With options.window: how each window went." });
-
-const comparisonSchema = z
-  .object({
-    baseTotalCost: z.number().nullable().describe("The base's total cost, $."),
-    costChange: z.number().nullable().describe("This cost less the base's, $. Null unless both have a schedule."),
-    changedUnits: z
-      .array(
-        z.object({
-          id,
-          change: z.enum(["added", "removed", "recommitted"]).describe("How the unit differs from the base."),
-          turnedOn: z.array(z.int()).describe("Indexes of the periods on here but not in the base."),
-          turnedOff: z.array(z.int()).describe("Indexes of the periods on in the base but not here."),
-        }),
-      )
-      .describe("The units whose commitment changed."),
-  })
-  .meta({ id: "Comparison", description: "For a variant: how it differs from its base." });
 
 const solverSchema = z
   .object({
@@ -161,6 +145,10 @@ export const resultSchema = z
     diagnosis: z.array(findingSchema).optional().describe("When infeasible: why, earliest first."),
     rolling: rollingSchema.optional(),
     comparison: comparisonSchema.optional(),
+    check: checkSchema.optional(),
+    explanation: explanationSchema.optional(),
+    periodMinutes: z.number().optional().describe("Length of every period, minutes. Older stored results lack it."),
+    startTime: z.string().optional().describe("When the first period starts, if the scenario says."),
     warnings: z.array(z.string()).describe("Notes on the input and on any slack that is used."),
     solver: solverSchema,
   })

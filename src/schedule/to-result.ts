@@ -16,10 +16,11 @@ export function reportSchedule(verifier: Verifier, schedule: Schedule): Schedule
   const state = verifier.stateOf(schedule);
   const breaches = verifier.breaches(schedule, state);
   if (breaches.length > 0) throw new Error(`The schedule failed verification. ${breaches.join(" ")}`);
-  return reportOf(verifier.scenario, schedule, state);
+  return reportUnverified(verifier.scenario, schedule, state);
 }
 
-function reportOf(scenario: Scenario, schedule: Schedule, state: SystemState): ScheduleReport {
+/** For a check alone, whose result lists the rules that the schedule breaks. */
+export function reportUnverified(scenario: Scenario, schedule: Schedule, state: SystemState): ScheduleReport {
   const audit = auditOf(scenario, schedule, state);
   const bill = billOf(scenario, schedule, state);
   const totals = {

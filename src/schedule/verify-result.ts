@@ -2,23 +2,29 @@ import { LISTS } from "../parts/index.js";
 import { itemsOf } from "../scenario/lists.js";
 import { parseScenario } from "../scenario/parse.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
+import { shapeFaults } from "../scenario/shape.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
 import { verifyFutures } from "./futures/verify.js";
+import { type GivenSchedule, givenScheduleSchema, seriesNamesOf } from "./given.js";
 import type { Result } from "./result.js";
 import { scheduleIn } from "./to-result.js";
 import { Verifier } from "./verify.js";
 
-/** Checks a result's schedule and total cost against a scenario. Returns what is wrong: nothing, if it is valid. */
-export function verifyResult(scenario: Scenario, result: Result): string[] {
+/**
+ * Checks a result's schedule and total cost against a scenario. Returns what is wrong: nothing, if it is valid. It fills
+ * nothing in, as `checkSchedule` does: reserve and slack that are left out count as none.
+ */
+export function verifyResult(scenario: Scenario, given: Result | GivenSchedule): string[] {
   parseScenario(scenario);
-  return scenario.futures && result.totalCost !== null
-    ? verifyFutures(scenario, result, verifyOneFuture)
-    : verifyOneFuture(scenario, result);
+  if (given?.totalCost === null) return ["The result has no schedule."];
+  const faults = shapeFaults(givenScheduleSchema, given);
+  if (faults.length > 0) return faults.map(({ pointer, message }) => `${pointer || "The result"}: ${message}`);
+  const result = withDefaults(given as Partial<Result>, scenario);
+  return scenario.futures ? verifyFutures(scenario, result, verifyOneFuture) : verifyOneFuture(scenario, result);
 }
 
 function verifyOneFuture(wholeScenario: Scenario, result: Result): string[] {
-  if (result.totalCost === null) return ["The result has no schedule."];
   const scenario = firstPeriods(wholeScenario, result.rolling?.periodsSolved ?? periodCountOf(wholeScenario));
   const mismatches = shapeMismatches(scenario, result);
   if (mismatches.length > 0) return mismatches;
@@ -27,9 +33,22 @@ function verifyOneFuture(wholeScenario: Scenario, result: Result): string[] {
   const schedule = scheduleIn(result, scenario);
   const state = verifier.stateOf(schedule);
   const { totalCost } = billOf(scenario, schedule, state);
-  const isCostRight = Math.abs(totalCost - result.totalCost) <= 1e-6 * Math.max(1, Math.abs(totalCost));
+  const isCostRight = Math.abs(totalCost - (result.totalCost ?? totalCost)) <= 1e-6 * Math.max(1, Math.abs(totalCost));
   const costBreach = `The schedule costs ${totalCost}, not ${result.totalCost}.`;
   return [...verifier.breaches(schedule, state), ...(isCostRight ? [] : [costBreach])];
+}
+
+/** Absent lists are empty, absent reserve is none, and a unit is on where it has output. */
+function withDefaults(result: Partial<Result>, { network }: Scenario): Result {
+  const lists = LISTS.map((list) => {
+    const items = itemsOf<object>(result, { ...list, within: undefined });
+    return [list.name, items.map((item) => ({ reserveMw: {}, ...item }))];
+  });
+  const whole: Result = { ...result, ...Object.fromEntries(lists) };
+  const units = whole.units.map((unit) => ({ ...unit, on: unit.on ?? unit.mw?.map((mw) => Number(mw > 0)) }));
+  // The flows on lines with a reactance follow from the rest.
+  const lines = result.lines ?? (network?.lines ?? []).filter(({ reactance }) => reactance).map(({ id }) => ({ id }));
+  return { ...whole, units, lines: lines as Result["lines"] };
 }
 
 function shapeMismatches(scenario: Scenario, result: Result): string[] {
@@ -38,6 +57,16 @@ function shapeMismatches(scenario: Scenario, result: Result): string[] {
     .filter((list) => idsOf(itemsOf(scenario, list)) !== idsOf(itemsOf(result, { ...list, within: undefined })))
     .map(({ name }) => `The result's ${name} are not the scenario's, in its order.`);
   if (mismatches.length > 0) return mismatches;
+  const lacking = LISTS.filter(({ isScheduled, resource }) => isScheduled && resource).flatMap((list) => {
+    const names = seriesNamesOf(list).filter((name) => list.quantities?.includes(name));
+    return itemsOf<Record<string, unknown>>(result, list).flatMap((item) => {
+      const name = names.find((field) => !Array.isArray(item[field]) || item[field].includes(null));
+      return name
+        ? `The result lacks ${name} of the ${list.noun} "${item.id}". checkSchedule fills in what is left out.`
+        : [];
+    });
+  });
+  if (lacking.length > 0) return lacking;
   const periodCount = periodCountOf(scenario);
   return hasPeriods(scheduleIn(result, scenario), periodCount) ? [] : [`Not every series has ${periodCount} periods.`];
 }

@@ -41,7 +41,7 @@ export function dispatch(search: Search, guide: Schedule): Dispatch | undefined 
 }
 
 /** The problem with closer tangents around a dispatch, and how much that raises the dispatch's modelled cost. */
-function sharpenAround(problem: Problem, schedule: Schedule): { problem: Problem; gain: number } {
+export function sharpenAround(problem: Problem, schedule: Schedule): { problem: Problem; gain: number } {
   let [gain, isChanged] = [0, false];
   const units = problem.units.map((unit, index) => {
     if (!unit.curves.some(({ parabola }) => parabola)) return unit;

@@ -4,10 +4,13 @@ import { parseScenario, sizeFaults } from "../scenario/parse.js";
 import type { Scenario } from "../scenario/schema.js";
 import { shapeFaults } from "../scenario/shape.js";
 import { compareResults } from "../schedule/compare.js";
+import { placedInTime } from "../schedule/earlier-result.js";
 import { releaseSpareReserve } from "../schedule/final-state.js";
+import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS } from "../schedule/given.js";
 import type { Result } from "../schedule/result.js";
 import { type Pricing, seriesById, settle, systemPrice } from "../schedule/settlement.js";
 import { reportSchedule } from "../schedule/to-result.js";
+import { checkGiven } from "./check/check.js";
 import { Clock } from "./clock.js";
 import type { SolveControls } from "./controls.js";
 import { solveFutures } from "./futures/solve-futures.js";
@@ -17,11 +20,39 @@ import { pricingWarnings, secondsKeptForPricing } from "./pricing.js";
 import { solveRolling } from "./rolling/rolling.js";
 import { warmStartFrom } from "./warm-start.js";
 
+/** A valid scenario, and the clock that has started for it. */
+export interface Begun {
+  scenario: Scenario;
+  clock: Clock;
+  /** Adds what every result has: the notes on the input, its place in time and any comparison. */
+  complete(result: Result): Result;
+}
+
 /**
  * Solves a scenario and returns a verified schedule, or why there is none. It keeps its thread busy until then. Bad
  * input throws an `InputError`, with pointers into the scenario or, under `/options`, into the options.
  */
 export async function solve(input: Scenario, options: Options = {}, controls: SolveControls = {}): Promise<Result> {
+  return solveBegun(await beginSolve(input, options, controls), options, controls);
+}
+
+/**
+ * Checks a schedule from anywhere: it fills in what is left out, and returns the cost and the rules that are broken. Bad
+ * input throws an `InputError`, as for `solve`, with the schedule's faults under `/schedule`.
+ */
+export async function checkSchedule(
+  input: Scenario,
+  schedule: GivenSchedule | Result,
+  options: Options = {},
+  controls: Pick<SolveControls, "shouldStop" | "onProgress"> = {},
+): Promise<Result> {
+  if (options.window) throw new InputError([{ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS }]);
+  // A schedule that leaves nothing out needs no solve, and so may be as long as a rolling horizon.
+  const { scenario, clock, complete } = await beginSolve(input, { ...options, window: { periods: 1 } }, controls);
+  return complete(checkGiven(scenario, matchSchedule(scenario, schedule), options, clock, controls));
+}
+
+export async function beginSolve(input: Scenario, options: Options, controls: SolveControls): Promise<Begun> {
   const optionFaults = under("/options", shapeFaults(optionsSchema, options));
   if (optionFaults.length > 0) throw new InputError(optionFaults);
   // Only the solver's own limit on periods applies here. Limits on size are for a service to set.
@@ -32,12 +63,17 @@ export async function solve(input: Scenario, options: Options = {}, controls: So
   const clock = new Clock(options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS, controls.shouldStop);
   const { scenario, warnings } = parseScenario(input);
   if (options.hedging && !scenario.futures) warnings.push("There is nothing to hedge: the scenario has no futures.");
-  const { base, onIncumbent } = controls;
+  const { base } = controls;
   const complete = (result: Result): Result => ({
-    ...result,
+    ...placedInTime(result, scenario),
     warnings: [...warnings, ...result.warnings],
-    ...(base && { comparison: compareResults(base, result) }),
+    ...(base && { comparison: compareResults(base, result, scenario.currency) }),
   });
+  return { scenario, clock, complete };
+}
+
+export function solveBegun({ scenario, clock, complete }: Begun, options: Options, controls: SolveControls): Result {
+  const { onIncumbent } = controls;
   const watched = { ...controls, onIncumbent: onIncumbent && ((result: Result) => onIncumbent(complete(result))) };
   const { window } = options;
   return complete(

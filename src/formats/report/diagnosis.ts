@@ -8,8 +8,8 @@ import { type Content, list, note, section } from "./html.js";
 /** Means would hide a short shortage, so a long horizon is cut to the part around the first finding. */
 const MOST_PERIODS = 336;
 
-export function diagnosisSection(scenario: Scenario, { outcome, diagnosis = [] }: Result): Content {
-  if (outcome !== "infeasible" && diagnosis.length === 0) return false;
+export function diagnosisSection(scenario: Scenario, { outcome, check, diagnosis = [] }: Result): Content {
+  if ((outcome !== "infeasible" || check) && diagnosis.length === 0) return false;
   const { demandMw, mostMw, leastMw } = capabilityOf(scenario);
   const periodCount = Math.min(periodCountOf(scenario), MOST_PERIODS);
   const troubled = [...new Set(diagnosis.flatMap(({ periodIndex }) => periodIndex ?? []))].sort((a, b) => a - b);

@@ -12,7 +12,7 @@ import {
   formatAmount,
   formatCents,
   formatGap,
-  OUTCOME_NAMES,
+  outcomeNameOf,
   plural,
 } from "../wording.js";
 import { diagnosisSection } from "./diagnosis.js";
@@ -21,7 +21,8 @@ import { futuresSection } from "./futures.js";
 import { type Content, type Html, html, list, note, section } from "./html.js";
 import { page } from "./page.js";
 import { pricesSection } from "./prices.js";
-import { comparisonSection, costsSection, profitSection, rollingSection } from "./tables.js";
+import { changeFigure, studySections } from "./studies.js";
+import { costsSection, profitSection, rollingSection } from "./tables.js";
 
 /** One self-contained page that works offline and prints. */
 export function resultToHtml(scenario: Scenario, result: Result): string {
@@ -31,8 +32,8 @@ export function resultToHtml(scenario: Scenario, result: Result): string {
   return page(title, [
     html`<header><h1>${title}</h1>${note(describeSize(scenario))}${headlineFigures(view)}<p>${explainOutcome(scenario, result)}</p></header>\n`,
     warnings.length > 0 && html`<p class="note"><a href="#warnings">${plural(warnings.length, "warning")}</a></p>`,
+    studySections(view),
     diagnosisSection(diagnosedScenario(scenario, result), result),
-    comparisonSection(view),
     view.periodCount > 0 && scheduleSections(view),
     rollingSection(result),
     warnings.length > 0 && html`<div id="warnings">${section("Warnings", list(warnings))}</div>`,
@@ -69,21 +70,21 @@ function describeSize(scenario: Scenario): string {
   return [`${plural(periodCountOf(scenario), "period")} of ${scenario.periodMinutes ?? 60} min`, ...counts].join(" · ");
 }
 
-function headlineFigures({ result, periodHours, money }: View): Html {
-  const { outcome, profit, totalCost, lowerBound, gap, comparison, costs, unservedMw = [] } = result;
+function headlineFigures(view: View): Html {
+  const { result, periodHours, money } = view;
+  const change = changeFigure(view);
+  const { outcome, profit, totalCost, lowerBound, gap, check, costs, unservedMw = [] } = result;
   const figure = (name: string, value: string, look = ""): Html =>
     html`<div class="${look}"><dt>${name}</dt><dd>${value}</dd></div>`;
   const unservedMwh = sum(unservedMw) * periodHours;
   return html`<dl>${[
     profit !== undefined && figure("Profit", money.format(profit)),
-    figure("Outcome", OUTCOME_NAMES[outcome], outcome),
+    figure("Outcome", outcomeNameOf(result), outcome),
     totalCost !== null && profit === undefined && figure("Total cost", money.format(totalCost)),
-    totalCost !== null && figure("Gap", formatGap(gap)),
+    totalCost !== null && !check && figure("Gap", formatGap(gap)),
+    check?.valid === false && figure("Violations", formatAmount(check.violations.length), "infeasible"),
     lowerBound !== null && figure(...boundFigure(lowerBound, profit, money)),
-    typeof comparison?.costChange === "number" &&
-      (profit === undefined
-        ? figure("Change from the base", money.formatChange(comparison.costChange))
-        : figure("Change in profit from the base", money.formatChange(-comparison.costChange))),
+    change && figure(...change),
     unservedMwh > 0 && figure("Unserved", `${formatAmount(unservedMwh)} MWh`, "infeasible"),
     costs?.penalties ? figure("Penalties in the cost", money.format(costs.penalties), "infeasible") : false,
   ]}</dl>`;

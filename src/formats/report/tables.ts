@@ -2,7 +2,7 @@ import type { Result } from "../../schedule/result.js";
 import { costsByKind } from "../costs.js";
 import { profitByAsset } from "../profit.js";
 import type { View } from "../view.js";
-import { formatAmount, formatCents, formatGap, formatPeriods, plural } from "../wording.js";
+import { formatAmount, formatCents, formatGap } from "../wording.js";
 import { largestFirst } from "./chart.js";
 import { type Column, type Content, html, MOST_ROWS, meter, note, section, table } from "./html.js";
 
@@ -35,27 +35,6 @@ export function profitSection(view: View): Content {
       profit.rows,
       profit.headings.map((heading, column): Column<string[]> => [heading, (row) => row[column]]),
     ),
-  );
-}
-
-export function comparisonSection({ result: { comparison }, money }: View): Content {
-  if (!comparison) return false;
-  const { baseTotalCost, costChange, changedUnits } = comparison;
-  const base = baseTotalCost === null ? "The base has no schedule." : `The base costs ${money.format(baseTotalCost)}.`;
-  const change =
-    costChange === null
-      ? ""
-      : ` This variant changes that by ${money.formatChange(costChange)}, and the commitment of ${plural(changedUnits.length, "unit")}.`;
-  return section(
-    "Compared with the base",
-    html`<p>${base}${change}</p>`,
-    changedUnits.length > 0 &&
-      table(changedUnits, [
-        ["Unit", ({ id }) => id],
-        ["Change", ({ change }) => change, "left"],
-        ["Now on in periods", ({ turnedOn }) => formatPeriods(turnedOn), "left"],
-        ["Now off in periods", ({ turnedOff }) => formatPeriods(turnedOff), "left"],
-      ]),
   );
 }
 

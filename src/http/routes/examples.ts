@@ -1,5 +1,10 @@
 import type { z } from "zod";
-import type { jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import type {
+  checkRequestSchema,
+  explanationRequestSchema,
+  jobRequestSchema,
+  variantRequestSchema,
+} from "../bodies.js";
 
 type Examples<Body> = Record<string, { summary: string; value: Body }>;
 
@@ -37,6 +42,29 @@ export const variantExamples: Examples<z.infer<typeof variantRequestSchema>> = {
   outage: {
     summary: "For a job made from an example of POST /v1/jobs: coal is derated in the last hour",
     value: { changes: { units: [{ id: "coal", maxMw: [300, 300, 300, 150] }] } },
+  },
+};
+
+export const checkExamples: Examples<z.infer<typeof checkRequestSchema>> = {
+  overMaximum: {
+    summary: "Coal is above its maximum in the second hour",
+    value: {
+      scenario: { demandMw: [220, 340], units },
+      schedule: {
+        units: [
+          { id: "coal", mw: [220, 340] },
+          { id: "gas", mw: [0, 0] },
+          { id: "peaker", on: [0, 0] },
+        ],
+      },
+    },
+  },
+};
+
+export const explanationExamples: Examples<z.infer<typeof explanationRequestSchema>> = {
+  gas: {
+    summary: "For a job made from an example of POST /v1/jobs: gas in the third hour",
+    value: { unit: "gas", periodIndex: 2 },
   },
 };
 

@@ -8,7 +8,7 @@ import { takeBody } from "../upload.js";
 import { type Context, noQuery } from "./context.js";
 import { documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { fileExamples, jobExamples } from "./examples.js";
-import { checkJob } from "./submit.js";
+import { checkJob, withCommitment } from "./submit.js";
 
 const fileBody = {
   required: true,
@@ -33,12 +33,15 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
         description: "Takes a job's body and gives the 422 that the job would get, but stores and solves nothing.",
         querystring: noQuery,
         ...documented(
-          { 200: jsonReply("It is valid.", validationSchema), ...problems },
+          { 200: jsonReply("It is valid.", validationSchema), ...problems, ...problemReplies(409) },
           jsonBody(jobRequestSchema, jobExamples),
         ),
       },
     },
-    async (request) => ({ warnings: (await checkJob(context, request, { wantsFingerprint: false })).warnings }),
+    async (request) => {
+      const job = await checkJob(context, request, { kind: "solve", wantsFingerprint: false });
+      return { warnings: [...job.warnings, ...(await withCommitment(context, request, job)).warnings] };
+    },
   );
 
   routes.post(

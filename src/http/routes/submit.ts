@@ -6,14 +6,15 @@ import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { secretWarnings } from "../../jobs/webhooks/event.js";
 import { ownerOf } from "../access.js";
-import { jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import { checkRequestSchema, explanationRequestSchema, jobRequestSchema, variantRequestSchema } from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import { sendJson } from "../replies.js";
 import type { JobInput, ReadJob } from "../tasks/read-job.js";
 import { takeBody } from "../upload.js";
+import { commitFrom } from "./commitment-from.js";
 import { type Context, jobJsonAfterWait, jobParams, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
-import { jobExamples, variantExamples } from "./examples.js";
+import { checkExamples, explanationExamples, jobExamples, variantExamples } from "./examples.js";
 
 const querystring = z.strictObject({ wait: waitSeconds.meta({ examples: [30] }) });
 const headers = z.looseObject({
@@ -49,12 +50,12 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         querystring,
         headers,
         ...documented(
-          { 202: accepted, ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
+          { 202: accepted, ...V1_PROBLEMS, ...problemReplies(409, 413, 422, 503) },
           jsonBody(jobRequestSchema, jobExamples),
         ),
       },
     },
-    async (request, reply) => answer(context, request, reply, await storeJob(context, request)),
+    async (request, reply) => answer(context, request, reply, await storeJob(context, request, "solve")),
   );
 
   routes.post(
@@ -74,7 +75,49 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         ),
       },
     },
-    async (request, reply) => answer(context, request, reply, await storeVariant(context, request, request.params.id)),
+    async (request, reply) =>
+      answer(context, request, reply, await storeOnBase(context, request, "variant", request.params.id)),
+  );
+
+  routes.post(
+    "/v1/jobs/:id/explanations",
+    {
+      schema: {
+        operationId: "submitExplanation",
+        tags: ["jobs"],
+        summary: "Ask why a unit is on or off",
+        description: "Solves the variant in which that status is reversed. Its result has the `explanation`.",
+        params: jobParams,
+        querystring,
+        headers,
+        ...documented(
+          { 202: accepted, ...JOB_PROBLEMS, ...problemReplies(409, 413, 422) },
+          jsonBody(explanationRequestSchema, explanationExamples),
+        ),
+      },
+    },
+    async (request, reply) =>
+      answer(context, request, reply, await storeOnBase(context, request, "explanation", request.params.id)),
+  );
+
+  routes.post(
+    "/v1/checks",
+    {
+      schema: {
+        operationId: "submitCheck",
+        tags: ["jobs"],
+        summary: "Check a schedule",
+        description:
+          "Fills in what the schedule leaves out. The job's result has its cost and, in `check`, the verdict.",
+        querystring,
+        headers,
+        ...documented(
+          { 202: accepted, ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
+          jsonBody(checkRequestSchema, checkExamples),
+        ),
+      },
+    },
+    async (request, reply) => answer(context, request, reply, await storeJob(context, request, "check")),
   );
 }
 
@@ -82,17 +125,28 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
 export async function checkJob(
   { services, options, tasks }: Context,
   request: FastifyRequest,
-  { wantsFingerprint, base }: Pick<JobInput, "wantsFingerprint" | "base">,
+  { kind, wantsFingerprint, base }: Pick<JobInput, "kind" | "wantsFingerprint" | "base">,
 ): Promise<ReadJob> {
   const body = takeBody(request);
-  const input = { body, limits: options.limits, wantsFingerprint, base };
-  const job = await tasks.run(request, "readJob", input, base ? [body, base.scenarioJson] : [body]);
+  const input = { kind, body, limits: options.limits, wantsFingerprint, base };
+  const payloads = [body, base?.scenarioJson, base?.resultJson].filter((payload) => payload !== undefined);
+  const job = await tasks.run(request, "readJob", input, payloads);
   const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
   if (objection) job.faults.unshift({ pointer: "/webhook/url", message: objection });
   if (job.faults.length > 0) throw invalidBody(job.faults);
   const secret = job.webhook?.secret;
   if (secret !== undefined) job.warnings.push(...secretWarnings(secret).map((text) => `webhook.secret: ${text}`));
   return job;
+}
+
+/** A job's scenario with the commitment that its body asks for, if any. */
+export async function withCommitment(
+  context: Context,
+  request: FastifyRequest,
+  { scenarioJson, commitmentFrom }: ReadJob,
+): Promise<{ scenarioJson: string; warnings: string[] }> {
+  if (commitmentFrom === undefined) return { scenarioJson, warnings: [] };
+  return commitFrom(context, request, commitmentFrom, scenarioJson);
 }
 
 async function answer(
@@ -107,8 +161,13 @@ async function answer(
   return sendJson(reply.code(202).header("location", `/v1/jobs/${record.job.id}`), json);
 }
 
-/** A variant outlives its base, so a repeat is answered without it. */
-async function storeVariant(context: Context, request: SubmitRequest, baseId: string): Promise<Accepted> {
+/** Such a job outlives its base, so a repeat is answered without it. */
+async function storeOnBase(
+  context: Context,
+  request: SubmitRequest,
+  kind: "variant" | "explanation",
+  baseId: string,
+): Promise<Accepted> {
   const { desk } = context.services;
   const first = await madeBefore(context, request);
   if (first) {
@@ -116,7 +175,7 @@ async function storeVariant(context: Context, request: SubmitRequest, baseId: st
     return asRepeat(first, await context.tasks.run(request, "fingerprint", input, [input.body]));
   }
   const base = await desk.get(ownerOf(request), baseId);
-  if (hasEnded(base.job)) return storeJob(context, request, base);
+  if (hasEnded(base.job)) return storeJob(context, request, kind, base);
   throw new Refusal("notEnded", `The base job is ${base.job.status}. Wait for it to end, then ask again.`);
 }
 
@@ -140,27 +199,37 @@ async function madeWithQuotes(desk: JobDesk, request: SubmitRequest): Promise<Jo
 }
 
 /** Apart from `answer`, so that a request that waits holds none of its documents. */
-async function storeJob(context: Context, request: SubmitRequest, baseRecord?: JobRecord): Promise<Accepted> {
+async function storeJob(
+  context: Context,
+  request: SubmitRequest,
+  kind: JobInput["kind"],
+  baseRecord?: JobRecord,
+): Promise<Accepted> {
   const { desk } = context.services;
   const key = idempotencyKeyOf(request);
   const base = baseRecord && {
     ...baseRecord.job,
     scenarioJson: await context.documents.bytes(request, baseRecord, "scenario"),
+    resultJson: kind === "explanation" ? await context.documents.bytes(request, baseRecord, "result") : undefined,
   };
-  const job = await checkJob(context, request, { wantsFingerprint: key !== undefined, base });
-  const first = await madeWithQuotes(desk, request);
+  const job = await checkJob(context, request, { kind, wantsFingerprint: key !== undefined, base });
+  // A re-dispatch, too, outlives the job that it names.
+  const first = await (job.commitmentFrom === undefined ? madeWithQuotes(desk, request) : madeBefore(context, request));
   if (first) return asRepeat(first, job.fingerprint);
+  const { scenarioJson, warnings } = await withCommitment(context, request, job);
+  const study = warnings.length > 0 ? JSON.stringify({ warnings }) : job.studyJson;
   const baseResult = baseRecord?.job.summary && (await context.documents.bytes(request, baseRecord, "result"));
   const baseUrl = context.options.publicUrl ?? `${request.protocol}://${request.host}`;
 
   return desk.submit({
     owner: ownerOf(request),
     requestId: request.id,
-    documents: { scenario: job.scenarioJson, baseResult },
+    documents: { scenario: scenarioJson, baseResult, study },
     options: job.options,
     labels: job.labels,
     priority: job.priority,
     baseJobId: base?.id,
+    commitmentFrom: job.commitmentFrom,
     webhook: job.webhook && { ...job.webhook, baseUrl },
     idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
   });

@@ -9,19 +9,35 @@ import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { shapeFaults } from "../../scenario/shape.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
-import { type JobFields, jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import { matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
+import { type Question, reverse } from "../../schedule/question.js";
+import type { Result } from "../../schedule/result.js";
+import type { Study } from "../../solve/study.js";
+import {
+  checkRequestSchema,
+  explanationRequestSchema,
+  type JobFields,
+  jobRequestSchema,
+  variantRequestSchema,
+} from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import { type BodyLimits, parseStored, readJson } from "./json.js";
 
 /** The scenario is checked apart, and only once its size is known to be bearable. */
-const jobEnvelopeSchema = jobRequestSchema.extend({ scenario: z.object({}) });
+const ENVELOPES = {
+  solve: jobRequestSchema.extend({ scenario: z.object({}) }),
+  check: checkRequestSchema.extend({ scenario: z.object({}), schedule: z.object({}) }),
+  variant: variantRequestSchema,
+  explanation: explanationRequestSchema,
+};
 
 export interface JobInput {
+  kind: keyof typeof ENVELOPES;
   body: Uint8Array;
   limits: BodyLimits;
   wantsFingerprint: boolean;
-  /** For a variant. */
-  base?: { id: string; scenarioJson: Uint8Array; options: Options };
+  /** For a variant or an explanation. Only an explanation needs the result here. */
+  base?: { id: string; scenarioJson: Uint8Array; resultJson?: Uint8Array; options: Options };
 }
 
 /** Faults are returned, not thrown, so that the webhook's host can be checked and listed with them. */
@@ -30,12 +46,14 @@ export interface ReadJob extends JobFields {
   warnings: string[];
   options: Options;
   scenarioJson: string;
+  /** For a check or an explanation. */
+  studyJson?: string;
   fingerprint: string;
 }
 
-export function readJob({ body, limits, wantsFingerprint, base }: JobInput): ReadJob {
+export function readJob({ kind, body, limits, wantsFingerprint, base }: JobInput): ReadJob {
   const json = readJson(body, limits);
-  const faults = shapeFaults(base ? variantRequestSchema : jobEnvelopeSchema, json);
+  const faults = shapeFaults(ENVELOPES[kind], json);
   if (!isObject(json)) throw invalidBody(faults);
   if (!base && "units" in json && !("scenario" in json)) {
     throw invalidBody([{ pointer: "/scenario", message: 'Required, but missing. Send {"scenario": {...}}.' }]);
@@ -54,7 +72,10 @@ export function readJob({ body, limits, wantsFingerprint, base }: JobInput): Rea
   const options = { ...base?.options, ...sound(fields.options, "/options") };
   limitTime(options, sound(fields.options?.timeLimitSeconds, "/options/timeLimitSeconds"), limits, faults);
 
-  const scenario = base ? merge(base.scenarioJson, json.changes, faults) : json.scenario;
+  if (kind === "check" && window) faults.push({ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS });
+
+  const question = { unit: json.unit, periodIndex: json.periodIndex } as Question;
+  const scenario = base ? collecting(faults, () => scenarioFrom(base, json, question, faults)) : json.scenario;
   let warnings: string[] = [];
   if (isObject(scenario)) {
     const tooLarge = sizeFaults(scenario, window, limits);
@@ -63,12 +84,16 @@ export function readJob({ body, limits, wantsFingerprint, base }: JobInput): Rea
     faults.push(
       ...(base ? traceToChanges(findings.faults, scenario, json.changes) : under("/scenario", findings.faults)),
     );
+    const hasSchedule = kind === "check" && findings.faults.length === 0 && isObject(json.schedule);
+    if (hasSchedule) collecting(faults, () => matchSchedule(scenario as Scenario, json.schedule));
   }
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
   const fingerprint = wantsFingerprint ? fingerprintOf(json, base?.id) : "";
-  const { labels, priority } = fields;
-  return { faults, warnings, options, webhook, labels, priority, scenarioJson: JSON.stringify(scenario), fingerprint };
+  const { labels, priority, commitmentFrom } = fields;
+  const study = { check: { schedule: json.schedule }, explanation: { question } }[kind as string] as Study | undefined;
+  const documents = { scenarioJson: JSON.stringify(scenario), studyJson: study && JSON.stringify(study) };
+  return { faults, warnings, options, webhook, labels, priority, commitmentFrom, ...documents, fingerprint };
 }
 
 /** Refuses a limit above the service's cap. A default or inherited one is cut to it. */
@@ -81,12 +106,28 @@ function limitTime(options: Options, given: number | undefined, limits: BodyLimi
   if ((options.timeLimitSeconds ?? DEFAULT_TIME_LIMIT_SECONDS) > cap) options.timeLimitSeconds = cap;
 }
 
-function merge(scenarioJson: Uint8Array, changes: unknown, faults: Fault[]): unknown {
+/** The base's scenario, with a variant's changes or with the reverse of the status that is asked about. */
+function scenarioFrom(
+  { scenarioJson, resultJson }: NonNullable<JobInput["base"]>,
+  { changes }: Record<string, unknown>,
+  question: Question,
+  faults: Fault[],
+): unknown {
+  if (resultJson) {
+    if (faults.some(({ pointer }) => pointer === "/unit" || pointer === "/periodIndex")) return undefined;
+    return reverse(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson), question).scenario;
+  }
+  if (!isObject(changes)) return undefined;
+  return collecting(faults, () => applyChanges(parseStored<Scenario>(scenarioJson), changes), "/changes");
+}
+
+/** Adds the faults of bad input to the list, in place of throwing them. */
+function collecting<Value>(faults: Fault[], read: () => Value, pointer = ""): Value | undefined {
   try {
-    return isObject(changes) ? applyChanges(parseStored<Scenario>(scenarioJson), changes) : undefined;
+    return read();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    faults.push(...under("/changes", error.faults));
+    faults.push(...under(pointer, error.faults));
     return undefined;
   }
 }

@@ -5,6 +5,7 @@ import { InputError } from "../../scenario/faults.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
+import { commitFrom } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
 import { fingerprintOf, readJob } from "./read-job.js";
 
@@ -16,6 +17,7 @@ interface StoredSchedule {
 /** The API's work whose time grows with its input. Each takes and gives plain data, so it can run on any thread. */
 const tasks = {
   readJob,
+  commitFrom,
 
   fingerprint({ body, baseId, limits }: { body: Uint8Array; baseId: string; limits: BodyLimits }): string {
     return fingerprintOf(readJson(body, limits), baseId);

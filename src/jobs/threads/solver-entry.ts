@@ -7,7 +7,8 @@ import { periodHoursOf } from "../../scenario/system.js";
 import { type CaseFigures, caseFiguresOf } from "../../schedule/batch.js";
 import type { Result } from "../../schedule/result.js";
 import { solverHeapBytes } from "../../solve/highs.js";
-import { solve, warmUp } from "../../solve/solve.js";
+import { warmUp } from "../../solve/solve.js";
+import { runStudy, type Study } from "../../solve/study.js";
 import { unpack } from "../documents.js";
 import { DamagedError } from "../record.js";
 import { type Solved, type SolveRequest, type ThreadMessage, toSolved } from "./solver-thread.js";
@@ -24,7 +25,7 @@ async function parse<Value>(json: string | Uint8Array): Promise<Value> {
 }
 
 async function solveRequest(request: SolveRequest): Promise<Solved> {
-  const { options, baseResultJson, batchCase } = request;
+  const { options, baseResultJson, studyJson, batchCase } = request;
   const stored = await parse<Scenario>(request.scenarioJson);
   const scenario = batchCase ? (applyChanges(stored, await parse(batchCase.changesJson)) as Scenario) : stored;
   const neighbour = batchCase && batchCase.batchId === lastCase?.batchId ? lastCase.result : undefined;
@@ -33,7 +34,8 @@ async function solveRequest(request: SolveRequest): Promise<Solved> {
   const figuresOf = (result: Result): CaseFigures | undefined =>
     batchCase && caseFiguresOf(result, periodHoursOf(scenario));
 
-  const result = await solve(scenario, options, {
+  const study = studyJson ? await parse<Study>(studyJson) : {};
+  const result = await runStudy(scenario, study, options, {
     shouldStop: () => request.isCancelled === true || Atomics.load(stopFlag, 0) === 1,
     onProgress: (progress) => post({ type: "progress", progress }),
     onIncumbent: (best) =>

@@ -18,6 +18,8 @@ export interface SolveRequest {
   scenarioJson: string | Uint8Array;
   options: Options;
   baseResultJson?: string | Uint8Array;
+  /** A `Study`. */
+  studyJson?: string | Uint8Array;
   /** For a case: what it changes in `scenarioJson`, which is its batch's. */
   batchCase?: { batchId: string; changesJson: string | Uint8Array };
   resumeFrom?: SavedWindow[];

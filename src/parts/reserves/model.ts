@@ -85,6 +85,8 @@ export class ReserveRule {
   readonly rows: (number | undefined)[];
   /** By period: sold ≤ held. Absent where nothing is sold, or where the requirement's row says as much. */
   readonly saleRows: (number | undefined)[];
+  /** By period; absent for a product that is not for sale. */
+  readonly soldMw?: Linear[];
   readonly #needMw: Linear[];
   /** By period, then unit: what is lost with each unit whose row is not yet in the model. */
   readonly #uncovered: Map<number, Linear>[];
@@ -122,6 +124,7 @@ export class ReserveRule {
       return milp.row(0, minus(plus(...serving.map((k) => holdings[k].keptMw[t]), shortfallMw), needMw), Infinity);
     });
     const { soldMw, keptMw } = holdings[product];
+    this.soldMw = soldMw;
     this.saleRows = keptMw.map((mw, t) => {
       const isImplied = this.rows[t] !== undefined && !shortfallCost && serving.length === 1;
       return !soldMw?.[t] || isImplied ? undefined : milp.row(0, mw, Infinity);

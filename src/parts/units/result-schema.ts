@@ -24,6 +24,7 @@ const unitResultSchema = z
     cost: z
       .number()
       .describe("Output, fuel, emissions, starts, stops, transitions and reserve offers over the horizon, $."),
+    initialStatusHours: z.number().optional().describe("As in the scenario, so that a saved result can be built on."),
     finalState: z
       .object({
         initialStatusHours: z.number().describe("Hours on (+) or off (-) at the end. -1000000 stands for ever."),

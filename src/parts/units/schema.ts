@@ -106,7 +106,10 @@ export const unitSchema = z
       quantity,
       "Most that it may hold while off, over all products with allowsOffline, MW. Default 0.",
     ).optional(),
-    fastStart: z.boolean().optional().describe("Its commitment can wait until the future is known. Default false."),
+    fastStart: z
+      .boolean()
+      .optional()
+      .describe("Its commitment can wait: commitmentFrom leaves it free, and each future has its own. Default false."),
     mustRun: z.boolean().optional().describe("On in every period without an outage. Default false."),
     commitment: byPeriod(z.array(z.int().min(0).max(1).nullable()))
       .optional()

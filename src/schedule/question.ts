@@ -1,0 +1,71 @@
+import { z } from "zod";
+import type { ScenarioUnit } from "../parts/units/schema.js";
+import { type Fault, InputError } from "../scenario/faults.js";
+import { valueAt } from "../scenario/fields.js";
+import { periodCountOf, type Scenario } from "../scenario/schema.js";
+import { shapeFaults } from "../scenario/shape.js";
+import { didYouMean } from "../scenario/suggest.js";
+import { checkEarlierResult } from "./earlier-result.js";
+import type { Result } from "./result.js";
+
+export const questionSchema = z.strictObject({
+  unit: z.string().describe("The id of the unit to ask about."),
+  periodIndex: z.int().min(0).describe("The period, counted from 0."),
+});
+
+export type Question = z.infer<typeof questionSchema>;
+
+/** A question, placed in its scenario. */
+export interface Reversal {
+  unitIndex: number;
+  periodIndex: number;
+  /** The status in the base. */
+  on: number;
+  /** The field that fixes that status outright. The scenario then cannot say the reverse, and is left as it was. */
+  fixedBy?: "maxMw" | "mustRun" | "commitment";
+  scenario: Scenario;
+}
+
+/**
+ * The scenario in which a unit's status in one period is the reverse of the base's. It also takes a scenario that
+ * already says so. Throws an `InputError`, whose pointers are into the question.
+ */
+export function reverse(scenario: Scenario, base: Result, question: Question): Reversal {
+  const faults: Fault[] = shapeFaults(questionSchema, question);
+  if (faults.length > 0) throw new InputError(faults);
+  checkEarlierResult(base);
+  const refusal = (pointer: string, message: string): InputError => new InputError([{ pointer, message }]);
+  if (base.outcome === "infeasible" || base.rolling?.complete === false) {
+    throw refusal("", "The base has no valid schedule for the whole horizon, so there is nothing to explain.");
+  }
+  const { unit: id, periodIndex: t } = question;
+  const ids = scenario.units.map((unit) => unit.id);
+  const unitIndex = ids.indexOf(id);
+  const periodCount = periodCountOf(scenario);
+  if (unitIndex < 0) faults.push({ pointer: "/unit", message: `There is no unit "${id}".${didYouMean(id, ids)}` });
+  if (t >= periodCount) {
+    const message = `There is no period ${t + 1}: the last is period ${periodCount}, whose index is ${periodCount - 1}.`;
+    faults.push({ pointer: "/periodIndex", message });
+  }
+  if (faults.length > 0) throw new InputError(faults);
+  const isOfScenario = base.units.length === ids.length && base.units.every((unit, index) => unit.id === ids[index]);
+  if (!isOfScenario || base.units[unitIndex].on.length !== periodCount) {
+    throw refusal("", "The base is not a result of this scenario: its units or periods differ.");
+  }
+
+  const unit = scenario.units[unitIndex];
+  const on = base.units[unitIndex].on[t];
+  const fixedBy = fieldThatFixes(unit, t, on);
+  if (fixedBy) return { unitIndex, periodIndex: t, on, fixedBy, scenario };
+  const commitment = (unit.commitment ?? new Array<null>(periodCount).fill(null)).map((own, k) =>
+    k === t ? 1 - on : own,
+  );
+  const units = scenario.units.with(unitIndex, { ...unit, commitment });
+  return { unitIndex, periodIndex: t, on, scenario: { ...scenario, units } };
+}
+
+function fieldThatFixes(unit: ScenarioUnit, t: number, on: number): Reversal["fixedBy"] {
+  if (valueAt(unit.maxMw, t) === 0) return "maxMw";
+  if (unit.mustRun) return "mustRun";
+  return unit.commitment?.[t] === on ? "commitment" : undefined;
+}
