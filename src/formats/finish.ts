@@ -6,8 +6,9 @@ import type { Notes } from "./notes.js";
 /** Validates what a reader has built, and reports each fault at its place in the file. */
 export function finishReading(draft: unknown, notes: Notes, sizeLimits: SizeLimits): ParsedScenario {
   notes.throwFaults();
-  // The options are not known yet, so only the limit of a rolling horizon applies.
-  const tooLarge = sizeFaults(draft, { periods: 1 }, sizeLimits);
+  // The options are not known yet, so only the limit of a rolling horizon applies, if the scenario can roll.
+  const asRolling = sizeFaults(draft, { periods: 1 }, sizeLimits);
+  const tooLarge = asRolling[0]?.pointer === "/futures" ? sizeFaults(draft, undefined, sizeLimits) : asRolling;
   if (tooLarge.length > 0) throw new InputError(tooLarge);
   const { faults, warnings } = inspectScenario(draft);
   if (faults.length > 0) throw new InputError(faults.map((fault) => notes.traceBack(fault)));

@@ -3,7 +3,7 @@ import type { Options } from "../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";
 import { finishReading } from "./finish.js";
-import { type NamedFile, unpack } from "./input.js";
+import { type InputFile, type NamedFile, naming, unpack } from "./input.js";
 import { parseJson } from "./json.js";
 import { Notes, quote, refusal } from "./notes.js";
 import { type Input, onlyFile } from "./reader.js";
@@ -68,13 +68,14 @@ function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
   const notes = new Notes();
   const files = unpack(named, notes, maxBytes);
   if (files.length === 0) throw refusal("The archive or folder holds no file to read.");
-  let parsed: unknown;
-  const json = (): unknown => {
-    if (parsed !== undefined) return parsed;
-    const { text } = onlyFile({ files });
-    checkJsonText?.(text);
-    parsed = parseJson(text, notes);
-    return parsed;
+  const parsed = new Map<InputFile, unknown>();
+  const json = (file = onlyFile({ files })): unknown => {
+    if (parsed.has(file)) return parsed.get(file);
+    checkJsonText?.(file.text);
+    const text = READERS.reduce((before, reader) => reader.toJsonText?.(before) ?? before, file.text);
+    const value = naming(files.length > 1 ? file.name : "", () => parseJson(text, notes));
+    parsed.set(file, value);
+    return value;
   };
   return { files, notes, sizeLimits, maxBytes, json };
 }
@@ -82,7 +83,8 @@ function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
 function unknownFormat({ files }: Input): InputError {
   if (files.length > 1) {
     const names = files.slice(0, 5).map(({ name }) => quote(name));
-    const formats = "CSV tables, a PyPSA folder, or a MATPOWER case and a table of demand";
+    const formats =
+      "CSV tables, a PyPSA folder, scenarios of UnitCommitment.jl, or a MATPOWER case and a table of demand";
     return refusal(`Several files must be ${formats}. These are not: ${names.join(", ")}.`);
   }
   const [{ start }] = files;

@@ -11,8 +11,8 @@ export interface Input {
   notes: Notes;
   sizeLimits: SizeLimits;
   maxBytes: number;
-  /** The only file, parsed as JSON. */
-  json(): unknown;
+  /** A file, by default the only one, parsed as JSON. */
+  json(file?: InputFile): unknown;
 }
 
 export interface Draft {
@@ -29,6 +29,8 @@ export interface Reader<Name extends string = string> {
   detects(input: Input): boolean;
   /** For a format that is JSON: whether this document is in it. */
   claims?(json: unknown): boolean;
+  /** For a format that is nearly JSON: the text as JSON if it is in this format, or else unchanged. */
+  toJsonText?(text: string): string;
   read(input: Input): Draft;
 }
 
@@ -38,10 +40,7 @@ export function jsonReader<Name extends string>(
   keys: string[],
   toScenario: (json: unknown, input: Input) => unknown,
 ): Reader<Name> {
-  const claims = (json: unknown): boolean => {
-    const first: unknown = Array.isArray(json) ? json[0] : json;
-    return isObject(first) && !("scenario" in first || "units" in first) && keys.some((key) => key in first);
-  };
+  const claims = (json: unknown): boolean => hasAnyKey(json, keys);
   return {
     name,
     claims,
@@ -50,9 +49,14 @@ export function jsonReader<Name extends string>(
   };
 }
 
-export function isJson({ files }: Input): boolean {
-  return files.length === 1 && /^([{[]|\/[/*])/.test(files[0].start);
+/** Whether an object, or the first in an array, has any of these keys and none that marks it as native. */
+export function hasAnyKey(json: unknown, keys: string[]): boolean {
+  const first: unknown = Array.isArray(json) ? json[0] : json;
+  return isObject(first) && !("scenario" in first || "units" in first) && keys.some((key) => key in first);
 }
+
+export const isJsonFile = ({ start }: InputFile): boolean => /^([{[]|\/[/*])/.test(start);
+export const isJson = ({ files }: Input): boolean => files.length === 1 && isJsonFile(files[0]);
 
 export function onlyFile({ files }: Pick<Input, "files">): InputFile {
   if (files.length > 1) throw refusal(`This format is one file, but there are ${files.length}.`);

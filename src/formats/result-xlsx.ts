@@ -21,12 +21,13 @@ export function resultToXlsx(scenario: Scenario, result: Result): Promise<Uint8A
 }
 
 function summarySheet(scenario: Scenario, result: Result): OutputSheet {
-  const { outcome, totalCost, lowerBound, gap, profit, costs, diagnosis = [], warnings } = result;
+  const { outcome, totalCost, lowerBound, gap, profit, expectedCost, costs, diagnosis = [], warnings } = result;
   const rows: OutputCell[][] = [
     ["Name", scenario.name],
     ["Outcome", OUTCOME_NAMES[outcome]],
     ["Meaning", explainOutcome(scenario, result)],
     ["Total cost", totalCost],
+    ["Expected cost", expectedCost],
     ["Profit", profit],
     ["Lower bound", lowerBound],
     ["Gap", gap],
@@ -62,12 +63,13 @@ function scheduleSheets(view: View): OutputSheet[] {
   const columnsByTitle = new Map<string, Column[]>([["system", []]]);
   const needed = new Set(["system"]);
   for (const { type, labels, values } of subjectsOf(view)) {
-    for (const [quantity, cells] of Object.entries(values)) {
+    const { future, probability, ...quantities } = values;
+    for (const [quantity, cells] of Object.entries(quantities)) {
       if (!cells) continue;
       const title = type === "system" ? type : `${type} ${quantity}`;
       const header = labels.id ?? (quantity === "mw" ? "demandMw" : quantity);
       const columns = columnsByTitle.get(title) ?? [];
-      columns.push([header, cells]);
+      columns.push([future ? `${future[0]}: ${header}` : header, cells]);
       columnsByTitle.set(title, columns);
       if (MAIN_QUANTITIES.includes(quantity) || cells.some(Boolean)) needed.add(title);
     }

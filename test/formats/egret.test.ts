@@ -121,6 +121,11 @@ test.each([
   expect((await solve(read(model(parts)).scenario)).totalCost).toBeCloseTo(cost, 2);
 });
 
+test("Python's Infinity is no limit", () => {
+  const text = JSON.stringify(model({ cheap: { ramp_up_60min: "inf" }, branch: { rating_long_term: "inf" } }));
+  expect(read(text.replaceAll('"inf"', " Infinity"))).toEqual(read(model()));
+});
+
 test("ancillary services nest, and an area's count toward the system's", () => {
   const system = {
     regulation_up_requirement: 5,

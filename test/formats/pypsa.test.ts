@@ -134,6 +134,7 @@ test.each([
   [{ processes: "name|p" }, "processes: These components are not supported"],
   [{ "loads-p_set": ",town|0,5" }, "loads-p_set.csv: Has 1 rows for 2 snapshots"],
   [{ "loads-p_set": ",twon|0,5|1,5" }, 'There is no "twon"'],
+  [{ generators: { "P min pu": 0.5 } }, 'Did you mean "p_min_pu"?'],
   [{ generators: { p_nom: "big" } }, 'generators "g", p_nom: "big" is not a number'],
 ])("what cannot be solved is refused by name (%#)", (tables, cause) => {
   expect(refusalOf(() => network(tables))).toContain(cause);

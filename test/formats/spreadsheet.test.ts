@@ -23,6 +23,7 @@ test.each([
   ["headers as people type them", "\uFEFF ID ,Max (MW),MARGINAL_COST\ncoal,1200,20.5\ngas,80,45"],
   ["a unit of money in a header", UNITS.replace("marginalCost", "Marginal cost (€/MWh)")],
   ["a row of units", "id,maxMw,marginalCost\n-,[MW],$/MWh\ncoal,1200,20.5\ngas,80,45"],
+  ["a row of units that says little", "id,maxMw,marginalCost\n,-,$\ncoal,1200,20.5\ngas,80,45"],
   ["currency signs", "id;maxMw;marginalCost\ncoal;1200;20,50 €\ngas;80;€45"],
 ])("a units table with %s gives the clean scenario", (_, units) => {
   expect(readPair(units)).toEqual({
@@ -77,6 +78,7 @@ test("every type of row, lists and series", () => {
 test.each([
   ["01.02.2026 23:45", "02.02.2026 00:00", "2026-02-01T23:45:00Z", 15],
   ["1/31/2026 11:00 PM", "2/1/2026 12:00 AM", "2026-01-31T23:00:00Z", 60],
+  ["14 Apr 2026 16:00", "14-Apr-26 16:30", "2026-04-14T16:00:00Z", 30],
   ["23:30", "00:00", undefined, 30],
 ])("the times %s and %s give the start and the period length", (first, second, startTime, periodMinutes) => {
   const { scenario } = readPair(UNITS, `time;demandMw\n${first};1\n${second};2`);
@@ -87,6 +89,7 @@ test.each([
   ["Date;Time;demandMw\n31.01.2026;23:30;1\n01.02.2026;00:00;2", "2026-01-31T23:30:00Z", 30],
   ["Hour;Date;demandMw\n23:00;2026-01-31;1\n24:00;2026-01-31;2", "2026-01-31T23:00:00Z", 60],
   ["Date;demandMw\n2026-01-31;1\n2026-02-01;2", "2026-01-31T00:00:00Z", 1440],
+  ["demandMw;\n-;-\n1;2026-01-31 06:00\n2;2026-01-31 06:15", "2026-01-31T06:00:00Z", 15],
   ["Hour;demandMw\n06:00;1\n06:15;2", undefined, 15],
 ])("dates and clock times may have their own columns (%#)", (series, startTime, periodMinutes) => {
   expect(readPair(UNITS, series).scenario).toEqual(expect.objectContaining({ demandMw: [1, 2], periodMinutes }));

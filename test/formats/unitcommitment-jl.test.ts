@@ -1,4 +1,7 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { readScenarioFiles, solve } from "../../src/index.js";
+import { hasShared, sharedDir } from "../support/needs.js";
 import { read, refusalOf } from "./support.js";
 
 const CURVE_MW = "Production cost curve (MW)";
@@ -154,7 +157,6 @@ test.each([
   [{ Contingencies: { c1: { "Affected lines": ["l1", "l2"] } } }, "several lines at once"],
   [{ Contingencies: { c1: { "Affected lines": ["l9"] } } }, "/Contingencies/c1/Affected lines/0:"],
   [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
-  [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
   [{ Generators: { g1: { ...generator, Bus: "b9" } } }, "/Generators/g1: bus:"],
   [{ Generators: { g1: { ...generator, "Reserve eligibility": ["r9"] } } }, 'no reserve "r9"'],
   [{ Buses: { b1: { "Load (MW)": [1] } } }, "Has 1 values, but there are 2 time steps"],
@@ -164,6 +166,62 @@ test.each([
   expect(refusalOf(() => read(instance({}, sections)))).toContain(message);
 });
 
-test("several scenarios are refused", () => {
-  expect(refusalOf(() => read([instance(), instance()]))).toContain("Several scenarios");
+test("a slope that falls and a colder start that costs less are raised", () => {
+  const curve = { [CURVE_MW]: [10, 30, 50], [CURVE_COST]: [100, 300, 400] };
+  const [unit] = read(instance({ ...curve, "Startup delays (h)": [1, 4], "Startup costs ($)": [90, 50] })).scenario
+    .units;
+  expect(unit.costCurve.map(({ cost }) => cost)).toEqual([200, 600, 1000]);
+  expect(unit.startupTiers.map(({ cost }) => cost)).toEqual([90, 90]);
 });
+
+test("a store that begins below its minimum charges up to it in the first step", async () => {
+  const low = { ...store, "Minimum level (MWh)": 2, "Minimum charge rate (MW)": 4.5 };
+  const { scenario, warnings } = read(instance({}, { "Storage units": { s1: low } }));
+  expect(warnings).toEqual([expect.stringMatching(/^"s1": The store begins outside its limits/)]);
+  const [{ chargeMw, levelMwh }] = (await solve(scenario)).storage;
+  expect([chargeMw[0], levelMwh[1]]).toEqual([4.5, 2]);
+});
+
+test("a load may have a generator's name", () => {
+  const loads = { "Price-sensitive loads": { g1: { Bus: "b2", "Revenue ($/MW)": 8, "Demand (MW)": 5 } } };
+  const { scenario } = read(instance({}, loads));
+  expect([scenario.units[0].id, scenario.flexibleLoads[0].id]).toEqual(["g1", "g1 (load)"]);
+});
+
+test("longer series are cut to the horizon, and a line that carries nothing is left out", () => {
+  const { scenario, warnings } = read(
+    instance(
+      { [CURVE_MW]: [10, [50, 40, 30], 60], [CURVE_COST]: [100, 300, 900] },
+      {
+        Buses: { b1: { "Load (MW)": [1, 2, 3] }, b2: { "Load (MW)": 0 } },
+        "Transmission lines": { l1: line, l2: { ...line, "Susceptance (S)": 0 } },
+      },
+    ),
+  );
+  expect(scenario.network).toMatchObject({ buses: [{ demandMw: [1, 2] }, {}], lines: [{ id: "l1" }] });
+  expect(scenario.units[0].costCurve.map(({ mw }) => mw)).toEqual([10, [50, 40], 60]);
+  expect(warnings).toEqual([expect.stringContaining("only their first 2 values"), expect.stringMatching(/^"l2"/)]);
+});
+
+test("several scenarios become futures, unless their units differ", () => {
+  const cold = instance({}, { Buses: { b1: { "Load (MW)": 0 }, b2: { "Load (MW)": 70 } } });
+  Object.assign(cold.Parameters, { "Scenario name": "cold", "Scenario weight": 3 });
+  const readFiles = (...documents) =>
+    readScenarioFiles(documents.map((json, k) => ({ name: `${k}.json`, bytes: Buffer.from(JSON.stringify(json)) })));
+  expect(readFiles(instance(), cold).scenario.futures).toEqual([
+    { id: "s1", probability: 0.25 },
+    { id: "cold", probability: 0.75, changes: { network: { buses: [{ id: "b2", demandMw: [70, 70] }] } } },
+  ]);
+  expect(read([instance(), cold])).toEqual(readFiles(instance(), cold));
+  expect(refusalOf(() => readFiles(instance(), instance({ "Minimum uptime (h)": 5 })))).toMatch(/^1\.json: .*units/);
+});
+
+if (hasShared()) {
+  test("in a published grid of version 0.2, every unit holds reserve and four never stop", () => {
+    const bytes = readFileSync(`${sharedDir}unitcommitment-jl/benchmarks/matpower/case1354pegase.json.gz`);
+    const { scenario, warnings } = readScenarioFiles([{ name: "", bytes }]);
+    expect(scenario.reserves[0].providers).toHaveLength(260);
+    expect(scenario.units.filter(({ minUpHours }) => minUpHours >= 1e6)).toHaveLength(4);
+    expect(warnings).toEqual([expect.stringContaining("never stops")]);
+  });
+}

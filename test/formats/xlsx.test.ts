@@ -309,6 +309,25 @@ describe("a result as a workbook", () => {
     expect(xml.join()).not.toMatch(/<f[ >]|2026-10-25 02:00/);
   });
 
+  test("each future has its own columns", async () => {
+    const futures = [
+      { id: "mild", probability: 0.5 },
+      { id: "cold", probability: 0.5, changes: { demandMw: [7, 15] } },
+    ];
+    const uncertain = { demandMw: [5, 15], units: [{ id: "a", maxMw: 20, marginalCost: 1 }], futures };
+    const sheets = sheetsOf(await resultToXlsx(uncertain, await solve(uncertain)));
+    expect(sheets.summary).toContainEqual(["Expected cost", 21]);
+    expect(sheets["unit mw"].slice(0, 2)).toEqual([
+      ["period", "mild: a", "cold: a"],
+      [1, 5, 7],
+    ]);
+    expect(sheetsOf(await scenarioToXlsx(uncertain)).series[0]).toEqual([
+      "period",
+      "demandMw",
+      "cold.changes.demandMw",
+    ]);
+  });
+
   test("with no schedule, it has the diagnosis", async () => {
     const short = { ...scenario, demandMw: [5, 25] };
     const sheets = sheetsOf(await resultToXlsx(short, await solve(short)));

@@ -1,5 +1,5 @@
 import { highest, lowest } from "../../scenario/fields.js";
-import { NO_LIMIT, type Term } from "../foreign/builder.js";
+import { NO_LIMIT, type Term, unlessUnlimited } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
 import type { ModelData } from "./model-data.js";
 import { branchSchema, contingencySchema, dcBranchSchema, interfaceSchema } from "./schema.js";
@@ -34,7 +34,7 @@ export function addNetwork(data: ModelData): string[] {
       from: source.from_bus,
       to: source.to_bus,
       reactance,
-      emergencyLimitMw: contingencies.length > 0 ? (source.rating_emergency ?? NO_LIMIT) : undefined,
+      emergencyLimitMw: contingencies.length > 0 ? (unlessUnlimited(source.rating_emergency) ?? NO_LIMIT) : undefined,
       overloadCost:
         source.violation_penalty ?? system.transmission_flow_violation_cost ?? (isWatched ? lossCost : undefined),
     };

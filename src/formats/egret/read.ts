@@ -2,7 +2,7 @@ import type { Scenario } from "../../scenario/schema.js";
 import { ScenarioBuilder, type Term } from "../foreign/builder.js";
 import { product, tidy, unlessZero } from "../foreign/series.js";
 import { withNoFirstLoss } from "../foreign/storage.js";
-import { checkSize, type Input, jsonReader } from "../reader.js";
+import { checkSize, type Input, jsonReader, type Reader } from "../reader.js";
 import { addFuelSupplies } from "./fuel.js";
 import { ModelData, withoutIdleFields } from "./model-data.js";
 import { addNetwork, perPeriod } from "./network.js";
@@ -24,7 +24,12 @@ import { toUnit } from "./thermal.js";
 type Injections = Map<string, Term[]>;
 
 /** The ModelData JSON of Sandia's Egret, with the meaning that its unit commitment gives it. */
-export const egretReader = jsonReader("egret", ["elements", "system"], toScenario);
+export const egretReader: Reader<"egret"> = {
+  ...jsonReader("egret", ["elements", "system"], toScenario),
+  // Python writes Infinity, which JSON lacks. Egret's own files use 1e100 for it too.
+  toJsonText: (text) =>
+    text.includes('"time_keys"') ? text.replace(/(?<=[:,[]\s{0,99}-?)Infinity(?=\s*[,\]}])/g, "1.00e100") : text,
+};
 
 function toScenario(json: unknown, { notes, sizeLimits }: Input): Scenario | undefined {
   const file = notes.record(fileSchema, json, []);

@@ -1,5 +1,5 @@
 import { highest, lowest, overPeriods, type Series, valueAt } from "../../scenario/fields.js";
-import type { ItemOf } from "../foreign/builder.js";
+import { type ItemOf, unlessUnlimited } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { toPoints } from "./curves.js";
 import type { Element, ModelData } from "./model-data.js";
@@ -32,8 +32,8 @@ export function toUnit(unit: Element<Thermal>, data: ModelData, fuelPrice: Serie
     minDownHours: source.min_down_time,
     initialStatusHours: source.initial_status,
     initialMw: source.initial_p_output,
-    rampUpMwPerHour: source.ramp_up_60min,
-    rampDownMwPerHour: source.ramp_down_60min,
+    rampUpMwPerHour: unlessUnlimited(source.ramp_up_60min),
+    rampDownMwPerHour: unlessUnlimited(source.ramp_down_60min),
     startupLimitMw: toSwitchingLimit(unit, "startup_capacity", source.ramp_up_60min, data),
     shutdownLimitMw: toSwitchingLimit(unit, "shutdown_capacity", source.ramp_down_60min, data),
     ...toCommitment(unit, maxMw, data),
@@ -89,7 +89,7 @@ function toSwitchingLimit(
   const limitMw = combine([minMw, roomMw], (min, room) => min + room * periodHours);
   if (typeof limitMw !== "number")
     data.notes.warn(`${field} varies over time, and its highest value is used.`, unit.name);
-  return limitMw === Infinity ? undefined : highest(limitMw);
+  return unlessUnlimited(highest(limitMw));
 }
 
 function toCommitment(unit: Element<Thermal>, maxMw: Series, data: ModelData): Pick<Unit, "mustRun" | "commitment"> {

@@ -13,6 +13,8 @@ export type Term = ItemOf<"constraints">["terms"][number];
 /** Stands for no limit where a field needs a number. */
 export const NO_LIMIT = 1e8;
 
+export const unlessUnlimited = (limit = Infinity): number | undefined => (limit < NO_LIMIT ? limit : undefined);
+
 /** A scenario in the making, from a tool whose things do not map one to one to ours. */
 export class ScenarioBuilder {
   readonly #lists: { [List in ListName]?: ItemOf<List>[] } = {};

@@ -21,7 +21,7 @@ export function isFolder(files: InputFile[]): boolean {
 export function readFolder(files: InputFile[], notes: Notes): PypsaTables {
   const csvByName = new Map<string, Csv>();
   for (const file of files) {
-    const name = file.baseName.replace(/\.csv$/, "");
+    const name = file.baseName.replace(/\.csv$/i, "");
     if (csvByName.has(name)) throw refusal("Another file has this name. Give one network.", file.name);
     if (name !== file.baseName) csvByName.set(name, parseCsv(file));
     else if (!IDLE_FILES.includes(name)) notes.warn("These files are not read.", file.name);
@@ -36,6 +36,8 @@ export function readFolder(files: InputFile[], notes: Notes): PypsaTables {
       table.series.set(attribute, toSeries(name, csv, snapshots));
       continue;
     }
+    if (csv.header.indexOf("name") > 0)
+      throw refusal("PyPSA takes the first column for the names. Move name there.", `${name}.csv`);
     // The first column of snapshots.csv only counts the rows, if one named snapshot follows.
     const key = listName === "snapshots" ? Math.max(0, csv.header.indexOf("snapshot")) : 0;
     table.names = csv.rows.map(({ cells }) => cells[key]);
@@ -55,14 +57,13 @@ export function readFolder(files: InputFile[], notes: Notes): PypsaTables {
 
 function parseCsv(file: InputFile): Csv {
   const text = file.text.replace(/\r\n?/g, "\n");
-  const [header, ...rows] = parseRows(file.name, text, ",").map(({ number, values }) => ({
+  // A spreadsheet program may have saved it again.
+  const [delimiter = ","] = text.match(/[,;\t]/) ?? [];
+  const [header, ...rows] = parseRows(file.name, text, delimiter).map(({ number, values }) => ({
     place: `${file.name}, line ${number}`,
     cells: values.map(String),
   }));
   if (!header) throw refusal("The file is empty.", file.name);
-  if (header.cells.length === 1 && /[;\t]/.test(header.cells[0])) {
-    throw refusal("PyPSA's files have commas between cells. Save it so, with decimal points.", file.name);
-  }
   const odd = rows.find(({ cells }) => cells.length !== header.cells.length);
   if (odd) throw refusal(`Has ${odd.cells.length} cells, but the header has ${header.cells.length}.`, odd.place);
   const twice = header.cells.toSorted().find((title, index, titles) => title && title === titles[index - 1]);

@@ -4,6 +4,7 @@ import { ScenarioBuilder, type Term } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
 import { type Notes, refusal } from "../notes.js";
 import { checkSize, type Input } from "../reader.js";
+import { findName } from "../spreadsheet/fields.js";
 import { Component, type ComponentTable, emptyTable, type PypsaTables, toNumber } from "./tables.js";
 
 /** Labels, results, and what only a power flow or an investment uses. None changes the optimal dispatch. */
@@ -127,7 +128,9 @@ export class PypsaNetwork {
       else if (!read && names.length > 0) this.notes.fault(listName, "These components are not supported.");
       for (const attribute of read ? [...columns.keys(), ...series.keys()] : []) {
         if (read?.has(attribute) || IDLE_ATTRIBUTES.test(attribute)) continue;
-        this.notes.warn(`These attributes of ${listName} are not read.`, attribute);
+        const meant = findName(attribute, [...(read ?? [])]);
+        if (meant) this.notes.fault(`${listName}, ${attribute}`, `Unknown attribute. Did you mean "${meant}"?`);
+        else this.notes.warn(`These attributes of ${listName} are not read.`, attribute);
       }
       const known = new Set(names);
       for (const [attribute, byName] of series) {

@@ -1,8 +1,7 @@
 import { isObject } from "../../scenario/checker.js";
 import { type Notes, refusal } from "../notes.js";
 import { Catalog } from "./catalog.js";
-import { findField } from "./fields.js";
-import { REMARKS } from "./header.js";
+import { namesNumber, REMARKS } from "./header.js";
 import { Item } from "./item.js";
 import { readIds, readRows, readSettings } from "./rows.js";
 import { holdsTimes, readSeries } from "./series.js";
@@ -83,7 +82,5 @@ export function valueReader(table: Table, tables: Table[], notes: Notes): ValueR
 
 function numberColumns({ kind, columns }: Table): Column[] {
   if (kind === "series") return columns.filter((column) => !holdsTimes(column) && !REMARKS.test(column.header.text));
-  const holdsNumbers = ({ header }: Column): boolean =>
-    ROW_TYPES.some((type) => /number|series|blocks/.test(findField(type, header.text)?.leaf.kind ?? ""));
-  return columns.filter(holdsNumbers);
+  return columns.filter(({ header }) => namesNumber(header.text));
 }

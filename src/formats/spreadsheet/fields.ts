@@ -46,9 +46,10 @@ export function isUnitOf(field: Field, unitText: string): boolean {
   const unit = simplify(unitText).replace(CURRENCY, "$");
   if (!isMoney(field)) return UNITS_BY_NAME.find(([name]) => name.test(field.name))?.[1].test(unit) ?? true;
   const [, own] = field.leaf.description.match(/\$(\/\w+| for each)?/) ?? [];
+  if (unit === "$") return true;
   if (own === " for each") return unit.startsWith("$");
   if (own === "/MW") return /^\$\/mw(\/?h)?$/.test(unit);
-  return own ? unit === `$${own.toLowerCase()}` : /^\$(\/(start|stop))?$/.test(unit);
+  return own ? unit === `$${own.toLowerCase()}` : /^\$\/(start|stop)$/.test(unit);
 }
 
 /** The field of this type of row that a header names. A cost's header may end in its unit of money. */

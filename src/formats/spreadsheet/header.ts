@@ -17,6 +17,11 @@ export function typeOfTitle(title: string): RowType | undefined {
   return ROW_TYPES.find(({ name, listName }) => findName(title, [name, listName]));
 }
 
+/** Whether a header in a table of things names a field that holds a number. */
+export function namesNumber(header: string): boolean {
+  return ROW_TYPES.some((type) => /number|series|blocks/.test(findField(type, header)?.leaf.kind ?? ""));
+}
+
 /** Whether a header has the form `<id>.<field>`, for a field that may vary by period. */
 export function namesSeries(header: string): boolean {
   const separators = [...header.slice(0, 600).matchAll(/(?<=.)[\s._]/g)];

@@ -1,7 +1,7 @@
 import { type Notes, quote, refusal } from "../notes.js";
 import { plural } from "../wording.js";
 import { CURRENCY, simplify } from "./fields.js";
-import { findHeader, MOST_TITLE_ROWS, type TableKind } from "./header.js";
+import { findHeader, MOST_TITLE_ROWS, namesNumber, type TableKind } from "./header.js";
 import { placeIn, type Row, type Sheet, textOf, type Value } from "./sheet.js";
 
 export interface Cell {
@@ -57,7 +57,7 @@ export function toTable({ sheet, kind, index, headers: given }: Headed, notes: N
   const headerRow = sheet.rows[index];
   if (given.length * sheet.rows.length > MOST_CELLS) throw refusal(`Has more than ${MOST_CELLS} cells.`, sheet.name);
   const below = withMergesUndone(sheet, sheet.rows.slice(index + 1), headerRow, notes);
-  const unitRow = kind !== "settings" && below[0] && isRowOfUnits(below[0], given) ? below[0] : undefined;
+  const unitRow = kind !== "settings" && below[0] && isRowOfUnits(below[0], given, kind) ? below[0] : undefined;
   const rows = unitRow ? below.slice(1) : below;
   const headers = withIndexNamed(given, kind, rows);
   checkWidths(sheet, headers, rows, notes);
@@ -106,20 +106,27 @@ function withMergesUndone(sheet: Sheet, rows: Row[], header: Row, notes: Notes):
   return rows.filter((row) => !titles.has(row));
 }
 
-/** Units such as MW and €/MWh, with no number among them, and no id that could be a resource's. */
-function isRowOfUnits({ values }: Row, headers: string[]): boolean {
+/** Units such as MW and €/MWh, or dashes, where numbers belong. It has no number, and no id that could be a thing's. */
+function isRowOfUnits({ values }: Row, headers: string[], kind: TableKind): boolean {
   const texts = Array.from(values, (value) => simplify(textOf(value)));
   const id = texts[headers.map(simplify).indexOf("id")] ?? "";
-  const hasNumber = texts.some((text) => /^\W*\d/.test(text));
-  return !hasNumber && /^(|units?|text|name|id)$/.test(id) && texts.some((text) => UNIT.test(text));
+  if (!/^(|units?|text|name|id)$/.test(id) || texts.some((text) => /^\W*\d/.test(text))) return false;
+  const isUnit = (at: number): boolean => isFilled(values[at]) && (texts[at] === "" || UNIT.test(texts[at]));
+  return headers.some((header, at) => isUnit(at) && (kind === "series" ? headers.length > 1 : namesNumber(header)));
 }
 
-/** pandas writes its index as a first column with no name. It holds the times, or counts the rows. */
+/** pandas writes its index as a column with no name. It holds the times, or counts the rows. */
 function withIndexNamed(headers: string[], kind: TableKind, rows: Row[]): string[] {
-  if (!/^(|Unnamed: 0|index)$/.test(headers[0]) || !isFilled(rows[0]?.values[0])) return headers;
-  const isCount = rows.every(({ values }) => /^\d+$/.test(textOf(values[0])));
-  if (kind === "series") return headers.with(0, isCount ? "period" : "time");
-  return isCount ? headers.with(0, "#index") : headers;
+  const first = rows[0]?.values ?? [];
+  const isUnnamed = (value: Value | undefined, at: number): boolean =>
+    isFilled(value) && /^(|Unnamed: 0|index)$/.test(headers[at] ?? "");
+  const at = first.findIndex(isUnnamed);
+  if (at < 0) return headers;
+  const isCount = at === first.findIndex(isFilled) && rows.every(({ values }) => /^\d+$/.test(textOf(values[at])));
+  const isTime = kind === "series" && /\d:\d\d|\d[-./]\d+[-./]\d/.test(textOf(first[at]));
+  if (!isCount && !isTime) return headers;
+  const name = isTime ? "time" : kind === "series" ? "period" : "#index";
+  return Array.from({ length: Math.max(headers.length, at + 1) }, (_, k) => (k === at ? name : (headers[k] ?? "")));
 }
 
 function checkWidths(sheet: Sheet, headers: string[], rows: Row[], notes: Notes): void {

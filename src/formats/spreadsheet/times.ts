@@ -5,6 +5,7 @@ import { inZone, zoneWith } from "./zones.js";
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const TIME =
   /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
 
@@ -31,7 +32,8 @@ export function readTimes(
   const whole = readings.filter((instants): instants is Instant[] => instants.every(Boolean));
   if (whole.length === 0) {
     const { text, place } = cells[Math.max(...readings.map((instants) => instants.indexOf(undefined)))];
-    throw refusal(`${quote(text)} is not a time such as 2026-01-31 14:00 or 2026-01-31T14:00:00+01:00.`, place);
+    const hint = /^\d{5}([.,]\d+)?$/.test(text) ? " Format the column as dates." : "";
+    throw refusal(`${quote(text)} is not a time such as 2026-01-31 14:00 or 2026-01-31T14:00:00+01:00.${hint}`, place);
   }
   const even = whole.filter((instants) => firstUnevenStep(instants) < 0);
   if (even.length === 0) {
@@ -99,8 +101,17 @@ function causeOfStep(instants: Instant[], row: number): string {
   return extraMs > 0 ? "Rows are missing." : "A row is repeated or out of order.";
 }
 
+/** Such as 14 Apr 2026 or 14-Apr-26. */
+function withMonthAsNumber(text: string): string {
+  return text.replace(/^(\d\d?)[ -]([a-z]{3})[a-z]*[ -](\d{4}|\d\d)\b/i, (date, day, name, year) => {
+    const month = MONTHS.indexOf(name.toLowerCase()) + 1;
+    return month > 0 ? `${day}.${month}.${year}` : date;
+  });
+}
+
 function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
-  const [, first, mark, middle, last, hours, minutes = "0", seconds = "0", half, zone] = text.match(TIME) ?? [];
+  const [, first, mark, middle, last, hours, minutes = "0", seconds = "0", half, zone] =
+    withMonthAsNumber(text).match(TIME) ?? [];
   if ((!first && !hours) || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59) return undefined;
   const hour = half ? (Number(hours) % 12) + (half.toUpperCase() === "PM" ? 12 : 0) : Number(hours ?? 0);
   const clockMs = ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;

@@ -22,7 +22,7 @@ function toNumber(text: string, mark: DecimalMark): number | undefined {
   const spelling = text
     .replace("\u2212", "-")
     .replace(CURRENCY_AT_AN_END, "$1$2")
-    .replace(/^\((.*)\)$/, "-$1")
+    .replace(/^\((.*)\)$|^(.*\d)-$/, "-$1$2")
     .replace(/\s?%$/, "");
   if (!SPELLINGS[mark].test(spelling)) return undefined;
   return Number(spelling.replace(mark === "." ? /[,\s'’]/g : /[.\s'’]/g, "").replace(",", "."));

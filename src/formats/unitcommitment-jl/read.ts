@@ -2,9 +2,11 @@ import { isObject } from "../../scenario/checker.js";
 import { total } from "../../scenario/fields.js";
 import type { SizeLimits } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
+import { valueAtPath } from "../../scenario/shape.js";
 import { Ids } from "../foreign/ids.js";
+import { naming } from "../input.js";
 import { type Notes, refusal } from "../notes.js";
-import { checkSize, type Input, jsonReader } from "../reader.js";
+import { checkSize, hasAnyKey, type Input, isJsonFile, type Reader } from "../reader.js";
 import { toNetwork } from "./network.js";
 import { toReserves } from "./reserves.js";
 import {
@@ -19,20 +21,44 @@ import {
   thermalSchema,
 } from "./schema.js";
 import { cutToHorizon, Steps } from "./steps.js";
+import { withFutures } from "./stochastic.js";
 import { toStorage } from "./storage.js";
 import { toUnit } from "./thermal.js";
 
 const BALANCE_PENALTY = "Power balance penalty ($/MW)";
 
-/** The JSON of UnitCommitment.jl, versions 0.2 to 0.4. */
-export const unitCommitmentJlReader = jsonReader(
-  "unitcommitment-jl",
-  ["Parameters", "Generators", "Buses"],
-  toScenario,
-);
+const KEYS = ["Parameters", "Generators", "Buses"];
+
+/** The JSON of UnitCommitment.jl, versions 0.2 to 0.4. Several files, or an array, make a stochastic instance. */
+export const unitCommitmentJlReader: Reader<"unitcommitment-jl"> = {
+  name: "unitcommitment-jl",
+  claims: (json) => hasAnyKey(json, KEYS),
+  detects: (input) => input.files.every(isJsonFile) && hasAnyKey(input.json(input.files[0]), KEYS),
+  read(input) {
+    const { files, notes } = input;
+    const json = files.length === 1 ? input.json() : undefined;
+    if (isObject(json)) {
+      if (valueAtPath(json, ["Parameters", "Scenario weight"]) !== undefined) {
+        notes.warn('The file has a "Scenario weight", but is solved alone. Give all scenarios to solve them together.');
+      }
+      return { scenario: toScenario(json, input) };
+    }
+    const documents = Array.isArray(json)
+      ? json.map((document, index) => ({ place: `Scenario ${index + 1}`, document }))
+      : files.map((file) => ({ place: file.name, document: input.json(file) }));
+    const scenarios = documents.map(({ place, document }) =>
+      naming(place, () => {
+        const scenario = toScenario(document, input);
+        notes.throwFaults();
+        const weight = Number(valueAtPath(document, ["Parameters", "Scenario weight"]) ?? 1);
+        return { place, weight, scenario: scenario as Scenario };
+      }),
+    );
+    return { scenario: withFutures(scenarios, notes) };
+  },
+};
 
 function toScenario(input: unknown, { notes, sizeLimits }: Input): Scenario | undefined {
-  if (Array.isArray(input)) throw refusal("Several scenarios (a stochastic instance) are not supported. Give one.");
   const file = notes.record(fileSchema, input, []);
   const parameters = file && notes.record(parametersSchema, file.Parameters, ["Parameters"]);
   if (!file || !parameters) return undefined;
@@ -40,9 +66,6 @@ function toScenario(input: unknown, { notes, sizeLimits }: Input): Scenario | un
   const steps = toSteps(file, parameters, notes, sizeLimits);
   cutToHorizon(file, parameters, steps);
   const ids = new Ids(notes);
-  if (parameters["Scenario weight"] !== undefined) {
-    notes.warn('The file has a "Scenario weight", but is solved alone: several scenarios are not supported.');
-  }
   notes.setOrigin(["units"], ["Generators"]);
   notes.setOrigin(["network", "buses"], ["Buses"]);
   notes.setOrigin(["unservedEnergyCost"], ["Parameters", BALANCE_PENALTY]);

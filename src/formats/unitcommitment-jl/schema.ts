@@ -29,7 +29,7 @@ export const parametersSchema = z.object({
   "Power balance penalty ($/MW)": series.optional(),
   "Reserve shortfall penalty ($/MW)": series.optional(),
   "Scenario name": z.string().optional(),
-  "Scenario weight": number.optional(),
+  "Scenario weight": number.gt(0).optional(),
 });
 
 export const busSchema = z.object({ "Load (MW)": series });
