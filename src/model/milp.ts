@@ -1,18 +1,16 @@
-import { Combination, type Linear, plus, Variable } from "./linear.js";
+import { Combination, type Linear, Variable } from "./linear.js";
 
 const NEGLIGIBLE = 1e-9;
 /** A rule among constants that is missed by less than this is missed by rounding. */
 export const ROUNDING = 2e-6;
 
-/** A sparse minimisation problem, built row by row. Every variable but an elastic one has finite bounds. */
+/** A sparse minimisation problem, built row by row. Every variable of a `Model` has finite bounds. */
 export class Milp {
   readonly cost: number[] = [];
   readonly lower: number[] = [];
   readonly upper: number[] = [];
   readonly integerColumns: number[] = [];
   constantCost = 0;
-  /** The columns by which rows with a dual may be missed. */
-  readonly elasticColumns: number[] = [];
 
   /** The rows added by `row`, whose duals are prices. The others are a single resource's own rules. */
   readonly systemRows: number[] = [];
@@ -27,9 +25,6 @@ export class Milp {
   readonly #columns: number[] = [];
   #termCount = 0;
   #constant = 0;
-
-  /** With `elasticCost`, a row with a dual may be missed, at that price for each MW. */
-  constructor(readonly elasticCost?: number) {}
 
   get columnCount(): number {
     return this.cost.length;
@@ -111,16 +106,9 @@ export class Milp {
 
   /** A row that is always kept, so that it has a dual. Returns its index. */
   row(lower: number, expression: Linear, upper: number): number {
-    const [shortage, excess] = [lower, upper].map((bound) => (Number.isFinite(bound) ? this.#elastic() : 0));
-    this.#flatten(plus(expression, shortage), excess);
+    this.#flatten(expression, 0);
     this.systemRows.push(this.rowCount);
     return this.#endRow(lower - this.#constant, upper - this.#constant);
-  }
-
-  #elastic(): Linear {
-    if (this.elasticCost === undefined) return 0;
-    this.elasticColumns.push(this.columnCount);
-    return this.column(0, Infinity, this.elasticCost);
   }
 
   /** Returns false if no value would be left, so that a row carries the conflict to the solver. */

@@ -15,8 +15,6 @@ export interface ModelShape {
   restrictions?: Restriction[];
   /** Lists of identical units, with one restriction, that enter only as a count. */
   copies?: number[][];
-  /** Lets the system's rows be missed, at this price for each MW. */
-  elasticCost?: number;
 }
 
 /** The MILP of a problem. It starts with the line limits that the grid knows to matter, and without the integer rules. */
@@ -27,8 +25,8 @@ export class Model {
   readonly system: System;
   readonly #copies: Copies[];
 
-  constructor(problem: Problem, grid: Grid, { restrictions = [], copies = [], elasticCost }: ModelShape = {}) {
-    const milp = new Milp(elasticCost);
+  constructor(problem: Problem, grid: Grid, { restrictions = [], copies = [] }: ModelShape = {}) {
+    const milp = new Milp();
     const counted = new Set(copies.flat());
     this.milp = milp;
     const modes: UnitTerms[] = [];

@@ -11,6 +11,8 @@ const FIRST_LIMITS_A_PERIOD = 4;
 export class LineLimits {
   /** A limit gets a further row when more buses have been named for shedding or surplus: see `BusSlack`. */
   readonly rows = new Map<string, { limit: LineLimit; row: number }>();
+  /** Lines whose overloads the units behind them pay for: see `foldPockets`. */
+  leftOutLines = new Set<number>();
   readonly #overloadMw = new Map<number, Linear>();
   readonly #slacks: BusSlack[];
   #limitsAPeriod = FIRST_LIMITS_A_PERIOD;
@@ -31,7 +33,7 @@ export class LineLimits {
     const { grid } = this;
     if (grid.watchedLines.length === 0) return;
     const paidForMw = (line: number, t: number): number =>
-      evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values);
+      this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values);
     let isCutShort = false;
     for (const broken of grid.screening.brokenLimits(this.#injectionsIn(values), paidForMw)) {
       // A limit that has its row can be broken only by slack that the row counts as if it were at a better bus.
@@ -94,7 +96,7 @@ export class LineLimits {
   #add(limit: LineLimit): void {
     const { grid } = this;
     const { line, lostLine, periodIndex: t, sign } = limit;
-    if (this.rows.has(this.#rowKeyOf(limit))) return;
+    if (this.rows.has(this.#rowKeyOf(limit)) || this.leftOutLines.has(line)) return;
     const limitMw = grid.problem.lines[line][lostLine === undefined ? "limitMw" : "emergencyLimitMw"][t];
     const { factors } = grid.flowgate(line, lostLine);
     const fromSlacks = this.#slacks.map((slack) => slack.flowMw(t, factors, sign, this.#islandOf(limit)));

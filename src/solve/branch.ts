@@ -6,6 +6,7 @@ import { dispatch } from "./dispatch.js";
 import { type HighsOptions, Solver, type Status } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
+import { MILP } from "./tuning.js";
 
 export interface Branching extends ModelShape {
   /** No schedule that the restrictions shut out costs less. Infinity without restrictions; -Infinity if unknown. */
@@ -24,7 +25,6 @@ const PROVING: HighsOptions = {
   mip_heuristic_run_rens: false,
   mip_heuristic_run_root_reduced_cost: false,
 };
-const EASY_UNIT_PERIODS = 400;
 const TINY_COLUMN_COUNT = 2000;
 
 /**
@@ -88,7 +88,7 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
-    ...((search.best || unitPeriodsOf(search.problem) <= EASY_UNIT_PERIODS) && PROVING),
+    ...((search.best || unitPeriodsOf(search.problem) <= MILP.easyUnitPeriods) && PROVING),
     ...options,
   });
   if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);

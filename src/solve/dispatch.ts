@@ -1,11 +1,12 @@
 import { Model } from "../model/model.js";
 import type { Restriction } from "../parts/units/model/unit.js";
-import { costOn, sharpenedAt } from "../scenario/curve.js";
-import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
+import { costOn, isConvex, sharpenedAt } from "../scenario/curve.js";
+import { FREE, type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";
 import { Solver, WARM_SIMPLEX } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
+import { MILP } from "./tuning.js";
 
 export interface Dispatch {
   schedule: Schedule;
@@ -17,16 +18,31 @@ export interface Dispatch {
 /** Above HiGHS's tolerance, and below any real number's last digit. */
 const NEXT_MW = 1e-5;
 
-/** Quadratic costs are followed to their exact optimum, and ties among prices are broken, only where that is cheap. */
-const isSmall = (problem: Problem): boolean => unitPeriodsOf(problem) <= 2000;
+const isSmall = (problem: Problem): boolean => unitPeriodsOf(problem) <= MILP.mostUnitPeriodsToRefine;
 
 /**
  * The cheapest outputs for a schedule's commitment, and their prices. It is offered to the search. There is none if the
  * commitment cannot meet the rules, or time runs out.
  */
 export function dispatch(search: Search, guide: Schedule): Dispatch | undefined {
-  let { problem } = search;
   const restrictions = guide.units.map(({ on, mw }): Restriction => ({ status: on, nearMw: mw }));
+  return dispatchWithin(search, restrictions, guide);
+}
+
+/** Whether nothing is left to commit and all costs are convex, so that the problem is one LP as a rule. */
+export function isDispatchOnly({ units }: Problem): boolean {
+  return units.every(
+    ({ status, curves }) => !status.includes(FREE) && curves.every((curve, t) => !status[t] || isConvex(curve)),
+  );
+}
+
+/** Dispatches a problem that `isDispatchOnly`. The LP is a relaxation of all of it, so its cost is a bound too. */
+export function dispatchOnly(search: Search): void {
+  dispatchWithin(search);
+}
+
+function dispatchWithin(search: Search, restrictions?: Restriction[], guide?: Schedule): Dispatch | undefined {
+  let { problem } = search;
   let found: Dispatch | undefined;
   for (;;) {
     const next = solveDispatchLp(search, problem, restrictions, guide);
@@ -42,7 +58,8 @@ export function dispatch(search: Search, guide: Schedule): Dispatch | undefined 
 
 /** The problem with closer tangents around a dispatch, and how much that raises the dispatch's modelled cost. */
 export function sharpenAround(problem: Problem, schedule: Schedule): { problem: Problem; gain: number } {
-  let [gain, isChanged] = [0, false];
+  let gain = 0;
+  let isChanged = false;
   const units = problem.units.map((unit, index) => {
     if (!unit.curves.some(({ parabola }) => parabola)) return unit;
     const { on, mw } = schedule.units[index];
@@ -60,21 +77,23 @@ export function sharpenAround(problem: Problem, schedule: Schedule): { problem: 
 function solveDispatchLp(
   search: Search,
   problem: Problem,
-  restrictions: Restriction[],
-  guide: Schedule,
+  restrictions?: Restriction[],
+  guide?: Schedule,
 ): Dispatch | undefined {
   const model = new Model(problem, search.grid, { restrictions });
   return Solver.use(search.clock, (solver) => {
     solver.setOptions(WARM_SIMPLEX);
-    for (;;) {
+    for (let isRelaxed = !restrictions; ; isRelaxed = false) {
       const solution = solveLazily(solver, model);
       if (!solution) return undefined;
       const { values, duals, objective } = solution;
-      const bounds = model.system.boundsToEnforce(values, guide);
+      if (isRelaxed) search.raiseBound(objective);
+      const schedule = model.scheduleFrom(values);
+      const bounds = model.system.boundsToEnforce(values, guide ?? schedule);
       for (const { column, lower, upper } of bounds) solver.setColumnBounds(column, lower, upper);
       if (bounds.length > 0) continue;
       const prices = model.system.pricesFrom((isSmall(problem) && dualsOfNextMw(solver, model)) || duals);
-      return { schedule: model.scheduleFrom(values), prices, cost: objective };
+      return { schedule, prices, cost: objective };
     }
   });
 }

@@ -18,6 +18,12 @@ export interface Solution {
   duals: Float64Array;
 }
 
+/** HiGHS's basis status of each column and row. */
+export interface BasisStatuses {
+  columns: Int32Array;
+  rows: Int32Array;
+}
+
 export interface BranchingWatcher {
   onSolution(values: Float64Array): void;
   /** Returns true to stop. */
@@ -40,8 +46,6 @@ const STATUS_BY_CODE: Record<number, Status> = {
  * long as the solve, and Devex weights are the cheaper to restart.
  */
 export const WARM_SIMPLEX: HighsOptions = { presolve: "off", simplex_dual_edge_weight_strategy: 1 };
-
-const BASIC = 1;
 
 let highs: Highs | undefined;
 let loading: Promise<Highs> | undefined;
@@ -132,10 +136,13 @@ export class Solver {
     this.rowCount += lower.length;
   }
 
-  /** Takes rising indexes. Later columns move down. */
-  deleteColumns(indices: number[]): void {
-    if (indices.length > 0) this.#model.deleteCols({ kind: "set", indices });
-    this.columnCount -= indices.length;
+  /** Empties the model, and keeps the options. */
+  clear(): this {
+    this.#model.clearModel();
+    this.columnCount = 0;
+    this.rowCount = 0;
+    this.#isZeroAllowed = true;
+    return this;
   }
 
   setConstantCost(cost: number): void {
@@ -212,9 +219,16 @@ export class Solver {
     return Number(this.#model.info.get("simplex_iteration_count"));
   }
 
-  /** By column: whether it is in the basis. Removing such a column would lose the basis. */
-  basicColumns(): boolean[] {
-    return Array.from(this.#model.getBasis().colStatus, (status) => status === BASIC);
+  /** That of the last solve, if it reached an optimum. */
+  basis(): BasisStatuses | undefined {
+    if (!this.#hasRun || this.#model.getModelStatus() !== 7) return undefined;
+    const { colStatus, rowStatus } = this.#model.getBasis();
+    return { columns: Int32Array.from(colStatus), rows: Int32Array.from(rowStatus) };
+  }
+
+  /** HiGHS repairs a basis that is singular or has the wrong number of members. */
+  setBasis({ columns, rows }: BasisStatuses): void {
+    if (this.columnCount > 0) this.#model.setBasis({ colStatus: columns, rowStatus: rows });
   }
 
   toMps(): Uint8Array {

@@ -13,12 +13,12 @@ import { diagnose, EXACT_DIAGNOSIS_UNIT_PERIODS } from "./diagnosis/diagnose.js"
 import { Explainer } from "./diagnosis/explainer.js";
 import { screenPeriods } from "./diagnosis/screen.js";
 import { unitConflicts } from "./diagnosis/unit-conflicts.js";
+import { dispatchOnly, isDispatchOnly } from "./dispatch.js";
 import { price } from "./pricing.js";
 import { type Judge, Search, type SearchListeners } from "./search.js";
+import { METHOD } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
-/** Above this many unit-periods, the decomposition is the faster method. */
-export const DIRECT_UNIT_PERIODS = 400;
 const MOST_FINDINGS = 100;
 /** For pricing and reporting. */
 export const SECONDS_AFTER_CANCEL = 1.5;
@@ -45,7 +45,8 @@ export class Horizon {
     this.verifier = new Verifier(scenario);
     this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
-    this.method = method !== "auto" ? method : this.#unitPeriods > DIRECT_UNIT_PERIODS ? "decomposition" : "direct";
+    this.method =
+      method !== "auto" ? method : this.#unitPeriods > METHOD.mostDirectUnitPeriods ? "decomposition" : "direct";
     this.search = new Search(this.problem, judgeBy(this.verifier), gap, clock, listeners);
   }
 
@@ -81,6 +82,11 @@ export class Horizon {
   }
 
   #run(search: Search, warmStart?: WarmStart): Decomposition | undefined {
+    if (isDispatchOnly(search.problem)) {
+      search.enter("dispatch");
+      dispatchOnly(search);
+      if (search.isOver()) return undefined;
+    }
     if (this.method === "decomposition") return new Decomposition(search).solve(warmStart);
     search.enter("fullMilp");
     branch(search, { outsideBound: Infinity });

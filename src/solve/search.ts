@@ -66,9 +66,9 @@ export class Search<Candidate = Schedule> {
     return { totalCost, lowerBound: tidy(this.lowerBound, 6), gap: this.best ? tidy(this.gap, 10) : null };
   }
 
-  /** A relative tolerance for a stage that must leave the rest of the gap to others. LPs are no more exact than 1e-6. */
+  /** A relative tolerance for a stage that must leave the rest of the gap to others. LPs are no more exact than 1e-8. */
   shareOfGap(share: number): number {
-    return Math.max(share * this.targetGap, 1e-6);
+    return Math.max(share * this.targetGap, 1e-8);
   }
 
   /** How much dearer than this cost a schedule may be and still meet the target. */
@@ -115,7 +115,8 @@ export class Search<Candidate = Schedule> {
   /** Hands out the best schedule, so that it survives if the thread has to be killed. */
   publish(): void {
     if (this.best === this.#published) return;
-    [this.#published, this.#publishedAt] = [this.best, this.clock.elapsedSeconds];
+    this.#published = this.best;
+    this.#publishedAt = this.clock.elapsedSeconds;
     this.listeners.onIncumbent?.();
   }
 

@@ -75,6 +75,17 @@ test.each([
   ["/network/lines/0/from", /no bus/, withLine({ from: "east" })],
   ["/network/lines/0/to", /to itself/, withLine({ to: "north" })],
   ["/network/lines/0/reactance", /Must not be 0/, withLine({ reactance: 0 })],
+  [
+    "/network/lines/1/reactance",
+    /Line "stub" has a reactance of 1e-12, too small to compute flows with beside the 0.1 of line "tie"/,
+    {
+      units: [{ id: "A", bus: "north", maxMw: 9 }],
+      network: {
+        buses: [{ id: "north" }, { id: "south" }, { id: "end", demandMw: [5] }],
+        lines: [line, { id: "stub", from: "south", to: "end", reactance: 1e-12 }],
+      },
+    },
+  ],
   ["/network/lines/0/limit", /Did you mean "limitMw"/, withLine({ limit: 5 })],
   ["/network/lines/1/id", /already in use/, withNetwork({ lines: [line, line] })],
   ["/network/contingencies/0", /no line with the id "rope"/, withNetwork({ contingencies: ["rope"] })],

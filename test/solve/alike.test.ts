@@ -11,6 +11,7 @@ import { bruteForceCost } from "../support/brute-force.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
+import { onCore } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 /** Two kinds of unit, in turn, that no ramp, limit on starts, provider list or budget tells apart. */
@@ -30,10 +31,12 @@ function withCopies(random, shape) {
 describe("identical units", () => {
   test("have the same optimum by both methods", async () => {
     const tally = await forAll(
-      20,
+      30,
       (random) => withCopies(random, { richness: 0.25, slack: 0.8 }),
       async (scenario) => {
-        const { outcome, solver } = await expectMethodsToAgree(scenario);
+        await expectMethodsToAgree(scenario);
+        // Counts enter only the MILP stages, which a search on the master seldom reaches.
+        const { outcome, solver } = await onCore(() => expectMethodsToAgree(scenario));
         return "fullMilp" in solver.secondsByPhase ? "branched" : outcome;
       },
     );

@@ -1,6 +1,5 @@
-import loadHighs from "highs";
 import { expect, test } from "vitest";
-import { exportMps } from "../../src/solve/export.js";
+import { exportedOptimum } from "../support/exported-optimum.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { forAll } from "../support/random.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
@@ -26,14 +25,8 @@ function meshedScenario({ int, list, pick, maybe }) {
 }
 
 test("lazy line limits reach the optimum of the exported model, which holds every limit", async () => {
-  const highs = await loadHighs();
   const tally = await forAll(8, meshedScenario, async (scenario) => {
-    const model = highs.createModel();
-    model.options.set({ output_flag: false, mip_rel_gap: 1e-7, mip_heuristic_run_feasibility_jump: false });
-    model.readModel({ format: "mps", data: await exportMps(scenario) });
-    model.run();
-    const cost = model.getObjectiveValue();
-    model.dispose();
+    const cost = await exportedOptimum(scenario);
     let isSecurityBound = false;
     for (const method of METHODS) {
       const bounds = [];

@@ -20,8 +20,6 @@ export class System {
   /** By product. */
   readonly reserves: ReserveRule[] = [];
   readonly lineLimits: LineLimits;
-  /** The rows that every system of a problem starts with. */
-  readonly #firstRows: { from: number; count: number };
   readonly #terms: PartTerms[] = [];
   /** By the name of a list. */
   readonly #quantities = new Map<string, PartTerms["quantities"]>();
@@ -32,12 +30,10 @@ export class System {
     readonly grid: Grid,
     readonly units: Supply[],
   ) {
-    const from = milp.rowCount;
     for (const part of PARTS) this.#keep(part, part.model.addResources?.(this));
     this.balance = addBalance(milp, problem, grid, this.resources);
     this.lineLimits = new LineLimits(milp, grid, this.balance);
     for (const part of PARTS) this.#keep(part, part.model.addRules?.(this));
-    this.#firstRows = { from, count: milp.rowCount - from };
   }
 
   #keep({ input }: Part, terms: PartTerms | undefined): void {
@@ -80,26 +76,8 @@ export class System {
     return this.milp.rowCount > rowCount;
   }
 
-  /** Adds the rows that another system of the same problem and grid has gained, so that its duals fit here. */
-  addRowsOf(other: System): void {
-    this.lineLimits.addKnown();
-    for (const [product, reserve] of this.reserves.entries()) reserve.coverAsIn(other.reserves[product]);
-  }
-
   scheduleWith(units: UnitSchedule[], values: ArrayLike<number>): Schedule {
     return Object.assign({ units }, ...this.#terms.map(({ read }) => read?.(values)));
-  }
-
-  /** Another system's duals, by row of this one. Rows that only one of them has count for nothing. */
-  dualsFrom(other: System, duals: Float64Array): Float64Array {
-    const own = new Float64Array(this.milp.rowCount);
-    const { from, count } = other.#firstRows;
-    own.set(duals.subarray(from, from + count), this.#firstRows.from);
-    for (const [key, { row }] of this.lineLimits.rows) own[row] = duals[other.lineLimits.rows.get(key)?.row ?? -1] ?? 0;
-    for (const [product, reserve] of this.reserves.entries()) {
-      for (const [row, otherRow] of reserve.rowsSharedWith(other.reserves[product])) own[row] = duals[otherRow];
-    }
-    return own;
   }
 
   /** The duals that make up the prices. No unit is charged for being the largest. */

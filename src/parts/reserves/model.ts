@@ -157,21 +157,6 @@ export class ReserveRule {
     return this.#coverRows.flatMap((rows) => [...rows.values()]);
   }
 
-  /** Adds the rows that this product has gained in another model. */
-  coverAsIn(other: ReserveRule): void {
-    for (const [t, rows] of other.#coverRows.entries()) for (const unit of rows.keys()) this.#cover(t, unit);
-  }
-
-  /** The added rows that both models have, each as its index here and its index there. */
-  *rowsSharedWith(other: ReserveRule): Generator<[number, number]> {
-    for (const [t, rows] of this.#coverRows.entries()) {
-      for (const [unit, row] of rows) {
-        const otherRow = other.#coverRows[t].get(unit);
-        if (otherRow !== undefined) yield [row, otherRow];
-      }
-    }
-  }
-
   #cover(t: number, unit: number): void {
     const lostMw = this.#uncovered[t].get(unit);
     if (lostMw === undefined) return;

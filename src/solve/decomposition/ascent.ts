@@ -1,14 +1,9 @@
 import type { Milp } from "../../model/milp.js";
 import type { Search } from "../search.js";
+import { ASCENT } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
-
-/** Steps are in typical prices. */
-const COLD = { roundCount: 30, firstStep: 0.1 };
-const WARM = { roundCount: 2, firstStep: 0.02 };
-const STEP_SHRINK = 0.55;
-const STEP_GROWTH = 1.15;
 
 export interface Ascent {
   duals: Float64Array;
@@ -22,7 +17,7 @@ export interface Ascent {
  */
 export function ascend(search: Search, coupling: Coupling, program: Pricer, first: FirstPrices): Ascent | undefined {
   const duals = first.duals.slice();
-  const { roundCount, firstStep } = first.isWarm ? WARM : COLD;
+  const { roundCount, firstStep } = first.isWarm ? ASCENT.warm : ASCENT.cold;
   const steps = duals.map((_, row) => (firstStep * first.scale) / (coupling.rowWeights[row] || 1));
   const signs = new Float64Array(duals.length);
   const rows = coupling.milp.systemRows;
@@ -45,9 +40,10 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
     for (const row of rows) {
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
-      const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? STEP_SHRINK : 1));
-      if (moved !== duals[row]) steps[row] *= hasTurned ? STEP_SHRINK : STEP_GROWTH;
-      [duals[row], signs[row]] = [moved, sign];
+      const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
+      if (moved !== duals[row]) steps[row] *= hasTurned ? ASCENT.stepShrink : ASCENT.stepGrowth;
+      duals[row] = moved;
+      signs[row] = sign;
     }
   }
   const plans = coupling.groups.map((group) => {

@@ -2,33 +2,26 @@ import { FREE } from "../../scenario/problem.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { Group } from "./groups.js";
 
-/** A column of the master. Its index moves when others are removed. */
-export interface Column {
-  index: number;
-}
+/** Closer than this to a whole number, a weight is whole. */
+export const WHOLE = 1e-6;
 
-export interface PlanColumn extends Column {
-  plan: Plan;
-  /** Solves since it last had any weight. */
-  idleCount: number;
-}
-
-/** Some of a group's units, and the plans that they may mix. A dive splits blocks off with more of their status fixed. */
+/** Some of a group's members, held to one status. Dives and branches split blocks off with more of their status fixed. */
 export interface Block {
   group: Group;
   count: number;
   status: Int8Array;
-  /** The plan that the columns are differences from. It takes the weight that they leave, if the status allows it. */
-  reference: Plan;
-  columns: PlanColumn[];
-  /** In the LP, once there is a column. */
-  row?: number;
-  parent?: Block;
+}
+
+/** Holds some members of a block to a narrower status. */
+export interface Fixing {
+  blockIndex: number;
+  count: number;
+  status: Int8Array;
 }
 
 export interface Share {
   plan: Plan;
-  /** In units. */
+  /** In members. */
   weight: number;
 }
 

@@ -1,68 +1,50 @@
-import type { Master } from "./master.js";
+import { BOX } from "../tuning.js";
+import type { Relaxation } from "./relaxation.js";
 
-const NO_SLACK = 1e-7;
-/** In typical prices. A row that is still unmet at such a price can probably not be met. */
-const WIDEST = 1e6;
-/** For a row that was added later, whose price is still unknown. */
-const NEW_ROW_WIDTH = 0.2;
+const NO_SLACK_MW = 1e-7;
 
-/** Keeps the master's duals near the best ones so far, by selling each row's shortage and buying its excess. */
+/** Keeps the relaxation's duals near the best ones so far, by selling each row's shortage and buying its excess (boxstep). */
 export class Box {
-  /** By row: how far its dual may stray, in typical prices. */
+  centre: Float64Array = new Float64Array();
+  /** By elastic row of the relaxation: how far its dual may stray, in typical prices. */
   #widths: number[] = [];
+  #firstWidth = 0;
 
-  constructor(
-    readonly master: Master,
-    public centre: Float64Array,
-    readonly scale: number,
-    readonly firstWidth: number,
-  ) {}
+  constructor(readonly relaxation: Relaxation) {}
 
-  /** How far the master's solution is from meeting the rows, in MW. */
+  reset(centre: Float64Array, width: number): void {
+    this.centre = centre;
+    this.#widths = [];
+    this.#firstWidth = width;
+  }
+
+  /** How far the relaxation's solution is from meeting the rows, in MW. */
   get imbalanceMw(): number {
     let mw = 0;
-    for (const row of this.#unmetRows()) mw += this.#slackOf(row) / this.master.coupling.rowWeights[row];
+    for (let k = 0; k < this.#widths.length; k++)
+      if (this.relaxation.missedMw(k) > NO_SLACK_MW) mw += this.relaxation.missedMw(k);
     return mw;
   }
 
   /** Lets the duals that press against the box go further. Tells whether any still could. */
   widen(factor: number): boolean {
-    const rows = this.#unmetRows().filter((row) => this.#widths[row] < WIDEST);
-    for (const row of rows) this.#widths[row] *= factor;
-    return rows.length > 0;
-  }
-
-  widenAllTo(width: number): void {
-    for (const row of this.master.slacks.keys()) this.#widths[row] = Math.max(width, this.#widths[row]);
-  }
-
-  /** Returns a function that puts the box back where it is now. */
-  save(): () => void {
-    const [centre, widths] = [this.centre, [...this.#widths]];
-    return () => {
-      [this.centre, this.#widths] = [centre, [...widths]];
-    };
-  }
-
-  /** Sets the slacks' costs in the master. */
-  apply(): void {
-    const [indices, costs]: number[][] = [[], []];
-    for (const [row, [shortage, excess]] of this.master.slacks) {
-      this.#widths[row] ??= row < this.centre.length ? this.firstWidth : NEW_ROW_WIDTH;
-      const width = (this.#widths[row] * this.scale) / this.master.coupling.rowWeights[row];
-      const centre = this.centre[row] ?? 0;
-      indices.push(shortage.index, excess.index);
-      costs.push(centre + width, width - centre);
+    let isWider = false;
+    for (let k = 0; k < this.#widths.length; k++) {
+      if (this.relaxation.missedMw(k) <= NO_SLACK_MW || this.#widths[k] >= BOX.widest) continue;
+      this.#widths[k] *= factor;
+      isWider = true;
     }
-    this.master.solver.setCosts(indices, costs);
+    return isWider;
   }
 
-  #unmetRows(): number[] {
-    return [...this.master.slacks.keys()].filter((row) => this.#slackOf(row) > NO_SLACK);
-  }
-
-  #slackOf(row: number): number {
-    const [shortage, excess] = this.master.slacks.get(row) ?? [];
-    return shortage && excess ? this.master.valueOf(shortage) + this.master.valueOf(excess) : 0;
+  /** Sets the slacks' costs in the relaxation. */
+  apply(): void {
+    const { relaxation, centre } = this;
+    for (const [k, row] of relaxation.elasticRows.entries()) {
+      this.#widths[k] ??= row < centre.length ? this.#firstWidth : Math.max(this.#firstWidth, BOX.newRow);
+      const width = (this.#widths[k] * relaxation.scale) / relaxation.coupling.rowWeights[row];
+      const middle = row < centre.length ? centre[row] : 0;
+      relaxation.boundDual(k, middle - width, middle + width);
+    }
   }
 }

@@ -3,11 +3,10 @@ import type { Schedule } from "../../schedule/schedule.js";
 import { branch } from "../branch.js";
 import type { HighsOptions } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";
+import { MILP } from "../tuning.js";
 import { copiesIn, type Group } from "./groups.js";
 import type { Regrets } from "./regret.js";
 
-/** How many commitments each core MILP may change. */
-const CORE_SIZES = [200, 400, 800];
 /** A core is already a neighbourhood of the best schedule, so HiGHS should look near the relaxation instead. */
 const CORE_OPTIONS: HighsOptions = {
   mip_max_nodes: 100,
@@ -26,7 +25,7 @@ export function branchByRegret(search: Search, groups: Group[], regrets: Regrets
     const cost = search.best?.cost ?? Infinity;
     return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
   };
-  for (const size of CORE_SIZES) {
+  for (const size of MILP.coreSizes) {
     const threshold = regrets.thresholdFor(size);
     if (search.isOver() || threshold >= provingRegret()) break;
     const before = search.best?.cost ?? Infinity;

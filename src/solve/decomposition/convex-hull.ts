@@ -1,14 +1,13 @@
 import type { Prices } from "../../schedule/schedule.js";
 import type { Pricing } from "../../schedule/settlement.js";
 import type { Clock } from "../clock.js";
-import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
+import { BOX } from "../tuning.js";
 import type { Asset } from "../unit-program/asset.js";
 import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import { MilpPricer } from "../unit-program/milp-pricer.js";
 import type { Pricer } from "../unit-program/pricer.js";
 import { ascend } from "./ascent.js";
-import { Box } from "./box.js";
 import { Coupling } from "./coupling.js";
 import { firstPrices } from "./first-prices.js";
 import { Generation } from "./generation.js";
@@ -27,15 +26,15 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   const first = firstPrices(coupling, start && { energyPrice: start.buses[0], reservePrice: start.reserves });
   const ascent = ascend(search, coupling, program, first);
   if (!ascent) return undefined;
-  const { duals, isConverged } = clock.keepingBack(SHARE_KEPT_BACK * clock.secondsLeft, () =>
-    Solver.use(clock, (solver) => {
-      const master = new Master(solver, coupling, ascent.plans);
-      const box = new Box(master, ascent.duals, first.scale, 0.05);
-      const generation = new Generation(search, master, box, program, () => clock.isUp());
-      const isConverged = generation.converge({ gap: CONVERGED_GAP }) === "converged";
-      return { duals: generation.bound > -Infinity ? box.centre : undefined, isConverged };
-    }),
+  const generation = new Generation(search, new Master(coupling, ascent.plans, first.scale), program, () =>
+    clock.isUp(),
   );
+  generation.box.reset(ascent.duals, BOX.cold);
+  const isConverged = clock.keepingBack(
+    SHARE_KEPT_BACK * clock.secondsLeft,
+    () => generation.converge({ gap: CONVERGED_GAP }) === "converged",
+  );
+  const duals = generation.bound > -Infinity ? generation.box.centre : undefined;
   if (!duals) return undefined;
 
   const bestProfit = bestProfitsAt(coupling, coupling.system.paidDuals(duals), program, clock);

@@ -48,6 +48,7 @@ export class Coupling {
     readonly problem: Problem,
     grid: Grid,
     readonly groups: Group[],
+    foldedLines = new Set<number>(),
   ) {
     const { milp } = this;
     this.supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
@@ -73,6 +74,7 @@ export class Coupling {
     }
     this.standInCount = milp.columnCount;
     this.system = new System(milp, problem, grid, this.supplies);
+    this.system.lineLimits.leftOutLines = foldedLines;
     this.system.lineLimits.addKnown();
     this.#readNewRows();
   }
@@ -89,13 +91,6 @@ export class Coupling {
     const isBroken = this.system.addBrokenRows(values);
     this.#readNewRows();
     return isBroken;
-  }
-
-  /** A whole model's duals, by row of the coupling, which gains the rows that the model has added. */
-  dualsFrom(other: System, duals: Float64Array): Float64Array {
-    this.system.addRowsOf(other);
-    this.#readNewRows();
-    return this.system.dualsFrom(other, duals).map((dual, row) => this.withValidSign(row, dual));
   }
 
   /** The prices stay valid until the next call of any method. */
@@ -133,6 +128,24 @@ export class Coupling {
       }
     }
     return reduced;
+  }
+
+  /** Whether some of the system's rows are left out until they are broken. */
+  get hasLazyRows(): boolean {
+    return (
+      this.system.lineLimits.grid.watchedLines.length > 0 || this.problem.reserves.some((r) => r.coversLargestUnit)
+    );
+  }
+
+  /** By cell: how many of a group's members are on in a solution. */
+  onCountsOf({ index, asset }: Group, values: Float64Array): Float64Array {
+    const first = this.#links[index].firstColumn + QUANTITY.on * asset.status.length;
+    return values.subarray(first, first + asset.status.length);
+  }
+
+  /** A row's entries on the columns after the stand-ins. */
+  otherEntriesOf(row: number): number[] {
+    return this.#otherEntries[row];
   }
 
   /** What the columns after the stand-ins contribute to a row, given their values. */

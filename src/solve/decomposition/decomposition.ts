@@ -1,102 +1,134 @@
-import { unitPeriodsOf } from "../../scenario/problem.js";
-import type { Prices } from "../../schedule/schedule.js";
+import { Milp } from "../../model/milp.js";
+import { System } from "../../model/system/system.js";
+import { type Folded, foldPockets } from "../../network/pockets.js";
+import { idleUnit } from "../../parts/units/model/unit.js";
+import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
+import { BOX, CORE, MASTER, RELAXATION } from "../tuning.js";
 import { FleetPricer } from "../unit-program/fleet-pricer.js";
+import type { Plan } from "../unit-program/pricer.js";
 import type { WarmStart } from "../warm-start.js";
 import { type Ascent, ascend } from "./ascent.js";
 import { offerBaseCommitment } from "./base-commitment.js";
-import { Box } from "./box.js";
 import { branchByRegret } from "./branching.js";
+import { Closing } from "./closing.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
-import { Dive } from "./dive.js";
 import { type FirstPrices, firstPrices } from "./first-prices.js";
 import { type Convergence, Generation } from "./generation.js";
-import { groupUnits } from "./groups.js";
+import { type Group, groupUnits } from "./groups.js";
 import { Master } from "./master.js";
 import { Regrets } from "./regret.js";
 
-/** In units of `Master.work`. A master that needs more meets its rows only slowly, and the core takes over from it. */
-const MOST_WORK = { master: 3e6, masterPerUnitPeriod: 15, dive: 9e6 };
-/** In typical prices. */
-const BOX_WIDTH = { cold: 0.05, warm: 0.01 };
-/** For one dive after another: see `Dive`. */
-const HASTES = [0.25, 0, 0.6];
-/** Up to this size, HiGHS improves the master's schedule sooner than a dive on the core does. */
-const SMALL_UNIT_PERIODS = 5000;
-
-/** Finds the prices first, and gives HiGHS's branching only what they leave in doubt. docs/method.md tells how. */
+/** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
 export class Decomposition {
   readonly #coupling: Coupling;
-  readonly #program: FleetPricer;
-  /** Those of the best bound. */
+  readonly #pricer: FleetPricer;
+  /** Those of the best bound, and the last ones that no cut had a part in. */
   #duals?: Float64Array;
+  #uncutDuals?: Float64Array;
+  /** The last dive's commitment. */
+  #guide?: Schedule;
 
   constructor(readonly search: Search) {
-    this.#coupling = new Coupling(search.problem, search.grid, groupUnits(search.problem, search.grid));
-    this.#program = new FleetPricer(search.problem, search.clock);
+    const { problem, lines } = withPocketsFolded(search);
+    this.#coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid), lines);
+    this.#pricer = new FleetPricer(problem, search.clock);
   }
 
-  /** The prices that prove the best Lagrangian bound. */
+  /** The prices that prove the best Lagrangian bound before any cuts. */
   get prices(): Prices | undefined {
-    return this.#duals && this.#coupling.pricesFrom(this.#duals);
+    return this.#uncutDuals && this.#coupling.pricesFrom(this.#uncutDuals);
   }
 
   /** Leaves the search without a schedule if there seems to be none. */
   solve(warmStart?: WarmStart): this {
-    const [{ search }, coupling, program] = [this, this.#coupling, this.#program];
+    const { search } = this;
+    const coupling = this.#coupling;
     search.enter("ascent");
     const first = firstPrices(coupling, warmStart);
-    const ascent = ascend(search, coupling, program, first);
+    const ascent = ascend(search, coupling, this.#pricer, first);
     if (!ascent) return this;
-    this.#duals = ascent.duals;
+    this.#duals = this.#uncutDuals = ascent.duals;
     if (warmStart && !search.isOver()) offerBaseCommitment(search, coupling, warmStart.units);
     if (search.isOver()) return this;
 
-    // Line limits are dense rows, which make the master slower than the core.
-    const convergence = search.grid.watchedLines.length > 0 ? "stopped" : this.#diveWhileNear(ascent, first);
-    if ((convergence === "unbalanced" && !search.best) || search.isOver()) return this;
-
-    const core = new Core(search, coupling, program, this.#duals, first.scale);
-    const needsDive = !search.best || unitPeriodsOf(search.problem) > SMALL_UNIT_PERIODS;
-    const guide = core.solve(needsDive) ?? search.best?.schedule;
-    this.#duals = core.duals;
+    if (this.#searchOnMaster(ascent, first) === "stopped" && !search.isOver()) this.#searchOnCore(first);
+    const guide = search.best?.schedule ?? this.#guide;
     if (!guide || search.isOver()) return this;
-
     search.enter("coreMilp");
-    branchByRegret(search, coupling.groups, new Regrets(coupling, program, this.#duals), guide);
+    branchByRegret(search, coupling.groups, new Regrets(coupling, this.#pricer, this.#duals), guide);
     return this;
   }
 
-  /** A dive that just misses the gap is followed by others: quicker than branching, unless that is on a few counts. */
-  #diveWhileNear(ascent: Ascent, first: FirstPrices): Convergence {
+  #searchOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
     const { search } = this;
-    let convergence: Convergence = "stopped";
-    const hasFewKinds = 4 * this.#coupling.groups.length <= search.problem.units.length;
-    for (const haste of hasFewKinds ? HASTES.slice(0, 1) : HASTES) {
-      convergence = this.#diveOnMaster({ ...ascent, duals: this.#duals ?? ascent.duals }, first, haste);
-      if (convergence !== "converged" || search.isOver() || search.gap > 2 * search.targetGap) break;
-    }
+    search.enter("master");
+    const master = new Master(this.#coupling, plans, scale);
+    let isFirstSolve = true;
+    const isSlow = (): boolean =>
+      master.work > MASTER.mostWork ||
+      (master.work > MASTER.mostWorkWithManyPrices &&
+        master.duals.filter((dual) => dual !== 0).length > MASTER.manyPrices);
+    const generation = new Generation(
+      search,
+      master,
+      this.#pricer,
+      () => search.isOver() || (isFirstSolve && isSlow()),
+    );
+    generation.box.reset(duals, isWarm ? BOX.warm : BOX.cold);
+    const convergence = this.#converge(generation);
+    isFirstSolve = false;
+    if (convergence === "converged") this.#cutAndDive(generation).branch();
     return convergence;
   }
 
-  #diveOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices, haste: number): Convergence {
+  #searchOnCore(first: FirstPrices): void {
     const { search } = this;
-    search.enter("master");
-    return Solver.use(search.clock, (solver) => {
-      const master = new Master(solver, this.#coupling, plans);
-      const box = new Box(master, duals, scale, isWarm ? BOX_WIDTH.warm : BOX_WIDTH.cold);
-      let mostWork = MOST_WORK.master + MOST_WORK.masterPerUnitPeriod * unitPeriodsOf(search.problem);
-      const isOver = (): boolean => search.isOver() || master.work > mostWork;
-      const generation = new Generation(search, master, box, this.#program, isOver);
-      const convergence = generation.converge({ gap: search.shareOfGap(0.15) });
-      if (generation.bound >= search.lowerBound) this.#duals = box.centre;
-      if (convergence !== "converged") return convergence;
-      search.enter("dive");
-      mostWork = master.work + MOST_WORK.dive;
-      new Dive(generation, haste).run();
-      return convergence;
+    const coupling = this.#coupling;
+    search.enter("coreLp");
+    // The master has shown which line limits matter. An ascent prices them sooner than the core's pivots would.
+    const start = Float64Array.from(coupling.rowWeights, (_, row) => this.#duals?.[row] ?? 0);
+    const hasNewRows = start.length > first.duals.length;
+    const duals =
+      (hasNewRows && ascend(search, coupling, this.#pricer, { ...first, isWarm: false, duals: start })?.duals) || start;
+    const movedDuals = CORE.priceFactors.map((factor) => duals.map((dual) => factor * dual));
+    const planAt = (group: Group, at: Float64Array): Plan => {
+      this.#pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost();
+      return this.#pricer.plan();
+    };
+    const plans = coupling.groups.map((group) => {
+      const plan = planAt(group, duals);
+      return [plan, ...movedDuals.map((moved) => planAt(group, moved)).filter(({ cost }) => cost !== plan.cost)];
+    });
+    Solver.use(search.clock, (solver) => {
+      const generation = new Generation(search, new Core(solver, coupling, plans, first.scale), this.#pricer, () =>
+        search.isOver(),
+      );
+      generation.box.reset(duals, BOX.core);
+      if (this.#converge(generation) === "converged") this.#cutAndDive(generation);
     });
   }
+
+  #converge(generation: Generation): Convergence {
+    const convergence = generation.converge({ gap: this.search.shareOfGap(RELAXATION.shareOfGap) });
+    if (generation.bound >= this.search.lowerBound) this.#duals = this.#uncutDuals = generation.box.centre;
+    return convergence;
+  }
+
+  #cutAndDive(generation: Generation): Closing {
+    const closing = new Closing(generation);
+    closing.cutAndDive();
+    this.#duals = closing.root.duals;
+    this.#guide = closing.guide;
+    return closing;
+  }
+}
+
+function withPocketsFolded({ problem, grid }: Search): Folded {
+  if (grid.watchedLines.length === 0) return { problem, lines: new Set() };
+  const idle = new Array(problem.units.length).fill(idleUnit(problem));
+  const { injections } = new System(new Milp(), problem, grid, idle).balance;
+  return foldPockets(problem, new Set(injections.map(({ bus }) => bus)));
 }

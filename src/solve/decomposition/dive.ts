@@ -1,114 +1,125 @@
 import { total } from "../../scenario/fields.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { scaleOf } from "../search.js";
-import type { Block } from "./block.js";
-import { type Choice, choicesFor } from "./choices.js";
-import type { Generation } from "./generation.js";
-import { doubtsIn, roundedUp } from "./rounding.js";
-import { RoundingGuess } from "./rounding-guess.js";
+import { BOX, DIVE } from "../tuning.js";
+import type { Fixing } from "./block.js";
+import type { Generation, Point } from "./generation.js";
+import { type Fractional, fractionalsIn, roundedUp, roundingsOf, scheduleIn } from "./rounding.js";
 
-const MOST_PRICING_ROUNDS = 6;
-/** In typical prices. In a narrower box, missing a row looks cheaper than any unit that could meet it. */
-const LEAST_BOX_WIDTH = 0.1;
-/** A single step that costs more than this has its other choices priced in full too. */
-const COSTLY_SHARE_OF_ALLOWANCE = 0.3;
+/** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
+export type DiveRule = (generation: Generation, fractionals: Fractional[]) => boolean;
 
-/** A choice, and the master's cost with it before any new plans. `guess` adds a price for the rows that it misses. */
-interface Trial {
-  choice: Choice;
-  cost: number;
-  guess: number;
+/**
+ * Makes a solved relaxation whole, a few units at a time, and lets the others make up for each. It offers the schedule
+ * that it reaches. If it gets stuck or can no longer beat the best one, the schedule that it returns may break rules.
+ */
+export function dive(generation: Generation, step: DiveRule): Schedule {
+  const { search, relaxation, pricer } = generation;
+  let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
+  for (let triedAtMw = Infinity; ; ) {
+    const fractionals = fractionalsIn(relaxation);
+    if (fractionals.length === 0) return offerSolution(generation);
+    // Rounding all fractions up at once takes a dispatch, so it is tried only when the last try suggests that it will do.
+    const addedMw = total(fractionals.map((fractional) => fractional.addedMw));
+    if (addedMw < DIVE.fallBetweenRoundings * triedAtMw && addedMw * costPerAddedMw <= spareCostOf(generation)) {
+      const guide = scheduleIn(relaxation, pricer, fractionals);
+      const dispatched = dispatch(search, guide);
+      if (search.isOver()) return guide;
+      if (dispatched) costPerAddedMw = Math.max(0, dispatched.cost - relaxation.objective) / addedMw;
+      triedAtMw = addedMw;
+    }
+    const point = generation.save();
+    if (step(generation, fractionals)) continue;
+    const isBack = generation.restore(point) && generation.solve();
+    return scheduleIn(relaxation, pricer, isBack ? fractionalsIn(relaxation) : []);
+  }
+}
+
+/** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */
+function spareCostOf(generation: Generation): number {
+  const cost = generation.relaxation.objective;
+  return Math.max(generation.search.spareAt(cost), DIVE.leastShareOfLoss * lossAt(generation, cost));
+}
+
+/** Offers a whole solution. Where the relaxation has bent a rule, such as a store's, the commitment is dispatched anew. */
+export function offerSolution({ search, relaxation, pricer }: Generation): Schedule {
+  const schedule = scheduleIn(relaxation, pricer);
+  if (!search.offer(schedule) && !search.isOver()) dispatch(search, schedule);
+  return schedule;
 }
 
 /**
- * Settles the unit most in doubt and lets the others make up for it. Whenever the doubts look small enough, it rounds
- * them up and offers the dispatch. It ends when none is left, or when it can no longer beat the best schedule.
+ * Turns on the units that are nearest to being on, and turns none off. That never takes away capacity which a peak needs,
+ * so it suits fleets whose fractions cover peaks. If that leaves too little room to go down, one unit is tried each way.
  */
-export class Dive {
-  #pricedAt = Infinity;
-  #isStopped = false;
+export const roundingUp: DiveRule = (generation, fractionals) => {
+  const point = generation.save();
+  const nearest = fractionals.toSorted((a, b) => b.largestShare - a.largestShare);
+  const batch = nearest.slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length)).map(roundedUp);
+  const choices = roundingsOf(nearest[0]);
+  const { search } = generation;
+  const badCost =
+    point.objective + Math.max(lossAt(generation, point.objective), DIVE.mostLossAStep * scaleOf(point.objective));
+  const goodCost = point.objective + DIVE.shareOfSpareAStep * Math.max(0, search.spareAt(point.objective));
+  if (solveWith(generation, point, batch, goodCost, badCost) < badCost) return true;
+  return takeCheapest(generation, point, choices, point.objective) < (search.best?.cost ?? Infinity);
+};
 
-  /** `haste` is the share of the allowance that all doubts together may cost without a look at their other choices. */
-  constructor(
-    readonly generation: Generation,
-    readonly haste: number,
-  ) {}
-
-  run(): void {
-    const { generation } = this;
-    const { master, search, box, program } = generation;
-    const guess = new RoundingGuess(search, box.scale);
-    generation.isUnrestricted = false;
-    box.widenAllTo(LEAST_BOX_WIDTH);
-    this.#solve();
-    this.#pricedAt = master.objective;
-    while (!this.#isStopped) {
-      const [cost, doubts] = [master.objective, doubtsIn(master)];
-      const addedMw = total(doubts.map((doubt) => doubt.addedMw));
-      if (box.imbalanceMw === 0 && guess.allowanceAt(cost) <= 1e-7 * scaleOf(cost)) return;
-      if (doubts.length === 0 || guess.isWorthTrying(cost, addedMw)) {
-        const guide = roundedUp(master, program, doubts);
-        if (doubts.length === 0) search.offer(guide);
-        const rounded = search.isOver() ? undefined : dispatch(search, guide);
-        if (doubts.length === 0 || search.isOver()) return;
-        guess.learn(addedMw, rounded && rounded.cost - cost);
-      }
-      const [allowance, share] = [guess.allowanceAt(cost), doubts[0].mw / total(doubts.map(({ mw }) => mw))];
-      const [cheap, costly] = [this.haste * share * allowance, COSTLY_SHARE_OF_ALLOWANCE * allowance];
-      this.#settle(choicesFor(generation, doubts[0]), cost + cheap, cost + costly);
+/**
+ * Rounds the largest units first, each to its likeliest commitment, in batches that grow while they cost little. A unit
+ * on its own is tried each way. `greed` is the share of the gap left that all steps together may cost without that.
+ */
+export function largestFirst(greed: number): DiveRule {
+  let batchSize = 1;
+  return (generation, fractionals) => {
+    const point = generation.save();
+    const cost = point.objective;
+    const spareCost = spareCostOf(generation);
+    const mwOf = (some: Fractional[]): number => total(some.map(({ mw }) => mw));
+    const goodCostOf = (count: number): number =>
+      cost + (greed * spareCost * mwOf(fractionals.slice(0, count))) / mwOf(fractionals);
+    for (let count = Math.min(batchSize, fractionals.length); count > 1; count = Math.ceil(count / 4)) {
+      const fixings = fractionals.slice(0, count).map((fractional) => roundingsOf(fractional)[0]);
+      batchSize = 2 * count;
+      if (solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count)) <= goodCostOf(count)) return true;
     }
-  }
+    const reached = takeCheapest(generation, point, roundingsOf(fractionals[0]), goodCostOf(1));
+    batchSize = reached <= goodCostOf(1) ? 2 : 1;
+    return reached < (generation.search.best?.cost ?? Infinity);
+  };
+}
 
-  /** Keeps the first choice that stays below `cheapCost`, or else the cheapest. */
-  #settle(choices: Choice[], cheapCost: number, costlyCost: number): void {
-    const { master, box } = this.generation;
-    const trials: Trial[] = [];
-    let fixed: Block | undefined;
-    for (const choice of choices) {
-      fixed = this.#fix(choice, fixed);
-      trials.push({ choice, cost: master.objective, guess: master.objective + box.scale * box.imbalanceMw });
-      if (trials[trials.length - 1].guess <= cheapCost) break;
-    }
-
-    const restoreBox = box.save();
-    let best = { choice: choices[0], cost: Infinity };
-    for (const { choice, cost } of trials.sort((a, b) => a.guess - b.guess)) {
-      if (best.cost <= costlyCost || cost >= best.cost) continue;
-      restoreBox();
-      fixed = this.#fix(choice, fixed);
-      const pricedCost = this.#reprice();
-      if (pricedCost < best.cost) best = { choice, cost: pricedCost };
-    }
-    if (fixed?.status === best.choice.status) return;
-    restoreBox();
-    this.#fix(best.choice, fixed);
-    this.#reprice();
+/** Leaves the relaxation solved with the first choice that is good enough, or else the cheapest. Returns its cost. */
+function takeCheapest(generation: Generation, point: Point, choices: Fixing[], goodCost: number): number {
+  let best: { point?: Point; cost: number } = { cost: generation.search.best?.cost ?? Infinity };
+  for (const [k, choice] of choices.entries()) {
+    const cost = solveWith(generation, point, [choice], goodCost, best.cost);
+    if (cost >= best.cost) continue;
+    if (cost <= goodCost || k === choices.length - 1) return cost;
+    best = { point: generation.save(), cost };
   }
+  return best.point ? solveWith(generation, best.point, [], best.cost + 1e-9 * scaleOf(best.cost), Infinity) : Infinity;
+}
 
-  /** Leaves the master solved with this choice, in place of the one before. */
-  #fix({ block, count, status, plans }: Choice, before?: Block): Block {
-    if (before?.status === status) return before;
-    const { master } = this.generation;
-    if (before) master.rejoin(before);
-    const fixed = master.split(block, count, status, plans);
-    this.#solve();
-    return fixed;
-  }
+/**
+ * The cost with some more statuses fixed, or Infinity if a row is missed. It stops pricing once the cost is down to
+ * `goodCost`, or is sure not to get below `badCost`.
+ */
+function solveWith(generation: Generation, point: Point, fixings: Fixing[], goodCost: number, badCost: number): number {
+  const { takesPlansCheaply } = generation.relaxation;
+  if (!generation.restore(point, fixings, takesPlansCheaply ? BOX.afterFixing : BOX.afterFixingInCore)) return Infinity;
+  const gap = generation.search.shareOfGap(DIVE.shareOfGap);
+  const convergence = generation.converge({
+    gap,
+    goodCost: takesPlansCheaply ? goodCost : Infinity,
+    cutoff: badCost,
+    mostRounds: DIVE.mostRounds,
+  });
+  return convergence === "converged" && generation.box.imbalanceMw === 0 ? generation.relaxation.objective : Infinity;
+}
 
-  #solve(): void {
-    this.#isStopped ||= this.generation.isOver() || !this.generation.solve();
-  }
-
-  /** Asks for new plans if the cost has drifted or a row is missed. Returns the cost: Infinity if one still is. */
-  #reprice(): number {
-    const { generation } = this;
-    const { master, box, search } = generation;
-    const gap = search.shareOfGap(0.1);
-    if (box.imbalanceMw > 0 || Math.abs(master.objective - this.#pricedAt) > gap * scaleOf(master.objective)) {
-      generation.bound = -Infinity;
-      this.#isStopped ||= generation.converge({ gap, mostRounds: MOST_PRICING_ROUNDS }) === "stopped";
-      this.#pricedAt = master.objective;
-    }
-    return box.imbalanceMw > 0 ? Infinity : master.objective;
-  }
+/** How far a cost is above the bound, or the target gap if that is more. */
+function lossAt({ search }: Generation, cost: number): number {
+  return Math.max(cost - search.lowerBound, search.targetGap * scaleOf(cost));
 }

@@ -1,87 +1,156 @@
 import { type Search, scaleOf } from "../search.js";
-import type { Plan, Pricer } from "../unit-program/pricer.js";
-import { netCostOf } from "../unit-program/pricer.js";
-import type { Block } from "./block.js";
-import type { Box } from "./box.js";
-import type { Master } from "./master.js";
+import { BOX, RELAXATION } from "../tuning.js";
+import type { Pricer } from "../unit-program/pricer.js";
+import type { Fixing } from "./block.js";
+import { Box } from "./box.js";
+import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
 
-/** How fast the box grows in the rows that the master misses. A dive has few rounds to meet them again. */
-const WIDENING = { onProgress: 1.3, inDive: 3, whenStuck: 4 };
-const MOST_IDLE_COUNT = 6;
-
-/** `unbalanced`: no price makes the plans meet the rows. `stopped`: the search is over, or the LP has no solution. */
-export type Convergence = "converged" | "unbalanced" | "stopped";
+/**
+ * `cutOff`: the bound has reached the goal's cutoff. `unbalanced`: no price makes the plans meet the rows. `stopped`:
+ * the search is over, the work is used up, or the LP has no solution.
+ */
+export type Convergence = "converged" | "cutOff" | "unbalanced" | "stopped";
 
 export interface Goal {
-  /** How far the master's cost may stay above its bound, relative to the cost. */
+  /** How far the relaxation's cost may stay above its bound, relative to the cost. */
   gap: number;
+  /** A bound that is high enough. */
+  cutoff?: number;
+  /** In place of `gap`, once the relaxation's cost shows that the cutoff cannot be reached. */
+  gapBelowCutoff?: number;
+  /** A cost that is low enough, whatever the bound. */
+  goodCost?: number;
   mostRounds?: number;
 }
 
-/** Column generation: the master's duals ask the units for better plans, until they have none. */
+/** A solved relaxation to return to. */
+export interface Point {
+  snapshot: Snapshot;
+  duals: Float64Array;
+  /** The Lagrangian bound at those duals. */
+  bound: number;
+  objective: number;
+}
+
+/** Column generation: the relaxation's duals ask the units for better plans, until they have none. */
 export class Generation {
+  readonly box: Box;
   /** The Lagrangian bound at the box's centre, given the blocks' statuses. */
   bound = -Infinity;
-  /** Until a dive fixes something, bounds hold for the whole problem. */
-  isUnrestricted = true;
+  /** It stops when its `work` passes this. */
+  mostWork = Infinity;
+  roundCount = 0;
+  #pricedCellCount = 0;
 
   constructor(
     readonly search: Search,
-    readonly master: Master,
-    readonly box: Box,
-    readonly program: Pricer,
-    readonly isOver: () => boolean,
-  ) {}
+    readonly relaxation: Relaxation,
+    readonly pricer: Pricer,
+    readonly isSearchOver: () => boolean,
+  ) {
+    this.box = new Box(relaxation);
+  }
 
-  /** Solves the master with every row that its solution would break. */
+  /** About one for each multiplication in the simplex and the pricers. */
+  get work(): number {
+    return this.relaxation.work + RELAXATION.workToPriceCell * this.#pricedCellCount;
+  }
+
+  readonly isOver = (): boolean => this.isSearchOver() || this.work > this.mostWork;
+
+  save(mostIdlePlans?: number): Point {
+    const { relaxation, box, bound } = this;
+    return { snapshot: relaxation.save(mostIdlePlans), duals: box.centre, bound, objective: relaxation.objective };
+  }
+
+  /** Returns to a point, with some blocks narrowed. Tells whether their units' own rules allow that. */
+  restore(point: Point, fixings: Fixing[] = [], boxWidth = BOX.afterFixing): boolean {
+    const { relaxation, pricer } = this;
+    const priced: PricedFixing[] = [];
+    this.bound = point.bound;
+    for (const fixing of fixings) {
+      const { group, status } = point.snapshot.blocks[fixing.blockIndex];
+      const before = pricer.load(group.asset, relaxation.coupling.pricesFor(group, point.duals)).leastNetCost(status);
+      const after = pricer.leastNetCost(fixing.status);
+      if (after === Infinity) this.bound = Infinity;
+      if (!Number.isFinite(after + before)) return false;
+      this.bound += fixing.count * (after - before);
+      priced.push({ ...fixing, plan: pricer.plan() });
+    }
+    relaxation.restore(point.snapshot, priced);
+    this.box.reset(point.duals, boxWidth);
+    return true;
+  }
+
+  /** Solves the relaxation with the plans that it has. */
   solve(): boolean {
-    const { master, box, search } = this;
-    const hasLazyRows = search.grid.watchedLines.length > 0 || search.problem.reserves.some((r) => r.coversLargestUnit);
-    for (;;) {
-      box.apply();
-      if (!master.solve()) return false;
-      if (!hasLazyRows || !master.coupling.addBrokenRows(master.systemValues())) return true;
-      master.loadNewRows();
-    }
+    this.box.apply();
+    return !this.isOver() && this.relaxation.solve(this.isOver);
   }
 
-  /** Ends with the master solved, unless it is stopped. */
-  converge({ gap, mostRounds = Infinity }: Goal): Convergence {
-    const { master, box } = this;
+  /** Ends with the relaxation solved, unless it is stopped. */
+  converge(goal: Goal): Convergence {
+    const { gap, cutoff = Infinity, gapBelowCutoff = gap, goodCost = -Infinity, mostRounds = Infinity } = goal;
+    const { relaxation, box, search } = this;
+    const isRoot = relaxation.blocks.every(({ group, status }) => status === group.asset.status);
     for (let round = 0; ; round++) {
-      if (this.isOver() || !this.solve()) return "stopped";
-      const tolerance = gap * scaleOf(master.objective);
+      if (this.bound >= cutoff) return "cutOff";
+      if (!this.solve()) return "stopped";
       const isBalanced = box.imbalanceMw === 0;
-      if (round >= mostRounds || (isBalanced && master.objective - this.bound <= tolerance)) return "converged";
+      const tolerance =
+        (isBalanced && relaxation.objective < cutoff ? gapBelowCutoff : gap) * scaleOf(relaxation.objective);
+      const isNear = (): boolean => relaxation.objective - this.bound <= tolerance;
+      if (round >= mostRounds || (isBalanced && (isNear() || relaxation.objective <= goodCost))) {
+        if (this.#addBrokenRows()) continue;
+        return "converged";
+      }
 
-      const { bound, offers } = this.#price(tolerance);
+      const { bound, offers } = this.#price(gap * scaleOf(relaxation.objective));
       const isBetter = bound > this.bound;
-      if (isBetter) [this.bound, box.centre] = [bound, master.duals];
-      if (this.isUnrestricted) this.search.raiseBound(bound);
-      if (!isBalanced && master.coupling.isAboveAnyCost(bound)) return "unbalanced";
-      const isDoneInBox = offers.length === 0 || master.objective - this.bound <= tolerance;
-      if (isDoneInBox && isBalanced) return "converged";
-      if (isDoneInBox && !box.widen(WIDENING.whenStuck)) return "unbalanced";
-      if (!isDoneInBox && !this.isUnrestricted) box.widen(WIDENING.inDive);
-      if (!isDoneInBox && isBetter) box.widen(WIDENING.onProgress);
-      if (this.isUnrestricted && isBetter) master.removeIdlePlans(MOST_IDLE_COUNT);
-      master.addPlans(offers);
+      if (isBetter) {
+        this.bound = bound;
+        box.centre = relaxation.duals;
+      }
+      if (isRoot) search.raiseBound(bound);
+      if (!isBalanced && relaxation.coupling.isAboveAnyCost(bound)) return "unbalanced";
+      const isDoneInBox = offers.length === 0 || isNear();
+      if (isDoneInBox && isBalanced) {
+        if (this.#addBrokenRows()) continue;
+        return this.bound >= cutoff ? "cutOff" : "converged";
+      }
+      if (isDoneInBox && !box.widen(BOX.widening.whenStuck)) return "unbalanced";
+      if (!isDoneInBox && !isRoot) box.widen(BOX.widening.afterFixing);
+      if (!isDoneInBox && isBetter) box.widen(BOX.widening.onProgress);
+      // Rows that are known early save the plans that would break them.
+      const isRowCheckDue = isRoot && (round & (round - 1)) === 0;
+      const hasNewRows = isRowCheckDue && this.#addBrokenRows();
+      relaxation.addPlans(offers, isBetter && !hasNewRows);
     }
   }
 
-  #price(tolerance: number): { bound: number; offers: { block: Block; plan: Plan }[] } {
-    const { master, program } = this;
-    const { coupling, duals } = master;
+  #addBrokenRows(): boolean {
+    const { coupling } = this.relaxation;
+    const hasNewRows = coupling.hasLazyRows && coupling.addBrokenRows(this.relaxation.values());
+    if (hasNewRows) this.relaxation.takeNewRows();
+    return hasNewRows;
+  }
+
+  #price(tolerance: number): { bound: number; offers: Offer[] } {
+    const { relaxation, pricer } = this;
+    const { coupling, duals } = relaxation;
     const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.problem.units.length);
-    const offers: { block: Block; plan: Plan }[] = [];
+    const offers: Offer[] = [];
     let bound = coupling.boundWithoutUnits(duals);
-    for (const block of master.blocks) {
-      if (block.count === 0) continue;
-      const prices = coupling.pricesFor(block.group, duals);
-      const netCost = program.load(block.group.asset, prices).leastNetCost(block.status);
-      bound += block.count * netCost;
-      const gain = Math.min(...master.mixOf(block).map(({ plan }) => netCostOf(plan, prices))) - netCost;
-      if (gain > leastGain + 1e-11 * Math.abs(netCost)) offers.push({ block, plan: program.plan() });
+    this.roundCount++;
+    for (const [blockIndex, { group, count, status }] of relaxation.blocks.entries()) {
+      const prices = coupling.pricesFor(group, duals);
+      const heldCost = relaxation.heldNetCost(blockIndex, prices, pricer.load(group.asset, prices));
+      const netCost = pricer.leastNetCost(status);
+      if (netCost === -Infinity) return { bound: netCost, offers: [] };
+      bound += count * netCost;
+      this.#pricedCellCount += status.length;
+      const gain = heldCost - netCost;
+      if (gain > leastGain + 1e-11 * Math.abs(netCost)) offers.push({ blockIndex, plan: pricer.plan(), gain });
     }
     return { bound, offers };
   }

@@ -1,239 +1,243 @@
-import { type Solver, type Sparse, WARM_SIMPLEX } from "../highs.js";
-import type { Plan } from "../unit-program/pricer.js";
-import { type Block, type Column, fits, type PlanColumn, type Share } from "./block.js";
+import { AT_LOWER, AT_UPPER, BASIC, Column, ColumnSet, type Entries, KEY } from "../simplex/basis.js";
+import { Simplex } from "../simplex/simplex.js";
+import { MASTER } from "../tuning.js";
+import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
+import { type Block, fits, type Share } from "./block.js";
 import type { Coupling } from "./coupling.js";
+import { MasterColumns, type PlanEntries } from "./master-columns.js";
+import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
 
 const NO_WEIGHT = 1e-9;
-const NO_ENTRY = 1e-9;
-const DUAL_SIMPLEX = { simplex_strategy: 1 };
-const PRIMAL_SIMPLEX = { simplex_strategy: 4 };
 
-/** The Dantzig–Wolfe master LP: the system's rows, and for each block of units a mix of the plans seen so far. */
-export class Master {
-  blocks: Block[];
+interface SavedBlock extends Block {
+  plans: PlanEntries[];
+  /** By plan: its state in the simplex. */
+  states: number[];
+}
+
+interface MasterSnapshot extends Snapshot {
+  blocks: SavedBlock[];
+  /** The states of the rows' logicals, of the coupling's columns, and of each row's shortage and excess. */
+  states: Record<"logicals" | "system" | "slacks", Uint8Array>;
+}
+
+interface LiveBlock extends Block {
+  set: ColumnSet;
+  plans: PlanEntries[];
+  columns: Column[];
+}
+
+/** The restricted master LP (Dantzig and Wolfe): the system's rows, and for each block a mix of the plans seen so far. */
+export class Master implements Relaxation {
+  readonly takesPlansCheaply = true;
   objective = Infinity;
-  /** Pivots times the rows that units enter: a measure of the time spent that is the same on every machine. */
-  work = 0;
-  /** By row of the coupling. */
   duals = new Float64Array();
-  /** By row of the coupling that a unit enters: two columns that make up its shortage and take its excess. */
-  readonly slacks = new Map<number, [Column, Column]>();
-  #columns: Column[] = [];
-  #values: Float64Array = new Float64Array();
-  /** By row and by column of the coupling, stand-ins left out. */
-  readonly #rows: number[] = [];
-  readonly #systemColumns: Column[] = [];
-  /** New plans and costs leave the last solution feasible, which suits the primal simplex. New bounds suit the dual. */
-  #isStillFeasible = false;
+  readonly elasticRows: number[] = [];
+  readonly #simplex = new Simplex();
+  readonly #numbers: MasterColumns;
+  /** By row: the entries +1 and −1 in it. */
+  readonly #singletons: [Entries, Entries][] = [];
+  #blocks: LiveBlock[] = [];
+  #system: Column[] = [];
+  /** For each elastic row, the column that makes up its shortage and the one that takes its excess. */
+  #slacks: Column[] = [];
 
-  /** Takes a first plan for each group. */
+  /** Takes a first plan for each group, and the size of a typical price. */
   constructor(
-    readonly solver: Solver,
     readonly coupling: Coupling,
-    readonly references: Plan[],
+    references: Plan[],
+    readonly scale: number,
   ) {
-    this.blocks = coupling.groups.map((group) => {
-      const reference = references[group.index];
-      return { group, count: group.members.length, status: group.asset.status, reference, columns: [] };
+    this.#numbers = new MasterColumns(coupling, references);
+    const blocks = coupling.groups.map((group): SavedBlock => {
+      const plans = [this.#numbers.entriesOf(group, references[group.index])];
+      return { group, count: group.members.length, status: group.asset.status, plans, states: [KEY] };
     });
-    solver.setOptions(WARM_SIMPLEX);
-    this.loadNewRows();
+    const none = new Uint8Array();
+    this.restore({ blocks, states: { logicals: none, system: none, slacks: none } });
   }
 
-  solve(): boolean {
-    this.solver.setOptions(this.#isStillFeasible ? PRIMAL_SIMPLEX : DUAL_SIMPLEX);
-    this.#isStillFeasible = this.solver.solveLp() === "optimal";
-    if (!this.#isStillFeasible) return false;
-    this.work += this.solver.iterationCount * this.slacks.size;
-    const { objective, values, duals } = this.solver.solution();
-    [this.objective, this.#values] = [objective, values];
-    this.duals = Float64Array.from(this.#rows, (lpRow, row) => this.coupling.withValidSign(row, duals[lpRow]));
+  get blocks(): readonly Block[] {
+    return this.#blocks;
+  }
+
+  get work(): number {
+    return this.#simplex.work;
+  }
+
+  get pivotCount(): number {
+    return this.#simplex.pivotCount;
+  }
+
+  solve(shouldStop: () => boolean): boolean {
+    const simplex = this.#simplex;
+    if (!simplex.solve(shouldStop)) return false;
+    const { rows, constantCost } = this.#numbers;
+    this.objective = constantCost + this.scale * simplex.objective;
+    this.duals = new Float64Array(rows.length);
+    for (let row = 0; row < rows.length; row++) {
+      const dual = simplex.logicals[row].state === BASIC ? 0 : simplex.duals[row] * rows[row].factor * this.scale;
+      this.duals[row] = this.coupling.withValidSign(row, dual);
+    }
     return true;
   }
 
-  valueOf({ index }: Column): number {
-    return this.#values[index] ?? 0;
+  boundDual(k: number, least: number, most: number): void {
+    const factor = this.#numbers.rows[this.elasticRows[k]].factor * this.scale;
+    this.#slacks[2 * k].cost = most / factor;
+    this.#slacks[2 * k + 1].cost = -least / factor;
   }
 
-  mixOf(block: Block): Share[] {
+  missedMw(k: number): number {
+    return this.#slacks[2 * k].value + this.#slacks[2 * k + 1].value;
+  }
+
+  mixOf(blockIndex: number): Share[] {
+    const { group, set, plans, columns, count } = this.#blocks[blockIndex];
+    if (set.basics.length === 0) return [{ plan: plans[columns.indexOf(set.key)].plan, weight: count }];
     const shares: Share[] = [];
-    let left = block.count;
-    for (const column of block.columns) {
-      const weight = this.valueOf(column);
-      if (weight > NO_WEIGHT) shares.push({ plan: column.plan, weight });
-      left -= weight;
+    for (const [k, { value }] of columns.entries()) {
+      const weight = value / this.#numbers.sizesMw[group.index];
+      if (weight > NO_WEIGHT) shares.push({ plan: plans[k].plan, weight });
     }
-    if (left > NO_WEIGHT && fits(block.reference, block.status)) shares.push({ plan: block.reference, weight: left });
     return shares;
   }
 
-  /** The solution, by column of the coupling. */
-  systemValues(): Float64Array {
+  values(): Float64Array {
     const { coupling } = this;
     const values = new Float64Array(coupling.milp.columnCount);
-    for (const [k, column] of this.#systemColumns.entries()) values[coupling.standInCount + k] = this.valueOf(column);
-    for (const block of this.blocks) {
-      for (const { plan, weight } of this.mixOf(block)) coupling.addToValues(values, block.group, plan, weight);
+    for (const [k, { value }] of this.#system.entries()) values[coupling.standInCount + k] = value;
+    for (const [index, { group }] of this.#blocks.entries()) {
+      for (const { plan, weight } of this.mixOf(index)) coupling.addToValues(values, group, plan, weight);
     }
     return values;
   }
 
-  addPlans(offers: { block: Block; plan: Plan }[]): void {
-    this.#openRows(offers.map(({ block }) => block));
-    const entries: Sparse = { starts: [0], indices: [], values: [] };
-    const activity = new Float64Array(this.#rows.length);
-    for (const { block, plan } of offers) {
-      this.#writeDifference(activity, block, plan, 0);
-      for (let row = 0; row < activity.length; row++) {
-        if (Math.abs(activity[row]) <= NO_ENTRY) continue;
-        entries.indices.push(this.#rows[row]);
-        entries.values.push(activity[row]);
+  heldNetCost(blockIndex: number, prices: UnitPrices): number {
+    const { set, plans, columns } = this.#blocks[blockIndex];
+    // All plans in the basis have one net cost.
+    return netCostOf(plans[columns.indexOf(set.key)].plan, prices);
+  }
+
+  addPlans(offers: Offer[], mayForget: boolean): void {
+    const mostIdlePlans = MASTER.idlePlansARow * this.elasticRows.length + this.#blocks.length;
+    if (mayForget && this.#planCount > 2 * mostIdlePlans + this.#blocks.length) this.restore(this.save(mostIdlePlans));
+    for (const { blockIndex, plan } of offers) {
+      const block = this.#blocks[blockIndex];
+      this.#simplex.columns.push(this.#addColumn(block, this.#numbers.entriesOf(block.group, plan), AT_LOWER));
+    }
+  }
+
+  takeNewRows(): void {
+    this.restore(this.save());
+  }
+
+  get #planCount(): number {
+    return this.#simplex.columns.length - this.#simplex.logicals.length - this.#system.length - this.#slacks.length;
+  }
+
+  /** Of the plans outside the basis, it keeps those that are nearest to entering. */
+  save(mostIdlePlans = Infinity): MasterSnapshot {
+    const mostReducedCost = this.#reducedCostAtRank(mostIdlePlans);
+    const blocks = this.#blocks.map(({ group, count, status, plans, columns }) => {
+      const saved: SavedBlock = { group, count, status, plans: [], states: [] };
+      for (let k = 0; k < columns.length; k++) {
+        const { state, upper, reducedCost } = columns[k];
+        if (state < BASIC && (upper === 0 || reducedCost >= mostReducedCost)) continue;
+        saved.plans.push(plans[k]);
+        saved.states.push(state);
       }
-      entries.values.push(1);
-      entries.starts.push(entries.indices.push(block.row ?? 0));
-      block.columns.push(this.#register({ index: 0, plan, idleCount: 0 }));
-    }
-    this.solver.addColumns(
-      offers.map(({ block, plan }) => plan.cost - block.reference.cost),
-      offers.map(() => 0),
-      offers.map(({ block }) => block.group.members.length),
-      entries,
-    );
-  }
-
-  /** Moves some of a block's units into a block of their own, held to a status. `plans` must fit it. */
-  split(parent: Block, count: number, status: Int8Array, plans: Plan[] = []): Block {
-    const block: Block = { group: parent.group, count, status, reference: parent.reference, columns: [], parent };
-    const inherited = parent.columns.map(({ plan }) => plan).filter((plan) => fits(plan, status));
-    this.blocks.push(block);
-    this.addPlans([...inherited, ...plans].map((plan) => ({ block, plan })));
-    this.#setCount(parent, parent.count - count);
-    return block;
-  }
-
-  /** Undoes a split. */
-  rejoin(block: Block): void {
-    if (block.parent) this.#setCount(block.parent, block.parent.count + block.count);
-    this.#setCount(block, 0);
-  }
-
-  /** Removes the plans that have had no weight for a number of calls. */
-  removeIdlePlans(mostIdleCount: number): void {
-    const isBasic = this.solver.basicColumns();
-    const removed = new Set<Column>();
-    for (const block of this.blocks) {
-      block.columns = block.columns.filter((column: PlanColumn) => {
-        column.idleCount = this.valueOf(column) > 0 ? 0 : column.idleCount + 1;
-        const isKept = column.idleCount <= mostIdleCount || isBasic[column.index];
-        if (!isKept) removed.add(column);
-        return isKept;
-      });
-    }
-    if (removed.size === 0) return;
-    this.solver.deleteColumns([...removed].map(({ index }) => index).sort((a, b) => a - b));
-    this.#columns = this.#columns.filter((column) => !removed.has(column));
-    this.#values = Float64Array.from(this.#columns, (column) => this.valueOf(column));
-    for (const [index, column] of this.#columns.entries()) column.index = index;
-  }
-
-  /** Takes over the rows and columns that the coupling has gained. */
-  loadNewRows(): void {
-    const { coupling, solver } = this;
-    const { milp, standInCount } = coupling;
-    this.#isStillFeasible = false;
-    const [firstColumn, firstRow] = [standInCount + this.#systemColumns.length, this.#rows.length];
-    solver.addColumns(milp.cost.slice(firstColumn), milp.lower.slice(firstColumn), milp.upper.slice(firstColumn));
-    while (standInCount + this.#systemColumns.length < milp.columnCount) {
-      this.#systemColumns.push(this.#register({ index: 0 }));
-    }
-
-    const fixed = new Float64Array(milp.rowCount);
-    let constantCost = milp.constantCost;
-    for (const group of coupling.groups) {
-      coupling.addActivity(fixed, group, this.references[group.index], group.members.length, firstRow);
-      constantCost += group.members.length * this.references[group.index].cost;
-    }
-    solver.setConstantCost(constantCost);
-    while (this.#rows.length < milp.rowCount) this.#rows.push(solver.rowCount + this.#rows.length - firstRow);
-    const shifted = (bounds: number[]): number[] =>
-      bounds.slice(firstRow).map((bound, k) => bound - fixed[firstRow + k]);
-    solver.addRows(shifted(milp.rowLower), shifted(milp.rowUpper), this.#entriesFrom(firstRow));
-    this.#addSlacks(firstRow);
-  }
-
-  #entriesFrom(firstRow: number): Sparse {
-    const { milp, standInCount } = this.coupling;
-    const rows = milp.rowLower.slice(firstRow).map(() => ({ indices: [] as number[], values: [] as number[] }));
-    const push = (row: number, column: Column, value: number): void => {
-      rows[row - firstRow].indices.push(column.index);
-      rows[row - firstRow].values.push(value);
+      return saved;
+    });
+    const statesOf = (columns: Column[]): Uint8Array => new Uint8Array(columns.map(({ state }) => state));
+    const states = {
+      logicals: statesOf(this.#simplex.logicals),
+      system: statesOf(this.#system),
+      slacks: statesOf(this.#slacks),
     };
-    for (let row = firstRow; row < milp.rowCount; row++) {
-      for (let entry = milp.rowStarts[row]; entry < milp.rowStarts[row + 1]; entry++) {
-        const column = milp.entryColumns[entry] - standInCount;
-        if (column >= 0) push(row, this.#systemColumns[column], milp.entryValues[entry]);
-      }
-    }
-    const activity = new Float64Array(milp.rowCount);
-    for (const block of this.blocks) {
-      for (const column of block.columns) {
-        this.#writeDifference(activity, block, column.plan, firstRow);
-        for (let row = firstRow; row < activity.length; row++) {
-          if (Math.abs(activity[row]) > NO_ENTRY) push(row, column, activity[row]);
-        }
-      }
-    }
-    const starts = [0];
-    for (const { indices } of rows) starts.push(starts[starts.length - 1] + indices.length);
-    return { starts, indices: rows.flatMap(({ indices }) => indices), values: rows.flatMap(({ values }) => values) };
+    return { blocks, states };
   }
 
-  #addSlacks(firstRow: number): void {
-    const entries: Sparse = { starts: [0], indices: [], values: [] };
-    for (let row = firstRow; row < this.#rows.length; row++) {
-      if (this.coupling.rowWeights[row] === 0) continue;
-      this.slacks.set(row, [this.#register({ index: 0 }), this.#register({ index: 0 })]);
-      for (const sign of [1, -1]) {
-        entries.values.push(sign);
-        entries.starts.push(entries.indices.push(this.#rows[row]));
-      }
-    }
-    const zeros = entries.values.map(() => 0);
-    this.solver.addColumns(
-      zeros,
-      zeros,
-      zeros.map(() => Infinity),
-      entries,
+  /** Returns to a snapshot, with any rows that the coupling has gained since, and with some blocks narrowed. */
+  restore({ blocks, states }: MasterSnapshot, fixings: PricedFixing[] = []): void {
+    const { milp, standInCount } = this.coupling;
+    const numbers = this.#numbers;
+    if (numbers.rows.length < milp.rowCount) this.#addRows();
+    const logicals = numbers.rows.map(
+      ({ lower, upper }, row) => new Column(0, lower, upper, this.#singletons[row][1], states.logicals[row] ?? BASIC),
     );
+    this.#system = numbers.systemEntries.map((entries, k) => {
+      const column = standInCount + k;
+      const state = states.system[k] ?? (milp.lower[column] > -Infinity ? AT_LOWER : AT_UPPER);
+      return new Column(milp.cost[column] / this.scale, milp.lower[column], milp.upper[column], entries, state);
+    });
+    this.#slacks = [];
+    for (const row of this.elasticRows) {
+      for (const entries of this.#singletons[row]) {
+        this.#slacks.push(new Column(0, 0, Infinity, entries, states.slacks[this.#slacks.length] ?? AT_LOWER));
+      }
+    }
+    const others = this.#system.concat(this.#slacks);
+    this.#blocks = this.#narrowed(blocks, fixings).map(({ group, count, status, plans, states }) => {
+      const set = new ColumnSet(count * numbers.sizesMw[group.index]);
+      const block: LiveBlock = { group, count, status, set, plans: [], columns: [] };
+      for (let k = 0; k < plans.length; k++) {
+        const isAllowed = status === group.asset.status || fits(plans[k].plan, status);
+        if (!isAllowed && states[k] < BASIC) continue;
+        const column = this.#addColumn(block, numbers.completed(group, plans[k]), states[k]);
+        if (!isAllowed) column.upper = 0;
+        if (column.state === KEY) set.key = column;
+        others.push(column);
+      }
+      return block;
+    });
+    const sets = this.#blocks.map(({ set }) => set);
+    this.#simplex.load(logicals, others, sets);
   }
 
-  #writeDifference(activity: Float64Array, { group, reference }: Block, plan: Plan, firstRow: number): void {
-    activity.fill(0, firstRow);
-    this.coupling.addActivity(activity, group, plan, 1, firstRow);
-    this.coupling.addActivity(activity, group, reference, -1, firstRow);
+  /** A fixing of only some members splits their block. The part that is split off comes last. */
+  #narrowed(blocks: SavedBlock[], fixings: PricedFixing[]): SavedBlock[] {
+    const narrowed = [...blocks];
+    for (const { blockIndex, count, status, plan } of fixings) {
+      const whole = narrowed[blockIndex];
+      const { group } = whole;
+      const plans = [...whole.plans, this.#numbers.entriesOf(group, plan)];
+      if (count === whole.count) {
+        narrowed[blockIndex] = { group, count, status, plans, states: [...whole.states, AT_LOWER] };
+      } else {
+        narrowed[blockIndex] = { ...whole, count: whole.count - count };
+        narrowed.push({ group, count, status, plans, states: [...whole.states.map(() => AT_LOWER), KEY] });
+      }
+    }
+    return narrowed;
   }
 
-  #register<Kind extends Column>(column: Kind): Kind {
-    column.index = this.#columns.push(column) - 1;
+  #addColumn(block: LiveBlock, entries: PlanEntries, state: number): Column {
+    const cost = this.#numbers.costOf(block.group, entries.plan) / this.scale;
+    const column = new Column(cost, 0, Infinity, entries, state, block.set);
+    block.plans.push(entries);
+    block.columns.push(column);
     return column;
   }
 
-  #openRows(blocks: Block[]): void {
-    const opened = [...new Set(blocks)].filter(({ row }) => row === undefined);
-    for (const [k, block] of opened.entries()) block.row = this.solver.rowCount + k;
-    this.solver.addRows(
-      opened.map(leastWeightOf),
-      opened.map(({ count }) => count),
-    );
+  #addRows(): void {
+    this.#numbers.update();
+    for (let row = this.#singletons.length; row < this.#numbers.rows.length; row++) {
+      const rows = Int32Array.of(row);
+      this.#singletons.push([
+        { rows, values: PLUS_ONE },
+        { rows, values: MINUS_ONE },
+      ]);
+      if (this.coupling.rowWeights[row] > 0) this.elasticRows.push(row);
+    }
   }
 
-  #setCount(block: Block, count: number): void {
-    block.count = count;
-    this.#isStillFeasible = false;
-    if (block.row !== undefined) this.solver.setRowBounds(block.row, leastWeightOf(block), count);
+  #reducedCostAtRank(rank: number): number {
+    if (rank >= this.#planCount) return Infinity;
+    const idle = this.#simplex.nonbasics.filter(({ set }) => set);
+    return new Float64Array(idle.map(({ reducedCost }) => reducedCost)).sort()[rank] ?? Infinity;
   }
 }
 
-function leastWeightOf({ reference, status, count }: Block): number {
-  return fits(reference, status) ? 0 : count;
-}
+const PLUS_ONE = Float64Array.of(1);
+const MINUS_ONE = Float64Array.of(-1);

@@ -1,79 +1,110 @@
 import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
+import { DIVE } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";
-import { type Block, byCommitment, type Commitment } from "./block.js";
+import { type Block, byCommitment, type Commitment, type Fixing, WHOLE } from "./block.js";
 import { writeSchedule } from "./groups.js";
-import type { Master } from "./master.js";
+import type { Relaxation } from "./relaxation.js";
 
-/** Closer than this to a whole number, a weight is whole. */
-export const WHOLE = 1e-6;
-
-/** A block whose units are split among commitments in fractions. */
-export interface Doubt {
+/** A block whose members are split among commitments in fractions. */
+export interface Fractional {
+  blockIndex: number;
   block: Block;
-  /** Those with a fraction. */
+  /** Those with a fraction, the largest first. */
   commitments: Commitment[];
-  /** By period: how many units the fractions add up to. */
-  onCount: number[];
-  /** The capacity in doubt, over all periods. */
+  /** The cells in which those differ, and for each how many members the fractions that are on add up to. */
+  cells: { cell: number; share: number }[];
+  largestShare: number;
+  /** The capacity of those cells. */
   mw: number;
-  /** The capacity that rounding up would add, over all periods. */
+  /** The capacity that rounding them all up would add. */
   addedMw: number;
 }
 
 const fractionOf = ({ weight }: Commitment): number => weight - Math.floor(weight + WHOLE);
 
-/** Most in doubt first. */
-export function doubtsIn(master: Master): Doubt[] {
-  const doubts: Doubt[] = [];
-  for (const block of master.blocks) {
-    if (block.columns.length === 0 || block.count === 0) continue;
-    const commitments = byCommitment(master.mixOf(block)).filter((commitment) => fractionOf(commitment) > WHOLE);
+/** Largest first. */
+export function fractionalsIn(relaxation: Relaxation): Fractional[] {
+  const fractionals: Fractional[] = [];
+  for (const [blockIndex, block] of relaxation.blocks.entries()) {
+    const mix = relaxation.mixOf(blockIndex);
+    const commitments = mix.length < 2 ? [] : byCommitment(mix).filter((commitment) => fractionOf(commitment) > WHOLE);
     if (commitments.length < 2) continue;
-    const { maxMw } = block.group.asset;
-    const onCount = maxMw.map((_, t) =>
-      total(commitments.map((commitment) => commitment.on[t] * fractionOf(commitment))),
+    commitments.sort((a, b) => fractionOf(b) - fractionOf(a));
+    const cells = [...block.status.keys()]
+      .filter((cell) => commitments.some(({ on }) => on[cell] !== commitments[0].on[cell]))
+      .map((cell) => ({
+        cell,
+        share: total(commitments.map((commitment) => commitment.on[cell] * fractionOf(commitment))),
+      }));
+    const largestShare = cells.reduce((most, { share }) => Math.max(most, share), 0);
+    const mw = total(cells.map(({ cell }) => block.group.asset.maxMw[cell]));
+    const addedMw = total(
+      cells.map(({ cell, share }) => block.group.asset.maxMw[cell] * (Math.ceil(share - 10 * WHOLE) - share)),
     );
-    const mw = total(maxMw.filter((_, t) => commitments.some(({ on }) => on[t] !== commitments[0].on[t])));
-    const addedMw = total(onCount.map((count, t) => maxMw[t] * (Math.ceil(count - 10 * WHOLE) - count)));
-    doubts.push({ block, commitments, onCount, mw, addedMw });
+    fractionals.push({ blockIndex, block, commitments, cells, largestShare, mw, addedMw });
   }
-  return doubts.sort((a, b) => b.mw - a.mw);
-}
-
-/** The best plan for one of the units in doubt that is on wherever more than `rank` of them are, even in part. */
-export function planOnWherever(
-  master: Master,
-  program: Pricer,
-  { block, onCount }: Doubt,
-  rank: number,
-): Plan | undefined {
-  const status = block.status.map((given, t) => (given === FREE && onCount[t] > rank + 10 * WHOLE ? 1 : given));
-  const prices = master.coupling.pricesFor(block.group, master.duals);
-  return program.load(block.group.asset, prices).leastNetCost(status) < Infinity ? program.plan() : undefined;
+  return fractionals.sort((a, b) => b.mw - a.mw);
 }
 
 /**
- * Deals each block's commitments out to its units, and rounds the fractions up. Units with one commitment share its
- * average plan, so without doubts the schedule meets the system's rows as well as the master does.
+ * Ways to settle a block, the likeliest first: each commitment's weight rounded up, and then one member on wherever any
+ * of them is. Only the cells in which they differ are fixed, so that the unit can still help in others.
  */
-export function roundedUp(master: Master, program: Pricer, doubts: Doubt[]): Schedule {
-  const { groups, system } = master.coupling;
-  const waiting = groups.map(({ members }) => [...members]);
-  const doubtOf = new Map(doubts.map((doubt) => [doubt.block, doubt]));
+export function roundingsOf(fractional: Fractional): Fixing[] {
+  const roundings = fractional.commitments
+    .slice(0, DIVE.mostCommitmentsTried)
+    .map(({ on, weight }) => fixingOf(fractional, Math.ceil(weight), (cell) => on[cell]));
+  const isWidest = ({ status }: Fixing): boolean => fractional.cells.every(({ cell }) => status[cell] === 1);
+  return roundings.some(isWidest) ? roundings : [...roundings, fixingOf(fractional, 1, () => 1)];
+}
+
+/** Holds one member on in the cells with the largest fraction. */
+export function roundedUp(fractional: Fractional): Fixing {
+  const { cells, largestShare } = fractional;
+  const nearest = new Set(
+    cells.filter(({ share }) => share >= Math.min(DIVE.surelyOn, 0.99 * largestShare)).map(({ cell }) => cell),
+  );
+  return fixingOf(fractional, 1, (cell) => (nearest.has(cell) ? 1 : FREE));
+}
+
+function fixingOf({ blockIndex, block, cells }: Fractional, count: number, statusOf: (cell: number) => number): Fixing {
+  const status = block.status.slice();
+  for (const { cell } of cells) status[cell] = statusOf(cell);
+  return { blockIndex, count, status };
+}
+
+/**
+ * Deals each block's commitments out to its members. Those with one commitment share its average plan, so if nothing is
+ * fractional, the schedule meets the system's rows as well as the relaxation does. Fractions are rounded up.
+ */
+export function scheduleIn(relaxation: Relaxation, pricer: Pricer, fractionals: Fractional[] = []): Schedule {
+  const { coupling } = relaxation;
+  const waiting = coupling.groups.map(({ members }) => [...members]);
+  const fractionalOf = new Map(fractionals.map((fractional) => [fractional.blockIndex, fractional]));
+  /** The best plan that is on wherever more than `rank` of the fractional members are, even in part. */
+  const planOnWherever = ({ block, commitments }: Fractional, rank: number): Plan | undefined => {
+    const onCount = (cell: number): number => total(commitments.map((one) => one.on[cell] * fractionOf(one)));
+    const status = block.status.map((given, cell) => (given === FREE && onCount(cell) > rank + 10 * WHOLE ? 1 : given));
+    const netCost = pricer
+      .load(block.group.asset, coupling.pricesFor(block.group, relaxation.duals))
+      .leastNetCost(status);
+    return Number.isFinite(netCost) ? pricer.plan() : undefined;
+  };
   const units: UnitSchedule[] = [];
-  for (const block of master.blocks) {
-    const [commitments, doubt] = [byCommitment(master.mixOf(block)), doubtOf.get(block)];
+  for (const [blockIndex, { group, count }] of relaxation.blocks.entries()) {
+    const commitments = byCommitment(relaxation.mixOf(blockIndex));
+    const fractional = fractionalOf.get(blockIndex);
     let rank = 0;
-    for (const member of waiting[block.group.index].splice(0, block.count)) {
+    for (const member of waiting[group.index].splice(0, count)) {
       const heaviest = commitments.reduce((a, b) => (b.weight > a.weight ? b : a));
-      const plan = doubt && heaviest.weight < 1 - WHOLE ? planOnWherever(master, program, doubt, rank++) : undefined;
+      const plan = fractional && heaviest.weight < 1 - WHOLE ? planOnWherever(fractional, rank++) : undefined;
       if (!plan) heaviest.weight--;
-      writeSchedule(units, block.group, member, averageOf(plan ? [{ plan, weight: 1 }] : heaviest.shares));
+      writeSchedule(units, group, member, averageOf(plan ? [{ plan, weight: 1 }] : heaviest.shares));
     }
   }
-  return system.scheduleWith(units, master.systemValues());
+  return coupling.system.scheduleWith(units, relaxation.values());
 }
 
 function averageOf(shares: Commitment["shares"]): UnitSchedule {

@@ -8,9 +8,10 @@ import type { Finding, SolverReport } from "../../schedule/result.js";
 import type { Pricing } from "../../schedule/settlement.js";
 import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../clock.js";
-import { DIRECT_UNIT_PERIODS, earliestFirst, judgeBy } from "../horizon.js";
+import { earliestFirst, judgeBy } from "../horizon.js";
 import { price } from "../pricing.js";
 import type { SearchListeners } from "../search.js";
+import { METHOD } from "../tuning.js";
 import { branchFutures } from "./branch.js";
 import { decomposeFutures } from "./decomposition.js";
 import { diagnoseEach, diagnoseSharing, screenFutures } from "./diagnosis.js";
@@ -38,7 +39,7 @@ export class FuturesHorizon {
     const problems = futures.map(({ scenario }) => toProblem(scenario));
     const unitPeriods = unitPeriodsOf(problems[0]);
     const { method = "auto", gap = defaultGap(unitPeriods) } = options;
-    this.#isLarge = futures.length * unitPeriods > DIRECT_UNIT_PERIODS;
+    this.#isLarge = futures.length * unitPeriods > METHOD.mostDirectUnitPeriodsOfFutures;
     this.method = method !== "auto" ? method : this.#isLarge ? "decomposition" : "direct";
     this.verifiers = futures.map(({ scenario }) => new Verifier(scenario));
     const recourses = futures.map(

@@ -65,11 +65,18 @@ export class MilpPricer implements Pricer {
 }
 
 /** Returns its quantities by cell. */
-function addAsset(milp: Milp, { units, plant }: Asset, reserves: Reserve[], status: Int8Array): Supply {
-  if (!plant) return addUnit(milp, units[0], reserves, { status });
-  const none = units[0].maxMw.map(() => 0);
-  const restrictions = units.map((_, k) => ({ status: status.subarray(k * none.length, (k + 1) * none.length) }));
-  const modes = addPlant(milp, plant, units, reserves, restrictions);
+/** The rules of an asset's units, held to a status that is by cell. */
+export function addAssetUnits(milp: Milp, { units, plant }: Asset, reserves: Reserve[], status: Int8Array): Supply[] {
+  if (!plant) return [addUnit(milp, units[0], reserves, { status })];
+  const periodCount = units[0].maxMw.length;
+  const restrictions = units.map((_, k) => ({ status: status.subarray(k * periodCount, (k + 1) * periodCount) }));
+  return addPlant(milp, plant, units, reserves, restrictions);
+}
+
+function addAsset(milp: Milp, asset: Asset, reserves: Reserve[], status: Int8Array): Supply {
+  const modes = addAssetUnits(milp, asset, reserves, status);
+  if (!asset.plant) return modes[0];
+  const none = asset.units[0].maxMw.map(() => 0);
   const byCell = (quantity: (mode: Supply) => Linear[] | undefined): Linear[] =>
     modes.flatMap((mode) => quantity(mode) ?? none);
   return {

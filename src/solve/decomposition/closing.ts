@@ -1,0 +1,98 @@
+import type { Schedule } from "../../schedule/schedule.js";
+import { scaleOf } from "../search.js";
+import { BOX, CUTS, DIVE, NEIGHBOURHOOD, RELAXATION } from "../tuning.js";
+import { Cuts } from "./cuts/cuts.js";
+import { dive, largestFirst, roundingUp } from "./dive.js";
+import type { Generation, Point } from "./generation.js";
+import { Neighbourhoods } from "./neighbourhoods.js";
+import { Tree } from "./tree.js";
+
+/** The stages that close the gap once a relaxation has converged, from the cheapest to the dearest. */
+export class Closing {
+  /** The relaxation with nothing fixed, and all cuts so far. */
+  root: Point;
+  /** The last dive's commitment, which may break rules. */
+  guide?: Schedule;
+  readonly #cuts: Cuts;
+  #rootValues: Float64Array = new Float64Array();
+
+  constructor(readonly generation: Generation) {
+    this.root = generation.save();
+    this.#cuts = new Cuts(generation.relaxation.coupling);
+  }
+
+  /** Cuts on capacity wait until a first dive has missed the gap: a large fleet seldom needs them. */
+  cutAndDive(): void {
+    const { generation } = this;
+    const { search } = generation;
+    for (const withCapacity of [false, true]) {
+      if (search.isOver() || (withCapacity && !this.#returnToRoot()) || !this.#cut(withCapacity)) return;
+      search.enter("dive");
+      this.guide = dive(generation, withCapacity ? roundingUp : largestFirst(DIVE.greed));
+    }
+    if (!search.isOver() && this.#returnToRoot()) this.guide = dive(generation, largestFirst(DIVE.greed));
+  }
+
+  /** Branches until the gap is met or the tree can do no more. In between, it searches around the best schedule. */
+  branch(): void {
+    const { generation, root } = this;
+    const { search } = generation;
+    const tree = new Tree(generation, root, true);
+    const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling, this.#rootValues);
+    let treeWork = 0;
+    let nearWork = 0;
+    let failureCount = 0;
+    while (tree.isOpen && !search.isOver()) {
+      const { work } = generation;
+      const { best } = search;
+      const patience = 1 + failureCount / NEIGHBOURHOOD.failuresToHalveShare;
+      if (best && nearWork * patience <= NEIGHBOURHOOD.workForEachOfTree * treeWork) {
+        search.enter("neighbourhoods");
+        this.#searchNear(neighbourhoods, best.schedule, best.cost);
+        failureCount = search.best === best ? failureCount + 1 : 0;
+        nearWork += 1 + generation.work - work;
+      } else {
+        search.enter("branching");
+        tree.plunge();
+        treeWork += generation.work - work;
+      }
+    }
+  }
+
+  #searchNear(neighbourhoods: Neighbourhoods, schedule: Schedule, cost: number): void {
+    const { generation } = this;
+    if (!generation.restore(this.root, neighbourhoods.next(schedule))) return;
+    if (generation.converge({ gap: this.#gap, cutoff: cost }) !== "converged") return;
+    const tree = new Tree(generation, generation.save(), false);
+    while (tree.isOpen && tree.nodeCount < NEIGHBOURHOOD.mostNodes && !generation.isOver()) tree.plunge();
+  }
+
+  get #gap(): number {
+    return this.generation.search.shareOfGap(RELAXATION.shareOfGap);
+  }
+
+  #returnToRoot(): boolean {
+    const { generation } = this;
+    return generation.restore(this.root, [], BOX.cold) && generation.converge({ gap: this.#gap }) === "converged";
+  }
+
+  /** Adds rounds of cuts while they raise the cost. Tells whether the relaxation is still solved, and still of use. */
+  #cut(withCapacity: boolean): boolean {
+    const { generation } = this;
+    const { search, relaxation } = generation;
+    for (let stallCount = 0; ; ) {
+      const { objective, duals } = relaxation;
+      this.#rootValues = relaxation.values();
+      this.root = generation.save();
+      if (stallCount >= (withCapacity ? CUTS.mostStalls : 1)) return true;
+      const lineCutCount = this.#cuts.addForLines(this.#rootValues, duals);
+      if (lineCutCount + (withCapacity ? this.#cuts.addForCapacity(this.#rootValues) : 0) === 0) return true;
+      search.enter("cuts");
+      relaxation.takeNewRows();
+      if (generation.converge({ gap: this.#gap }) !== "converged") return false;
+      const hasStalled =
+        relaxation.objective - objective < search.shareOfGap(CUTS.leastShareOfGap) * scaleOf(objective);
+      stallCount = hasStalled ? stallCount + 1 : 0;
+    }
+  }
+}

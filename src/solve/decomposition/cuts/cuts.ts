@@ -1,0 +1,53 @@
+import type { Coupling } from "../coupling.js";
+import { Knapsack, type RowSum } from "./knapsack.js";
+import { roundingCutOf } from "./rounding-cut.js";
+
+/**
+ * Finds cuts that every schedule meets and that a relaxed solution breaks, and adds them to the coupling as rows. A
+ * relaxation meets a peak, or a limit into or out of a pocket, with a unit that is on in part, and the cuts forbid that.
+ */
+export class Cuts {
+  readonly #knapsacks = new Map<string, Knapsack>();
+
+  constructor(readonly coupling: Coupling) {}
+
+  /** Cuts on the line limits that bind. Returns how many were added. */
+  addForLines(values: Float64Array, duals: Float64Array): number {
+    const binding = [...this.coupling.system.lineLimits.rows.values()].filter(({ row }) => duals[row] < 0);
+    const sums = binding.map(({ limit, row }) => ({ periodIndex: limit.periodIndex, rows: [{ row, sign: -1 }] }));
+    return this.#add(sums, values);
+  }
+
+  /** Cuts on each period's need for capacity, and for room to go down, with and without that direction's reserve. */
+  addForCapacity(values: Float64Array): number {
+    const { system, problem } = this.coupling;
+    const sums: RowSum[] = [];
+    for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
+      for (const sign of [1, -1]) {
+        const balance = islandRows.map((row) => ({ row, sign }));
+        for (const island of balance) sums.push({ periodIndex, rows: [island] });
+        const reserve = system.reserves.flatMap(({ rows }, product) => {
+          const row = rows[periodIndex];
+          return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
+        });
+        if (reserve.length > 0) sums.push({ periodIndex, rows: [...balance, ...reserve] });
+      }
+    }
+    return this.#add(sums, values);
+  }
+
+  #add(sums: RowSum[], values: Float64Array): number {
+    let count = 0;
+    for (const rowSum of sums) {
+      const key = rowSum.rows.map(({ row, sign }) => sign * (row + 1)).join();
+      const knapsack = this.#knapsacks.get(key) ?? new Knapsack(this.coupling, rowSum);
+      this.#knapsacks.set(key, knapsack);
+      const cuts = [true, false].flatMap((keepsOutputs) => roundingCutOf(knapsack.fitTo(values, keepsOutputs)) ?? []);
+      const [deepest] = cuts.sort((a, b) => b.depth - a.depth);
+      if (!deepest) continue;
+      this.coupling.addRow(deepest.least, deepest.expression, Infinity);
+      count++;
+    }
+    return count;
+  }
+}

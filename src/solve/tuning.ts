@@ -1,0 +1,142 @@
+/**
+ * The numbers that steer the search. None of them affects whether a result is right, only how soon it comes. Tolerances
+ * on rounding stay beside the code that rounds.
+ *
+ * A *typical price* is the mean merit-order price. *Work* is about one for each multiplication, some 300 million a
+ * second. A *share of the gap* is a part of the gap that was asked for.
+ */
+
+export const METHOD = {
+  /** Up to this many unit-periods, HiGHS proves the whole MILP before the decomposition's code has been compiled. */
+  mostDirectUnitPeriods: 100,
+  /** Over all futures. Their search has no tree of its own, so it overtakes HiGHS later. */
+  mostDirectUnitPeriodsOfFutures: 400,
+};
+
+export const ASCENT = {
+  /** Enough to bring merit-order prices inside the master's box. Steps are in typical prices. */
+  cold: { roundCount: 30, firstStep: 0.1 },
+  /** A similar solve's prices are nearly right already. */
+  warm: { roundCount: 2, firstStep: 0.02 },
+  /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
+  stepShrink: 0.55,
+  stepGrowth: 1.15,
+};
+
+/** How far the duals may stray from the best ones so far, in typical prices. */
+export const BOX = {
+  /** About the error that the ascent leaves. */
+  cold: 0.05,
+  warm: 0.01,
+  /** Each widening costs the core a solve by HiGHS, so it starts wider. */
+  core: 0.2,
+  /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
+  afterFixing: 0.1,
+  /** A dive on the core asks for new plans only when a row is missed, so that must be rare. */
+  afterFixingInCore: 20,
+  /** A row that was added later has no known price. */
+  newRow: 0.2,
+  /** A row that is still missed at such a price can probably not be met. */
+  widest: 1e6,
+  /** Factors for the rows that are missed. After a fixing there are few rounds in which to meet them again. */
+  widening: { onProgress: 1.3, afterFixing: 2, whenStuck: 4 },
+};
+
+export const RELAXATION = {
+  /** The root's bound may fall this far short, which leaves most of the gap to the schedule. */
+  shareOfGap: 0.1,
+  /** Pricing one unit in one period takes about as long as this much work. */
+  workToPriceCell: 300,
+};
+
+export const MASTER = {
+  /** Each row with a price needs a plan in the basis, and a pivot's work grows with the square of their number. */
+  manyPrices: 100,
+  /** With that many prices, the core takes over after this much work; with fewer, only if the master seems stuck. */
+  mostWorkWithManyPrices: 3e7,
+  mostWork: 1e9,
+  /** Idle plans slow every pivot, but one that is dropped may take a round of pricing to find again. */
+  idlePlansARow: 2,
+};
+
+export const CORE = {
+  /** The units whose plans change when all prices move by these factors are opened first. */
+  priceFactors: [0.98, 1.03],
+  /** Each opening costs pivots, and most small gains vanish once the large ones are taken. */
+  shareOfGainTaken: 0.9,
+};
+
+export const CUTS = {
+  /** A remainder below this share of the divisor gives a cut that is nearly the row itself, and badly scaled. */
+  leastRemainder: 0.01,
+  /** In whole units. A shallower cut slows every later pivot more than it raises the bound. */
+  leastDepth: 0.02,
+  /** The best divisor before complementing is nearly always among the best few after it. */
+  divisorsTried: 3,
+  /** A round that gains less than this share of the gap has stalled. One such round may only have moved the fraction. */
+  leastShareOfGap: 0.02,
+  mostStalls: 2,
+};
+
+export const DIVE = {
+  /** A step's bound is not used, so its pricing may stop early. */
+  shareOfGap: 0.1,
+  mostRounds: 8,
+  /** In typical prices, for each MW that rounding up adds: the guess until a try has measured it. */
+  firstCostOfRoundingUp: 0.4,
+  /** A further try waits until the capacity to add has fallen to this share, since it would cost about the same. */
+  fallBetweenRoundings: 0.6,
+  /** A block seldom mixes more commitments than this with any weight. */
+  mostCommitmentsTried: 3,
+  /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */
+  shareRoundedUpAtOnce: 0.2,
+  /** A unit that is on by this much is nearly always on in the end. */
+  surelyOn: 0.7,
+  /** A step that uses less than this share of the gap that is left needs no new plans. */
+  shareOfSpareAStep: 0.1,
+  /** Relative to the cost. A rounding up that adds more has run into a minimum output, and is tried each way instead. */
+  mostLossAStep: 0.002,
+  /** The share of the gap left that all steps together may cost without a look at their other choices. */
+  greed: 0.25,
+  /** Once the gap is used up, steps may still cost this share of the loss so far, so that the dive ends. */
+  leastShareOfLoss: 0.2,
+};
+
+export const TREE = {
+  /** An open node keeps its plans, some 50 kB. With more of them than this, HiGHS takes over. */
+  mostOpenNodes: 10_000,
+  /** Nodes are closed this share inside the gap, so that rounding cannot leave the result a hair outside it. */
+  gapMargin: 1e-3,
+  /** A change of less than this share of the gap counts as none. */
+  leastGainInGaps: 0.01,
+  /** A node that may be closed gets a close bound. One that cannot be is branched on sooner. */
+  shareOfGap: 0.03,
+  shareOfGapBelowCutoff: 0.1,
+  /** Enough for a child to make up for its fixing with few rounds of pricing. */
+  idlePlansANode: 150,
+  /** Strong branching: the branches tried at a node, in the tree and in a neighbourhood, and the rounds for each side. */
+  mostTries: 6,
+  mostTriesNearby: 1,
+  roundsATry: 2,
+  /** Gains vary little after the first few, and each try costs as much as a node. */
+  reliableCount: 2,
+};
+
+export const NEIGHBOURHOOD = {
+  /** From one peak or valley to two of them. */
+  windowHours: [8, 16, 12],
+  /** A neighbourhood that holds a better schedule nearly always gives it on the first few plunges. */
+  mostNodes: 30,
+  /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
+  workForEachOfTree: 2,
+  failuresToHalveShare: 4,
+};
+
+export const MILP = {
+  /** How many statuses each core MILP may change. HiGHS's time grows much faster than their number. */
+  coreSizes: [200, 400, 800],
+  /** Up to this many unit-periods a first schedule is easy, and HiGHS's heuristics only cost time. */
+  easyUnitPeriods: 400,
+  /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
+  mostUnitPeriodsToRefine: 2000,
+};

@@ -1,0 +1,112 @@
+import { beforeAll, expect, test } from "vitest";
+import { Clock } from "../../src/solve/clock.js";
+import { Cuts } from "../../src/solve/decomposition/cuts/cuts.js";
+import { loadHighs, Solver } from "../../src/solve/highs.js";
+import { plausibleFleet } from "../support/fleet.js";
+import { expectMethodsToAgree } from "../support/optimum.js";
+import { forAll } from "../support/random.js";
+import { pocketScenario } from "../support/random-pockets.js";
+import { randomScenario } from "../support/random-scenario.js";
+import { convergedRelaxation, onCore } from "../support/relaxations.js";
+import { expectNear, METHODS, solveChecked } from "../support/solving.js";
+
+beforeAll(loadHighs);
+
+/** Slow ramps from low start-up limits, under sharp peaks: where a relaxation is weak. */
+function peakyFleet({ int, pick, maybe }) {
+  const { units, demandMw, reserves } = plausibleFleet(5, 6, int(1, 1e6));
+  const slowed = units.map((unit) => ({
+    ...unit,
+    minUpHours: int(1, 4),
+    minDownHours: int(1, 2),
+    initialMw: unit.initialStatusHours > 0 ? int(unit.minMw, unit.maxMw) : undefined,
+    rampUpMwPerHour: unit.maxMw * pick([0.15, 0.3]),
+    rampDownMwPerHour: unit.maxMw * pick([0.15, 0.3]),
+    startupLimitMw: unit.minMw + int(0, 20),
+    shutdownLimitMw: unit.minMw + int(0, 20),
+  }));
+  const down = { id: "down", direction: "down", percentOfDemand: 4, shortfallCost: 500 };
+  const up = { ...reserves[0], shortfallCost: 500, sharesRamp: pick([true, true, false]) };
+  return {
+    units: slowed.with(4, pick([slowed[4], { ...slowed[3], id: "twin" }])),
+    demandMw: demandMw.map((mw) => Math.round((mw * int(70, 150)) / 100)),
+    reserves: maybe(0.6, () => [up, down].slice(0, int(1, 2))),
+    unservedEnergyCost: 1000,
+    surplusEnergyCost: 1000,
+  };
+}
+
+test("cuts raise the bound, and never past the optimum", async () => {
+  const tally = await forAll(
+    30,
+    (random) => (random.chance(0.7) ? peakyFleet(random) : pocketScenario(random)),
+    async (scenario) => {
+      const { totalCost } = await solveChecked(scenario, { method: "direct" });
+      const generation = convergedRelaxation(scenario);
+      if (totalCost === null || !generation) return "infeasible";
+      const { relaxation, bound } = generation;
+      const cuts = new Cuts(relaxation.coupling);
+      for (let round = 0; round < 8; round++) {
+        const values = relaxation.values();
+        cuts.addForLines(values, relaxation.duals);
+        cuts.addForCapacity(values);
+        relaxation.takeNewRows();
+        expect(generation.converge({ gap: 1e-8 })).toBe("converged");
+      }
+      expect(generation.bound).toBeLessThanOrEqual(totalCost + 1e-6 * Math.abs(totalCost));
+      return generation.bound - bound > 0.3 * (totalCost - bound) && totalCost - bound > 1 ? "muchRaised" : "same";
+    },
+  );
+  expect(tally.muchRaised).toBeGreaterThan(8);
+});
+
+test("branch and price proves the optimum without HiGHS's branching", async () => {
+  const tally = await forAll(20, peakyFleet, async (scenario) => {
+    const phases = (await expectMethodsToAgree(scenario)).solver.secondsByPhase;
+    return "fullMilp" in phases ? "fellBack" : "branching" in phases ? "branched" : "atRoot";
+  });
+  expect(tally.branched).toBeGreaterThan(5);
+  expect(tally.fellBack ?? 0).toBeLessThan(3);
+});
+
+test("the search on the core proves the same optimum", async () => {
+  const tally = await forAll(
+    20,
+    (random) => randomScenario(random, { units: 4, periods: 4, slack: 0.75 }),
+    async (scenario) => (await onCore(() => expectMethodsToAgree(scenario))).outcome,
+  );
+  expect(tally.optimal).toBeGreaterThan(7);
+});
+
+test("with every commitment fixed, the master's own simplex and HiGHS reach the same cost", async () => {
+  const tally = await forAll(
+    25,
+    (random) => randomScenario(random, { units: 4, periods: 5, slack: 0.9, isConvex: true }),
+    async (scenario) => {
+      const { units } = await solveChecked(scenario, { method: "direct", gap: 0.5 });
+      if (units.length === 0) return "infeasible";
+      const fixed = {
+        ...scenario,
+        units: scenario.units.map((unit, k) => ({ ...unit, mustRun: undefined, commitment: units[k].on })),
+      };
+      const { objective } = convergedRelaxation(fixed).relaxation;
+      expectNear(
+        Solver.use(new Clock(60), (solver) => convergedRelaxation(fixed, solver).relaxation.objective),
+        objective,
+      );
+      return "compared";
+    },
+  );
+  expect(tally.compared).toBeGreaterThan(10);
+});
+
+test.each(METHODS)("a scenario with every commitment fixed is one LP, with no search (%s)", async (method) => {
+  const fleet = plausibleFleet(6, 24);
+  const scenario = {
+    ...fleet,
+    units: fleet.units.map((unit) => ({ ...unit, minMw: 0, initialStatusHours: 9, mustRun: true })),
+  };
+  const { outcome, gap, prices, solver } = await solveChecked(scenario, { method });
+  expect({ outcome, gap, priced: prices.energy.length }).toEqual({ outcome: "optimal", gap: 0, priced: 24 });
+  expect(Object.keys(solver.secondsByPhase)).toEqual(["preparing", "dispatch", "pricing", "reporting"]);
+});

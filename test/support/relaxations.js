@@ -1,0 +1,41 @@
+import { parseScenario } from "../../src/scenario/parse.js";
+import { Clock } from "../../src/solve/clock.js";
+import { ascend } from "../../src/solve/decomposition/ascent.js";
+import { Core } from "../../src/solve/decomposition/core.js";
+import { Coupling } from "../../src/solve/decomposition/coupling.js";
+import { firstPrices } from "../../src/solve/decomposition/first-prices.js";
+import { Generation } from "../../src/solve/decomposition/generation.js";
+import { groupUnits } from "../../src/solve/decomposition/groups.js";
+import { Master } from "../../src/solve/decomposition/master.js";
+import { Horizon } from "../../src/solve/horizon.js";
+import { MASTER } from "../../src/solve/tuning.js";
+import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
+
+/** Column generation, converged on the master or, given a solver, on the core. There is none if the rows cannot be met. */
+export function convergedRelaxation(scenario, solver) {
+  const clock = new Clock(60);
+  const { search, problem } = new Horizon(parseScenario(scenario).scenario, { gap: 1e-6 }, clock, {});
+  const coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid));
+  const pricer = new FleetPricer(problem, clock);
+  const first = firstPrices(coupling);
+  const ascent = ascend(search, coupling, pricer, first);
+  if (!ascent) return undefined;
+  const alone = ascent.plans.map((plan) => [plan]);
+  const relaxation = solver
+    ? new Core(solver, coupling, alone, first.scale)
+    : new Master(coupling, ascent.plans, first.scale);
+  const generation = new Generation(search, relaxation, pricer, () => clock.isUp());
+  generation.box.reset(ascent.duals, 0.05);
+  return generation.converge({ gap: 1e-9 }) === "converged" ? generation : undefined;
+}
+
+/** Runs `work` with the master giving up at once, as it does on a scenario with many rows. */
+export async function onCore(work) {
+  const { mostWork } = MASTER;
+  MASTER.mostWork = -1;
+  try {
+    return await work();
+  } finally {
+    MASTER.mostWork = mostWork;
+  }
+}
