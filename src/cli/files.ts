@@ -55,7 +55,7 @@ async function filesAt(path: string): Promise<string[]> {
   return files.map(({ name }) => join(path, name)).sort();
 }
 
-async function readBytes(path: string): Promise<Uint8Array> {
+export async function readBytes(path: string): Promise<Uint8Array> {
   try {
     return await (path === STANDARD_STREAM ? buffer(process.stdin) : readFile(path));
   } catch (error) {

@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import type { z } from "zod";
+import { z } from "zod";
 import { FORMAT_NAMES } from "../formats/read.js";
 import { printable } from "../formats/result-text.js";
 import { InputError } from "../scenario/faults.js";
 import { optionsSchema } from "../scenario/options.js";
 import { shapeFaults } from "../scenario/shape.js";
+import type { BatchFlags } from "./batch.js";
 import { convertCommand, exportCommand } from "./convert.js";
 import { EXIT_CODES } from "./exit-codes.js";
 import { type SolveFlags, solveCommand } from "./solve.js";
@@ -70,6 +71,25 @@ function buildProgram(): Command {
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SolveFlags) => {
       process.exitCode = await solveCommand(paths, flags);
+    });
+  program
+    .command("batch")
+    .description("solve many cases of one scenario, and summarize them")
+    .argument("<file>", 'JSON with "scenario" and "cases", as for POST /v1/batches (- for standard input)')
+    .option("--gap <fraction>", "relative gap at which each case stops", numberFor(gap))
+    .option("--time-limit <seconds>", "for each case (default: 300)", numberFor(timeLimitSeconds))
+    .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
+    .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
+    .option("--workers <count>", "cases at once (default: one a core)", numberFor(z.int().min(1).max(256)))
+    .option("--json", "print the counts, the summary and the cases as JSON")
+    .option("--csv <file>", "write one row a case (- for standard output)")
+    .option("--html <file>", "write the report (- for standard output)")
+    .option("--results <directory>", "write each case's result, and with --html the worst cases' reports")
+    .addOption(
+      new Option("--server <url>", "solve on a running service").argParser(serverUrl).conflicts(["workers", "results"]),
+    )
+    .action(async (path: string, flags: BatchFlags) => {
+      process.exitCode = await (await import("./batch.js")).batchCommand(path, flags);
     });
   commandWithInput("convert")
     .description("print a scenario as native JSON, or write it as a workbook")

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import type { Batch, BatchHead } from "../jobs/batches/batch.js";
 import type { SolveWatcher } from "../jobs/threads/solver-thread.js";
 import { type Fault, InputError } from "../scenario/faults.js";
 import type { Options } from "../scenario/options.js";
@@ -8,13 +9,18 @@ import type { Scenario } from "../scenario/schema.js";
 import type { Progress, Result } from "../schedule/result.js";
 
 const POLL_SECONDS = 1;
-const REQUEST_TIMEOUT_MS = 120_000;
+/** A service checks every case of a batch before it answers. */
+const REQUEST_TIMEOUT_MS = 300_000;
 /** How long a service may be away, as in a restart, before the job is given up. */
 const PATIENCE_MS = 60_000;
 
-interface JobReply {
+/** A job or a batch. */
+interface Stored {
   id: string;
   status: string;
+}
+
+interface JobReply extends Stored {
   progress?: Progress | null;
   result?: Result;
   error?: { message?: string };
@@ -34,35 +40,66 @@ export async function solveRemotely(
   body: { scenario: Scenario; options: Options },
   { signal, onProgress }: SolveWatcher,
 ): Promise<Result | undefined> {
-  const jobsUrl = `${server.origin}${server.pathname.replace(/\/+$/, "")}/v1/jobs`;
-  let job = await request(jobsUrl, {
-    method: "POST",
-    headers: { "content-type": "application/json", "content-encoding": "gzip", "idempotency-key": randomUUID() },
-    body: gzipSync(JSON.stringify(body)),
-  });
-  const jobUrl = `${jobsUrl}/${encodeURIComponent(job.id)}`;
-  let isCancelSent = false;
-  let lastReplyMs = performance.now();
-  while (job.status === "queued" || job.status === "running") {
-    onProgress?.(job.progress ?? { phase: job.status, totalCost: null, lowerBound: null, gap: null });
-    try {
-      const cancels: boolean = signal?.aborted === true && !isCancelSent;
-      if (cancels) await request(`${jobUrl}/cancel`, { method: "POST" });
-      isCancelSent ||= cancels;
-      job = await request(`${jobUrl}?wait=${POLL_SECONDS}`);
-      lastReplyMs = performance.now();
-    } catch (error) {
-      if (!(error instanceof UnavailableError) || performance.now() - lastReplyMs > PATIENCE_MS) {
-        throw new Error(`${(error as Error).message} The job is at ${jobUrl}`);
-      }
-      await sleep(POLL_SECONDS * 1000);
-    }
-  }
+  const jobUrl = await submit(server, "jobs", body);
+  const job = await follow<JobReply>(jobUrl, "", signal, ({ progress, status }) =>
+    onProgress?.(progress ?? { phase: status, totalCost: null, lowerBound: null, gap: null }),
+  );
   if (job.status === "failed") throw new Error(`Job ${job.id} failed: ${job.error?.message ?? "no cause was given"}`);
   return job.result;
 }
 
-async function request(url: string, init: RequestInit = {}): Promise<JobReply> {
+export interface BatchWatcher {
+  /** Cancels the cases that have not ended. */
+  signal: AbortSignal;
+  onProgress: (endedCount: number) => void;
+}
+
+export async function runBatchRemotely(server: URL, body: object, watcher: BatchWatcher): Promise<Batch["cases"]> {
+  const batchUrl = await submit(server, "batches", body);
+  await follow<BatchHead>(batchUrl, "/status", watcher.signal, ({ counts }) =>
+    watcher.onProgress(counts.completed + counts.failed + counts.cancelled),
+  );
+  return (await follow<Batch>(batchUrl, "")).cases;
+}
+
+/** Gives the address of what the request has made. */
+async function submit(server: URL, collection: string, body: object): Promise<string> {
+  const url = `${server.origin}${server.pathname.replace(/\/+$/, "")}/v1/${collection}`;
+  const { id } = await request(url, {
+    method: "POST",
+    headers: { "content-type": "application/json", "content-encoding": "gzip", "idempotency-key": randomUUID() },
+    body: gzipSync(JSON.stringify(body)),
+  });
+  return `${url}/${encodeURIComponent(id)}`;
+}
+
+/** Polls a job or a batch, at `path` under its address, until it has ended. An abort cancels it. */
+async function follow<Reply extends Stored>(
+  url: string,
+  path: string,
+  signal?: AbortSignal,
+  onReply?: (reply: Reply) => void,
+): Promise<Reply> {
+  let isCancelSent = false;
+  for (let lastReplyMs = performance.now(); ; ) {
+    try {
+      const cancels: boolean = signal?.aborted === true && !isCancelSent;
+      if (cancels) await request(`${url}/cancel`, { method: "POST" });
+      isCancelSent ||= cancels;
+      const reply = (await request(`${url}${path}?wait=${POLL_SECONDS}`)) as Reply;
+      if (reply.status !== "queued" && reply.status !== "running") return reply;
+      onReply?.(reply);
+      lastReplyMs = performance.now();
+    } catch (error) {
+      if (!(error instanceof UnavailableError) || performance.now() - lastReplyMs > PATIENCE_MS) {
+        throw new Error(`${(error as Error).message} It is at ${url}`);
+      }
+      await sleep(POLL_SECONDS * 1000);
+    }
+  }
+}
+
+async function request(url: string, init: RequestInit = {}): Promise<Stored> {
   const { origin } = new URL(url);
   const headers = new Headers(init.headers);
   const key = process.env.GRIDCOMMIT_API_KEY;
@@ -78,7 +115,7 @@ async function request(url: string, init: RequestInit = {}): Promise<JobReply> {
     throw new UnavailableError(`Cannot reach ${origin}: ${cause?.message || cause?.code || message}.`);
   }
   const reply = parseReply(text);
-  if (response.ok && reply.id && reply.status) return reply as JobReply;
+  if (response.ok && reply.id && reply.status) return reply as Stored;
   if (response.status === 422 && reply.errors) throw new InputError(reply.errors);
   const cause = reply.detail ?? reply.title ?? "This is not a reply of gridcommit.";
   const hint = response.status === 401 ? " Set GRIDCOMMIT_API_KEY to your key." : "";
@@ -86,7 +123,7 @@ async function request(url: string, init: RequestInit = {}): Promise<JobReply> {
   throw response.status === 429 || response.status >= 500 ? new UnavailableError(message) : new Error(message);
 }
 
-function parseReply(text: string): Partial<JobReply> & ProblemReply {
+function parseReply(text: string): Partial<Stored> & ProblemReply {
   try {
     return JSON.parse(text) ?? {};
   } catch {

@@ -7,6 +7,7 @@ import { keyCountOf } from "../http/access.js";
 import { buildApi, buildWorkerProbes } from "../http/app.js";
 import type { ApiOptions, Services } from "../http/routes/context.js";
 import { type Backend, messageOf } from "../jobs/backend.js";
+import { BatchDesk } from "../jobs/batches/desk.js";
 import { Canceller } from "../jobs/cancellation.js";
 import { JobDesk } from "../jobs/desk.js";
 import { openEmbeddedBackend } from "../jobs/embedded/backend.js";
@@ -92,7 +93,8 @@ async function start(
   const solverMemoryMb = settings.SOLVER_MEMORY_MB;
   const canceller = new Canceller(store, log, solverMemoryMb);
   const desk = new JobDesk(store, canceller, sharesOf(settings.MAX_QUEUED_JOBS, keyCountOf(settings.API_KEYS)));
-  const services = { desk, guard, registry: metrics.registry, stopping };
+  const batches = new BatchDesk(store, canceller, log);
+  const services = { desk, batches, guard, registry: metrics.registry, stopping };
   const workerOptions = { concurrency: settings.WORKER_CONCURRENCY, order: settings.QUEUE_ORDER, solverMemoryMb };
   const worker = role === "api" ? undefined : new JobWorker(store, log, workerOptions);
 
@@ -106,7 +108,7 @@ async function start(
   const sender = new WebhookSender(store, log, metrics, { guard, defaultSecret, timeoutSeconds });
   const stopExpiry = startExpiry(backend, settings.JOB_RETENTION_HOURS, log);
   worker?.start();
-  const stopSweeping = startTicker(() => canceller.sweep(), SWEEP_MS, log);
+  const stopSweeping = startTicker(() => canceller.sweep().then(() => batches.sweep()), SWEEP_MS, log);
   log.info({ role, backend: backend.name, url }, "gridcommit is ready");
 
   return async (outOfTime) => {

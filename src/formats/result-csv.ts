@@ -73,7 +73,7 @@ export function subjectsOf(view: View): CsvSubject[] {
   ];
 }
 
-function valueCell(value: number | string | null | undefined): string {
+export function valueCell(value: number | string | null | undefined): string {
   if (typeof value !== "number") return value ? textCell(value) : "";
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));
 }

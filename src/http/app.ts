@@ -8,6 +8,8 @@ import { MemoryBudget } from "./memory-budget.js";
 import { registerDocs } from "./openapi.js";
 import { Problem } from "./problem.js";
 import { Replies } from "./replies.js";
+import { batchResultRoutes } from "./routes/batch-results.js";
+import { batchRoutes } from "./routes/batches.js";
 import type { ApiOptions, Context, Services } from "./routes/context.js";
 import { eventRoutes } from "./routes/events.js";
 import { healthRoutes } from "./routes/health.js";
@@ -51,7 +53,15 @@ export async function buildApi(
     context.replies.guard(v1);
     // Bodies stay bytes here, whatever their declared type. Tasks decode and check them, off this thread if large.
     v1.addContentTypeParser("*", (request: FastifyRequest) => readUpload(request, maxBodyBytes, stallMs));
-    for (const addRoutes of [submitRoutes, jobRoutes, eventRoutes, resultRoutes, scenarioRoutes]) {
+    for (const addRoutes of [
+      submitRoutes,
+      jobRoutes,
+      eventRoutes,
+      resultRoutes,
+      batchRoutes,
+      batchResultRoutes,
+      scenarioRoutes,
+    ]) {
       addRoutes(v1, context);
     }
   });

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { FORMAT_NAMES } from "../formats/read.js";
+import { batchHeadSchema } from "../jobs/batches/batch.js";
+import { MAX_CASES } from "../jobs/batches/cases.js";
 import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
 import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
 import { optionsSchema } from "../scenario/options.js";
@@ -19,7 +21,9 @@ const webhookSchema = z
       .string()
       .max(2000)
       .refine(isHttpUrl, "Must be an http or https URL, with no user name or password.")
-      .describe("Gets one POST when the job ends. A host that is not public must be in WEBHOOK_ALLOWED_HOSTS."),
+      .describe(
+        "Gets one POST when the job or batch ends. A host that is not public must be in WEBHOOK_ALLOWED_HOSTS.",
+      ),
     secret: z
       .string()
       .max(500)
@@ -64,6 +68,19 @@ export const variantRequestSchema = z
   })
   .meta({ id: "VariantRequest", description: "A what-if. Each option that is left out is the base's." });
 
+const caseRequestSchema = z.strictObject({
+  id: z.string().min(1).max(200).describe("Its name, which no other case of the batch has."),
+  changes: z.record(z.string(), z.unknown()).describe("Merged into the batch's scenario, as a variant's are."),
+});
+
+export const batchRequestSchema = z
+  .strictObject({
+    scenario: scenarioSchema,
+    cases: z.array(caseRequestSchema).min(1).max(MAX_CASES).describe("Each is solved as a job of its own."),
+    ...jobFields,
+  })
+  .meta({ id: "BatchRequest", description: "Cases to solve. Each has the batch's options, labels and priority." });
+
 export type JobFields = Omit<z.infer<typeof jobRequestSchema>, "scenario">;
 
 const warnings = z.array(z.string()).describe("Notes on what is allowed but odd.");
@@ -80,6 +97,10 @@ export const jobPageSchema = z
     nextCursor: z.string().nullable().describe("Pass it as cursor for the next page. Null on the last."),
   })
   .meta({ id: "JobPage", description: "One page of jobs." });
+
+export const batchPageSchema = jobPageSchema
+  .extend({ items: z.array(batchHeadSchema).describe("Newest first.") })
+  .meta({ id: "BatchPage", description: "One page of batches." });
 
 export const deletionSchema = z
   .object({ deleted: z.int().describe("How many there were.") })

@@ -4,7 +4,7 @@ import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyInstance } from "fastify";
 import { jsonSchemaTransform } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { eventSchema } from "../jobs/webhooks/event.js";
+import { batchEventSchema, eventSchema } from "../jobs/webhooks/event.js";
 import { ref } from "./routes/describe.js";
 
 const { version } = createRequire(import.meta.url)("../../package.json");
@@ -22,25 +22,30 @@ const header = (name: string, description: string, required = true): object => (
   schema: { type: "string" },
 });
 
-const jobEnded = {
+const endedEvent = (noun: string, tag: string, schema: z.ZodType): object => ({
   post: {
-    operationId: "jobEnded",
-    tags: ["jobs"],
-    summary: "A job has ended",
-    description: "Sent to the job's webhook at least once, whatever its status, and signed as in Standard Webhooks.",
+    operationId: `${noun}Ended`,
+    tags: [tag],
+    summary: `A ${noun} has ended`,
+    description: `Sent to the ${noun}'s webhook at least once, whatever its status, and signed as in Standard Webhooks.`,
     security: [],
     parameters: [
       header("webhook-id", "The same on every attempt: drop repeats by it."),
       header("webhook-timestamp", "When this attempt was made, in seconds since 1970."),
       header("webhook-signature", "v1, then the HMAC-SHA256 of id.timestamp.body. Absent with no secret.", false),
     ],
-    requestBody: { required: true, content: { "application/json": { schema: ref(eventSchema) } } },
+    requestBody: { required: true, content: { "application/json": { schema: ref(schema) } } },
     responses: {
       "2XX": { description: "Delivered." },
       410: { description: "No more attempts are made." },
       default: { description: "Tried again later. Redirects are not followed." },
     },
   },
+});
+
+const webhooks = {
+  jobEnded: endedEvent("job", "jobs", eventSchema),
+  batchEnded: endedEvent("batch", "batches", batchEventSchema),
 };
 
 /** Serves the document at /openapi.json and its page at /docs. Call it before adding routes. */
@@ -54,6 +59,7 @@ export async function registerDocs(app: FastifyInstance): Promise<void> {
       tags: [
         { name: "jobs", description: "Submit, follow and cancel solves." },
         { name: "results", description: "What a job was given, and what came of it." },
+        { name: "batches", description: "Many cases of one scenario, over all workers." },
         { name: "scenarios", description: "Check and convert input without solving it." },
         { name: "operations", description: "Health and metrics. They need no key." },
       ],
@@ -81,7 +87,7 @@ function complete<Document extends { paths?: object; components?: object }>(docu
       delete operation["x-operation"];
     }
   }
-  return { ...document, webhooks: { jobEnded }, components: { ...document.components, schemas: namedSchemas() } };
+  return { ...document, webhooks, components: { ...document.components, schemas: namedSchemas() } };
 }
 
 /** No schema has defaults, so one form serves both ways. The input form leaves replies free to gain fields. */

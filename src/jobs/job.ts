@@ -85,6 +85,6 @@ export type JobSummary = z.infer<typeof jobSummarySchema>;
 export type Job = z.infer<typeof jobSchema>;
 export type Delivery = z.infer<typeof deliverySchema>;
 
-export function hasEnded({ status }: JobSummary): boolean {
+export function hasEnded({ status }: Pick<JobSummary, "status">): boolean {
   return status !== "queued" && status !== "running";
 }

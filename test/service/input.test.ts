@@ -123,6 +123,10 @@ test("the served document is the committed one, and each of its examples runs as
     const { body } = await api.post(`/v1/jobs/${jobs[0].id}/variants?wait=60`).send(variant).expect(202);
     expect(body.result.comparison.costChange).toBeGreaterThan(0);
   }
+  for (const batch of examples("/v1/batches")) {
+    const { body } = await api.post("/v1/batches?wait=60").send(batch).expect(202);
+    expect(body.summary.casesWithSchedule).toBe(batch.cases.length);
+  }
   for (const file of examples("/v1/scenarios/convert", "text/plain")) {
     const { body } = await api.post("/v1/scenarios/convert").type("text/plain").send(file).expect(200);
     expect((await api.solve({ scenario: body.scenario })).result.outcome).toBe("optimal");

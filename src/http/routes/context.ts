@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Registry } from "prom-client";
 import { z } from "zod";
 import { UnavailableError } from "../../jobs/backend.js";
+import type { BatchDesk } from "../../jobs/batches/desk.js";
 import { type JobDesk, Refusal } from "../../jobs/desk.js";
 import { hasEnded } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
@@ -18,6 +19,7 @@ const LONGEST_WAIT_SECONDS = 3600;
 
 export interface Services {
   desk: JobDesk;
+  batches: BatchDesk;
   guard: WebhookGuard;
   registry: Registry;
   /** Aborts when the process begins to shut down. */
@@ -50,7 +52,7 @@ export const waitSeconds = z.coerce
   .min(0)
   .max(LONGEST_WAIT_SECONDS)
   .optional()
-  .describe("Answers when the job ends or this many seconds pass, whichever is first.");
+  .describe("Answers when it ends or this many seconds pass, whichever is first.");
 
 /** The caller's job that the path names. */
 export async function findJob({ services }: Context, request: FastifyRequest): Promise<JobRecord> {

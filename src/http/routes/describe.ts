@@ -4,8 +4,8 @@ import { problemSchema } from "../problem.js";
 const PROBLEMS = {
   400: "The JSON or a parameter cannot be read.",
   401: "The service has API keys, and the request has no valid one.",
-  404: "There is no such job, or it belongs to another key.",
-  409: "The job is not in a state that allows this.",
+  404: "There is no such job or batch, or it belongs to another key.",
+  409: "It is not in a state that allows this.",
   413: "The body is too large.",
   422: "The body has faults. `errors` lists them.",
   429: "A limit is reached: the request rate, the queue or open streams. See Retry-After.",

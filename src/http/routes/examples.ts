@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type {
+  batchRequestSchema,
   checkRequestSchema,
   explanationRequestSchema,
   jobRequestSchema,
@@ -42,6 +43,19 @@ export const variantExamples: Examples<z.infer<typeof variantRequestSchema>> = {
   outage: {
     summary: "For a job made from an example of POST /v1/jobs: coal is derated in the last hour",
     value: { changes: { units: [{ id: "coal", maxMw: [300, 300, 300, 150] }] } },
+  },
+};
+
+export const batchExamples: Examples<z.infer<typeof batchRequestSchema>> = {
+  sweep: {
+    summary: "The same four hours at three prices of gas",
+    value: {
+      scenario: { demandMw: [220, 340, 460, 280], units },
+      cases: [30, 45, 100].map((marginalCost) => ({
+        id: `gas at ${marginalCost}`,
+        changes: { units: [{ id: "gas", marginalCost }] },
+      })),
+    },
   },
 };
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { type Accepted, asRepeat, type JobDesk, Refusal } from "../../jobs/desk.js";
+import { type Accepted, asRepeat, type JobDesk, Refusal, type Submission } from "../../jobs/desk.js";
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { secretWarnings } from "../../jobs/webhooks/event.js";
@@ -17,21 +17,30 @@ import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBL
 import { checkExamples, explanationExamples, jobExamples, variantExamples } from "./examples.js";
 
 const querystring = z.strictObject({ wait: waitSeconds.meta({ examples: [30] }) });
-const headers = z.looseObject({
+export const idempotencyHeaders = z.looseObject({
   "idempotency-key": z
     .string()
     .min(1)
     .max(255)
     .optional()
-    .describe("Repeats with this key give the one job for as long as it is kept. With another body they get a 422."),
+    .describe(
+      "Repeats with this key give the one job or batch for as long as it is kept. With another body they get a 422.",
+    ),
 });
-const accepted = {
-  ...jsonReply("The job is stored and will end. With wait, it may have already.", jobSchema),
-  headers: {
-    Location: { description: "The job's path.", schema: { type: "string" } },
-    "Idempotent-Replayed": { description: "true if the key had made this job before.", schema: { type: "string" } },
-  },
-};
+const accepted = acceptedReply("job", jobSchema);
+
+export function acceptedReply(noun: string, schema: z.ZodType): object {
+  return {
+    ...jsonReply(`The ${noun} is stored and will end. With wait, it may have already.`, schema),
+    headers: {
+      Location: { description: `The ${noun}'s path.`, schema: { type: "string" } },
+      "Idempotent-Replayed": {
+        description: `true if the key had made this ${noun} before.`,
+        schema: { type: "string" },
+      },
+    },
+  };
+}
 
 type SubmitRequest = FastifyRequest<{ Querystring: z.infer<typeof querystring> }>;
 
@@ -48,7 +57,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         description:
           "Validates the scenario and queues it. With `wait`, the reply holds the result if it comes in time.",
         querystring,
-        headers,
+        headers: idempotencyHeaders,
         ...documented(
           { 202: accepted, ...V1_PROBLEMS, ...problemReplies(409, 413, 422, 503) },
           jsonBody(jobRequestSchema, jobExamples),
@@ -68,7 +77,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         description: "Solves the job's scenario with `changes`, starting from its result, and compares the two.",
         params: jobParams,
         querystring,
-        headers,
+        headers: idempotencyHeaders,
         ...documented(
           { 202: accepted, ...JOB_PROBLEMS, ...problemReplies(409, 413, 422) },
           jsonBody(variantRequestSchema, variantExamples),
@@ -89,7 +98,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         description: "Solves the variant in which that status is reversed. Its result has the `explanation`.",
         params: jobParams,
         querystring,
-        headers,
+        headers: idempotencyHeaders,
         ...documented(
           { 202: accepted, ...JOB_PROBLEMS, ...problemReplies(409, 413, 422) },
           jsonBody(explanationRequestSchema, explanationExamples),
@@ -110,7 +119,7 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
         description:
           "Fills in what the schedule leaves out. The job's result has its cost and, in `check`, the verdict.",
         querystring,
-        headers,
+        headers: idempotencyHeaders,
         ...documented(
           { 202: accepted, ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
           jsonBody(checkRequestSchema, checkExamples),
@@ -131,9 +140,7 @@ export async function checkJob(
   const input = { kind, body, limits: options.limits, wantsFingerprint, base };
   const payloads = [body, base?.scenarioJson, base?.resultJson].filter((payload) => payload !== undefined);
   const job = await tasks.run(request, "readJob", input, payloads);
-  const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
-  if (objection) job.faults.unshift({ pointer: "/webhook/url", message: objection });
-  if (job.faults.length > 0) throw invalidBody(job.faults);
+  await refuseFaults({ services }, job);
   const secret = job.webhook?.secret;
   if (secret !== undefined) job.warnings.push(...secretWarnings(secret).map((text) => `webhook.secret: ${text}`));
   return job;
@@ -147,6 +154,21 @@ export async function withCommitment(
 ): Promise<{ scenarioJson: string; warnings: string[] }> {
   if (commitmentFrom === undefined) return { scenarioJson, warnings: [] };
   return commitFrom(context, request, commitmentFrom, scenarioJson);
+}
+
+/** Throws a 422 with the body's faults, and with that of its webhook's host, which takes a look-up to find. */
+export async function refuseFaults({ services }: Pick<Context, "services">, job: ReadJob): Promise<void> {
+  const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
+  if (objection) job.faults.unshift({ pointer: "/webhook/url", message: objection });
+  if (job.faults.length > 0) throw invalidBody(job.faults);
+}
+
+export function withBaseUrl(
+  { options }: Context,
+  request: FastifyRequest,
+  webhook: ReadJob["webhook"],
+): Submission["webhook"] {
+  return webhook && { ...webhook, baseUrl: options.publicUrl ?? `${request.protocol}://${request.host}` };
 }
 
 async function answer(
@@ -179,7 +201,7 @@ async function storeOnBase(
   throw new Refusal("notEnded", `The base job is ${base.job.status}. Wait for it to end, then ask again.`);
 }
 
-function idempotencyKeyOf(request: SubmitRequest): string | undefined {
+export function idempotencyKeyOf(request: FastifyRequest): string | undefined {
   const text = request.headers["idempotency-key"] as string | undefined;
   // The header's standard form is a quoted string.
   return /^"((?:[^"\\]|\\["\\])+)"$/.exec(text ?? "")?.[1].replace(/\\(.)/g, "$1") ?? text;
@@ -219,7 +241,6 @@ async function storeJob(
   const { scenarioJson, warnings } = await withCommitment(context, request, job);
   const study = warnings.length > 0 ? JSON.stringify({ warnings }) : job.studyJson;
   const baseResult = baseRecord?.job.summary && (await context.documents.bytes(request, baseRecord, "result"));
-  const baseUrl = context.options.publicUrl ?? `${request.protocol}://${request.host}`;
 
   return desk.submit({
     owner: ownerOf(request),
@@ -230,7 +251,7 @@ async function storeJob(
     priority: job.priority,
     baseJobId: base?.id,
     commitmentFrom: job.commitmentFrom,
-    webhook: job.webhook && { ...job.webhook, baseUrl },
+    webhook: withBaseUrl(context, request, job.webhook),
     idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
   });
 }

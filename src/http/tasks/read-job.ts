@@ -51,9 +51,17 @@ export interface ReadJob extends JobFields {
   fingerprint: string;
 }
 
-export function readJob({ kind, body, limits, wantsFingerprint, base }: JobInput): ReadJob {
-  const json = readJson(body, limits);
-  const faults = shapeFaults(ENVELOPES[kind], json);
+export function readJob(input: JobInput): ReadJob {
+  return checkJobBody(readJson(input.body, input.limits), ENVELOPES[input.kind], input);
+}
+
+/** Checks what every body that makes jobs has: the scenario, the options and the rest of `envelope`. */
+export function checkJobBody(
+  json: unknown,
+  envelope: z.ZodType,
+  { kind, limits, wantsFingerprint, base }: JobInput,
+): ReadJob {
+  const faults = shapeFaults(envelope, json);
   if (!isObject(json)) throw invalidBody(faults);
   if (!base && "units" in json && !("scenario" in json)) {
     throw invalidBody([{ pointer: "/scenario", message: 'Required, but missing. Send {"scenario": {...}}.' }]);

@@ -11,7 +11,7 @@ const SMALLEST_HEAP_MB = 512;
 const QUICK_LANE_BYTES = 256 * 1024;
 const QUICK_LANE_THREADS = 3;
 const GZIP_FIRST_BYTE = 0x1f;
-const LIGHT_TASKS: TaskName[] = ["readJob", "fingerprint", "mergeCase", "commitFrom"];
+const LIGHT_TASKS: TaskName[] = ["readJob", "readBatch", "fingerprint", "mergeCase", "commitFrom"];
 
 /** Keeps heavy work off the thread that answers requests, and small tasks from waiting behind large ones. */
 export class TaskRunner {

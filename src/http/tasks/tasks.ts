@@ -7,6 +7,7 @@ import type { Result } from "../../schedule/result.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
 import { commitFrom } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
+import { checkCases, readBatch } from "./read-batch.js";
 import { fingerprintOf, readJob } from "./read-job.js";
 
 interface StoredSchedule {
@@ -18,6 +19,8 @@ interface StoredSchedule {
 const tasks = {
   readJob,
   commitFrom,
+  readBatch,
+  checkCases,
 
   fingerprint({ body, baseId, limits }: { body: Uint8Array; baseId: string; limits: BodyLimits }): string {
     return fingerprintOf(readJson(body, limits), baseId);
@@ -47,6 +50,21 @@ const tasks = {
   async report({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
     const { resultToHtml } = await import("../../formats/report/report.js");
     return resultToHtml(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  },
+
+  async batchCsv({ casesJson }: { casesJson: Uint8Array }): Promise<string> {
+    const { batchToCsv } = await import("../../formats/batch/csv.js");
+    return batchToCsv(parseStored(casesJson));
+  },
+
+  async batchReport(input: { scenarioJson: Uint8Array; casesJson: Uint8Array; jobsUrl: string }): Promise<string> {
+    const { batchToHtml } = await import("../../formats/batch/report.js");
+    const { scenarioJson, casesJson, jobsUrl } = input;
+    return batchToHtml(
+      parseStored(scenarioJson),
+      parseStored(casesJson),
+      ({ jobId }) => `${jobsUrl}/${jobId}/report.html`,
+    );
   },
 };
 

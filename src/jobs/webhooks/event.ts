@@ -1,5 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { z } from "zod";
+import { batchHeadSchema, headOf, NO_CASES } from "../batches/batch.js";
 import { jobSummarySchema } from "../job.js";
 import type { JobRecord } from "../record.js";
 
@@ -16,6 +17,17 @@ export const eventSchema = z
       .describe("The job, without its result."),
   })
   .meta({ id: "JobEvent", description: "Sent to a job's webhook when it ends." });
+
+export const batchEventSchema = z
+  .object({
+    type: z.enum(["batch.completed", "batch.cancelled"]).describe("How the batch ended."),
+    timestamp: z.iso.datetime().describe("When it ended."),
+    data: batchHeadSchema
+      .omit({ webhook: true })
+      .extend({ batchUrl: z.string().describe("Where to GET the batch, with its cases.") })
+      .describe("The batch, without its cases."),
+  })
+  .meta({ id: "BatchEvent", description: "Sent to a batch's webhook once all its cases have ended." });
 
 /** The least that Standard Webhooks asks for. */
 const LEAST_KEY_BYTES = 24;
@@ -57,13 +69,13 @@ export function secretWarnings(secret: string): string[] {
 
 /** The request for an ended job. Its body and id are the same on every attempt. */
 export function eventRequest(
-  { job, webhook }: JobRecord,
+  record: JobRecord,
   defaultSecret: string | undefined,
 ): { body: string; headers: Record<string, string> } {
+  const { job, webhook, batch } = record;
   if (!webhook) throw new Error(`Job ${job.id} has no webhook.`);
-  const jobUrl = `${webhook.baseUrl}/v1/jobs/${job.id}`;
-  const data = { ...job, webhook: undefined, jobUrl, resultUrl: job.summary ? `${jobUrl}/result` : null };
-  const body = JSON.stringify({ type: `job.${job.status}`, timestamp: job.finishedAt, data });
+  const type = `${batch ? "batch" : "job"}.${job.status}`;
+  const body = JSON.stringify({ type, timestamp: job.finishedAt, data: eventData(record, webhook.baseUrl) });
   const now = new Date();
   const secret = webhook.secret ?? defaultSecret;
   const signature = secret && signerFor(secret)?.sign(webhook.eventId, now, body);
@@ -75,4 +87,17 @@ export function eventRequest(
     ...(signature ? { "webhook-signature": signature } : {}),
   };
   return { body, headers };
+}
+
+function eventData(record: JobRecord, baseUrl: string): object {
+  const { job, batch } = record;
+  if (batch) {
+    return {
+      ...headOf(record, batch.counts ?? NO_CASES),
+      webhook: undefined,
+      batchUrl: `${baseUrl}/v1/batches/${job.id}`,
+    };
+  }
+  const jobUrl = `${baseUrl}/v1/jobs/${job.id}`;
+  return { ...job, webhook: undefined, jobUrl, resultUrl: job.summary ? `${jobUrl}/result` : null };
 }

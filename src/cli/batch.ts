@@ -1,0 +1,176 @@
+import { mkdir, readFile } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import { dirname, join, relative, sep } from "node:path";
+import { batchToCsv } from "../formats/batch/csv.js";
+import { batchToHtml } from "../formats/batch/report.js";
+import { batchToText, worstCases } from "../formats/batch/wording.js";
+import { refusal } from "../formats/notes.js";
+import { resultToHtml } from "../formats/report/report.js";
+import { printable } from "../formats/result-text.js";
+import { Problem } from "../http/problem.js";
+import { checkCases, type ReadBatch } from "../http/tasks/read-batch.js";
+import { performTask } from "../http/tasks/tasks.js";
+import { messageOf } from "../jobs/backend.js";
+import { tally } from "../jobs/batches/batch.js";
+import type { JobStatus } from "../jobs/job.js";
+import { SolverThread } from "../jobs/threads/solver-thread.js";
+import { applyChanges } from "../scenario/changes.js";
+import { InputError } from "../scenario/faults.js";
+import type { Options } from "../scenario/options.js";
+import type { Scenario } from "../scenario/schema.js";
+import { type CaseLine, NO_FIGURES, summarizeCases } from "../schedule/batch.js";
+import { EXIT_CODES } from "./exit-codes.js";
+import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, writeOutput } from "./files.js";
+import { ProgressBar } from "./progress-bar.js";
+import { type BatchWatcher, runBatchRemotely } from "./remote.js";
+
+/** Those of a service are for it to set. */
+const LOCAL_LIMITS = {
+  maxBodyBytes: 480 * 2 ** 20,
+  maxJsonDepth: 64,
+  maxTimeLimitSeconds: Infinity,
+  maxUnitPeriods: Infinity,
+  maxRollingUnitPeriods: Infinity,
+};
+
+export interface BatchFlags extends Pick<Options, "gap" | "method" | "pricing"> {
+  timeLimit?: number;
+  workers?: number;
+  json?: boolean;
+  csv?: string;
+  html?: string;
+  results?: string;
+  server?: URL;
+}
+
+type Case = CaseLine & { status: JobStatus };
+
+/** Runs `gridcommit batch`, and gives its exit code. */
+export async function batchCommand(path: string, flags: BatchFlags): Promise<number> {
+  const outputs = [flags.csv, flags.html].filter((output) => output !== undefined);
+  const printedCount = outputs.filter((output) => output === STANDARD_STREAM).length + Number(flags.json ?? false);
+  if (printedCount > 1) throw refusal("Only one of --json, --csv - and --html - can use standard output.");
+  await checkOutputs(outputs, [path]);
+  const batch = await readBatchFile(path, flags);
+  const scenario: Scenario = JSON.parse(batch.scenarioJson);
+  printWarnings(batch.warnings);
+
+  const { server } = flags;
+  const cases = await watched(batch.caseIds.length, (watcher) =>
+    server ? runBatchRemotely(server, bodyOf(batch), watcher) : runHere(batch, flags, watcher),
+  );
+  const counts = tally(cases);
+  if (flags.json) process.stdout.write(`${JSON.stringify({ counts, summary: summarizeCases(cases), cases })}\n`);
+  if (printedCount === 0) process.stdout.write(batchToText(scenario, cases));
+  if (flags.csv !== undefined) await writeOutput(flags.csv, batchToCsv(cases));
+  if (flags.html !== undefined) {
+    const written = await writeWorstReports(scenario, batch, cases, flags);
+    const urlOf = (one: CaseLine): string | undefined =>
+      server ? `${server.href.replace(/\/+$/, "")}/v1/jobs/${one.jobId}/report.html` : written.get(one);
+    await writeOutput(flags.html, batchToHtml(scenario, cases, urlOf));
+  }
+  if (counts.failed > 0) return EXIT_CODES.failed;
+  if (cases.some(({ totalCost, outcome }) => totalCost === null && outcome !== "infeasible"))
+    return EXIT_CODES.noSolution;
+  return cases.some(({ outcome }) => outcome === "infeasible") ? EXIT_CODES.infeasible : EXIT_CODES.solved;
+}
+
+/** Flags win over the options in the file. */
+async function readBatchFile(path: string, flags: BatchFlags): Promise<ReadBatch> {
+  const input = { body: await readBytes(path), limits: LOCAL_LIMITS, wantsFingerprint: false };
+  const batch = await performTask("readBatch", input).catch((error) => {
+    if (!(error instanceof Problem)) throw error;
+    throw error.faults ? new InputError(error.faults) : refusal(error.message, path);
+  });
+  if (batch.faults.length > 0) throw new InputError(batch.faults);
+  const { gap, timeLimit: timeLimitSeconds, method, pricing } = flags;
+  const given = Object.entries({ gap, timeLimitSeconds, method, pricing }).filter(([, value]) => value !== undefined);
+  return { ...batch, options: { ...batch.options, ...Object.fromEntries(given) } };
+}
+
+function bodyOf({ scenarioJson, caseIds, changesJson, options, labels, priority, webhook }: ReadBatch): object {
+  const cases = caseIds.map((id, index) => ({ id, changes: JSON.parse(changesJson[index]) }));
+  return { scenario: JSON.parse(scenarioJson), cases, options, labels, priority, webhook };
+}
+
+/** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
+async function watched(caseCount: number, run: (watcher: BatchWatcher) => Promise<Case[]>): Promise<Case[]> {
+  const bar = new ProgressBar(process.stderr, caseCount);
+  const interruption = new AbortController();
+  const interrupt = (): void => {
+    bar.end();
+    console.error("Stopping with the cases so far. Press Ctrl-C again to quit at once.");
+    interruption.abort();
+  };
+  process.once("SIGINT", interrupt);
+  try {
+    return await run({ signal: interruption.signal, onProgress: (endedCount) => bar.update(endedCount) });
+  } finally {
+    process.off("SIGINT", interrupt);
+    bar.end();
+  }
+}
+
+async function runHere(batch: ReadBatch, flags: BatchFlags, { signal, onProgress }: BatchWatcher): Promise<Case[]> {
+  const { caseIds, changesJson, options } = batch;
+  const scenarioJson = Buffer.from(batch.scenarioJson);
+  const whole = { firstIndex: 0, limits: LOCAL_LIMITS, sliceMs: Infinity };
+  const { faults } = checkCases({ scenarioJson, changesJson, window: options.window, ...whole });
+  if (faults.length > 0) throw new InputError(faults);
+  if (batch.webhook) printWarnings(["The webhook is called only with --server."]);
+  if (flags.results !== undefined) {
+    await mkdir(flags.results, { recursive: true }).catch((error) => {
+      throw refusal(`Cannot make this directory: ${error.code}.`, flags.results);
+    });
+  }
+
+  const cases = caseIds.map((id): Case => ({ id, status: "cancelled", ...NO_FIGURES }));
+  let startedCount = 0;
+  let endedCount = 0;
+  const work = async (thread: SolverThread): Promise<void> => {
+    while (startedCount < cases.length && !signal.aborted) {
+      const index = startedCount++;
+      const id = caseIds[index];
+      const batchCase = { batchId: "local", changesJson: changesJson[index] };
+      const solved = await thread.solve({ scenarioJson, options, batchCase }, { signal }).catch((error) => {
+        console.error(`Case ${printable(id)} failed: ${printable(messageOf(error))}`);
+      });
+      const status = signal.aborted ? "cancelled" : "completed";
+      cases[index] = { id, status: solved ? status : "failed", ...(solved?.figures ?? NO_FIGURES) };
+      if (solved && flags.results !== undefined)
+        await writeOutput(casePath(flags.results, index, "json"), solved.resultJson);
+      onProgress(++endedCount);
+    }
+  };
+  const threadCount = Math.min(flags.workers ?? availableParallelism(), cases.length);
+  const threads = Array.from({ length: threadCount }, () => new SolverThread());
+  await Promise.all(threads.map(work)).finally(() => {
+    startedCount = cases.length;
+    return Promise.all(threads.map((thread) => thread.close()));
+  });
+  return cases;
+}
+
+/** With --results, the cases that the report names get reports of their own. Gives their addresses from the report. */
+async function writeWorstReports(
+  scenario: Scenario,
+  { changesJson }: ReadBatch,
+  cases: CaseLine[],
+  { results, html = "" }: BatchFlags,
+): Promise<Map<CaseLine, string>> {
+  const urls = new Map<CaseLine, string>();
+  for (const one of new Set(Object.values(worstCases(cases)).flat())) {
+    if (results === undefined || one.outcome === null) continue;
+    const index = cases.indexOf(one);
+    const result = JSON.parse(await readFile(casePath(results, index, "json"), "utf8"));
+    const path = casePath(results, index, "html");
+    await writeOutput(path, resultToHtml(applyChanges(scenario, JSON.parse(changesJson[index])) as Scenario, result));
+    urls.set(one, relative(dirname(html), path).split(sep).map(encodeURIComponent).join("/"));
+  }
+  return urls;
+}
+
+/** By number, since an id may hold anything. */
+function casePath(directory: string, index: number, extension: string): string {
+  return join(directory, `case-${index + 1}.${extension}`);
+}

@@ -1,0 +1,72 @@
+import type { FastifyRequest } from "fastify";
+import { changeDocuments } from "../../jobs/batches/cases.js";
+import { type Accepted, asRepeat } from "../../jobs/desk.js";
+import { type Fault, MAX_FAULTS } from "../../scenario/faults.js";
+import { ownerOf } from "../access.js";
+import { invalidBody, Problem } from "../problem.js";
+import { loanOf } from "../replies.js";
+import type { ReadBatch } from "../tasks/read-batch.js";
+import { takeBody } from "../upload.js";
+import type { Context } from "./context.js";
+import { idempotencyKeyOf, refuseFaults, withBaseUrl } from "./submit.js";
+
+const SLICE_MS = 250;
+/** How much of the changes goes to a thread at once, unless one case has more. */
+const SLICE_CHARACTERS = 2 ** 20;
+
+/** Checks every case, and then stores them all in one write. */
+export async function storeBatch(context: Context, request: FastifyRequest): Promise<Accepted> {
+  const { services, options, tasks } = context;
+  const owner = ownerOf(request);
+  const key = idempotencyKeyOf(request);
+  const body = takeBody(request);
+  const input = { body, limits: options.limits, wantsFingerprint: key !== undefined };
+  const batch = await tasks.run(request, "readBatch", input, [body]);
+  await refuseFaults(context, batch);
+  const first = key === undefined ? undefined : await services.desk.madeWith(owner, key, "batches");
+  if (first) return asRepeat(first, batch.fingerprint);
+
+  // What was gzipped is now held at its full size, and for as long as the checks take.
+  loanOf(request).release();
+  loanOf(request).take(batch.changesJson.reduce((bytes, json) => bytes + json.length, batch.scenarioJson.length));
+  const faults = await faultsOfCases(context, request, batch);
+  if (faults.length > 0) throw invalidBody(faults);
+
+  return services.desk.submit({
+    kind: "batch",
+    owner,
+    requestId: request.id,
+    batch: { caseCount: batch.caseIds.length },
+    documents: {
+      scenario: batch.scenarioJson,
+      caseIds: JSON.stringify(batch.caseIds),
+      ...changeDocuments(batch.changesJson),
+    },
+    options: batch.options,
+    labels: batch.labels,
+    priority: batch.priority,
+    webhook: withBaseUrl(context, request, batch.webhook),
+    idempotency: key === undefined ? undefined : { key, fingerprint: batch.fingerprint },
+  });
+}
+
+async function faultsOfCases({ options, tasks }: Context, request: FastifyRequest, batch: ReadBatch): Promise<Fault[]> {
+  const scenarioJson = Buffer.from(batch.scenarioJson);
+  const shared = { scenarioJson, window: batch.options.window, limits: options.limits, sliceMs: SLICE_MS };
+  const faults: Fault[] = [];
+  for (let firstIndex = 0; firstIndex < batch.changesJson.length && faults.length < MAX_FAULTS; ) {
+    if (request.raw.socket.destroyed) throw new Problem("badRequest", "The client left while its cases were checked.");
+    const changesJson = nextSlice(batch.changesJson, firstIndex);
+    const input = { ...shared, changesJson, firstIndex };
+    const checked = await tasks.run(request, "checkCases", input, [scenarioJson], changesJson.length);
+    faults.push(...checked.faults);
+    firstIndex += checked.checkedCount;
+  }
+  return faults;
+}
+
+function nextSlice(changesJson: string[], start: number): string[] {
+  let end = start;
+  for (let length = 0; end < changesJson.length && length < SLICE_CHARACTERS; end++) length += changesJson[end].length;
+  return changesJson.slice(start, end);
+}
