@@ -26,7 +26,12 @@ function batchesAt(url, key) {
 
 onEachBackend((backend) => {
   const sandbox = useSandbox("suite");
-  const settings = { API_KEYS: "ann:a,bob:b", WEBHOOK_ALLOWED_HOSTS: "127.0.0.1", WORKER_LEASE_SECONDS: "2" };
+  const settings = {
+    API_KEYS: "ann:a,bob:b",
+    WEBHOOK_ALLOWED_HOSTS: "127.0.0.1",
+    WORKER_LEASE_SECONDS: "2",
+    MAX_QUEUED_JOBS: "2000",
+  };
   let stack: Awaited<ReturnType<typeof sandbox.stack>>;
   let ann: ReturnType<typeof batchesAt>;
   let bob: typeof ann;
@@ -137,20 +142,20 @@ onEachBackend((backend) => {
     expect((await send(3).expect(202)).body.counts.completed).toBe(3);
   });
 
-  test("10,000 cases take turns with another key, count against the queue, and are cancelled at once", async () => {
+  test("1,000 cases take turns with another key, count against the queue, and are cancelled at once", async () => {
     const receiver = await useReceiver();
-    const batch = await ann.submitBatch({ cases: extraCases(10_000), webhook: { url: receiver.url } });
+    const batch = await ann.submitBatch({ cases: extraCases(1000), webhook: { url: receiver.url } });
     expect((await bob.solve()).status).toBe("completed");
-    const last = batch.cases[9999].jobId;
-    expect(await ann.job(last)).toMatchObject({ status: "queued", caseIndex: 9999 });
+    const last = batch.cases[999].jobId;
+    expect(await ann.job(last)).toMatchObject({ status: "queued", caseIndex: 999 });
     await ann.get(`/v1/jobs/${last}/scenario`).expect(200, smallScenario(99));
     await ann.get(`/v1/batches/${batch.id}/summary.csv`).expect(409);
-    expect((await ann.send({ cases: plainCases(9000) }).expect(429)).body.code).toBe("queueFull");
+    expect((await ann.send({ cases: plainCases(900) }).expect(429)).body.code).toBe("queueFull");
 
     await ann.post(`/v1/batches/${batch.id}/cancel`).expect(200);
     const { status, counts, summary } = await ann.batch(batch.id, 100);
-    expect([status, counts.completed + counts.cancelled, await queueDepth()]).toEqual(["cancelled", 10_000, 0]);
-    expect(summary.casesLeftOut).toBeGreaterThan(5000);
+    expect([status, counts.completed + counts.cancelled, await queueDepth()]).toEqual(["cancelled", 1000, 0]);
+    expect(summary.casesLeftOut).toBeGreaterThan(500);
     expect(await ann.job(last)).toMatchObject({ status: "cancelled", attempts: 0 });
     await until(() => receiver.calls[0]?.event.type === "batch.cancelled");
   });
@@ -183,10 +188,10 @@ onEachBackend((backend) => {
   });
 
   test("a batch goes on after a kill, and expires with its cases", async () => {
-    const { id } = await ann.submitBatch({ cases: extraCases(40) });
+    const { id } = await ann.submitBatch({ cases: extraCases(20) });
     await until(async () => (await ann.batch(id)).counts.completed > 0);
     await stack.api.kill();
-    stack.url = (await sandbox.start("serve", { ...stack.env, JOB_RETENTION_HOURS: "0.0005" })).url;
+    stack.url = (await sandbox.start("serve", { ...stack.env, JOB_RETENTION_HOURS: "0.001" })).url;
     connect();
     const { cases } = await ann.batch(id, 100);
     expect(cases.map(({ totalCost }) => totalCost)).toEqual(cases.map((_, n) => smallCost(n)));

@@ -27,7 +27,7 @@ export async function startReplicated(sandbox) {
 }
 
 /** A master named `main`, its replica and `count` Sentinels. `env` reaches them. */
-export async function startSentinels(sandbox, { count = 1, password } = {}) {
+export async function startSentinels(sandbox, { count = 1, password, downAfterMs = 1500 } = {}) {
   const { master, replica } = await startReplicated(sandbox);
   const start = async () => {
     const port = await freePort();
@@ -35,7 +35,7 @@ export async function startSentinels(sandbox, { count = 1, password } = {}) {
     const lines = [
       `bind 127.0.0.1\nport ${port}`,
       `sentinel monitor main 127.0.0.1 ${master.port} ${Math.floor(count / 2) + 1}`,
-      "sentinel down-after-milliseconds main 1500\nsentinel failover-timeout main 5000",
+      `sentinel down-after-milliseconds main ${downAfterMs}\nsentinel failover-timeout main 5000`,
       password ? `requirepass ${password}` : "",
     ];
     writeFileSync(file, lines.join("\n"));
