@@ -1,5 +1,6 @@
 import { request } from "undici";
 import { Sandbox } from "../../test/service/support/processes.js";
+import { command } from "../../test/service/support/topologies.js";
 
 export const rounded = (value) => Math.round(value * 10) / 10;
 
@@ -25,6 +26,10 @@ export async function residentMb({ url }) {
   return Math.round(bytes / 2 ** 20);
 }
 
+export async function redisFigure(redis, name) {
+  return Number(new RegExp(`^${name}:(.*)$`, "m").exec(await command(redis, "INFO"))[1]);
+}
+
 /** Gives `work` a service with `workerCount` solver threads, one a process with Redis, and ends it afterwards. */
 export async function withService(backend, { workerCount = 1, appendfsync = "always" }, work) {
   const sandbox = new Sandbox();
@@ -33,10 +38,11 @@ export async function withService(backend, { workerCount = 1, appendfsync = "alw
       const api = await sandbox.start("serve", { DATA_DIR: sandbox.directory(), WORKER_CONCURRENCY: workerCount });
       return await work({ url: api.url, processes: { serve: api } });
     }
-    const env = { REDIS_URL: (await sandbox.redis({ args: ["--appendfsync", appendfsync] })).url };
+    const redis = await sandbox.redis({ args: ["--appendfsync", appendfsync] });
+    const env = { REDIS_URL: redis.url };
     const roles = ["api", ...Array(workerCount).fill("worker")];
     const [api, worker] = await Promise.all(roles.map((role) => sandbox.start(role, env)));
-    return await work({ url: api.url, processes: { api, worker } });
+    return await work({ url: api.url, processes: { api, worker }, redis });
   } finally {
     await sandbox.close();
   }
