@@ -41,14 +41,21 @@ export interface CaseLine extends CaseFigures {
 export const NO_FIGURES: CaseFigures = { outcome: null, totalCost: null, unservedMwh: null, lossOfLoadHours: null };
 
 export function caseFiguresOf(result: Result, periodHours: number): CaseFigures {
-  const { outcome, totalCost, unservedMw = [], rolling } = result;
+  const { outcome, totalCost, rolling } = result;
   // The cost of part of a horizon cannot be set beside the others'.
   if (totalCost === null || outcome === "infeasible" || rolling?.complete === false) return { ...NO_FIGURES, outcome };
+  const futures = result.futures ?? [{ probability: 1, unservedMw: result.unservedMw }];
+  const expected = (perHour: (unservedMw: number) => number): number =>
+    tidy(
+      periodHours *
+        total(futures.map(({ probability, unservedMw = [] }) => probability * total(unservedMw.map(perHour)))),
+      6,
+    );
   return {
     outcome,
     totalCost,
-    unservedMwh: tidy(total(unservedMw) * periodHours, 6),
-    lossOfLoadHours: tidy(unservedMw.filter((mw) => mw >= LEAST_UNSERVED_MW).length * periodHours, 6),
+    unservedMwh: expected((mw) => mw),
+    lossOfLoadHours: expected((mw) => Number(mw >= LEAST_UNSERVED_MW)),
   };
 }
 

@@ -35,6 +35,19 @@ test("a bad case stops the batch before any solve, and an infeasible one is name
   expect([infeasible.code, infeasible.stdout]).toEqual([3, expect.stringContaining("Left out: hot (infeasible)")]);
 });
 
+test("a case with futures counts what is expected to go unserved, not what does in the likeliest", async () => {
+  const futures = [
+    { id: "mild", probability: 0.75, changes: {} },
+    { id: "cold", probability: 0.25, changes: { demandMw: [100, 340] } },
+  ];
+  const body = {
+    scenario: { ...smallScenario(), unservedEnergyCost: 1000, futures },
+    cases: [{ id: "a", changes: {} }],
+  };
+  const { summary } = JSON.parse((await runOn(body, ["--json"])).stdout);
+  expect(summary).toMatchObject({ meanUnservedMwh: 10, meanLossOfLoadHours: 0.25 });
+});
+
 test("Ctrl-C cancels the cases that are left", async () => {
   const directory = sandbox.directory();
   const cases = [
