@@ -5,10 +5,10 @@ import { type Fault, InputError, MAX_FAULTS, under } from "../../scenario/faults
 import type { Options } from "../../scenario/options.js";
 import { inspectScenario, type SizeLimits, sizeFaults } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
+import { traceToChanges } from "../../scenario/trace-changes.js";
 import { batchRequestSchema } from "../bodies.js";
 import { parseStored, readJson } from "./json.js";
 import { checkJobBody, type JobInput, type ReadJob } from "./read-job.js";
-import { traceToChanges } from "./trace-changes.js";
 
 const batchEnvelopeSchema = batchRequestSchema.extend({ scenario: z.object({}) });
 
