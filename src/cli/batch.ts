@@ -4,21 +4,25 @@ import { dirname, join, relative, sep } from "node:path";
 import { batchToCsv } from "../formats/batch/csv.js";
 import { batchToHtml } from "../formats/batch/report.js";
 import { batchToText, worstCases } from "../formats/batch/wording.js";
-import { refusal } from "../formats/notes.js";
+import { decodeText } from "../formats/decode.js";
+import { parseJson } from "../formats/json.js";
+import { Notes, refusal } from "../formats/notes.js";
 import { resultToHtml } from "../formats/report/report.js";
 import { printable } from "../formats/result-text.js";
 import { Problem } from "../http/problem.js";
-import { checkCases, type ReadBatch } from "../http/tasks/read-batch.js";
+import { checkCases, distinctFaults, type ReadBatch } from "../http/tasks/read-batch.js";
 import { performTask } from "../http/tasks/tasks.js";
 import { messageOf } from "../jobs/backend.js";
 import { tally } from "../jobs/batches/batch.js";
 import type { JobStatus } from "../jobs/job.js";
 import { SolverThread } from "../jobs/threads/solver-thread.js";
-import { applyChanges } from "../scenario/changes.js";
+import { isObject } from "../scenario/checker.js";
 import { InputError } from "../scenario/faults.js";
 import type { Options } from "../scenario/options.js";
 import type { Scenario } from "../scenario/schema.js";
 import { type CaseLine, NO_FIGURES, summarizeCases } from "../schedule/batch.js";
+import { caseScenario, commitmentJsonOf } from "../schedule/batch-case.js";
+import type { Result } from "../schedule/result.js";
 import { EXIT_CODES } from "./exit-codes.js";
 import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, writeOutput } from "./files.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -35,12 +39,18 @@ const LOCAL_LIMITS = {
 
 export interface BatchFlags extends Pick<Options, "gap" | "method" | "pricing"> {
   timeLimit?: number;
+  commitmentFrom?: string;
   workers?: number;
   json?: boolean;
   csv?: string;
   html?: string;
   results?: string;
   server?: URL;
+}
+
+/** Here a commitment comes from a saved result. On a server it comes from a job. */
+interface BatchFile extends ReadBatch {
+  commitmentJson?: string;
 }
 
 type Case = CaseLine & { status: JobStatus };
@@ -50,7 +60,7 @@ export async function batchCommand(path: string, flags: BatchFlags): Promise<num
   const outputs = [flags.csv, flags.html].filter((output) => output !== undefined);
   const printedCount = outputs.filter((output) => output === STANDARD_STREAM).length + Number(flags.json ?? false);
   if (printedCount > 1) throw refusal("Only one of --json, --csv - and --html - can use standard output.");
-  await checkOutputs(outputs, [path]);
+  await checkOutputs(outputs, [path, flags.commitmentFrom ?? path]);
   const batch = await readBatchFile(path, flags);
   const scenario: Scenario = JSON.parse(batch.scenarioJson);
   printWarnings(batch.warnings);
@@ -76,7 +86,7 @@ export async function batchCommand(path: string, flags: BatchFlags): Promise<num
 }
 
 /** Flags win over the options in the file. */
-async function readBatchFile(path: string, flags: BatchFlags): Promise<ReadBatch> {
+async function readBatchFile(path: string, flags: BatchFlags): Promise<BatchFile> {
   const input = { body: await readBytes(path), limits: LOCAL_LIMITS, wantsFingerprint: false };
   const batch = await performTask("readBatch", input).catch((error) => {
     if (!(error instanceof Problem)) throw error;
@@ -85,12 +95,36 @@ async function readBatchFile(path: string, flags: BatchFlags): Promise<ReadBatch
   if (batch.faults.length > 0) throw new InputError(batch.faults);
   const { gap, timeLimit: timeLimitSeconds, method, pricing } = flags;
   const given = Object.entries({ gap, timeLimitSeconds, method, pricing }).filter(([, value]) => value !== undefined);
-  return { ...batch, options: { ...batch.options, ...Object.fromEntries(given) } };
+  const options = { ...batch.options, ...Object.fromEntries(given) };
+  if (flags.server) return { ...batch, options, commitmentFrom: flags.commitmentFrom ?? batch.commitmentFrom };
+  if (flags.commitmentFrom !== undefined) {
+    return { ...batch, options, commitmentJson: commitmentJsonOf(await readResult(flags.commitmentFrom)) };
+  }
+  if (batch.commitmentFrom === undefined) return { ...batch, options };
+  throw refusal(
+    "commitmentFrom names a job, which needs --server. Or give a saved result with --commitment-from.",
+    path,
+  );
 }
 
-function bodyOf({ scenarioJson, caseIds, changesJson, options, labels, priority, webhook }: ReadBatch): object {
+/** What `solve --json` printed, or a job with its result. */
+async function readResult(path: string): Promise<Result> {
+  const json = parseJson(decodeText(await readBytes(path), LOCAL_LIMITS.maxBodyBytes), new Notes());
+  return (isObject(json) && "result" in json ? json.result : json) as Result;
+}
+
+function bodyOf({
+  scenarioJson,
+  caseIds,
+  changesJson,
+  options,
+  labels,
+  priority,
+  webhook,
+  commitmentFrom,
+}: BatchFile): object {
   const cases = caseIds.map((id, index) => ({ id, changes: JSON.parse(changesJson[index]) }));
-  return { scenario: JSON.parse(scenarioJson), cases, options, labels, priority, webhook };
+  return { scenario: JSON.parse(scenarioJson), cases, options, labels, priority, webhook, commitmentFrom };
 }
 
 /** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
@@ -111,12 +145,12 @@ async function watched(caseCount: number, run: (watcher: BatchWatcher) => Promis
   }
 }
 
-async function runHere(batch: ReadBatch, flags: BatchFlags, { signal, onProgress }: BatchWatcher): Promise<Case[]> {
-  const { caseIds, changesJson, options } = batch;
+async function runHere(batch: BatchFile, flags: BatchFlags, { signal, onProgress }: BatchWatcher): Promise<Case[]> {
+  const { caseIds, changesJson, commitmentJson, options } = batch;
   const scenarioJson = Buffer.from(batch.scenarioJson);
   const whole = { firstIndex: 0, limits: LOCAL_LIMITS, sliceMs: Infinity };
-  const { faults } = checkCases({ scenarioJson, changesJson, window: options.window, ...whole });
-  if (faults.length > 0) throw new InputError(faults);
+  const { faults } = checkCases({ scenarioJson, changesJson, commitmentJson, window: options.window, ...whole });
+  if (faults.length > 0) throw new InputError(distinctFaults(faults));
   if (batch.webhook) printWarnings(["The webhook is called only with --server."]);
   if (flags.results !== undefined) {
     await mkdir(flags.results, { recursive: true }).catch((error) => {
@@ -131,7 +165,7 @@ async function runHere(batch: ReadBatch, flags: BatchFlags, { signal, onProgress
     while (startedCount < cases.length && !signal.aborted) {
       const index = startedCount++;
       const id = caseIds[index];
-      const batchCase = { batchId: "local", changesJson: changesJson[index] };
+      const batchCase = { batchId: "local", changesJson: changesJson[index], commitmentJson };
       const solved = await thread.solve({ scenarioJson, options, batchCase }, { signal }).catch((error) => {
         console.error(`Case ${printable(id)} failed: ${printable(messageOf(error))}`);
       });
@@ -154,7 +188,7 @@ async function runHere(batch: ReadBatch, flags: BatchFlags, { signal, onProgress
 /** With --results, the cases that the report names get reports of their own. Gives their addresses from the report. */
 async function writeWorstReports(
   scenario: Scenario,
-  { changesJson }: ReadBatch,
+  { changesJson, commitmentJson }: BatchFile,
   cases: CaseLine[],
   { results, html = "" }: BatchFlags,
 ): Promise<Map<CaseLine, string>> {
@@ -164,7 +198,8 @@ async function writeWorstReports(
     const index = cases.indexOf(one);
     const result = JSON.parse(await readFile(casePath(results, index, "json"), "utf8"));
     const path = casePath(results, index, "html");
-    await writeOutput(path, resultToHtml(applyChanges(scenario, JSON.parse(changesJson[index])) as Scenario, result));
+    const solved = caseScenario(scenario, JSON.parse(changesJson[index]), commitmentJson && JSON.parse(commitmentJson));
+    await writeOutput(path, resultToHtml(solved.scenario, result));
     urls.set(one, relative(dirname(html), path).split(sep).map(encodeURIComponent).join("/"));
   }
   return urls;

@@ -80,6 +80,7 @@ function buildProgram(): Command {
     .option("--time-limit <seconds>", "for each case (default: 300)", numberFor(timeLimitSeconds))
     .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
     .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
+    .option("--commitment-from <source>", "fix the commitment to that of a saved result or, with --server, of a job id")
     .option("--workers <count>", "cases at once (default: one a core)", numberFor(z.int().min(1).max(256)))
     .option("--json", "print the counts, the summary and the cases as JSON")
     .option("--csv <file>", "write one row a case (- for standard output)")

@@ -77,6 +77,7 @@ export const batchRequestSchema = z
   .strictObject({
     scenario: scenarioSchema,
     cases: z.array(caseRequestSchema).min(1).max(MAX_CASES).describe("Each is solved as a job of its own."),
+    commitmentFrom: commitmentFrom.optional(),
     ...jobFields,
   })
   .meta({ id: "BatchRequest", description: "Cases to solve. Each has the batch's options, labels and priority." });

@@ -51,10 +51,10 @@ export class HeldDocuments {
 
   private async mergeCase(request: FastifyRequest, record: JobRecord): Promise<Buffer> {
     const { scenarioJson, batchCase } = await this.desk.unlessDeleted(record, this.desk.store.caseDocuments(record));
-    const { changesJson } = batchCase;
-    loanOf(request).take(scenarioJson.length + changesJson.length);
-    return Buffer.from(
-      await this.tasks.run(request, "mergeCase", { scenarioJson, changesJson }, [scenarioJson, changesJson]),
+    const payloads = [scenarioJson, batchCase.changesJson, batchCase.commitmentJson].filter(
+      (part) => part !== undefined,
     );
+    for (const payload of payloads) loanOf(request).take(payload.length);
+    return Buffer.from(await this.tasks.run(request, "mergeCase", { scenarioJson, ...batchCase }, payloads));
   }
 }

@@ -7,7 +7,7 @@ import { DamagedError } from "./record.js";
  * so a new kind of job only adds its own here.
  */
 export type DocumentName =
-  "scenario" | "study" | "baseResult" | "result" | "caseIds" | `changes${number}` | `windows${number}`;
+  "scenario" | "study" | "baseResult" | "result" | "caseIds" | "commitment" | `changes${number}` | `windows${number}`;
 
 /** `null` removes a document. */
 export type Documents<Content = string | Uint8Array> = { [Name in DocumentName]?: Content | null };

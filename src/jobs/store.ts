@@ -14,10 +14,10 @@ export interface UpdateOptions extends WriteOptions<string | Uint8Array> {
   lastSeen?: JobRecord;
 }
 
-/** What a case's scenario is made of. The batch's scenario is still packed. */
+/** What a case's scenario is made of. The batch's own documents are still packed. */
 export interface CaseDocuments {
   scenarioJson: Buffer;
-  batchCase: { batchId: string; changesJson: Buffer };
+  batchCase: { batchId: string; changesJson: Buffer; commitmentJson?: Buffer };
 }
 
 /** Atomic changes to job records, and ways to wait for them, on any backend. */
@@ -59,7 +59,10 @@ export class JobStore {
     if (!batch) throw new DamagedError(`The batch of job ${job.id} is missing.`);
     const { name, line } = placeOfChanges(batch, caseIndexOf(job.id));
     const [scenarioJson, changes] = await Promise.all([this.document(batch, "scenario"), this.document(batch, name)]);
-    return { scenarioJson, batchCase: { batchId: batch.job.id, changesJson: lineOf(await unpack(changes), line) } };
+    const changesJson = lineOf(await unpack(changes), line);
+    const commitmentJson =
+      batch.job.commitmentFrom === undefined ? undefined : await this.document(batch, "commitment");
+    return { scenarioJson, batchCase: { batchId: batch.job.id, changesJson, commitmentJson } };
   }
 
   /**

@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { ProgressBar } from "../../src/cli/progress-bar.js";
+import { solve } from "../../src/solve/solve.js";
 import { Sandbox, until } from "../service/support/processes.js";
 import { endlessJob, smallScenario } from "../service/support/scenarios.js";
 import { example, gridcommit } from "./support.js";
@@ -33,6 +34,15 @@ test("a bad case stops the batch before any solve, and an infeasible one is name
   expect([bad.code, bad.stderr]).toEqual([2, expect.stringContaining("/cases/0/changes/demandMw/1")]);
   const infeasible = await runOn(withDemand(999));
   expect([infeasible.code, infeasible.stdout]).toEqual([3, expect.stringContaining("Left out: hot (infeasible)")]);
+});
+
+test("--commitment-from tests a saved result's commitment", async () => {
+  const scenario = { ...smallScenario(), unservedEnergyCost: 1000 };
+  const saved = join(sandbox.directory(), "result.json");
+  writeFileSync(saved, JSON.stringify(await solve(scenario)));
+  const body = { scenario, cases: [{ id: "early peak", changes: { demandMw: [210, 250] } }] };
+  const { stdout } = await runOn(body, ["--json", "--commitment-from", saved]);
+  expect(JSON.parse(stdout).summary.meanUnservedMwh).toBe(10);
 });
 
 test("a case with futures counts what is expected to go unserved, not what does in the likeliest", async () => {

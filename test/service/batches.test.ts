@@ -132,6 +132,36 @@ onEachBackend((backend) => {
     expect([(await ann.get("/v1/batches")).body, await queueDepth()]).toEqual([before, 0]);
   });
 
+  test("with commitmentFrom, each case keeps that commitment but for the units that it takes out", async () => {
+    const scenario = { ...smallScenario(), unservedEnergyCost: 1000 };
+    const earlier = await ann.solve({ scenario });
+    const cases = [
+      { id: "dear is off when needed", changes: { demandMw: [210, 250] } },
+      { id: "dear is on when not", changes: { demandMw: [100, 150] } },
+      { id: "dear is out", changes: { units: [{ id: "dear", minMw: 0, maxMw: 0 }] } },
+    ];
+    const body = { scenario, cases, commitmentFrom: earlier.id };
+    const errorsOf = async (api, changed) => (await api.send({ ...body, ...changed }).expect(422)).body.errors;
+    const longer = { demandMw: [100, 250, 100] };
+    expect(await errorsOf(bob, {})).toMatchObject([{ pointer: "/commitmentFrom" }]);
+    expect(await errorsOf(ann, { cases: [cases[0], { id: "x", changes: longer }] })).toMatchObject([
+      { pointer: "/cases/1/changes" },
+    ]);
+    expect(await errorsOf(ann, { scenario: { ...scenario, ...longer }, cases: plainCases(3) })).toMatchObject([
+      { pointer: "/commitmentFrom", message: expect.stringContaining("not covered") },
+    ]);
+
+    const { id } = await ann.submitBatch(body);
+    await ann.delete(`/v1/jobs/${earlier.id}`).expect(204);
+    const batch = await ann.batch(id, 100);
+    expect(batch.cases.map(({ totalCost, unservedMwh }) => [totalCost, unservedMwh])).toEqual([
+      [20 * 400 + 50 * 50 + 1000 * 10, 10],
+      [20 * 240 + 50 * 10, 0],
+      [20 * 300 + 1000 * 50, 50],
+    ]);
+    expect((await ann.get(`/v1/jobs/${batch.cases[0].jobId}/scenario`)).body.units[1].commitment).toEqual([0, 1]);
+  });
+
   test("repeats of an Idempotency-Key give the one batch, which deleting frees", async () => {
     const send = (count) => ann.send({ cases: extraCases(count) }, "?wait=100").set("idempotency-key", "b");
     const replies = await Promise.all([send(2), send(2), send(2)]);

@@ -64,7 +64,7 @@ export function batchRoutes(app: FastifyInstance, context: Context): void {
         querystring: z.strictObject({ wait: waitSeconds.meta({ examples: [30] }) }),
         headers: idempotencyHeaders,
         ...documented(
-          { 202: acceptedReply("batch", batchSchema), ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
+          { 202: acceptedReply("batch", batchSchema), ...V1_PROBLEMS, ...problemReplies(409, 413, 422, 503) },
           jsonBody(batchRequestSchema, batchExamples),
         ),
       },

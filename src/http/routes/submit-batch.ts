@@ -5,8 +5,9 @@ import { type Fault, MAX_FAULTS } from "../../scenario/faults.js";
 import { ownerOf } from "../access.js";
 import { invalidBody, Problem } from "../problem.js";
 import { loanOf } from "../replies.js";
-import type { ReadBatch } from "../tasks/read-batch.js";
+import { distinctFaults, type ReadBatch } from "../tasks/read-batch.js";
 import { takeBody } from "../upload.js";
+import { earlierJob } from "./commitment-from.js";
 import type { Context } from "./context.js";
 import { idempotencyKeyOf, refuseFaults, withBaseUrl } from "./submit.js";
 
@@ -29,8 +30,11 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
   // What was gzipped is now held at its full size, and for as long as the checks take.
   loanOf(request).release();
   loanOf(request).take(batch.changesJson.reduce((bytes, json) => bytes + json.length, batch.scenarioJson.length));
-  const faults = await faultsOfCases(context, request, batch);
-  if (faults.length > 0) throw invalidBody(faults);
+  const { commitmentFrom } = batch;
+  const earlier = commitmentFrom === undefined ? undefined : await earlierJob(context, request, commitmentFrom);
+  const commitmentJson = earlier && (await tasks.run(request, "keepCommitment", earlier, Object.values(earlier)));
+  const faults = await faultsOfCases(context, request, batch, commitmentJson);
+  if (faults.length > 0) throw invalidBody(distinctFaults(faults));
 
   return services.desk.submit({
     kind: "batch",
@@ -39,20 +43,33 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
     batch: { caseCount: batch.caseIds.length },
     documents: {
       scenario: batch.scenarioJson,
+      commitment: commitmentJson,
       caseIds: JSON.stringify(batch.caseIds),
       ...changeDocuments(batch.changesJson),
     },
     options: batch.options,
     labels: batch.labels,
     priority: batch.priority,
+    commitmentFrom,
     webhook: withBaseUrl(context, request, batch.webhook),
     idempotency: key === undefined ? undefined : { key, fingerprint: batch.fingerprint },
   });
 }
 
-async function faultsOfCases({ options, tasks }: Context, request: FastifyRequest, batch: ReadBatch): Promise<Fault[]> {
+async function faultsOfCases(
+  { options, tasks }: Context,
+  request: FastifyRequest,
+  batch: ReadBatch,
+  commitmentJson: string | undefined,
+): Promise<Fault[]> {
   const scenarioJson = Buffer.from(batch.scenarioJson);
-  const shared = { scenarioJson, window: batch.options.window, limits: options.limits, sliceMs: SLICE_MS };
+  const shared = {
+    scenarioJson,
+    commitmentJson,
+    window: batch.options.window,
+    limits: options.limits,
+    sliceMs: SLICE_MS,
+  };
   const faults: Fault[] = [];
   for (let firstIndex = 0; firstIndex < batch.changesJson.length && faults.length < MAX_FAULTS; ) {
     if (request.raw.socket.destroyed) throw new Problem("badRequest", "The client left while its cases were checked.");

@@ -6,6 +6,9 @@ import type { Options } from "../../scenario/options.js";
 import { inspectScenario, type SizeLimits, sizeFaults } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
+import { caseScenario } from "../../schedule/batch-case.js";
+import { withCommitmentFrom } from "../../schedule/commitment-from.js";
+import type { Result } from "../../schedule/result.js";
 import { batchRequestSchema } from "../bodies.js";
 import { parseStored, readJson } from "./json.js";
 import { checkJobBody, type JobInput, type ReadJob } from "./read-job.js";
@@ -18,9 +21,9 @@ export interface ReadBatch extends ReadJob {
   changesJson: string[];
 }
 
-export function readBatch(input: JobInput): ReadBatch {
+export function readBatch(input: Omit<JobInput, "kind" | "base">): ReadBatch {
   const json = readJson(input.body, input.limits);
-  const job = checkJobBody(json, batchEnvelopeSchema, input);
+  const job = checkJobBody(json, batchEnvelopeSchema, { ...input, kind: "solve" });
   const cases: unknown[] = isObject(json) && Array.isArray(json.cases) ? json.cases : [];
   const firstIndexes = new Map<unknown, number>();
   for (const [index, one] of cases.entries()) {
@@ -40,6 +43,7 @@ export function readBatch(input: JobInput): ReadBatch {
 export interface CasesInput {
   scenarioJson: Uint8Array;
   changesJson: string[];
+  commitmentJson?: string;
   /** The place of the first of these among all the batch's cases. */
   firstIndex: number;
   window: Options["window"];
@@ -51,25 +55,62 @@ export interface CasesInput {
 /** Checks cases as the scenarios that they stand for, from the first on, and says how far it came. */
 export function checkCases(input: CasesInput): { checkedCount: number; faults: Fault[] } {
   const scenario = parseStored<Scenario>(input.scenarioJson);
+  const commitment: Result | undefined = input.commitmentJson && JSON.parse(input.commitmentJson);
   const endMs = performance.now() + input.sliceMs;
   const faults: Fault[] = [];
   let checkedCount = 0;
   for (const json of input.changesJson) {
-    faults.push(...under(`/cases/${input.firstIndex + checkedCount}`, caseFaults(scenario, JSON.parse(json), input)));
-    checkedCount++;
+    const pointer = `/cases/${input.firstIndex + checkedCount++}`;
+    const changes = JSON.parse(json);
+    const own = caseFaults(scenario, changes, input);
+    faults.push(...under(pointer, own));
+    if (commitment && own.length === 0) faults.push(...commitmentFaults(scenario, changes, commitment, pointer));
     if (performance.now() > endMs || faults.length >= MAX_FAULTS) break;
   }
   return { checkedCount, faults };
 }
 
+/** A fault that several cases have for the same reason is told once. */
+export function distinctFaults(faults: Fault[]): Fault[] {
+  return [...new Map(faults.map((fault) => [fault.pointer + fault.message, fault])).values()];
+}
+
+export function mergeCase(
+  input: Record<"scenarioJson" | "changesJson", Uint8Array> & { commitmentJson?: Uint8Array },
+): string {
+  const commitment = input.commitmentJson && parseStored<Result>(input.commitmentJson);
+  return JSON.stringify(
+    caseScenario(parseStored(input.scenarioJson), parseStored(input.changesJson), commitment).scenario,
+  );
+}
+
 function caseFaults(scenario: Scenario, changes: unknown, { window, limits }: CasesInput): Fault[] {
   let merged: unknown;
-  try {
+  const mergeFaults = faultsOf(() => {
     merged = applyChanges(scenario, changes);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return under("/changes", error.faults);
-  }
+  });
+  if (mergeFaults.length > 0) return under("/changes", mergeFaults);
   const tooLarge = sizeFaults(merged, window, limits);
   return traceToChanges(tooLarge.length > 0 ? tooLarge : inspectScenario(merged).faults, merged, changes);
+}
+
+/** A case is blamed only for what the unchanged scenario does not have too. */
+function commitmentFaults(scenario: Scenario, changes: unknown, commitment: Result, casePointer: string): Fault[] {
+  const faults = faultsOf(() => caseScenario(scenario, changes, commitment));
+  const shared = faults.length > 0 ? faultsOf(() => withCommitmentFrom(scenario, commitment)) : [];
+  return faults.map(({ message }) =>
+    shared.some((fault) => fault.message === message)
+      ? { pointer: "/commitmentFrom", message }
+      : { pointer: `${casePointer}/changes`, message: `With commitmentFrom: ${message}` },
+  );
+}
+
+function faultsOf(attempt: () => unknown): Fault[] {
+  try {
+    attempt();
+    return [];
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.faults;
+  }
 }

@@ -1,13 +1,12 @@
 import { TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
-import { applyChanges } from "../../scenario/changes.js";
 import { InputError } from "../../scenario/faults.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../../schedule/result.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
-import { commitFrom } from "./commit-from.js";
+import { commitFrom, keepCommitment } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
-import { checkCases, readBatch } from "./read-batch.js";
+import { checkCases, mergeCase, readBatch } from "./read-batch.js";
 import { fingerprintOf, readJob } from "./read-job.js";
 
 interface StoredSchedule {
@@ -21,13 +20,11 @@ const tasks = {
   commitFrom,
   readBatch,
   checkCases,
+  mergeCase,
+  keepCommitment,
 
   fingerprint({ body, baseId, limits }: { body: Uint8Array; baseId: string; limits: BodyLimits }): string {
     return fingerprintOf(readJson(body, limits), baseId);
-  },
-
-  mergeCase({ scenarioJson, changesJson }: { scenarioJson: Uint8Array; changesJson: Uint8Array }): string {
-    return JSON.stringify(applyChanges(parseStored<Scenario>(scenarioJson), parseStored(changesJson)));
   },
 
   convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {

@@ -23,6 +23,7 @@ export const batchHeadSchema = jobSummarySchema
     priority: true,
     labels: true,
     options: true,
+    commitmentFrom: true,
     cancelRequested: true,
     webhook: true,
     error: true,

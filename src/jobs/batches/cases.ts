@@ -39,7 +39,7 @@ export function takesCases({ job }: JobRecord): boolean {
 
 /** A case to which nothing has happened yet. Its first write has revision 1, as any job's. */
 export function untouchedCase(batch: JobRecord, caseIndex: number): JobRecord {
-  const { id: batchId, createdAt, priority, labels, options } = batch.job;
+  const { id: batchId, createdAt, priority, labels, options, commitmentFrom } = batch.job;
   const isQueued = takesCases(batch);
   return {
     formatVersion: FORMAT_VERSION,
@@ -61,6 +61,7 @@ export function untouchedCase(batch: JobRecord, caseIndex: number): JobRecord {
       priority,
       labels,
       options,
+      commitmentFrom,
       batchId,
       caseIndex,
       cancelRequested: !isQueued,

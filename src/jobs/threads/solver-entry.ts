@@ -1,10 +1,11 @@
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
-import { applyChanges } from "../../scenario/changes.js";
 import { InputError } from "../../scenario/faults.js";
+import type { ParsedScenario } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { periodHoursOf } from "../../scenario/system.js";
 import { type CaseFigures, caseFiguresOf } from "../../schedule/batch.js";
+import { caseScenario } from "../../schedule/batch-case.js";
 import type { Result } from "../../schedule/result.js";
 import { solverHeapBytes } from "../../solve/highs.js";
 import { warmUp } from "../../solve/solve.js";
@@ -24,17 +25,23 @@ async function parse<Value>(json: string | Uint8Array): Promise<Value> {
   return JSON.parse((await unpack(Buffer.from(json.buffer, json.byteOffset, json.length))).toString());
 }
 
+async function scenarioOf({ scenarioJson, batchCase }: SolveRequest): Promise<ParsedScenario> {
+  const scenario = await parse<Scenario>(scenarioJson);
+  if (!batchCase) return { scenario, warnings: [] };
+  const commitment = batchCase.commitmentJson ? await parse<Result>(batchCase.commitmentJson) : undefined;
+  return caseScenario(scenario, await parse(batchCase.changesJson), commitment);
+}
+
 async function solveRequest(request: SolveRequest): Promise<Solved> {
   const { options, baseResultJson, studyJson, batchCase } = request;
-  const stored = await parse<Scenario>(request.scenarioJson);
-  const scenario = batchCase ? (applyChanges(stored, await parse(batchCase.changesJson)) as Scenario) : stored;
+  const { scenario, warnings } = await scenarioOf(request);
   const neighbour = batchCase && batchCase.batchId === lastCase?.batchId ? lastCase.result : undefined;
   // Which case came before is chance, so a comparison with it would mean nothing.
   const shown = (result: Result): Result => (neighbour ? { ...result, comparison: undefined } : result);
   const figuresOf = (result: Result): CaseFigures | undefined =>
     batchCase && caseFiguresOf(result, periodHoursOf(scenario));
 
-  const study = studyJson ? await parse<Study>(studyJson) : {};
+  const study = studyJson ? await parse<Study>(studyJson) : { warnings };
   const result = await runStudy(scenario, study, options, {
     shouldStop: () => request.isCancelled === true || Atomics.load(stopFlag, 0) === 1,
     onProgress: (progress) => post({ type: "progress", progress }),

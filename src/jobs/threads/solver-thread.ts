@@ -20,8 +20,8 @@ export interface SolveRequest {
   baseResultJson?: string | Uint8Array;
   /** A `Study`. */
   studyJson?: string | Uint8Array;
-  /** For a case: what it changes in `scenarioJson`, which is its batch's. */
-  batchCase?: { batchId: string; changesJson: string | Uint8Array };
+  /** For a case: what it changes in `scenarioJson`, which is its batch's, and any commitment that it must keep. */
+  batchCase?: { batchId: string; changesJson: string | Uint8Array; commitmentJson?: string | Uint8Array };
   resumeFrom?: SavedWindow[];
   /** Solves nothing, and only reports the saved windows. */
   isCancelled?: boolean;

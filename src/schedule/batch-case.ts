@@ -1,0 +1,20 @@
+import { applyChanges } from "../scenario/changes.js";
+import type { ParsedScenario } from "../scenario/parse.js";
+import type { Scenario } from "../scenario/schema.js";
+import { withCommitmentFrom } from "./commitment-from.js";
+import { checkEarlierResult } from "./earlier-result.js";
+import type { Result } from "./result.js";
+
+/** What a case solves. The commitment is fixed last, so that a unit that the case takes out stays out. */
+export function caseScenario(scenario: Scenario, changes: unknown, commitment: Result | undefined): ParsedScenario {
+  const changed = applyChanges(scenario, changes) as Scenario;
+  return commitment ? withCommitmentFrom(changed, commitment) : { scenario: changed, warnings: [] };
+}
+
+/** As much of an earlier result as fixing its commitment takes, since every case reads it. */
+export function commitmentJsonOf(earlier: Result): string {
+  checkEarlierResult(earlier);
+  const { outcome, totalCost, periodMinutes, startTime, periodCosts } = earlier;
+  const units = earlier.units.map(({ id, on, mw, initialStatusHours }) => ({ id, on, mw, initialStatusHours }));
+  return JSON.stringify({ outcome, totalCost, periodMinutes, startTime, periodCosts, units });
+}
