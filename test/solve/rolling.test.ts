@@ -96,6 +96,7 @@ test("two solves chained by finalState make one valid schedule, at the sum of th
       ...scenario,
       budgets: undefined,
       constraints: undefined,
+      reserves: scenario.reserves?.map(({ saleBlockHours, firstSaleBlockHours, firstSaleMw, ...reserve }) => reserve),
       units: scenario.units.map((unit) => ({ ...unit, maxStarts: undefined })),
     };
   };

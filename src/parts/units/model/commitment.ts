@@ -21,7 +21,8 @@ export function addCommitment(milp: Milp, unit: Unit, status: ArrayLike<number>)
     if (before === 0 || on === 1) start = rise;
     else if (before === 1 || on === 0) stop = minus(before, on);
     else {
-      [start, stop] = [unit.mayStart[t] ? milp.binary() : 0, unit.mayStop[t] ? milp.binary() : 0];
+      start = unit.mayStart[t] ? milp.binary() : 0;
+      stop = unit.mayStop[t] ? milp.binary() : 0;
       milp.equal(rise, minus(start, stop));
     }
     if (!unit.mayStart[t]) milp.atMost(start, 0);

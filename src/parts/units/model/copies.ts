@@ -84,7 +84,8 @@ export class Copies {
       const rise = Math.round(evaluate(this.onCount[t], values)) - members.filter(({ isOn }) => isOn).length;
       const startCount = Math.max(rise, Math.floor(members.length * evaluate(this.#average.start[t], values) + 1e-6));
       for (const member of [...startable.slice(0, startCount), ...stoppable.slice(0, startCount - rise)]) {
-        [member.isOn, member.changedAt] = [!member.isOn, t];
+        member.isOn = !member.isOn;
+        member.changedAt = t;
       }
       for (const { on, isOn } of members) on.push(Number(isOn));
     }
