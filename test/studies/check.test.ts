@@ -244,3 +244,29 @@ test("verifyResult takes a bare schedule, and says what it cannot do without", (
   ]);
   expect(verifyResult(scenario, {})).toEqual(["/units: Required, but missing."]);
 });
+
+test.each([
+  [[{ id: "spin", mw: 60 }], { spin: [0] }, 80],
+  [
+    [
+      { id: "spin", mw: 10, countsToward: ["all"] },
+      { id: "all", mw: 60 },
+    ],
+    { spin: [0], all: [30] },
+    70,
+  ],
+  [[{ id: "idle", mw: 0 }], { idle: [30] }, 70],
+])("a given share of reserve need not be all of a unit's room (%#)", async (reserves, reserveMw, mw) => {
+  const schedule = {
+    units: [
+      { id: "coal", on: [1], reserveMw },
+      { id: "gas", on: [1] },
+    ],
+  };
+  const result = await checked(
+    { demandMw: [80], units: [coal, { ...gas, minMw: 0, initialStatusHours: 5 }], reserves },
+    schedule,
+  );
+  expect(brief(result)).toEqual([]);
+  expect(result.units[0]).toMatchObject({ mw: [mw], reserveMw });
+});

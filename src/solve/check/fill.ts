@@ -18,7 +18,7 @@ import { sharpenAround } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
 import { scaleOf } from "../search.js";
-import { addPins, type Pin, tellApart } from "./pins.js";
+import { addPins, freeGivenShares, type Pin, tellApart } from "./pins.js";
 
 /** The least penalty for a broken rule, as a multiple of the dearest price in the scenario. */
 const PENALTY_OVER_PRICES = 10;
@@ -43,6 +43,7 @@ export class Filling {
   ) {
     const problem = toProblem(loosened);
     tellApart(problem, given);
+    freeGivenShares(problem, given);
     const { unservedMw, surplusMw } = given;
     this.#problem = {
       ...problem,

@@ -2,7 +2,7 @@ import { type Linear, minus, plus } from "../../model/linear.js";
 import type { System } from "../../model/system/system.js";
 import { LISTS } from "../../parts/index.js";
 import { itemsOf } from "../../scenario/lists.js";
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem, Provider } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Given, GivenSeries } from "../../schedule/given.js";
 
@@ -48,6 +48,21 @@ export function tellApart(problem: Problem, given: Given): void {
   for (const [list, items] of given.items) {
     for (const [index, item] of itemsOf<{ termsKey?: string }>(problem, list).entries()) {
       if (items[index] && item.termsKey !== undefined) item.termsKey += ` given ${index}`;
+    }
+  }
+}
+
+/** A model may take a share with no offer to be all of the room, or none. A given share needs a variable of its own. */
+export function freeGivenShares(problem: Problem, given: Given): void {
+  const each = (value: number): number[] => new Array<number>(problem.periodCount).fill(value);
+  for (const [list, items] of given.items) {
+    for (const [index, provider] of itemsOf<Provider>(problem, list).entries()) {
+      for (const [product, shareMw] of items[index]?.reserveMw.entries() ?? []) {
+        if (!shareMw) continue;
+        problem.reserves[product].isWanted.fill(true);
+        provider.offers ??= problem.reserves.map(() => undefined);
+        provider.offers[product] ??= { cost: each(0), maxMw: each(Infinity) };
+      }
     }
   }
 }

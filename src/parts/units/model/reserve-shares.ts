@@ -13,7 +13,7 @@ import { type Commitment, isSteady } from "./commitment.js";
 /** By product, then period. Absent where the unit is no provider. */
 export type Shares = (Linear[] | undefined)[];
 
-/** What a unit holds while it runs. One whose room is known and has only one use holds all of it, which saves a row. */
+/** What a unit holds while it runs. With no offer and one use for a known room, it holds all of that, which saves a row. */
 export function addRunningShares(
   milp: Milp,
   unit: Unit,
@@ -33,7 +33,7 @@ export function addRunningShares(
       const hasRival = rivals.some((other) => isUseful(other, t));
       const rangeMw = unit.maxMw[t] - unit.minMw[t];
       const capMw = reserveCapMwOf(unit, reserve, product, t);
-      const isChoice = hasRival || capMw < rangeMw || (unit.offers?.[product]?.cost[t] ?? 0) > 0;
+      const isChoice = hasRival || capMw < rangeMw || unit.offers?.[product] !== undefined;
       if (isChoice || !isSteady(commitment, t) || (reserve.sharesRamp && rampCanBind(unit, t))) {
         const heldMw = milp.variable(0, Math.min(capMw, rangeMw));
         // Otherwise the relaxation would let a unit that is partly on hold the whole of its cap.
@@ -98,7 +98,7 @@ export function addOfflineSharesAndOffers(
     const wanted = products.filter((product) => reserves[product].isWanted[t]);
     const offline = wanted.map((product) => {
       const capMw = Math.min(roomMw, offers?.[product]?.maxMw[t] ?? Infinity);
-      const isChoice = wanted.length > 1 || (offers?.[product]?.cost[t] ?? 0) > 0;
+      const isChoice = wanted.length > 1 || offers?.[product] !== undefined;
       const mw = isChoice ? milp.variable(0, capMw) : times(capMw, isOff);
       if (isChoice) milp.atMost(mw, times(capMw, isOff));
       shares[product]?.fill(plus(running[product]?.[t] ?? 0, mw), t, t + 1);
