@@ -1,15 +1,15 @@
-// The samples were written by the first release. Never write them anew: add a folder for each later version.
+// Each sample was written by the release that brought its version. Never write them anew: add a folder for each later version.
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Redis } from "ioredis";
 import { expect, test } from "vitest";
 import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
 import { smallCost, smallScenario } from "./support/scenarios.js";
 
-const samples = new URL("../fixtures/format-1/", import.meta.url);
 const sandbox = useSandbox("test");
 const settings = { API_KEYS: "ann:key", JOB_RETENTION_HOURS: "1000000" };
 
-async function restore(backend) {
+async function restore(backend, version = 1) {
+  const samples = new URL(`../fixtures/format-${version}/`, import.meta.url);
   if (backend === "embedded") {
     const DATA_DIR = sandbox.directory();
     cpSync(new URL("embedded", samples), DATA_DIR, { recursive: true });
@@ -18,7 +18,7 @@ async function restore(backend) {
   const { url } = await sandbox.redis();
   const redis = new Redis(url);
   for (const command of JSON.parse(readFileSync(new URL("redis-commands.json", samples), "utf8"))) {
-    await redis.call(...command);
+    await redis.call(...command.map((word) => (word.base64 ? Buffer.from(word.base64, "base64") : word)));
   }
   redis.disconnect();
   return { REDIS_URL: url };
@@ -43,6 +43,29 @@ onEachBackend((backend) => {
     expect(items.map(({ id }) => id)).toEqual([base.id]);
     await api.get(`/v1/jobs/${base.id}/result.csv`).expect(200);
     await api.delete("/v1/jobs?status=completed").expect(200, { deleted: 2 });
+  });
+
+  test("jobs and batches stored in format version 2 are read, and the unfinished ones are solved", async () => {
+    const api = apiAt((await sandbox.start("serve", { ...settings, ...(await restore(backend, 2)) })).url, "key");
+    const ended = async (collection, study) => {
+      const [{ id }] = (await api.get(`/v1/${collection}?label=study=${study}`).expect(200)).body.items;
+      return (await api.get(`/v1/${collection}/${id}?wait=100`).expect(200)).body;
+    };
+    const costsOf = ({ cases }) => cases.map(({ totalCost }) => totalCost);
+
+    const base = await ended("jobs", "base");
+    expect(base).toMatchObject({ webhook: { status: "delivered" }, result: { totalCost: smallCost() } });
+    expect((await ended("jobs", "variant")).result.comparison).toMatchObject({ costChange: 20 * 10 });
+    expect((await ended("jobs", "check")).result.check.valid).toBe(true);
+    expect(await ended("jobs", "rolling")).toMatchObject({ attempts: 2, result: { totalCost: 30 * smallCost() } });
+
+    const old = await ended("batches", "ended");
+    expect([costsOf(old), old.summary.meanCost]).toEqual([[smallCost(0), smallCost(1)], smallCost(0.5)]);
+    await api.get(`/v1/jobs/${old.cases[0].jobId}`).expect(404);
+    await api.get(`/v1/jobs/${old.cases[1].jobId}/scenario`).expect(200, smallScenario(1));
+    await api.get(`/v1/batches/${old.id}/summary.csv`).expect(200);
+    const open = await ended("batches", "open");
+    expect([costsOf(open), open.commitmentFrom]).toEqual([[smallCost(0), null, smallCost(2)], base.id]);
   });
 });
 
