@@ -3,6 +3,7 @@ import { measure } from "./measure.js";
 
 const PERIODS = 7 * 96;
 const GAP = { gap: 0.001 };
+const CAP_SECONDS = 120;
 const round = (value) => Math.round(value * 100) / 100;
 
 /** Two daily peaks, a solar dip, a cheap weekend, and wind that drifts over days. */
@@ -130,18 +131,16 @@ export function withThinMarket(scenario) {
   return { ...scenario, markets };
 }
 
-/** The top reservoir can also pump, at nearly full power or not at all, and no turbine runs below a third. */
+/** No turbine runs below a third, and a pumped store pumps at nearly full power or not at all. */
 export function withLeastLoads(scenario) {
-  const storage = scenario.storage.map((store, index) => ({
-    ...store,
-    minDischargeMw: Math.round(store.maxDischargeMw / 3),
-    ...(index === 0 && { maxChargeMw: 160, minChargeMw: 130, chargeEfficiency: 0.85 }),
-  }));
+  const pumped = { id: "pumped", capacityMwh: 1200, initialMwh: 600, maxDischargeMw: 160, dischargeEfficiency: 0.9 };
+  const stores = [...scenario.storage, { ...pumped, maxChargeMw: 160, minChargeMw: 130, chargeEfficiency: 0.85 }];
+  const storage = stores.map((store) => ({ ...store, minDischargeMw: Math.round(store.maxDischargeMw / 3) }));
   return { ...scenario, storage };
 }
 
-export async function trader({ baseline }, capSeconds = 300) {
-  await measure("trader's week", tradersWeek(1), GAP, { baseline, capSeconds });
-  await measure("  with a thin market", withThinMarket(tradersWeek(2)), GAP, { baseline, capSeconds });
-  await measure("  with least loads", withLeastLoads(tradersWeek(3)), GAP, { baseline, capSeconds });
+export async function trader({ baseline }) {
+  await measure("trader's week", tradersWeek(1), GAP, { baseline, capSeconds: CAP_SECONDS });
+  await measure("  with least loads", withLeastLoads(tradersWeek(3)), GAP, { capSeconds: CAP_SECONDS });
+  await measure("  with a thin market", withThinMarket(tradersWeek(2)), GAP, { capSeconds: CAP_SECONDS });
 }

@@ -5,7 +5,7 @@ import type { System } from "../model/system/system.js";
 import type { Checker } from "../scenario/checker.js";
 import type { ScenarioRule } from "../scenario/linear-rule.js";
 import type { Catalogue, List } from "../scenario/lists.js";
-import type { Problem, QuantityRange, Reach } from "../scenario/problem.js";
+import type { Problem, QuantityRange, Reach, Source } from "../scenario/problem.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { Conversion } from "../scenario/to-problem.js";
 import type { Bill } from "../schedule/bill.js";
@@ -49,6 +49,8 @@ export interface PartModel {
   toProblem(scenario: Scenario, conversion: Conversion): Partial<Problem>;
   /** By resource: the most and the least that it can inject. Units have a finer `reachOf`. */
   reach?(problem: Problem): Reach[];
+  /** What stands beside the units in the merit order that gives the first prices. It only guides the search. */
+  meritOrder?(problem: Problem): Offer[];
   /** The bounds of a quantity that one of the kind's lists names. */
   rangeOf?(problem: Problem, index: number, quantity: string): QuantityRange;
   /** Adds what injects power, before the balance is built. */
@@ -56,6 +58,8 @@ export interface PartModel {
   /** Adds rules over the resources, after the balance is built. */
   addRules?(system: System): PartTerms;
 }
+
+export type Offer = Pick<Source, "minMw" | "maxMw" | "costPerMw">;
 
 /** What a kind has added to one model. */
 export interface PartTerms {

@@ -21,6 +21,8 @@ export const ASCENT = {
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
   stepShrink: 0.55,
   stepGrowth: 1.15,
+  /** Once markets set this share of the energy prices, the core finds the others in fewer passes. */
+  enoughSettled: 0.95,
 };
 
 /** How far the duals may stray from the best ones so far, in typical prices. */

@@ -127,3 +127,22 @@ test("the CHP example makes heat and power in their ratio, and prices the heat",
   const boilerPeriod = units[1].mw.findIndex((mw) => mw > 10);
   expect(prices.buses.heat[boilerPeriod]).toBeCloseTo(1.08 * (36 + 0.202 * 70));
 });
+
+test.each([
+  ["takes all", 1000],
+  ["is thin", 130],
+])("over many periods both methods agree where the market %s", async (_, maxSellMw) => {
+  const price = Array.from({ length: 104 }, (_, t) => 40 + Math.round(25 * Math.sin(t / 4)));
+  const scenario = {
+    periodCount: price.length,
+    units: [gas, { ...gas, id: "peak", marginalCost: 52, minUpHours: 3, rampUpMwPerHour: 30 }],
+    markets: [{ id: "spot", price, maxSellMw, sellFee: 1 }],
+    storage: [{ id: "lake", capacityMwh: 300, inflowMw: 6, maxChargeMw: 0, maxDischargeMw: 20, minDischargeMw: 8 }],
+    reserves: [{ id: "up", salePrice: 4, maxSaleMw: 20, saleBlockHours: 4 }],
+  };
+  const direct = await solveChecked(scenario, { method: "direct", gap: 0.002 });
+  const decomposed = await solveChecked(scenario, { method: "decomposition", gap: 0.002 });
+  expect([direct.outcome, decomposed.outcome]).toEqual(["optimal", "optimal"]);
+  expect(decomposed.lowerBound).toBeLessThanOrEqual(direct.totalCost + 1e-3);
+  expect(direct.lowerBound).toBeLessThanOrEqual(decomposed.totalCost + 1e-3);
+});

@@ -1,5 +1,5 @@
 import type { ColumnBounds } from "../../parts/part.js";
-import { evaluate, type Linear, minus, times, Variable } from "../linear.js";
+import { evaluate, type Linear, minus, plus, times, Variable } from "../linear.js";
 import type { Milp } from "../milp.js";
 
 /** One of two opposite flows in a period: 0, or between its limits. */
@@ -9,10 +9,12 @@ export interface Way {
   maxMw: number;
 }
 
+export type Ways = [Way, Way];
+
 const ROUNDING_MW = 1e-6;
 
 /** At most one of two flows runs, and then at no less than its minimum. */
-export function addOneWayRule(milp: Milp, ways: [Way, Way]): void {
+export function addOneWayRule(milp: Milp, ways: Ways): void {
   const open = ways.filter(({ mw }) => mw !== 0);
   if (open.length === 0 || (open.length === 1 && open[0].minMw === 0)) return;
   // A way with no minimum may count as running whenever the other does not, so it needs no binary of its own.
@@ -30,21 +32,36 @@ function holdWithin(milp: Milp, { mw, minMw, maxMw }: Way, isRunning: Linear): v
   if (minMw > 0) milp.atMost(times(minMw, isRunning), mw);
 }
 
+/** The convex hull of that rule: the two flows share the period. It is worth a row only where an LP would run both. */
+export function addOneWayHull(milp: Milp, [first, second]: Ways): void {
+  if (first.mw === 0 || second.mw === 0) return;
+  milp.atMost(plus(first.mw, times(first.maxMw / second.maxMw, second.mw)), first.maxMw);
+}
+
 /**
- * If an LP's solution breaks that rule: bounds that enforce it. `guideMw` is the first flow less the second in a schedule
- * to follow. If that schedule is idle, the solution's own net flow chooses the way.
+ * Bounds that enforce the rule in the periods where an LP's solution breaks it. `guideMw` has both flows of a schedule in
+ * the same periods. If that schedule keeps the rule, its choices are taken. Otherwise the solution itself is rounded.
  */
-export function boundsForOneWay(ways: [Way, Way], values: ArrayLike<number>, guideMw: number): ColumnBounds[] {
-  const flowsMw = ways.map(({ mw }) => evaluate(mw, values));
-  const isBelowMinimum = ways.some(({ minMw }, k) => flowsMw[k] > ROUNDING_MW && flowsMw[k] < minMw - ROUNDING_MW);
-  if (!isBelowMinimum && Math.min(...flowsMw) < ROUNDING_MW) return [];
-  const netMw = guideMw || flowsMw[0] - flowsMw[1];
-  const chosen = ways[netMw > 0 ? 0 : 1];
-  // A minimum is rounded to the nearer of running and idling, and an idle guide keeps it idle.
-  const runs = chosen.minMw === 0 || Math.abs(guideMw) >= chosen.minMw / 2;
-  return ways.flatMap((way) => {
-    if (!(way.mw instanceof Variable)) return [];
-    const isOpen = way === chosen && runs;
-    return { column: way.mw.column, lower: isOpen ? way.minMw : 0, upper: isOpen ? way.maxMw : 0 };
+export function boundsForOneWay(periods: Ways[], values: ArrayLike<number>, guideMw: number[][]): ColumnBounds[] {
+  const isGuideValid = periods.every((ways, t) => keepsRule(ways, guideMw[t]));
+  // What rounding has taken from each flow is made up in later periods, so that a store's level stays near the LP's.
+  const owedMw = [0, 0];
+  return periods.flatMap((ways, t) => {
+    const flowsMw = ways.map(({ mw }) => evaluate(mw, values));
+    if (keepsRule(ways, flowsMw)) return [];
+    const wantedMw = isGuideValid ? guideMw[t] : flowsMw.map((mw, k) => mw + owedMw[k]);
+    const isIdle = Math.max(...wantedMw) < ROUNDING_MW;
+    const shares = (isIdle ? flowsMw : wantedMw).map((mw, k) => mw / (ways[k].maxMw || Infinity));
+    const chosen = shares[0] > shares[1] ? 0 : 1;
+    return ways.flatMap(({ mw, minMw, maxMw }, k) => {
+      const isOpen = k === chosen && (minMw === 0 || wantedMw[k] >= minMw / 2);
+      owedMw[k] = wantedMw[k] - (isOpen ? Math.min(Math.max(wantedMw[k], minMw), maxMw) : 0);
+      return mw instanceof Variable ? { column: mw.column, lower: isOpen ? minMw : 0, upper: isOpen ? maxMw : 0 } : [];
+    });
   });
+}
+
+function keepsRule(ways: Ways, flowsMw: number[]): boolean {
+  const isBelowMinimum = ways.some(({ minMw }, k) => flowsMw[k] > ROUNDING_MW && flowsMw[k] < minMw - ROUNDING_MW);
+  return !isBelowMinimum && Math.min(flowsMw[0], flowsMw[1]) < ROUNDING_MW;
 }

@@ -1,5 +1,5 @@
 import { minus } from "../../model/linear.js";
-import { addOneWayRule, boundsForOneWay, type Way } from "../../model/system/one-way.js";
+import { addOneWayRule, boundsForOneWay, type Ways } from "../../model/system/one-way.js";
 import { readSeries } from "../../model/system/read.js";
 import { total, valueAt } from "../../scenario/fields.js";
 import type { Conversion } from "../../scenario/to-problem.js";
@@ -40,6 +40,15 @@ export const model: PartModel = {
   reach: ({ markets }) =>
     markets.map(({ maxBuyMw, maxSellMw }) => ({ mostMw: maxBuyMw, leastMw: maxSellMw.map((mw) => -mw) })),
 
+  meritOrder: ({ markets }) =>
+    markets.flatMap(({ maxBuyMw, maxSellMw, buyCost, sellCost }) => {
+      const none = maxBuyMw.map(() => 0);
+      return [
+        { minMw: none, maxMw: maxBuyMw, costPerMw: buyCost },
+        { minMw: maxSellMw.map((mw) => -mw), maxMw: none, costPerMw: sellCost.map((cost) => -cost) },
+      ];
+    }),
+
   rangeOf: ({ markets }, index, quantity) => ({
     least: 0,
     most: markets[index][quantity === "buyMw" ? "maxBuyMw" : "maxSellMw"],
@@ -52,20 +61,25 @@ export const model: PartModel = {
       return { bus, buyMw, sellMw, mw: buyMw.map((mw, t) => minus(mw, sellMw[t])) };
     });
     // Fees are never negative, so elsewhere the net of a purchase and a sale is as good as both.
-    const guarded = markets.flatMap(({ washPeriods, maxBuyMw, maxSellMw }, index) =>
-      washPeriods.map((t) => {
-        const buy: Way = { mw: trades[index].buyMw[t], minMw: 0, maxMw: maxBuyMw[t] };
-        const sell: Way = { mw: trades[index].sellMw[t], minMw: 0, maxMw: maxSellMw[t] };
-        return { index, t, ways: [buy, sell] satisfies [Way, Way] };
-      }),
+    const guarded = markets.map(({ washPeriods, maxBuyMw, maxSellMw }, index) =>
+      washPeriods.map(
+        (t): Ways => [
+          { mw: trades[index].buyMw[t], minMw: 0, maxMw: maxBuyMw[t] },
+          { mw: trades[index].sellMw[t], minMw: 0, maxMw: maxSellMw[t] },
+        ],
+      ),
     );
     const oneWay: IntegerRules = {
       add() {
-        for (const { ways } of guarded) addOneWayRule(milp, ways);
+        for (const ways of guarded.flat()) addOneWayRule(milp, ways);
       },
-      boundsToEnforce: (values, { markets: guide }) =>
-        guarded.flatMap(({ index, t, ways }) =>
-          boundsForOneWay(ways, values, guide[index].buyMw[t] - guide[index].sellMw[t]),
+      boundsToEnforce: (values, guide) =>
+        guide.markets.flatMap(({ buyMw, sellMw }, index) =>
+          boundsForOneWay(
+            guarded[index],
+            values,
+            markets[index].washPeriods.map((t) => [buyMw[t], sellMw[t]]),
+          ),
         ),
     };
     return {
@@ -77,7 +91,7 @@ export const model: PartModel = {
           return { buyMw: netMw.map((net) => Math.max(0, net)), sellMw: netMw.map((net) => Math.max(0, -net)) };
         }),
       }),
-      integerRules: guarded.length > 0 ? oneWay : undefined,
+      integerRules: guarded.some((periods) => periods.length > 0) ? oneWay : undefined,
     };
   },
 };

@@ -34,6 +34,8 @@ export const model: PartModel = {
 
   reach: ({ renewables }) => renewables.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
 
+  meritOrder: ({ renewables }) => renewables.map(({ maxMw, costPerMw }) => ({ minMw: maxMw, maxMw, costPerMw })),
+
   rangeOf: ({ renewables }, index) => ({ least: renewables[index].minMw, most: renewables[index].maxMw }),
 
   addResources({ milp, grid, problem: { renewables, reserves } }) {

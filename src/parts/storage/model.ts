@@ -1,6 +1,6 @@
 import { type Linear, minus, plus, sum, times } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
-import { addOneWayRule, boundsForOneWay, type Way } from "../../model/system/one-way.js";
+import { addOneWayHull, addOneWayRule, boundsForOneWay, type Ways } from "../../model/system/one-way.js";
 import { readReserve, readSeries } from "../../model/system/read.js";
 import type { Problem } from "../../scenario/problem.js";
 import { tidy } from "../../schedule/schedule.js";
@@ -28,22 +28,29 @@ export const model: PartModel = {
   addResources({ milp, problem }) {
     const stores = problem.storage.map((store) => addStore(milp, problem, store));
     const levelRows = addLevelRows(milp, problem, stores);
-    const waysOf = (index: number, t: number): [Way, Way] => {
+    const waysOf = (index: number): Ways[] => {
       const { minChargeMw, maxChargeMw, minDischargeMw, maxDischargeMw } = problem.storage[index];
-      return [
-        { mw: stores[index].chargeMw[t], minMw: minChargeMw[t], maxMw: maxChargeMw[t] },
+      return stores[index].chargeMw.map((mw, t) => [
+        { mw, minMw: minChargeMw[t], maxMw: maxChargeMw[t] },
         { mw: stores[index].dischargeMw[t], minMw: minDischargeMw[t], maxMw: maxDischargeMw[t] },
-      ];
+      ]);
     };
-    // Charging and discharging at once would burn surplus energy.
+    // Charging takes nothing from the store below, so an LP would charge and discharge at once to send water there.
+    for (const [index, { downstream }] of problem.storage.entries()) {
+      if (downstream) for (const ways of waysOf(index)) addOneWayHull(milp, ways);
+    }
+    // Charging and discharging at once would also burn surplus energy.
     const oneWay: IntegerRules = {
       add() {
-        for (const [index, { mw }] of stores.entries())
-          for (const t of mw.keys()) addOneWayRule(milp, waysOf(index, t));
+        for (const index of stores.keys()) for (const ways of waysOf(index)) addOneWayRule(milp, ways);
       },
       boundsToEnforce: (values, guide) =>
         guide.storage.flatMap(({ chargeMw, dischargeMw }, index) =>
-          chargeMw.flatMap((mw, t) => boundsForOneWay(waysOf(index, t), values, mw - dischargeMw[t])),
+          boundsForOneWay(
+            waysOf(index),
+            values,
+            chargeMw.map((mw, t) => [mw, dischargeMw[t]]),
+          ),
         ),
     };
     const needsIntegers = ({ maxChargeMw, maxDischargeMw, minChargeMw, minDischargeMw }: Store): boolean =>

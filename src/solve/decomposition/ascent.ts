@@ -4,11 +4,14 @@ import { ASCENT } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
+import { Plateaus } from "./plateaus.js";
 
 export interface Ascent {
   duals: Float64Array;
   /** By group: its best plan at those duals. */
   plans: Plan[];
+  /** Whether it ended early, since markets set the energy prices. */
+  isSettled?: boolean;
 }
 
 /**
@@ -20,11 +23,13 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
   const { roundCount, firstStep } = first.isWarm ? ASCENT.warm : ASCENT.cold;
   const steps = duals.map((_, row) => (firstStep * first.scale) / (coupling.rowWeights[row] || 1));
   const signs = new Float64Array(duals.length);
-  const rows = coupling.milp.systemRows;
+  const rows = first.isForCore ? coupling.system.balance.rows.flat() : coupling.milp.systemRows;
   const isIdle = columnsWithState(coupling.milp);
+  const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
   let best = { duals, merit: -Infinity };
+  let isSettled = false;
 
-  for (let round = 0; round < roundCount; round++) {
+  for (let round = 0; round < roundCount && !isSettled; round++) {
     const activity = new Float64Array(duals.length);
     let bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
@@ -35,14 +40,17 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
     search.raiseBound(bound);
     const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
+    const settledCount = rows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
+    isSettled = first.isForCore && settledCount >= ASCENT.enoughSettled * rows.length;
     if (search.isOver()) break;
 
     for (const row of rows) {
+      if (plateaus?.isSettled(row, duals[row], activity[row])) continue;
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
       const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
       if (moved !== duals[row]) steps[row] *= hasTurned ? ASCENT.stepShrink : ASCENT.stepGrowth;
-      duals[row] = moved;
+      duals[row] = plateaus?.stop(row, duals[row], moved) ?? moved;
       signs[row] = sign;
     }
   }
@@ -50,7 +58,7 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
     program.load(group.asset, coupling.pricesFor(group, best.duals)).leastNetCost();
     return program.plan();
   });
-  return { duals: best.duals, plans };
+  return { duals: best.duals, plans, isSettled };
 }
 
 /** Which way the row's dual must move to raise the bound. */

@@ -2,8 +2,10 @@ import { FREE } from "../../scenario/problem.js";
 import type { UnitSchedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import type { Search } from "../search.js";
+import type { Plan } from "../unit-program/pricer.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";
+import { writeSchedule } from "./groups.js";
 
 /**
  * Offers a similar solve's commitment, unless a unit is new or its status now forbids it. After a small change that meets
@@ -15,6 +17,17 @@ export function offerBaseCommitment(search: Search, { system, milp }: Coupling, 
     const before = base[index];
     if (!before || status.some((given, t) => given !== FREE && given !== before.on[t])) return;
     units.push({ on: before.on, mw: before.mw, reserveMw: [] });
+  }
+  dispatch(search, system.scheduleWith(units, new Float64Array(milp.columnCount)));
+}
+
+/** Offers the commitment of one plan for each group. */
+export function offerPlans(search: Search, { groups, system, milp }: Coupling, plans: Plan[]): void {
+  const units: UnitSchedule[] = [];
+  for (const group of groups) {
+    const { on, mw } = plans[group.index];
+    for (const member of group.members)
+      writeSchedule(units, group, member, { on: [...on], mw: [...mw], reserveMw: [] });
   }
   dispatch(search, system.scheduleWith(units, new Float64Array(milp.columnCount)));
 }

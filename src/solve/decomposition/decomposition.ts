@@ -10,7 +10,7 @@ import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { WarmStart } from "../warm-start.js";
 import { type Ascent, ascend } from "./ascent.js";
-import { offerBaseCommitment } from "./base-commitment.js";
+import { offerBaseCommitment, offerPlans } from "./base-commitment.js";
 import { branchByRegret } from "./branching.js";
 import { Closing } from "./closing.js";
 import { Core } from "./core.js";
@@ -54,7 +54,10 @@ export class Decomposition {
     if (warmStart && !search.isOver()) offerBaseCommitment(search, coupling, warmStart.units);
     if (search.isOver()) return this;
 
-    if (this.#searchOnMaster(ascent, first) === "stopped" && !search.isOver()) this.#searchOnCore(first);
+    // Where a market is thin the core takes long, but the market still makes up for most errors of a rough commitment.
+    if (first.isForCore && !ascent.isSettled) offerPlans(search, coupling, ascent.plans);
+    const isLeftToCore = first.isForCore || this.#searchOnMaster(ascent, first) === "stopped";
+    if (isLeftToCore && !search.isOver()) this.#searchOnCore(first);
     const guide = search.best?.schedule ?? this.#guide;
     if (!guide || search.isOver()) return this;
     search.enter("coreMilp");
@@ -93,7 +96,7 @@ export class Decomposition {
     const hasNewRows = start.length > first.duals.length;
     const duals =
       (hasNewRows && ascend(search, coupling, this.#pricer, { ...first, isWarm: false, duals: start })?.duals) || start;
-    const movedDuals = CORE.priceFactors.map((factor) => duals.map((dual) => factor * dual));
+    const movedDuals = (first.isForCore ? [] : CORE.priceFactors).map((factor) => duals.map((dual) => factor * dual));
     const planAt = (group: Group, at: Float64Array): Plan => {
       this.#pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost();
       return this.#pricer.plan();

@@ -1,5 +1,8 @@
+import { PARTS } from "../../parts/index.js";
+import type { Offer } from "../../parts/part.js";
 import { total } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
+import { MASTER } from "../tuning.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";
 
@@ -9,11 +12,23 @@ export interface FirstPrices {
   /** The size of a typical price, in $ for one MW in one period. */
   scale: number;
   isWarm: boolean;
+  /** Whether anything beside the units trades at a price of its own, as a market does. */
+  hasMarket: boolean;
+  /**
+   * With a market over many periods, reserve sales and water have too many prices for the master. The ascent then seeks
+   * only the energy prices, and the core finds the rest.
+   */
+  isForCore: boolean;
 }
 
 /** A similar solve's prices if there are any, or else the merit order's. */
-export function firstPrices({ problem, system, milp }: Coupling, warmStart?: Omit<WarmStart, "units">): FirstPrices {
-  const merit = meritOrderPrices(problem);
+export function firstPrices({ problem, system, milp }: Coupling, similar?: Omit<WarmStart, "units">): FirstPrices {
+  const others = PARTS.flatMap(({ model }) => model.meritOrder?.(problem) ?? []);
+  const hasMarket = others.some(({ minMw, maxMw }) => maxMw.some((mw, t) => mw > minMw[t]));
+  const isForCore = hasMarket && problem.periodCount > MASTER.manyPrices;
+  // A market's own prices are a better start than those of a solve whose market may have differed.
+  const warmStart = isForCore ? undefined : similar;
+  const merit = meritOrderPrices(problem, others);
   const duals = new Float64Array(milp.rowCount);
   for (const [t, rows] of system.balance.rows.entries()) {
     for (const row of rows) duals[row] = warmStart ? warmStart.energyPrice[t] * problem.periodHours : merit[t];
@@ -24,11 +39,11 @@ export function firstPrices({ problem, system, milp }: Coupling, warmStart?: Omi
     }
   }
   const scale = total(merit.map(Math.abs)) / merit.length;
-  return { duals, scale: scale > 1e-6 ? scale : 1, isWarm: warmStart !== undefined };
+  return { duals, scale: scale > 1e-6 ? scale : 1, isWarm: warmStart !== undefined, hasMarket, isForCore };
 }
 
-/** By period: the average cost at full output of the last unit that demand calls for. */
-function meritOrderPrices({ units, renewables, demandMw, periodCount }: Problem): number[] {
+/** By period: the price of the last offer that demand calls for. A unit offers at its average cost at full output. */
+function meritOrderPrices({ units, demandMw, periodCount }: Problem, others: Offer[]): number[] {
   const order = units
     .flatMap(({ maxMw, curves, status }) => {
       const { mw, cost } = curves[maxMw.indexOf(Math.max(...maxMw))];
@@ -37,11 +52,15 @@ function meritOrderPrices({ units, renewables, demandMw, periodCount }: Problem)
     })
     .sort((a, b) => a.price - b.price);
   return Array.from({ length: periodCount }, (_, t) => {
-    let leftMw = total(demandMw.map((mw) => mw[t])) - total(renewables.map(({ maxMw }) => maxMw[t]));
-    for (const { maxMw, status, price } of order) {
-      if (status[t] !== 0) leftMw -= maxMw[t];
+    let leftMw = total(demandMw.map((mw) => mw[t])) - total(others.map(({ minMw }) => minMw[t]));
+    const offers = order.map(({ maxMw, status, price }) => ({ mw: status[t] === 0 ? 0 : maxMw[t], price }));
+    for (const { minMw, maxMw, costPerMw } of others) {
+      if (maxMw[t] > minMw[t]) offers.push({ mw: maxMw[t] - minMw[t], price: costPerMw[t] });
+    }
+    for (const { mw, price } of offers.sort((a, b) => a.price - b.price)) {
+      leftMw -= mw;
       if (leftMw <= 0) return price;
     }
-    return order[order.length - 1]?.price ?? 0;
+    return offers.at(-1)?.price ?? 0;
   });
 }
