@@ -18,7 +18,7 @@ import { loadHighs } from "./highs.js";
 import { Horizon, resultWithoutSchedule, SECONDS_AFTER_CANCEL } from "./horizon.js";
 import { pricingWarnings, secondsKeptForPricing } from "./pricing.js";
 import { solveRolling } from "./rolling/rolling.js";
-import { warmStartFrom } from "./warm-start.js";
+import { solveVariant } from "./variants/variant.js";
 
 /** A valid scenario, and the clock that has started for it. */
 export interface Begun {
@@ -102,7 +102,8 @@ function solveWhole(scenario: Scenario, options: Options, clock: Clock, controls
     onIncumbent: onIncumbent && (() => onIncumbent(resultOf(horizon))),
   });
   clock.keepingBack(secondsKeptForPricing(horizon.problem, options, clock), () => {
-    horizon.solve(base && warmStartFrom(base, scenario));
+    if (base) solveVariant(horizon, base);
+    else horizon.solve();
   });
   horizon.search.publishIfSlow();
   clock.windDown(SECONDS_AFTER_CANCEL);
