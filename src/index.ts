@@ -12,6 +12,7 @@ export { resultToHtml } from "./formats/report/report.js";
 export { resultToCsv } from "./formats/result-csv.js";
 export { resultToXlsx } from "./formats/result-xlsx.js";
 export { scenarioToXlsx } from "./formats/scenario-xlsx.js";
+export { readSchedule, type ScheduleFile } from "./formats/schedule-file.js";
 export { applyChanges } from "./scenario/changes.js";
 export { type Fault, InputError } from "./scenario/faults.js";
 export type { Options } from "./scenario/options.js";

@@ -10,7 +10,9 @@ import { shapeFaults } from "../scenario/shape.js";
 import type { BatchFlags } from "./batch.js";
 import { convertCommand, exportCommand } from "./convert.js";
 import { EXIT_CODES } from "./exit-codes.js";
-import { type SolveFlags, solveCommand } from "./solve.js";
+import type { SolveFlags } from "./run.js";
+import { type SolveCommandFlags, solveCommand } from "./solve.js";
+import { checkCommand, type ExplainFlags, explainCommand, type VariantFlags, variantCommand } from "./studies.js";
 
 const ROLES = [
   ["serve", "run the API and a worker in one process"],
@@ -18,6 +20,7 @@ const ROLES = [
   ["worker", "run a worker alone (needs REDIS_URL)"],
 ] as const;
 
+const SCENARIO_FILES = "a scenario in any format (- for standard input), or the files or folder of one";
 const SOLVE_HELP = `
 Exit codes: 0 a schedule, 1 a failure, 2 bad input, 3 infeasible, 4 stopped before a whole schedule.
 Ctrl-C stops the solve and keeps its best schedule. With --server, GRIDCOMMIT_API_KEY holds the key.`;
@@ -39,37 +42,49 @@ function serverUrl(text: string): URL {
 function buildProgram(): Command {
   const { version, description } = createRequire(import.meta.url)("../../package.json");
   const program = new Command("gridcommit").description(description).version(version).exitOverride();
-  const commandWithInput = (name: string): Command =>
+  const commandWithInput = (name: string, files = SCENARIO_FILES): Command =>
     program
       .command(name)
-      .argument("<file...>", "a scenario in any format (- for standard input), or the files or folder of one")
+      .argument("<file...>", files)
       .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES));
   const { gap, timeLimitSeconds, method, pricing, window } = optionsSchema.shape;
   const { periods, lookaheadPeriods } = window.unwrap().shape;
 
-  commandWithInput("solve")
+  const commandWithResult = (name: string, files?: string): Command =>
+    commandWithInput(name, files)
+      .option(
+        "--gap <fraction>",
+        "relative gap at which to stop: 0.01 is 1% (default: 0.001, or 1e-6 if small)",
+        numberFor(gap),
+      )
+      .option("--time-limit <seconds>", "for all of the solve (default: 300)", numberFor(timeLimitSeconds))
+      .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
+      .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
+      .option("--json", "print the result as JSON")
+      .option("--csv <file>", "write the schedule as CSV (- for standard output)")
+      .option("--xlsx <file>", "write the result as an Excel workbook")
+      .option("--html <file>", "write the report (- for standard output)");
+  const commandThatSolves = (name: string, files?: string): Command =>
+    commandWithResult(name, files)
+      .option(
+        "--window <periods>",
+        "solve as a rolling horizon, keeping this many periods a window",
+        numberFor(periods),
+      )
+      .option(
+        "--lookahead <periods>",
+        "further periods solved with each window (default: 0)",
+        numberFor(lookaheadPeriods),
+      );
+  const baseOption = (): Option =>
+    new Option("--base <result>", "the scenario's saved result (default: solve it first)");
+
+  commandThatSolves("solve")
     .description("solve a scenario and print its schedule")
-    .option(
-      "--gap <fraction>",
-      "relative gap at which to stop: 0.01 is 1% (default: 0.001, or 1e-6 if small)",
-      numberFor(gap),
-    )
-    .option("--time-limit <seconds>", "for all of the solve (default: 300)", numberFor(timeLimitSeconds))
-    .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
-    .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
-    .option("--window <periods>", "solve as a rolling horizon, keeping this many periods a window", numberFor(periods))
-    .option(
-      "--lookahead <periods>",
-      "further periods solved with each window (default: 0)",
-      numberFor(lookaheadPeriods),
-    )
-    .option("--json", "print the result as JSON")
-    .option("--csv <file>", "write the schedule as CSV (- for standard output)")
-    .option("--xlsx <file>", "write the result as an Excel workbook")
-    .option("--html <file>", "write the report (- for standard output)")
+    .option("--commitment-from <result>", "fix each unit's commitment to that of a saved result")
     .option("--server <url>", "solve on a running service", serverUrl)
     .addHelpText("after", SOLVE_HELP)
-    .action(async (paths: string[], flags: SolveFlags) => {
+    .action(async (paths: string[], flags: SolveCommandFlags) => {
       process.exitCode = await solveCommand(paths, flags);
     });
   program
@@ -96,6 +111,28 @@ function buildProgram(): Command {
     .description("print a scenario as native JSON, or write it as a workbook")
     .option("--xlsx <file>", "write an Excel workbook that reads back the same")
     .action(convertCommand);
+  commandWithResult("check", "the scenario, and last the schedule: JSON, a result.csv, or a table with a column a unit")
+    .usage("[options] <scenario...> <schedule>")
+    .description("give a schedule's cost and the rules that it breaks")
+    .addHelpText("after", "\nExit codes: 0 valid, 1 a failure, 2 bad input, 3 invalid, 4 stopped before a verdict.")
+    .action(async (paths: string[], flags: SolveFlags) => {
+      process.exitCode = await checkCommand(paths, flags);
+    });
+  commandThatSolves("explain")
+    .description("say why a unit is on or off in a period")
+    .requiredOption("--unit <id>", "the unit to ask about")
+    .requiredOption("--period <number>", "the period, counted from 1", numberFor(z.int().min(1)))
+    .addOption(baseOption())
+    .action(async (paths: string[], flags: ExplainFlags) => {
+      process.exitCode = await explainCommand(paths, flags);
+    });
+  commandThatSolves("variant", "the scenario, and last a JSON file with the changes")
+    .usage("[options] <scenario...> <changes>")
+    .description("solve a what-if, and compare it with its base")
+    .addOption(baseOption())
+    .action(async (paths: string[], flags: VariantFlags) => {
+      process.exitCode = await variantCommand(paths, flags);
+    });
   commandWithInput("export")
     .description("write the full MILP, for any other solver")
     .requiredOption("--mps <file>", "the MPS file to write (- for standard output)")

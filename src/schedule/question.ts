@@ -31,26 +31,20 @@ export interface Reversal {
  * already says so. Throws an `InputError`, whose pointers are into the question.
  */
 export function reverse(scenario: Scenario, base: Result, question: Question): Reversal {
-  const faults: Fault[] = shapeFaults(questionSchema, question);
+  const faults = questionFaults(scenario, question);
   if (faults.length > 0) throw new InputError(faults);
   checkEarlierResult(base);
-  const refusal = (pointer: string, message: string): InputError => new InputError([{ pointer, message }]);
+  const refusal = (message: string): InputError => new InputError([{ pointer: "", message }]);
   if (base.outcome === "infeasible" || base.rolling?.complete === false) {
-    throw refusal("", "The base has no valid schedule for the whole horizon, so there is nothing to explain.");
+    throw refusal("The base has no valid schedule for the whole horizon, so there is nothing to explain.");
   }
-  const { unit: id, periodIndex: t } = question;
-  const ids = scenario.units.map((unit) => unit.id);
-  const unitIndex = ids.indexOf(id);
+  const t = question.periodIndex;
+  const ids = scenario.units.map(({ id }) => id);
+  const unitIndex = ids.indexOf(question.unit);
   const periodCount = periodCountOf(scenario);
-  if (unitIndex < 0) faults.push({ pointer: "/unit", message: `There is no unit "${id}".${didYouMean(id, ids)}` });
-  if (t >= periodCount) {
-    const message = `There is no period ${t + 1}: the last is period ${periodCount}, whose index is ${periodCount - 1}.`;
-    faults.push({ pointer: "/periodIndex", message });
-  }
-  if (faults.length > 0) throw new InputError(faults);
   const isOfScenario = base.units.length === ids.length && base.units.every((unit, index) => unit.id === ids[index]);
   if (!isOfScenario || base.units[unitIndex].on.length !== periodCount) {
-    throw refusal("", "The base is not a result of this scenario: its units or periods differ.");
+    throw refusal("The base is not a result of this scenario: its units or periods differ.");
   }
 
   const unit = scenario.units[unitIndex];
@@ -62,6 +56,22 @@ export function reverse(scenario: Scenario, base: Result, question: Question): R
   );
   const units = scenario.units.with(unitIndex, { ...unit, commitment });
   return { unitIndex, periodIndex: t, on, scenario: { ...scenario, units } };
+}
+
+export function questionFaults(scenario: Scenario, question: Question): Fault[] {
+  const faults = shapeFaults(questionSchema, question);
+  if (faults.length > 0) return faults;
+  const { unit: id, periodIndex: t } = question;
+  const ids = scenario.units.map((unit) => unit.id);
+  const periodCount = periodCountOf(scenario);
+  if (!ids.includes(id)) faults.push({ pointer: "/unit", message: `There is no unit "${id}".${didYouMean(id, ids)}` });
+  if (t >= periodCount) {
+    faults.push({
+      pointer: "/periodIndex",
+      message: `There is no period ${t + 1}, counting from 1: the last is ${periodCount}.`,
+    });
+  }
+  return faults;
 }
 
 function fieldThatFixes(unit: ScenarioUnit, t: number, on: number): Reversal["fixedBy"] {

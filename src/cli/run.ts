@@ -1,0 +1,137 @@
+import { refusal } from "../formats/notes.js";
+import type { FormatName } from "../formats/read.js";
+import { resultToHtml } from "../formats/report/report.js";
+import { resultToCsv } from "../formats/result-csv.js";
+import { printable, resultToText } from "../formats/result-text.js";
+import { resultToXlsx } from "../formats/result-xlsx.js";
+import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.js";
+import { InputError } from "../scenario/faults.js";
+import type { Options } from "../scenario/options.js";
+import type { Scenario } from "../scenario/schema.js";
+import type { Result } from "../schedule/result.js";
+import type { Study } from "../solve/study.js";
+import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
+import { ProgressLine } from "./progress.js";
+
+/** The flags of every command that ends in a result. */
+export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing"> {
+  format?: FormatName;
+  timeLimit?: number;
+  window?: number;
+  lookahead?: number;
+  json?: boolean;
+  csv?: string;
+  xlsx?: string;
+  html?: string;
+}
+
+/** A command's scenario, with its options and the warnings that have been printed. */
+export interface Run {
+  scenario: Scenario;
+  options: Options;
+  warnings: string[];
+}
+
+/** Checks the outputs, and reads the scenario. `otherInputs` are files that the command reads besides. */
+export async function beginRun(paths: string[], otherInputs: (string | undefined)[], flags: SolveFlags): Promise<Run> {
+  const inputs = [...paths, ...otherInputs].filter((path) => path !== undefined);
+  if (inputs.filter((path) => path === STANDARD_STREAM).length > 1)
+    throw refusal("Only one file can be standard input.");
+  if (printedCount(flags) > 1)
+    throw refusal("Only one of --json, --csv -, --xlsx - and --html - can use standard output.");
+  await checkOutputs(
+    [flags.csv, flags.xlsx, flags.html].filter((path) => path !== undefined),
+    inputs,
+  );
+  warnOfExtensions({ csv: flags.csv, xlsx: flags.xlsx, html: flags.html });
+  const { scenario, warnings, options = {} } = await readInput(paths, flags.format);
+  const run = { scenario, options: withFlags(options, flags), warnings: [] };
+  warn(run, warnings);
+  return run;
+}
+
+/** Prints the warnings that are new, and keeps them for the result. */
+export function warn(run: Run, warnings: string[]): void {
+  const fresh = [...new Set(warnings)].filter((warning) => !run.warnings.includes(warning));
+  printWarnings(fresh);
+  run.warnings.push(...fresh);
+}
+
+/** Prints and writes a result as the flags ask. `text` stands in for the table. */
+export async function writeResult(run: Run, solved: Result, flags: SolveFlags, text?: string): Promise<void> {
+  const { scenario } = run;
+  warn(run, solved.warnings);
+  const result = { ...solved, warnings: run.warnings };
+  if (flags.json) process.stdout.write(`${JSON.stringify(result)}\n`);
+  if (printedCount(flags) === 0) process.stdout.write(text ?? resultToText(scenario, result));
+  // The CSV has no place for these.
+  if (flags.csv === STANDARD_STREAM) {
+    for (const { message } of [...(result.diagnosis ?? []), ...(result.check?.violations ?? [])])
+      console.error(printable(message));
+    if (result.explanation) console.error(printable(result.explanation.text));
+  }
+  if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsv(scenario, result));
+  if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, await resultToXlsx(scenario, result));
+  if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
+}
+
+function printedCount({ json = false, csv, xlsx, html }: SolveFlags): number {
+  return [csv, xlsx, html].filter((path) => path === STANDARD_STREAM).length + Number(json);
+}
+
+/** Flags win over the options in a job's body. */
+function withFlags(options: Options, flags: SolveFlags): Options {
+  const periods = flags.window ?? options.window?.periods;
+  if (periods === undefined && flags.lookahead !== undefined) throw refusal("--lookahead needs --window.");
+  const lookaheadPeriods = flags.lookahead ?? options.window?.lookaheadPeriods;
+  return {
+    ...options,
+    gap: flags.gap ?? options.gap,
+    timeLimitSeconds: flags.timeLimit ?? options.timeLimitSeconds,
+    method: flags.method ?? options.method,
+    pricing: flags.pricing ?? options.pricing,
+    window: periods === undefined ? undefined : { periods, lookaheadPeriods },
+  };
+}
+
+/** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
+export async function watched<Value>(
+  currency: string | undefined,
+  run: (watcher: SolveWatcher) => Promise<Value>,
+): Promise<Value> {
+  const line = new ProgressLine(process.stderr, currency);
+  const interruption = new AbortController();
+  const interrupt = (): void => {
+    line.end();
+    console.error("Stopping with the best schedule so far. Press Ctrl-C again to quit at once.");
+    interruption.abort();
+  };
+  process.once("SIGINT", interrupt);
+  try {
+    return await run({ signal: interruption.signal, onProgress: (progress) => line.update(progress) });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      error.faults.map((fault) => ({ ...fault, message: fault.message.replace("options.window", "--window") })),
+    );
+  } finally {
+    process.off("SIGINT", interrupt);
+    line.end();
+  }
+}
+
+/** A solve blocks its thread, so on this one no signal would be heard. */
+export async function solveHere({ scenario, options }: Run, study: Study = {}, base?: Result): Promise<Result> {
+  const request = {
+    scenarioJson: JSON.stringify(scenario),
+    options,
+    studyJson: JSON.stringify(study),
+    baseResultJson: base && JSON.stringify(base),
+  };
+  const thread = new SolverThread();
+  try {
+    return JSON.parse((await watched(scenario.currency, (watcher) => thread.solve(request, watcher))).resultJson);
+  } finally {
+    await thread.close();
+  }
+}

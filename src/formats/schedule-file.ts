@@ -1,0 +1,29 @@
+import { isObject } from "../scenario/checker.js";
+import type { Scenario } from "../scenario/schema.js";
+import type { GivenSchedule } from "../schedule/given.js";
+import { decodeText } from "./decode.js";
+import { parseJson } from "./json.js";
+import { Notes, refusal } from "./notes.js";
+import { readScheduleTable } from "./schedule-table.js";
+
+export interface ScheduleFile {
+  schedule: GivenSchedule;
+  warnings: string[];
+}
+
+/**
+ * A schedule of a valid scenario from JSON, from a `result.csv`, or from a table with a column a unit. `checkSchedule`
+ * finds what does not fit the scenario. Throws an `InputError` for a file that cannot be read.
+ */
+export function readSchedule(bytes: Uint8Array, scenario: Scenario): ScheduleFile {
+  const notes = new Notes();
+  const text = decodeText(bytes, undefined, (message) => notes.warn(message));
+  if (text.trim() === "") throw refusal("The file is empty.");
+  const schedule = /^\s*[{[]/.test(text) ? unwrapped(parseJson(text, notes)) : readScheduleTable(text, scenario, notes);
+  return { schedule: schedule as GivenSchedule, warnings: notes.warnings };
+}
+
+/** A job holds its result, and a check's body its schedule. */
+export function unwrapped(json: unknown): unknown {
+  return isObject(json) && !("units" in json) ? (json.result ?? json.schedule ?? json) : json;
+}
