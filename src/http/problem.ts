@@ -76,5 +76,5 @@ export function invalidBody(faults: Fault[]): Problem {
 
 export function bodyTooLarge(maxBytes: number): Problem {
   const limit = `${maxBytes / 2 ** 20} MB (MAX_BODY_MB)`;
-  return new Problem("tooLarge", `The body is larger than ${limit}, counted after gzip is undone.`);
+  return new Problem("tooLarge", `The body is larger than ${limit}, counted after gzip and zip are undone.`);
 }

@@ -75,10 +75,8 @@ export function addNetwork(data: ModelData): string[] {
       .map((id, k) => ({ id, factor: source.line_orientation[k] }))
       .filter(({ id }) => !isGone(id));
     const offsetMw = members.reduce((sum, { id, factor }) => sum + factor * (shiftedMw.get(id) ?? 0), 0);
-    const [min, max] = [
-      data.series(element, "minimum_limit", -Infinity),
-      data.series(element, "maximum_limit", Infinity),
-    ].map((limitMw) => combine([limitMw], (mw) => mw - offsetMw));
+    const min = combine([data.series(element, "minimum_limit", -Infinity)], (mw) => mw - offsetMw);
+    const max = combine([data.series(element, "maximum_limit", Infinity)], (mw) => mw - offsetMw);
     const terms = members.map((member): Term => ({ ...member, quantity: "flowMw" }));
     const cost = perPeriod(source.violation_penalty ?? system.interface_flow_violation_cost, data);
     if (terms.length > 0) builder.addRange(name, terms, min, max, path, cost);

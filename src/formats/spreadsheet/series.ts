@@ -1,7 +1,7 @@
 import { total } from "../../scenario/fields.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import type { Catalog, Target } from "./catalog.js";
-import { findField, findName, NEXT_ITEM } from "./fields.js";
+import { findField, NEXT_ITEM, simplify } from "./fields.js";
 import { CLOCK_HEADERS, COUNT_HEADERS, REMARKS } from "./header.js";
 import { Item } from "./item.js";
 import { knownHeaders, unknownColumn } from "./rows.js";
@@ -21,7 +21,9 @@ export interface SeriesContext {
 /** Suggestions for an unknown header come from this many things, to keep a wide table quick. */
 const MOST_ITEMS_SUGGESTED = 500;
 
-const clockHeaderOf = ({ header }: Column): string | undefined => findName(header.text, CLOCK_HEADERS);
+const CLOCKS_BY_SPELLING = new Map(CLOCK_HEADERS.map((name) => [simplify(name), name]));
+
+const clockHeaderOf = ({ header }: Column): string | undefined => CLOCKS_BY_SPELLING.get(simplify(header.text));
 const isDate = (column: Column): boolean => clockHeaderOf(column) === "date";
 
 export function holdsTimes(column: Column): boolean {
@@ -33,8 +35,8 @@ export function holdsTimes(column: Column): boolean {
 export function readSeries(table: Table, context: SeriesContext): void {
   const { settings, reader, notes } = context;
   // Times come last, as another column may name their zone.
-  const columns = withDatesJoined(table.columns).toSorted((a, b) => Number(holdsTimes(a)) - Number(holdsTimes(b)));
-  for (const column of columns) {
+  const columns = withDatesJoined(table.columns);
+  for (const column of [...columns.filter((other) => !holdsTimes(other)), ...columns.filter(holdsTimes)]) {
     const { header } = column;
     const name = clockHeaderOf(column);
     if (REMARKS.test(header.text)) notes.warn(`These columns of ${table.sheet.name} are not read.`, header.text);
