@@ -39,6 +39,18 @@ test("a row over status and starts prices them, and counts a plan's", () => {
   expect([activity[onRow], activity[startRow]]).toEqual([3, 3]);
 });
 
+test("a plant whose program runs out of work is priced by the MILP, to the same cost", () => {
+  const problem = problemOf({ plants: [{ id: "plant", modes: ["a", "b", "c"] }] });
+  const [{ asset }] = groupsOf(problem);
+  const prices = { energy: Float64Array.of(20, 0, 0, 30, 0, 0), reserves: [] };
+  for (const mostWork of [Infinity, 0]) {
+    const pricer = new FleetPricer(problem, new Clock(60), mostWork).load(asset, prices);
+    expect(pricer.leastNetCost()).toBe(-3000 + 100 + 7);
+    expect([...pricer.plan().on]).toEqual([1, 0, 0, 1, 0, 0]);
+  }
+  expect(new FleetPricer(problem, new Clock(0), 0).load(asset, prices).leastNetCost()).toBe(-Infinity);
+});
+
 test("a unit with a rule that is not listed is priced by the MILP, and never counted", () => {
   const problem = problemOf();
   for (const unit of problem.units) unit.newRule = 1;

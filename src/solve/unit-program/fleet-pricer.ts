@@ -6,6 +6,12 @@ import { PlantProgram } from "./plant-program.js";
 import type { Draft, Plan, Pricer, UnitPrices } from "./pricer.js";
 import { UnitProgram } from "./unit-program.js";
 
+/**
+ * Of a plant's labels. Many modes that may each run for a moment but must rest for long can need far more. The MILP is
+ * slow there too, but it keeps to the time limit.
+ */
+const MOST_COMPARISONS_PER_CELL = 50_000;
+
 /** Prices every asset of a problem in turn, each with the fastest pricer that knows all of its rules. */
 export class FleetPricer implements Pricer {
   readonly #program: UnitProgram;
@@ -13,10 +19,13 @@ export class FleetPricer implements Pricer {
   /** By number of modes. */
   readonly #plantPrograms: PlantProgram[] = [];
   #loaded: Pricer;
+  #asset!: Asset;
+  #prices!: UnitPrices;
 
   constructor(
     readonly problem: Problem,
     clock: Clock,
+    readonly mostWorkPerCell = MOST_COMPARISONS_PER_CELL,
   ) {
     this.#program = new UnitProgram(problem);
     this.#milp = new MilpPricer(problem, clock);
@@ -24,11 +33,16 @@ export class FleetPricer implements Pricer {
   }
 
   load(asset: Asset, prices: UnitPrices): this {
+    this.#asset = asset;
+    this.#prices = prices;
     this.#loaded = this.#pricerOf(asset).load(asset, prices);
     return this;
   }
 
   leastNetCost(status?: Int8Array): number {
+    const netCost = this.#loaded.leastNetCost(status);
+    if (!Number.isNaN(netCost)) return netCost;
+    this.#loaded = this.#milp.load(this.#asset, this.#prices);
     return this.#loaded.leastNetCost(status);
   }
 
@@ -43,7 +57,8 @@ export class FleetPricer implements Pricer {
   #pricerOf({ hasProgram, plant, units }: Asset): Pricer {
     if (!hasProgram) return this.#milp;
     if (!plant) return this.#program;
-    this.#plantPrograms[units.length] ??= new PlantProgram(this.problem, units.length);
+    const mostWork = this.mostWorkPerCell * units.length * this.problem.periodCount;
+    this.#plantPrograms[units.length] ??= new PlantProgram(this.problem, units.length, mostWork);
     return this.#plantPrograms[units.length];
   }
 }

@@ -1,6 +1,7 @@
 import { entryOrLast, type Plant } from "../../scenario/problem.js";
 import type { PricedUnit } from "./priced-unit.js";
 import { INITIAL_RUN } from "./ramped-run.js";
+import { TrackedRules } from "./tracked-rules.js";
 import type { Run, UnitRuns } from "./unit-runs.js";
 
 /** A time in one state: a mode, by its position in the plant, or off, which comes after the modes. */
@@ -15,28 +16,23 @@ interface Label {
   netCost: number;
   /** What it is compared by: the net cost, plus the part of the stay's own cost that depends on its start. */
   rank: number;
-  /** By tracked rule: the first period in which the mode may be entered again, or the starts that it has used. */
+  /** By tracked rule. */
   used: number[];
   before?: Label;
 }
 
-/** A rule that depends on more of the past than the state and its start. */
-interface Rule {
-  mode: number;
-  kind: "minDown" | "maxStarts";
-}
-
 /**
  * A plant's cheapest sequence of modes, as a shortest path over its stays. A mode's minimum down time and its limit on
- * starts reach across stays. Each is ignored until a best path breaks it, and from then on carried by the labels, of
- * which those that no other dominates are kept (decremental state-space relaxation: Righini and Salani, 2008).
+ * starts reach across stays, so labels carry what they have used of those, and all that no other dominates are kept.
  */
 export class ModePath {
   stays: Stay[] = [];
+  /** Comparisons of labels that it may still make. */
+  workLeft = Infinity;
   #modes: UnitRuns[] = [];
   #units: PricedUnit[] = [];
   #plant!: Plant;
-  #tracked: Rule[] = [];
+  #tracked!: TrackedRules;
   /** By period, then state: whether the status allows it. */
   readonly #isOpen: Uint8Array;
   /** By state. Long stays differ only by their rank, so few of them need be kept. The others are all kept, by start. */
@@ -60,17 +56,16 @@ export class ModePath {
     this.#plant = plant;
     this.#modes = modes;
     this.#units = modes.map(({ market }) => market.unit);
-    this.#tracked = [];
+    this.#tracked = new TrackedRules(this.#units, this.periodCount);
   }
 
-  /** Takes the status by cell. Returns the least net cost, or Infinity if there is no path, and sets `stays`. */
+  /** Takes the status by cell. Returns the least net cost, Infinity if there is no path or NaN if `workLeft` runs out, and sets `stays`. */
   find(status: Int8Array): number {
     this.#openStates(status);
     for (;;) {
       const netCost = this.#sweep();
-      const broken = this.#brokenRule();
-      if (!broken) return netCost;
-      this.#tracked.push(broken);
+      if (this.workLeft < 0) return Number.NaN;
+      if (!this.#tracked.addBrokenBy(this.stays)) return netCost;
     }
   }
 
@@ -116,11 +111,11 @@ export class ModePath {
       start: INITIAL_RUN,
       netCost: 0,
       rank: 0,
-      used: this.#tracked.map(() => 0),
+      used: this.#tracked.unused(),
       before: undefined,
     });
 
-    for (let t = 0; t < periodCount; t++) {
+    for (let t = 0; t < periodCount && this.workLeft >= 0; t++) {
       for (let from = 0; from <= off; from++) {
         this.#moveLongStays(others[from], long[from], t - longPeriods[from], t);
         if (from === off || units[from].mayStop[t]) this.#leave(from, t);
@@ -178,7 +173,7 @@ export class ModePath {
     const isOff = from === this.#units.length;
     const latestStart = isOff ? t : Math.max(INITIAL_RUN, t - this.#units[from].minUpPeriods);
     // Out of a mode, every label pays the same for a move, so with no rule tracked only the cheapest matters.
-    const keepsAll = isOff || this.#tracked.length > 0;
+    const keepsAll = isOff || !this.#tracked.isEmpty;
     const long = this.#long[from];
     const others = this.#others[from];
     let cheapest: Label | undefined;
@@ -211,64 +206,24 @@ export class ModePath {
         earliestEnd = t + minUpPeriods;
       }
       const arrivals = this.#arrivals[to];
-      const used = netCost < Infinity ? this.#usedAfter(label, to, t) : undefined;
+      const used = netCost < Infinity ? this.#tracked.usedAfter(label.used, label.state, to, t) : undefined;
       if (!used || this.#isDominated(arrivals, netCost, used, earliestEnd)) continue;
       this.#insert(arrivals, { state: to, start: t, netCost, rank: netCost, used, before: label }, earliestEnd);
     }
   }
 
-  /** Nothing if the move breaks a tracked rule. */
-  #usedAfter({ state: from, used }: Label, to: number, t: number): number[] | undefined {
-    let after = used;
-    for (let k = 0; k < used.length; k++) {
-      const { mode, kind } = this.#tracked[k];
-      const { minDownPeriods, maxStarts } = this.#units[mode];
-      if (kind === "minDown") {
-        if (to === mode && t < used[k]) return undefined;
-        if (from === mode) after = after.with(k, Math.min(t + minDownPeriods, this.periodCount));
-      } else if (to === mode && from === this.#modes.length) {
-        if (used[k] >= maxStarts) return undefined;
-        after = after.with(k, used[k] + 1);
-      }
-    }
-    return after;
-  }
-
-  /** Whether `used` leaves open every move that `otherUsed` does, from period `t` on. */
-  #isAsFree(used: number[], otherUsed: number[], t: number): boolean {
-    for (let k = 0; k < used.length; k++) {
-      if (used[k] > otherUsed[k] && (used[k] > t || this.#tracked[k].kind === "maxStarts")) return false;
-    }
-    return true;
-  }
-
   #isDominated(labels: Label[], rank: number, used: number[], t: number): boolean {
-    for (const label of labels) if (label.rank <= rank && this.#isAsFree(label.used, used, t)) return true;
+    this.workLeft -= labels.length;
+    for (const label of labels) if (label.rank <= rank && this.#tracked.isAsFree(label.used, used, t)) return true;
     return false;
   }
 
   #insert(labels: Label[], added: Label, t: number): void {
     let keptCount = 0;
     for (const label of labels) {
-      if (label.rank < added.rank || !this.#isAsFree(added.used, label.used, t)) labels[keptCount++] = label;
+      if (label.rank < added.rank || !this.#tracked.isAsFree(added.used, label.used, t)) labels[keptCount++] = label;
     }
     while (labels.length > keptCount) labels.pop();
     labels.push(added);
-  }
-
-  #brokenRule(): Rule | undefined {
-    const off = this.#modes.length;
-    for (const [mode, { market }] of this.#modes.entries()) {
-      let leftAt = -Infinity;
-      let startCount = 0;
-      for (const [k, { state, start, end }] of this.stays.entries()) {
-        if (state !== mode) continue;
-        if (start - leftAt < market.unit.minDownPeriods) return { mode, kind: "minDown" };
-        if (this.stays[k - 1]?.state === off && ++startCount > market.unit.maxStarts)
-          return { mode, kind: "maxStarts" };
-        leftAt = end;
-      }
-    }
-    return undefined;
   }
 }

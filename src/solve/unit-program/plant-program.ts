@@ -18,6 +18,7 @@ export class PlantProgram implements Pricer {
   constructor(
     readonly problem: Pick<Problem, "periodCount" | "reserves">,
     modeCount: number,
+    readonly mostWork = Infinity,
   ) {
     this.#modes = Array.from({ length: modeCount }, () => new UnitRuns(problem));
     this.#path = new ModePath(problem.periodCount, modeCount);
@@ -42,10 +43,12 @@ export class PlantProgram implements Pricer {
     return this;
   }
 
-  /** Ramps are worked out only for the stays on the best path, until that path is exact. */
+  /** Ramps are worked out only for the stays on the best path, until that path is exact. NaN after `mostWork`. */
   leastNetCost(status = this.#asset.status): number {
+    this.#path.workLeft = this.mostWork;
     for (;;) {
       const netCost = this.#path.find(status);
+      if (Number.isNaN(netCost)) return netCost;
       let isExact = true;
       for (const stay of this.#path.stays) {
         if (stay.state < this.#modes.length && stay.end > 0) isExact = this.#modes[stay.state].confirm(stay) && isExact;
