@@ -3,7 +3,7 @@ import { measure } from "./measure.js";
 
 const PERIODS = 7 * 96;
 const GAP = { gap: 0.001 };
-const CAP_SECONDS = 120;
+const CAP_SECONDS = 60;
 const round = (value) => Math.round(value * 100) / 100;
 
 /** Two daily peaks, a solar dip, a cheap weekend, and wind that drifts over days. */
