@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { leastUseOf } from "../../src/parts/budgets/diagnosis-bound.js";
+import { toProblem } from "../../src/scenario/to-problem.js";
+import { Explainer } from "../../src/solve/diagnosis/explainer.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
@@ -194,4 +197,51 @@ test("findings are readable and in order, and granting what they lack makes the 
     },
   );
   expect(tally.repaired).toBeGreaterThan(5);
+});
+
+test("a large fleet's budget that the order of the rates cannot meet needs no solve, as a cap or as a floor", async () => {
+  const scenario = plausibleFleet(1000, 48);
+  const energyMwh = scenario.demandMw.reduce((a, b) => a + b);
+  const budgetOf = (rate, max) => ({
+    id: "B",
+    max,
+    ratesPerMwh: Object.fromEntries(scenario.units.map(({ id }) => [id, rate])),
+  });
+  for (const [budget, words] of [
+    [budgetOf(2, 2 * energyMwh - 700), `takes at least ${2 * energyMwh}: 700 over`],
+    [budgetOf(-1, -energyMwh - 700), `can give at most ${energyMwh}: 700 short`],
+  ]) {
+    const { diagnosis, solver } = await solveChecked({ ...scenario, budgets: [budget] });
+    expect(diagnosis).toMatchObject([{ code: "budgetExceeded", amount: 700, message: expect.stringContaining(words) }]);
+    expect(solver.columns).toBe(0);
+  }
+});
+
+test("no schedule uses less of a budget than the screen's bound", async () => {
+  const withBudget = (random) => {
+    const scenario = randomScenario(random, { units: 3, periods: 3, slack: 0.5 });
+    const rates = [...scenario.units, ...(scenario.renewables ?? [])].map(({ id }) => [
+      id,
+      random.pick([-1, 0, 0.5, 2]),
+    ]);
+    return { ...scenario, budgets: [{ id: "B", max: 1e9, ratesPerMwh: Object.fromEntries(rates) }] };
+  };
+  const tally = await forAll(30, withBudget, async (scenario) => {
+    const problem = toProblem(scenario);
+    const least = leastUseOf(problem.budgets[0].terms, new Explainer(scenario, problem, 0));
+    if (least === undefined) return "noBound";
+    const terms = Object.entries(scenario.budgets[0].ratesPerMwh).map(([id, factor]) => ({
+      id,
+      quantity: "mwh",
+      factor,
+    }));
+    const below = { id: "below", terms, blockPeriods: 3, max: least - 0.01 };
+    const result = await solveChecked(
+      { ...scenario, constraints: [...(scenario.constraints ?? []), below] },
+      { gap: 1 },
+    );
+    expect(result.outcome).toBe("infeasible");
+    return "bound";
+  });
+  expect(tally.bound).toBeGreaterThan(10);
 });

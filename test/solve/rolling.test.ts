@@ -209,11 +209,11 @@ test("a diagnosis speaks of the scenario's own figures, not of what a window was
   const window = { periods: 1 };
   const budgets = [{ id: "fuel", max: 80, ratesPerMwh: { cheap: 1 } }];
   const spent = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets }, { window });
-  expect(spent.diagnosis[0].message).toBe('Budget "fuel" allows 80, but serving demand takes 100: 20 over.');
+  expect(spent.diagnosis[0].message).toMatch(/^Budget "fuel" allows 80, .* takes at least 100: 20 over/);
   const floor = [{ id: "take", max: -160, ratesPerMwh: { cheap: -1 } }];
   const short = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets: floor }, { window });
   expect(short.diagnosis[0].message).toBe(
-    'Budget "take" is a floor of 160, but the closest schedule found reaches only 100: 60 short.',
+    'Budget "take" is a floor of 160, but its sources can give at most 100: 60 short.',
   );
 });
 

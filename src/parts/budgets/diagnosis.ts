@@ -1,10 +1,12 @@
 import { largestFactor } from "../../model/system/linear-rule.js";
 import type { Finding } from "../../schedule/result.js";
 import { tidy } from "../../schedule/schedule.js";
+import { tolerance } from "../../schedule/violations.js";
 import type { Explainer } from "../../solve/diagnosis/explainer.js";
 import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { leastUseOf } from "./diagnosis-bound.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ budgets }) => ({
@@ -19,10 +21,21 @@ export const diagnosis: PartDiagnosis = {
         budgetExceeded(explainer, amount, index),
       ),
     ),
+
+  /** A budget has no period, so it is screened with the last. */
+  screen(explainer, t) {
+    const { budgets, periodCount } = explainer.problem;
+    for (const [index, { terms, blocks }] of (t === periodCount - 1 ? budgets : []).entries()) {
+      const overBy = (leastUseOf(terms, explainer) ?? -Infinity) - blocks[0].max;
+      const allowed = tolerance(blocks[0].max) + tolerance(0) * periodCount * largestFactor(budgets[index]);
+      if (overBy > 10 * allowed) return budgetExceeded(explainer, overBy, index, true);
+    }
+    return undefined;
+  },
 };
 
 /** Negative rates under a negative limit make a floor, which reads best with its signs turned. */
-function budgetExceeded(explainer: Explainer, amount: number, budget: number): Finding {
+function budgetExceeded(explainer: Explainer, amount: number, budget: number, isBound = false): Finding {
   const { id = "", max = 0, ratesPerMwh = {} } = explainer.scenario.budgets?.[budget] ?? {};
   const window = `the window that starts in period ${explainer.firstPeriodIndex + 1}`;
   const isWhole = explainer.firstPeriodIndex === 0;
@@ -31,8 +44,10 @@ function budgetExceeded(explainer: Explainer, amount: number, budget: number): F
     ? `is a floor of ${rounded(-max)}`
     : `is a floor that still needs ${rounded(-max)} from ${window}`;
   const cap = isWhole ? `allows ${rounded(max)}` : `has ${rounded(max)} left for ${window}`;
+  const reach = isBound ? "its sources can give at most" : "the closest schedule found reaches only";
+  const atLeast = isBound ? "at least " : "";
   const message = isFloor
-    ? `Budget "${id}" ${floor}, but the closest schedule found reaches only ${rounded(-max - amount)}: ${rounded(amount)} short.`
-    : `Budget "${id}" ${cap}, but serving demand takes ${rounded(max + amount)}: ${rounded(amount)} over.`;
+    ? `Budget "${id}" ${floor}, but ${reach} ${rounded(-max - amount)}: ${rounded(amount)} short.`
+    : `Budget "${id}" ${cap}, but serving demand takes ${atLeast}${rounded(max + amount)}: ${rounded(amount)} over.`;
   return { code: "budgetExceeded", periodIndex: null, ids: [id], amount: tidy(amount, 6), message };
 }
