@@ -14,6 +14,7 @@ const { values, positionals } = parseArgs({
     "no-baseline": { type: "boolean", default: false },
     "baselines-a-set": { type: "string", default: "2" },
     highs: { type: "string", default: "highs" },
+    "rts-day": { type: "string", default: shared("rts-gmlc/day-ahead.json") },
     case118: { type: "string", default: shared("unitcommitment-jl/case118-initcond.json.gz") },
   },
 });
@@ -37,6 +38,7 @@ const bench = {
   baseline,
   baselineCount: Number(values["baselines-a-set"]),
   case118: values.case118,
+  rtsDay: values["rts-day"],
 };
 for (const name of names) {
   console.log(`\n## ${name}`);

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
 import { geometricMean } from "../statistics.js";
+import { futures } from "./futures.js";
 import { measure, percent } from "./measure.js";
 import { withModesFuelsAndNestedReserves } from "./modes.js";
 import { generatedNetwork, withLineLimits } from "./networks.js";
@@ -127,6 +128,8 @@ export const parts = {
   },
 
   trader,
+
+  futures,
 
   async case118({ baseline, case118 }) {
     if (existsSync(case118)) await measure("case118-initcond", read(case118), TIGHT, { baseline });

@@ -66,6 +66,7 @@ function buildProgram(): Command {
       .option("--html <file>", "write the report (- for standard output)");
   const commandThatSolves = (name: string, files?: string): Command =>
     commandWithResult(name, files)
+      .option("--hedging", "with futures: also find what hedging gains over committing for the mean future")
       .option(
         "--window <periods>",
         "solve as a rolling horizon, keeping this many periods a window",

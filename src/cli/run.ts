@@ -14,7 +14,7 @@ import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensio
 import { ProgressLine } from "./progress.js";
 
 /** The flags of every command that ends in a result. */
-export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing"> {
+export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" | "hedging"> {
   format?: FormatName;
   timeLimit?: number;
   window?: number;
@@ -90,6 +90,7 @@ function withFlags(options: Options, flags: SolveFlags): Options {
     timeLimitSeconds: flags.timeLimit ?? options.timeLimitSeconds,
     method: flags.method ?? options.method,
     pricing: flags.pricing ?? options.pricing,
+    hedging: flags.hedging ?? options.hedging,
     window: periods === undefined ? undefined : { periods, lookaheadPeriods },
   };
 }

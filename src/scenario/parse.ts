@@ -90,7 +90,6 @@ export function sizeFaults(input: unknown, window: Options["window"], limits = D
   const advice = window ? "Use a shorter options.window." : "Use options.window to solve it as a rolling horizon.";
   const tooLarge = (message: string): Fault[] => [{ pointer: "", message }];
 
-  if (window && input.futures) return [{ pointer: "/futures", message: "Futures do not work with options.window." }];
   if (solvedPeriods > MAX_PERIODS_IN_ONE_SOLVE) {
     return tooLarge(`${solvedPeriods} periods are more than the ${MAX_PERIODS_IN_ONE_SOLVE} of one solve. ${advice}`);
   }

@@ -60,11 +60,8 @@ const SLACKS = ["unservedMw", "surplusMw"] as const;
 /** Less than this is another solver's noise, and no sign that a unit runs. */
 const NO_OUTPUT_MW = 1e-6;
 
-/** Matches a schedule to a valid scenario. Throws an `InputError`, whose pointers are under `/schedule`. */
+/** Matches a schedule to a valid scenario without futures. Throws an `InputError`, whose pointers are under `/schedule`. */
 export function matchSchedule(scenario: Scenario, schedule: unknown): Given {
-  if (scenario.futures) {
-    throw new InputError([{ pointer: "/scenario/futures", message: "A check takes no futures. Check one at a time." }]);
-  }
   const faults = shapeFaults(givenScheduleSchema, schedule);
   if (faults.length > 0) throw new InputError(under("/schedule", faults));
   const matcher = new Matcher(scenario, schedule as GivenSchedule);

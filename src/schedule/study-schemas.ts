@@ -37,6 +37,7 @@ const violationSchema = z
     periodIndex: z.int().nullable().describe("Counts from 0. Null for a rule over the whole horizon."),
     value: z.number().describe("What the schedule has, in the rule's own unit."),
     limit: z.number().describe("What the rule allows."),
+    future: z.string().optional().describe("With futures: the id of the one in which it is broken."),
     lostLine: z.string().optional().describe("The line after whose loss the limit is broken."),
     message: z.string().describe("In plain words, with periods counted from 1."),
   })

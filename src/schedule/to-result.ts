@@ -19,7 +19,7 @@ export function reportSchedule(verifier: Verifier, schedule: Schedule): Schedule
   return reportUnverified(verifier.scenario, schedule, state);
 }
 
-/** For a check alone, whose result lists the rules that the schedule breaks. */
+/** For a check, which lists the rules that are broken, and for windows that were verified one by one. */
 export function reportUnverified(scenario: Scenario, schedule: Schedule, state: SystemState): ScheduleReport {
   const audit = auditOf(scenario, schedule, state);
   const bill = billOf(scenario, schedule, state);

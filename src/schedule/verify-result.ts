@@ -5,7 +5,7 @@ import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { shapeFaults } from "../scenario/shape.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
-import { verifyFutures } from "./futures/verify.js";
+import { type RuleFilter, verifyFutures } from "./futures/verify.js";
 import { type GivenSchedule, givenScheduleSchema, seriesNamesOf } from "./given.js";
 import type { Result } from "./result.js";
 import { scheduleIn } from "./to-result.js";
@@ -24,7 +24,7 @@ export function verifyResult(scenario: Scenario, given: Result | GivenSchedule):
   return scenario.futures ? verifyFutures(scenario, result, verifyOneFuture) : verifyOneFuture(scenario, result);
 }
 
-function verifyOneFuture(wholeScenario: Scenario, result: Result): string[] {
+function verifyOneFuture(wholeScenario: Scenario, result: Result, applies?: RuleFilter): string[] {
   const scenario = firstPeriods(wholeScenario, result.rolling?.periodsSolved ?? periodCountOf(wholeScenario));
   const mismatches = shapeMismatches(scenario, result);
   if (mismatches.length > 0) return mismatches;
@@ -35,7 +35,10 @@ function verifyOneFuture(wholeScenario: Scenario, result: Result): string[] {
   const { totalCost } = billOf(scenario, schedule, state);
   const isCostRight = Math.abs(totalCost - (result.totalCost ?? totalCost)) <= 1e-6 * Math.max(1, Math.abs(totalCost));
   const costBreach = `The schedule costs ${totalCost}, not ${result.totalCost}.`;
-  return [...verifier.breaches(schedule, state), ...(isCostRight ? [] : [costBreach])];
+  const violations = applies
+    ? verifier.violations(schedule, state, Infinity).filter(applies)
+    : verifier.violations(schedule, state);
+  return [...violations.map(({ message }) => message), ...(isCostRight ? [] : [costBreach])];
 }
 
 /** Absent lists are empty, absent reserve is none, and a unit is on where it has output. */

@@ -6,6 +6,7 @@ import { shapeFaults } from "../scenario/shape.js";
 import { compareResults } from "../schedule/compare.js";
 import { placedInTime } from "../schedule/earlier-result.js";
 import { releaseSpareReserve } from "../schedule/final-state.js";
+import { matchFutures } from "../schedule/futures/given.js";
 import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS } from "../schedule/given.js";
 import type { Result } from "../schedule/result.js";
 import { type Pricing, seriesById, settle, systemPrice } from "../schedule/settlement.js";
@@ -13,6 +14,7 @@ import { reportSchedule } from "../schedule/to-result.js";
 import { checkGiven } from "./check/check.js";
 import { Clock } from "./clock.js";
 import type { SolveControls } from "./controls.js";
+import { checkFutures } from "./futures/check.js";
 import { solveFutures } from "./futures/solve-futures.js";
 import { loadHighs } from "./highs.js";
 import { Horizon, resultWithoutSchedule, SECONDS_AFTER_CANCEL } from "./horizon.js";
@@ -49,6 +51,8 @@ export async function checkSchedule(
   if (options.window) throw new InputError([{ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS }]);
   // A schedule that leaves nothing out needs no solve, and so may be as long as a rolling horizon.
   const { scenario, clock, complete } = await beginSolve(input, { ...options, window: { periods: 1 } }, controls);
+  if (scenario.futures)
+    return complete(checkFutures(scenario, matchFutures(scenario, schedule), options, clock, controls));
   return complete(checkGiven(scenario, matchSchedule(scenario, schedule), options, clock, controls));
 }
 

@@ -142,3 +142,49 @@ export const MILP = {
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
   mostUnitPeriodsToRefine: 2000,
 };
+
+export const FUTURES = {
+  /** The ascent only has to pick the core, and to shorten the first LPs. The core starts with its last rounds' plans. */
+  ascentRounds: 30,
+  sampledRounds: 10,
+  /** After this many steps in one direction, a price's step grows faster. */
+  longClimb: { steps: 4, stepGrowth: 1.5 },
+  /** The share of the way that the futures' weights go each round toward those of the dearest. */
+  weightStep: 0.2,
+  /** Every future keeps some weight, so that its prices, which are in its own $, stay finite. */
+  mostRiskWeight: 1 - 1e-4,
+  /** Widening the core rebuilds every future's LP. Up to this size, LPs with all statuses free cost less than that. */
+  mostUnitPeriodsAllFree: 4000,
+  /** The statuses that change when all prices move by these factors are free from the start. */
+  priceFactors: [0.95, 1.08],
+  /** So are those that it takes to cover each peak, with this share of demand to spare. */
+  peakCover: { margin: 0.02, factor: 1.5, rounds: 12 },
+  /** The core is widened once the units outside it would lower the bound by this share of the gap. */
+  wideningShareOfGap: 0.3,
+  wideningShares: [0.001, 0.01, 0.1, 1],
+  mostFreedAtOnce: 1500,
+  /** In typical prices, for each MW by which a hard rule is missed. It grows while whole commitments miss one. */
+  elasticCost: 50,
+  elasticGrowth: 4,
+  steepTangentsKept: 3,
+  stepToMaster: 0.5,
+  /** A round that moves the master's cost by less than this share of the gap has stalled. */
+  stallShareOfGap: 0.05,
+  mostStalls: 2,
+  mostRounds: 30,
+  /** The statuses on which this many of the master's last solutions differ are left to HiGHS's branching. */
+  nearPoints: 8,
+  mostNodes: 30,
+  /** Whole commitments in a row that gain less than this share of the gap, before the extensive form takes over. */
+  leastGainInGaps: 0.01,
+  mostFailures: { small: 1, large: 12 },
+  /** Over all futures. Up to the first, HiGHS solves the extensive form quickly. Above the second, its heap overflows. */
+  extensiveForm: { quickUnitPeriods: 1000, mostUnitPeriods: 300_000 },
+  /** An ascent from the master's prices mends what mixing them by period got wrong. Steps are in typical prices. */
+  polish: { roundCount: 30, firstStep: 0.01 },
+  /** For a future's fast-start units, once the shared commitment is known. */
+  fastStartShareOfGap: 0.25,
+  fastStartTries: 3,
+  /** How many statuses each core of the extensive form may change. */
+  coreSizes: [100, 300],
+};

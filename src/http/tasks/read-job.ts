@@ -9,6 +9,7 @@ import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { shapeFaults } from "../../scenario/shape.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
+import { matchFutures } from "../../schedule/futures/given.js";
 import { matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
 import { type Question, reverse } from "../../schedule/question.js";
 import type { Result } from "../../schedule/result.js";
@@ -93,7 +94,8 @@ export function checkJobBody(
       ...(base ? traceToChanges(findings.faults, scenario, json.changes) : under("/scenario", findings.faults)),
     );
     const hasSchedule = kind === "check" && findings.faults.length === 0 && isObject(json.schedule);
-    if (hasSchedule) collecting(faults, () => matchSchedule(scenario as Scenario, json.schedule));
+    const match = scenario.futures ? matchFutures : matchSchedule;
+    if (hasSchedule) collecting(faults, () => match(scenario as Scenario, json.schedule));
   }
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };

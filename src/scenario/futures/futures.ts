@@ -32,14 +32,12 @@ export function likeliestIndex(futures: { probability: number }[]): number {
   return futures.reduce((best, { probability }, index) => (probability > futures[best].probability ? index : best), 0);
 }
 
-/** The scenario whose dispatch the top level of a result shows. */
-export function likeliestScenario(scenario: Scenario): Scenario {
-  const { futures } = scenario;
-  if (!futures) return scenario;
-  return applyChanges(withoutFutures(scenario), futures[likeliestIndex(futures)].changes ?? {}) as Scenario;
-}
-
 /** A message about one future. */
 export function inFuture(id: string, message: string): string {
   return `In future "${id}": ${message}`;
+}
+
+/** A finding or violation, with the future that it arises in. */
+export function named<Note extends { message: string }>(future: string, note: Note): Note & { future: string } {
+  return { ...note, future, message: inFuture(future, note.message) };
 }

@@ -27,6 +27,12 @@ export class RiskMeasure {
     return (1 - this.weight) * this.expected(costs) + this.weight * this.cvar(costs);
   }
 
+  /** How much each of these costs counts in the total, if `weight` is held to at most `mostWeight`. */
+  weightsAt(costs: number[], mostWeight = 1): number[] {
+    const weight = Math.min(this.weight, mostWeight);
+    return this.tailWeights(costs).map((inTail, index) => (1 - weight) * this.probabilities[index] + weight * inTail);
+  }
+
   /** Each future's share of the dearest `tailShare` of the probability. One future may straddle the tail's edge. */
   tailWeights(costs: number[]): number[] {
     const weights = costs.map(() => 0);

@@ -5,12 +5,18 @@ import type { Violation } from "../violations.js";
 import { RiskMeasure } from "./risk.js";
 import { resultInFuture } from "./to-result.js";
 
+export type RuleFilter = (violation: Violation) => boolean;
+export type FutureViolation = Violation & { future: string };
+
+/** In a rolling horizon the other futures start each window from the likeliest's state, so only these rules hold throughout. */
+const RULES_WITHIN_A_PERIOD = new Set(["balance", "minMw", "maxMw", "limitMw", "emergencyLimitMw"]);
+
 /** Where a unit that is not fast-start has another status than in the `reference` future. Both lists are by future. */
 export function sharingViolations(
   futures: Future[],
   schedules: { units: { on: number[] }[] }[],
   reference = 0,
-): (Violation & { future: string })[] {
+): FutureViolation[] {
   return futures.flatMap(({ id: future, scenario }, index) =>
     scenario.units.flatMap(({ id, fastStart }, unit) => {
       const { on } = schedules[index].units[unit];
@@ -24,11 +30,11 @@ export function sharingViolations(
   );
 }
 
-/** What is wrong with a result of a scenario with futures. `verify` checks one future's schedule and cost. */
+/** What is wrong with a result of a scenario with futures. `verify` checks one future's cost, and its schedule against some or all rules. */
 export function verifyFutures(
   scenario: Scenario,
   result: Result,
-  verify: (future: Scenario, result: Result) => string[],
+  verify: (future: Scenario, result: Result, applies?: RuleFilter) => string[],
 ): string[] {
   const futures = futuresOf(scenario);
   const shown = result.futures ?? [];
@@ -36,8 +42,12 @@ export function verifyFutures(
     return ["The result's futures are not the scenario's, in its order."];
   }
   const likeliest = likeliestIndex(futures);
+  const stores = new Set(scenario.storage?.map(({ id }) => id));
+  const isWithinAPeriod: RuleFilter = ({ rule, ids }) => RULES_WITHIN_A_PERIOD.has(rule) && !stores.has(ids[0]);
+  const rulesOf = (index: number): RuleFilter | undefined =>
+    result.rolling && index !== likeliest ? isWithinAPeriod : undefined;
   const inFutures = futures.flatMap(({ id, scenario }, index) =>
-    verify(scenario, resultInFuture(result, shown[index])).map((breach) => inFuture(id, breach)),
+    verify(scenario, resultInFuture(result, shown[index]), rulesOf(index)).map((breach) => inFuture(id, breach)),
   );
   if (inFutures.length > 0) return inFutures;
   const atTop = verify(futures[likeliest].scenario, { ...result, totalCost: shown[likeliest].totalCost });

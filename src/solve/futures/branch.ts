@@ -14,6 +14,14 @@ export interface FuturesBranching {
   options?: HighsOptions;
 }
 
+/** For a small part of the commitments, where a good schedule is wanted and no proof. */
+export const NEAR_OPTIONS: HighsOptions = {
+  mip_max_nodes: 100,
+  mip_pscost_minreliable: 0,
+  mip_allow_restart: false,
+  mip_heuristic_run_feasibility_jump: false,
+  mip_heuristic_run_root_reduced_cost: false,
+};
 /** A second opinion, for a run that ends with neither a proof nor a reason to tighten the model. */
 const CAREFUL: HighsOptions = { presolve: "off", mip_feasibility_tolerance: 1e-9 };
 
@@ -21,7 +29,7 @@ const CAREFUL: HighsOptions = { presolve: "off", mip_feasibility_tolerance: 1e-9
 export function branchFutures(search: FuturesSearch, branching: FuturesBranching): Status {
   for (const recourse of search.recourses) recourse.completeForBranching();
   for (let isCareful = false; ; ) {
-    const form = new ExtensiveForm(search, branching);
+    const form = new ExtensiveForm(search, branching.statuses);
     const { status, values } = Solver.use(search.clock, (solver) =>
       run(search, isCareful ? solver.setOptions(CAREFUL) : solver, form, branching),
     );
@@ -45,7 +53,7 @@ export function branchFutures(search: FuturesSearch, branching: FuturesBranching
 }
 
 /** Solves the linear relaxation, adding the rows that were left out until none is broken. */
-export function solveRelaxation(solver: Solver, form: ExtensiveForm): Solution | undefined {
+function solveRelaxation(solver: Solver, form: ExtensiveForm): Solution | undefined {
   for (;;) {
     if (solver.load(form.milp).solveLp() !== "optimal") return undefined;
     const solution = solver.solution();

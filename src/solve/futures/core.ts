@@ -1,138 +1,119 @@
 import { total } from "../../scenario/fields.js";
-import { FREE } from "../../scenario/problem.js";
-import { weightedSum } from "../../schedule/futures/risk.js";
-import type { Schedule } from "../../schedule/schedule.js";
-import { type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
-import { scaleOf } from "../search.js";
-import { type FuturesAscent, MOST_RISK_WEIGHT } from "./ascent.js";
-import { solveRelaxation } from "./branch.js";
-import { FuturesDive } from "./dive.js";
-import { ExtensiveForm } from "./extensive-form.js";
-import type { FuturePrices, FuturesPricer } from "./futures-pricer.js";
-import type { Decision, FuturesSearch } from "./futures-search.js";
+import { FREE, unitPeriodsOf } from "../../scenario/problem.js";
+import { capabilityOf } from "../../schedule/capability.js";
+import { FUTURES } from "../tuning.js";
+import type { BestPrices } from "./best-prices.js";
+import type { FuturePrices } from "./futures-pricer.js";
+import type { Decision } from "./futures-search.js";
+import type { Recourse } from "./recourse.js";
 
-/** Both in typical prices. A row that is still missed at the second can probably not be met. */
-const FIRST_ELASTIC_COST = 10;
-const DEAREST_ELASTIC = 1e6;
-const NO_MISS_MW = 1e-6;
-
-/** The extensive form, relaxed, with only the commitments free that the prices leave open. Its duals show which others to free. */
+/** The shared commitments that the master may change. A large fleet starts with those that the prices leave open. */
 export class FuturesCore {
-  /** Those of the best bound. */
-  prices: FuturePrices;
   /** By decision, then cell. */
   readonly statuses: Int8Array[];
-  #latest: FuturePrices;
-  #bound = -Infinity;
-  #elasticCost = FIRST_ELASTIC_COST;
-  #missedMw = Infinity;
-  #mostFreed = 500;
-  readonly #scale: number;
+  readonly isWhole: boolean;
 
+  /** `samples` are commitments that must be among its choices: by sample, then decision, then cell. */
   constructor(
-    readonly search: FuturesSearch,
-    readonly pricer: FuturesPricer,
-    { prices, scale, onShares }: FuturesAscent,
+    readonly best: BestPrices,
+    samples: Uint8Array[][],
   ) {
-    this.prices = prices;
-    this.#latest = prices;
-    this.#scale = scale;
-    this.statuses = search.decisions.map(({ index, asset, isTied }) =>
-      isTied
-        ? asset.status.slice()
-        : Int8Array.from(onShares[index], (share) => (share < 1e-6 ? 0 : share > 1 - 1e-6 ? 1 : FREE)),
+    const { decisions, problem } = best.search;
+    this.isWhole = unitPeriodsOf(problem) <= FUTURES.mostUnitPeriodsAllFree;
+    this.statuses = decisions.map(({ index, asset, isShared }) =>
+      this.isWhole || !isShared ? asset.status.slice() : Int8Array.from(samples[0][index]),
     );
-    for (const factor of [0.98, 1.04]) {
-      const moved = { ...prices, duals: prices.duals.map((duals) => duals.map((dual) => factor * dual)) };
-      for (const decision of search.decisions) {
-        const program = pricer.load(decision, moved);
-        program.leastNetCost(decision.asset.status);
-        this.#free(decision, program.on());
+    if (!this.isWhole) {
+      for (const sample of samples) for (const decision of decisions) this.#free(decision, sample[decision.index]);
+      const { duals, weights } = best.prices;
+      for (const factor of FUTURES.priceFactors) {
+        this.#freeAt({ weights, duals: duals.map((own) => own.map((dual) => factor * dual)) }, Infinity);
+      }
+      this.#coverPeaks();
+    }
+    this.#fixFirstRuns();
+  }
+
+  /**
+   * Frees what the units would do at prices on the way to these, the nearest first: a missed row's price is far too
+   * high, and would free every unit. Tells whether it freed any.
+   */
+  widenToward(prices: FuturePrices): boolean {
+    let count = 0;
+    for (const share of FUTURES.wideningShares) {
+      count += this.#freeAt(this.best.toward(prices, share), FUTURES.mostFreedAtOnce - count);
+    }
+    this.#fixFirstRuns();
+    return count > 0;
+  }
+
+  /** The ascent is slow to find the price of a peak that only one future has. Such periods' prices rise until it is covered. */
+  #coverPeaks(): void {
+    const { search, prices } = this.best;
+    const spareMw = search.recourses
+      .map(spareCapacityOf)
+      .reduce((least, own) => least.map((mw, t) => Math.min(mw, own[t])));
+    const duals = prices.duals.map((own) => own.slice());
+    for (let round = 0; round < FUTURES.peakCover.rounds; round++) {
+      const heldOffMw = spareMw.map(() => 0);
+      for (const { index, asset } of search.decisions) {
+        for (const [cell, status] of this.statuses[index].entries()) {
+          if (status === 0 && asset.status[cell] === FREE) heldOffMw[cell % spareMw.length] += asset.maxMw[cell];
+        }
+      }
+      const short = [...spareMw.keys()].filter((t) => heldOffMw[t] > Math.max(0, spareMw[t]));
+      if (short.length === 0) return;
+      for (const [future, { coupling }] of search.recourses.entries()) {
+        for (const row of short.flatMap((t) => coupling.system.balance.rows[t]))
+          duals[future][row] *= FUTURES.peakCover.factor;
+      }
+      this.#freeAt({ ...prices, duals }, Infinity);
+    }
+  }
+
+  /** A unit that starts high needs time to ramp down before it can stop. The master knows nothing of ramps. */
+  #fixFirstRuns(): void {
+    const { search, pricer, prices } = this.best;
+    for (const decision of search.decisions) {
+      const { asset, index, isShared } = decision;
+      const [{ isRampBound, initialMw }] = asset.pricedUnits;
+      if (!isShared || asset.plant || !isRampBound || initialMw === undefined) continue;
+      const program = pricer.load(decision, prices);
+      const status = this.statuses[index];
+      for (let t = 0; t < status.length && status[t] !== 0; t++) {
+        if (status[t] === FREE && program.leastNetCost(asset.status.with(t, 0)) < Infinity) break;
+        status[t] = 1;
       }
     }
   }
 
-  /** Raises the bound, and dives. Returns the dive's last schedules: none if the rows cannot be met. */
-  solve(): Schedule[] | undefined {
-    const { search } = this;
-    for (;;) {
-      search.enter("coreLp");
-      const { duals, weights } = this.#latest;
-      const form = new ExtensiveForm(search, {
-        statuses: this.statuses,
-        riskWeight: Math.min(search.measure.weight, MOST_RISK_WEIGHT),
-        easings: duals.map((own, future) => ({
-          elasticCost: this.#elasticCost * this.#scale,
-          duals: own.map((dual) => dual * weights[future]),
-        })),
-      });
-      const outcome = Solver.use(search.clock, (solver) => {
-        const solution = solveRelaxation(solver.setOptions(WARM_SIMPLEX), form);
-        if (!solution || search.isOver()) return undefined;
-        const step = this.#widen(form, solution);
-        if (step !== "converged") return step;
-        search.enter("dive");
-        return new FuturesDive(search, solver, form).from(solution);
-      });
-      if (outcome !== "widened") return outcome;
+  /** Returns how many cells it freed. It stops once they are `most`. */
+  #freeAt(prices: FuturePrices, most: number): number {
+    const { search, pricer } = this.best;
+    let count = 0;
+    for (const decision of search.decisions) {
+      if (count >= most) break;
+      if (!decision.isShared || !decision.asset.status.includes(FREE)) continue;
+      const program = pricer.load(decision, prices);
+      program.leastNetCost(decision.asset.status);
+      count += this.#free(decision, program.on());
     }
+    return count;
   }
 
-  #widen(form: ExtensiveForm, { objective, values, duals: formDuals }: Solution): "converged" | "widened" | undefined {
-    const { search } = this;
-    const weights = form.weightsIn(formDuals);
-    const duals = form.systems.map((system, future) =>
-      system.dualsIn(formDuals).map((dual, row) => system.coupling.withValidSign(row, dual / weights[future])),
-    );
-    this.#latest = { duals, weights };
-    let bound = weightedSum(
-      weights,
-      form.systems.map(({ coupling }, future) => coupling.boundWithoutUnits(duals[future])),
-    );
-    const offers = search.decisions.map((decision) => {
-      const program = this.pricer.load(decision, this.#latest);
-      const held = program.leastNetCost(this.statuses[decision.index]);
-      const least = program.leastNetCost(decision.asset.status);
-      bound += least;
-      return { decision, gain: held - least, on: program.on() };
-    });
-    search.raiseBound(bound);
-    if (bound > this.#bound) {
-      this.#bound = bound;
-      this.prices = this.#latest;
-    }
-
-    const tolerance = search.shareOfGap(0.2) * scaleOf(objective);
-    const missedMw = total(
-      form.systems.flatMap(({ elasticColumns }) => elasticColumns.map((column) => values[column])),
-    );
-    const gainers = offers
-      .filter(({ gain }) => gain > (0.1 * tolerance) / offers.length)
-      .sort((a, b) => b.gain - a.gain);
-    if (missedMw < NO_MISS_MW && (gainers.length === 0 || objective - search.lowerBound <= tolerance))
-      return "converged";
-    if (gainers.length === 0 && this.#elasticCost >= DEAREST_ELASTIC) return undefined;
-    const isStuck = missedMw >= NO_MISS_MW && (gainers.length === 0 || missedMw > this.#missedMw / 2);
-    if (isStuck) this.#elasticCost = Math.min(50 * this.#elasticCost, DEAREST_ELASTIC);
-    this.#missedMw = missedMw;
-    let cellsLeft = this.#mostFreed;
-    this.#mostFreed *= 1.5;
-    let freedCount = 0;
-    for (const { decision, on } of gainers) {
-      if (cellsLeft <= 0) break;
-      const count = this.#free(decision, on);
-      freedCount += count;
-      cellsLeft -= (count * decision.futures.length) / search.recourses.length;
-    }
-    if (freedCount > 0 || (isStuck && this.#elasticCost < DEAREST_ELASTIC)) return "widened";
-    return missedMw < NO_MISS_MW ? "converged" : undefined;
-  }
-
-  /** Lets a decision follow a commitment. Returns how many cells that frees. */
   #free({ index }: Decision, on: Uint8Array): number {
     const status = this.statuses[index];
     const cells = [...status.keys()].filter((cell) => status[cell] === 1 - on[cell]);
     for (const cell of cells) status[cell] = FREE;
     return cells.length;
   }
+}
+
+/** By period: what all resources could give beyond demand, up reserve and a margin for ramps. */
+function spareCapacityOf({ future, problem }: Recourse): number[] {
+  const { demandMw, mostMw } = capabilityOf(future.scenario);
+  const upReserves = problem.reserves.filter(({ isUp }) => isUp);
+  return Array.from(demandMw, (mw, t) => {
+    return mostMw[t] - (1 + FUTURES.peakCover.margin) * mw - total(upReserves.map(({ requiredMw }) => requiredMw[t]));
+  });
 }

@@ -1,5 +1,5 @@
 import { total } from "../../scenario/fields.js";
-import { inFuture } from "../../scenario/futures/futures.js";
+import { named } from "../../scenario/futures/futures.js";
 import { RiskMeasure } from "../../schedule/futures/risk.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Schedule } from "../../schedule/schedule.js";
@@ -72,8 +72,4 @@ export function diagnoseSharing(search: FuturesSearch, isLarge: boolean, firstPe
       return { ...finding, message: `${finding.message} ${SHARED_CAUSE}` };
     }),
   );
-}
-
-function named(future: string, finding: Finding): Finding {
-  return { ...finding, future, message: inFuture(future, finding.message) };
 }

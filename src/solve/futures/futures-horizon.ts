@@ -62,7 +62,7 @@ export class FuturesHorizon {
     search.enter("pricing");
     const schedules = [...search.best.schedule];
     const pricings = search.recourses.map((recourse, future) => {
-      const schedule = schedules[future];
+      const schedule = this.risk?.weight === 1 ? recourse.improved(schedules[future]) : schedules[future];
       recourse.search.best = {
         schedule,
         cost: recourse.costOf(schedule) ?? Infinity,
@@ -87,7 +87,7 @@ export class FuturesHorizon {
 
     search.enter("diagnosis");
     const alone = diagnoseEach(search, suspects.length > 0 ? suspects : search.recourses, firstPeriodIndex);
-    if (alone.length > 0 || this.clock.isUp()) return alone;
+    if (alone.length > 0 || this.clock.isUp() || !search.fitsExtensiveForm) return alone;
     const together = diagnoseSharing(search, this.#isLarge, firstPeriodIndex);
     // The futures looked infeasible, but that could not be confirmed.
     if (together.length === 0 && !search.isOver()) this.#branch();

@@ -1,9 +1,11 @@
 import { likeliestIndex } from "../../scenario/futures/futures.js";
+import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { RiskMeasure } from "../../schedule/futures/risk.js";
 import { sharingViolations } from "../../schedule/futures/verify.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import type { Clock } from "../clock.js";
 import { Search, type SearchListeners } from "../search.js";
+import { FUTURES } from "../tuning.js";
 import type { Asset } from "../unit-program/asset.js";
 import type { Recourse } from "./recourse.js";
 
@@ -17,6 +19,7 @@ export interface Decision {
   /** The indexes of its units. */
   member: number[];
   futures: number[];
+  isShared: boolean;
   /** For a plant with only some fast-start modes: rows tie its other modes to those in the other futures. */
   isTied: boolean;
 }
@@ -50,8 +53,31 @@ export class FuturesSearch extends Search<Schedule[]> {
     return this.#decisions;
   }
 
+  get unitPeriodsInAll(): number {
+    return this.recourses.length * unitPeriodsOf(this.problem);
+  }
+
+  /** Whether HiGHS can take the extensive form as a last resort. */
+  get fitsExtensiveForm(): boolean {
+    return this.unitPeriodsInAll <= FUTURES.extensiveForm.mostUnitPeriods;
+  }
+
   isShared(unit: number): boolean {
     return !this.recourses[0].future.scenario.units[unit].fastStart;
+  }
+
+  /**
+   * Offers schedules whose shared commitment is whole. They come from LPs, which leave out some rules, so a future whose
+   * schedule is not valid gets another.
+   */
+  offerCommitment(relaxed: Schedule[]): void {
+    const schedules: Schedule[] = [];
+    for (const [index, recourse] of this.recourses.entries()) {
+      const schedule = recourse.complete(relaxed[index]);
+      if (!schedule) return;
+      schedules.push(schedule);
+    }
+    this.offer(schedules);
   }
 
   /** Gives each future the best dispatch of its guide's commitment, and offers the lot. */
@@ -73,7 +99,14 @@ function decisionsOf(recourses: Recourse[]): Decision[] {
     const fastCount = member.filter((unit) => units[unit].fastStart).length;
     const isTied = fastCount > 0 && fastCount < member.length;
     return (fastCount === 0 ? [all] : all.map((future) => [future])).map((futures) => {
-      return { group, asset: recourses[futures[0]].coupling.groups[group].asset, member, futures, isTied };
+      return {
+        group,
+        asset: recourses[futures[0]].coupling.groups[group].asset,
+        member,
+        futures,
+        isShared: fastCount === 0,
+        isTied,
+      };
     });
   });
   return decisions.map((decision, index) => ({ index, ...decision }));

@@ -1,11 +1,13 @@
 import type { Future } from "../../scenario/futures/futures.js";
-import type { Problem } from "../../scenario/problem.js";
+import { FREE, type Problem } from "../../scenario/problem.js";
 import type { Prices, Schedule } from "../../schedule/schedule.js";
 import type { Clock } from "../clock.js";
 import { Coupling } from "../decomposition/coupling.js";
+import { Decomposition } from "../decomposition/decomposition.js";
 import type { Group } from "../decomposition/groups.js";
 import { dispatch } from "../dispatch.js";
 import { type Judge, Search } from "../search.js";
+import { FUTURES } from "../tuning.js";
 import { toAsset } from "../unit-program/asset.js";
 
 /** One future's side of the problem: all that is decided once the shared commitment is known. */
@@ -51,6 +53,29 @@ export class Recourse {
     return found?.schedule;
   }
 
+  /** A valid schedule with the same shared commitment as an LP's, in which fast-start units may be on in part. */
+  complete(relaxed: Schedule): Schedule | undefined {
+    const { problem, search } = this;
+    const isShared = (unit: number): boolean => !this.future.scenario.units[unit].fastStart;
+    if (problem.units.every(({ status }, unit) => isShared(unit) || !status.includes(FREE))) {
+      const isExact = this.coupling.groups.every(({ asset }) => asset.pricedUnits.every((unit) => unit.isExact));
+      return isExact && this.costOf(relaxed) !== undefined ? relaxed : this.dispatch(relaxed);
+    }
+    const units = problem.units.map((unit, index) =>
+      isShared(index) ? { ...unit, status: Int8Array.from(relaxed.units[index].on) } : unit,
+    );
+    const gap = search.shareOfGap(FUTURES.fastStartShareOfGap);
+    const own = new FewTries({ ...problem, units }, search.judge, gap, search.clock);
+    new Decomposition(own).solve();
+    return own.best?.schedule;
+  }
+
+  /** The schedule, or a cheaper one with the same shared commitment. */
+  improved(schedule: Schedule): Schedule {
+    const other = this.complete(schedule) ?? schedule;
+    return (this.costOf(other) ?? Infinity) < (this.costOf(schedule) ?? Infinity) ? other : schedule;
+  }
+
   /** Adds the rules that an LP is better off meeting only once they are broken. */
   completeForBranching(): void {
     if (this.#isComplete) return;
@@ -58,6 +83,22 @@ export class Recourse {
     const { system } = this.coupling;
     system.addIntegerRules();
     for (const reserve of system.reserves) reserve.coverEveryUnit();
+  }
+}
+
+/** A search that settles for the best of its first few schedules, since nothing is asked of its bound. */
+class FewTries extends Search {
+  override fixedPhase = "fastStart";
+  #validCount = 0;
+
+  override offer(schedule: Schedule, prices?: Prices): boolean {
+    const isValid = super.offer(schedule, prices);
+    if (isValid) this.#validCount++;
+    return isValid;
+  }
+
+  override isOver(): boolean {
+    return this.#validCount >= FUTURES.fastStartTries || super.isOver();
   }
 }
 

@@ -17,7 +17,7 @@ export class SystemCopy {
   /** By column of the coupling. */
   readonly #terms: Linear[];
   /** By row of the coupling. */
-  readonly #rows: number[] = [];
+  readonly rows: number[] = [];
   #integerCount = 0;
   #constantCost = 0;
 
@@ -70,13 +70,13 @@ export class SystemCopy {
   copyRows(): void {
     const { rowLower, rowUpper, rowStarts, entryColumns, entryValues, rowCount, systemRows } = this.coupling.milp;
     const isSystemRow = new Set(systemRows);
-    for (let row = this.#rows.length; row < rowCount; row++) {
+    for (let row = this.rows.length; row < rowCount; row++) {
       const parts = entryColumns.slice(rowStarts[row], rowStarts[row + 1]).map((column) => this.#terms[column]);
       let activity: Linear = new Combination(parts, entryValues.slice(rowStarts[row], rowStarts[row + 1]));
       if (isSystemRow.has(row)) {
         activity = minus(plus(activity, this.#elastic(row, rowLower[row])), this.#elastic(row, rowUpper[row]));
       }
-      this.#rows.push(this.#addRow(rowLower[row], activity, rowUpper[row], this.easing?.duals[row] ?? 0));
+      this.rows.push(this.#addRow(rowLower[row], activity, rowUpper[row], this.easing?.duals[row] ?? 0));
     }
   }
 
@@ -89,7 +89,7 @@ export class SystemCopy {
 
   /** By row of the coupling. */
   dualsIn(duals: Float64Array): Float64Array {
-    return Float64Array.from(this.#rows, (row, k) => duals[row] + (this.easing?.duals[k] ?? 0));
+    return Float64Array.from(this.rows, (row, k) => duals[row] + (this.easing?.duals[k] ?? 0));
   }
 
   #elastic(row: number, bound: number): Linear {

@@ -5,9 +5,14 @@ import type { Pricing } from "../../schedule/settlement.js";
 import type { SavedWindow } from "../controls.js";
 import { firstHandover, type Handover } from "./window.js";
 
-export interface FinishedWindow {
+export interface PricedSchedule {
   schedule: Schedule;
   pricing?: Pricing;
+}
+
+/** With futures, its own schedule is the likeliest's. */
+export interface FinishedWindow extends PricedSchedule {
+  futures?: PricedSchedule[];
   summary: NonNullable<Result["rolling"]>["windows"][number];
 }
 

@@ -1,12 +1,15 @@
+import { futuresOf, likeliestIndex } from "../../scenario/futures/futures.js";
 import type { Options } from "../../scenario/options.js";
 import { periodCountOf, type Scenario } from "../../scenario/schema.js";
 import { firstPeriods } from "../../scenario/slice.js";
+import { reportFutures } from "../../schedule/futures/to-result.js";
 import { emptyResult, type Finding, type Result, type SolverReport } from "../../schedule/result.js";
-import { settle } from "../../schedule/settlement.js";
-import { reportSchedule } from "../../schedule/to-result.js";
+import type { Schedule } from "../../schedule/schedule.js";
+import { type Pricing, settle } from "../../schedule/settlement.js";
+import { reportSchedule, reportUnverified, type ScheduleReport } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import { pricingWarnings } from "../pricing.js";
-import type { FinishedWindow } from "./checkpoints.js";
+import type { FinishedWindow, PricedSchedule } from "./checkpoints.js";
 import { stitch } from "./stitch.js";
 
 /** Why a rolling horizon ends early, unless that is a cancel or the time limit alone. */
@@ -39,20 +42,46 @@ export function rollingResult(
   if (windows.length === 0)
     return { ...emptyResult(diagnosis ? "infeasible" : "noSolution", solver(), warnings), ...ending };
 
-  const scenario = firstPeriods(wholeScenario, periodsSolved);
-  const report = reportSchedule(new Verifier(scenario), stitch(finished.map(({ schedule }) => schedule)));
-  const priced = finished.flatMap(({ pricing }) => pricing ?? []);
-  const pricing =
-    priced.length < windows.length
-      ? undefined
-      : { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
+  const report = wholeScenario.futures
+    ? reportEachFuture(wholeScenario, periodsSolved, finished)
+    : reportWindows(firstPeriods(wholeScenario, periodsSolved), finished, reportSchedule);
   return {
     outcome: diagnosis ? "infeasible" : "feasible",
-    ...(pricing ? settle(scenario, report, pricing) : report),
+    ...report,
     lowerBound: null,
     gap: null,
     ...ending,
-    warnings: [...warnings, ...report.warnings, ...pricingWarnings(options, pricing)],
+    warnings: [...warnings, ...report.warnings, ...pricingWarnings(options, stitchedPricing(finished))],
     solver: solver(),
   };
+}
+
+/** Only the likeliest future's windows join up. The others start each window from its state, and were verified so. */
+function reportEachFuture(wholeScenario: Scenario, periodsSolved: number, finished: FinishedWindow[]): ScheduleReport {
+  const futures = futuresOf(wholeScenario);
+  const likeliest = likeliestIndex(futures);
+  const asItStands = (verifier: Verifier, schedule: Schedule): ScheduleReport =>
+    reportUnverified(verifier.scenario, schedule, verifier.stateOf(schedule));
+  const reports = futures.map(({ scenario }, index) => {
+    const windows = finished.flatMap((window) => window.futures?.[index] ?? []);
+    if (windows.length < finished.length) throw new Error("A window lacks a future.");
+    return reportWindows(
+      firstPeriods(scenario, periodsSolved),
+      windows,
+      index === likeliest ? reportSchedule : asItStands,
+    );
+  });
+  return reportFutures(futures, wholeScenario.risk, reports);
+}
+
+function reportWindows(scenario: Scenario, windows: PricedSchedule[], reportOf: typeof reportSchedule): ScheduleReport {
+  const report = reportOf(new Verifier(scenario), stitch(windows.map(({ schedule }) => schedule)));
+  const pricing = stitchedPricing(windows);
+  return pricing ? settle(scenario, report, pricing) : report;
+}
+
+function stitchedPricing(windows: PricedSchedule[]): Pricing | undefined {
+  const priced = windows.flatMap(({ pricing }) => pricing ?? []);
+  if (priced.length < windows.length) return undefined;
+  return { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };
 }

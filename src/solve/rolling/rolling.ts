@@ -2,21 +2,19 @@ import type { Options } from "../../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, sizeFaults } from "../../scenario/parse.js";
 import type { Problem } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
-import { toProblem } from "../../scenario/to-problem.js";
 import { releaseSpareReserve } from "../../schedule/final-state.js";
 import type { Finding, Result, SolverReport } from "../../schedule/result.js";
 import { type Schedule, tidy } from "../../schedule/schedule.js";
 import type { Pricing } from "../../schedule/settlement.js";
 import type { Clock } from "../clock.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
-import { Explainer } from "../diagnosis/explainer.js";
-import { screenPeriods } from "../diagnosis/screen.js";
-import { Horizon } from "../horizon.js";
+import { earliestFirst } from "../horizon.js";
 import { secondsKeptForPricing } from "../pricing.js";
 import { type Checkpoint, checkpointsIn, toSavedWindow } from "./checkpoints.js";
 import { LookAhead } from "./look-ahead.js";
 import { type Ending, rollingResult } from "./result.js";
 import { keepPeriods } from "./stitch.js";
+import { Tracks, type WindowSolve } from "./tracks.js";
 import { firstHandover, type Handover, hasShares, nextHandover, windowScenario } from "./window.js";
 
 type RollingOptions = Options & { window: NonNullable<Options["window"]> };
@@ -25,7 +23,6 @@ type RollingOptions = Options & { window: NonNullable<Options["window"]> };
 const LEEWAYS = [0, 0.1, 0.3, 1];
 /** One window may take this share of the time limit, or its even share of the time left if that is more. */
 const WINDOW_SHARE_OF_LIMIT = 0.05;
-const MOST_FINDINGS = 100;
 const SHARED_CODES: Finding["code"][] = ["budgetExceeded", "storageTargetNotMet", "constraintNotMet"];
 
 /** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
@@ -39,6 +36,8 @@ export function solveRolling(
 }
 
 class Rolling {
+  readonly #tracks: Tracks;
+  /** With futures, the likeliest. */
   readonly #whole: Problem;
   readonly #lookAhead: LookAhead;
   readonly #periods: number;
@@ -57,7 +56,8 @@ class Rolling {
     readonly clock: Clock,
     readonly controls: SolveControls,
   ) {
-    this.#whole = toProblem(scenario);
+    this.#tracks = new Tracks(scenario);
+    this.#whole = this.#tracks.list[this.#tracks.likeliest].whole;
     this.#lookAhead = new LookAhead(this.#whole);
     this.#periods = options.window.periods;
     this.#windowCount = Math.ceil(this.#whole.periodCount / this.#periods);
@@ -85,16 +85,16 @@ class Rolling {
     const startedAt = clock.elapsedSeconds;
     let corner = "";
     for (let first = next; ; ) {
-      const horizon = this.#solveInItsTime(first, to);
-      const pricing = horizon.price();
-      const { best } = horizon.search;
-      if (best && (pricing || !clock.stoppedBy || options.pricing === "none")) {
-        this.#keep(first, best.schedule, pricing, horizon.search.standing.gap, clock.elapsedSeconds - startedAt);
+      const { horizon, price, schedules } = this.#solveInItsTime(first, to);
+      const pricings = price();
+      const solved = schedules();
+      if (solved && (pricings || !clock.stoppedBy || options.pricing === "none")) {
+        this.#keep(first, solved, pricings, horizon.search.standing.gap, clock.elapsedSeconds - startedAt);
         return undefined;
       }
       if (first === 0 && horizon.diagnosis.length > 0) return this.#infeasible(horizon.diagnosis, to);
       if (first === next && horizon.diagnosis.length > 0) {
-        const diagnosis = screenPeriods(new Explainer(this.scenario, this.#whole, 0)).slice(0, MOST_FINDINGS);
+        const diagnosis = earliestFirst(this.#tracks.screen());
         if (diagnosis.length > 0) return { diagnosis };
         const window = `the window that starts in period ${next * this.#periods + 1}`;
         corner = `After the earlier windows, ${window} has no schedule. ${horizon.diagnosis[0].message} `;
@@ -116,7 +116,7 @@ class Rolling {
     if (to === periodCount) return { diagnosis };
     const isOfShare = diagnosis.some(({ code }) => SHARED_CODES.includes(code));
     if (isOfShare && this.#earliestThatFits(0, 1, periodCount) === 0) {
-      const ofWhole = this.#solveFrom(0, periodCount).diagnosis;
+      const ofWhole = this.#solveFrom(0, periodCount).horizon.diagnosis;
       if (ofWhole.length > 0) return { diagnosis: ofWhole };
     }
     const limits = isOfShare
@@ -134,8 +134,8 @@ class Rolling {
     return first;
   }
 
-  /** Takes a schedule that starts with window `first`, in place of those windows and as the next one. */
-  #keep(first: number, solved: Schedule, pricing: Pricing | undefined, gap: number | null, seconds: number): void {
+  /** Takes each track's schedule that starts with window `first`, in place of those windows and as the next one. */
+  #keep(first: number, solved: Schedule[], pricings: Pricing[] | undefined, gap: number | null, seconds: number): void {
     const next = this.#finished.length;
     const replaced = this.#finished.splice(first);
     if (first < next) this.#stepsBack++;
@@ -144,12 +144,11 @@ class Rolling {
       const to = Math.min(this.#whole.periodCount, from + this.#periods);
       const own = <Value>(value: Value): Value => keepPeriods(value, (index - first) * this.#periods, to - from);
       const before = this.#handoverTo(index);
-      const kept = windowScenario(this.scenario, this.#whole, before, [from, to], 1);
-      const schedule = releaseSpareReserve(kept, own(solved));
-      const ownSeconds = replaced[index - first]?.window.summary.seconds ?? tidy(seconds, 4);
-      const checkpoint: Checkpoint = {
-        window: {
-          schedule,
+      const kept = this.#windows(before, from, to, 1);
+      const tracks = kept.map((window, track) => {
+        const pricing = pricings?.[track];
+        return {
+          schedule: releaseSpareReserve(window, own(solved[track])),
           // Lost opportunities belong to one window, lookahead included, and do not add up.
           pricing: pricing && {
             ...pricing,
@@ -157,9 +156,17 @@ class Rolling {
             windowPeriods: this.#periods,
             prices: own(pricing.prices),
           },
+        };
+      });
+      const { likeliest } = this.#tracks;
+      const ownSeconds = replaced[index - first]?.window.summary.seconds ?? tidy(seconds, 4);
+      const checkpoint: Checkpoint = {
+        window: {
+          ...tracks[likeliest],
+          ...(this.scenario.futures && { futures: tracks }),
           summary: { firstPeriodIndex: from, periods: to - from, gap, seconds: ownSeconds },
         },
-        handover: nextHandover(before, kept, schedule),
+        handover: nextHandover(before, kept[likeliest], tracks[likeliest].schedule),
         method: this.#method,
         wasHurried: this.#wasHurried,
         stepsBack: this.#stepsBack,
@@ -167,6 +174,13 @@ class Rolling {
       this.#finished.push(checkpoint);
       this.controls.onWindow?.(toSavedWindow(checkpoint, index, this.clock.elapsedSeconds));
     }
+  }
+
+  /** By track. */
+  #windows(handover: Handover, from: number, to: number, leeway: number): Scenario[] {
+    return this.#tracks.list.map(({ scenario, whole }) =>
+      windowScenario(scenario, whole, handover, [from, to], leeway),
+    );
   }
 
   #handoverTo(window: number): Handover {
@@ -193,51 +207,47 @@ class Rolling {
   }
 
   /** A window that is hard to prove settles for its best schedule rather than take the later windows' time. */
-  #solveInItsTime(first: number, to: number): Horizon {
+  #solveInItsTime(first: number, to: number): WindowSolve {
     const { clock } = this;
-    const periodCount = to - first * this.#periods;
+    const periodCount = (to - first * this.#periods) * this.#tracks.list.length;
     for (;;) {
       const evenSeconds = (clock.secondsLeft * (this.#finished.length + 1 - first)) / (this.#windowCount - first);
       const seconds = Math.max(evenSeconds, this.#leastWindowSeconds);
       const forPricing = secondsKeptForPricing({ ...this.#whole, periodCount }, this.options, clock);
       const forLater = clock.secondsLeft - seconds;
-      const horizon = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveFrom(first, to));
-      if (clock.stoppedBy !== "timeLimit") return horizon;
+      const solve = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveFrom(first, to));
+      if (clock.stoppedBy !== "timeLimit") return solve;
 
-      const isAnswered = horizon.search.best !== undefined || horizon.diagnosis.length > 0;
-      if (!isAnswered && forLater <= forPricing) return horizon;
+      const isAnswered = solve.schedules() !== undefined || solve.horizon.diagnosis.length > 0;
+      if (!isAnswered && forLater <= forPricing) return solve;
       clock.stoppedBy = undefined;
       this.#wasHurried = true;
-      if (isAnswered) return horizon;
+      if (isAnswered) return solve;
       this.#leastWindowSeconds = 4 * seconds;
     }
   }
 
   /** Each try asks less on behalf of later periods. The last asks nothing that a schedule of the whole could not give. */
-  #solveFrom(first: number, to: number): Horizon {
+  #solveFrom(first: number, to: number): WindowSolve {
     const from = first * this.#periods;
-    const windows = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
+    const counts = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
     const unknown = { totalCost: null, lowerBound: null, gap: null };
     const listeners = {
-      onProgress: ({ phase }: { phase: string }) => this.controls.onProgress?.({ phase, ...unknown, ...windows }),
+      onProgress: ({ phase }: { phase: string }) => this.controls.onProgress?.({ phase, ...unknown, ...counts }),
     };
     const isShared = to < this.#whole.periodCount && hasShares(this.scenario);
     for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
       const looksAhead = attempt < LEEWAYS.length;
-      const plain = windowScenario(
-        this.scenario,
-        this.#whole,
-        this.#handoverTo(first),
-        [from, to],
-        LEEWAYS[attempt] ?? 1,
-      );
-      const window = looksAhead ? this.#lookAhead.capOutputs(plain, from, to) : plain;
-      const horizon = new Horizon(window, this.options, this.clock, listeners, from);
-      const isBarred = looksAhead && this.#lookAhead.barSwitches(horizon.problem, from);
+      const plain = this.#windows(this.#handoverTo(first), from, to, LEEWAYS[attempt] ?? 1);
+      const windows = looksAhead ? plain.map((window) => this.#lookAhead.capOutputs(window, from, to)) : plain;
+      const solve = this.#tracks.prepare(windows, this.options, this.clock, listeners, from);
+      const { horizon, problems } = solve;
+      const isBarred =
+        looksAhead && problems.map((problem) => this.#lookAhead.barSwitches(problem, from)).includes(true);
       if (horizon.method === "decomposition") this.#method = horizon.method;
       horizon.solve();
-      const isLoosest = attempt >= LEEWAYS.length - 1 && window === plain && !isBarred;
-      if (horizon.diagnosis.length === 0 || isLoosest) return horizon;
+      const isLoosest = attempt >= LEEWAYS.length - 1 && windows[0] === plain[0] && !isBarred;
+      if (horizon.diagnosis.length === 0 || isLoosest) return solve;
     }
   }
 

@@ -1,0 +1,133 @@
+import type { Schedule } from "../../schedule/schedule.js";
+import { type Solution, Solver } from "../highs.js";
+import { scaleOf } from "../search.js";
+import { FUTURES } from "../tuning.js";
+import { ascendFutures } from "./ascent.js";
+import type { Benders, Evaluation } from "./benders.js";
+import type { BestPrices } from "./best-prices.js";
+import { NEAR_OPTIONS } from "./branch.js";
+import type { FuturesCore } from "./core.js";
+import { MasterDive, WHOLE } from "./dive.js";
+import type { FuturesSearch } from "./futures-search.js";
+
+const NO_MISS_MW = 1e-6;
+
+/** Runs Benders' decomposition on one core: first its relaxation, for the bound, and then whole commitments. */
+export class BendersSearch {
+  readonly search: FuturesSearch;
+  /** The last whole commitment's schedules, which may break rules. */
+  guide?: Schedule[];
+  /** The master's solutions so far. */
+  readonly #points: Float64Array[] = [];
+  #bestPoint?: Float64Array;
+
+  constructor(
+    readonly benders: Benders,
+    readonly core: FuturesCore,
+    readonly best: BestPrices,
+  ) {
+    this.search = benders.search;
+  }
+
+  /**
+   * Adds cuts until the master's cost stands still. Each round goes only part of the way to the master's solution, which
+   * swings widely at first (Ben-Ameur and Neto, 2007). "widened" means that the core has grown, and needs new LPs.
+   */
+  relax(start: Float64Array): "converged" | "widened" | "failed" {
+    const { search, benders, core, best } = this;
+    const steepTangents: number[] = [];
+    let point = start;
+    let lastCost = -Infinity;
+    for (let round = 0, stalls = 0; ; round++) {
+      const evaluation = benders.evaluate(point);
+      const solution = evaluation && this.#solveMaster();
+      if (!solution) return "failed";
+      if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
+      const costOf = (shareOfGap: number): number => search.shareOfGap(shareOfGap) * scaleOf(solution.objective);
+      stalls = Math.abs(solution.objective - lastCost) < costOf(FUTURES.stallShareOfGap) ? stalls + 1 : 0;
+      lastCost = solution.objective;
+      const isLast = stalls === FUTURES.mostStalls || round === FUTURES.mostRounds;
+      if (stalls > 0 || isLast) {
+        const prices = benders.pricesAt(solution);
+        const gain = best.offer(prices, core.isWhole ? undefined : core.statuses);
+        if (gain > costOf(FUTURES.wideningShareOfGap) && core.widenToward(prices)) return "widened";
+      }
+      if (isLast) {
+        // A steep cut's split by period is the least reliable, and would mislead the rounding.
+        for (const tangent of steepTangents.slice(0, -FUTURES.steepTangentsKept)) {
+          benders.master.retireSlackCuts(tangent, solution);
+        }
+        return "converged";
+      }
+      const step = stalls > 0 ? 1 : FUTURES.stepToMaster;
+      point = point.map((value, column) => value + step * (Math.min(1, Math.max(0, solution.values[column])) - value));
+    }
+  }
+
+  /** Makes the master whole, again and again. Each commitment is dispatched, and its cuts correct the next. */
+  round(): void {
+    const { search, benders, best } = this;
+    const isSmall = search.unitPeriodsInAll <= FUTURES.extensiveForm.quickUnitPeriods;
+    const mostFailures = isSmall ? FUTURES.mostFailures.small : FUTURES.mostFailures.large;
+    for (let round = 0, failures = 0; failures < mostFailures && !search.isOver(); round++) {
+      const before = search.best?.cost ?? Infinity;
+      search.enter(round === 0 ? "dive" : "coreMilp");
+      const whole = round === 0 ? new MasterDive(benders.master).solve() : this.#branchNearby(failures);
+      const point = whole?.values.map(Math.round);
+      const evaluation = point && benders.evaluate(point);
+      if (point && evaluation) this.#offer(point, evaluation);
+      const solution = search.isOver() ? undefined : this.#solveMaster();
+      if (!solution) return;
+
+      // The bound is concave, so a mean of two near misses tends to beat both.
+      best.offer(best.toward(benders.pricesAt(solution), 0.5));
+      const { roundCount, firstStep } = FUTURES.polish;
+      const polished =
+        round === 0 && ascendFutures(search, best.pricer, best.prices, roundCount, firstStep * benders.scale);
+      if (polished) best.offer(polished.prices);
+      const leastGain = search.shareOfGap(FUTURES.leastGainInGaps) * scaleOf(solution.objective);
+      failures = (search.best?.cost ?? Infinity) < before - leastGain ? 0 : failures + 1;
+    }
+  }
+
+  #solveMaster(): Solution | undefined {
+    const solution = this.benders.master.solve();
+    if (solution) this.#points.push(solution.values);
+    return solution;
+  }
+
+  #offer(point: Float64Array, { solutions, missedMw }: Evaluation): void {
+    const { search, benders } = this;
+    const before = search.best;
+    this.#points.push(point);
+    this.guide = benders.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
+    if (missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
+    else {
+      // The new cuts must be steep enough that the master does not choose to miss the same rule again.
+      benders.raiseElasticCost(FUTURES.elasticGrowth);
+      benders.evaluate(point);
+    }
+    if (search.best !== before) this.#bestPoint = point;
+  }
+
+  /** Lets HiGHS branch on the statuses on which the last solutions and the best do not agree. Each failure adds some. */
+  #branchNearby(failures: number): Solution | undefined {
+    const { search } = this;
+    const { milp, statusColumns } = this.benders.master;
+    const near = this.#points.slice(-(FUTURES.nearPoints + 2 * failures));
+    if (this.#bestPoint) near.push(this.#bestPoint);
+    // The master's costs are estimates, so it aims a little inside the gap.
+    const isGoodEnough = (cost: number): boolean => search.spareAt(cost) > 0.1 * search.targetGap * scaleOf(cost);
+    return Solver.use(search.clock, (solver) => {
+      solver.load(milp).requireIntegers(statusColumns);
+      for (const column of statusColumns) {
+        const status = Math.round(near[0][column]);
+        const isAgreed = near.every((point) => Math.abs(point[column] - status) < WHOLE);
+        if (isAgreed) solver.setColumnBounds(column, status, status);
+      }
+      solver.setOptions({ ...NEAR_OPTIONS, mip_max_nodes: FUTURES.mostNodes, mip_rel_gap: search.targetGap / 4 });
+      solver.branch({ onSolution: () => undefined, onBounds: (_, cost) => search.isOver() || isGoodEnough(cost) });
+      return solver.hasSolution ? solver.solution() : undefined;
+    });
+  }
+}

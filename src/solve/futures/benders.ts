@@ -1,0 +1,123 @@
+import { total } from "../../scenario/fields.js";
+import { weightedSum } from "../../schedule/futures/risk.js";
+import { type Solution, Solver } from "../highs.js";
+import { FUTURES } from "../tuning.js";
+import { CommitmentMaster } from "./commitment-master.js";
+import { DispatchLp, type DispatchSolution } from "./dispatch-lp.js";
+import type { FuturePrices } from "./futures-pricer.js";
+import type { FuturesSearch } from "./futures-search.js";
+import { anchorOf, Tangent } from "./tangent.js";
+
+/** All futures' dispatch at one commitment. */
+export interface Evaluation {
+  /** By future. */
+  solutions: DispatchSolution[];
+  missedMw: number;
+  /** Without the shared commitments' own costs. */
+  dispatchCost: number;
+}
+
+/**
+ * Benders' decomposition of the commitments that are still free, with each cut split by period. A few rounds then tell
+ * the master what every period needs. Where ramps or storage join periods, the split is only an estimate, so the master
+ * proves nothing itself: it proposes commitments, and prices whose Lagrangian bound does hold.
+ */
+export class Benders {
+  readonly master: CommitmentMaster;
+  /** By future. */
+  readonly lps: DispatchLp[];
+  /** By evaluation, then future. */
+  readonly #tangents: Tangent[][] = [];
+
+  private constructor(
+    readonly search: FuturesSearch,
+    [masterSolver, ...solvers]: Solver[],
+    statuses: Int8Array[],
+    { duals }: FuturePrices,
+    readonly scale: number,
+  ) {
+    this.master = new CommitmentMaster(search, masterSolver, statuses);
+    this.lps = solvers.map((solver, future) => {
+      const elasticCost = (FUTURES.elasticCost * scale) / Math.max(1e-3, search.measure.probabilities[future]);
+      return new DispatchLp(solver, this.master, future, { elasticCost, duals: duals[future] });
+    });
+  }
+
+  /** `prices` are a guess that shortens the first solves, and `scale` is a typical price. */
+  static use<Value>(
+    search: FuturesSearch,
+    statuses: Int8Array[],
+    prices: FuturePrices,
+    scale: number,
+    work: (benders: Benders) => Value,
+  ): Value {
+    const withSolvers = (solvers: Solver[]): Value =>
+      solvers.length > search.recourses.length
+        ? work(new Benders(search, solvers, statuses, prices, scale))
+        : Solver.use(search.clock, (solver) => withSolvers([...solvers, solver]));
+    return withSolvers([]);
+  }
+
+  /** Dispatches every future at a point of the master, and adds the cuts. */
+  evaluate(point: Float64Array): Evaluation | undefined {
+    const { search, master, lps } = this;
+    const solutions: DispatchSolution[] = [];
+    for (const lp of lps) {
+      const solution = search.isOver() ? undefined : lp.solveAt(point);
+      if (!solution) return undefined;
+      solutions.push(solution);
+    }
+    const costs = solutions.map(({ objective }) => objective);
+    const weights = search.measure.weightsAt(costs, FUTURES.mostRiskWeight);
+    const dispatchCost = weightedSum(weights, costs);
+    const { periodCount } = search.problem;
+    const anchors = lps.map((lp, future) => anchorOf(lp, solutions[future]));
+    const slopes = Array.from({ length: periodCount }, () => new Float64Array(master.milp.columnCount));
+    this.#tangents.push(lps.map((lp, k) => new Tangent(lp, solutions[k], anchors[k], weights[k], slopes)));
+    master.addCuts(slopes);
+    const errors = this.#tangents.map((tangents) => {
+      // A cut that was made when other futures were the dearest lies lower by that much, in no period in particular.
+      const underweighted = dispatchCost - total(tangents.map(({ weight }, future) => weight * costs[future]));
+      const sums = new Float64Array(periodCount).fill(underweighted / periodCount);
+      for (const [future, tangent] of tangents.entries()) {
+        for (const [t, error] of tangent.errorsAt(anchors[future]).entries()) sums[t] += tangent.weight * error;
+      }
+      return sums;
+    });
+    master.moveAnchor(point, dispatchCost, errors);
+    return { solutions, dispatchCost, missedMw: total(solutions.map(({ missedMw }) => missedMw)) };
+  }
+
+  /** Makes it dearer to miss a hard rule. The cuts so far still lie below the cost. */
+  raiseElasticCost(factor: number): void {
+    for (const { milp, solver, system } of this.lps) {
+      for (const column of system.elasticColumns) milp.cost[column] *= factor;
+      solver.setCosts(
+        system.elasticColumns,
+        system.elasticColumns.map((column) => milp.cost[column]),
+      );
+    }
+  }
+
+  /** The futures' prices behind a solution of the master: in each period, the mix of its cuts' that the duals tell. */
+  pricesAt({ duals: cutDuals }: Solution): FuturePrices {
+    const shares = this.master.cuts.map((cuts) => cuts.map(({ row }) => Math.max(0, cutDuals[row])));
+    const allShares = total(shares.flat());
+    const weights = this.lps.map((_, future) =>
+      total(this.#tangents.map((tangents, k) => (tangents[future].weight * total(shares[k])) / allShares)),
+    );
+    const duals = this.lps.map((lp, future) => {
+      const { rows } = lp.labels;
+      const mixed = new Float64Array(rows.length);
+      const mixedWeights = new Float64Array(this.search.problem.periodCount);
+      for (const [k, tangents] of this.#tangents.entries()) {
+        const { duals, weight } = tangents[future];
+        for (let row = 0; row < duals.length; row++) mixed[row] += shares[k][rows[row]] * weight * duals[row];
+        for (const [t, share] of shares[k].entries()) mixedWeights[t] += share * weight;
+      }
+      const own = lp.system.dualsIn(mixed.map((dual, row) => dual / (mixedWeights[rows[row]] || 1)));
+      return own.map((dual, row) => lp.system.coupling.withValidSign(row, dual));
+    });
+    return { duals, weights };
+  }
+}
