@@ -9,6 +9,8 @@ const MOST_FULL_BODIES = 4;
 export interface Loan {
   /** Throws a 429 if there is no room. Loans that name the same thing hold it together, and it counts once. */
   take(bytes: number, sharedName?: string): void;
+  /** Counts what is held already and cannot be refused. */
+  overdraw(bytes: number): void;
   /** Gives everything back. The loan can take more afterwards. */
   release(): void;
 }
@@ -44,6 +46,10 @@ export class MemoryBudget {
         this.shared.set(sharedName, { bytes, holderCount: (thing?.holderCount ?? 0) + 1 });
         sharedNames.push(sharedName);
         sharedBytes += bytes;
+      },
+      overdraw: (bytes) => {
+        this.held.add(owner, bytes);
+        ownBytes += bytes;
       },
       release: () => {
         for (const name of sharedNames.splice(0)) {

@@ -54,7 +54,7 @@ export class Replies {
       if (!isLarge || request.method === "HEAD") return payload;
       const bytes = typeof payload === "string" ? Buffer.from(payload) : payload;
       // An error, or the news that a request has taken effect, must get through.
-      if (reply.statusCode === 200) this.holdUntilClosed(reply, (loan) => loan.take(bytes.length));
+      this.holdUntilClosed(reply, (loan) => loan[reply.statusCode === 200 ? "take" : "overdraw"](bytes.length));
       reply.header("content-length", bytes.length);
       return this.watched(reply, slices(bytes));
     });

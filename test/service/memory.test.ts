@@ -69,17 +69,24 @@ test("any large reply counts against the budget, and readers and uploads that st
   await expect(buffer(reader)).rejects.toThrow(/aborted/);
 });
 
-test("HiGHS out of heap is outOfMemory, with advice, and the next job is solved", async () => {
+test("HiGHS out of heap is outOfMemory, with advice, and sinks no other case of its batch", async () => {
   const small = new Sandbox(["--liftoff-only", "--wasm-max-mem-pages=600"]);
   onTestFinished(() => small.close());
   const api = apiAt((await small.stack("embedded")).url);
   const units = Array.from({ length: 60 }, (_, index) => ({ id: `u${index}`, minMw: 1, maxMw: 9, startupCost: index }));
-  const { error } = await api.solve({
-    scenario: { demandMw: Array(1000).fill(200), units },
-    options: { method: "direct" },
-  });
+  const cases = [
+    { id: "huge", changes: { demandMw: Array(1000).fill(200), units } },
+    { id: "small", changes: {} },
+  ];
+  const body = { scenario: smallScenario(), cases, options: { method: "direct" } };
+  const { body: batch } = await api.post("/v1/batches?wait=100").send(body).expect(202);
+  const { error } = await api.job(batch.cases[0].jobId);
   expect(error).toEqual({ code: "outOfMemory", message: expect.stringMatching(/HiGHS.*options\.window/) });
-  expect((await api.solve()).status).toBe("completed");
+  expect(batch).toMatchObject({
+    status: "completed",
+    counts: { failed: 1 },
+    summary: { casesLeftOut: 1, meanCost: smallCost() },
+  });
 });
 
 if (hasProgram("redis-server")) {

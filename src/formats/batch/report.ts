@@ -89,6 +89,7 @@ function histogram(values: number[], axisName: string, color: string): Content {
       name: axisName,
       nameLocation: "middle",
       nameGap: 44,
+      axisLabel: { lineHeight: 15 },
       data: counts.map((_, bin) => `${edge(bin)}\nto ${edge(bin + 1)}`),
     },
     yAxis: { type: "value", name: "Cases", nameLocation: "middle", nameGap: 46, minInterval: 1 },
