@@ -1,4 +1,5 @@
-// node bench/soak.js [--backend redis|embedded] [--jobs 20000] [--seed 1] [--limit SECONDS]. Exits with 1 on any fault.
+// node bench/soak.js [--backend redis|embedded] [--jobs 20000] [--seed 1] [--seconds 3600].
+// It stops sending after that many jobs or seconds, and exits with 1 on any fault.
 import { parseArgs } from "node:util";
 import { soak } from "./service/soak.js";
 
@@ -7,7 +8,7 @@ const { values } = parseArgs({
     backend: { type: "string", multiple: true, default: ["redis", "embedded"] },
     jobs: { type: "string", default: "20000" },
     seed: { type: "string", default: "1" },
-    limit: { type: "string", default: "3600" },
+    seconds: { type: "string", default: "3600" },
   },
 });
 
@@ -16,14 +17,16 @@ for (const backend of values.backend) {
     backend,
     jobCount: Number(values.jobs),
     seed: Number(values.seed),
-    limitSeconds: Number(values.limit),
+    sendSeconds: Number(values.seconds),
+    limitSeconds: Number(values.seconds) + 240,
   };
   const report = await soak({
     ...plan,
     fewestKills: 8,
     mostRefusals: 4,
     batchSize: 50,
-    killPauseMs: 6000,
+    killPauseMs: 10_000,
+    clientCount: 20,
     hasFailover: true,
   });
   console.log(report);

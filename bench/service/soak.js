@@ -4,7 +4,6 @@ import { startReceiver } from "../../test/service/support/receiver.js";
 import { seededRandom, smallCost, smallScenario } from "../../test/service/support/scenarios.js";
 import { killAtRandom, startVictims } from "./victims.js";
 
-const CLIENTS = 8;
 const KEYS = ["a", "b", "c", "d"];
 const SETTINGS = {
   API_KEYS: KEYS.map((key) => `team-${key}:${key}`).join(),
@@ -19,12 +18,13 @@ const extraMwOf = (number) => (number % 10_000) / 100;
 /**
  * Runs jobs and batches from several keys through a service whose processes are killed at random, while the receiver
  * refuses a third of all events. Clients do what users should: they repeat a request, with its Idempotency-Key, until it
- * is answered. It goes on until there have been both `jobCount` jobs, cases included, and `fewestKills` kills.
+ * is answered. It goes on until there have been both `jobCount` jobs, cases included, and `fewestKills` kills, or
+ * for `sendSeconds`.
  * `mostRefusals` of one event bounds the backoff. A client rests for `pauseMs` between requests.
  */
 export async function soak(plan) {
   const { backend, jobCount, fewestKills, mostRefusals, seed, limitSeconds, batchSize } = plan;
-  const { pauseMs = 0, killPauseMs = 1500, hasFailover = false } = plan;
+  const { pauseMs = 0, killPauseMs = 1500, hasFailover = false, sendSeconds = Infinity, clientCount = 8 } = plan;
   const startedMs = Date.now();
   const deadline = AbortSignal.timeout(limitSeconds * 1000);
   const sandbox = new Sandbox();
@@ -37,12 +37,15 @@ export async function soak(plan) {
     const requests = [];
     let submittedCount = 0;
 
-    // The first client of each key sends jobs. The second sends batches for one key, and jobs for the others.
+    const goesOn = () =>
+      (submittedCount < jobCount || kills.length < fewestKills) && Date.now() - startedMs < 1000 * sendSeconds;
+
+    // One client in five sends batches, each for another key.
     const client = async (_, index) => {
       const key = KEYS[index % KEYS.length];
-      const sendsBatches = index === KEYS.length;
+      const sendsBatches = index % 5 === 4;
       const collection = sendsBatches ? "/v1/batches" : "/v1/jobs";
-      while (submittedCount < jobCount || kills.length < fewestKills) {
+      while (goesOn()) {
         const numbers = Array.from({ length: sendsBatches ? batchSize : 1 }, () => submittedCount++);
         const scenarios = numbers.map((number) => smallScenario(extraMwOf(number)));
         const cases = scenarios.map(({ demandMw }, at) => ({ id: `${at}`, changes: { demandMw } }));
@@ -64,7 +67,7 @@ export async function soak(plan) {
     };
     const done = new AbortController();
     const killing = killAtRandom(faults, seededRandom(seed + 1), killPauseMs, kills, done.signal);
-    const clients = Promise.all(Array.from({ length: CLIENTS }, client)).finally(() => done.abort());
+    const clients = Promise.all(Array.from({ length: clientCount }, client)).finally(() => done.abort());
     for (const { reason } of await Promise.allSettled([clients, killing])) if (reason) throw reason;
 
     for (const request of requests) {
