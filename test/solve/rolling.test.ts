@@ -213,7 +213,7 @@ test("a diagnosis speaks of the scenario's own figures, not of what a window was
   const floor = [{ id: "take", max: -160, ratesPerMwh: { cheap: -1 } }];
   const short = await solveChecked({ demandMw: [50, 50], units: [cheap], budgets: floor }, { window });
   expect(short.diagnosis[0].message).toBe(
-    'Budget "take" is a floor of 160, but its sources can give at most 100: 60 short.',
+    'Budget "take" is a floor of 160, but the closest schedule found reaches only 100: 60 short.',
   );
 });
 
