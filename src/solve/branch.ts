@@ -20,7 +20,7 @@ export interface Branching extends ModelShape {
 
 const CAREFUL: HighsOptions = { presolve: "off", mip_feasibility_tolerance: 1e-9 };
 /** Restarts and these heuristics help HiGHS to a first good schedule. Where that is known or easy, they only cost time. */
-const PROVING: HighsOptions = {
+export const PROVING: HighsOptions = {
   mip_allow_restart: false,
   mip_heuristic_run_rens: false,
   mip_heuristic_run_root_reduced_cost: false,

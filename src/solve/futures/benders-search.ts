@@ -67,8 +67,7 @@ export class BendersSearch {
   /** Makes the master whole, again and again. Each commitment is dispatched, and its cuts correct the next. */
   round(): void {
     const { search, benders, best } = this;
-    const isSmall = search.unitPeriodsInAll <= FUTURES.extensiveForm.quickUnitPeriods;
-    const mostFailures = isSmall ? FUTURES.mostFailures.small : FUTURES.mostFailures.large;
+    const mostFailures = search.isSmall ? FUTURES.mostFailures.small : FUTURES.mostFailures.large;
     for (let round = 0, failures = 0; failures < mostFailures && !search.isOver(); round++) {
       const before = search.best?.cost ?? Infinity;
       search.enter(round === 0 ? "dive" : "coreMilp");

@@ -1,4 +1,4 @@
-import { addTangents } from "../branch.js";
+import { addTangents, PROVING } from "../branch.js";
 import { type HighsOptions, type Solution, Solver, type Status } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { ExtensiveForm } from "./extensive-form.js";
@@ -17,6 +17,7 @@ export interface FuturesBranching {
 /** For a small part of the commitments, where a good schedule is wanted and no proof. */
 export const NEAR_OPTIONS: HighsOptions = {
   mip_max_nodes: 100,
+  mip_heuristic_run_rens: true,
   mip_pscost_minreliable: 0,
   mip_allow_restart: false,
   mip_heuristic_run_feasibility_jump: false,
@@ -87,7 +88,7 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
-    mip_allow_restart: false,
+    ...((search.best || search.isSmall) && PROVING),
     ...options,
   });
   if (search.best) solver.setStart(form.startFrom(search.best.schedule), milp);

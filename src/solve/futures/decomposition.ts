@@ -53,7 +53,7 @@ export function decomposeFutures(search: FuturesSearch): void {
 function branchByRegret(search: FuturesSearch, regrets: FutureRegrets, guide: Schedule[]): void {
   const provingRegret = (): number =>
     search.best ? search.best.cost - 0.9 * search.targetGap * scaleOf(search.best.cost) - regrets.bound : Infinity;
-  for (const size of FUTURES.coreSizes) {
+  for (const size of search.isSmall ? [] : FUTURES.coreSizes) {
     const threshold = regrets.thresholdFor(size);
     if (search.isOver() || threshold >= provingRegret()) break;
     search.enter("coreMilp");

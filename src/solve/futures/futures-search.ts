@@ -53,6 +53,11 @@ export class FuturesSearch extends Search<Schedule[]> {
     return this.#decisions;
   }
 
+  /** Whether HiGHS solves the extensive form so quickly that heuristics only cost time. */
+  get isSmall(): boolean {
+    return this.unitPeriodsInAll <= FUTURES.extensiveForm.quickUnitPeriods;
+  }
+
   get unitPeriodsInAll(): number {
     return this.recourses.length * unitPeriodsOf(this.problem);
   }
