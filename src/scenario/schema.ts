@@ -47,7 +47,7 @@ export const scenarioSchema = z
       .describe("The number of periods, where no demandMw gives it."),
     demandMw: byPeriod(z.array(signedQuantity).min(1))
       .optional()
-      .describe("Fixed demand, MW. Its length is the number of periods. Left out with a network, or if there is none."),
+      .describe("Fixed demand, MW. Its length is the number of periods. Left out with a network. Default 0."),
     ...unitFields,
     ...plantFields,
     ...fuelFields,

@@ -18,7 +18,9 @@ import type { PartInput } from "../part.js";
 const busSchema = z
   .strictObject({
     id: identifier.describe("Unique among buses."),
-    demandMw: byPeriod(z.array(signedQuantity).min(1)).optional().describe("Fixed demand, MW, one number a period."),
+    demandMw: byPeriod(z.array(signedQuantity).min(1))
+      .optional()
+      .describe("Fixed demand, MW, one number a period. Default 0."),
   })
   .meta({ id: "Bus", description: "A node of the network." });
 

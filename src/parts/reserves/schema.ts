@@ -13,8 +13,11 @@ const reserveSchema = z
   .strictObject({
     id: identifier.describe("Unique among reserves."),
     direction: z.enum(["up", "down"]).optional().describe("Default up."),
-    mw: series(quantity, "Requirement, MW.").optional(),
-    percentOfDemand: series(quantity, "Requirement in % of all fixed demand; the larger one holds.").optional(),
+    mw: series(quantity, "Requirement, MW. Default 0.").optional(),
+    percentOfDemand: series(
+      quantity,
+      "Requirement in % of all fixed demand; the larger one holds. Default 0.",
+    ).optional(),
     coverLargestUnit: z
       .boolean()
       .optional()

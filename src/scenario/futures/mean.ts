@@ -1,27 +1,47 @@
+import { z } from "zod";
 import { isObject } from "../checker.js";
 import { ownValue, type Series, total, valueAt } from "../fields.js";
-import type { Scenario } from "../schema.js";
+import { type Scenario, scenarioSchema } from "../schema.js";
 import { type Future, likeliestIndex } from "./futures.js";
 
-/** These count whole periods, so their mean would mean nothing. */
-const WHOLE_PERIOD_FIELDS = new Set(["blockPeriods", "delayHours", "saleBlockHours"]);
+type Schema = z.core.$ZodType | undefined;
 
-/** Each number at its probability-weighted mean. A field that some future lacks is as in the likeliest future. */
+/** These count whole periods, so their mean would mean nothing. */
+const WHOLE_PERIOD_FIELDS = new Set([
+  "blockPeriods",
+  "firstBlockPeriods",
+  "delayHours",
+  "saleBlockHours",
+  "firstSaleBlockHours",
+]);
+
+/**
+ * Each number at its probability-weighted mean. Where a future lacks a field, its default counts. If that is no number,
+ * such as "no limit", the field is as in the likeliest future.
+ */
 export function meanScenarioOf(futures: Future[]): Scenario {
   const likeliest = likeliestIndex(futures);
 
-  const meanOf = (values: unknown[]): unknown => {
-    const typical = values[likeliest];
-    if (values.every((value) => value === typical) || values.includes(undefined)) return typical;
+  const meanOf = (given: unknown[], schema: Schema): unknown => {
+    const typical = given[likeliest];
+    if (given.every((value) => value === typical)) return typical;
+    const values = given.map((value) => value ?? (given.some(isObject) ? {} : defaultOf(schema)));
+    if (values.includes(undefined)) return typical;
     if (values.every(isSeries)) return meanSeries(values) ?? typical;
-    if (Array.isArray(typical)) return typical.map((_, k) => meanOf(values.map((list) => (list as unknown[])[k])));
-    if (!isObject(typical)) return typical;
-    return Object.fromEntries(
-      Object.entries(typical).map(([name, value]) => {
-        const all = values.map((holder) => ownValue(holder as Record<string, unknown>, name));
-        return [name, WHOLE_PERIOD_FIELDS.has(name) ? value : meanOf(all)];
-      }),
-    );
+    if (Array.isArray(typical)) {
+      return typical.map((_, k) =>
+        meanOf(
+          values.map((list) => (list as unknown[])[k]),
+          childOf(schema, String(k)),
+        ),
+      );
+    }
+    if (!values.every(isObject)) return typical;
+    const fields = [...new Set(values.flatMap(Object.keys))].map((name) => {
+      const all = values.map((holder) => ownValue(holder, name));
+      return [name, WHOLE_PERIOD_FIELDS.has(name) ? all[likeliest] : meanOf(all, childOf(schema, name))];
+    });
+    return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
   };
 
   const meanSeries = (values: Series[]): Series | undefined => {
@@ -31,7 +51,24 @@ export function meanScenarioOf(futures: Future[]): Scenario {
     return arrays.every(({ length }) => length === arrays[0].length) ? arrays[0].map((_, t) => meanAt(t)) : undefined;
   };
 
-  return meanOf(futures.map(({ scenario }) => scenario)) as Scenario;
+  return meanOf(
+    futures.map(({ scenario }) => scenario),
+    scenarioSchema,
+  ) as Scenario;
+}
+
+function childOf(schema: Schema, key: string): Schema {
+  if (schema instanceof z.ZodOptional) return childOf(schema.unwrap(), key);
+  if (schema instanceof z.ZodArray) return schema.element;
+  if (schema instanceof z.ZodRecord) return schema.valueType;
+  return schema instanceof z.ZodObject ? ownValue<Schema>(schema.shape, key) : undefined;
+}
+
+/** A parsed scenario stays as it was written, so a field's description is the one place that states its default. */
+function defaultOf(schema: Schema): number | undefined {
+  const stated = schema && z.globalRegistry.get(schema)?.description?.match(/Default (\d+)\.(?!\d)/);
+  if (stated) return Number(stated[1]);
+  return schema instanceof z.ZodOptional ? defaultOf(schema.unwrap()) : undefined;
 }
 
 function isSeries(value: unknown): value is Series {
