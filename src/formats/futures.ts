@@ -1,9 +1,10 @@
+import { PARTS } from "../parts/index.js";
 import { futuresOf, likeliestIndex } from "../scenario/futures/futures.js";
 import type { Scenario } from "../scenario/schema.js";
 import { resultInFuture } from "../schedule/futures/to-result.js";
 import type { Result } from "../schedule/result.js";
 import { sum } from "./periods.js";
-import { View } from "./view.js";
+import { type Curtailable, View } from "./view.js";
 import { formatShare, type Money, plural } from "./wording.js";
 
 const MOST_NAMED = 5;
@@ -23,11 +24,15 @@ export interface FutureView {
 export function futureViews(scenario: Scenario, result: Result): FutureView[] {
   const futures = futuresOf(scenario);
   return (result.futures ?? []).map((future, index) => {
-    const { id, probability, totalCost, unservedMw, renewables } = future;
+    const { id, probability, totalCost, unservedMw } = future;
     const view = new View(futures[index].scenario, resultInFuture(result, future));
-    const curtailedMw = view.total(renewables.map((renewable) => renewable.curtailedMw));
+    const curtailedMw = totalOfCurtailables(view, "curtailedMw");
     return { id, probability, totalCost, view, unservedMw: unservedMw ?? view.total([]), curtailedMw };
   });
+}
+
+export function totalOfCurtailables(view: View, field: keyof Curtailable): number[] {
+  return view.total(PARTS.flatMap(({ report }) => report.curtailables?.(view) ?? []).map((source) => source[field]));
 }
 
 export function likeliestOf(futures: FutureView[]): FutureView | undefined {

@@ -24,6 +24,11 @@ export interface OutputSeries {
   mw: number[];
 }
 
+export interface Curtailable {
+  availableMw: number[];
+  curtailedMw: number[];
+}
+
 /** A hatched bar of the dispatch chart: above the axis with a sign of 1, below it with -1. */
 export interface DispatchBar {
   name: string;

@@ -1,5 +1,13 @@
 import type { Content } from "../formats/report/html.js";
-import type { CsvSubject, DispatchBar, Earnings, OutputSeries, TextColumn, View } from "../formats/view.js";
+import type {
+  CsvSubject,
+  Curtailable,
+  DispatchBar,
+  Earnings,
+  OutputSeries,
+  TextColumn,
+  View,
+} from "../formats/view.js";
 import type { Linear } from "../model/linear.js";
 import type { System } from "../model/system/system.js";
 import type { Checker } from "../scenario/checker.js";
@@ -9,6 +17,7 @@ import type { Problem, QuantityRange, Reach, Source } from "../scenario/problem.
 import type { Scenario } from "../scenario/schema.js";
 import type { Conversion } from "../scenario/to-problem.js";
 import type { Bill } from "../schedule/bill.js";
+import type { GivenItem } from "../schedule/given.js";
 import type { Costs, Finding, Result } from "../schedule/result.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";
 import type { Settlement } from "../schedule/settlement.js";
@@ -41,6 +50,8 @@ export interface PartInput {
   beforeSlice?(scenario: Scenario, from: number, to: number): Partial<Scenario>;
   /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
   unfinished?(first: Scenario, periodCount: number): Partial<Scenario>;
+  /** For a scenario that starts within the result whose commitment it takes: warnings on state that is not taken too. */
+  stateWarnings?(scenario: Scenario): string[];
 }
 
 export interface PartModel {
@@ -49,6 +60,10 @@ export interface PartModel {
   toProblem(scenario: Scenario, conversion: Conversion): Partial<Problem>;
   /** By resource: the most and the least that it can inject. Units have a finer `reachOf`. */
   reach?(problem: Problem): Reach[];
+  /** By provider: no schedule has it hold more reserve. */
+  mostReserve?(scenario: Scenario): { id: string; mw: number }[];
+  /** For a check: what follows from the given values in `schedule`, which are laid over the model's `filled`. */
+  followGiven?(problem: Problem, given: GivenItems, schedule: Schedule, filled: Schedule): Partial<Schedule>;
   /** What stands beside the units in the merit order that gives the first prices. It only guides the search. */
   meritOrder?(problem: Problem): Offer[];
   /** The bounds of a quantity that one of the kind's lists names. */
@@ -58,6 +73,9 @@ export interface PartModel {
   /** Adds rules over the resources, after the balance is built. */
   addRules?(system: System): PartTerms;
 }
+
+/** What a checked schedule gives for each item of a list. */
+export type GivenItems = (listName: string) => (GivenItem | undefined)[];
 
 export type Offer = Pick<Source, "minMw" | "maxMw" | "costPerMw">;
 
@@ -113,6 +131,10 @@ export interface PartResults {
   settle?(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport> | undefined;
   /** By unit: what the kind's rules charge its schedule at their shadow prices, $. */
   unitCharges?(report: ScheduleReport, scenario: Scenario, prices: Prices): number[];
+  /** By period: what the kind's rules charge for one more of another kind's quantity, $. */
+  quantityCharges?(scenario: Scenario, prices: Prices, id: string, quantity: string): number[];
+  /** For a check: the kind's fields without the values that were filled in, but follow from those given. */
+  withoutImplied?(schedule: Schedule, given: GivenItems): Partial<Schedule>;
   /** The reverse of `report`. */
   scheduleIn?(result: Result, scenario: Scenario): Partial<Schedule>;
 }
@@ -128,6 +150,8 @@ export interface PartDiagnosis {
   screen?(explainer: Explainer, periodIndex: number): Finding | undefined;
   /** Why the kind's resources inject no more, or no less. With no schedule, each goes as far as it can. */
   obstacles?(explainer: Explainer, wanted: "more" | "less", periodIndex: number, schedule?: Schedule): Obstacle[];
+  /** Why the kind's providers hold no more of these products, which are all of one direction. */
+  reserveObstacles?(explainer: Explainer, products: number[], periodIndex: number, schedule: Schedule): Obstacle[];
 }
 
 export interface PartRolling {
@@ -146,6 +170,8 @@ export interface PartReport {
   textColumns?(view: View): TextColumn[];
   /** Output that the dispatch chart stacks by group, beside the units'. */
   outputs?(scenario: Scenario, result: Result): OutputSeries[];
+  /** Output that may be curtailed, which the spread over futures shows. */
+  curtailables?(view: View): Curtailable[];
   /** All else that the dispatch chart shows. */
   dispatchBars?(view: View): DispatchBar[];
   /** For a trader's profit by asset. Called only with prices. */

@@ -54,6 +54,12 @@ export class Conversion {
     return hourly && hourly * this.periodHours;
   }
 
+  /** No schedule has these providers hold more reserve together. */
+  mostReserveMw(providerIds: Set<string>): number {
+    const providers = PARTS.flatMap(({ model }) => model.mostReserve?.(this.scenario) ?? []);
+    return total(providers.filter(({ id }) => providerIds.has(id)).map(({ mw }) => mw));
+  }
+
   termsKeyOf(id: string): string {
     return this.#termsKeys.get(id) ?? "";
   }

@@ -1,3 +1,4 @@
+import { PARTS } from "../parts/index.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
 import { type Fault, InputError } from "../scenario/faults.js";
@@ -113,12 +114,10 @@ function warningsOn(scenario: Scenario, earlier: Result, { start }: Placement): 
   };
   const added = absentFrom(earlier.units, scenario.units);
   const removed = absentFrom(scenario.units, earlier.units);
-  const unset = start > 0 ? (scenario.storage ?? []).filter(({ initialMwh }) => initialMwh === undefined) : [];
   return [
     added.length > 0 && `The earlier result has no commitment for ${quoted(added)}, so the solve chooses it.`,
     removed.length > 0 && `The scenario lacks ${quoted(removed)}, which the earlier result has.`,
-    unset.length > 0 &&
-      `Storage does not take its level from the earlier result. Give ${quoted(unset.map(({ id }) => id))} an initialMwh.`,
+    ...(start > 0 ? PARTS.flatMap(({ input }) => input.stateWarnings?.(scenario) ?? []) : []),
     earlier.periodMinutes === undefined &&
       "The earlier result has no periodMinutes, so its periods are taken to be the scenario's.",
   ].filter((warning) => warning !== false);

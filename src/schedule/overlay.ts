@@ -1,3 +1,4 @@
+import { withEachPart } from "../parts/index.js";
 import { ownValue } from "../scenario/fields.js";
 import { itemsOf, type List } from "../scenario/lists.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
@@ -26,12 +27,10 @@ export function overlay(verifier: Verifier, given: Given, filled: Schedule, fill
   });
   const schedule = scheduleIn({ ...report, ...Object.fromEntries(lists) } as Result, scenario);
   return {
-    ...schedule,
-    units: schedule.units.map((unit, index) => ({ ...unit, on: given.units[index].on ?? unit.on })),
-    // Spill that is left out follows from the levels.
-    storage: schedule.storage.map((store, index) =>
-      givenItemsOf(given, "storage")[index]?.series.has("spillMw") ? store : { ...store, spillMw: undefined },
+    ...withEachPart<Schedule>(schedule, ({ results }) =>
+      results.withoutImplied?.(schedule, (name) => givenItemsOf(given, name)),
     ),
+    units: schedule.units.map((unit, index) => ({ ...unit, on: given.units[index].on ?? unit.on })),
     unservedMw: given.unservedMw ?? schedule.unservedMw,
     surplusMw: given.surplusMw ?? schedule.surplusMw,
   };

@@ -36,6 +36,8 @@ export interface Settlement {
   revenueOf(bus: string | undefined, mw: number[], reserveMw?: Record<string, number[]>): number;
   /** By unit: what the system's other rules charge its schedule. Only with `pricing.bestProfit`. */
   unitCharges: number[];
+  /** By period: what those rules charge for one more of a quantity, $. */
+  chargesOn(id: string, quantity: string): number[];
 }
 
 /** Adds the prices to a report, and what each resource earns at them. */
@@ -51,7 +53,11 @@ export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pric
   };
   const charges = bestProfit ? PARTS.map(({ results }) => results.unitCharges?.(report, scenario, prices)) : [];
   const unitCharges = report.units.map((_, index) => total(charges.map((byUnit) => byUnit?.[index] ?? 0)));
-  const settlement = { scenario, pricing, revenueOf, unitCharges };
+  const chargesOn = (id: string, quantity: string): number[] => {
+    const byKind = PARTS.map(({ results }) => results.quantityCharges?.(scenario, prices, id, quantity));
+    return prices.buses[0].map((_, t) => total(byKind.map((byPeriod) => byPeriod?.[t] ?? 0)));
+  };
+  const settlement = { scenario, pricing, revenueOf, unitCharges, chargesOn };
   return {
     ...withEachPart<ScheduleReport>(report, ({ results }) => results.settle?.(report, settlement)),
     prices: {

@@ -99,7 +99,8 @@ export class Solver {
 
   /** Takes over what the MILP has gained since the last call, as a linear program. */
   load(milp: Milp): this {
-    const [column, row] = [this.columnCount, this.rowCount];
+    const column = this.columnCount;
+    const row = this.rowCount;
     this.addColumns(milp.cost.slice(column), milp.lower.slice(column), milp.upper.slice(column));
     const first = milp.rowStarts[row];
     this.addRows(milp.rowLower.slice(row), milp.rowUpper.slice(row), {
@@ -267,6 +268,7 @@ function toMatrix(
   entries?: Sparse,
 ): Parameters<Model["addCols"]>[0]["matrix"] {
   const starts = entries ? new Int32Array(entries.starts) : new Int32Array(1 + (format === "csc" ? numCols : numRows));
-  const [indices, values] = [new Int32Array(entries?.indices ?? []), new Float64Array(entries?.values ?? [])];
+  const indices = new Int32Array(entries?.indices ?? []);
+  const values = new Float64Array(entries?.values ?? []);
   return { format, numRows, numCols, starts, indices, values };
 }

@@ -2,6 +2,9 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src/index.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
+import { toProblem } from "../../src/scenario/to-problem.js";
+import { Explainer } from "../../src/solve/diagnosis/explainer.js";
+import { screenPeriods } from "../../src/solve/diagnosis/screen.js";
 import { expectOptimum } from "../support/optimum.js";
 import { solveChecked } from "../support/solving.js";
 
@@ -112,4 +115,40 @@ test.each([
 ])("a diagnosis names %s where that binds", async (_, scenario, message) => {
   const { diagnosis } = await expectOptimum(scenario, Infinity);
   expect(diagnosis[0]).toMatchObject({ code: "reserveNotMet", message: expect.stringMatching(message) });
+});
+
+test("a product that does not share the ramp may lie beyond the output that a unit can reach", async () => {
+  const product = { id: "R", mw: 20, responseMinutes: 10, sharesRamp: false };
+  const scenario = withReserves([product], { rampUpMwPerHour: 120 }, { periodMinutes: 5 });
+  // A large scenario is called infeasible on the word of the screen alone.
+  expect(screenPeriods(new Explainer(scenario, toProblem(scenario), 0))).toEqual([]);
+  const result = await solveChecked(scenario);
+  expect(result.outcome).toBe("optimal");
+  expect(result.totalCost).toBeCloseTo((2 * 50 * 10) / 12, 4);
+});
+
+const battery = { id: "B", capacityMwh: 5, initialMwh: 5, maxChargeMw: 20, maxDischargeMw: 20 };
+
+test.each([
+  [{ providers: ["B"], sustainMinutes: 30 }, '"B" is held to 10 MW of it by its energy, which must last 30 minutes'],
+  [{ providers: ["B"], offers: { B: { maxMw: 2 } } }, `"B" is held to 2 MW of it by its offer's maxMw`],
+  [{ providers: ["W"], offers: { W: { maxMw: 3 } } }, `"W" is held to 3 MW of it by its offer's maxMw`],
+])("a diagnosis names what limits a provider that is no unit: %j", async (fields, words) => {
+  const others = { storage: [battery], renewables: [{ id: "W", maxMw: 40 }] };
+  const { diagnosis } = await solveChecked(withReserves([{ id: "R", mw: 15, ...fields }], {}, others));
+  expect(diagnosis[0].message).toContain(words);
+});
+
+test.each([
+  [{ salePrice: 5 }, { units: [] }, /Nothing may hold reserve "R"/],
+  [{ percentOfDemand: 10 }, { demandMw: undefined, periodCount: 2 }, /asks for nothing, since there is no demand/],
+  [{ mw: 1, sustainMinutes: 30 }, {}, /sustainMinutes of reserve "R" limit nothing/],
+  [
+    { mw: 1, allowsOffline: true, providers: ["B"] },
+    { units: [{ ...running, offlineReserveMw: 5 }] },
+    /"G" has offlineReserveMw, but provides no reserve that has allowsOffline/,
+  ],
+])("a field that can have no effect gets a warning: %j", (fields, rest, warning) => {
+  const scenario = withReserves([{ id: "R", ...fields }], {}, { storage: [battery], ...rest });
+  expect(inspectScenario(scenario).warnings).toEqual([expect.stringMatching(warning)]);
 });

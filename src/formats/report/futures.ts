@@ -1,5 +1,11 @@
-import { overPeriods } from "../../scenario/fields.js";
-import { energyMwh, explainHedging, explainTotal, type FutureView, likeliestOf } from "../futures.js";
+import {
+  energyMwh,
+  explainHedging,
+  explainTotal,
+  type FutureView,
+  likeliestOf,
+  totalOfCurtailables,
+} from "../futures.js";
 import { fixedDemandMw } from "../periods.js";
 import type { View } from "../view.js";
 import { formatAmount, formatCents, formatPeriods, formatShare } from "../wording.js";
@@ -15,8 +21,6 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
   const likeliest = likeliestOf(futures);
   if (!likeliest) return false;
   const hedging = explainHedging(result, money);
-  const availableMw = ({ scenario: { renewables = [] } }: View): number[] =>
-    view.total(renewables.map(({ maxMw }) => overPeriods(maxMw, view.periodCount)));
   return [
     section(
       "Futures",
@@ -27,7 +31,7 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
     section(
       "Spread over the futures",
       spreadChart(view, futures, "Demand (MW)", (own) => fixedDemandMw(own.scenario)),
-      spreadChart(view, futures, "Wind and other renewables (MW)", availableMw),
+      spreadChart(view, futures, "Wind and other renewables (MW)", (own) => totalOfCurtailables(own, "availableMw")),
       spreadChart(view, futures, `Cost (${money.symbol})`, (own) => own.result.periodCosts ?? []),
       spreadChart(view, futures, "Unserved (MW)", (own) => own.result.unservedMw ?? []),
       note(`From here on, all but the costs by kind is that of the likeliest future, "${likeliest.id}".`),

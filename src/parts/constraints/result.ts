@@ -46,6 +46,16 @@ export const results: PartResults = {
       }),
     },
 
+  quantityCharges({ constraints = [] }, prices, id, quantity) {
+    const charges = prices.buses[0].map(() => 0);
+    for (const [index, { terms }] of constraints.entries()) {
+      for (const { factor = 1 } of terms.filter((term) => term.id === id && term.quantity === quantity)) {
+        for (const t of charges.keys()) charges[t] += valueAt(factor, t) * prices.constraints[index][t];
+      }
+    }
+    return charges;
+  },
+
   unitCharges({ units }, scenario, prices) {
     const indexes = new Map(units.map(({ id }, index) => [id, index]));
     const charges = units.map(() => 0);

@@ -5,7 +5,8 @@ import { periodCountOf } from "../../scenario/schema.js";
 import { busDemandOf, busFinder, periodHoursOf } from "../../scenario/system.js";
 import type { Result } from "../../schedule/result.js";
 import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
-import { type Prices, type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
+import { type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
+import type { Settlement } from "../../schedule/settlement.js";
 import type { PartResults } from "../part.js";
 import type { LineResult } from "./result-schema.js";
 import type { ScenarioNetwork } from "./schema.js";
@@ -31,9 +32,10 @@ export const results: PartResults = {
     ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
   ],
 
-  settle({ lines }, { scenario, pricing }) {
+  settle({ lines }, settlement) {
+    const { scenario, pricing } = settlement;
     const given = scenario.network?.lines ?? [];
-    const linkPriceOf = linkPricer(scenario, pricing.prices);
+    const linkPriceOf = linkPricer(settlement);
     return {
       lines: lines.map((line, index) => {
         const own = pricing.prices.lines?.[index];
@@ -65,17 +67,13 @@ export const results: PartResults = {
   },
 };
 
-/** One more MW over a link is worth the difference of its buses' prices, less what constraints on its flow charge. */
-function linkPricer(scenario: Scenario, prices: Prices): (link: ScenarioLine) => number[] {
+/** One more MW over a link is worth the difference of its buses' prices, less what rules on its flow charge. */
+function linkPricer({ scenario, pricing: { prices }, chargesOn }: Settlement): (link: ScenarioLine) => number[] {
   const busOf = busFinder(scenario);
   return ({ id, from, to, limitMw, emergencyLimitMw }) => {
-    const worth = prices.buses[busOf(to)].map((price, t) => price - prices.buses[busOf(from)][t]);
-    for (const [index, { terms }] of (scenario.constraints ?? []).entries()) {
-      for (const { factor = 1 } of terms.filter((term) => term.id === id && term.quantity === "flowMw")) {
-        for (const t of worth.keys())
-          worth[t] -= (valueAt(factor, t) * prices.constraints[index][t]) / periodHoursOf(scenario);
-      }
-    }
+    const worth = chargesOn(id, "flowMw").map(
+      (charge, t) => prices.buses[busOf(to)][t] - prices.buses[busOf(from)][t] - charge / periodHoursOf(scenario),
+    );
     return worth.map((value) => ((limitMw ?? emergencyLimitMw) === undefined ? 0 : Math.abs(value)));
   };
 }

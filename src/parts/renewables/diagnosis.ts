@@ -1,5 +1,6 @@
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { shareIn } from "../reserves/obstacles.js";
 import { freeOffers } from "../reserves/problem.js";
 
 export const diagnosis: PartDiagnosis = {
@@ -10,6 +11,14 @@ export const diagnosis: PartDiagnosis = {
       offers: freeOffers(source),
     })),
   }),
+
+  reserveObstacles: ({ scenario: { renewables = [] }, problem }, products, t, schedule) =>
+    problem.renewables.flatMap((source, index) => {
+      const share = shareIn(source, schedule.renewableReserveMw?.[index] ?? [], products, t);
+      if (!share?.isAtOffer) return [];
+      const reason = `is held to ${rounded(share.heldMw)} MW of it by its offer's maxMw`;
+      return { id: renewables[index].id, bus: source.bus, mw: source.maxMw[t] - share.heldMw, reason };
+    }),
 
   obstacles: ({ scenario: { renewables = [] }, problem }, wanted, t) =>
     problem.renewables.flatMap(({ bus, minMw }, index) => {

@@ -1,7 +1,7 @@
 import { minus, plus } from "../../model/linear.js";
 import { readReserve, readSeries } from "../../model/system/read.js";
 import { addSources } from "../../model/system/sources.js";
-import { valueAt } from "../../scenario/fields.js";
+import { highest, valueAt } from "../../scenario/fields.js";
 import type { Provider, Source } from "../../scenario/problem.js";
 import type { PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
@@ -35,6 +35,8 @@ export const model: PartModel = {
   reach: ({ renewables }) => renewables.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
 
   meritOrder: ({ renewables }) => renewables.map(({ maxMw, costPerMw }) => ({ minMw: maxMw, maxMw, costPerMw })),
+
+  mostReserve: ({ renewables = [] }) => renewables.map(({ id, maxMw }) => ({ id, mw: highest(maxMw) })),
 
   rangeOf: ({ renewables }, index) => ({ least: renewables[index].minMw, most: renewables[index].maxMw }),
 

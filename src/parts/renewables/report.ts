@@ -1,3 +1,4 @@
+import { overPeriods } from "../../scenario/fields.js";
 import type { PartReport } from "../part.js";
 import { reserveColumns } from "../reserves/report.js";
 
@@ -20,6 +21,12 @@ export const report: PartReport = {
       const cost = view.worth(mw, view.scenario.renewables?.[index].marginalCost);
       return { name: id, energyMwh: view.energyMwh(mw), revenue, cost };
     }),
+
+  curtailables: ({ scenario: { renewables = [] }, result, periodCount }) =>
+    result.renewables.map(({ curtailedMw }, index) => ({
+      availableMw: overPeriods(renewables[index].maxMw, periodCount),
+      curtailedMw,
+    })),
 
   outputs: ({ renewables = [] }, result) =>
     result.renewables.map(({ id, mw }, index) => ({ id, mw, group: renewables[index].group, kindName: "Renewables" })),

@@ -18,13 +18,19 @@ export const input: PartInput = {
     const unitIds = idsAmong(catalogue, ({ name }) => name === "units").ids;
     const reserves = check.items("reserves");
     const byId = new Map(reserves.flatMap(({ value }) => (typeof value.id === "string" ? [[value.id, value]] : [])));
+    const targetIds = new Set(reserves.flatMap(({ value }) => value.countsToward ?? []));
     for (const reserve of reserves) {
       checkRequirement(reserve);
-      checkProviders(reserve, holders, unitIds);
+      checkProviders(reserve, holders, unitIds, targetIds.has(reserve.value.id));
       checkCountsToward(reserve, byId);
       if (check.isSound("periodMinutes")) checkSale(reserve, periodHoursOf(check.value));
     }
     checkOffline(check);
+    const { demandMw, network } = check.value;
+    for (const { value } of demandMw === undefined && network === undefined ? reserves : []) {
+      if (value.percentOfDemand)
+        check.warn(`The percentOfDemand of reserve "${value.id}" asks for nothing, since there is no demand.`);
+    }
   },
 };
 
@@ -50,11 +56,18 @@ function checkRequirement(check: ReserveChecker): void {
   }
 }
 
-function checkProviders(check: ReserveChecker, holders: Ids, unitIds: Set<string>): void {
+function checkProviders(check: ReserveChecker, holders: Ids, unitIds: Set<string>, isCountedToward: boolean): void {
   const { providers, offers } = check.value;
   if (!check.isSound("providers")) return;
   for (const index of providers?.keys() ?? []) check.checkReference(["providers", index], holders.noun, holders.ids);
   const providerIds = providers ? new Set(providers) : unitIds;
+  if (providerIds.size === 0 && holders.ids.size > 0 && !isCountedToward) {
+    check.warn(
+      `Nothing may hold reserve "${check.value.id}": name its providers, which by default are only the units.`,
+    );
+  } else if (check.value.sustainMinutes !== undefined && [...providerIds].every((id) => unitIds.has(id))) {
+    check.warn(`The sustainMinutes of reserve "${check.value.id}" limit nothing, since its providers name no store.`);
+  }
   for (const id of isObject(offers) ? Object.keys(offers) : []) {
     if (id === "") check.fault(["offers", id], "Needs the id of a provider.");
     else if (!holders.ids.has(id)) check.checkReference(["offers", id], holders.noun, holders.ids, id);
@@ -116,9 +129,13 @@ function checkSale(check: ReserveChecker, periodHours: number): void {
 }
 
 function checkOffline(check: Checker<Scenario>): void {
-  if (check.items("reserves").some(({ value }) => value.allowsOffline)) return;
-  const unit = check.items("units").find(({ value }) => value.offlineReserveMw);
-  if (unit && check.items("reserves").length > 0) {
-    check.warn(`Unit "${unit.value.id}" has offlineReserveMw, but no reserve has allowsOffline.`);
-  }
+  const reserves = check.items("reserves");
+  if (reserves.length === 0 || !reserves.every((reserve) => reserve.isSound("providers"))) return;
+  const offline = reserves.map(({ value }) => value).filter(({ allowsOffline }) => allowsOffline);
+  if (offline.some(({ providers }) => !providers)) return;
+  const providerIds = new Set(offline.flatMap(({ providers = [] }) => providers));
+  const unit = check.items("units").find(({ value }) => value.offlineReserveMw && !providerIds.has(value.id));
+  if (!unit) return;
+  const cause = offline.length === 0 ? "no reserve has allowsOffline" : "provides no reserve that has allowsOffline";
+  check.warn(`Unit "${unit.value.id}" has offlineReserveMw, but ${cause}.`);
 }

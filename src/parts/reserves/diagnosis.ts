@@ -74,12 +74,18 @@ function servingAny(reserves: Reserve[], products: number[]): number[] {
   );
 }
 
-/** What demand leaves of all capacity, with that of the units that can serve these products while they are off. */
+/**
+ * What demand leaves of all capacity. A unit's reserve can lie beyond the output that it can reach: while it is off, or
+ * in a product that does not share its ramp.
+ */
 function mostSpareMw({ problem, capability, unitReach }: Explainer, products: number[], t: number): number {
-  const isOffline = servingAny(problem.reserves, products).some((k) => problem.reserves[k].allowsOffline);
-  const beyondReachMw = (isOffline ? problem.units : []).map(({ offlineReserveMw }, index) =>
-    Math.max(0, (offlineReserveMw?.[t] ?? 0) - unitReach[index].mostMw[t]),
-  );
+  const serving = servingAny(problem.reserves, products);
+  const beyondReachMw = problem.units.map(({ providesReserve, offlineReserveMw, status, maxMw }, index) => {
+    const own = serving.filter((product) => providesReserve[product]).map((product) => problem.reserves[product]);
+    const whileOffMw = own.some(({ allowsOffline }) => allowsOffline) ? (offlineReserveMw?.[t] ?? 0) : 0;
+    const whileOnMw = status[t] !== 0 && own.some(({ sharesRamp }) => !sharesRamp) ? maxMw[t] : 0;
+    return Math.max(0, Math.max(whileOffMw, whileOnMw) - unitReach[index].mostMw[t]);
+  });
   return capability.mostMw[t] - capability.demandMw[t] + total(beyondReachMw);
 }
 
@@ -92,7 +98,10 @@ function reserveNotMet(
   schedule?: Schedule,
 ): Finding {
   const names = products.map((product) => explainer.scenario.reserves?.[product].id ?? "");
-  const { ids, text } = explainer.list(obstaclesTo(explainer, products, t, schedule));
+  const others = schedule
+    ? explainer.reserveObstacles(servingAny(explainer.problem.reserves, products), t, schedule)
+    : [];
+  const { ids, text } = explainer.list([...obstaclesTo(explainer, products, t, schedule), ...others]);
   const heldMw = rounded(requiredMw - amount);
   const isCapacity = Math.abs(requiredMw - mostSpareMw(explainer, products, t) - amount) < 1e-4;
   const cause = isCapacity ? `at most ${heldMw} MW can be held` : `the closest schedule found holds ${heldMw} MW`;

@@ -1,8 +1,9 @@
-import { type Problem, responseMwOf, topMwOf } from "../../scenario/problem.js";
-import type { UnitSchedule } from "../../schedule/schedule.js";
+import { total } from "../../scenario/fields.js";
+import { type Problem, type Provider, responseMwOf, topMwOf } from "../../scenario/problem.js";
+import type { ReserveMw, UnitSchedule } from "../../schedule/schedule.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 
-const isUsedUp = (usedMw: number, limitMw: number): boolean => usedMw >= limitMw - 1e-5;
+export const isUsedUp = (usedMw: number, limitMw: number): boolean => usedMw >= limitMw - 1e-5;
 
 /**
  * The limit that keeps a running unit from holding more of a product, as words that follow "is held by". There is none
@@ -48,4 +49,18 @@ export function limitOnShare(
   if (!isUsedUp(movedMw + heldMw((other) => other.sharesRamp), rampMw)) return undefined;
   const advice = responsePeriods > 1 && responsePeriods < Infinity ? " unless sharesRamp is false" : "";
   return `its ramp of ${rounded(rampMw)} MW from ${rounded(beforeMw)} MW in the period's ${minutesOf(1)}, which output and reserve share${advice}`;
+}
+
+/** What a provider holds of some products, and whether its offers allow no more. Undefined if it provides none. */
+export function shareIn(
+  { providesReserve, offers }: Provider,
+  reserveMw: ReserveMw,
+  products: number[],
+  t: number,
+): { heldMw: number; isAtOffer: boolean } | undefined {
+  const own = products.filter((product) => providesReserve[product]);
+  if (own.length === 0) return undefined;
+  const heldMw = total(own.map((product) => reserveMw[product]?.[t] ?? 0));
+  const offeredMw = total(own.map((product) => offers?.[product]?.maxMw[t] ?? Infinity));
+  return { heldMw, isAtOffer: isUsedUp(heldMw, offeredMw) };
 }

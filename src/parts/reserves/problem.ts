@@ -1,4 +1,4 @@
-import { highest, lowest, ownValue, type Series, total, valueAt } from "../../scenario/fields.js";
+import { lowest, ownValue, total, valueAt } from "../../scenario/fields.js";
 import type { Provider, Reserve, SaleBlock } from "../../scenario/problem.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { totalDemandOf } from "../../scenario/system.js";
@@ -41,25 +41,14 @@ export function isRequired({ coversLargestUnit, requiredMw }: Reserve, periodInd
 function toSales(scenario: Scenario, reserve: ScenarioReserve, conversion: Conversion): SaleBlock[] | undefined {
   if (reserve.salePrice === undefined) return undefined;
   const price = conversion.eachPeriod(reserve.salePrice);
-  // A sale never reaches this bound, where the product's price could fall below what it sells for.
   const maxSaleMw = conversion.each(reserve.maxSaleMw ?? Infinity);
-  const ampleMw = 1 + mostHeldMw(scenario, reserve);
+  // A sale never reaches this bound, where the product's price could fall below what it sells for.
+  const ampleMw = 1 + conversion.mostReserveMw(providerIdsOf(scenario, reserve));
   return saleBlocksOf(reserve, conversion.periodCount, conversion.periodHours).map(({ from, to }) => {
     const fixedMw = from === 0 ? reserve.firstSaleMw : undefined;
     const mostMw = fixedMw ?? Math.min(ampleMw, lowest(maxSaleMw.slice(from, to)));
     return { from, to, leastMw: fixedMw ?? 0, mostMw, revenue: total(price.slice(from, to)) };
   });
-}
-
-function mostHeldMw(scenario: Scenario, reserve: ScenarioReserve): number {
-  const { units, renewables = [], storage = [] } = scenario;
-  const ids = providerIdsOf(scenario, reserve);
-  const sizeOf = (id: string, ...sizesMw: Series[]): number => (ids.has(id) ? total(sizesMw.map(highest)) : 0);
-  return total([
-    ...units.map(({ id, maxMw, offlineReserveMw = 0 }) => sizeOf(id, maxMw, offlineReserveMw)),
-    ...renewables.map(({ id, maxMw }) => sizeOf(id, maxMw)),
-    ...storage.map(({ id, maxChargeMw = 0, maxDischargeMw }) => sizeOf(id, maxChargeMw, maxDischargeMw)),
-  ]);
 }
 
 function providerIdsOf({ units }: Scenario, { providers }: ScenarioReserve): Set<string> {

@@ -1,10 +1,11 @@
-import { valueAt } from "../../scenario/fields.js";
+import { total, valueAt } from "../../scenario/fields.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
 import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { isUsedUp, shareIn } from "../reserves/obstacles.js";
 import { freeOffers } from "../reserves/problem.js";
 import type { Store } from "./problem.js";
 import type { StoreSchedule } from "./verify.js";
@@ -39,6 +40,32 @@ export const diagnosis: PartDiagnosis = {
       return shortagesIn("storageTargetNotMet", outsideMwh, breachCost, (explainer, t, amount) =>
         storageTargetNotMet(explainer, t, amount, index, schedule),
       );
+    }),
+
+  reserveObstacles: (
+    { scenario: { storage = [] }, problem: { storage: stores, reserves, periodHours } },
+    products,
+    t,
+    schedule,
+  ) =>
+    stores.flatMap((store, index) => {
+      const { chargeMw, dischargeMw, reserveMw } = schedule.storage[index];
+      const share = shareIn(store, reserveMw, products, t);
+      if (!share) return [];
+      const { isUp } = reserves[products[0]];
+      const netMw = dischargeMw[t] - chargeMw[t];
+      const roomMw = isUp ? store.maxDischargeMw[t] - netMw : store.maxChargeMw[t] + netMw;
+      const allMw = total(reserves.map((reserve, k) => (reserve.isUp === isUp ? (reserveMw[k]?.[t] ?? 0) : 0)));
+      // Its power needs no explaining.
+      if (isUsedUp(allMw, roomMw)) return [];
+      const periods = Math.min(
+        ...products.filter((k) => store.providesReserve[k]).map((k) => reserves[k].sustainPeriods),
+      );
+      const limit = share.isAtOffer
+        ? "its offer's maxMw"
+        : `its ${isUp ? "energy" : "room for energy"}, which must last ${rounded(60 * periodHours * periods)} minutes (sustainMinutes)`;
+      const reason = `is held to ${rounded(share.heldMw)} MW of it by ${limit}`;
+      return { id: storage[index].id, bus: store.bus, mw: roomMw - allMw, reason };
     }),
 
   obstacles: ({ scenario: { storage = [] }, problem }, wanted, t, schedule) =>

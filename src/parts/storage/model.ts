@@ -2,10 +2,12 @@ import { type Linear, minus, plus, sum, times } from "../../model/linear.js";
 import type { Milp } from "../../model/milp.js";
 import { addOneWayHull, addOneWayRule, boundsForOneWay, type Ways } from "../../model/system/one-way.js";
 import { readReserve, readSeries } from "../../model/system/read.js";
+import { highest } from "../../scenario/fields.js";
 import type { Problem } from "../../scenario/problem.js";
 import { tidy } from "../../schedule/schedule.js";
 import type { IntegerRules, PartModel, Resource } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
+import { levelsOfGivenPower } from "./model-given.js";
 import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
 
@@ -14,6 +16,14 @@ export const model: PartModel = {
 
   reach: ({ storage }) =>
     storage.map((store) => ({ mostMw: store.maxDischargeMw, leastMw: store.maxChargeMw.map((mw) => -mw) })),
+
+  mostReserve: ({ storage = [] }) =>
+    storage.map(({ id, maxChargeMw = 0, maxDischargeMw }) => ({
+      id,
+      mw: highest(maxChargeMw) + highest(maxDischargeMw),
+    })),
+
+  followGiven: levelsOfGivenPower,
 
   rangeOf({ storage }, index, quantity) {
     const { maxChargeMw, maxDischargeMw, leastMwh, capacityMwh, initialMwh, breachCost } = storage[index];

@@ -43,6 +43,13 @@ export const results: PartResults = {
     }),
   }),
 
+  /** Spill that is left out follows from the levels. */
+  withoutImplied: ({ storage }, given) => ({
+    storage: storage.map((store, index) =>
+      given("storage")[index]?.series.has("spillMw") ? store : { ...store, spillMw: undefined },
+    ),
+  }),
+
   scheduleIn: ({ storage }, scenario) => ({
     storage: storage.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }) => {
       return { chargeMw, dischargeMw, levelMwh, spillMw, reserveMw: sharesByProduct(scenario, reserveMw) };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { group, identifier, money, quantity, resourceFields, series } from "../../scenario/fields.js";
+import { quoted } from "../../scenario/words.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
 import { checkStorage, MOST_DELAY_PERIODS } from "./check.js";
@@ -67,6 +68,11 @@ export const input: PartInput = {
     },
   ],
   check: checkStorage,
+  stateWarnings({ storage = [] }) {
+    const ids = storage.filter(({ initialMwh }) => initialMwh === undefined).map(({ id }) => id);
+    if (ids.length === 0) return [];
+    return [`Storage does not take its level from the earlier result. Give ${quoted(ids)} an initialMwh.`];
+  },
   unfinished: ({ storage }) => ({
     storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
   }),

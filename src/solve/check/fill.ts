@@ -1,5 +1,6 @@
 import { Model } from "../../model/model.js";
 import { Grid } from "../../network/grid.js";
+import { withEachPart } from "../../parts/index.js";
 import { isObject } from "../../scenario/checker.js";
 import { defaultGap, type Options } from "../../scenario/options.js";
 import { type Problem, unitPeriodsOf } from "../../scenario/problem.js";
@@ -8,7 +9,7 @@ import { busFinder } from "../../scenario/system.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import { type Given, givenItemsOf } from "../../schedule/given.js";
 import { overlay } from "../../schedule/overlay.js";
-import { type Schedule, tidy } from "../../schedule/schedule.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import { resourcesOf } from "../../schedule/system-state.js";
 import type { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../clock.js";
@@ -94,7 +95,10 @@ export class Filling {
   }
 
   #overlaid(filled: Schedule): Schedule {
-    return withLevelsOfGivenPower(this.#problem, this.given, overlay(this.verifier, this.given, filled), filled);
+    const schedule = overlay(this.verifier, this.given, filled);
+    return withEachPart<Schedule>(schedule, ({ model }) =>
+      model.followGiven?.(this.#problem, (name) => givenItemsOf(this.given, name), schedule, filled),
+    );
   }
 
   /** Tangents to quadratic costs are added until they no longer matter. */
@@ -163,25 +167,4 @@ function withPenalties<Value>(own: Value, elastic: unknown, scale: number): Valu
     return [name, Array.isArray(value) ? value.map((cost) => cost * scale) : value && Number(value) * scale];
   });
   return { ...own, ...Object.fromEntries(fields) };
-}
-
-/** A level that is left out follows the given power and spill, even beyond the store's limits. */
-function withLevelsOfGivenPower(problem: Problem, given: Given, schedule: Schedule, filled: Schedule): Schedule {
-  const givenStores = givenItemsOf(given, "storage");
-  const storage = schedule.storage.map((store, index) => {
-    const { keptShare, storedMwhPerMw, drawnMwhPerMw } = problem.storage[index];
-    const modelled = filled.storage[index];
-    let extraMwh = 0;
-    const levelMwh = modelled.levelMwh.map((mwh, t) => {
-      extraMwh *= keptShare;
-      extraMwh += storedMwhPerMw * (store.chargeMw[t] - modelled.chargeMw[t]);
-      extraMwh -= drawnMwhPerMw * (store.dischargeMw[t] - modelled.dischargeMw[t]);
-      if (store.spillMw && modelled.spillMw) extraMwh -= problem.periodHours * (store.spillMw[t] - modelled.spillMw[t]);
-      const level = givenStores[index]?.series.get("levelMwh")?.[t] ?? tidy(mwh + extraMwh);
-      extraMwh = level - mwh;
-      return level;
-    });
-    return { ...store, levelMwh };
-  });
-  return { ...schedule, storage };
 }

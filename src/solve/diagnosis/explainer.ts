@@ -57,6 +57,11 @@ export class Explainer {
     );
   }
 
+  /** The providers other than units that could hold more of some products of one direction, but for a limit. */
+  reserveObstacles(products: number[], t: number, schedule: Schedule): Obstacle[] {
+    return PARTS.flatMap(({ diagnosis }) => diagnosis.reserveObstacles?.(this, products, t, schedule) ?? []);
+  }
+
   /** A sentence for each of the largest. */
   list(candidates: Obstacle[]): Phrase {
     const obstacles = candidates.toSorted((a, b) => b.mw - a.mw);

@@ -1,0 +1,29 @@
+import type { Problem } from "../../scenario/problem.js";
+import { type Schedule, tidy } from "../../schedule/schedule.js";
+import type { GivenItems } from "../part.js";
+
+/** A level that is left out follows the given power and spill, even beyond the store's limits. */
+export function levelsOfGivenPower(
+  problem: Problem,
+  given: GivenItems,
+  schedule: Schedule,
+  filled: Schedule,
+): Partial<Schedule> {
+  const givenStores = given("storage");
+  const storage = schedule.storage.map((store, index) => {
+    const { keptShare, storedMwhPerMw, drawnMwhPerMw } = problem.storage[index];
+    const modelled = filled.storage[index];
+    let extraMwh = 0;
+    const levelMwh = modelled.levelMwh.map((mwh, t) => {
+      extraMwh *= keptShare;
+      extraMwh += storedMwhPerMw * (store.chargeMw[t] - modelled.chargeMw[t]);
+      extraMwh -= drawnMwhPerMw * (store.dischargeMw[t] - modelled.dischargeMw[t]);
+      if (store.spillMw && modelled.spillMw) extraMwh -= problem.periodHours * (store.spillMw[t] - modelled.spillMw[t]);
+      const level = givenStores[index]?.series.get("levelMwh")?.[t] ?? tidy(mwh + extraMwh);
+      extraMwh = level - mwh;
+      return level;
+    });
+    return { ...store, levelMwh };
+  });
+  return { storage };
+}
