@@ -42,7 +42,7 @@ export function readFolder(files: InputFile[], notes: Notes): PypsaTables {
     const key = listName === "snapshots" ? Math.max(0, csv.header.indexOf("snapshot")) : 0;
     table.names = csv.rows.map(({ cells }) => cells[key]);
     for (const [column, title] of csv.header.entries()) {
-      if (column > key || (column === 0 && /^(period|scenario)$/.test(title))) {
+      if (column > key || (column === 0 && title === "period")) {
         table.columns.set(
           title,
           csv.rows.map(({ cells }) => cells[column]),

@@ -35,6 +35,8 @@ export const isNetcdf = ({ bytes }: InputFile): boolean =>
 export function readNetcdf({ bytes }: InputFile, maxBytes: number): PypsaTables {
   if (!startsWith(bytes, HDF5)) throw refusal("This is netCDF 3. Install netCDF4, and export the network again.");
   const { name, variables } = readHdf5(bytes, maxBytes);
+  if (variables.has("scenario_weight")) throw refusal("Stochastic networks (scenarios) are not supported.");
+  if (variables.has("snapshots_period")) throw refusal("Investment periods are not supported.");
   if (!variables.has("buses_i")) throw refusal("This HDF5 file is no network from PyPSA's export_to_netcdf.");
   const valuesOf = (key: string): Datum[] => Array.from<Datum>(variables.get(key)?.values ?? []);
   const listNames = [...variables.keys()].filter((key) => /_i$/.test(key) && !key.includes("_t_"));

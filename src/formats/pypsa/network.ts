@@ -39,7 +39,6 @@ export class PypsaNetwork {
     if (snapshots.columns.has("period") || tables.get("investment_periods")?.names.length) {
       throw refusal("Investment periods are not supported.");
     }
-    if (tables.has("scenarios")) throw refusal("Stochastic networks (scenarios) are not supported.");
     const periodCount = Math.max(1, snapshots.names.length);
     const counts = [...tables].map(([name, { names }]) => (IDLE_TABLES.includes(name) ? 0 : names.length));
     checkSize(Math.max(...counts, 0), periodCount, sizeLimits);
