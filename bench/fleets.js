@@ -3,7 +3,9 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { Baseline } from "./fleets/baseline.js";
+import { settings } from "./fleets/measure.js";
 import { parts } from "./fleets/parts.js";
+import { Peer } from "./fleets/peer.js";
 import { setsIn } from "./fleets/scenarios.js";
 
 const shared = (path) => fileURLToPath(new URL(`../../shared/${path}`, import.meta.url));
@@ -14,8 +16,13 @@ const { values, positionals } = parseArgs({
     "no-baseline": { type: "boolean", default: false },
     "baselines-a-set": { type: "string", default: "2" },
     highs: { type: "string", default: "highs" },
-    "rts-day": { type: "string", default: shared("rts-gmlc/day-ahead.json") },
-    case118: { type: "string", default: shared("unitcommitment-jl/case118-initcond.json.gz") },
+    python: { type: "string", default: "python3" },
+    scuc: { type: "string", default: shared("scuc.py") },
+    benchmarks: { type: "string", default: shared("unitcommitment-jl/benchmarks") },
+    "rts-gmlc": { type: "string", default: shared("rts-gmlc") },
+    only: { type: "string", default: "" },
+    "cap-ratio": { type: "string", default: "Infinity" },
+    "no-warm": { type: "boolean", default: false },
   },
 });
 
@@ -33,12 +40,19 @@ if (baseline && !baseline.version)
   fail(`Cannot run "${values.highs}". Give native HiGHS with --highs, or --no-baseline.`);
 
 console.log(`Node ${process.version}${baseline ? `, baseline ${baseline.version}` : ""}`);
+const isPicked = ({ name }) => values.only.split(",").some((text) => name.includes(text));
+const pickedIn = (root) =>
+  new Map([...(existsSync(root) ? setsIn(root) : [])].map(([set, files]) => [set, files.filter(isPicked)]));
+const peer = new Peer(values.python, values.scuc);
+if (!peer.isUsable) console.log(`"${values.python}" lacks highspy or scipy, so grids and small go without the script.`);
+Object.assign(settings, { capRatio: Number(values["cap-ratio"]), isWarmTimed: !values["no-warm"] });
 const bench = {
-  sets: setsIn(folder),
+  sets: pickedIn(folder),
+  published: pickedIn(values.benchmarks),
+  nodal: [...pickedIn(values["rts-gmlc"]).values()].flat(),
   baseline,
+  peer: peer.isUsable ? peer : undefined,
   baselineCount: Number(values["baselines-a-set"]),
-  case118: values.case118,
-  rtsDay: values["rts-day"],
 };
 for (const name of names) {
   console.log(`\n## ${name}`);

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { randomFrom } from "../../test/support/random.js";
 import { measure } from "./measure.js";
 import { read } from "./scenarios.js";
@@ -52,7 +51,7 @@ const FUTURE_COUNTS = [5, 20, 50];
 const RTS_WIND_FUTURES = 10;
 
 /** How time and memory grow with the futures of a large fleet, and a small fleet's against native HiGHS. */
-export async function futures({ sets, baseline, rtsDay }) {
+export async function futures({ sets, baseline, nodal: nodalFiles }) {
   for (const { name, path } of (sets.get("ca") ?? []).slice(1, 2)) {
     const scenario = read(path);
     const single = await measure(name, scenario, { gap: 0.001 });
@@ -61,7 +60,7 @@ export async function futures({ sets, baseline, rtsDay }) {
       console.log(`    ${(run.seconds / single.seconds).toFixed(1)}x the time`);
     }
   }
-  const nodal = existsSync(rtsDay) ? [{ name: "rts-gmlc/day-ahead", path: rtsDay }] : [];
+  const nodal = nodalFiles.filter(({ name }) => name.includes("day-ahead"));
   for (const { name, path } of [...(sets.get("rts_gmlc") ?? []), ...nodal]) {
     const scenario = withWindFutures(read(path), RTS_WIND_FUTURES);
     await measure(`${name}, ${RTS_WIND_FUTURES} wind futures`, scenario, { gap: 0.01 }, { baseline });

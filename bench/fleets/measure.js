@@ -3,6 +3,9 @@ import { verifyResult } from "../../dist/index.js";
 
 const BASELINE_CAP_SECONDS = 600;
 
+/** With a `capRatio`, a baseline is stopped at that many times our own time, which shows a least ratio sooner. */
+export const settings = { capRatio: Infinity, isWarmTimed: true };
+
 export const percent = (gap) => (gap === null ? "none" : `${(100 * gap).toFixed(3)}%`);
 
 function solveApart(request) {
@@ -15,8 +18,18 @@ function solveApart(request) {
 }
 
 /** Solves, checks the result once more and prints a line. The time runs from the scenario to the verified result. */
-export async function measure(name, scenario, options, { baseline, base, capSeconds = BASELINE_CAP_SECONDS } = {}) {
-  const run = await solveApart({ scenario, options: { timeLimitSeconds: capSeconds, ...options }, base });
+export async function measure(
+  name,
+  scenario,
+  options,
+  { baseline, base, path, capSeconds = BASELINE_CAP_SECONDS } = {},
+) {
+  const run = await solveApart({
+    ...(path ? { path } : { scenario }),
+    isWarmTimed: settings.isWarmTimed,
+    options: { timeLimitSeconds: capSeconds, ...options },
+    base,
+  });
   const { outcome, gap, totalCost } = run.result;
   const faults = verifyResult(scenario, run.result);
   if (faults.length > 0) throw new Error(`${name} is ${outcome}: ${faults.join(" ")}`);
@@ -26,11 +39,12 @@ export async function measure(name, scenario, options, { baseline, base, capSeco
     `cost ${totalCost.toFixed(1)}`.padEnd(17),
     `gap ${percent(gap)}`,
     `${run.seconds.toFixed(2)} s`.padStart(9),
+    `first ${run.firstSeconds.toFixed(2)} s`,
     (run.warmSeconds ? `warm ${run.warmSeconds.toFixed(2)} s` : "").padEnd(11),
     `${run.peakMb.toFixed(0)} MB`.padStart(8),
   ];
   if (baseline) {
-    const native = await baseline.solve(scenario, options.gap, capSeconds);
+    const native = await baseline.solve(scenario, options.gap, Math.min(capSeconds, settings.capRatio * run.seconds));
     Object.assign(run, { ratio: native.seconds / run.seconds, isCapped: native.isCapped });
     const over = native.isCapped ? "over " : "";
     const warm = run.warmSeconds ? `, warm ${(native.seconds / run.warmSeconds).toFixed(1)}x` : "";

@@ -1,10 +1,10 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
 import { geometricMean } from "../statistics.js";
+import { finalLpOf } from "./final-lp.js";
 import { futures } from "./futures.js";
 import { measure, percent } from "./measure.js";
 import { withModesFuelsAndNestedReserves } from "./modes.js";
-import { generatedNetwork, withLineLimits } from "./networks.js";
 import {
   largestUnitOut,
   overPeriods,
@@ -44,6 +44,16 @@ async function measureSet({ baseline, baselineCount }, files, options, capSecond
   return runs;
 }
 
+/** Files as published, timed from their bytes. Each result also passes the independent check. */
+async function measurePublished({ published, peer, baseline }, sets) {
+  const runs = [];
+  for (const { name, path } of sets.flatMap((set) => published.get(set) ?? [])) {
+    runs.push(await measure(name, read(path), TIGHT, { baseline: baseline && peer?.on(path), path }));
+    peer?.check(path, runs.at(-1).result);
+  }
+  printMeanRatio(sets.join(" and "), runs);
+}
+
 export const parts = {
   async fleets(bench) {
     const largeRuns = [];
@@ -56,7 +66,8 @@ export const parts = {
   },
 
   async tight(bench) {
-    await measureSet(bench, filesOf(bench, SMALL_SET).slice(0, bench.baselineCount), TIGHT, 300);
+    const files = [...filesOf(bench, SMALL_SET), ...bench.nodal.filter(({ name }) => name.includes("day-ahead"))];
+    printMeanRatio("To 0.1%", await measureSet({ ...bench, baselineCount: Infinity }, files, TIGHT));
   },
 
   async copies({ baseline }) {
@@ -131,22 +142,24 @@ export const parts = {
 
   futures,
 
-  async case118({ baseline, case118 }) {
-    if (existsSync(case118)) await measure("case118-initcond", read(case118), TIGHT, { baseline });
-    else console.log("Skipped: give the file with --case118.");
+  async grids(bench) {
+    await measurePublished(bench, ["matpower"]);
   },
 
-  async networks({ baseline, case118 }) {
-    if (existsSync(case118)) {
-      await measure("case118-initcond with line limits", withLineLimits(read(case118), 10), TIGHT, {
-        baseline,
-        capSeconds: 120,
-      });
-    } else console.log("Skipped case118: give its file with --case118.");
-    const generated = generatedNetwork({ rows: 40, columns: 50, unitCount: 500, seed: 1 });
-    const { result } = await measure("2,000 buses, 500 units, N-1", generated, { gap: 0.005 });
-    const binding = result.lines.map((line) => line.binding.length).filter((count) => count > 0);
-    console.log(`  ${binding.length} of ${result.lines.length} lines bind, ${sum(binding)} times in all`);
+  async small(bench) {
+    await measurePublished(bench, ["or-lib", "tejada19"]);
+  },
+
+  async redispatch({ nodal, baseline }) {
+    for (const { name, path } of nodal.filter((file) => file.name.includes("real-time"))) {
+      const scenario = read(path);
+      const { seconds } = await measure(name, scenario, TIGHT);
+      const native = await baseline?.solveMps(await finalLpOf(scenario), 0, 600);
+      if (native)
+        console.log(
+          `  native HiGHS on the final LP: ${native.seconds.toFixed(1)} s; ours is ${times(seconds / native.seconds)} that`,
+        );
+    }
   },
 
   async year(bench) {

@@ -111,6 +111,13 @@ export class Milp {
     return this.#endRow(lower - this.#constant, upper - this.#constant);
   }
 
+  activityOf(row: number, values: ArrayLike<number>): number {
+    const { rowStarts, entryColumns, entryValues } = this;
+    let activity = 0;
+    for (let k = rowStarts[row]; k < rowStarts[row + 1]; k++) activity += entryValues[k] * values[entryColumns[k]];
+    return activity;
+  }
+
   /** Returns false if no value would be left, so that a row carries the conflict to the solver. */
   #tighten(column: number, coefficient: number, limit: number): boolean {
     const bound = limit / coefficient;

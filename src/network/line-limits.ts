@@ -29,6 +29,13 @@ export class LineLimits {
     for (const limit of this.grid.knownLimits.values()) this.#add(limit);
   }
 
+  /** Lets later models start without this one's limits that have no price. They come back if they are broken. */
+  keepKnownOnlyIfPriced(duals: Float64Array): void {
+    const { knownLimits } = this.grid;
+    for (const { limit } of this.rows.values()) knownLimits.delete(keyOf(limit));
+    for (const { limit, row } of this.rows.values()) if (duals[row]) knownLimits.set(keyOf(limit), limit);
+  }
+
   addBrokenIn(values: ArrayLike<number>): void {
     const { grid } = this;
     if (grid.watchedLines.length === 0) return;

@@ -89,13 +89,20 @@ export class PowerFlow {
     }
     const { lostLines, shares } = takeovers;
     const ownMw = flowMw[line];
+    const toBeatMw = ownMw.map((_, t) => valueAt(limitMw, t) - AT_LIMIT_MW);
+    // A loss must move the flow this far to be the worst of some period.
+    let leastShiftMw = headroomMw;
     for (let k = 0; k < shares.length; k++) {
       const lostLine = lostLines[k];
-      if (Math.abs(shares[k]) * peakMw[lostLine] < headroomMw) continue;
+      if (Math.abs(shares[k]) * peakMw[lostLine] < leastShiftMw) continue;
+      leastShiftMw = Infinity;
       for (let t = 0; t < ownMw.length; t++) {
         const afterMw = ownMw[t] + shares[k] * flowMw[lostLine][t];
-        const toBeatMw = Math.abs(worstLoss[t]?.flowMw ?? 0) || valueAt(limitMw, t) - AT_LIMIT_MW;
-        if (Math.abs(afterMw) > toBeatMw) worstLoss[t] = { lostLine, flowMw: afterMw };
+        if (Math.abs(afterMw) > toBeatMw[t]) {
+          worstLoss[t] = { lostLine, flowMw: afterMw };
+          toBeatMw[t] = Math.abs(afterMw);
+        }
+        leastShiftMw = Math.min(leastShiftMw, toBeatMw[t] - Math.abs(ownMw[t]));
       }
     }
     return worstLoss;

@@ -29,6 +29,8 @@ export class Search<Candidate = Schedule> {
   best?: Incumbent<Candidate>;
   /** Books all of this search's time under one phase. */
   fixedPhase?: string;
+  /** Whether a rough schedule is worth having before the real search begins. */
+  wantsEarlySchedule = true;
   readonly grid: Grid;
   readonly #bounds: number[] = [];
   #progressAt = -Infinity;

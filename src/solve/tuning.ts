@@ -13,6 +13,15 @@ export const METHOD = {
   mostDirectUnitPeriodsOfFutures: 400,
 };
 
+export const FIRST_SCHEDULE = {
+  /** The share of demand that is kept as room each way, for the ramps that a priority list does not see. */
+  margin: 0.04,
+  /** In typical prices. Supply that is dearer than this is a penalty, which a commitment must not count on. */
+  penaltyPrice: 5,
+  /** Turning units on can raise the minimums too far again. */
+  passCount: 2,
+};
+
 export const ASCENT = {
   /** Enough to bring merit-order prices inside the master's box. Steps are in typical prices. */
   cold: { roundCount: 30, firstStep: 0.1 },
@@ -47,6 +56,9 @@ export const BOX = {
 export const RELAXATION = {
   /** The root's bound may fall this far short, which leaves most of the gap to the schedule. */
   shareOfGap: 0.1,
+  shareOfGapWhenNear: 0.01,
+  /** A missed row gives no cost to judge a choice by, so a limit on rounds stretches by this factor. */
+  roundsFactorWhileMissed: 3,
   /** Pricing one unit in one period takes about as long as this much work. */
   workToPriceCell: 300,
 };
@@ -64,11 +76,20 @@ export const MASTER = {
 export const CORE = {
   /** The units whose plans change when all prices move by these factors are opened first. */
   priceFactors: [0.98, 1.03],
+  /** Outputs cost the LP little, and a dive needs them to make up for its fixings, so they are opened further. */
+  outputPriceFactors: [0.85, 1.2],
   /** Each opening costs pivots, and most small gains vanish once the large ones are taken. */
   shareOfGainTaken: 0.9,
+  /** Ascents that look for line limits first. Each finds the limits that relieving the ones before would break. */
+  mostAscents: 4,
+  /** In a row with this many entries, one below this share of the largest moves the flow by a fraction of a MW. */
+  longRow: 100,
+  leastFactor: 0.005,
 };
 
 export const CUTS = {
+  /** A limit with more units in it is no pocket's: many of them can make up for one, so a cut on it gains nothing. */
+  mostEntriesOfLine: 100,
   /** A remainder below this share of the divisor gives a cut that is nearly the row itself, and badly scaled. */
   leastRemainder: 0.01,
   /** In whole units. A shallower cut slows every later pivot more than it raises the bound. */
@@ -85,9 +106,23 @@ export const DIVE = {
   shareOfGap: 0.1,
   mostRounds: 8,
   /** In typical prices, for each MW that rounding up adds: the guess until a try has measured it. */
-  firstCostOfRoundingUp: 0.4,
+  firstCostOfRoundingUp: 0.1,
   /** A further try waits until the capacity to add has fallen to this share, since it would cost about the same. */
   fallBetweenRoundings: 0.6,
+  /** It also comes after this much work for each unit-period, about that of a dispatch, in case the guess is far too high. */
+  workBetweenRoundings: 3000,
+  /** A smaller fleet's rounding seldom does, so it waits as long as one of this size. */
+  leastUnitPeriods: 20_000,
+  /** With more idle plans, each pivot is slower, and each fixing only passes its fraction on to another unit. */
+  idlePlans: 200,
+  /** A unit that is on by less than this is tried off first. Any other is tried on first, which ends a dive sooner. */
+  surelyOff: 0.3,
+  /** A batch that is too dear with the plans at hand is made smaller, not priced. */
+  roundsForBatch: 0,
+  /** A single step that costs more than this share of the gap left has its other choices priced too. */
+  costlyShareOfSpare: 0.3,
+  /** A step that costs less than this share of the gap needs no new plans. */
+  shareOfGapUnpriced: 0.1,
   /** A block seldom mixes more commitments than this with any weight. */
   mostCommitmentsTried: 3,
   /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */

@@ -22,7 +22,7 @@ export function convergedRelaxation(scenario, solver) {
   if (!ascent) return undefined;
   const alone = ascent.plans.map((plan) => [plan]);
   const relaxation = solver
-    ? new Core(solver, coupling, alone, first.scale)
+    ? new Core(solver, coupling, alone, first.scale, ascent.duals)
     : new Master(coupling, ascent.plans, first.scale);
   const generation = new Generation(search, relaxation, pricer, () => clock.isUp());
   generation.box.reset(ascent.duals, 0.05);

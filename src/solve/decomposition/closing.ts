@@ -30,7 +30,9 @@ export class Closing {
       search.enter("dive");
       this.guide = dive(generation, withCapacity ? roundingUp : largestFirst(DIVE.greed));
     }
-    if (!search.isOver() && this.#returnToRoot()) this.guide = dive(generation, largestFirst(DIVE.greed));
+    // Where the tree follows, its first plunge does what this dive would.
+    if (!generation.relaxation.takesPlansCheaply && !search.isOver() && this.#returnToRoot())
+      this.guide = dive(generation, largestFirst(DIVE.greed));
   }
 
   /** Branches until the gap is met or the tree can do no more. In between, it searches around the best schedule. */
@@ -39,7 +41,8 @@ export class Closing {
     const { search } = generation;
     const tree = new Tree(generation, root, true);
     const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling, this.#rootValues);
-    let treeWork = 0;
+    // The dives' work counts as the tree's, so that their schedule is improved first.
+    let treeWork = generation.work;
     let nearWork = 0;
     let failureCount = 0;
     while (tree.isOpen && !search.isOver()) {
@@ -53,7 +56,7 @@ export class Closing {
         nearWork += 1 + generation.work - work;
       } else {
         search.enter("branching");
-        tree.plunge();
+        tree.step();
         treeWork += generation.work - work;
       }
     }
@@ -64,11 +67,15 @@ export class Closing {
     if (!generation.restore(this.root, neighbourhoods.next(schedule))) return;
     if (generation.converge({ gap: this.#gap, cutoff: cost }) !== "converged") return;
     const tree = new Tree(generation, generation.save(), false);
-    while (tree.isOpen && tree.nodeCount < NEIGHBOURHOOD.mostNodes && !generation.isOver()) tree.plunge();
+    while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver())
+      tree.step();
   }
 
+  /** With a schedule that just misses the gap, the last bit of the bound is the cheapest thing to gain. */
   get #gap(): number {
-    return this.generation.search.shareOfGap(RELAXATION.shareOfGap);
+    const { search } = this.generation;
+    const isNear = search.gap <= (1 + RELAXATION.shareOfGap) * search.targetGap;
+    return search.shareOfGap(isNear ? RELAXATION.shareOfGapWhenNear : RELAXATION.shareOfGap);
   }
 
   #returnToRoot(): boolean {

@@ -2,24 +2,28 @@ import { Combination, evaluate, type Linear, minus, plus, Variable } from "../..
 import { Milp } from "../../model/milp.js";
 import type { Supply } from "../../parts/units/model/unit.js";
 import type { BasisStatuses } from "../highs.js";
+import { CORE } from "../tuning.js";
 import { addAssetUnits } from "../unit-program/milp-pricer.js";
-import type { Plan } from "../unit-program/pricer.js";
+import type { Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { Group } from "./groups.js";
+import { bandedAsset, type Opening } from "./opening.js";
 
 /** How the core holds one member of a group. */
 export interface Holding {
   group: Group;
   /** Until it is opened, it keeps to this plan and adds nothing to the LP. */
   plan: Plan;
-  /** Once it is opened: the status of its rules in the LP. A wider status is a new array. */
-  status?: Int8Array;
+  /** A wider one is a new object. */
+  opening?: Opening;
 }
 
 /** The columns and rows of an opened member. */
 interface Piece {
   group: Group;
-  status: Int8Array;
+  opening: Opening;
+  /** The part of the LP's constant cost that is this piece's. */
+  constantCost: number;
   supplies: Supply[];
   columns: [from: number, to: number];
   rows: [from: number, to: number];
@@ -33,10 +37,8 @@ export class CoreLp {
   readonly milp = new Milp();
   /** By member. */
   readonly pieces: (Piece | undefined)[];
-  /** By row of the coupling. */
-  readonly rows: number[] = [];
-  /** By elastic row: the column that makes up its shortage. The next one takes its excess. */
-  readonly slackColumns: number[] = [];
+  /** By row of the coupling that it holds: its row here, and the column that makes up its shortage. The next takes its excess. */
+  readonly rows = new Map<number, { row: number; slackColumn?: number }>();
   /** By column of the coupling: what stands in its place. */
   readonly #terms: Linear[];
 
@@ -45,46 +47,58 @@ export class CoreLp {
   /** Pieces that wider ones have replaced. They are held at 0 until they have left the basis. */
   readonly #retired: Piece[] = [];
 
-  /** With an earlier LP of the same core, it carries that one's basis over. */
+  /** Takes a recent solution, by column of the coupling. With an earlier LP of the same core, it carries its basis over. */
   constructor(
     readonly coupling: Coupling,
     holdings: Holding[],
+    rows: Iterable<number>,
+    public recentValues: Float64Array,
     earlier?: { lp: CoreLp; basis: BasisStatuses },
   ) {
     const { milp } = this;
     const fixed = new Float64Array(coupling.standInCount);
-    for (const { group, plan, status } of holdings) {
-      if (status) continue;
+    for (const { group, plan, opening } of holdings) {
+      if (opening) continue;
       coupling.addToValues(fixed, group, plan, 1);
       milp.constantCost += plan.cost;
     }
     milp.constantCost += coupling.milp.constantCost;
     this.#terms = Array.from(fixed);
-    this.pieces = holdings.map(({ group, status }) => status && this.#addPiece(group, status));
+    this.pieces = holdings.map(({ group, opening }) => opening && this.#addPiece(group, opening));
     const carried: [old: Piece, own: Piece][] = [];
     for (const [member, old] of earlier ? [...earlier.lp.pieces, ...earlier.lp.#retired].entries() : []) {
       const own = this.pieces[member];
       if (!old || !earlier) continue;
-      if (own?.status === old.status) carried.push([old, own]);
+      if (own?.opening === old.opening) carried.push([old, own]);
       else if (setsPrices(old, earlier.basis)) carried.push([old, this.#addRetiredPiece(old)]);
     }
-    this.takeNewRows();
+    this.takeRows(rows);
     this.basis = earlier && this.#basisFrom(earlier.lp, earlier.basis, carried);
   }
 
-  takeNewRows(): void {
+  /**
+   * In a large grid nearly every unit has some tiny PTDF on a line. Such entries count at their recent values, which keeps
+   * the rows short. Bounds and schedules are still worked out with all entries.
+   */
+  takeRows(rows: Iterable<number>): void {
     const { milp, coupling } = this;
     const { cost, lower, upper, rowLower, rowUpper, rowStarts, entryColumns, entryValues } = coupling.milp;
     const terms = this.#terms;
     for (let k = terms.length; k < cost.length; k++) terms.push(milp.column(lower[k], upper[k], cost[k]));
-    for (let row = this.rows.length; row < rowLower.length; row++) {
-      const parts = entryColumns.slice(rowStarts[row], rowStarts[row + 1]).map((column) => terms[column]);
-      let expression: Linear = new Combination(parts, entryValues.slice(rowStarts[row], rowStarts[row + 1]));
-      if (coupling.rowWeights[row] > 0) {
-        this.slackColumns.push(milp.columnCount);
-        expression = plus(expression, minus(milp.column(0, Infinity), milp.column(0, Infinity)));
-      }
-      this.rows.push(milp.row(rowLower[row], expression, rowUpper[row]));
+    for (const row of rows) {
+      if (this.rows.has(row)) continue;
+      const factors = entryValues.slice(rowStarts[row], rowStarts[row + 1]);
+      const leastFactor = factors.length > CORE.longRow ? CORE.leastFactor * coupling.rowWeights[row] : 0;
+      const parts = entryColumns.slice(rowStarts[row], rowStarts[row + 1]).map((column, k) => {
+        const isTiny = column < coupling.standInCount && Math.abs(factors[k]) < leastFactor;
+        return isTiny ? this.recentValues[column] : terms[column];
+      });
+      const slackColumn = coupling.rowWeights[row] > 0 ? milp.columnCount : undefined;
+      const missed = slackColumn === undefined ? 0 : minus(milp.column(0, Infinity), milp.column(0, Infinity));
+      this.rows.set(row, {
+        row: milp.row(rowLower[row], plus(new Combination(parts, factors), missed), rowUpper[row]),
+        slackColumn,
+      });
     }
   }
 
@@ -94,6 +108,22 @@ export class CoreLp {
     const result = new Float64Array(terms.length);
     for (let column = 0; column < terms.length; column++) result[column] = evaluate(terms[column], values);
     return result;
+  }
+
+  /** A piece's cost less its revenue in a solution. */
+  netCostOf({ constantCost, columns, supplies }: Piece, values: Float64Array, prices: UnitPrices): number {
+    let netCost = constantCost;
+    for (let column = columns[0]; column < columns[1]; column++) netCost += this.milp.cost[column] * values[column];
+    const byQuantity = [prices.on, prices.start, prices.energy, prices.fuel, ...prices.reserves];
+    for (const [position, supply] of supplies.entries()) {
+      for (const [quantity, series] of seriesOf(supply).entries()) {
+        const price = byQuantity[quantity];
+        for (let t = 0; price && series && t < series.length; t++) {
+          netCost -= price[position * series.length + t] * evaluate(series[t], values);
+        }
+      }
+    }
+    return netCost;
   }
 
   /** The pieces that are new start from their rows' slacks, which leaves the duals as they were. */
@@ -108,28 +138,32 @@ export class CoreLp {
       const [old, own] = [before, this].map((lp) => lp.#terms[column]);
       if (old instanceof Variable && own instanceof Variable) columns[own.column] = basis.columns[old.column];
     }
-    for (const [k, old] of before.slackColumns.entries())
-      columns.set(basis.columns.subarray(old, old + 2), this.slackColumns[k]);
-    for (const [row, old] of before.rows.entries()) rows[this.rows[row]] = basis.rows[old];
+    for (const [row, own] of this.rows) {
+      const old = before.rows.get(row);
+      if (old) rows[own.row] = basis.rows[old.row];
+      if (old?.slackColumn !== undefined)
+        columns.set(basis.columns.subarray(old.slackColumn, old.slackColumn + 2), own.slackColumn);
+    }
     return { columns, rows };
   }
 
-  #addRetiredPiece({ group, status }: Piece): Piece {
+  #addRetiredPiece({ group, opening }: Piece): Piece {
     const { milp } = this;
-    const { constantCost } = milp;
-    const piece = this.#addPiece(group, status, (term) => minus(term, constantOf(term)));
-    milp.constantCost = constantCost;
+    const piece = this.#addPiece(group, opening, (term) => minus(term, constantOf(term)));
+    milp.constantCost -= piece.constantCost;
     for (const bounds of [milp.lower, milp.upper]) bounds.fill(0, ...piece.columns);
     for (const bounds of [milp.rowLower, milp.rowUpper]) bounds.fill(0, ...piece.rows);
     this.#retired.push(piece);
     return piece;
   }
 
-  #addPiece(group: Group, status: Int8Array, shown = (term: Linear): Linear => term): Piece {
+  #addPiece(group: Group, opening: Opening, shown = (term: Linear): Linear => term): Piece {
     const { milp, coupling } = this;
     const firstColumn = milp.columnCount;
     const firstRow = milp.rowCount;
-    const supplies = addAssetUnits(milp, group.asset, coupling.problem.reserves, status);
+    const costBefore = milp.constantCost;
+    const { reserves } = coupling.problem;
+    const supplies = addAssetUnits(milp, bandedAsset(group.asset, opening, reserves), reserves, opening.status);
     for (const [position, supply] of supplies.entries()) {
       const standIns = seriesOf(coupling.supplies[group.members[0][position]]);
       for (const [quantity, series] of seriesOf(supply).entries()) {
@@ -139,7 +173,14 @@ export class CoreLp {
         }
       }
     }
-    return { group, status, supplies, columns: [firstColumn, milp.columnCount], rows: [firstRow, milp.rowCount] };
+    return {
+      group,
+      opening,
+      constantCost: milp.constantCost - costBefore,
+      supplies,
+      columns: [firstColumn, milp.columnCount],
+      rows: [firstRow, milp.rowCount],
+    };
   }
 }
 

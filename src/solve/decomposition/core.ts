@@ -3,10 +3,11 @@ import { total } from "../../scenario/fields.js";
 import { FREE } from "../../scenario/problem.js";
 import { type Solver, WARM_SIMPLEX } from "../highs.js";
 import { CORE } from "../tuning.js";
-import { netCostOf, type Plan, type Pricer, type UnitPrices } from "../unit-program/pricer.js";
-import { type Block, fits, type Share, WHOLE } from "./block.js";
+import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
+import { type Block, type Share, WHOLE } from "./block.js";
 import { CoreLp, type Holding } from "./core-lp.js";
 import type { Coupling } from "./coupling.js";
+import { type Opening, openingOf, widenedFor } from "./opening.js";
 import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
 
 /**
@@ -26,7 +27,12 @@ export class Core implements Relaxation {
   /** By block: the status that the LP's bounds hold it to. */
   #boundedTo: Int8Array[] = [];
   #values: Float64Array = new Float64Array();
-  readonly #slackCosts: number[] = [];
+  #couplingValues: Float64Array;
+  /** By row of the coupling: the prices of its shortage and its excess. */
+  readonly #slackCosts: [number, number][] = [];
+  /** The coupling's rows that are in the LP, and the line limits that wait outside it until they are broken. */
+  readonly #rows = new Set<number>();
+  readonly #waitingRows = new Set<number>();
   #rowsSeen = 0;
 
   /** Takes for each group the plans to allow for at first. With more than one, its members are opened. */
@@ -35,44 +41,56 @@ export class Core implements Relaxation {
     readonly coupling: Coupling,
     plans: Plan[][],
     readonly scale: number,
+    duals: Float64Array,
   ) {
     this.#holdings = coupling.groups.flatMap((group) =>
       group.members.map(() => ({ group, plan: plans[group.index][0] })),
     );
     this.blocks = this.#holdings.map(({ group }) => ({ group, count: 1, status: group.asset.status }));
-    for (const holding of this.#holdings) for (const plan of plans[holding.group.index].slice(1)) open(holding, plan);
+    for (const holding of this.#holdings)
+      for (const plan of plans[holding.group.index].slice(1)) holding.opening = this.#widened(holding, plan);
     solver.setOptions(WARM_SIMPLEX);
+    this.#couplingValues = new Float64Array(coupling.standInCount);
+    for (const { group, plan } of this.#holdings) coupling.addToValues(this.#couplingValues, group, plan, 1);
+    for (const { row } of coupling.system.lineLimits.rows.values()) if (!duals[row]) this.#waitingRows.add(row);
     this.takeNewRows();
   }
 
   boundDual(k: number, least: number, most: number): void {
-    this.#slackCosts[2 * k] = most;
-    this.#slackCosts[2 * k + 1] = -least;
+    this.#slackCosts[this.elasticRows[k]] = [most, -least];
   }
 
   solve(): boolean {
     const { solver, coupling } = this;
-    const lp = this.#update();
-    solver.setCosts(
-      lp.slackColumns.flatMap((column) => [column, column + 1]),
-      this.#slackCosts,
-    );
-    if (solver.solveLp() !== "optimal") return false;
-    this.work += (1 + solver.iterationCount) * (solver.rowCount + solver.columnCount);
-    const { objective, values, duals } = solver.solution();
-    this.objective = objective;
-    this.#values = values;
-    this.duals = Float64Array.from(lp.rows, (lpRow, row) => coupling.withValidSign(row, duals[lpRow]));
+    do {
+      const lp = this.#update();
+      const elastic = [...lp.rows].flatMap(([row, { slackColumn }]) =>
+        slackColumn === undefined ? [] : [{ row, slackColumn }],
+      );
+      solver.setCosts(
+        elastic.flatMap(({ slackColumn }) => [slackColumn, slackColumn + 1]),
+        elastic.flatMap(({ row }) => this.#slackCosts[row]),
+      );
+      if (solver.solveLp() !== "optimal") return false;
+      this.work += (1 + solver.iterationCount) * (solver.rowCount + solver.columnCount);
+      const { objective, values, duals } = solver.solution();
+      this.objective = objective;
+      this.#values = values;
+      this.#couplingValues = lp.couplingValues(values);
+      this.duals = new Float64Array(coupling.milp.rowCount);
+      for (const [row, own] of lp.rows) this.duals[row] = coupling.withValidSign(row, duals[own.row]);
+    } while (this.#takeBrokenRows());
     return true;
   }
 
   missedMw(k: number): number {
-    const column = this.#lp?.slackColumns[k] ?? 0;
-    return (this.#values[column] + this.#values[column + 1]) / this.coupling.rowWeights[this.elasticRows[k]];
+    const row = this.elasticRows[k];
+    const column = this.#lp?.rows.get(row)?.slackColumn;
+    return column === undefined ? 0 : (this.#values[column] + this.#values[column + 1]) / this.coupling.rowWeights[row];
   }
 
   values(): Float64Array {
-    return this.#lp?.couplingValues(this.#values) ?? new Float64Array();
+    return this.#couplingValues;
   }
 
   /** A unit that is on in part counts as a mix of the commitments that each threshold would round it to. */
@@ -96,25 +114,29 @@ export class Core implements Relaxation {
     });
   }
 
-  heldNetCost(blockIndex: number, prices: UnitPrices, pricer: Pricer): number {
-    const { plan, status } = this.#holdings[blockIndex];
-    if (!status) return netCostOf(plan, prices);
-    const fixed = this.blocks[blockIndex].status;
-    return pricer.leastNetCost(status.map((given, cell) => (given === FREE ? fixed[cell] : given)));
+  netCostOf(blockIndex: number, prices: UnitPrices): number {
+    const piece = this.#lp?.pieces[blockIndex];
+    return piece && this.#lp
+      ? this.#lp.netCostOf(piece, this.#values, prices)
+      : netCostOf(this.#holdings[blockIndex].plan, prices);
+  }
+
+  lacks(blockIndex: number, plan: Plan): boolean {
+    return this.#widened(this.#holdings[blockIndex], plan) !== this.#holdings[blockIndex].opening;
   }
 
   addPlans(offers: Offer[]): void {
     let gainLeft = CORE.shareOfGainTaken * total(offers.map(({ gain }) => gain));
     for (const { blockIndex, plan, gain } of offers.toSorted((a, b) => b.gain - a.gain)) {
-      if (gainLeft <= 0) break;
+      if (gainLeft > 0) this.#holdings[blockIndex].opening = this.#widened(this.#holdings[blockIndex], plan);
       gainLeft -= gain;
-      open(this.#holdings[blockIndex], plan);
     }
   }
 
   takeNewRows(): void {
     const { rowWeights } = this.coupling;
     for (; this.#rowsSeen < rowWeights.length; this.#rowsSeen++) {
+      if (!this.#waitingRows.has(this.#rowsSeen)) this.#rows.add(this.#rowsSeen);
       if (rowWeights[this.#rowsSeen] > 0) this.elasticRows.push(this.#rowsSeen);
     }
   }
@@ -129,21 +151,50 @@ export class Core implements Relaxation {
     for (const { blockIndex, status, plan } of fixings) {
       const holding = this.#holdings[blockIndex];
       this.blocks[blockIndex] = { group: holding.group, count: 1, status };
-      if (holding.status || !fits(holding.plan, status)) open(holding, plan);
+      if (
+        !holding.opening ||
+        status.some((given, cell) => given !== FREE && holding.opening?.status[cell] === 1 - given)
+      )
+        holding.opening = this.#widened(holding, plan);
     }
     this.takeNewRows();
+  }
+
+  #widened({ group, plan: first, opening = openingOf(first) }: Holding, plan: Plan): Opening {
+    return widenedFor(opening, plan, group.asset, this.coupling.problem.reserves);
+  }
+
+  #takeBrokenRows(): boolean {
+    const { milp } = this.coupling;
+    const broken = [...this.#waitingRows].filter(
+      (row) => milp.activityOf(row, this.#couplingValues) > milp.rowUpper[row] + 1e-6,
+    );
+    for (const row of broken) {
+      this.#waitingRows.delete(row);
+      this.#rows.add(row);
+    }
+    return broken.length > 0;
   }
 
   /** Brings HiGHS's model up to date with the holdings, the coupling's rows and the blocks' statuses. */
   #update(): CoreLp {
     const { solver } = this;
     const before = this.#lp;
-    const isCurrent = before && this.#holdings.every(({ status }, k) => status === before.pieces[k]?.status);
+    const isCurrent = before && this.#holdings.every(({ opening }, k) => opening === before.pieces[k]?.opening);
     const basis = isCurrent ? undefined : solver.basis();
-    const lp = isCurrent ? before : new CoreLp(this.coupling, this.#holdings, before && basis && { lp: before, basis });
+    const lp = isCurrent
+      ? before
+      : new CoreLp(
+          this.coupling,
+          this.#holdings,
+          this.#rows,
+          this.#couplingValues,
+          before && basis && { lp: before, basis },
+        );
     this.#lp = lp;
     if (isCurrent) {
-      lp.takeNewRows();
+      lp.recentValues = this.#couplingValues;
+      lp.takeRows(this.#rows);
       solver.load(lp.milp);
     } else {
       solver.clear().load(lp.milp);
@@ -161,11 +212,4 @@ export class Core implements Relaxation {
     }
     return lp;
   }
-}
-
-/** Lets a member follow a plan. */
-function open(holding: Holding, { on }: Plan): void {
-  const status = holding.status ?? Int8Array.from(holding.plan.on);
-  if (holding.status && status.every((given, cell) => given === FREE || given === on[cell])) return;
-  holding.status = status.map((given, cell) => (given === on[cell] ? given : FREE));
 }

@@ -118,6 +118,17 @@ export class Coupling {
     for (let slot = 0; slot < amounts.length; slot++) values[firstColumn + slot] += weight * amounts[slot];
   }
 
+  /** By column: the groups at their plans, and all else at whichever bound the duals make cheaper. */
+  responseTo(duals: Float64Array, plans: Plan[]): Float64Array {
+    const { milp, standInCount } = this;
+    const values = new Float64Array(milp.columnCount);
+    for (const group of this.groups) this.addToValues(values, group, plans[group.index], group.members.length);
+    for (const [k, cost] of this.reducedCosts(duals).entries()) {
+      values[standInCount + k] = (cost >= 0 ? milp.lower : milp.upper)[standInCount + k];
+    }
+    return values;
+  }
+
   /** By column after the stand-ins: its cost less what the duals pay for it. */
   reducedCosts(duals: Float64Array): number[] {
     const { cost, entryColumns, entryValues } = this.milp;

@@ -3,6 +3,7 @@ import { System } from "../../model/system/system.js";
 import { type Folded, foldPockets } from "../../network/pockets.js";
 import { idleUnit } from "../../parts/units/model/unit.js";
 import type { Prices, Schedule } from "../../schedule/schedule.js";
+import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
 import { BOX, CORE, MASTER, RELAXATION } from "../tuning.js";
@@ -16,6 +17,7 @@ import { Closing } from "./closing.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
 import { type FirstPrices, firstPrices } from "./first-prices.js";
+import { offerFirstSchedule } from "./first-schedule/first-schedule.js";
 import { type Convergence, Generation } from "./generation.js";
 import { type Group, groupUnits } from "./groups.js";
 import { Master } from "./master.js";
@@ -46,8 +48,12 @@ export class Decomposition {
   solve(warmStart?: WarmStart): this {
     const { search } = this;
     const coupling = this.#coupling;
-    search.enter("ascent");
     const first = firstPrices(coupling, warmStart);
+    if (search.wantsEarlySchedule && !warmStart) {
+      search.enter("firstSchedule");
+      offerFirstSchedule(search, coupling, this.#pricer, first.duals, first.scale);
+    }
+    search.enter("ascent");
     const ascent = ascend(search, coupling, this.#pricer, first);
     if (!ascent) return this;
     this.#duals = this.#uncutDuals = ascent.duals;
@@ -91,27 +97,50 @@ export class Decomposition {
     const { search } = this;
     const coupling = this.#coupling;
     search.enter("coreLp");
-    // The master has shown which line limits matter. An ascent prices them sooner than the core's pivots would.
-    const start = Float64Array.from(coupling.rowWeights, (_, row) => this.#duals?.[row] ?? 0);
-    const hasNewRows = start.length > first.duals.length;
-    const duals =
-      (hasNewRows && ascend(search, coupling, this.#pricer, { ...first, isWarm: false, duals: start })?.duals) || start;
-    const movedDuals = (first.isForCore ? [] : CORE.priceFactors).map((factor) => duals.map((dual) => factor * dual));
-    const planAt = (group: Group, at: Float64Array): Plan => {
-      this.#pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost();
+    const duals = this.#withLinesPriced(first);
+    if (search.wantsEarlySchedule && (!search.best || coupling.system.lineLimits.rows.size > 0)) {
+      const guide = offerFirstSchedule(search, coupling, this.#pricer, duals, first.scale);
+      // Stores and hard line limits are beyond a dispatch by hand, and beside the core an LP costs little.
+      if (guide && !search.best) dispatch(search, guide);
+    }
+    const planAt = (group: Group, at: Float64Array, status?: Int8Array): Plan => {
+      this.#pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost(status);
       return this.#pricer.plan();
     };
+    const [nearDuals, farDuals] = [CORE.priceFactors, CORE.outputPriceFactors].map((factors) =>
+      (first.isForCore ? [] : factors).map((factor) => duals.map((dual) => factor * dual)),
+    );
     const plans = coupling.groups.map((group) => {
       const plan = planAt(group, duals);
-      return [plan, ...movedDuals.map((moved) => planAt(group, moved)).filter(({ cost }) => cost !== plan.cost)];
+      const near = nearDuals.map((moved) => planAt(group, moved));
+      const far = plan.on.includes(1) ? farDuals.map((moved) => planAt(group, moved, Int8Array.from(plan.on))) : [];
+      return [plan, ...[...near, ...far].filter(({ cost }) => cost !== plan.cost)];
     });
     Solver.use(search.clock, (solver) => {
-      const generation = new Generation(search, new Core(solver, coupling, plans, first.scale), this.#pricer, () =>
-        search.isOver(),
+      const generation = new Generation(
+        search,
+        new Core(solver, coupling, plans, first.scale, duals),
+        this.#pricer,
+        () => search.isOver(),
       );
       generation.box.reset(duals, BOX.core);
       if (this.#converge(generation) === "converged") this.#cutAndDive(generation);
     });
+  }
+
+  /** Ascents find and price the line limits that matter at a small part of what the core's pivots would cost. */
+  #withLinesPriced(first: FirstPrices): Float64Array {
+    const coupling = this.#coupling;
+    let duals = this.#duals ?? first.duals;
+    let hasNewRows = coupling.milp.rowCount > first.duals.length;
+    for (let count = 0; hasNewRows && count < CORE.mostAscents && !this.search.isOver(); count++) {
+      const start = Float64Array.from(coupling.rowWeights, (_, row) => duals[row] ?? 0);
+      const ascent = ascend(this.search, coupling, this.#pricer, { ...first, isWarm: false, duals: start });
+      if (!ascent) break;
+      duals = ascent.duals;
+      hasNewRows = count + 1 < CORE.mostAscents && coupling.addBrokenRows(coupling.responseTo(duals, ascent.plans));
+    }
+    return duals;
   }
 
   #converge(generation: Generation): Convergence {

@@ -1,6 +1,6 @@
 import { total } from "../../scenario/fields.js";
+import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
-import { dispatch } from "../dispatch.js";
 import { scaleOf } from "../search.js";
 import { BOX, DIVE } from "../tuning.js";
 import type { Fixing } from "./block.js";
@@ -17,35 +17,47 @@ export type DiveRule = (generation: Generation, fractionals: Fractional[]) => bo
 export function dive(generation: Generation, step: DiveRule): Schedule {
   const { search, relaxation, pricer } = generation;
   let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
+  const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, unitPeriodsOf(search.problem));
+  let nextTryAtWork = generation.work + workBetweenTries;
   for (let triedAtMw = Infinity; ; ) {
     const fractionals = fractionalsIn(relaxation);
     if (fractionals.length === 0) return offerSolution(generation);
     // Rounding all fractions up at once takes a dispatch, so it is tried only when the last try suggests that it will do.
     const addedMw = total(fractionals.map((fractional) => fractional.addedMw));
-    if (addedMw < DIVE.fallBetweenRoundings * triedAtMw && addedMw * costPerAddedMw <= spareCostOf(generation)) {
+    const mayDo =
+      addedMw < DIVE.fallBetweenRoundings * triedAtMw &&
+      addedMw * costPerAddedMw <= spareCostAt(generation, relaxation.objective);
+    if (mayDo || (generation.work > nextTryAtWork && search.spareAt(relaxation.objective) > 0)) {
       const guide = scheduleIn(relaxation, pricer, fractionals);
-      const dispatched = dispatch(search, guide);
+      const dispatched = generation.dispatch(guide);
       if (search.isOver()) return guide;
       if (dispatched) costPerAddedMw = Math.max(0, dispatched.cost - relaxation.objective) / addedMw;
       triedAtMw = addedMw;
+      nextTryAtWork = generation.work + workBetweenTries;
     }
-    const point = generation.save();
+    const point = generation.save(DIVE.idlePlans);
     if (step(generation, fractionals)) continue;
     const isBack = generation.restore(point) && generation.solve();
-    return scheduleIn(relaxation, pricer, isBack ? fractionalsIn(relaxation) : []);
+    const guide = scheduleIn(relaxation, pricer, isBack ? fractionalsIn(relaxation) : []);
+    if (isBack && addedMw < triedAtMw) generation.dispatch(guide);
+    return guide;
   }
 }
 
 /** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */
-function spareCostOf(generation: Generation): number {
-  const cost = generation.relaxation.objective;
+function spareCostAt(generation: Generation, cost: number): number {
   return Math.max(generation.search.spareAt(cost), DIVE.leastShareOfLoss * lossAt(generation, cost));
 }
 
-/** Offers a whole solution. Where the relaxation has bent a rule, such as a store's, the commitment is dispatched anew. */
-export function offerSolution({ search, relaxation, pricer }: Generation): Schedule {
+/**
+ * Offers a whole solution. Its commitment is dispatched anew where the relaxation has bent a rule, such as a store's, or
+ * has kept outputs from following the last fixings.
+ */
+export function offerSolution(generation: Generation): Schedule {
+  const { search, relaxation, pricer } = generation;
   const schedule = scheduleIn(relaxation, pricer);
-  if (!search.offer(schedule) && !search.isOver()) dispatch(search, schedule);
+  const isDone = relaxation.takesPlansCheaply && search.offer(schedule);
+  if (!isDone && !search.isOver()) generation.dispatch(schedule);
   return schedule;
 }
 
@@ -54,7 +66,7 @@ export function offerSolution({ search, relaxation, pricer }: Generation): Sched
  * so it suits fleets whose fractions cover peaks. If that leaves too little room to go down, one unit is tried each way.
  */
 export const roundingUp: DiveRule = (generation, fractionals) => {
-  const point = generation.save();
+  const point = generation.save(DIVE.idlePlans);
   const nearest = fractionals.toSorted((a, b) => b.largestShare - a.largestShare);
   const batch = nearest.slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length)).map(roundedUp);
   const choices = roundingsOf(nearest[0]);
@@ -73,16 +85,20 @@ export const roundingUp: DiveRule = (generation, fractionals) => {
 export function largestFirst(greed: number): DiveRule {
   let batchSize = 1;
   return (generation, fractionals) => {
-    const point = generation.save();
+    const point = generation.save(DIVE.idlePlans);
     const cost = point.objective;
-    const spareCost = spareCostOf(generation);
+    const spareCost = spareCostAt(generation, cost);
     const mwOf = (some: Fractional[]): number => total(some.map(({ mw }) => mw));
     const goodCostOf = (count: number): number =>
       cost + (greed * spareCost * mwOf(fractionals.slice(0, count))) / mwOf(fractionals);
     for (let count = Math.min(batchSize, fractionals.length); count > 1; count = Math.ceil(count / 4)) {
       const fixings = fractionals.slice(0, count).map((fractional) => roundingsOf(fractional)[0]);
       batchSize = 2 * count;
-      if (solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count)) <= goodCostOf(count)) return true;
+      if (
+        solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count), DIVE.roundsForBatch) <=
+        goodCostOf(count)
+      )
+        return true;
     }
     const reached = takeCheapest(generation, point, roundingsOf(fractionals[0]), goodCostOf(1));
     batchSize = reached <= goodCostOf(1) ? 2 : 1;
@@ -90,31 +106,57 @@ export function largestFirst(greed: number): DiveRule {
   };
 }
 
-/** Leaves the relaxation solved with the first choice that is good enough, or else the cheapest. Returns its cost. */
+/**
+ * Leaves the relaxation solved with the first choice that is good enough, or else the cheapest, and returns its cost. All
+ * are first tried with the plans at hand. Pricing is dearer, so it goes on to a further choice only if one costs much.
+ */
 function takeCheapest(generation: Generation, point: Point, choices: Fixing[], goodCost: number): number {
-  let best: { point?: Point; cost: number } = { cost: generation.search.best?.cost ?? Infinity };
-  for (const [k, choice] of choices.entries()) {
-    const cost = solveWith(generation, point, [choice], goodCost, best.cost);
-    if (cost >= best.cost) continue;
-    if (cost <= goodCost || k === choices.length - 1) return cost;
-    best = { point: generation.save(), cost };
+  const { relaxation, box, search } = generation;
+  const costlyCost = point.objective + DIVE.costlyShareOfSpare * spareCostAt(generation, point.objective);
+  const trials: { point: Point; guess: number }[] = [];
+  for (const choice of choices) {
+    if (!generation.restore(point, [choice], boxWidthOf(generation)) || !generation.solve()) continue;
+    const guess = relaxation.objective + relaxation.scale * box.imbalanceMw;
+    if (guess <= goodCost) trials.length = 0;
+    trials.push({ point: generation.save(DIVE.idlePlans), guess });
+    if (guess <= goodCost) break;
   }
-  return best.point ? solveWith(generation, best.point, [], best.cost + 1e-9 * scaleOf(best.cost), Infinity) : Infinity;
+  const unpricedCost = point.objective + search.shareOfGap(DIVE.shareOfGapUnpriced) * scaleOf(point.objective);
+  let best: { point?: Point; cost: number } = { cost: search.best?.cost ?? Infinity };
+  for (const trial of trials.sort((a, b) => a.guess - b.guess)) {
+    if (best.point && trial.point.objective >= best.cost) continue;
+    const cost = solveWith(generation, trial.point, [], Math.max(goodCost, unpricedCost), best.cost);
+    if (cost >= best.cost) continue;
+    if (cost <= costlyCost || trial === trials.at(-1)) return cost;
+    best = { point: generation.save(DIVE.idlePlans), cost };
+  }
+  return best.point ? solveWith(generation, best.point, [], Infinity, Infinity) : Infinity;
+}
+
+function boxWidthOf({ relaxation }: Generation): number {
+  return relaxation.takesPlansCheaply ? BOX.afterFixing : BOX.afterFixingInCore;
 }
 
 /**
  * The cost with some more statuses fixed, or Infinity if a row is missed. It stops pricing once the cost is down to
  * `goodCost`, or is sure not to get below `badCost`.
  */
-function solveWith(generation: Generation, point: Point, fixings: Fixing[], goodCost: number, badCost: number): number {
+function solveWith(
+  generation: Generation,
+  point: Point,
+  fixings: Fixing[],
+  goodCost: number,
+  badCost: number,
+  mostRounds = DIVE.mostRounds,
+): number {
   const { takesPlansCheaply } = generation.relaxation;
-  if (!generation.restore(point, fixings, takesPlansCheaply ? BOX.afterFixing : BOX.afterFixingInCore)) return Infinity;
+  if (!generation.restore(point, fixings, boxWidthOf(generation))) return Infinity;
   const gap = generation.search.shareOfGap(DIVE.shareOfGap);
   const convergence = generation.converge({
     gap,
     goodCost: takesPlansCheaply ? goodCost : Infinity,
     cutoff: badCost,
-    mostRounds: DIVE.mostRounds,
+    mostRounds,
   });
   return convergence === "converged" && generation.box.imbalanceMw === 0 ? generation.relaxation.objective : Infinity;
 }

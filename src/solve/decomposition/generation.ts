@@ -1,3 +1,5 @@
+import type { Schedule } from "../../schedule/schedule.js";
+import { type Dispatch, dispatch } from "../dispatch.js";
 import { type Search, scaleOf } from "../search.js";
 import { BOX, RELAXATION } from "../tuning.js";
 import type { Pricer } from "../unit-program/pricer.js";
@@ -82,6 +84,12 @@ export class Generation {
     return true;
   }
 
+  /** Offers a commitment's best dispatch, which starts from the line limits that bind here. */
+  dispatch(guide: Schedule): Dispatch | undefined {
+    this.relaxation.coupling.system.lineLimits.keepKnownOnlyIfPriced(this.relaxation.duals);
+    return dispatch(this.search, guide);
+  }
+
   /** Solves the relaxation with the plans that it has. */
   solve(): boolean {
     this.box.apply();
@@ -100,7 +108,8 @@ export class Generation {
       const tolerance =
         (isBalanced && relaxation.objective < cutoff ? gapBelowCutoff : gap) * scaleOf(relaxation.objective);
       const isNear = (): boolean => relaxation.objective - this.bound <= tolerance;
-      if (round >= mostRounds || (isBalanced && (isNear() || relaxation.objective <= goodCost))) {
+      const isOutOfRounds = round >= mostRounds * (isBalanced ? 1 : RELAXATION.roundsFactorWhileMissed);
+      if (isOutOfRounds || (isBalanced && (isNear() || relaxation.objective <= goodCost))) {
         if (this.#addBrokenRows()) continue;
         return "converged";
       }
@@ -113,17 +122,15 @@ export class Generation {
       }
       if (isRoot) search.raiseBound(bound);
       if (!isBalanced && relaxation.coupling.isAboveAnyCost(bound)) return "unbalanced";
-      const isDoneInBox = offers.length === 0 || isNear();
-      if (isDoneInBox && isBalanced) {
-        if (this.#addBrokenRows()) continue;
-        return this.bound >= cutoff ? "cutOff" : "converged";
-      }
-      if (isDoneInBox && !box.widen(BOX.widening.whenStuck)) return "unbalanced";
-      if (!isDoneInBox && !isRoot) box.widen(BOX.widening.afterFixing);
-      if (!isDoneInBox && isBetter) box.widen(BOX.widening.onProgress);
+      const isDoneInBox = isNear() || offers.length === 0;
+      if (!isBalanced && !isDoneInBox)
+        box.widen((isRoot ? 1 : BOX.widening.afterFixing) * (isBetter ? BOX.widening.onProgress : 1));
       // Rows that are known early save the plans that would break them.
       const isRowCheckDue = isRoot && (round & (round - 1)) === 0;
-      const hasNewRows = isRowCheckDue && this.#addBrokenRows();
+      const isWider = isDoneInBox && box.widen(BOX.widening.whenStuck);
+      const hasNewRows = (isRowCheckDue || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
+      if (isDoneInBox && isBalanced && !hasNewRows) return this.bound >= cutoff ? "cutOff" : "converged";
+      if (isDoneInBox && !isBalanced && !isWider) return "unbalanced";
       relaxation.addPlans(offers, isBetter && !hasNewRows);
     }
   }
@@ -144,13 +151,13 @@ export class Generation {
     this.roundCount++;
     for (const [blockIndex, { group, count, status }] of relaxation.blocks.entries()) {
       const prices = coupling.pricesFor(group, duals);
-      const heldCost = relaxation.heldNetCost(blockIndex, prices, pricer.load(group.asset, prices));
-      const netCost = pricer.leastNetCost(status);
+      const netCost = pricer.load(group.asset, prices).leastNetCost(status);
       if (netCost === -Infinity) return { bound: netCost, offers: [] };
       bound += count * netCost;
       this.#pricedCellCount += status.length;
-      const gain = heldCost - netCost;
-      if (gain > leastGain + 1e-11 * Math.abs(netCost)) offers.push({ blockIndex, plan: pricer.plan(), gain });
+      const gain = relaxation.netCostOf(blockIndex, prices) - netCost;
+      const plan = gain > leastGain + 1e-11 * Math.abs(netCost) ? pricer.plan() : undefined;
+      if (plan && relaxation.lacks(blockIndex, plan)) offers.push({ blockIndex, plan, gain });
     }
     return { bound, offers };
   }

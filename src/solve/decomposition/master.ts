@@ -83,9 +83,10 @@ export class Master implements Relaxation {
   }
 
   boundDual(k: number, least: number, most: number): void {
-    const factor = this.#numbers.rows[this.elasticRows[k]].factor * this.scale;
-    this.#slacks[2 * k].cost = most / factor;
-    this.#slacks[2 * k + 1].cost = -least / factor;
+    const { factor, lower, upper } = this.#numbers.rows[this.elasticRows[k]];
+    // Where the row's own sense bounds its dual, the slack is left out, which shortens every pivot.
+    this.#slacks[2 * k].offer(most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
+    this.#slacks[2 * k + 1].offer(-least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
   }
 
   missedMw(k: number): number {
@@ -113,15 +114,21 @@ export class Master implements Relaxation {
     return values;
   }
 
-  heldNetCost(blockIndex: number, prices: UnitPrices): number {
+  netCostOf(blockIndex: number, prices: UnitPrices): number {
     const { set, plans, columns } = this.#blocks[blockIndex];
     // All plans in the basis have one net cost.
     return netCostOf(plans[columns.indexOf(set.key)].plan, prices);
   }
 
+  /** At the master's optimum, none of its own plans gains. */
+  lacks(): boolean {
+    return true;
+  }
+
   addPlans(offers: Offer[], mayForget: boolean): void {
-    const mostIdlePlans = MASTER.idlePlansARow * this.elasticRows.length + this.#blocks.length;
-    if (mayForget && this.#planCount > 2 * mostIdlePlans + this.#blocks.length) this.restore(this.save(mostIdlePlans));
+    const mostIdlePlans = MASTER.idlePlansARow * this.elasticRows.length;
+    if (mayForget && this.#planCount > 2 * mostIdlePlans + this.#blocks.length + this.elasticRows.length)
+      this.restore(this.save(mostIdlePlans));
     for (const { blockIndex, plan } of offers) {
       const block = this.#blocks[blockIndex];
       this.#simplex.columns.push(this.#addColumn(block, this.#numbers.entriesOf(block.group, plan), AT_LOWER));

@@ -1,4 +1,4 @@
-import type { Plan, Pricer, UnitPrices } from "../unit-program/pricer.js";
+import type { Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Block, Fixing, Share } from "./block.js";
 import type { Coupling } from "./coupling.js";
 
@@ -49,8 +49,10 @@ export interface Relaxation {
   values(): Float64Array;
   /** A block's part of the solution. */
   mixOf(blockIndex: number): Share[];
-  /** The least net cost among the schedules that a block can take here. The pricer is loaded with the block and prices. */
-  heldNetCost(blockIndex: number, prices: UnitPrices, pricer: Pricer): number;
+  /** The cost less revenue of one of a block's members in the solution, at the prices of its duals. */
+  netCostOf(blockIndex: number, prices: UnitPrices): number;
+  /** Whether it does not yet allow a block a plan that seems to gain. */
+  lacks(blockIndex: number, plan: Plan): boolean;
   /** With `mayForget`, it may drop schedules that have long been of no use. */
   addPlans(offers: Offer[], mayForget: boolean): void;
   /** Takes over the rows that the coupling has gained. */

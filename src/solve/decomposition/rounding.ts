@@ -56,8 +56,12 @@ export function roundingsOf(fractional: Fractional): Fixing[] {
   const roundings = fractional.commitments
     .slice(0, DIVE.mostCommitmentsTried)
     .map(({ on, weight }) => fixingOf(fractional, Math.ceil(weight), (cell) => on[cell]));
-  const isWidest = ({ status }: Fixing): boolean => fractional.cells.every(({ cell }) => status[cell] === 1);
-  return roundings.some(isWidest) ? roundings : [...roundings, fixingOf(fractional, 1, () => 1)];
+  const onCountOf = ({ status }: Fixing): number => status.reduce((count, given) => count + Number(given === 1), 0);
+  const widest = fixingOf(fractional, 1, () => 1);
+  const likeliest = roundings[0];
+  roundings.sort((a, b) => onCountOf(b) - onCountOf(a));
+  const all = onCountOf(widest) > onCountOf(roundings[0]) ? [widest, ...roundings] : roundings;
+  return fractional.largestShare < DIVE.surelyOff ? [likeliest, ...all.filter((other) => other !== likeliest)] : all;
 }
 
 /** Holds one member on in the cells with the largest fraction. */

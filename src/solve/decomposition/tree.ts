@@ -33,6 +33,7 @@ export class Tree {
   /** The least bound of the nodes that are done with. */
   #closedBound = Infinity;
   #isStuck = false;
+  #isPlunging = false;
 
   /** `isWhole` tells whether the root is the whole problem. If not, the tree only looks for better schedules. */
   constructor(
@@ -50,17 +51,21 @@ export class Tree {
     return this.#open.length > 0 && this.#open.length < TREE.mostOpenNodes && !(this.isWhole && this.#isStuck);
   }
 
-  /** Follows the most promising open node down to a leaf. */
-  plunge(): void {
+  /** Expands the better child of the last node or, after a leaf, the most promising open node. */
+  step(): void {
     const open = this.#open;
-    const least = open.reduce((best, { estimate }, k) => (estimate < open[best].estimate ? k : best), 0);
-    for (let node: Node | undefined = open.splice(least, 1)[0]; node; ) {
-      const children = this.#expand(node).sort((a, b) => a.estimate - b.estimate);
-      node = this.generation.isOver() ? undefined : children.shift();
-      open.push(...children);
-    }
+    const least = this.#isPlunging
+      ? open.length - 1
+      : open.reduce((best, { estimate }, k) => (estimate < open[best].estimate ? k : best), 0);
+    const children = this.#expand(open.splice(least, 1)[0]).sort((a, b) => b.estimate - a.estimate);
+    open.push(...children);
+    this.#isPlunging = children.length > 0;
     if (!this.isWhole) return;
     this.#search.raiseBound(open.reduce((bound, { point }) => Math.min(bound, point.bound), this.#closedBound));
+  }
+
+  get isPlunging(): boolean {
+    return this.#isPlunging;
   }
 
   /** A node whose bound reaches this needs no further look. */

@@ -16,6 +16,7 @@ const GUIDE_GAP = 0.001;
 /** A search whose time counts as diagnosis, and that may end before its gap is met. */
 export class ElasticSearch extends Search {
   override fixedPhase = "diagnosis";
+  override wantsEarlySchedule = false;
   isEnough = (): boolean => false;
 
   override isOver(): boolean {

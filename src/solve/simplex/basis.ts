@@ -36,6 +36,12 @@ export class Column {
     this.values = values;
   }
 
+  offer(cost: number, upper: number): void {
+    this.cost = cost;
+    this.upper = upper;
+    if (this.state === AT_UPPER && upper === Infinity) this.state = AT_LOWER;
+  }
+
   dot(vector: Float64Array): number {
     const { rows, values } = this;
     let sum = 0;

@@ -22,6 +22,7 @@ export class Simplex extends Basis {
   #row = new Float64Array();
   /** By position: the dual Devex weights. */
   #rowWeights = new Float64Array();
+  #setsWithBans: ColumnSet[] = [];
   #stallCount = 0;
   #hasShiftedCosts = false;
   readonly #moving: Column[] = [];
@@ -31,6 +32,7 @@ export class Simplex extends Basis {
     this.logicals = logicals;
     this.columns = logicals.concat(others);
     this.sets = sets;
+    this.#setsWithBans = [...new Set(others.flatMap(({ set, upper }) => (set && upper === 0 ? [set] : [])))];
     this.#isFactorised = false;
     this.#solved = new Float64Array(logicals.length);
     this.#row = new Float64Array(logicals.length);
@@ -207,7 +209,7 @@ export class Simplex extends Basis {
       consider(basic, this.#rowWeights[position]);
       if (basic.set) consider(basic.set.key, this.#rowWeights[position]);
     }
-    for (const { key, basics } of this.sets) if (key.upper === 0 && basics.length === 0) return key;
+    for (const { key, basics } of this.#setsWithBans) if (key.upper === 0 && basics.length === 0) return key;
     return worst;
   }
 

@@ -1,3 +1,4 @@
+import { CUTS } from "../../tuning.js";
 import type { Coupling } from "../coupling.js";
 import { Knapsack, type RowSum } from "./knapsack.js";
 import { roundingCutOf } from "./rounding-cut.js";
@@ -13,7 +14,9 @@ export class Cuts {
 
   /** Cuts on the line limits that bind. Returns how many were added. */
   addForLines(values: Float64Array, duals: Float64Array): number {
-    const binding = [...this.coupling.system.lineLimits.rows.values()].filter(({ row }) => duals[row] < 0);
+    const { system, milp } = this.coupling;
+    const isShort = (row: number): boolean => milp.rowStarts[row + 1] - milp.rowStarts[row] <= CUTS.mostEntriesOfLine;
+    const binding = [...system.lineLimits.rows.values()].filter(({ row }) => duals[row] < 0 && isShort(row));
     const sums = binding.map(({ limit, row }) => ({ periodIndex: limit.periodIndex, rows: [{ row, sign: -1 }] }));
     return this.#add(sums, values);
   }
