@@ -82,6 +82,7 @@ export class Horizon {
   }
 
   #run(search: Search, warmStart?: WarmStart): Decomposition | undefined {
+    if (search.isOver()) return undefined;
     if (isDispatchOnly(search.problem)) {
       search.enter("dispatch");
       dispatchOnly(search);

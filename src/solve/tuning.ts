@@ -13,6 +13,14 @@ export const METHOD = {
   mostDirectUnitPeriodsOfFutures: 400,
 };
 
+export const PRICER = {
+/**
+ * Of a plant's labels. Many modes that may each run for a moment but must rest for long can need far more. The MILP is
+ * slow there too, but it keeps to the time limit.
+ */
+mostComparisonsACell: 50_000,
+};
+
 export const FIRST_SCHEDULE = {
   /** The share of demand that is kept as room each way, for the ramps that a priority list does not see. */
   margin: 0.04,

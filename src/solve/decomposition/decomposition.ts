@@ -48,6 +48,7 @@ export class Decomposition {
   solve(warmStart?: WarmStart): this {
     const { search } = this;
     const coupling = this.#coupling;
+    if (search.isOver()) return this;
     const first = firstPrices(coupling, warmStart);
     if (search.wantsEarlySchedule && !warmStart) {
       search.enter("firstSchedule");

@@ -1,16 +1,11 @@
 import type { Problem } from "../../scenario/problem.js";
 import type { Clock } from "../clock.js";
+import { PRICER } from "../tuning.js";
 import type { Asset } from "./asset.js";
 import { MilpPricer } from "./milp-pricer.js";
 import { PlantProgram } from "./plant-program.js";
 import type { Draft, Plan, Pricer, UnitPrices } from "./pricer.js";
 import { UnitProgram } from "./unit-program.js";
-
-/**
- * Of a plant's labels. Many modes that may each run for a moment but must rest for long can need far more. The MILP is
- * slow there too, but it keeps to the time limit.
- */
-const MOST_COMPARISONS_PER_CELL = 50_000;
 
 /** Prices every asset of a problem in turn, each with the fastest pricer that knows all of its rules. */
 export class FleetPricer implements Pricer {
@@ -25,7 +20,7 @@ export class FleetPricer implements Pricer {
   constructor(
     readonly problem: Problem,
     clock: Clock,
-    readonly mostWorkPerCell = MOST_COMPARISONS_PER_CELL,
+    readonly mostWorkPerCell = PRICER.mostComparisonsACell,
   ) {
     this.#program = new UnitProgram(problem);
     this.#milp = new MilpPricer(problem, clock);
