@@ -14,11 +14,11 @@ export const METHOD = {
 };
 
 export const PRICER = {
-/**
- * Of a plant's labels. Many modes that may each run for a moment but must rest for long can need far more. The MILP is
- * slow there too, but it keeps to the time limit.
- */
-mostComparisonsACell: 50_000,
+  /**
+   * Of a plant's labels. Many modes that may each run for a moment but must rest for long can need far more. The MILP is
+   * slow there too, but it keeps to the time limit.
+   */
+  mostComparisonsACell: 50_000,
 };
 
 export const FIRST_SCHEDULE = {

@@ -71,6 +71,9 @@ test("a variant's result gives the change in cost and in commitment", async () =
   expect(variant.comparison).toEqual({
     baseTotalCost: 300 * 20 + 50 * 50 + 300,
     costChange: 100 * 20 + 250 * 35 - 8800,
+    costChangeBounds: [1950, 1950],
+    withinGap: false,
+    text: "The base costs $8,800.00. This variant changes that by +$1,950.00.",
     changedUnits: [
       { id: "coal", change: "recommitted", turnedOn: [], turnedOff: [1] },
       { id: "hydro", change: "added", turnedOn: [1], turnedOff: [] },
@@ -79,7 +82,12 @@ test("a variant's result gives the change in cost and in commitment", async () =
   });
 
   const infeasible = await solveChecked(applyChanges(base, { demandMw: [100, 999] }), {}, { base: result });
-  expect(infeasible.comparison).toEqual({ baseTotalCost: 8800, costChange: null, changedUnits: [] });
+  expect(infeasible.comparison).toMatchObject({
+    baseTotalCost: 8800,
+    costChange: null,
+    costChangeBounds: null,
+    changedUnits: [],
+  });
   const repaired = await solveChecked(base, {}, { base: infeasible });
   expect(repaired).toMatchObject({ totalCost: 8800, comparison: { baseTotalCost: null, costChange: null } });
 });

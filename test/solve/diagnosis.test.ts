@@ -100,7 +100,7 @@ const CASES = {
       { maxMw: 50 },
       { periodMinutes: 1, reserves: [{ id: "R", mw: 8, providers: ["S"] }], ...store({ minMwh: 5 }) },
     ),
-    ...["reserveNotMet", 0, ["R"], 8, /8 MW short/],
+    ...["reserveNotMet", 0, ["R", "S"], 8, /8 MW short. "S" is held to 0 MW of it by its energy/],
   ],
   "a unit's own rules": [
     alone([50, 50, 0], { maxMw: [100, 100, 0], commitment: [null, 1, null], minUpHours: 3, rampUpMwPerHour: 80 }),
