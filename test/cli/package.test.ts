@@ -39,5 +39,7 @@ test("the examples in docs/library.md compile with strict types, and run", async
   const tsc = `${root}node_modules/.bin/tsc`;
   const compiled = await run(tsc, ["--strict", "--module", "nodenext", "--skipLibCheck", "use.mts"], { cwd: project });
   expect(compiled).toMatchObject({ code: 0, stdout: "" });
-  expect((await run(process.execPath, ["use.mjs"], { cwd: project })).stdout).toBe("optimal 13700\n3500\n");
+  expect((await run(process.execPath, ["use.mjs"], { cwd: project })).stdout).toBe(
+    "optimal 13700\n3500 [ 3500, 3500 ]\n",
+  );
 });

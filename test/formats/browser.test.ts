@@ -45,8 +45,8 @@ if (hasProgram("chromium")) {
   });
 
   test.each([
-    ["day-ahead.json", ["Power (MW)", "Cold start", "Price ($/MWh)", "Reserve (MW)", "Level (MWh)"]],
-    ["network.json", ["Power (MW)", "Start", "Highest bus", "north-city"]],
+    ["day-ahead.json", ["Power (MW)", "Price ($/MWh)", "Cold start", "Level (MWh)", "Reserve (MW)"]],
+    ["network.json", ["Power (MW)", "Highest bus", "Start", "Congestion at north", "north-city"]],
     ["infeasible.json", ["Most that can run"]],
   ])("the report of %s draws its charts offline", async (name, labels) => {
     const { page, troubles } = await openReport(example(name));
