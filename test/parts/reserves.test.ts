@@ -140,6 +140,17 @@ test.each([
 });
 
 test.each([
+  ["up", { initialMwh: 1 }, "energy"],
+  ["down", { initialMwh: 4, capacityMwh: [5, 9] }, "room for energy"],
+])("a store that lacks the energy for a brief %s product gets a diagnosis", async (direction, fields, limit) => {
+  const product = { id: "R", direction, mw: 15, providers: ["B"], sustainMinutes: 5 };
+  const scenario = { periodCount: 2, units: [], storage: [{ ...battery, ...fields }], reserves: [product] };
+  const { outcome, diagnosis } = await solveChecked(scenario);
+  expect(outcome).toBe("infeasible");
+  expect(diagnosis[0].message).toContain(`"B" is held to 12 MW of it by its ${limit}, which must last 5 minutes`);
+});
+
+test.each([
   [{ salePrice: 5 }, { units: [] }, /Nothing may hold reserve "R"/],
   [{ percentOfDemand: 10 }, { demandMw: undefined, periodCount: 2 }, /asks for nothing, since there is no demand/],
   [{ mw: 1, sustainMinutes: 30 }, {}, /sustainMinutes of reserve "R" limit nothing/],

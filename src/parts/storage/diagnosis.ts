@@ -1,4 +1,5 @@
 import { total, valueAt } from "../../scenario/fields.js";
+import type { Reserve } from "../../scenario/problem.js";
 import type { Finding } from "../../schedule/result.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
@@ -11,7 +12,7 @@ import type { Store } from "./problem.js";
 import type { StoreSchedule } from "./verify.js";
 
 export const diagnosis: PartDiagnosis = {
-  elastic: ({ storage }) => ({
+  elastic: ({ storage, reserves }) => ({
     storage: storage.map((store) => {
       const free = store.chargeCost.map(() => 0);
       return {
@@ -20,7 +21,7 @@ export const diagnosis: PartDiagnosis = {
         dischargeCost: free,
         finalValuePerMwh: 0,
         offers: freeOffers(store),
-        breachCost: WEIGHTS.limit / store.storedMwhPerMw,
+        breachCost: breachCostOf(store, reserves),
       };
     }),
   }),
@@ -74,6 +75,17 @@ export const diagnosis: PartDiagnosis = {
       return why(storage[index].id, problem.storage[index], course, t) ?? [];
     }),
 };
+
+/**
+ * $/MWh for a level outside the store. A product that is sustained only briefly needs little energy, so this must also
+ * outweigh all the reserve that a MWh could back. Otherwise the elastic problem would hold reserve on energy it lacks.
+ */
+function breachCostOf({ providesReserve, storedMwhPerMw }: Store, reserves: Reserve[]): number {
+  const weights = reserves
+    .filter(({ sustainPeriods }, product) => providesReserve[product] && sustainPeriods > 0)
+    .map(({ sustainPeriods, countsToward }) => (2 * WEIGHTS.reserve * (1 + countsToward.length)) / sustainPeriods);
+  return Math.max(WEIGHTS.limit, ...weights) / storedMwhPerMw;
+}
 
 function storageTargetNotMet(
   explainer: Explainer,
