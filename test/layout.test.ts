@@ -79,6 +79,23 @@ test.each(folders.filter((name) => !CORE_KINDS.includes(name)))("at most three o
   expect([...outside].sort()).toEqual(["scenario/schema.ts", "schedule/result.ts"]);
 });
 
+test("only its own folder and the readers of other formats read a kind's list", () => {
+  const isReader = (file) => /^formats\/(?!report\/)[^/]+\//.test(file);
+  for (const [folder, list] of [
+    ["budgets", "budgets"],
+    ["constraints", "constraints"],
+    ["flexible-loads", "flexibleLoads"],
+    ["markets", "markets"],
+    ["renewables", "renewables"],
+    ["storage", "storage"],
+  ]) {
+    const reads = new RegExp(`\\b(scenario|problem|schedule|result|prices)\\.${list}\\b|[{,] ${list} = \\[\\]`);
+    const readers = files.filter((file) => reads.test(sources.get(file)) && !isReader(file));
+    expect(readers.length).toBeGreaterThan(0);
+    expect(readers.filter((file) => !file.startsWith(`parts/${folder}/`))).toEqual([]);
+  }
+});
+
 test("every array of numbers in a scenario is marked as by period, or is known not to be", () => {
   const unmarked = (schema, path) => {
     if (isByPeriod(schema)) return [];

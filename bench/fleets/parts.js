@@ -170,7 +170,8 @@ export const parts = {
       for (let from = 0, count = Math.ceil(windows.length / 5); from < windows.length; from += count) {
         const some = windows.slice(from, from + count);
         const seconds = sum(some.map((window) => window.seconds)).toFixed(1);
-        const [worstGap, heapMb] = [Math.max(...some.map(({ gap }) => gap)), heapMbByWindow[from + some.length - 1]];
+        const worstGap = Math.max(...some.map(({ gap }) => gap));
+        const heapMb = heapMbByWindow[from + some.length - 1];
         console.log(
           `  windows ${from + 1}-${from + some.length}: ${seconds} s, worst gap ${percent(worstGap)}, solver heap ${heapMb.toFixed(0)} MB`,
         );

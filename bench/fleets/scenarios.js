@@ -54,7 +54,8 @@ export function withBatteries(scenario, count) {
   const meanMw = (0.05 * Math.max(...scenario.demandMw)) / count;
   const storage = Array.from({ length: count }, (_, k) => {
     const mw = Math.round(meanMw * (0.5 + k / (count - 1)));
-    const [capacityMwh, efficiency] = [mw * (1 + (k % 4)), 0.92 + 0.004 * k];
+    const capacityMwh = mw * (1 + (k % 4));
+    const efficiency = 0.92 + 0.004 * k;
     const efficiencies = { chargeEfficiency: efficiency, dischargeEfficiency: efficiency };
     return {
       id: `battery${k}`,

@@ -38,7 +38,8 @@ export async function measureOverhead() {
     await withService(backend, { appendfsync }, async ({ url }) => {
       for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
         for (const [index, scenario] of scenarios.entries()) {
-          const [bare, served] = [await bareMs(scenario), await solveOver(url, JSON.stringify({ scenario }))];
+          const bare = await bareMs(scenario);
+          const served = await solveOver(url, JSON.stringify({ scenario }));
           if (round < 0) continue;
           times[index].bare.push(bare);
           times[index].served.push(served);

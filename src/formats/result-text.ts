@@ -45,6 +45,10 @@ export function resultToText(scenario: Scenario, result: Result): string {
   }
 
   const figures = (costs ? costsByKind(costs) : []).map(([name, cost]) => [name, money.format(cost)]);
+  // With risk aversion, the costs by kind add up to the expected cost and not to the total.
+  if (result.cvar !== undefined) {
+    figures.push(["Expected cost", money.format(result.expectedCost ?? 0)], ["CVaR", money.format(result.cvar)]);
+  }
   if (totalCost !== null) figures.push(["Total cost", money.format(totalCost)]);
   if (profit !== undefined) figures.push(["Profit", money.format(profit)]);
   if (lowerBound !== null) figures.push(boundFigure(lowerBound, profit, money));

@@ -13,6 +13,8 @@ export interface List {
   /** For resources, which stand at a bus and share one name space. A scenario needs at least one supplier. */
   resource?: "supplier" | "consumer";
   mayHoldReserve?: boolean;
+  /** Whether an item carries a level from one period to the next, with a rule `balance` of its own. */
+  hasLevel?: boolean;
   /** Whether a result holds decisions for each item, and so must list the same items as its scenario. */
   isScheduled?: boolean;
   /** What a linear rule may take from an item. `mwh` is `mw` times the period's hours. */

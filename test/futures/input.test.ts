@@ -102,7 +102,11 @@ test("a variant merges futures, and the lists in their changes, by id", () => {
 
 test("the mean future weighs numbers and series by probability", () => {
   const scenario = withChanges({ renewables: [{ id: "wind", maxMw: [10, 70], marginalCost: 4 }] });
-  expect(meanScenarioOf(futuresOf(scenario)).renewables[0]).toEqual({ ...base.renewables[0], maxMw: [25, 40] });
+  expect(meanScenarioOf(futuresOf(scenario)).renewables[0]).toEqual({
+    ...base.renewables[0],
+    maxMw: [25, 40],
+    marginalCost: 1,
+  });
 });
 
 test("hedging is refused with a window, and noted without futures", async () => {

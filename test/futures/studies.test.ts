@@ -23,6 +23,12 @@ const calm = {
 };
 const risk = { weight: 0.5, level: 0.8 };
 
+test("with risk, the terminal shows how the costs by kind lead to the total", async () => {
+  const scenario = { ...calm, risk };
+  const text = resultToText(scenario, await solveChecked(scenario));
+  expect(text).toMatch(/Expected cost +\$1,720.00\nCVaR +\$2,200.00\nTotal cost +\$1,960.00/);
+});
+
 test("the top level has expected costs and the likeliest dispatch, and each future its own prices", async () => {
   const result = await solveChecked({ ...calm, risk });
   expect(result).toMatchObject({
@@ -174,6 +180,7 @@ describe("a rolling horizon", () => {
     const result = await solveChecked(scenario, { window: { periods: 1, lookaheadPeriods: 1 } });
     expect(result).toMatchObject({ totalCost: 0, rolling: { complete: true } });
     expect(result.futures[0].storage[0]).toMatchObject({ dischargeMw: [0, 30] });
+    expect(result.warnings).toContainEqual(expect.stringMatching(/likeliest future, "windy".*may not join up/));
   });
 
   test("gives a valid result, and the same one after resuming", async () => {

@@ -13,10 +13,14 @@ const body = { scenario: smallScenario() };
 
 onEachBackend((backend) => {
   test("each key sees only its own jobs, and no key or secret is shown", async () => {
-    const [annKey, annNewKey, bobKey, secret] = ["ann-key-1f9", "ann-key-77c", "bob:key-2e8", "whsec_c2VjcmV0LTNkNw=="];
+    const annKey = "ann-key-1f9";
+    const annNewKey = "ann-key-77c";
+    const bobKey = "bob:key-2e8";
+    const secret = "whsec_c2VjcmV0LTNkNw==";
     const API_KEYS = `ann:${annKey}, ann:${annNewKey}, bob:${bobKey}`;
     const stack = await sandbox.stack(backend, { API_KEYS, WEBHOOK_ALLOWED_HOSTS: "127.0.0.1", LOG_LEVEL: "trace" });
-    const [ann, bob] = [apiAt(stack.url, annKey), apiAt(stack.url, bobKey)];
+    const ann = apiAt(stack.url, annKey);
+    const bob = apiAt(stack.url, bobKey);
     const receiver = await useReceiver();
 
     for (const key of [undefined, "ann", `${annKey}x`]) {

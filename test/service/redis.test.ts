@@ -104,7 +104,8 @@ if (hasProgram("redis-server")) {
   test("a damaged record holds up neither lists nor expiry", async () => {
     const { url, env } = await sandbox.stack("redis");
     const api = apiAt(url);
-    const [damaged, sound] = [await api.solve(), await api.solve()];
+    const damaged = await api.solve();
+    const sound = await api.solve();
     const redis = new Redis(env.REDIS_URL).on("error", () => {});
     onTestFinished(() => redis.disconnect());
     for (const text of ["{", "null", '{"formatVersion": 1}']) {
@@ -147,8 +148,10 @@ if (hasProgram("redis-server")) {
 
   if (hasProgram("openssl")) {
     test("Redis may need TLS and a password, which is never logged", async () => {
-      const [dir, port] = [sandbox.directory(), await freePort()];
-      const [cert, key] = [`${dir}/cert.pem`, `${dir}/key.pem`];
+      const dir = sandbox.directory();
+      const port = await freePort();
+      const cert = `${dir}/cert.pem`;
+      const key = `${dir}/key.pem`;
       const subject = ["-subj", "/CN=redis", "-addext", "subjectAltName=IP:127.0.0.1"];
       const files = ["-keyout", key, "-out", cert];
       execFileSync("openssl", ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, ...files], {

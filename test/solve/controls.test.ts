@@ -7,7 +7,8 @@ import { METHODS, solveChecked } from "../support/solving.js";
 describe.each(METHODS)("the %s method", (method) => {
   test("gives the same result for the same input, and leaves that input alone", async () => {
     const scenario = plausibleFleet(8, 10, 3);
-    const [first, second] = [await solve(scenario, { method }), await solve(scenario, { method })];
+    const first = await solve(scenario, { method });
+    const second = await solve(scenario, { method });
     expect({ ...second, solver: null }).toEqual({ ...first, solver: null });
     expect(scenario).toEqual(plausibleFleet(8, 10, 3));
   });
@@ -18,7 +19,8 @@ describe.each(METHODS)("the %s method", (method) => {
     const best = await solveChecked(scenario, { method }, { shouldStop: () => ++polls < 0 });
     const outcomes = new Set();
     for (const share of [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]) {
-      let [left, seenCost] = [share * polls, null];
+      let left = share * polls;
+      let seenCost = null;
       const onProgress = ({ totalCost }) => (seenCost = totalCost);
       const result = await solveChecked(scenario, { method }, { shouldStop: () => --left < 0, onProgress });
       outcomes.add(result.totalCost === null ? result.outcome : "schedule");

@@ -10,7 +10,8 @@ const sum = (values) => values.reduce((a, b) => a + b, 0);
 
 /** Each price, with the scenario in which `step` more of what it prices is asked for. */
 function pricedSteps(scenario, result, random, step) {
-  const [periods, hours] = [periodsOf(scenario), scenario.periodMinutes / 60];
+  const periods = periodsOf(scenario);
+  const hours = scenario.periodMinutes / 60;
   const t = random.pick(periods);
   const mw = periods.map((period) => (period === t ? -step : 0));
   const changed = (list, index, fields) => ({

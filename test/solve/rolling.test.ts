@@ -102,7 +102,8 @@ test("two solves chained by finalState make one valid schedule, at the sum of th
   };
   const tally = await forAll(50, perScenarioLimitsAside, async (scenario, random) => {
     const cut = random.int(1, 6);
-    const [early, late] = [sliceScenario(scenario, 0, cut), sliceScenario(scenario, cut, 7)];
+    const early = sliceScenario(scenario, 0, cut);
+    const late = sliceScenario(scenario, cut, 7);
     for (const store of [...(scenario.storage ?? []), ...(early.storage ?? []), ...(late.storage ?? [])]) {
       Object.assign(store, { minMwh: 0, capacityMwh: 200, finalMinMwh: 0, finalMaxMwh: undefined });
     }

@@ -62,6 +62,7 @@ export const input: PartInput = {
       counted: ["store", "stores"],
       resource: "supplier",
       mayHoldReserve: true,
+      hasLevel: true,
       isScheduled: true,
       quantities: ["chargeMw", "dischargeMw", "levelMwh"],
       weight: providerWeight,

@@ -1,4 +1,6 @@
+import { LISTS } from "../../parts/index.js";
 import { type Future, futuresOf, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
+import { itemsOf } from "../../scenario/lists.js";
 import type { Scenario } from "../../scenario/schema.js";
 import type { Result } from "../result.js";
 import type { Violation } from "../violations.js";
@@ -42,8 +44,8 @@ export function verifyFutures(
     return ["The result's futures are not the scenario's, in its order."];
   }
   const likeliest = likeliestIndex(futures);
-  const stores = new Set(scenario.storage?.map(({ id }) => id));
-  const isWithinAPeriod: RuleFilter = ({ rule, ids }) => RULES_WITHIN_A_PERIOD.has(rule) && !stores.has(ids[0]);
+  const levelled = new Set(LISTS.flatMap((list) => (list.hasLevel ? itemsOf(scenario, list).map(({ id }) => id) : [])));
+  const isWithinAPeriod: RuleFilter = ({ rule, ids }) => RULES_WITHIN_A_PERIOD.has(rule) && !levelled.has(ids[0]);
   const rulesOf = (index: number): RuleFilter | undefined =>
     result.rolling && index !== likeliest ? isWithinAPeriod : undefined;
   const inFutures = futures.flatMap(({ id, scenario }, index) =>

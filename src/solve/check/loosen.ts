@@ -1,5 +1,5 @@
 import type { ScenarioUnit } from "../../parts/units/schema.js";
-import { overPeriods, valueAt } from "../../scenario/fields.js";
+import { overPeriods, type Series, valueAt } from "../../scenario/fields.js";
 import { periodCountOf, type Scenario } from "../../scenario/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { periodHoursOf } from "../../scenario/system.js";
@@ -30,12 +30,11 @@ export function loosenedScenario(scenario: Scenario, given: Given): Scenario {
 /** With its status fixed, a unit's limits at starts and stops are limits in those periods. */
 function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, hours: number): ScenarioUnit {
   const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
-  const [minMw, maxMw, rampUpMwPerHour, rampDownMwPerHour] = [
-    unit.minMw ?? 0,
-    unit.maxMw,
-    unit.rampUpMwPerHour ?? Infinity,
-    unit.rampDownMwPerHour ?? Infinity,
-  ].map((values) => [...overPeriods(values, on.length)]);
+  const copyOf = (values: Series): number[] => [...overPeriods(values, on.length)];
+  const minMw = copyOf(unit.minMw ?? 0);
+  const maxMw = copyOf(unit.maxMw);
+  const rampUpMwPerHour = copyOf(unit.rampUpMwPerHour ?? Infinity);
+  const rampDownMwPerHour = copyOf(unit.rampDownMwPerHour ?? Infinity);
   const isInitiallyOn = (unit.initialStatusHours ?? -1) > 0;
   // The outputs that it may have had in the period before, if a ramp ties it to them.
   let before = isInitiallyOn && unit.initialMw !== undefined ? { least: unit.initialMw, most: unit.initialMw } : null;

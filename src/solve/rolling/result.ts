@@ -71,7 +71,12 @@ function reportEachFuture(wholeScenario: Scenario, periodsSolved: number, finish
       index === likeliest ? reportSchedule : asItStands,
     );
   });
-  return reportFutures(futures, wholeScenario.risk, reports);
+  const report = reportFutures(futures, wholeScenario.risk, reports);
+  if (futures.length === 1 || finished.length === 1) return report;
+  const warning =
+    `Every window starts from the state of the likeliest future, "${futures[likeliest].id}". In the other futures, ` +
+    "levels, ramps and sums may not join up from one window to the next.";
+  return { ...report, warnings: [warning, ...report.warnings] };
 }
 
 function reportWindows(scenario: Scenario, windows: PricedSchedule[], reportOf: typeof reportSchedule): ScheduleReport {
