@@ -1,5 +1,6 @@
 import { isObject } from "../scenario/checker.js";
 import type { Scenario } from "../scenario/schema.js";
+import { describeCostChange } from "../schedule/compare.js";
 import type { Result } from "../schedule/result.js";
 import { costsByKind } from "./costs.js";
 import { timeOf } from "./periods.js";
@@ -37,6 +38,9 @@ function summarySheet(scenario: Scenario, result: Result): OutputSheet {
     ["Start time", timeOf(scenario, 0)],
     ["Time zone", scenario.timeZone],
     ...diagnosis.map(({ message }) => ["Diagnosis", message]),
+    ["Explanation", result.explanation?.text],
+    ["Comparison", result.comparison && describeCostChange(result.comparison, scenario.currency)],
+    ...(result.check?.violations ?? []).map(({ message }) => ["Violation", message]),
     ...warnings.map((warning) => ["Warning", warning]),
   ];
   return { title: "summary", header: ["item", "value"], rows: rows.filter(([, value]) => (value ?? "") !== "") };

@@ -1,7 +1,7 @@
 import { isObject } from "../scenario/checker.js";
 import type { Scenario } from "../scenario/schema.js";
 import type { GivenSchedule } from "../schedule/given.js";
-import { decodeText } from "./decode.js";
+import { unpack } from "./input.js";
 import { parseJson } from "./json.js";
 import { Notes, refusal } from "./notes.js";
 import { readScheduleTable } from "./schedule-table.js";
@@ -12,14 +12,16 @@ export interface ScheduleFile {
 }
 
 /**
- * A schedule of a valid scenario from JSON, from a `result.csv`, or from a table with a column a unit. `checkSchedule`
- * finds what does not fit the scenario. Throws an `InputError` for a file that cannot be read.
+ * A schedule of a valid scenario from JSON, from a `result.csv`, or from a table or workbook with a column a unit.
+ * `checkSchedule` finds what does not fit the scenario. Throws an `InputError` for a file that cannot be read.
  */
 export function readSchedule(bytes: Uint8Array, scenario: Scenario): ScheduleFile {
   const notes = new Notes();
-  const text = decodeText(bytes, undefined, (message) => notes.warn(message));
-  if (text.trim() === "") throw refusal("The file is empty.");
-  const schedule = /^\s*[{[]/.test(text) ? unwrapped(parseJson(text, notes)) : readScheduleTable(text, scenario, notes);
+  const files = unpack([{ name: "", bytes }], notes);
+  if (files.length !== 1) throw refusal(`A schedule is one file, but this archive holds ${files.length}.`);
+  const [file] = files;
+  const isJson = !file.parts && /^[{[]/.test(file.start);
+  const schedule = isJson ? unwrapped(parseJson(file.text, notes)) : readScheduleTable(file, scenario, notes);
   return { schedule: schedule as GivenSchedule, warnings: notes.warnings };
 }
 

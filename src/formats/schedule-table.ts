@@ -3,16 +3,15 @@ import { itemsOf, type List } from "../scenario/lists.js";
 import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import { didYouMean } from "../scenario/suggest.js";
 import { type GivenSeries, seriesNamesOf } from "../schedule/given.js";
+import type { InputFile } from "./input.js";
 import { type Notes, quote, refusal } from "./notes.js";
-import { parseRows } from "./spreadsheet/csv.js";
+import { checkTimes, findScheduleTable, isResultHeader, withoutMw } from "./schedule-sheet.js";
 import { findName, simplify } from "./spreadsheet/fields.js";
-import { CLOCK_HEADERS, COUNT_HEADERS } from "./spreadsheet/header.js";
-import { type Cell, type Column, toTable } from "./spreadsheet/table.js";
+import { CLOCK_HEADERS, COUNT_HEADERS, REMARKS, TIME_HEADERS } from "./spreadsheet/header.js";
+import { type Cell, type Column, cellsOf, toTable } from "./spreadsheet/table.js";
 import { findDecimalMark, ValueReader } from "./spreadsheet/values.js";
 import { plural } from "./wording.js";
 
-/** Beside one of these, a comma is part of a name or a number. */
-const OTHER_DELIMITERS = ["\t", ";"];
 const LABELS = ["period", "time", "type", "id", "group", "bus"];
 /** The two directions whose difference is a store's or a market's `mw`. */
 const NET_PAIRS = [
@@ -21,18 +20,14 @@ const NET_PAIRS = [
 ];
 
 /** A `result.csv`, or a table with a row a period and a column a resource. */
-export function readScheduleTable(text: string, scenario: Scenario, notes: Notes): unknown {
-  const [firstLine] = text.trimStart().split(/[\r\n]/, 1);
-  const unquoted = firstLine.replace(/"[^"]*"/g, "");
-  const delimiter = OTHER_DELIMITERS.find((other) => unquoted.includes(other)) ?? ",";
-  const sheet = { name: "The schedule", title: "", delimiter, rows: parseRows("The schedule", text, delimiter) };
-  if (sheet.rows.length < 2) throw refusal("The schedule has no rows under its header.");
-  const headers = sheet.rows[0].values.map(String);
-  const { columns } = toTable({ sheet, kind: "series", index: 0, headers }, notes);
-  const isResult = ["period", "type", "id"].every((name) => headers.includes(name));
-  const numeric = columns.filter(({ header }) => !(isResult ? LABELS : ["time"]).includes(header.text));
-  const found = findDecimalMark(numeric);
-  const values = new ValueReader(notes, found?.mark ?? (delimiter === "," ? "." : undefined), found?.cell);
+export function readScheduleTable(file: InputFile, scenario: Scenario, notes: Notes): unknown {
+  const table = findScheduleTable(file, scenario, notes);
+  const { columns } = toTable(table, notes);
+  const isResult = isResultHeader(table.headers);
+  const isLabel = (text: string): boolean =>
+    isResult ? LABELS.includes(text) : Boolean(findName(text, CLOCK_HEADERS));
+  const found = findDecimalMark(columns.filter(({ header }) => !isLabel(header.text) && !REMARKS.test(header.text)));
+  const values = new ValueReader(notes, found?.mark ?? (table.sheet.delimiter === "," ? "." : undefined), found?.cell);
   const draft = new Draft(scenario, notes, values);
   const slack = isResult ? draft.readResultRows(columns) : draft.readResourceColumns(columns);
   notes.throwFaults();
@@ -73,6 +68,7 @@ class Draft {
     const columns = new Map(all.map((column) => [column.header.text, column]));
     const slack: Record<string, GivenSeries> = {};
     const periodsSeen = new Map<string, { noun: string; id: string; periods: Set<number> }>();
+    const times = new Array<Cell | undefined>(this.#periodCount).fill(undefined);
     for (let row = 0; row < all[0].rowCount; row++) {
       const [period, type, idCell] = ["period", "type", "id"].map((name) => columns.get(name)?.cellAt(row) as Cell);
       const numberIn = (name: string): number | null => this.#number(columns.get(name)?.cellAt(row));
@@ -80,6 +76,7 @@ class Draft {
       if (!list && type.text !== "system") this.notes.fault(type.place, `${quote(type.text)} is no type of row.`);
       const t = this.#periodIndex(period);
       if (t === undefined) continue;
+      times[t] ??= columns.get("time")?.cellAt(row);
       for (const name of type.text === "system" ? ["unservedMw", "surplusMw"] : []) {
         const mw = numberIn(name);
         if (mw === null) continue;
@@ -104,6 +101,7 @@ class Draft {
       const t = this.#blank().findIndex((_, t) => !periods.has(t));
       if (t >= 0) this.notes.fault("The schedule", `The ${noun} ${quote(id)} has no row for period ${t + 1}.`);
     }
+    if (times.every((cell) => cell !== undefined)) checkTimes(times, this.scenario, this.notes);
     return slack;
   }
 
@@ -119,12 +117,21 @@ class Draft {
     const read = columns.flatMap((column) => {
       const subject = this.#subjectOf(column.header);
       if (!subject && findName(column.header.text, COUNT_HEADERS)) this.#checkCounting(column);
+      if (!subject && findName(column.header.text, TIME_HEADERS))
+        checkTimes(cellsOf(column), this.scenario, this.notes);
       if (!subject) return [];
+      const { unit, header } = column;
+      if (unit && subject.name !== "on" && simplify(unit.text) !== "mw") {
+        this.notes.fault(unit.place, `${quote(unit.text)} is not MW, and nothing is converted.`);
+      }
       const numbers = Array.from({ length: rowCount }, (_, row) => this.#number(column.cellAt(row)));
-      return [{ ...subject, numbers, header: column.header }];
+      if (numbers.every((value) => value === null)) {
+        this.notes.warn("The column is empty, so the check fills it in. For no output, write 0.", header.text);
+      }
+      return [{ ...subject, numbers, header, isMw: unit !== undefined || withoutMw(header.text) !== undefined }];
     });
     const bare = read.filter(({ list, name }) => list.name === "units" && !name);
-    const isStatuses = bare.every(({ numbers }) => numbers.every((value) => value === 0 || value === 1));
+    const isStatuses = bare.every(({ numbers, isMw }) => !isMw && numbers.every((value) => value === 0 || value === 1));
     const hasStatuses = isStatuses && bare.some(({ numbers }) => numbers.includes(1));
     if (hasStatuses)
       this.notes.warn("The units' cells are all 0 or 1, so they are read as statuses. For MW, use <id>.mw.");
@@ -146,7 +153,7 @@ class Draft {
     const lists = LISTS.filter(({ isScheduled }) => isScheduled);
     const dot = text.lastIndexOf(".");
     for (const list of lists.filter(({ resource }) => resource)) {
-      const id = this.#ids.get(list)?.get(text);
+      const id = this.#ids.get(list)?.get(text) ?? this.#ids.get(list)?.get(withoutMw(text) ?? text);
       if (id !== undefined) return { list, id };
     }
     for (const list of lists) {
@@ -155,6 +162,10 @@ class Draft {
       if (id !== undefined && name) return { list, id, name };
     }
     if (findName(text, CLOCK_HEADERS)) return undefined;
+    if (REMARKS.test(text)) {
+      this.notes.warn("These columns are not read.", text);
+      return undefined;
+    }
     const known = lists.flatMap((list) => itemsOf(this.scenario, list).map(({ id }) => id));
     this.notes.fault(place, `This is neither a resource's id, nor <id>.<field>.${didYouMean(text, known)}`);
     return undefined;

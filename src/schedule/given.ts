@@ -70,6 +70,18 @@ export function matchSchedule(scenario: Scenario, schedule: unknown): Given {
   return given;
 }
 
+/** A saved result may be of another day or step. Its periods are taken as the scenario's all the same. */
+export function timeWarnings(scenario: Scenario, schedule: Record<string, unknown>): string[] {
+  const { periodMinutes = 60, startTime } = scenario;
+  const { periodMinutes: ownMinutes = periodMinutes, startTime: ownStart } = schedule;
+  const isElsewhen = startTime && typeof ownStart === "string" && Date.parse(ownStart) !== Date.parse(startTime);
+  return [
+    ownMinutes !== periodMinutes &&
+      `The schedule has periods of ${ownMinutes} min, but is checked with the scenario's, of ${periodMinutes} min.`,
+    isElsewhen && `The schedule starts at ${ownStart}, but is checked from the scenario's start, ${startTime}.`,
+  ].filter((warning) => typeof warning === "string");
+}
+
 export function givenItemsOf({ items }: Pick<Given, "items">, listName: string): (GivenItem | undefined)[] {
   return [...items].find(([list]) => list.name === listName)?.[1] ?? [];
 }

@@ -7,7 +7,7 @@ import { compareResults } from "../schedule/compare.js";
 import { placedInTime } from "../schedule/earlier-result.js";
 import { releaseSpareReserve } from "../schedule/final-state.js";
 import { matchFutures } from "../schedule/futures/given.js";
-import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS } from "../schedule/given.js";
+import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS, timeWarnings } from "../schedule/given.js";
 import type { Result } from "../schedule/result.js";
 import { type Pricing, seriesById, settle, systemPrice } from "../schedule/settlement.js";
 import { reportSchedule } from "../schedule/to-result.js";
@@ -51,9 +51,10 @@ export async function checkSchedule(
   if (options.window) throw new InputError([{ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS }]);
   // A schedule that leaves nothing out needs no solve, and so may be as long as a rolling horizon.
   const { scenario, clock, complete } = await beginSolve(input, { ...options, window: { periods: 1 } }, controls);
-  if (scenario.futures)
-    return complete(checkFutures(scenario, matchFutures(scenario, schedule), options, clock, controls));
-  return complete(checkGiven(scenario, matchSchedule(scenario, schedule), options, clock, controls));
+  const result = scenario.futures
+    ? checkFutures(scenario, matchFutures(scenario, schedule), options, clock, controls)
+    : checkGiven(scenario, matchSchedule(scenario, schedule), options, clock, controls);
+  return complete({ ...result, warnings: [...timeWarnings(scenario, schedule), ...result.warnings] });
 }
 
 export async function beginSolve(input: Scenario, options: Options, controls: SolveControls): Promise<Begun> {

@@ -82,6 +82,16 @@ const MEANINGS = [
   ["sign counts output in kW", { generators: { sign: 0.001, p_nom: 60000, marginal_cost: 0.02 } }, 2400 + 4000],
   ["a generator may take power", { generators: { p_min_pu: -1, marginal_cost: 70 } }, 20000 - 14000],
   ["a set point fixes output", { "generators-p_set": ",g|0,25|1," }, 1250 + 3750],
+  [
+    "a store's p_set is for power flow only",
+    { stores: "name,bus,e_nom,e_initial|s,a,40,40", "stores-p_set": ",s|0,5|1,5" },
+    1600,
+  ],
+  [
+    "a storage unit's p_set fixes its power",
+    { storage_units: "name,bus,p_nom,state_of_charge_initial|s,a,40,40", "storage_units-p_set": ",s|0,5|1,5" },
+    1900,
+  ],
   ["energy is capped", { generators: { e_sum_max: 50 } }, 500 + 7500],
   [
     "emissions go by primary energy",

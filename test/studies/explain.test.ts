@@ -145,3 +145,11 @@ test("a question about no unit, no period or no schedule is refused", async () =
     /not a result of this scenario/,
   );
 });
+
+test("the bound of a base that was solved under further rules is dropped once the reverse refutes it", async () => {
+  const scenario = { demandMw: [60], units: [coal, oil] };
+  const base = await solveChecked({ ...scenario, units: [coal, { ...oil, commitment: [1] }] });
+  const { comparison, warnings } = await explain(scenario, base, { unit: "oil", periodIndex: 0 });
+  expect(comparison).toMatchObject({ costChange: -400, costChangeBounds: null });
+  expect(warnings).toEqual([expect.stringContaining("solved under other rules")]);
+});

@@ -1,7 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { unpack } from "../../src/formats/input.js";
+import { Notes } from "../../src/formats/notes.js";
 import { resultToCsv } from "../../src/formats/result-csv.js";
+import { resultToXlsx } from "../../src/formats/result-xlsx.js";
 import { readSchedule } from "../../src/formats/schedule-file.js";
+import { readWorkbook } from "../../src/formats/xlsx/read.js";
+import { writeWorkbook } from "../../src/formats/xlsx/write.js";
 import { checkSchedule } from "../../src/solve/solve.js";
 import { expectNear, solveChecked } from "../support/solving.js";
 
@@ -85,4 +90,67 @@ test("JSON may be a result, a job or a check's body", () => {
   for (const json of [schedule, { id: "job", result: schedule }, { scenario, schedule }]) {
     expect(read(JSON.stringify(json), scenario).schedule).toEqual(schedule);
   }
+});
+
+const dated = {
+  startTime: "2026-03-01T00:00:00+01:00",
+  demandMw: [100, 150],
+  units: [
+    { id: "a", maxMw: 120, marginalCost: 10 },
+    { id: "b", maxMw: 100, marginalCost: 30 },
+  ],
+};
+const plan = {
+  units: [
+    { id: "a", mw: [100, 120] },
+    { id: "b", mw: [0, 30] },
+  ],
+};
+
+test.each([
+  ["Plan for Monday\nHour;a (MW);b [MW]\n1;100;0\n2;120;30", []],
+  ["time,a,b\n01/03/2026 00:00,100,0\n01/03/2026 01:00,120,30", []],
+  ["time,a,b\n2026-02-28T23:00Z,100,0\n2026-03-01T00:00Z,120,30", []],
+  ['a,b,notes\n100,0,"1,5"\n120.0,30,', ["not read"]],
+  ["time,a,b\n2026-03-05 00:00,100,0\n2026-03-05 01:00,120,30", ['starts at "2026-03-05 00:00"']],
+  ["time,a,b\n00:00,100,0\n00:15,120,30", ["periods of 60 min"]],
+])("the planner's table %j is read", (text, warnings) => {
+  expect(read(text, dated)).toEqual({ schedule: plan, warnings: warnings.map((w) => expect.stringContaining(w)) });
+});
+
+test("rows out of order and other units than MW are refused, and an empty column is not taken in silence", () => {
+  expect(() => read("time,a,b\n01:00,120,30\n00:00,100,0", dated)).toThrow("in the order of time");
+  expect(() => read("a,b\nMW,kW\n100,0\n120,30000", dated)).toThrow('"kW" is not MW');
+  expect(read("a,b\n100,\n120,", dated).warnings).toEqual([expect.stringContaining('"b": The column is empty')]);
+  expect(read("a (MW),b (MW)\n1,0\n1,1", dated).schedule.units[0]).toEqual({ id: "a", mw: [1, 1] });
+});
+
+test("a result of another day or step is checked with a warning", async () => {
+  const result = await solveChecked(dated);
+  const other = { ...dated, startTime: "2026-03-02T00:00:00+01:00", periodMinutes: 15 };
+  expect((await checkSchedule(dated, result)).warnings).toEqual([]);
+  expect((await checkSchedule(other, result)).warnings).toEqual([
+    expect.stringContaining("periods of 60 min"),
+    expect.stringContaining("starts at 2026-03-01"),
+  ]);
+  expect(read(resultToCsv(dated, result), dated).warnings).toEqual([]);
+  expect(read(resultToCsv(dated, result), other).warnings).toHaveLength(2);
+});
+
+test("a workbook holds one table, and a check's workbook lists the violations", async () => {
+  const rows = [
+    [100, 0],
+    [120, 30],
+  ];
+  const book = await writeWorkbook([
+    { title: "cover", header: ["Monday"], rows: [] },
+    { title: "plan", header: ["a", "b"], rows },
+  ]);
+  expect(readSchedule(book, dated)).toEqual({ schedule: plan, warnings: [expect.stringContaining('"cover"')] });
+
+  const checked = await resultToXlsx(dated, await checkSchedule({ ...dated, demandMw: [100, 160] }, plan));
+  expect(() => readSchedule(checked, dated)).toThrow("several sheets could be it");
+  const notes = new Notes();
+  const [summary] = readWorkbook(unpack([{ name: "", bytes: checked }], notes)[0], notes);
+  expect(summary.rows.map(({ values }) => values)).toContainEqual(["Violation", expect.stringContaining("period 2")]);
 });

@@ -41,6 +41,10 @@ export function addStorageUnit(component: Component, network: PypsaNetwork): Sto
   network.addSetPoint(component, "state_of_charge_set", [{ id, quantity: "levelMwh" }]);
   network.addSetPoint(component, "p_dispatch_set", [{ id, quantity: "dischargeMw" }]);
   network.addSetPoint(component, "p_store_set", [{ id, quantity: "chargeMw" }]);
+  network.addSetPoint(component, "p_set", [
+    { id, quantity: "dischargeMw" },
+    { id, quantity: "chargeMw", factor: -1 },
+  ]);
   return addStock(component, store, "state_of_charge_initial", "cyclic_state_of_charge", network);
 }
 
@@ -64,6 +68,9 @@ export function addStore(component: Component, network: PypsaNetwork): Stock {
     dischargeCost: unlessZero(cost),
   };
   network.addSetPoint(component, "e_set", [{ id, quantity: "levelMwh" }]);
+  if (component.series("p_set", Infinity) !== Infinity) {
+    network.notes.warn("A store's p_set is left out, as PyPSA's optimiser leaves it.", component.name);
+  }
   return addStock(component, store, "e_initial", "e_cyclic", network);
 }
 
@@ -73,10 +80,6 @@ function addStock(component: Component, own: Store, initial: string, cyclic: str
   component.refuse("sign", 1, "Only a sign of 1 is supported.");
   component.refuse("marginal_cost_quadratic", 0, "A quadratic cost of storage is not supported.");
   component.refuse("marginal_cost_storage", 0, "A cost on the level is not supported.");
-  network.addSetPoint(component, "p_set", [
-    { id, quantity: "dischargeMw" },
-    { id, quantity: "chargeMw", factor: -1 },
-  ]);
   const isCyclic = component.flag(cyclic);
   const initialMwh = component.number(initial, 0);
   const store = {

@@ -9,7 +9,7 @@ const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "
 const TIME =
   /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
 
-interface Instant {
+export interface Instant {
   ms: number;
   /** RFC 3339, unless the cell has only a clock time. */
   text?: string;
@@ -70,7 +70,7 @@ function toLabels(instants: Instant[], known: Known, notes: Notes): Pick<Scenari
 }
 
 /** Clock times with no date pass midnight, unless the shorter way from one to the next is backwards. */
-function stepMs(before: Instant, after: Instant): number {
+export function stepMs(before: Instant, after: Instant): number {
   const step = after.ms - before.ms;
   return !before.text && !after.text && step <= -DAY_MS / 2 ? step + DAY_MS : step;
 }
@@ -109,7 +109,7 @@ function withMonthAsNumber(text: string): string {
   });
 }
 
-function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
+export function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
   const [, first, mark, middle, last, hours, minutes = "0", seconds = "0", half, zone] =
     withMonthAsNumber(text).match(TIME) ?? [];
   if ((!first && !hours) || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59) return undefined;

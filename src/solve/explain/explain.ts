@@ -1,5 +1,6 @@
 import type { Options } from "../../scenario/options.js";
 import type { Scenario } from "../../scenario/schema.js";
+import { compareResults } from "../../schedule/compare.js";
 import { type Question, type Reversal, reverse } from "../../schedule/question.js";
 import { emptyResult, type Result } from "../../schedule/result.js";
 import type { SolveControls } from "../controls.js";
@@ -9,9 +10,12 @@ import { ownRuleAgainst } from "./own-rule.js";
 import { Narrator } from "./text.js";
 
 type Explanation = NonNullable<Result["explanation"]>;
+type Answer = Pick<Explanation, "reason" | "rule" | "text">;
 
 /** Costs are rounded, so a bound must beat one by this share to prove anything. */
 const LEAST_PROVEN_SHARE = 1e-7;
+/** A cost may fall this far below a true bound, by the tolerances of two solves. */
+const LEAST_REFUTING_SHARE = 1e-5;
 
 /**
  * Why a result has a unit on or off in a period: it solves the variant with the reverse, and says what that shows. Bad
@@ -27,10 +31,10 @@ export async function explain(
   const begun = await beginSolve(scenario, options, { ...controls, base });
   const reversal = reverse(begun.scenario, base, question);
   const narrator = new Narrator(reversal, base);
-  const explained = (result: Result, answer = answerIn(result, base, narrator)): Result => ({
-    ...result,
-    explanation: { ...subjectOf(reversal), ...answer },
-  });
+  const explained = (solved: Result, answer?: Answer): Result => {
+    const result = withoutRefutedBound(solved, base, begun.scenario);
+    return { ...result, explanation: { ...subjectOf(reversal), ...(answer ?? answerIn(result, base, narrator)) } };
+  };
 
   const own = ownRuleAgainst(reversal);
   if (own) {
@@ -42,6 +46,19 @@ export async function explain(
   return explained(solveBegun({ ...begun, scenario: reversal.scenario }, options, watched));
 }
 
+/** A schedule below the base's bound shows that the base was solved under further rules, as a re-dispatch is. */
+function withoutRefutedBound(variant: Result, base: Result, { currency }: Scenario): Result {
+  const { lowerBound } = base;
+  if (lowerBound === null || variant.totalCost === null || variant.outcome === "infeasible") return variant;
+  if (variant.totalCost >= lowerBound - LEAST_REFUTING_SHARE * scaleOf(lowerBound)) return variant;
+  const warning = "The reverse costs less than the base's lower bound, so the base was solved under other rules.";
+  return {
+    ...variant,
+    comparison: compareResults({ ...base, lowerBound: null }, variant, currency),
+    warnings: [`${warning} Its bound is not used.`, ...variant.warnings],
+  };
+}
+
 function subjectOf({
   scenario,
   unitIndex,
@@ -51,7 +68,7 @@ function subjectOf({
   return { unit: scenario.units[unitIndex].id, periodIndex, on };
 }
 
-function answerIn(variant: Result, base: Result, narrator: Narrator): Pick<Explanation, "reason" | "rule" | "text"> {
+function answerIn(variant: Result, base: Result, narrator: Narrator): Answer {
   if (variant.outcome === "infeasible") return { reason: "needed", text: narrator.needed(variant) };
   const baseCost = base.totalCost ?? Infinity;
   const isDearer = (variant.lowerBound ?? -Infinity) > baseCost + LEAST_PROVEN_SHARE * scaleOf(baseCost);

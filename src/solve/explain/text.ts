@@ -60,12 +60,12 @@ export class Narrator {
     const amount = this.#money(Math.abs(costChange));
     const change = amount === this.#money(0) ? "the same" : `${amount} ${costChange > 0 ? "more" : "less"}`;
     const [least, most] = (bounds ?? []).map((bound) => this.#money(bound, true));
-    const doubt = !bounds
+    const boundsClause = !bounds
       ? ", and there is no bound on the true change"
       : least === most
         ? ""
         : `, which is within the gap: the true change lies between ${least} and ${most}`;
-    const cost = `${this.#reverse}, the best schedule found costs ${change}${doubt}.`;
+    const cost = `${this.#reverse}, the best schedule found costs ${change}${boundsClause}.`;
     return [opening, cost, ...this.#consequences(variant)].join(" ");
   }
 
