@@ -114,7 +114,12 @@ function warningsOn(scenario: Scenario, earlier: Result, { start }: Placement): 
   };
   const added = absentFrom(earlier.units, scenario.units);
   const removed = absentFrom(scenario.units, earlier.units);
+  const wereOn = new Set(earlier.units.flatMap(({ id, initialStatusHours = 0 }) => (initialStatusHours > 0 ? id : [])));
+  const cold = start > 0 ? [] : scenario.units.filter((unit) => wereOn.has(unit.id) && !unit.initialStatusHours);
   return [
+    earlier.check?.valid === false && "The earlier result is a checked schedule that breaks rules.",
+    cold.length > 0 &&
+      `Without an initialStatusHours, ${quoted(cold.map(({ id }) => id))} will begin off here, unlike in the earlier result.`,
     added.length > 0 && `The earlier result has no commitment for ${quoted(added)}, so the solve chooses it.`,
     removed.length > 0 && `The scenario lacks ${quoted(removed)}, which the earlier result has.`,
     ...(start > 0 ? PARTS.flatMap(({ input }) => input.stateWarnings?.(scenario) ?? []) : []),

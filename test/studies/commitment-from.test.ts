@@ -30,7 +30,7 @@ test("shorter periods take the commitment of the hour that they lie in, and are 
     { ...gas, commitment: [0, 0, 1, 1] },
     { ...coal, commitment: [1, 1, 1, 1] },
   ]);
-  expect(warnings).toEqual([]);
+  expect(warnings).toEqual([expect.stringContaining('"coal" will begin off')]);
   expect((await solveChecked(scenario)).units[0].mw).toEqual([0, 0, 20, 50]);
 });
 
@@ -59,6 +59,7 @@ test("units that only one side has are named in a warning", () => {
   const { scenario, warnings } = withCommitmentFrom(later({ units: [coal, { ...gas, id: "oil" }] }), earlier);
   expect(scenario.units[1].commitment).toBeUndefined();
   expect(warnings).toEqual([
+    expect.stringContaining('"coal" will begin off'),
     expect.stringContaining('no commitment for "oil"'),
     expect.stringContaining('lacks "gas"'),
   ]);
@@ -85,4 +86,9 @@ test("a result that was saved without its times serves only a scenario with as m
   const { periodMinutes, startTime, ...old } = earlier;
   expect(withCommitmentFrom(dayAhead, old).warnings).toEqual([expect.stringContaining("no periodMinutes")]);
   expect(faultsOf(later({ demandMw: [50] }), old)).toEqual([expect.stringContaining("Add its periodMinutes")]);
+});
+
+test("a checked schedule that breaks rules serves with a warning", () => {
+  const { warnings } = withCommitmentFrom(dayAhead, { ...earlier, check: { valid: false, violations: [] } });
+  expect(warnings).toEqual([expect.stringContaining("breaks rules")]);
 });
