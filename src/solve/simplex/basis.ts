@@ -44,9 +44,15 @@ export class Column {
 
   dot(vector: Float64Array): number {
     const { rows, values } = this;
-    let sum = 0;
-    for (let k = 0; k < rows.length; k++) sum += values[k] * vector[rows[k]];
-    return sum;
+    // Most of a pivot's time is spent here. Two sums let the processor overlap the additions.
+    let even = 0;
+    let odd = 0;
+    let k = rows.length - 1;
+    for (; k > 0; k -= 2) {
+      even += values[k] * vector[rows[k]];
+      odd += values[k - 1] * vector[rows[k - 1]];
+    }
+    return even + odd + (k === 0 ? values[0] * vector[rows[0]] : 0);
   }
 
   addTo(vector: Float64Array, factor: number): void {
