@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { Backend, WriteOptions } from "./backend.js";
-import { batchIdOf, caseCountOf, caseIndexOf, lineOf, placeOfChanges, untouchedCase } from "./batches/cases.js";
+import { batchIdOf, caseIndexOf, lineOf, placeOfChanges, readUntouchedCase } from "./batches/cases.js";
 import { type DocumentName, packAll, unpack } from "./documents.js";
 import { hasEnded } from "./job.js";
 import { DamagedError, FORMAT_VERSION, type JobRecord } from "./record.js";
@@ -38,10 +38,8 @@ export class JobStore {
   async read(id: string): Promise<JobRecord | undefined> {
     const record = await this.backend.read(id);
     if (record) return record.isDeleted ? undefined : record;
-    const caseIndex = caseIndexOf(id);
-    const batch = caseIndex >= 0 ? await this.backend.read(batchIdOf(id)) : undefined;
-    if (!batch || caseIndex >= caseCountOf(batch)) return undefined;
-    const untouched = untouchedCase(batch, caseIndex);
+    const untouched = await readUntouchedCase(this.backend, id);
+    if (!untouched) return undefined;
     // A worker may have taken it between the two reads, just before its batch was cancelled.
     const taken = hasEnded(untouched.job) ? await this.backend.read(id) : undefined;
     return taken?.isDeleted ? undefined : (taken ?? untouched);

@@ -217,6 +217,17 @@ onEachBackend((backend) => {
     ]);
   });
 
+  if (backend === "redis") {
+    test("a case whose ticket was used up before it had a record is queued again", async () => {
+      const blocker = await ann.occupy();
+      const { id } = await ann.submitBatch({ cases: extraCases(2) });
+      // What is left if a failover keeps the draw but loses the claim, and the worker then gives the case up.
+      await command(stack.redis, "ZPOPMIN", "gridcommit:line:ann");
+      await ann.delete(`/v1/jobs/${blocker.id}`).expect(204);
+      expect((await ann.batch(id, 30)).counts).toMatchObject({ completed: 2, queued: 0 });
+    });
+  }
+
   test("a batch goes on after a kill, and expires with its cases", async () => {
     const { id } = await ann.submitBatch({ cases: extraCases(20) });
     await until(async () => (await ann.batch(id)).counts.completed > 0);

@@ -9,7 +9,7 @@ import {
   UnavailableError,
   type WriteOptions,
 } from "../backend.js";
-import type { CaseRow } from "../batches/cases.js";
+import { type CaseRow, readUntouchedCase } from "../batches/cases.js";
 import { type DocumentName, entriesOf } from "../documents.js";
 import { statusSchema } from "../job.js";
 import {
@@ -235,14 +235,19 @@ class RedisBackend implements Backend {
     await runScript(this.redis, "placeJob", jobKeys, [header, ...ticket]);
   }
 
-  /** Queues the unfinished jobs that format version 1 stored. */
+  /**
+   * Queues the unfinished jobs that are neither in line nor drawn: those that format version 1 stored, and those whose
+   * ticket was used up in vain, as when a failover lost the claim.
+   */
   private async placeStrayJobs(): Promise<void> {
     const { keys } = this;
     const countKeys = [keys.waitingOwners, keys.drawn, keys.index("queued"), keys.index("running")];
     if ((await runScript<number>(this.redis, "countUnplaced", countKeys, [keys.line("")])) <= 0) return;
+    const read = async (id: string): Promise<JobRecord | undefined> =>
+      (await this.read(id)) ?? readUntouchedCase(this, id);
+    const place = async (id: string): Promise<void> => this.place(await read(id).catch(skipDamaged));
     for (const index of ["running", "queued"] as const) {
       const ids = await this.upTo(index, Number.MAX_SAFE_INTEGER, Infinity);
-      const place = async (id: string): Promise<void> => this.place(await this.read(id).catch(skipDamaged));
       while (ids.length > 0) {
         await Promise.all(
           ids.splice(0, PAGE_SIZE).map((id) => place(id).catch((error) => logChoreFailure(error, this.log))),

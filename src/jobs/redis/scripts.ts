@@ -109,12 +109,17 @@ redis.call("UNLINK", cases)
 `;
 
 /**
- * Gives a job its place in the lists and the queue if it lacks one, as a job of format version 1 does. The record stays
- * as it is. A further argument names a ticket that gives the job up.
+ * Gives a job, or a case with no record yet, its place in the lists and the queue if it lacks one. The record stays as it
+ * is. A further argument names a ticket that gives the job up.
  */
 const PLACE = `${ABOUT_JOB}
-if redis.call("HGET", jobKey, "version") ~= job.version then return end
-relist(job.status)
+local version = redis.call("HGET", jobKey, "version")
+if version then
+  if version ~= job.version then return end
+  relist(job.status)
+elseif not job.row or not isAt(batchKey, caseOf(position, 0)) or redis.call("HEXISTS", batchKey, "closed") == 1 then
+  return
+end
 if job.caseCount or (job.status ~= "queued" and job.status ~= "running") then return end
 if job.status == "queued" and ARGV[2] and redis.call("HGET", drawn, ARGV[2]) == id then redis.call("HDEL", drawn, ARGV[2]) end
 for _, drawnId in ipairs(redis.call("HVALS", drawn)) do
