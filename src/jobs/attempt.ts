@@ -4,6 +4,7 @@ import type { Logger } from "pino";
 import { InputError } from "../scenario/faults.js";
 import type { Progress } from "../schedule/result.js";
 import { messageOf, UnavailableError } from "./backend.js";
+import { REFUSALS_AFTER_CANCEL } from "./cancellation.js";
 import { pack } from "./documents.js";
 import { hasEnded, type JobError } from "./job.js";
 import { DamagedError, type Ending, ended, type JobRecord, withJob } from "./record.js";
@@ -32,6 +33,7 @@ export class Attempt {
   private readonly runId = randomUUID();
   private readonly stopSolving = new AbortController();
   private progress: Progress | null = null;
+  private refusalsSinceCancel = 0;
 
   constructor(
     private readonly id: string,
@@ -132,12 +134,12 @@ export class Attempt {
         const record = await this.store.read(this.id);
         if (record?.runId !== this.runId) return true;
         if (record.job.cancelRequested) {
-          // After a pause, the result gets one more try before it is given up.
           if (pauses > 0) return false;
-          await this.updateOwn((current) => ended(current, { status: "cancelled" }));
-          return true;
-        }
-        if (record.job.waitingFor !== waitingFor) {
+          if (++this.refusalsSinceCancel >= REFUSALS_AFTER_CANCEL) {
+            await this.updateOwn((current) => ended(current, { status: "cancelled" }));
+            return true;
+          }
+        } else if (record.job.waitingFor !== waitingFor) {
           await this.updateOwn((current) => withJob(current, { waitingFor }), { isTransient: true });
         }
       } catch (error) {

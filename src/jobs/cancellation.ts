@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { UnavailableError } from "./backend.js";
 import { hasEnded } from "./job.js";
@@ -7,6 +8,13 @@ import type { JobStore } from "./store.js";
 import { type Solved, SolverThread } from "./threads/solver-thread.js";
 import { logChoreFailure } from "./ticker.js";
 import { SharedWork, Turns } from "./turns.js";
+
+/**
+ * How often storage, while it answers reads, must refuse a cancelled job's result before the job ends without it. Once is
+ * not enough: the connection for large documents may be a second behind the others in coming back.
+ */
+export const REFUSALS_AFTER_CANCEL = 4;
+const REFUSAL_PAUSE_MS = 500;
 
 /** Cancels jobs, and ends those that no worker will: any process can, so a cancel needs no worker to be alive. */
 export class Canceller {
@@ -44,17 +52,37 @@ export class Canceller {
     if (!job.cancelRequested || hasEnded(job)) return;
     const end = async (): Promise<void> => {
       if (job.status === "running" && (await this.store.backend.isInHand(job.id))) return;
-      const isAsLeft = (current?: JobRecord): boolean => current?.revision === record.revision;
-      if (!isAsLeft(await this.store.read(job.id))) return;
+      if ((await this.store.read(job.id))?.revision !== record.revision) return;
       const solved = record.windowDocuments ? await this.reports.take(() => this.reportWindows(record)) : undefined;
-      const ending = { status: "cancelled", summary: solved?.summary } as const;
-      await this.store.update(
-        job.id,
-        (current) => (isAsLeft(current) ? ended({ ...current, figures: solved?.figures }, ending) : undefined),
-        { documents: { result: solved?.resultJson } },
-      );
+      if (!solved || !(await this.tryToEndWith(record, solved))) await this.endAsLeft(record);
     };
     void this.endings.join(job.id, () => end().catch((error) => logChoreFailure(error, this.log)));
+  }
+
+  /** Gives false if storage has no room for the result, and throws if it is away. */
+  private async tryToEndWith(record: JobRecord, solved: Solved): Promise<boolean> {
+    for (let refusals = 1; ; refusals++) {
+      try {
+        await this.endAsLeft(record, solved);
+        return true;
+      } catch (error) {
+        if (!(error instanceof UnavailableError)) throw error;
+      }
+      await this.store.read(record.job.id);
+      if (refusals === REFUSALS_AFTER_CANCEL) return false;
+      await sleep(REFUSAL_PAUSE_MS);
+    }
+  }
+
+  /** Does nothing if the job has changed since, for then someone else has it in hand. */
+  private async endAsLeft({ job, revision }: JobRecord, solved?: Solved): Promise<void> {
+    const ending = { status: "cancelled", summary: solved?.summary } as const;
+    await this.store.update(
+      job.id,
+      (current) =>
+        current.revision === revision ? ended({ ...current, figures: solved?.figures }, ending) : undefined,
+      { documents: { result: solved?.resultJson } },
+    );
   }
 
   /** The verified result of the windows that a rolling horizon had finished. */

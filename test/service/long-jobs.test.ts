@@ -61,4 +61,16 @@ if (hasProgram("redis-server")) {
     expect((await api.post(`/v1/jobs/${plain.id}/cancel`).expect(200)).body.status).toBe("cancelled");
     expectWindows(await api.cancel(rolling.id), storedCount);
   });
+
+  test("with no worker alive and Redis full, a cancel ends a rolling horizon with no result", async () => {
+    const stack = await sandbox.splitStack("redis", settings);
+    const api = apiAt(stack.url);
+    const { id } = await api.submit(longRollingJob());
+    await until(async () => (await windowDocumentsOf(stack, id)).length > 0);
+    await stack.worker.kill();
+    await command(stack.redis, "CONFIG", "SET", "maxmemory", 1);
+
+    const { status, result } = await api.cancel(id);
+    expect([status, result]).toEqual(["cancelled", undefined]);
+  });
 }
