@@ -92,6 +92,11 @@ const MEANINGS = [
     { storage_units: "name,bus,p_nom,state_of_charge_initial|s,a,40,40", "storage_units-p_set": ",s|0,5|1,5" },
     1900,
   ],
+  [
+    "a static set point counts beside another generator's series",
+    { generators: { p_set: 25 }, "generators-p_set": ",backup|0,75|1," },
+    500 + 7500,
+  ],
   ["energy is capped", { generators: { e_sum_max: 50 } }, 500 + 7500],
   [
     "emissions go by primary energy",

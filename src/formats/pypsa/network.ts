@@ -86,12 +86,14 @@ export class PypsaNetwork {
 
   /** Fixes `terms` to a set point such as `p_set`, in the snapshots for which its time series has one. */
   addSetPoint(component: Component, attribute: string, terms: Term[], scale = 1): void {
-    if (!component.varies(attribute)) {
+    // PyPSA heeds static set points only once some component of the kind has a time series of them.
+    if (!component.variesInTable(attribute)) {
       if (component.number(attribute, 0) === 0) return;
       this.notes.warn(`A static ${attribute} is not read. Give it as a time series to fix it.`, component.name);
       return;
     }
     const values = component.series(attribute, Infinity);
+    if (values === Infinity) return;
     const min = combine([values], (value) => (value === Infinity ? -Infinity : value * scale));
     const max = combine([values], (value) => (value === Infinity ? Infinity : value * scale));
     this.builder.addRange(`${component.name} ${attribute}`, terms, min, max, component.place);

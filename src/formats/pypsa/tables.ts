@@ -73,8 +73,9 @@ export class Component {
     return compact(values.map((value) => (Number.isNaN(value) ? fallback : value)));
   }
 
-  varies(attribute: string): boolean {
-    return this.table.series.get(attribute)?.has(this.name) ?? false;
+  /** Whether any component of the table has a time series of the attribute. */
+  variesInTable(attribute: string): boolean {
+    return (this.table.series.get(attribute)?.size ?? 0) > 0;
   }
 
   /** For an attribute that PyPSA may vary over time, but a scenario may not. */
