@@ -76,7 +76,8 @@ export const MASTER = {
   manyPrices: 100,
   /** With that many prices, the core takes over after this much work; with fewer, only if the master seems stuck. */
   mostWorkWithManyPrices: 3e7,
-  mostWork: 1e9,
+  mostWork: 1.5e8,
+  mostWorkAUnitPeriod: 10_000,
   /** Idle plans slow every pivot, but one that is dropped may take a round of pricing to find again. */
   idlePlansARow: 2,
 };
@@ -169,12 +170,16 @@ export const TREE = {
 
 export const NEIGHBOURHOOD = {
   /** From one peak or valley to two of them. */
-  windowHours: [8, 16, 12],
+  windowHours: [8, 16, 24],
   /** A neighbourhood that holds a better schedule nearly always gives it on the first few plunges. */
   mostNodes: 30,
   /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
   workForEachOfTree: 2,
   failuresToHalveShare: 4,
+  /** The tree cannot close the gap around a poor schedule, so the searches always keep a part of the work. */
+  mostShareDivisor: 3,
+  /** In turn. A crossover frees where the best schedule differs from a new dive's, which may be better in some hours. */
+  kinds: ["rins", "window", "crossover", "crossover", "window", "crossover"],
 };
 
 export const MILP = {

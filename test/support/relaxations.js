@@ -32,7 +32,7 @@ export function convergedRelaxation(scenario, solver) {
 /** Runs `work` with the master giving up at once, as it does on a scenario with many rows. */
 export async function onCore(work) {
   const { mostWork } = MASTER;
-  MASTER.mostWork = -1;
+  MASTER.mostWork = -Infinity;
   try {
     return await work();
   } finally {

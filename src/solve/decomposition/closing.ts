@@ -14,7 +14,7 @@ export class Closing {
   /** The last dive's commitment, which may break rules. */
   guide?: Schedule;
   readonly #cuts: Cuts;
-  #rootValues: Float64Array = new Float64Array();
+  #nearCount = 0;
 
   constructor(readonly generation: Generation) {
     this.root = generation.save();
@@ -40,7 +40,7 @@ export class Closing {
     const { generation, root } = this;
     const { search } = generation;
     const tree = new Tree(generation, root, true);
-    const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling, this.#rootValues);
+    const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling);
     // The dives' work counts as the tree's, so that their schedule is improved first.
     let treeWork = generation.work;
     let nearWork = 0;
@@ -48,10 +48,10 @@ export class Closing {
     while (tree.isOpen && !search.isOver()) {
       const { work } = generation;
       const { best } = search;
-      const patience = 1 + failureCount / NEIGHBOURHOOD.failuresToHalveShare;
+      const patience = Math.min(NEIGHBOURHOOD.mostShareDivisor, 1 + failureCount / NEIGHBOURHOOD.failuresToHalveShare);
       if (best && nearWork * patience <= NEIGHBOURHOOD.workForEachOfTree * treeWork) {
         search.enter("neighbourhoods");
-        this.#searchNear(neighbourhoods, best.schedule, best.cost);
+        this.#searchNear(neighbourhoods, tree.promisingPoint);
         failureCount = search.best === best ? failureCount + 1 : 0;
         nearWork += 1 + generation.work - work;
       } else {
@@ -62,10 +62,23 @@ export class Closing {
     }
   }
 
-  #searchNear(neighbourhoods: Neighbourhoods, schedule: Schedule, cost: number): void {
+  /** The tree closes nodes that are within the gap of the best schedule, so only this finds schedules a little better. */
+  #searchNear(neighbourhoods: Neighbourhoods, point: Point): void {
     const { generation } = this;
-    if (!generation.restore(this.root, neighbourhoods.next(schedule))) return;
-    if (generation.converge({ gap: this.#gap, cutoff: cost }) !== "converged") return;
+    const { search, relaxation } = generation;
+    const kind = NEIGHBOURHOOD.kinds[this.#nearCount++ % NEIGHBOURHOOD.kinds.length];
+    if (kind !== "window") {
+      if (!generation.restore(point) || generation.converge({ gap: this.#gap }) !== "converged") return;
+      if (kind === "crossover") dive(generation, roundingUp);
+    }
+    if (!search.best) return;
+    const { schedule } = search.best;
+    const fixings =
+      kind === "window"
+        ? neighbourhoods.nextWindow(schedule)
+        : neighbourhoods.agreeingWith(schedule, relaxation.values());
+    if (!generation.restore(this.root, fixings)) return;
+    if (generation.converge({ gap: this.#gap, cutoff: search.best.cost }) !== "converged") return;
     const tree = new Tree(generation, generation.save(), false);
     while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver())
       tree.step();
@@ -89,11 +102,11 @@ export class Closing {
     const { search, relaxation } = generation;
     for (let stallCount = 0; ; ) {
       const { objective, duals } = relaxation;
-      this.#rootValues = relaxation.values();
+      const values = relaxation.values();
       this.root = generation.save();
       if (stallCount >= (withCapacity ? CUTS.mostStalls : 1)) return true;
-      const lineCutCount = this.#cuts.addForLines(this.#rootValues, duals);
-      if (lineCutCount + (withCapacity ? this.#cuts.addForCapacity(this.#rootValues) : 0) === 0) return true;
+      const lineCutCount = this.#cuts.addForLines(values, duals);
+      if (lineCutCount + (withCapacity ? this.#cuts.addForCapacity(values) : 0) === 0) return true;
       search.enter("cuts");
       relaxation.takeNewRows();
       if (generation.converge({ gap: this.#gap }) !== "converged") return false;

@@ -2,6 +2,7 @@ import { Milp } from "../../model/milp.js";
 import { System } from "../../model/system/system.js";
 import { type Folded, foldPockets } from "../../network/pockets.js";
 import { idleUnit } from "../../parts/units/model/unit.js";
+import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
@@ -78,7 +79,7 @@ export class Decomposition {
     const master = new Master(this.#coupling, plans, scale);
     let isFirstSolve = true;
     const isSlow = (): boolean =>
-      master.work > MASTER.mostWork ||
+      master.work > MASTER.mostWork + MASTER.mostWorkAUnitPeriod * unitPeriodsOf(search.problem) ||
       (master.work > MASTER.mostWorkWithManyPrices &&
         master.duals.filter((dual) => dual !== 0).length > MASTER.manyPrices);
     const generation = new Generation(

@@ -10,24 +10,14 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 /** Parts of the problem around the best schedule, in which a short search may find a better one. */
 export class Neighbourhoods {
   #windowCount = 0;
-  #count = 0;
 
-  /** Takes the root's solution, by column of the coupling. */
-  constructor(
-    readonly coupling: Coupling,
-    readonly rootValues: Float64Array,
-  ) {}
-
-  next(schedule: Schedule): Fixing[] {
-    const isRins = this.#count++ % (1 + NEIGHBOURHOOD.windowHours.length) === 0;
-    return isRins ? this.#agreeingWithRoot(schedule) : this.#nextWindow(schedule);
-  }
+  constructor(readonly coupling: Coupling) {}
 
   /** Fixes the statuses on which the schedule and a relaxed solution agree (RINS: Danna, Rothberg and Le Pape, 2005). */
-  #agreeingWithRoot(schedule: Schedule): Fixing[] {
+  agreeingWith(schedule: Schedule, values: Float64Array): Fixing[] {
     return this.coupling.groups.flatMap((group) => {
       const commitments = group.members.map((member) => commitmentOf(schedule, member));
-      const onCount = this.coupling.onCountsOf(group, this.rootValues);
+      const onCount = this.coupling.onCountsOf(group, values);
       const differs = (cell: number): boolean =>
         Math.abs(commitments.reduce((count, on) => count + on[cell], 0) - onCount[cell]) > WHOLE;
       return fixingsOf(group, commitments, differs);
@@ -35,7 +25,7 @@ export class Neighbourhoods {
   }
 
   /** Fixes every status outside a window of periods. The windows spread evenly over the horizon. */
-  #nextWindow(schedule: Schedule): Fixing[] {
+  nextWindow(schedule: Schedule): Fixing[] {
     const { periodCount, periodHours } = this.coupling.problem;
     const hours = NEIGHBOURHOOD.windowHours[this.#windowCount % NEIGHBOURHOOD.windowHours.length];
     const length = Math.min(hours / periodHours, (2 * periodCount) / 3);

@@ -54,14 +54,21 @@ export class Tree {
   /** Expands the better child of the last node or, after a leaf, the most promising open node. */
   step(): void {
     const open = this.#open;
-    const least = this.#isPlunging
-      ? open.length - 1
-      : open.reduce((best, { estimate }, k) => (estimate < open[best].estimate ? k : best), 0);
+    const least = this.#isPlunging ? open.length - 1 : this.#mostPromising();
     const children = this.#expand(open.splice(least, 1)[0]).sort((a, b) => b.estimate - a.estimate);
     open.push(...children);
     this.#isPlunging = children.length > 0;
     if (!this.isWhole) return;
     this.#search.raiseBound(open.reduce((bound, { point }) => Math.min(bound, point.bound), this.#closedBound));
+  }
+
+  /** A solution that is as promising as any still open. */
+  get promisingPoint(): Point {
+    return this.#open[this.#mostPromising()].point;
+  }
+
+  #mostPromising(): number {
+    return this.#open.reduce((best, { estimate }, k, open) => (estimate < open[best].estimate ? k : best), 0);
   }
 
   get isPlunging(): boolean {
