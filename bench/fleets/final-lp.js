@@ -9,7 +9,7 @@ import { solveLazily } from "../../dist/solve/lazy-lp.js";
 export async function finalLpOf(scenario) {
   await loadHighs();
   const problem = toProblem(scenario);
-  return Solver.use(new Clock(Infinity), (solver) => {
+  return Solver.use(new Clock(600), (solver) => {
     solveLazily(solver, new Model(problem, new Grid(problem)));
     return solver.toMps();
   });
