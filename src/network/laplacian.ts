@@ -76,6 +76,33 @@ export class Laplacian {
     return values;
   }
 
+  /** The same for several sets of injections at once, which are by bus and then by set. */
+  solveSets(values: Float64Array, setCount: number): Float64Array {
+    const buses = this.#buses;
+    const starts = this.#starts;
+    const neighbours = this.#neighbours;
+    const shares = this.#shares;
+    for (let step = 0; step < buses.length; step++) {
+      const own = buses[step] * setCount;
+      for (let k = starts[step]; k < starts[step + 1]; k++) {
+        const other = neighbours[k] * setCount;
+        const share = shares[k];
+        for (let set = 0; set < setCount; set++) values[other + set] += share * values[own + set];
+      }
+    }
+    for (let step = buses.length - 1; step >= 0; step--) {
+      const own = buses[step] * setCount;
+      const inversePivot = this.#inversePivots[step];
+      for (let set = 0; set < setCount; set++) values[own + set] *= inversePivot;
+      for (let k = starts[step + 1] - 1; k >= starts[step]; k--) {
+        const other = neighbours[k] * setCount;
+        const share = shares[k];
+        for (let set = 0; set < setCount; set++) values[own + set] += share * values[other + set];
+      }
+    }
+    return values;
+  }
+
   /** The angles when 1 MW enters at one end of a branch and leaves at the other. */
   transferAngles({ from, to }: Branch, angles: Float64Array = new Float64Array(this.busCount)): Float64Array {
     angles.fill(0);

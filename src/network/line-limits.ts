@@ -127,18 +127,21 @@ export class LineLimits {
     return new Combination(parts, weights);
   }
 
-  /** By period, then bus. */
-  #injectionsIn(values: ArrayLike<number>): Float64Array[] {
-    return this.grid.fixedInjectionMw.map((fixedMw, t) => {
-      const busMw = fixedMw.slice();
-      for (const { bus, mw } of this.balance.injections) busMw[bus] += evaluate(mw[t], values);
-      for (const slack of this.#slacks) {
+  /** By bus, then period. */
+  #injectionsIn(values: ArrayLike<number>): Float64Array {
+    const { periodCount } = this.grid.problem;
+    const injectionMw = this.grid.screening.fixedInjections();
+    for (const { bus, mw } of this.balance.injections) {
+      for (let t = 0; t < periodCount; t++) injectionMw[bus * periodCount + t] += evaluate(mw[t], values);
+    }
+    for (const slack of this.#slacks) {
+      for (let t = 0; t < periodCount; t++) {
         slack.forEachAmount(t, values, (bus, mw) => {
-          busMw[bus] += slack.sign * mw;
+          injectionMw[bus * periodCount + t] += slack.sign * mw;
         });
       }
-      return busMw;
-    });
+    }
+    return injectionMw;
   }
 
   #islandOf({ line }: LineLimit): number {

@@ -33,20 +33,36 @@ export class Screening {
   readonly #losses: (Losses | undefined)[] = [];
   /** By line, then period. */
   readonly #flowMw: Float64Array;
+  /** By bus, then period. */
+  readonly #fixedMw: Float64Array;
+  readonly #injectionMw: Float64Array;
+  readonly #keptLosses: Int32Array;
 
   constructor(readonly grid: Grid) {
-    const { lines, periodCount } = grid.problem;
+    const { lines, periodCount, demandMw, topology } = grid.problem;
     this.#flowMw = new Float64Array(lines.length * periodCount);
+    this.#fixedMw = new Float64Array(demandMw.length * periodCount);
+    for (const [bus, mw] of demandMw.entries()) {
+      for (let t = 0; t < periodCount; t++) this.#fixedMw[bus * periodCount + t] = -mw[t];
+    }
+    this.#injectionMw = this.#fixedMw.slice();
+    this.#keptLosses = new Int32Array(topology.contingencies.length);
   }
 
-  /** By period: each line's worst broken limit, worst first. Takes injections by period, then bus, and uses them up. */
-  brokenLimits(injectionMw: Float64Array[], paidOverloadMw: (line: number, t: number) => number): BrokenLimit[][] {
+  /** By bus, then period: fixed demand, with the sign of an injection. The next call reuses the array. */
+  fixedInjections(): Float64Array {
+    this.#injectionMw.set(this.#fixedMw);
+    return this.#injectionMw;
+  }
+
+  /** By period: each line's worst broken limit, worst first. Takes injections by bus, then period, and uses them up. */
+  brokenLimits(injectionMw: Float64Array, paidOverloadMw: (line: number, t: number) => number): BrokenLimit[][] {
     const { lines, periodCount } = this.grid.problem;
     const flowMw = this.#flowMw;
     const peakMw = this.#writeFlows(injectionMw);
     const largestMw = peakMw.reduce((most, mw) => Math.max(most, mw), 0);
-    const found = injectionMw.map((): BrokenLimit[] => []);
-    const worst: (BrokenLimit | undefined)[] = injectionMw.map(() => undefined);
+    const found = Array.from({ length: periodCount }, (): BrokenLimit[] => []);
+    const worst: (BrokenLimit | undefined)[] = found.map(() => undefined);
     let isAnyBroken = false;
     /** Returns how far a loss must move the flow to break the emergency limit by more than the worst so far. */
     const scan = (line: number, limitMw: number[], factor: number, lostLine?: number): number => {
@@ -85,17 +101,20 @@ export class Screening {
   }
 
   /** Returns each line's largest flow. */
-  #writeFlows(injectionMw: Float64Array[]): Float64Array {
-    const { laplacian, problem } = this.grid;
-    const angles = injectionMw.map((mw) => laplacian.solve(mw));
-    const peakMw = new Float64Array(problem.lines.length);
+  #writeFlows(injectionMw: Float64Array): Float64Array {
+    const { lines, periodCount } = this.grid.problem;
+    const angles = this.grid.laplacian.solveSets(injectionMw, periodCount);
+    const flowMw = this.#flowMw;
+    const peakMw = new Float64Array(lines.length);
     for (let line = 0, slot = 0; line < peakMw.length; line++) {
-      const { from, to, reactance = Infinity } = problem.lines[line];
-      for (let t = 0; t < angles.length; t++) {
-        const mw = (angles[t][from] - angles[t][to]) / reactance;
-        this.#flowMw[slot++] = mw;
-        peakMw[line] = Math.max(peakMw[line], Math.abs(mw));
+      const { from, to, reactance = Infinity } = lines[line];
+      let mostMw = 0;
+      for (let t = 0; t < periodCount; t++) {
+        const mw = (angles[from * periodCount + t] - angles[to * periodCount + t]) / reactance;
+        flowMw[slot++] = mw;
+        if (Math.abs(mw) > mostMw) mostMw = Math.abs(mw);
       }
+      peakMw[line] = mostMw;
     }
     return peakMw;
   }
@@ -108,22 +127,24 @@ export class Screening {
     const all = this.grid.outageFactorsOn(line);
     const limitMw = lowest(this.grid.problem.lines[line].emergencyLimitMw);
     const weakFactor = Math.min(WEAK_SHARE * limitMw, headroomMw / 2) / largestMw;
-    const kept: number[] = [];
+    const kept = this.#keptLosses;
+    let keptCount = 0;
     let largestLeftOut = -1;
     let hasUnmovingLoss = false;
     for (let loss = 0; loss < all.length; loss++) {
       const size = Math.abs(all[loss]);
-      // All losses that leave the line's flow as it is give the same limit, so one stands for them.
-      if (size === 0 && hasUnmovingLoss) continue;
-      hasUnmovingLoss ||= size === 0;
-      if (size > 0 && size < weakFactor) largestLeftOut = Math.max(largestLeftOut, size);
-      else kept.push(loss);
+      if (size === 0) {
+        // All losses that leave the line's flow as it is give the same limit, so one stands for them.
+        if (!hasUnmovingLoss) kept[keptCount++] = loss;
+        hasUnmovingLoss = true;
+      } else if (size >= weakFactor) kept[keptCount++] = loss;
+      else if (size > largestLeftOut) largestLeftOut = size;
     }
-    const losses = {
-      lostLines: new Int32Array(kept.map((loss) => contingencies[loss])),
-      factors: new Float64Array(kept.map((loss) => all[loss])),
-      largestLeftOut,
-    };
+    const losses = { lostLines: new Int32Array(keptCount), factors: new Float64Array(keptCount), largestLeftOut };
+    for (let k = 0; k < keptCount; k++) {
+      losses.lostLines[k] = contingencies[kept[k]];
+      losses.factors[k] = all[kept[k]];
+    }
     this.#losses[line] = losses;
     return losses;
   }

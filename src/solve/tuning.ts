@@ -91,9 +91,29 @@ export const CORE = {
   shareOfGainTaken: 0.9,
   /** Ascents that look for line limits first. Each finds the limits that relieving the ones before would break. */
   mostAscents: 4,
+  /** Fewer new limits than this share of those so far are left to the LP. */
+  leastShareOfNewLimits: 0.4,
   /** In a row with this many entries, one below this share of the largest moves the flow by a fraction of a MW. */
   longRow: 100,
   leastFactor: 0.005,
+};
+
+export const PATTERNS = {
+  /** It takes over from the core at this many line limits a period. With fewer, its plans over a long horizon cost more. */
+  leastLimitsAPeriod: 1,
+  /** In typical prices. In a long row, a PTDF that moves a unit's price by less than this is left out of the LP. */
+  leastPriceEffect: 0.003,
+  /** A move costs the LP little, but the last gains are only those that the PTDFs left out make up. */
+  shareOfGainTaken: 0.99,
+  /** After this much work for each unit-period, a dispatch of the fractions rounded up costs little beside the rest. */
+  workBeforeRounding: 4000,
+  /** The first few rounds find nearly all of the limits and moves that matter. */
+  roundsBeforeRounding: 1,
+};
+
+export const LP = {
+  /** Enough to spread the cost of a call of HiGHS, and few enough to keep its pivots short. */
+  rowsCrashedAtOnce: 500,
 };
 
 export const CUTS = {
@@ -176,6 +196,8 @@ export const NEIGHBOURHOOD = {
   /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
   workForEachOfTree: 2,
   failuresToHalveShare: 4,
+  /** Where plans are dear, one search costs as much as all before it. The tree first gets this many times that work. */
+  treeHeadStart: 4,
   /** The tree cannot close the gap around a poor schedule, so the searches always keep a part of the work. */
   mostShareDivisor: 3,
   /** In turn. A crossover frees where the best schedule differs from a new dive's, which may be better in some hours. */

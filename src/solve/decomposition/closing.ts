@@ -35,14 +35,21 @@ export class Closing {
       this.guide = dive(generation, largestFirst(DIVE.greed));
   }
 
+  /** Where many lines bind, capacity is scarce only behind them, so cuts on the whole system's would gain nothing. */
+  cutLinesAndDive(): void {
+    if (!this.#cut(false)) return;
+    this.generation.search.enter("dive");
+    this.guide = dive(this.generation, largestFirst(DIVE.greed));
+  }
+
   /** Branches until the gap is met or the tree can do no more. In between, it searches around the best schedule. */
   branch(): void {
     const { generation, root } = this;
     const { search } = generation;
     const tree = new Tree(generation, root, true);
-    const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling);
+    const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling, root.snapshot.blocks);
     // The dives' work counts as the tree's, so that their schedule is improved first.
-    let treeWork = generation.work;
+    let treeWork = generation.work * (generation.relaxation.takesPlansCheaply ? 1 : -NEIGHBOURHOOD.treeHeadStart);
     let nearWork = 0;
     let failureCount = 0;
     while (tree.isOpen && !search.isOver()) {

@@ -1,12 +1,14 @@
 import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import type { Supply } from "../../parts/units/model/unit.js";
-import type { BasisStatuses } from "../highs.js";
+import { type Span, slackBasis } from "../crash-basis.js";
+import { BASIC, type BasisStatuses } from "../highs.js";
 import { CORE } from "../tuning.js";
 import { addAssetUnits } from "../unit-program/milp-pricer.js";
 import type { Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { Group } from "./groups.js";
+import type { CoupledRow } from "./highs-relaxation.js";
 import { bandedAsset, type Opening } from "./opening.js";
 
 /** How the core holds one member of a group. */
@@ -19,31 +21,28 @@ export interface Holding {
 }
 
 /** The columns and rows of an opened member. */
-interface Piece {
+interface Piece extends Span {
   group: Group;
   opening: Opening;
   /** The part of the LP's constant cost that is this piece's. */
   constantCost: number;
   supplies: Supply[];
-  columns: [from: number, to: number];
-  rows: [from: number, to: number];
 }
-
-const AT_LOWER = 0;
-const BASIC = 1;
 
 /** The core as an LP: the ordinary rules of the opened units, and the coupling's rows with those units put in. */
 export class CoreLp {
   readonly milp = new Milp();
   /** By member. */
   readonly pieces: (Piece | undefined)[];
-  /** By row of the coupling that it holds: its row here, and the column that makes up its shortage. The next takes its excess. */
-  readonly rows = new Map<number, { row: number; slackColumn?: number }>();
+  /** By row of the coupling that it holds. */
+  readonly rows = new Map<number, CoupledRow>();
   /** By column of the coupling: what stands in its place. */
   readonly #terms: Linear[];
 
   /** For HiGHS to start from. */
-  readonly basis?: BasisStatuses;
+  readonly basis: BasisStatuses;
+  /** The pieces that the basis knows nothing of yet. */
+  readonly newPieces: Span[];
   /** Pieces that wider ones have replaced. They are held at 0 until they have left the basis. */
   readonly #retired: Piece[] = [];
 
@@ -73,7 +72,9 @@ export class CoreLp {
       else if (setsPrices(old, earlier.basis)) carried.push([old, this.#addRetiredPiece(old)]);
     }
     this.takeRows(rows);
-    this.basis = earlier && this.#basisFrom(earlier.lp, earlier.basis, carried);
+    this.basis = earlier ? this.#basisFrom(earlier.lp, earlier.basis, carried) : slackBasis(milp);
+    const known = new Set(carried.map(([, own]) => own));
+    this.newPieces = this.pieces.flatMap((piece) => (piece && !known.has(piece) ? [piece] : []));
   }
 
   /**
@@ -126,10 +127,9 @@ export class CoreLp {
     return netCost;
   }
 
-  /** The pieces that are new start from their rows' slacks, which leaves the duals as they were. */
+  /** The pieces that are new get their rows' slacks, which leaves the duals as they were. */
   #basisFrom(before: CoreLp, basis: BasisStatuses, carried: [old: Piece, own: Piece][]): BasisStatuses {
-    const columns = new Int32Array(this.milp.columnCount).fill(AT_LOWER);
-    const rows = new Int32Array(this.milp.rowCount).fill(BASIC);
+    const { columns, rows } = slackBasis(this.milp);
     for (const [old, piece] of carried) {
       columns.set(basis.columns.subarray(...old.columns), piece.columns[0]);
       rows.set(basis.rows.subarray(...old.rows), piece.rows[0]);

@@ -118,6 +118,11 @@ export class Coupling {
     for (let slot = 0; slot < amounts.length; slot++) values[firstColumn + slot] += weight * amounts[slot];
   }
 
+  /** The first of a group's stand-ins, which are by quantity and then by cell. */
+  firstColumnOf({ index }: Group): number {
+    return this.#links[index].firstColumn;
+  }
+
   /** By column: the groups at their plans, and all else at whichever bound the duals make cheaper. */
   responseTo(duals: Float64Array, plans: Plan[]): Float64Array {
     const { milp, standInCount } = this;

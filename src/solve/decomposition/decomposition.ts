@@ -7,7 +7,7 @@ import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
-import { BOX, CORE, MASTER, RELAXATION } from "../tuning.js";
+import { BOX, CORE, MASTER, PATTERNS, RELAXATION } from "../tuning.js";
 import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { WarmStart } from "../warm-start.js";
@@ -17,11 +17,13 @@ import { branchByRegret } from "./branching.js";
 import { Closing } from "./closing.js";
 import { Core } from "./core.js";
 import { Coupling } from "./coupling.js";
+import { offerRoundingIfSlow } from "./dive.js";
 import { type FirstPrices, firstPrices } from "./first-prices.js";
 import { offerFirstSchedule } from "./first-schedule/first-schedule.js";
 import { type Convergence, Generation } from "./generation.js";
 import { type Group, groupUnits } from "./groups.js";
 import { Master } from "./master.js";
+import { PatternMaster } from "./patterns/pattern-master.js";
 import { Regrets } from "./regret.js";
 
 /** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
@@ -100,39 +102,29 @@ export class Decomposition {
     const coupling = this.#coupling;
     search.enter("coreLp");
     const duals = this.#withLinesPriced(first);
-    if (search.wantsEarlySchedule && (!search.best || coupling.system.lineLimits.rows.size > 0)) {
+    if (search.wantsEarlySchedule && !search.best) {
       const guide = offerFirstSchedule(search, coupling, this.#pricer, duals, first.scale);
       // Stores and hard line limits are beyond a dispatch by hand, and beside the core an LP costs little.
       if (guide && !search.best) dispatch(search, guide);
     }
-    const planAt = (group: Group, at: Float64Array, status?: Int8Array): Plan => {
-      this.#pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost(status);
-      return this.#pricer.plan();
-    };
-    const [nearDuals, farDuals] = [CORE.priceFactors, CORE.outputPriceFactors].map((factors) =>
-      (first.isForCore ? [] : factors).map((factor) => duals.map((dual) => factor * dual)),
-    );
-    const plans = coupling.groups.map((group) => {
-      const plan = planAt(group, duals);
-      const near = nearDuals.map((moved) => planAt(group, moved));
-      const far = plan.on.includes(1) ? farDuals.map((moved) => planAt(group, moved, Int8Array.from(plan.on))) : [];
-      return [plan, ...[...near, ...far].filter(({ cost }) => cost !== plan.cost)];
-    });
+    const plans = plansNear(coupling, this.#pricer, duals, first.isForCore);
+    const limitsAPeriod = coupling.system.lineLimits.rows.size / coupling.problem.periodCount;
+    const isCongested = !first.isForCore && limitsAPeriod >= PATTERNS.leastLimitsAPeriod;
     Solver.use(search.clock, (solver) => {
-      const generation = new Generation(
-        search,
-        new Core(solver, coupling, plans, first.scale, duals),
-        this.#pricer,
-        () => search.isOver(),
-      );
+      const relaxation = new (isCongested ? PatternMaster : Core)(solver, coupling, plans, first.scale, duals);
+      const generation = new Generation(search, relaxation, this.#pricer, () => search.isOver());
       generation.box.reset(duals, BOX.core);
-      if (this.#converge(generation) === "converged") this.#cutAndDive(generation);
+      if (isCongested) offerRoundingIfSlow(generation);
+      if (this.#converge(generation) !== "converged") return;
+      const closing = this.#cutAndDive(generation, isCongested);
+      if (isCongested) closing.branch();
     });
   }
 
   /** Ascents find and price the line limits that matter at a small part of what the core's pivots would cost. */
   #withLinesPriced(first: FirstPrices): Float64Array {
     const coupling = this.#coupling;
+    const { rows } = coupling.system.lineLimits;
     let duals = this.#duals ?? first.duals;
     let hasNewRows = coupling.milp.rowCount > first.duals.length;
     for (let count = 0; hasNewRows && count < CORE.mostAscents && !this.search.isOver(); count++) {
@@ -140,7 +132,9 @@ export class Decomposition {
       const ascent = ascend(this.search, coupling, this.#pricer, { ...first, isWarm: false, duals: start });
       if (!ascent) break;
       duals = ascent.duals;
-      hasNewRows = count + 1 < CORE.mostAscents && coupling.addBrokenRows(coupling.responseTo(duals, ascent.plans));
+      const limitCount = rows.size;
+      if (count + 1 < CORE.mostAscents) coupling.addBrokenRows(coupling.responseTo(duals, ascent.plans));
+      hasNewRows = rows.size > (1 + CORE.leastShareOfNewLimits) * limitCount;
     }
     return duals;
   }
@@ -151,13 +145,31 @@ export class Decomposition {
     return convergence;
   }
 
-  #cutAndDive(generation: Generation): Closing {
+  #cutAndDive(generation: Generation, isCongested = false): Closing {
     const closing = new Closing(generation);
-    closing.cutAndDive();
+    if (isCongested) closing.cutLinesAndDive();
+    else closing.cutAndDive();
     this.#duals = closing.root.duals;
     this.#guide = closing.guide;
     return closing;
   }
+}
+
+/** By group: its best plan at the duals, and then the others that nearby prices would call for. */
+function plansNear(coupling: Coupling, pricer: FleetPricer, duals: Float64Array, isSettled: boolean): Plan[][] {
+  const planAt = (group: Group, at: Float64Array, status?: Int8Array): Plan => {
+    pricer.load(group.asset, coupling.pricesFor(group, at)).leastNetCost(status);
+    return pricer.plan();
+  };
+  const [nearDuals, farDuals] = [CORE.priceFactors, CORE.outputPriceFactors].map((factors) =>
+    (isSettled ? [] : factors).map((factor) => duals.map((dual) => factor * dual)),
+  );
+  return coupling.groups.map((group) => {
+    const plan = planAt(group, duals);
+    const near = nearDuals.map((moved) => planAt(group, moved));
+    const far = plan.on.includes(1) ? farDuals.map((moved) => planAt(group, moved, Int8Array.from(plan.on))) : [];
+    return [plan, ...[...near, ...far].filter(({ cost }) => cost !== plan.cost)];
+  });
 }
 
 function withPocketsFolded({ problem, grid }: Search): Folded {

@@ -2,7 +2,7 @@ import { total } from "../../scenario/fields.js";
 import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import { scaleOf } from "../search.js";
-import { BOX, DIVE } from "../tuning.js";
+import { BOX, DIVE, PATTERNS } from "../tuning.js";
 import type { Fixing } from "./block.js";
 import type { Generation, Point } from "./generation.js";
 import { type Fractional, fractionalsIn, roundedUp, roundingsOf, scheduleIn } from "./rounding.js";
@@ -42,6 +42,15 @@ export function dive(generation: Generation, step: DiveRule): Schedule {
     if (isBack && addedMw < triedAtMw) generation.dispatch(guide);
     return guide;
   }
+}
+
+/** Solves a relaxation roughly. If even that is slow, a time limit may come before the dive, so it offers a schedule now. */
+export function offerRoundingIfSlow(generation: Generation): void {
+  const { search, relaxation, pricer } = generation;
+  if (generation.converge({ gap: search.shareOfGap(1), mostRounds: PATTERNS.roundsBeforeRounding }) !== "converged")
+    return;
+  if (relaxation.work > PATTERNS.workBeforeRounding * Math.max(DIVE.leastUnitPeriods, unitPeriodsOf(search.problem)))
+    generation.dispatch(scheduleIn(relaxation, pricer, fractionalsIn(relaxation)));
 }
 
 /** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */

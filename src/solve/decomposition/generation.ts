@@ -126,7 +126,7 @@ export class Generation {
       if (!isBalanced && !isDoneInBox)
         box.widen((isRoot ? 1 : BOX.widening.afterFixing) * (isBetter ? BOX.widening.onProgress : 1));
       // Rows that are known early save the plans that would break them.
-      const isRowCheckDue = isRoot && (round & (round - 1)) === 0;
+      const isRowCheckDue = isRoot && (!relaxation.takesPlansCheaply || (round & (round - 1)) === 0);
       const isWider = isDoneInBox && box.widen(BOX.widening.whenStuck);
       const hasNewRows = (isRowCheckDue || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
       if (isDoneInBox && isBalanced && !hasNewRows) return this.bound >= cutoff ? "cutOff" : "converged";

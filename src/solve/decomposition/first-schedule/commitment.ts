@@ -89,7 +89,7 @@ function fullLoadPrice({ asset }: Group): number {
   return total(curves.map(({ cost }) => cost[cost.length - 1])) / (total(maxMw) || 1);
 }
 
-function withLimits(unit: Unit, on: Uint8Array, plannedMw: Float64Array): Committed {
+export function withLimits(unit: Unit, on: Uint8Array, plannedMw: Float64Array): Committed {
   const { minMw, maxMw, rampUpMw, rampDownMw } = unit;
   const floorMw = new Float64Array(on.length);
   const topMw = new Float64Array(on.length);
