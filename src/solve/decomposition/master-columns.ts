@@ -1,5 +1,5 @@
 import { highest } from "../../scenario/fields.js";
-import type { Entries } from "../simplex/basis.js";
+import type { Entries } from "../simplex/columns.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { Group } from "./groups.js";

@@ -1,4 +1,4 @@
-import { AT_LOWER, AT_UPPER, BASIC, Column, ColumnSet, type Entries, KEY } from "../simplex/basis.js";
+import { AT_LOWER, AT_UPPER, BASIC, type Entries, KEY } from "../simplex/columns.js";
 import { Simplex } from "../simplex/simplex.js";
 import { MASTER } from "../tuning.js";
 import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
@@ -18,13 +18,14 @@ interface SavedBlock extends Block {
 interface MasterSnapshot extends Snapshot {
   blocks: SavedBlock[];
   /** The states of the rows' logicals, of the coupling's columns, and of each row's shortage and excess. */
-  states: Record<"logicals" | "system" | "slacks", Uint8Array>;
+  states: Record<"logicals" | "system" | "slacks", Int32Array>;
 }
 
+/** Its index is that of its set in the simplex. */
 interface LiveBlock extends Block {
-  set: ColumnSet;
   plans: PlanEntries[];
-  columns: Column[];
+  /** By plan: its column in the simplex. */
+  columns: number[];
 }
 
 /** The restricted master LP (Dantzig and Wolfe): the system's rows, and for each block a mix of the plans seen so far. */
@@ -38,9 +39,11 @@ export class Master implements Relaxation {
   /** By row: the entries +1 and −1 in it. */
   readonly #singletons: [Entries, Entries][] = [];
   #blocks: LiveBlock[] = [];
-  #system: Column[] = [];
-  /** For each elastic row, the column that makes up its shortage and the one that takes its excess. */
-  #slacks: Column[] = [];
+  /**
+   * The simplex has the logicals, the coupling's columns, the slacks and the plans, in that order. Each elastic row has a
+   * slack that makes up its shortage, and then one that takes its excess.
+   */
+  #first = { system: 0, slack: 0, plan: 0 };
 
   /** Takes a first plan for each group, and the size of a typical price. */
   constructor(
@@ -53,7 +56,7 @@ export class Master implements Relaxation {
       const plans = [this.#numbers.entriesOf(group, references[group.index])];
       return { group, count: group.members.length, status: group.asset.status, plans, states: [KEY] };
     });
-    const none = new Uint8Array();
+    const none = new Int32Array();
     this.restore({ blocks, states: { logicals: none, system: none, slacks: none } });
   }
 
@@ -76,7 +79,7 @@ export class Master implements Relaxation {
     this.objective = constantCost + this.scale * simplex.objective;
     this.duals = new Float64Array(rows.length);
     for (let row = 0; row < rows.length; row++) {
-      const dual = simplex.logicals[row].state === BASIC ? 0 : simplex.duals[row] * rows[row].factor * this.scale;
+      const dual = simplex.columns.state[row] === BASIC ? 0 : simplex.duals[row] * rows[row].factor * this.scale;
       this.duals[row] = this.coupling.withValidSign(row, dual);
     }
     return true;
@@ -85,20 +88,24 @@ export class Master implements Relaxation {
   boundDual(k: number, least: number, most: number): void {
     const { factor, lower, upper } = this.#numbers.rows[this.elasticRows[k]];
     // Where the row's own sense bounds its dual, the slack is left out, which shortens every pivot.
-    this.#slacks[2 * k].offer(most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
-    this.#slacks[2 * k + 1].offer(-least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
+    const { columns } = this.#simplex;
+    const shortage = this.#first.slack + 2 * k;
+    columns.offer(shortage, most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
+    columns.offer(shortage + 1, -least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
   }
 
   missedMw(k: number): number {
-    return this.#slacks[2 * k].value + this.#slacks[2 * k + 1].value;
+    const { value } = this.#simplex.columns;
+    return value[this.#first.slack + 2 * k] + value[this.#first.slack + 2 * k + 1];
   }
 
   mixOf(blockIndex: number): Share[] {
-    const { group, set, plans, columns, count } = this.#blocks[blockIndex];
-    if (set.basics.length === 0) return [{ plan: plans[columns.indexOf(set.key)].plan, weight: count }];
+    const { group, plans, columns, count } = this.#blocks[blockIndex];
+    const { basicCount, value } = this.#simplex.columns;
+    if (basicCount[blockIndex] === 0) return [{ plan: this.#keyPlanOf(blockIndex), weight: count }];
     const shares: Share[] = [];
-    for (const [k, { value }] of columns.entries()) {
-      const weight = value / this.#numbers.sizesMw[group.index];
+    for (let k = 0; k < columns.length; k++) {
+      const weight = value[columns[k]] / this.#numbers.sizesMw[group.index];
       if (weight > NO_WEIGHT) shares.push({ plan: plans[k].plan, weight });
     }
     return shares;
@@ -107,7 +114,7 @@ export class Master implements Relaxation {
   values(): Float64Array {
     const { coupling } = this;
     const values = new Float64Array(coupling.milp.columnCount);
-    for (const [k, { value }] of this.#system.entries()) values[coupling.standInCount + k] = value;
+    values.set(this.#simplex.columns.value.subarray(this.#first.system, this.#first.slack), coupling.standInCount);
     for (const [index, { group }] of this.#blocks.entries()) {
       for (const { plan, weight } of this.mixOf(index)) coupling.addToValues(values, group, plan, weight);
     }
@@ -115,9 +122,13 @@ export class Master implements Relaxation {
   }
 
   netCostOf(blockIndex: number, prices: UnitPrices): number {
-    const { set, plans, columns } = this.#blocks[blockIndex];
     // All plans in the basis have one net cost.
-    return netCostOf(plans[columns.indexOf(set.key)].plan, prices);
+    return netCostOf(this.#keyPlanOf(blockIndex), prices);
+  }
+
+  #keyPlanOf(blockIndex: number): Plan {
+    const { plans, columns } = this.#blocks[blockIndex];
+    return plans[columns.indexOf(this.#simplex.columns.key[blockIndex])].plan;
   }
 
   /** At the master's optimum, none of its own plans gains. */
@@ -130,8 +141,7 @@ export class Master implements Relaxation {
     if (mayForget && this.#planCount > 2 * mostIdlePlans + this.#blocks.length + this.elasticRows.length)
       this.restore(this.save(mostIdlePlans));
     for (const { blockIndex, plan } of offers) {
-      const block = this.#blocks[blockIndex];
-      this.#simplex.columns.push(this.#addColumn(block, this.#numbers.entriesOf(block.group, plan), AT_LOWER));
+      this.#addPlan(blockIndex, this.#numbers.entriesOf(this.#blocks[blockIndex].group, plan), AT_LOWER, Infinity);
     }
   }
 
@@ -140,66 +150,74 @@ export class Master implements Relaxation {
   }
 
   get #planCount(): number {
-    return this.#simplex.columns.length - this.#simplex.logicals.length - this.#system.length - this.#slacks.length;
+    return this.#simplex.columns.count - this.#first.plan;
   }
 
   /** Of the plans outside the basis, it keeps those that are nearest to entering. */
   save(mostIdlePlans = Infinity): MasterSnapshot {
     const mostReducedCost = this.#reducedCostAtRank(mostIdlePlans);
+    const { state, upper, reducedCost } = this.#simplex.columns;
     const blocks = this.#blocks.map(({ group, count, status, plans, columns }) => {
       const saved: SavedBlock = { group, count, status, plans: [], states: [] };
       for (let k = 0; k < columns.length; k++) {
-        const { state, upper, reducedCost } = columns[k];
-        if (state < BASIC && (upper === 0 || reducedCost >= mostReducedCost)) continue;
+        const column = columns[k];
+        if (state[column] < BASIC && (upper[column] === 0 || reducedCost[column] >= mostReducedCost)) continue;
         saved.plans.push(plans[k]);
-        saved.states.push(state);
+        saved.states.push(state[column]);
       }
       return saved;
     });
-    const statesOf = (columns: Column[]): Uint8Array => new Uint8Array(columns.map(({ state }) => state));
+    const { system, slack, plan } = this.#first;
     const states = {
-      logicals: statesOf(this.#simplex.logicals),
-      system: statesOf(this.#system),
-      slacks: statesOf(this.#slacks),
+      logicals: state.slice(0, system),
+      system: state.slice(system, slack),
+      slacks: state.slice(slack, plan),
     };
     return { blocks, states };
   }
 
   /** Returns to a snapshot, with any rows that the coupling has gained since, and with some blocks narrowed. */
   restore({ blocks, states }: MasterSnapshot, fixings: PricedFixing[] = []): void {
-    const { milp, standInCount } = this.coupling;
     const numbers = this.#numbers;
-    if (numbers.rows.length < milp.rowCount) this.#addRows();
-    const logicals = numbers.rows.map(
-      ({ lower, upper }, row) => new Column(0, lower, upper, this.#singletons[row][1], states.logicals[row] ?? BASIC),
-    );
-    this.#system = numbers.systemEntries.map((entries, k) => {
-      const column = standInCount + k;
-      const state = states.system[k] ?? (milp.lower[column] > -Infinity ? AT_LOWER : AT_UPPER);
-      return new Column(milp.cost[column] / this.scale, milp.lower[column], milp.upper[column], entries, state);
-    });
-    this.#slacks = [];
-    for (const row of this.elasticRows) {
-      for (const entries of this.#singletons[row]) {
-        this.#slacks.push(new Column(0, 0, Infinity, entries, states.slacks[this.#slacks.length] ?? AT_LOWER));
-      }
-    }
-    const others = this.#system.concat(this.#slacks);
-    this.#blocks = this.#narrowed(blocks, fixings).map(({ group, count, status, plans, states }) => {
-      const set = new ColumnSet(count * numbers.sizesMw[group.index]);
-      const block: LiveBlock = { group, count, status, set, plans: [], columns: [] };
+    if (numbers.rows.length < this.coupling.milp.rowCount) this.#addRows();
+    this.#loadAllButPlans(states);
+    this.#blocks = [];
+    for (const { group, count, status, plans, states } of this.#narrowed(blocks, fixings)) {
+      const blockIndex = this.#simplex.columns.addSet(count * numbers.sizesMw[group.index]);
+      this.#blocks.push({ group, count, status, plans: [], columns: [] });
       for (let k = 0; k < plans.length; k++) {
         const isAllowed = status === group.asset.status || fits(plans[k].plan, status);
-        if (!isAllowed && states[k] < BASIC) continue;
-        const column = this.#addColumn(block, numbers.completed(group, plans[k]), states[k]);
-        if (!isAllowed) column.upper = 0;
-        if (column.state === KEY) set.key = column;
-        others.push(column);
+        if (isAllowed || states[k] >= BASIC)
+          this.#addPlan(blockIndex, numbers.completed(group, plans[k]), states[k], isAllowed ? Infinity : 0);
       }
-      return block;
-    });
-    const sets = this.#blocks.map(({ set }) => set);
-    this.#simplex.load(logicals, others, sets);
+    }
+  }
+
+  #loadAllButPlans(states: MasterSnapshot["states"]): void {
+    const { milp, standInCount } = this.coupling;
+    const { rows, systemEntries } = this.#numbers;
+    const { columns } = this.#simplex;
+    const first = this.#first;
+    this.#simplex.clear(rows.length);
+    for (let row = 0; row < rows.length; row++) {
+      const { lower, upper } = rows[row];
+      columns.add({ cost: 0, lower, upper, entries: this.#singletons[row][1], state: states.logicals[row] ?? BASIC });
+    }
+    first.system = columns.count;
+    for (let k = 0; k < systemEntries.length; k++) {
+      const lower = milp.lower[standInCount + k];
+      const upper = milp.upper[standInCount + k];
+      const state = states.system[k] ?? (lower > -Infinity ? AT_LOWER : AT_UPPER);
+      columns.add({ cost: milp.cost[standInCount + k] / this.scale, lower, upper, entries: systemEntries[k], state });
+    }
+    first.slack = columns.count;
+    for (const row of this.elasticRows) {
+      for (const entries of this.#singletons[row]) {
+        const state = states.slacks[columns.count - first.slack] ?? AT_LOWER;
+        columns.add({ cost: 0, lower: 0, upper: Infinity, entries, state });
+      }
+    }
+    first.plan = columns.count;
   }
 
   /** A fixing of only some members splits their block. The part that is split off comes last. */
@@ -219,12 +237,11 @@ export class Master implements Relaxation {
     return narrowed;
   }
 
-  #addColumn(block: LiveBlock, entries: PlanEntries, state: number): Column {
-    const cost = this.#numbers.costOf(block.group, entries.plan) / this.scale;
-    const column = new Column(cost, 0, Infinity, entries, state, block.set);
-    block.plans.push(entries);
-    block.columns.push(column);
-    return column;
+  #addPlan(blockIndex: number, entries: PlanEntries, state: number, upper: number): void {
+    const { group, plans, columns } = this.#blocks[blockIndex];
+    const cost = this.#numbers.costOf(group, entries.plan) / this.scale;
+    plans.push(entries);
+    columns.push(this.#simplex.columns.add({ cost, lower: 0, upper, entries, state }, blockIndex));
   }
 
   #addRows(): void {
@@ -241,8 +258,12 @@ export class Master implements Relaxation {
 
   #reducedCostAtRank(rank: number): number {
     if (rank >= this.#planCount) return Infinity;
-    const idle = this.#simplex.nonbasics.filter(({ set }) => set);
-    return new Float64Array(idle.map(({ reducedCost }) => reducedCost)).sort()[rank] ?? Infinity;
+    const { count, state, upper, reducedCost } = this.#simplex.columns;
+    const idle: number[] = [];
+    for (let column = this.#first.plan; column < count; column++) {
+      if (state[column] < BASIC && upper[column] > 0) idle.push(reducedCost[column]);
+    }
+    return new Float64Array(idle).sort()[rank] ?? Infinity;
   }
 }
 

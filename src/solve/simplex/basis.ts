@@ -1,251 +1,219 @@
 import { BasisFactor } from "./basis-factor.js";
+import { AT_LOWER, AT_UPPER, BASIC, Columns, KEY, NO_SET } from "./columns.js";
 
-export const AT_LOWER = 0;
-export const AT_UPPER = 1;
-export const BASIC = 2;
-/** Basic, and left out of the factors: its value is what the rest of its set leaves. */
-export const KEY = 3;
+export const NONE = -1;
 
-export interface Entries {
-  rows: Int32Array;
-  values: Float64Array;
-}
-
-/** A variable. Its lower bound is finite, or else it starts at its upper one. */
-export class Column {
-  readonly rows: Int32Array;
-  readonly values: Float64Array;
-  value = 0;
-  reducedCost = 0;
-  /** Its Devex reference weight. */
-  weight = 1;
-  /** Its entry in the pivot row. */
-  alpha = 0;
-  /** In the basis. */
-  position = -1;
-
-  constructor(
-    public cost: number,
-    readonly lower: number,
-    public upper: number,
-    { rows, values }: Entries,
-    public state: number,
-    readonly set?: ColumnSet,
-  ) {
-    this.rows = rows;
-    this.values = values;
-  }
-
-  offer(cost: number, upper: number): void {
-    this.cost = cost;
-    this.upper = upper;
-    if (this.state === AT_UPPER && upper === Infinity) this.state = AT_LOWER;
-  }
-
-  dot(vector: Float64Array): number {
-    const { rows, values } = this;
-    // Most of a pivot's time is spent here. Two sums let the processor overlap the additions.
-    let even = 0;
-    let odd = 0;
-    let k = rows.length - 1;
-    for (; k > 0; k -= 2) {
-      even += values[k] * vector[rows[k]];
-      odd += values[k - 1] * vector[rows[k - 1]];
-    }
-    return even + odd + (k === 0 ? values[0] * vector[rows[0]] : 0);
-  }
-
-  addTo(vector: Float64Array, factor: number): void {
-    const { rows, values } = this;
-    for (let k = 0; k < rows.length; k++) vector[rows[k]] += factor * values[k];
-  }
-}
-
-/** Columns from 0 up whose values add up to a total: a generalised upper bound, which needs no row. */
-export class ColumnSet {
-  key!: Column;
-  /** Those in the factors, each as its difference from the key. */
-  basics: Column[] = [];
-  /** The key's product with the vector in hand, and the number of the pass that it is from. */
-  keyDot = 0;
-  pass = -1;
-
-  constructor(readonly total: number) {}
-}
-
-/** An LP's columns and a basis of them. Each row says that its entries add up to its logical column. */
+/** A basis of an LP's columns. Each row says that its entries add up to its logical column, which has the row's index. */
 export class Basis {
   readonly factor = new BasisFactor();
-  /** By row, and first among the columns. */
-  logicals: Column[] = [];
-  columns: Column[] = [];
-  sets: ColumnSet[] = [];
+  readonly columns = new Columns();
   /** By position. */
-  basics: Column[] = [];
+  basics = new Int32Array();
   duals = new Float64Array();
   /** The columns that may enter. */
-  nonbasics: Column[] = [];
+  nonbasics = new Int32Array();
+  nonbasicCount = 0;
   /** Multiplications so far: a measure of time that is the same on every machine. */
   work = 0;
   /** Numbers the passes over the columns, so that each visits a set's key once. */
   protected pass = 0;
+  #scratch = new Float64Array();
+
+  protected setRowCount(rowCount: number): void {
+    if (rowCount === this.basics.length) return;
+    this.basics = new Int32Array(rowCount);
+    this.duals = new Float64Array(rowCount);
+    this.#scratch = new Float64Array(rowCount);
+  }
 
   /** Factorises the columns that are marked basic. Logicals make up for any that are missing or dependent. */
   refactor(): void {
-    const { factor, logicals } = this;
-    const rowCounts = new Int32Array(logicals.length);
-    const sizeOf = (column: Column): number => column.rows.length + (column.set?.key.rows.length ?? 0);
-    const marked = this.columns.filter(({ state }) => state === BASIC).sort((a, b) => sizeOf(a) - sizeOf(b));
-    for (const { rows } of marked) for (let k = 0; k < rows.length; k++) rowCounts[rows[k]]++;
-    for (const set of this.sets) if (set.basics.length > 0) set.basics = [];
-    const basics = new Array<Column | undefined>(logicals.length).fill(undefined);
-    const scattered = new Float64Array(logicals.length);
-    factor.clear(logicals.length);
-    let isTriangular = true;
-    for (const column of marked) {
-      isTriangular &&= sizeOf(column) <= 1;
-      if (isTriangular && column.rows.length === 1 && !basics[column.rows[0]]) {
-        column.position = column.rows[0];
-        factor.appendSingleton(column.position, column.values[0]);
+    const { factor, columns, basics } = this;
+    const { state, set, position, starts, entryRows } = columns;
+    const rowCounts = new Int32Array(basics.length);
+    // Sorting numbers that hold both the size and the column puts the sparsest first.
+    const marked: number[] = [];
+    for (let column = 0; column < columns.count; column++) {
+      if (state[column] !== BASIC) continue;
+      const keySize = set[column] === NO_SET ? 0 : columns.entryCountOf(columns.key[set[column]]);
+      marked.push((columns.entryCountOf(column) + keySize) * columns.count + column);
+      for (let k = starts[column]; k < starts[column + 1]; k++) rowCounts[entryRows[k]]++;
+    }
+    columns.basicCount.fill(0, 0, columns.setCount);
+    basics.fill(NONE);
+    const scattered = this.#scratch.fill(0);
+    factor.clear(basics.length);
+    for (const sizeAndColumn of new Float64Array(marked).sort()) {
+      const column = sizeAndColumn % columns.count;
+      const isSingleton = sizeAndColumn < 2 * columns.count && columns.entryCountOf(column) === 1;
+      if (isSingleton && basics[entryRows[starts[column]]] === NONE) {
+        position[column] = entryRows[starts[column]];
+        factor.appendSingleton(position[column], columns.entryValues[starts[column]]);
       } else {
-        column.position = factor.append(this.scatter(column, scattered), rowCounts);
-        this.work += (factor.size >> 1) + 2 * logicals.length;
+        position[column] = factor.append(this.scatter(column, scattered), rowCounts);
+        this.work += (factor.size >> 1) + 2 * basics.length;
       }
-      if (column.position < 0) column.state = column.lower > -Infinity ? AT_LOWER : AT_UPPER;
+      if (position[column] < 0) state[column] = columns.lower[column] > -Infinity ? AT_LOWER : AT_UPPER;
       else {
-        basics[column.position] = column;
-        column.set?.basics.push(column);
+        basics[position[column]] = column;
+        if (set[column] !== NO_SET) columns.basicCount[set[column]]++;
       }
     }
-    this.basics = logicals.map((logical, row) => {
-      const basic = basics[row];
-      if (basic) return basic;
-      logical.state = BASIC;
-      logical.position = row;
+    for (let row = 0; row < basics.length; row++) {
+      if (basics[row] !== NONE) continue;
+      basics[row] = position[row] = row;
+      state[row] = BASIC;
       factor.appendSingleton(row, -1);
-      return logical;
-    });
+    }
   }
 
   /** Adds a column, less its set's key, to a vector. */
-  scatter(column: Column, vector: Float64Array): Float64Array {
-    column.addTo(vector, 1);
-    column.set?.key.addTo(vector, -1);
+  scatter(column: number, vector: Float64Array): Float64Array {
+    const { columns } = this;
+    columns.addTo(vector, column, 1);
+    if (columns.set[column] !== NO_SET) columns.addTo(vector, columns.key[columns.set[column]], -1);
     return vector;
   }
 
   computeValues(): void {
-    const rest = new Float64Array(this.logicals.length);
-    for (const column of this.columns) {
-      if (column.state === BASIC) continue;
-      if (column.state === KEY) column.value = column.set?.total ?? 0;
-      else column.value = column.state === AT_UPPER ? column.upper : column.lower;
-      if (column.value !== 0) column.addTo(rest, -column.value);
+    const { columns, basics } = this;
+    const { state, value, set, lower, upper } = columns;
+    const rest = this.#scratch.fill(0);
+    for (let column = 0; column < columns.count; column++) {
+      if (state[column] === BASIC) continue;
+      if (state[column] === KEY) value[column] = columns.total[set[column]];
+      else value[column] = state[column] === AT_UPPER ? upper[column] : lower[column];
+      if (value[column] !== 0) columns.addTo(rest, column, -value[column]);
     }
     this.factor.solve(rest);
     for (let position = 0; position < rest.length; position++) {
-      const basic = this.basics[position];
-      basic.value = rest[position];
-      if (basic.set) basic.set.key.value -= rest[position];
+      const basic = basics[position];
+      value[basic] = rest[position];
+      if (set[basic] !== NO_SET) value[columns.key[set[basic]]] -= rest[position];
     }
   }
 
   computeDuals(): void {
-    const costOf = (column: Column): number => column.cost - (column.set?.key.cost ?? 0);
-    this.duals = new Float64Array(this.basics.length);
-    for (let position = 0; position < this.basics.length; position++)
-      this.duals[position] = costOf(this.basics[position]);
-    this.factor.solveTransposed(this.duals);
-    this.nonbasics = this.columns.filter(({ state, lower, upper }) => state < BASIC && upper > lower);
+    const { duals, basics, columns } = this;
+    for (let position = 0; position < basics.length; position++)
+      duals[position] = columns.relativeCostOf(basics[position]);
+    this.factor.solveTransposed(duals);
+  }
+
+  computeReducedCosts(): void {
+    const { columns } = this;
+    const { state, lower, upper, alpha, reducedCost } = columns;
+    this.computeDuals();
+    if (this.nonbasics.length < columns.count) this.nonbasics = new Int32Array(state.length);
+    const { nonbasics } = this;
+    let count = 0;
+    for (let column = 0; column < columns.count; column++) {
+      if (state[column] < BASIC && upper[column] > lower[column]) nonbasics[count++] = column;
+    }
+    this.nonbasicCount = count;
     this.computeAlphas(this.duals);
-    for (const column of this.nonbasics) column.reducedCost = costOf(column) - column.alpha;
+    for (let k = 0; k < count; k++)
+      reducedCost[nonbasics[k]] = columns.relativeCostOf(nonbasics[k]) - alpha[nonbasics[k]];
   }
 
   /** Sets each nonbasic column's `alpha` to its product with a vector. */
   computeAlphas(vector: Float64Array): void {
+    const { nonbasics, nonbasicCount, columns } = this;
+    const { alpha, set: setOf, key, keyDot, pass: passOf, starts } = columns;
     const pass = ++this.pass;
-    const { nonbasics } = this;
     let entryCount = 0;
-    for (let k = 0; k < nonbasics.length; k++) {
+    for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
-      const { set } = column;
-      column.alpha = column.dot(vector);
-      entryCount += column.rows.length + 8;
-      if (!set) continue;
-      if (set.pass !== pass) {
-        set.keyDot = set.key.dot(vector);
-        set.pass = pass;
+      const set = setOf[column];
+      let product = columns.dot(column, vector);
+      entryCount += starts[column + 1] - starts[column] + 8;
+      if (set !== NO_SET) {
+        if (passOf[set] !== pass) {
+          keyDot[set] = columns.dot(key[set], vector);
+          passOf[set] = pass;
+        }
+        product -= keyDot[set];
       }
-      column.alpha -= set.keyDot;
+      alpha[column] = product;
     }
     this.work += entryCount + 2 * this.factor.size;
   }
 
   /** Moves a nonbasic column's value by a step, and the basic ones with it. `solved` is B⁻¹·column. */
-  move(column: Column, step: number, solved: Float64Array): void {
-    column.value += step;
-    if (column.set) column.set.key.value -= step;
+  move(column: number, step: number, solved: Float64Array): void {
+    const { value, set, key } = this.columns;
+    const { basics } = this;
+    value[column] += step;
+    if (set[column] !== NO_SET) value[key[set[column]]] -= step;
     for (let position = 0; position < solved.length; position++) {
       if (solved[position] === 0) continue;
-      const basic = this.basics[position];
-      basic.value -= step * solved[position];
-      if (basic.set) basic.set.key.value += step * solved[position];
+      const basic = basics[position];
+      value[basic] -= step * solved[position];
+      if (set[basic] !== NO_SET) value[key[set[basic]]] += step * solved[position];
     }
   }
 
   /** Makes the set's largest other basic column its key. Values, duals and reduced costs stay as they are. */
-  swapKey(set: ColumnSet): void {
-    const next = set.basics.reduce((a, b) => (b.value > a.value ? b : a));
-    const others = set.basics.filter((basic) => basic !== next);
-    const { key } = set;
+  swapKey(set: number): void {
+    const { columns, basics } = this;
+    const { value, state, position } = columns;
+    const positions: number[] = [];
+    for (let k = 0; k < basics.length; k++) if (columns.set[basics[k]] === set) positions.push(k);
+    const largest = positions.reduce((a, b) => (value[basics[b]] > value[basics[a]] ? b : a));
     this.factor.subtractAndNegate(
-      next.position,
-      others.map(({ position }) => position),
+      largest,
+      positions.filter((other) => other !== largest),
     );
-    key.state = BASIC;
-    key.position = next.position;
-    this.basics[next.position] = key;
-    next.state = KEY;
-    set.key = next;
-    set.basics = [...others, key];
+    const key = columns.key[set];
+    columns.key[set] = basics[largest];
+    state[basics[largest]] = KEY;
+    state[key] = BASIC;
+    position[key] = largest;
+    basics[largest] = key;
   }
 
   /** Replaces the key of a set that has no other basic column. The factors and duals stay as they are. */
-  replaceKey(set: ColumnSet, entering: Column): void {
-    const { reducedCost } = entering;
-    for (const column of this.nonbasics) if (column.set === set) column.reducedCost -= reducedCost;
-    this.#exchangeNonbasic(entering, set.key, AT_LOWER, -reducedCost);
-    entering.state = KEY;
-    set.key = entering;
+  replaceKey(set: number, entering: number): void {
+    const { columns, nonbasics, nonbasicCount } = this;
+    const { reducedCost, set: setOf } = columns;
+    const enteringCost = reducedCost[entering];
+    for (let k = 0; k < nonbasicCount; k++) if (setOf[nonbasics[k]] === set) reducedCost[nonbasics[k]] -= enteringCost;
+    this.#exchangeNonbasic(entering, columns.key[set], AT_LOWER, -enteringCost);
+    columns.state[entering] = KEY;
+    columns.key[set] = entering;
   }
 
   /** Exchanges two columns, once the values have moved and the alphas are those of the leaving column's row. */
-  pivot(entering: Column, leaving: Column, leavingState: number, solved: Float64Array): void {
-    const { position } = leaving;
-    const dualStep = entering.reducedCost / solved[position];
-    const weightStep = entering.weight / solved[position] ** 2;
-    const { nonbasics } = this;
-    for (let k = 0; k < nonbasics.length; k++) {
+  pivot(entering: number, leaving: number, leavingState: number, solved: Float64Array): void {
+    const { columns, nonbasics, nonbasicCount } = this;
+    const { reducedCost, weight, alpha, set, basicCount } = columns;
+    const position = columns.position[leaving];
+    const dualStep = reducedCost[entering] / solved[position];
+    const weightStep = weight[entering] / solved[position] ** 2;
+    for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
-      column.reducedCost -= dualStep * column.alpha;
-      column.weight = Math.max(column.weight, column.alpha * column.alpha * weightStep);
+      reducedCost[column] -= dualStep * alpha[column];
+      const grown = alpha[column] * alpha[column] * weightStep;
+      if (grown > weight[column]) weight[column] = grown;
     }
     this.#exchangeNonbasic(entering, leaving, leavingState, -dualStep);
-    leaving.weight = Math.max(1, weightStep);
-    if (leaving.set) leaving.set.basics.splice(leaving.set.basics.indexOf(leaving), 1);
-    entering.set?.basics.push(entering);
-    entering.state = BASIC;
-    entering.position = position;
+    weight[leaving] = Math.max(1, weightStep);
+    if (set[leaving] !== NO_SET) basicCount[set[leaving]]--;
+    if (set[entering] !== NO_SET) basicCount[set[entering]]++;
+    columns.state[entering] = BASIC;
+    columns.position[entering] = position;
     this.basics[position] = entering;
     this.factor.replace(position, solved);
   }
 
-  #exchangeNonbasic(entering: Column, leaving: Column, leavingState: number, reducedCost: number): void {
-    const index = this.nonbasics.indexOf(entering);
-    if (leaving.upper > leaving.lower) this.nonbasics[index] = leaving;
-    else this.nonbasics.splice(index, 1);
-    leaving.state = leavingState;
-    leaving.value = leavingState === AT_UPPER ? leaving.upper : leaving.lower;
-    leaving.reducedCost = reducedCost;
+  #exchangeNonbasic(entering: number, leaving: number, leavingState: number, leavingCost: number): void {
+    const { nonbasics } = this;
+    const { lower, upper, state, value, reducedCost } = this.columns;
+    const index = nonbasics.indexOf(entering);
+    if (upper[leaving] > lower[leaving]) nonbasics[index] = leaving;
+    else nonbasics.copyWithin(index, index + 1, this.nonbasicCount--);
+    state[leaving] = leavingState;
+    value[leaving] = leavingState === AT_UPPER ? upper[leaving] : lower[leaving];
+    reducedCost[leaving] = leavingCost;
   }
 }

@@ -1,4 +1,5 @@
-import { AT_LOWER, AT_UPPER, Basis, type Column, type ColumnSet, KEY } from "./basis.js";
+import { Basis, NONE } from "./basis.js";
+import { AT_LOWER, AT_UPPER, KEY, NO_SET } from "./columns.js";
 
 /** The tolerances suit values of the size of MW, and costs of the size of 1. */
 const PRIMAL_TOLERANCE = 1e-8;
@@ -22,26 +23,29 @@ export class Simplex extends Basis {
   #row = new Float64Array();
   /** By position: the dual Devex weights. */
   #rowWeights = new Float64Array();
-  #setsWithBans: ColumnSet[] = [];
+  /** The columns whose values move with the entering one. */
+  #moving = new Int32Array();
+  #setsWithBans: number[] = [];
   #stallCount = 0;
   #hasShiftedCosts = false;
-  readonly #moving: Column[] = [];
 
-  /** Takes another LP, with the basis that its columns' states give. */
-  load(logicals: Column[], others: Column[], sets: ColumnSet[]): void {
-    this.logicals = logicals;
-    this.columns = logicals.concat(others);
-    this.sets = sets;
-    this.#setsWithBans = [...new Set(others.flatMap(({ set, upper }) => (set && upper === 0 ? [set] : [])))];
+  /** Starts another LP. Its columns are to be added, the logicals first, and their states give the basis. */
+  clear(rowCount: number): void {
+    this.columns.clear();
     this.#isFactorised = false;
-    this.#solved = new Float64Array(logicals.length);
-    this.#row = new Float64Array(logicals.length);
+    if (rowCount === this.basics.length && this.#moving.length > 0) return;
+    this.setRowCount(rowCount);
+    this.#solved = new Float64Array(rowCount);
+    this.#row = new Float64Array(rowCount);
+    this.#rowWeights = new Float64Array(rowCount);
+    this.#moving = new Int32Array(2 * rowCount + 1);
   }
 
   get objective(): number {
-    let cost = 0;
-    for (const column of this.columns) if (column.value !== 0) cost += column.cost * column.value;
-    return cost;
+    const { count, cost, value } = this.columns;
+    let objective = 0;
+    for (let column = 0; column < count; column++) if (value[column] !== 0) objective += cost[column] * value[column];
+    return objective;
   }
 
   /**
@@ -49,14 +53,19 @@ export class Simplex extends Basis {
    * does not if the LP has no solution, if rounding leads it astray, or if it is told to stop.
    */
   solve(shouldStop: () => boolean): boolean {
-    for (const column of this.columns) column.weight = 1;
-    this.#rowWeights = new Float64Array(this.logicals.length).fill(1);
+    const { count, weight, set, upper } = this.columns;
+    weight.fill(1, 0, count);
+    this.#rowWeights.fill(1);
     this.#stallCount = 0;
-    let stepsLeft = 1000 + 20 * (this.logicals.length + this.columns.length);
+    this.#setsWithBans = [];
+    for (let column = 0; column < count; column++) {
+      if (set[column] !== NO_SET && upper[column] === 0 && this.#setsWithBans.at(-1) !== set[column])
+        this.#setsWithBans.push(set[column]);
+    }
     let failureCount = 0;
     let isFresh = false;
     let isFeasible = false;
-    for (; stepsLeft > 0; stepsLeft--) {
+    for (let stepsLeft = 1000 + 20 * (this.basics.length + count); stepsLeft > 0; stepsLeft--) {
       if (!this.#isFactorised || this.factor.isStale) {
         this.refactor();
         this.#isFactorised = true;
@@ -64,19 +73,19 @@ export class Simplex extends Basis {
       }
       if (!isFresh) {
         this.computeValues();
-        this.computeDuals();
+        this.computeReducedCosts();
         isFresh = true;
         isFeasible = false;
       }
       if (stepsLeft % PIVOTS_BETWEEN_POLLS === 0 && shouldStop()) return false;
       const step: Step = isFeasible ? this.#primalStep() : this.#dualStep();
       if (step === "done" && isFeasible) {
-        this.#computeOnlyDuals();
+        this.computeDuals();
         return true;
       }
       if (step === "done") {
         // The dual steps treat a reduced cost of the wrong sign as 0, so the true ones have to be found again.
-        if (this.#hasShiftedCosts) this.computeDuals();
+        if (this.#hasShiftedCosts) this.computeReducedCosts();
         this.#hasShiftedCosts = false;
         isFeasible = true;
       } else if (step === "pivoted") this.pivotCount++;
@@ -86,47 +95,41 @@ export class Simplex extends Basis {
     return false;
   }
 
-  #computeOnlyDuals(): void {
-    const { duals, basics } = this;
-    for (let position = 0; position < basics.length; position++) {
-      duals[position] = basics[position].cost - (basics[position].set?.key.cost ?? 0);
-    }
-    this.factor.solveTransposed(duals);
-  }
-
   #primalStep(): Step {
+    const { state, set, basicCount, position } = this.columns;
     const entering = this.#mostAttractive();
-    if (!entering) return "done";
-    const direction = entering.state === AT_LOWER ? 1 : -1;
+    if (entering === NONE) return "done";
+    const direction = state[entering] === AT_LOWER ? 1 : -1;
     const solved = this.#solveColumn(entering);
     const { leaving, rate, step } = this.#primalRatioTest(entering, direction, solved);
     if (step === Infinity) return "failed";
     this.#stallCount = step > PRIMAL_TOLERANCE ? 0 : this.#stallCount + 1;
     this.move(entering, direction * step, solved);
-    if (leaving === entering) entering.state = direction > 0 ? AT_UPPER : AT_LOWER;
-    else if (leaving.state === KEY && leaving.set?.basics.length === 0) this.replaceKey(leaving.set, entering);
+    if (leaving === entering) state[entering] = direction > 0 ? AT_UPPER : AT_LOWER;
+    else if (state[leaving] === KEY && basicCount[set[leaving]] === 0) this.replaceKey(set[leaving], entering);
     else {
-      if (leaving.state === KEY && leaving.set) {
-        this.swapKey(leaving.set);
-        solved[leaving.position] = -direction * rate;
+      if (state[leaving] === KEY) {
+        this.swapKey(set[leaving]);
+        solved[position[leaving]] = -direction * rate;
       }
-      this.#computePivotRow(leaving.position);
+      this.#computePivotRow(position[leaving]);
       this.pivot(entering, leaving, rate > 0 ? AT_UPPER : AT_LOWER, solved);
     }
     return "pivoted";
   }
 
   /** Devex pricing (Harris, 1973). */
-  #mostAttractive(): Column | undefined {
-    const { nonbasics } = this;
+  #mostAttractive(): number {
+    const { nonbasics, nonbasicCount, pivotCount } = this;
+    const { state, reducedCost, cost, weight } = this.columns;
     const isStalled = this.#stallCount > STALL_COUNT;
-    let best: Column | undefined;
+    let best = NONE;
     let bestScore = 0;
-    for (let k = 0; k < nonbasics.length; k++) {
+    for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
-      const gain = column.state === AT_LOWER ? -column.reducedCost : column.reducedCost;
-      if (gain <= DUAL_TOLERANCE + 1e-13 * Math.abs(column.cost)) continue;
-      const score = isStalled ? 1 + (Math.imul(k + this.pivotCount, 0x9e3779b1) >>> 16) : (gain * gain) / column.weight;
+      const gain = state[column] === AT_LOWER ? -reducedCost[column] : reducedCost[column];
+      if (gain <= DUAL_TOLERANCE || gain <= DUAL_TOLERANCE + 1e-13 * Math.abs(cost[column])) continue;
+      const score = isStalled ? 1 + (Math.imul(k + pivotCount, 0x9e3779b1) >>> 16) : (gain * gain) / weight[column];
       if (score <= bestScore) continue;
       best = column;
       bestScore = score;
@@ -134,107 +137,137 @@ export class Simplex extends Basis {
     return best;
   }
 
-  /** Harris's two passes: of the columns that block within the tolerance, the one that moves fastest leaves. */
-  #primalRatioTest(entering: Column, direction: number, solved: Float64Array): Blocking {
+  /** Lists the basic columns that move with the entering one, and sets each one's `alpha` to its rate. Returns how many. */
+  #findMoving(entering: number, direction: number, solved: Float64Array): number {
+    const { alpha, set: setOf, key, pass: passOf } = this.columns;
     const moving = this.#moving;
     const pass = ++this.pass;
     let count = 0;
-    // While this runs, a basic column's alpha is the rate at which its value moves.
-    const noteKeyOf = (set: ColumnSet, rate: number): void => {
-      if (set.pass !== pass) {
-        set.pass = pass;
-        set.key.alpha = 0;
-        moving[count++] = set.key;
+    for (let position = -1; position < solved.length; position++) {
+      const rate = position < 0 ? direction : -direction * solved[position];
+      if (rate === 0) continue;
+      const column = position < 0 ? entering : this.basics[position];
+      if (position >= 0) {
+        alpha[column] = rate;
+        moving[count++] = column;
       }
-      set.key.alpha -= rate;
-    };
-    if (entering.set) noteKeyOf(entering.set, direction);
-    for (let position = 0; position < solved.length; position++) {
-      if (solved[position] === 0) continue;
-      const basic = this.basics[position];
-      basic.alpha = -direction * solved[position];
-      moving[count++] = basic;
-      if (basic.set) noteKeyOf(basic.set, basic.alpha);
+      const set = setOf[column];
+      if (set === NO_SET) continue;
+      if (passOf[set] !== pass) {
+        passOf[set] = pass;
+        alpha[key[set]] = 0;
+        moving[count++] = key[set];
+      }
+      alpha[key[set]] -= rate;
     }
-    let mostStep = entering.upper - entering.lower;
+    return count;
+  }
+
+  /** Harris's two passes: of the columns that block within the tolerance, the one that moves fastest leaves. */
+  #primalRatioTest(entering: number, direction: number, solved: Float64Array): Blocking {
+    const { alpha, lower, upper } = this.columns;
+    const moving = this.#moving;
+    const count = this.#findMoving(entering, direction, solved);
+    const range = upper[entering] - lower[entering];
+    let mostStep = range;
     for (let k = 0; k < count; k++) {
-      const speed = Math.abs(moving[k].alpha);
-      if (speed > LEAST_PIVOT) mostStep = Math.min(mostStep, (roomOf(moving[k]) + PRIMAL_TOLERANCE / 2) / speed);
+      const speed = Math.abs(alpha[moving[k]]);
+      if (speed > LEAST_PIVOT) mostStep = Math.min(mostStep, (this.#roomOf(moving[k]) + PRIMAL_TOLERANCE / 2) / speed);
     }
     let leaving = entering;
     let fastest = LEAST_PIVOT;
-    for (let k = 0; k < count && mostStep < entering.upper - entering.lower; k++) {
-      const speed = Math.abs(moving[k].alpha);
-      if (speed <= fastest || roomOf(moving[k]) > mostStep * speed) continue;
+    for (let k = 0; k < count && mostStep < range; k++) {
+      const speed = Math.abs(alpha[moving[k]]);
+      if (speed <= fastest || this.#roomOf(moving[k]) > mostStep * speed) continue;
       leaving = moving[k];
       fastest = speed;
     }
-    return { leaving, rate: leaving.alpha, step: leaving === entering ? mostStep : roomOf(leaving) / fastest };
+    return { leaving, rate: alpha[leaving], step: leaving === entering ? mostStep : this.#roomOf(leaving) / fastest };
+  }
+
+  /** How far a basic column's value may move in the direction of its alpha. */
+  #roomOf(column: number): number {
+    const { alpha, value, lower, upper } = this.columns;
+    return Math.max(0, alpha[column] > 0 ? upper[column] - value[column] : value[column] - lower[column]);
   }
 
   #dualStep(): Step {
+    const { state, set, basicCount, value, lower, upper, alpha } = this.columns;
     const leaving = this.#mostInfeasible();
-    if (!leaving) return "done";
-    if (leaving.state === KEY && leaving.set) {
-      if (leaving.set.basics.length === 0) return this.#replaceBannedKey(leaving.set);
-      this.swapKey(leaving.set);
+    if (leaving === NONE) return "done";
+    if (state[leaving] === KEY) {
+      if (basicCount[set[leaving]] === 0) return this.#replaceBannedKey(set[leaving]);
+      this.swapKey(set[leaving]);
     }
-    const { position } = leaving;
-    const isTooHigh = leaving.value > leaving.upper;
+    const position = this.columns.position[leaving];
+    const isTooHigh = value[leaving] > upper[leaving];
     this.#computePivotRow(position);
     const entering = this.#dualRatioTest(isTooHigh ? 1 : -1);
-    if (!entering) return "failed";
+    if (entering === NONE) return "failed";
     const solved = this.#solveColumn(entering);
-    if (Math.abs(solved[position] - entering.alpha) > 1e-6 * Math.abs(entering.alpha)) return "failed";
-    this.move(entering, (leaving.value - (isTooHigh ? leaving.upper : leaving.lower)) / solved[position], solved);
+    if (Math.abs(solved[position] - alpha[entering]) > 1e-6 * Math.abs(alpha[entering])) return "failed";
+    this.move(entering, (value[leaving] - (isTooHigh ? upper : lower)[leaving]) / solved[position], solved);
     const weights = this.#rowWeights;
     const weightStep = weights[position] / solved[position] ** 2;
-    for (let row = 0; row < weights.length; row++) weights[row] = Math.max(weights[row], solved[row] ** 2 * weightStep);
+    for (let row = 0; row < weights.length; row++) {
+      const grown = solved[row] * solved[row] * weightStep;
+      if (grown > weights[row]) weights[row] = grown;
+    }
     weights[position] = Math.max(1, weightStep);
-    this.pivot(entering, leaving, isTooHigh && leaving.upper > leaving.lower ? AT_UPPER : AT_LOWER, solved);
+    this.pivot(entering, leaving, isTooHigh && upper[leaving] > lower[leaving] ? AT_UPPER : AT_LOWER, solved);
     return "pivoted";
   }
 
-  #mostInfeasible(): Column | undefined {
-    let worst: Column | undefined;
+  #mostInfeasible(): number {
+    const { basics } = this;
+    const { set, key, upper, basicCount } = this.columns;
+    for (const banned of this.#setsWithBans)
+      if (upper[key[banned]] === 0 && basicCount[banned] === 0) return key[banned];
+    let worst = NONE;
     let worstScore = 0;
-    const consider = (column: Column, weight: number): void => {
-      const excess = Math.max(column.lower - column.value, column.value - column.upper);
-      if (excess <= PRIMAL_TOLERANCE + 1e-13 * Math.abs(column.value) || excess * excess <= worstScore * weight) return;
-      worst = column;
-      worstScore = (excess * excess) / weight;
-    };
-    for (let position = 0; position < this.basics.length; position++) {
-      const basic = this.basics[position];
-      consider(basic, this.#rowWeights[position]);
-      if (basic.set) consider(basic.set.key, this.#rowWeights[position]);
+    for (let position = 0; position < basics.length; position++) {
+      const basic = basics[position];
+      const own = this.#excessOf(basic);
+      const keys = set[basic] === NO_SET ? 0 : this.#excessOf(key[set[basic]]);
+      const excess = Math.max(own, keys);
+      if (excess * excess <= worstScore * this.#rowWeights[position]) continue;
+      worst = keys > own ? key[set[basic]] : basic;
+      worstScore = (excess * excess) / this.#rowWeights[position];
     }
-    for (const { key, basics } of this.#setsWithBans) if (key.upper === 0 && basics.length === 0) return key;
     return worst;
   }
 
+  /** How far a column's value lies outside its bounds, or 0 within the tolerance. */
+  #excessOf(column: number): number {
+    const { value, lower, upper } = this.columns;
+    const excess = Math.max(lower[column] - value[column], value[column] - upper[column]);
+    return excess > PRIMAL_TOLERANCE + 1e-13 * Math.abs(value[column]) ? excess : 0;
+  }
+
   /** Harris's two passes again. `direction` is 1 if the leaving column's value has to fall. */
-  #dualRatioTest(direction: number): Column | undefined {
-    const { nonbasics } = this;
+  #dualRatioTest(direction: number): number {
+    const { nonbasics, nonbasicCount } = this;
+    const { state, reducedCost, alpha } = this.columns;
     let mostStep = Infinity;
-    for (let k = 0; k < nonbasics.length; k++) {
+    for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
-      const sign = column.state === AT_LOWER ? 1 : -1;
-      if (sign * column.reducedCost < 0) {
+      const sign = state[column] === AT_LOWER ? 1 : -1;
+      if (sign * reducedCost[column] < 0) {
         this.#hasShiftedCosts = true;
         // Shifts of different sizes keep the ratios from tying.
-        column.reducedCost = sign * 1e-7 * (1 + (k % 97) / 97);
+        reducedCost[column] = sign * 1e-7 * (1 + (k % 97) / 97);
       }
-      const speed = direction * sign * column.alpha;
-      if (speed > LEAST_PIVOT) mostStep = Math.min(mostStep, (sign * column.reducedCost + DUAL_TOLERANCE) / speed);
+      const speed = direction * sign * alpha[column];
+      const slack = sign * reducedCost[column] + DUAL_TOLERANCE;
+      if (speed > LEAST_PIVOT && slack < mostStep * speed) mostStep = slack / speed;
     }
-    let entering: Column | undefined;
+    let entering = NONE;
     let fastest = LEAST_PIVOT;
-    for (let k = 0; k < nonbasics.length; k++) {
+    for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
-      const sign = column.state === AT_LOWER ? 1 : -1;
-      const speed = direction * sign * column.alpha;
-      if (speed <= fastest || sign * column.reducedCost > mostStep * speed) continue;
+      const sign = state[column] === AT_LOWER ? 1 : -1;
+      const speed = direction * sign * alpha[column];
+      if (speed <= fastest || sign * reducedCost[column] > mostStep * speed) continue;
       entering = column;
       fastest = speed;
     }
@@ -242,18 +275,21 @@ export class Simplex extends Basis {
   }
 
   /** A key whose upper bound is 0 gives way to the cheapest column of its set. */
-  #replaceBannedKey(set: ColumnSet): Step {
-    let cheapest: Column | undefined;
-    for (const column of this.nonbasics) {
-      if (column.set === set && !(cheapest && cheapest.reducedCost <= column.reducedCost)) cheapest = column;
+  #replaceBannedKey(set: number): Step {
+    const { reducedCost, set: setOf, total } = this.columns;
+    let cheapest = NONE;
+    for (let k = 0; k < this.nonbasicCount; k++) {
+      const column = this.nonbasics[k];
+      if (setOf[column] === set && (cheapest === NONE || reducedCost[column] < reducedCost[cheapest]))
+        cheapest = column;
     }
-    if (!cheapest) return "failed";
-    this.move(cheapest, set.total, this.#solveColumn(cheapest));
+    if (cheapest === NONE) return "failed";
+    this.move(cheapest, total[set], this.#solveColumn(cheapest));
     this.replaceKey(set, cheapest);
     return "pivoted";
   }
 
-  #solveColumn(column: Column): Float64Array {
+  #solveColumn(column: number): Float64Array {
     this.factor.solve(this.scatter(column, this.#solved.fill(0)));
     return this.#solved;
   }
@@ -266,13 +302,8 @@ export class Simplex extends Basis {
 }
 
 interface Blocking {
-  leaving: Column;
+  leaving: number;
   /** How fast its value moves with the step. */
   rate: number;
   step: number;
-}
-
-/** How far a basic column's value may move in the direction of its alpha. */
-function roomOf({ alpha, value, lower, upper }: Column): number {
-  return Math.max(0, alpha > 0 ? upper - value : value - lower);
 }
