@@ -15,7 +15,7 @@ import {
   toPosition,
   withJob,
 } from "./record.js";
-import type { Shares } from "./shares.js";
+import { mostOfOneKey, type Shares } from "./shares.js";
 import type { JobStore } from "./store.js";
 import { secretWarnings } from "./webhooks/event.js";
 
@@ -76,6 +76,13 @@ export class JobDesk {
       const first = await backend.read(record.job.id);
       if (first) return asRepeat(first, record.fingerprint);
     }
+  }
+
+  /** Why a batch of this size would find no room even in an empty queue, if that is so. */
+  objectionToSize(caseCount: number): string | undefined {
+    const most = mostOfOneKey(this.queueShares);
+    if (caseCount <= most) return undefined;
+    return `${caseCount} cases can never fit the queue: ${queueLimitText(this.queueShares)}. Send at most ${most} in a batch, or raise the setting.`;
   }
 
   /** What an Idempotency-Key has made, if it is still kept. */
@@ -263,8 +270,12 @@ function idFrom(parts: string[]): string {
   return hex.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, "$1-$2-8$3-8$4-$5");
 }
 
-function queueFull({ max, kept, common }: Shares, caseCount: number | undefined): Refusal {
+function queueFull(shares: Shares, caseCount: number | undefined): Refusal {
   const opening = caseCount ? `The queue has no room for ${caseCount} cases` : "The queue is full";
-  const share = common < max ? `, and one key may have ${Math.max(kept, common)} of them at most` : "";
-  return new Refusal("queueFull", `${opening}: ${max} jobs may wait (MAX_QUEUED_JOBS)${share}.`);
+  return new Refusal("queueFull", `${opening}: ${queueLimitText(shares)}.`);
+}
+
+function queueLimitText(shares: Shares): string {
+  const share = shares.common < shares.max ? `, and one key may have ${mostOfOneKey(shares)} of them at most` : "";
+  return `${shares.max} jobs may wait (MAX_QUEUED_JOBS)${share}`;
 }

@@ -93,6 +93,12 @@ export function ended(record: JobRecord, ending: Ending): JobRecord {
   );
 }
 
+/** How far a job with a damaged record had come is unknown, so it fails. `first` is its record as it was accepted. */
+export function failedByDamage(first: JobRecord, revision: number): JobRecord {
+  const error = { code: "storageDamaged", message: "Its stored record was damaged. Submit it again." } as const;
+  return ended({ ...first, revision }, { status: "failed", error });
+}
+
 export const INDEX_NAMES = ["queued", "running", "webhookDue", "settled", "openBatch"] as const;
 export type IndexName = (typeof INDEX_NAMES)[number];
 

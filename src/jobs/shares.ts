@@ -18,6 +18,11 @@ export function hasRoom({ max, kept, common }: Shares, own: number, total: numbe
   return total <= (own <= kept ? max : common);
 }
 
+/** The most that one key can have, even while the others have nothing. */
+export function mostOfOneKey({ kept, common }: Shares): number {
+  return Math.max(kept, common);
+}
+
 /** What each key holds of a limit in this process. */
 export class Holdings {
   private readonly byOwner = new Map<string, number>();

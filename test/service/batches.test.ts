@@ -132,6 +132,14 @@ onEachBackend((backend) => {
     expect([(await ann.get("/v1/batches")).body, await queueDepth()]).toEqual([before, 0]);
   });
 
+  test("a batch that would not fit an empty queue is told so, and not to try again", async () => {
+    const { body, headers } = await ann.send({ cases: plainCases(1501) }).expect(422);
+    expect(body.errors).toEqual([
+      { pointer: "/cases", message: expect.stringMatching(/MAX_QUEUED_JOBS.*at most 1500/) },
+    ]);
+    expect(headers).not.toHaveProperty("retry-after");
+  });
+
   test("with commitmentFrom, each case keeps that commitment but for the units that it takes out", async () => {
     const scenario = { ...smallScenario(), unservedEnergyCost: 1000 };
     const earlier = await ann.solve({ scenario });
@@ -225,6 +233,20 @@ onEachBackend((backend) => {
       await command(stack.redis, "ZPOPMIN", "gridcommit:line:ann");
       await ann.delete(`/v1/jobs/${blocker.id}`).expect(204);
       expect((await ann.batch(id, 30)).counts).toMatchObject({ completed: 2, queued: 0 });
+    });
+
+    test("a case whose record is unreadable fails, one whose record is lost can be cancelled, and the batch ends", async () => {
+      const { id, cases } = await ann.submitBatch({ ...endlessJob(), cases: plainCases(3) });
+      const keyOf = (index) => `gridcommit:job:${cases[index].jobId}`;
+      const whenRunning = (index) => ann.jobWhen(cases[index].jobId, ({ status }) => status === "running");
+      await whenRunning(0);
+      await command(stack.redis, "HSET", keyOf(0), "record", "{");
+      await whenRunning(1);
+      expect(await ann.job(cases[0].jobId)).toMatchObject({ status: "failed", error: { code: "storageDamaged" } });
+      await command(stack.redis, "DEL", keyOf(1));
+      await ann.post(`/v1/batches/${id}/cancel`).expect(200);
+      const { status, counts } = await ann.batch(id, 30);
+      expect([status, counts.failed, counts.cancelled]).toEqual(["cancelled", 1, 2]);
     });
   }
 

@@ -26,6 +26,8 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
   await refuseFaults(context, batch);
   const first = key === undefined ? undefined : await services.desk.madeWith(owner, key, "batches");
   if (first) return asRepeat(first, batch.fingerprint);
+  const objection = services.desk.objectionToSize(batch.caseIds.length);
+  if (objection) throw invalidBody([{ pointer: "/cases", message: objection }]);
 
   // What was gzipped is now held at its full size, and for as long as the checks take.
   loanOf(request).release();

@@ -65,7 +65,10 @@ export class BatchDesk {
   private async cancelBegunCases({ job }: JobRecord): Promise<void> {
     if (!job.cancelRequested || hasEnded(job)) return;
     for (const [index, row] of await this.store.backend.caseRows(job.id)) {
-      if (!hasEnded(row)) await this.canceller.cancel(caseIdOf(job.id, index));
+      if (hasEnded(row)) continue;
+      const record = await this.canceller.cancel(caseIdOf(job.id, index));
+      // A case whose record was lost reads as cancelled already, but its row stays open until that is written.
+      if (record?.revision === 0) await this.store.update(record.job.id, (now) => (now.revision ? undefined : now));
     }
   }
 

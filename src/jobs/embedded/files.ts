@@ -3,7 +3,14 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { messageOf, UnavailableError } from "../backend.js";
 import { type DocumentName, type Documents, entriesOf } from "../documents.js";
-import { checkFormatVersion, DamagedError, ended, FORMAT_VERSION, type JobRecord, withKind } from "../record.js";
+import {
+  checkFormatVersion,
+  DamagedError,
+  FORMAT_VERSION,
+  failedByDamage,
+  type JobRecord,
+  withKind,
+} from "../record.js";
 import { Turns } from "../turns.js";
 import { checksumOf, SMALL_FILE_BYTES, sha256, writeDurably } from "./disk.js";
 
@@ -155,8 +162,7 @@ export class JobFiles {
     const accepted = await this.load(id, "accepted");
     if (accepted) {
       this.log.error({ jobId: id }, "job record is damaged; the job is marked as failed");
-      const error = { code: "storageDamaged", message: "Its stored record was damaged. Submit it again." } as const;
-      const stored = { ...accepted, record: ended({ ...accepted.record, revision: 2 }, { status: "failed", error }) };
+      const stored = { ...accepted, record: failedByDamage(accepted.record, 2) };
       return this.save(stored).catch(() => stored);
     }
     const damagedDir = join(this.dataDir, "damaged");

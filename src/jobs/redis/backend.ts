@@ -15,6 +15,7 @@ import { statusSchema } from "../job.js";
 import {
   checkFormatVersion,
   DamagedError,
+  failedByDamage,
   type IndexName,
   idAt,
   type JobRecord,
@@ -93,12 +94,14 @@ class RedisBackend implements Backend {
   }
 
   async read(id: string): Promise<JobRecord | undefined> {
-    const json = await orUnavailable(this.redis.hget(this.keys.job(id), "record"));
-    if (json === null) return undefined;
-    const record = parseRecord(json);
+    const [json, version] = await orUnavailable(this.redis.hmget(this.keys.job(id), "record", "version"));
+    if (json === null && version === null) return undefined;
+    const record = parseRecord(json ?? "");
     if (record) checkFormatVersion(record.formatVersion, `Job ${id}`);
-    if (record?.job?.id !== id) throw new DamagedError(`The stored record of job ${id} is damaged.`);
-    return withKind(record);
+    if (record?.job?.id === id) return withKind(record);
+    const failed = await this.failDamagedCase(id);
+    if (failed) return failed;
+    throw new DamagedError(`The stored record of job ${id} is damaged.`);
   }
 
   async readDocument(id: string, name: DocumentName): Promise<Buffer | undefined> {
@@ -190,6 +193,22 @@ class RedisBackend implements Backend {
   async close(): Promise<void> {
     await this.queue.close();
     this.connections.close();
+  }
+
+  /** A case that never ended would keep its batch open. The batch holds all that it takes to write its record anew. */
+  private async failDamagedCase(id: string): Promise<JobRecord | undefined> {
+    const first = await readUntouchedCase(this, id).catch(skipDamaged);
+    if (!first) return undefined;
+    const [version, status] = await orUnavailable(this.redis.hmget(this.keys.job(id), "version", "status"));
+    if (status !== "queued" && status !== "running") return undefined;
+    const revision = Number.parseInt(version ?? "0", 10) + 1;
+    const failed = failedByDamage(first, revision);
+    if ((await this.write(failed)) === "written") {
+      this.log.error({ jobId: id }, "job record is damaged; the job is marked as failed");
+      return failed;
+    }
+    const hasChanged = (await orUnavailable(this.redis.hget(this.keys.job(id), "version"))) !== version;
+    return hasChanged ? this.read(id) : undefined;
   }
 
   /** A probe that Redis fails to answer proves nothing either way, and the next connection brings another. */

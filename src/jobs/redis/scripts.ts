@@ -41,8 +41,11 @@ local function relist(status)
   end
   if not status then return end
   redis.call("HSET", jobKey, "status", status)
-  if job.row and before then redis.call("HINCRBY", cases, before, -1) end
-  if job.row then redis.call("HINCRBY", cases, status, 1) end
+  if not job.row then return end
+  -- The row says what was counted, even if the case's own hash has been lost.
+  local row = redis.call("HGET", cases, job.caseNumber)
+  if row then redis.call("HINCRBY", cases, cjson.decode(row).status, -1) end
+  redis.call("HINCRBY", cases, status, 1)
 end
 
 -- The change is made by now, so a notice that is refused must not look like a failure.
