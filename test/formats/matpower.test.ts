@@ -31,10 +31,10 @@ ${more}`;
 }
 
 const costOf = async (parts) => (await solve(read(caseText(parts)).scenario)).totalCost;
-const withTable = (table) =>
+const withTable = (table, text = caseText()) =>
   readScenarioFiles([
     { name: "load.csv", bytes: Buffer.from(table) },
-    { name: "case.m", bytes: Buffer.from(caseText()) },
+    { name: "case.m", bytes: Buffer.from(text) },
   ]);
 const line = (rateA, tap = 0, shift = 0, status = 1, angle = 360) =>
   `0.1 0 ${rateA} 0 0 ${tap} ${shift} ${status} -${angle} ${angle}`;
@@ -51,6 +51,11 @@ test.each([
   ["a phase shift moves flow off its branch", { branches: [line(20, 1, 1), line(0)] }, costWith(40 + mwPerDegree)],
   ["a shunt is demand", { bus2: "2 1 100 0 5" }, costWith(90) + 50],
   ["a piecewise cost goes on past its points", { costs: ["1 0 0 3 20 100 40 300 60 700"] }, 700 + 30 * 20 + 307],
+  [
+    "a negative reactance takes flow against its neighbour",
+    { branches: [line(20), "-0.3 0 0 0 0 0 0 1 0 0"] },
+    costWith(40 / 3),
+  ],
   ["a quadratic cost", { costs: ["2 0 0 3 0.2 10 0"] }, 0.2 * 2500 + costWith(50)],
   ["a negative minimum is a load with a value", { gen2: "1 0 -40" }, 1400 - 1200 + 7],
 ])("%s", async (_, parts, cost) => expect(await costOf(parts)).toBeCloseTo(cost, 2));
@@ -64,6 +69,39 @@ test("a table of demand makes a horizon in which units may stop", async () => {
   expect((await solve(withTable("2.demandMw\n50\n60").scenario)).units[1].on).toEqual([0, 0]);
 });
 
+test("a solved case of version 1 has flows, not angle limits, after a branch's status", async () => {
+  const text = caseText({ branches: ["0.1 0 0 0 0 0 0 1 -1 1 1 -1"] });
+  for (const version of ["mpc.version = '1';", ""]) {
+    const { scenario } = read(text.replace("mpc.version = '2';", version));
+    expect((await solve(scenario)).totalCost).toBeCloseTo(costWith(90), 2);
+  }
+});
+
+test.each([
+  ["2 15 40", 80, []],
+  ["2 15 0", 90, []],
+  ["2 0 0", 120, []],
+  ["0 0 0", undefined, []],
+  ["2 2 2", 120, [expect.stringContaining("RAMP_30 repeats RAMP_AGC")]],
+])("RAMP_AGC, RAMP_10 and RAMP_30 of %s give %s MW an hour", (ramps, rampUpMwPerHour, warnings) => {
+  const text = caseText({ gen2: `1 200 10 0 0 0 0 0 0 ${ramps}` }).replace("1 200 0", `1 200 0${" 0".repeat(9)}`);
+  const file = withTable("demandMw\n50\n60", text);
+  expect([file.scenario.units[1].rampUpMwPerHour, file.warnings]).toEqual([rampUpMwPerHour, warnings]);
+});
+
+test("a time series cannot give limits to a unit whose output counts from a negative PMIN", () => {
+  const text = caseText({ gen2: "1 0 -40" });
+  expect(refusalOf(() => withTable("demandMw,g2.maxMw\n50,10", text))).toContain("cannot give g2.minMw or g2.maxMw");
+});
+
+test.each([
+  [{ bus2: "2 3 100 0 0" }, "another reference bus"],
+  [{ costs: ["2 0 0 1 0", "2 0 0 1 0; 2 0 0 1 5; 2 0 0 1 5"] }, "prices reactive power"],
+  [{ gen2: "1 -40 -40" }, "MATPOWER still counts its constant cost"],
+])("a difference from MATPOWER is named (%#)", (parts, words) => {
+  expect(read(caseText(parts)).warnings.join()).toContain(words);
+});
+
 test("what is left out is named", () => {
   expect(read(caseText({ gen2: "0 200 10", more: "mpc.reserves.req = 5;" })).warnings).toEqual([
     '"reserves.req": These fields are not read.',
@@ -75,6 +113,9 @@ test.each([
   [caseText({ more: "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;" }), "Line 15: Code is not run"],
   [caseText({ costs: ["2 0 0 4 1 0 10 0"] }), "above the second degree"],
   [caseText({ gen2: "1 2*100 10" }), 'Line 10, gen row 2: "2*100" in column 9 is not a plain number'],
+  [caseText({ costs: ["1 0 0 3 0 0 60 700 40 300"] }), "gencost row 1: The outputs of a piecewise cost must rise"],
+  [caseText({ bus2: "2 5 100 0 0" }), "The bus type must be 1 to 4"],
+  [caseText().replace("baseMVA = 100", "baseMVA = 0"), "baseMVA must be above 0"],
   [caseText({ gen2: "1 200" }), "Has 9 columns, but the first row has 10"],
   [caseText({ branches: ["0 0 0 0 0 0 0 1"] }), "The reactance is 0"],
   [caseText().replace(/mpc.gencost.*/, ""), "The case has no mpc.gencost"],

@@ -6,7 +6,12 @@ import { type MatrixRow, numberIn } from "./parse.js";
 
 type Unit = ItemOf<"units">;
 
-export const GEN = { bus: 1, status: 8, maxMw: 9, minMw: 10, ramp30: 19 };
+interface Point {
+  mw: number;
+  cost: number;
+}
+
+export const GEN = { bus: 1, status: 8, maxMw: 9, minMw: 10, rampAgc: 17, ramp10: 18, ramp30: 19 };
 const COST = { model: 1, startup: 2, shutdown: 3, count: 4, first: 5 };
 const PIECEWISE = 1;
 const POLYNOMIAL = 2;
@@ -33,9 +38,15 @@ export function addGenerator({ id, row, cost, fuel }: Generator, builder: Scenar
       id,
     );
     builder.addDemand(bus, takenMw, row.place);
+    if (overrides && ("minMw" in overrides || "maxMw" in overrides)) {
+      notes.fault(row.place, `PMIN is negative, so the time series cannot give ${id}.minMw or ${id}.maxMw.`);
+    }
   }
-  if (maxMw === 0 && minMw === 0 && (costs.noLoadCost || costs.costCurve?.[0].cost)) {
-    notes.warn("PMAX is 0, so the unit is off here. MATPOWER still counts its constant cost.", id);
+  if (maxMw + takenMw === 0 && (costs.noLoadCost || costs.costCurve?.[0].cost)) {
+    notes.warn(
+      "PMAX is 0 or equals a negative PMIN, so the unit is off here. MATPOWER still counts its constant cost.",
+      id,
+    );
   }
   const unit: Unit = {
     id,
@@ -47,7 +58,7 @@ export function addGenerator({ id, row, cost, fuel }: Generator, builder: Scenar
     initialStatusHours: 1,
     mustRun: !overrides || takenMw > 0 || undefined,
   };
-  const rampMwPerHour = unlessZero(Math.min(NO_LIMIT, 2 * numberIn(row, GEN.ramp30, 0)));
+  const rampMwPerHour = overrides && unlessZero(tidy(Math.min(NO_LIMIT, rampMwPerHourOf(row, id, notes))));
   const overTime = overrides && {
     startupCost: unlessZero(numberIn(cost, COST.startup)),
     shutdownCost: unlessZero(numberIn(cost, COST.shutdown)),
@@ -55,6 +66,17 @@ export function addGenerator({ id, row, cost, fuel }: Generator, builder: Scenar
     rampDownMwPerHour: rampMwPerHour,
   };
   builder.add("units", { ...unit, ...overTime, ...overrides }, row.place);
+}
+
+/** From the column for the longest time that is set, or 0 if none is. */
+function rampMwPerHourOf(row: MatrixRow, id: string, notes: Notes): number {
+  const [mwPerMinute, in10Mw, in30Mw] = [GEN.rampAgc, GEN.ramp10, GEN.ramp30].map((column) => numberIn(row, column, 0));
+  // RTS-GMLC's case does this. Taken at its word, a 355 MW unit would ramp by 8 MW an hour.
+  if (in30Mw > 0 && in30Mw === mwPerMinute && 2 * in30Mw < numberIn(row, GEN.maxMw) - numberIn(row, GEN.minMw)) {
+    notes.warn("RAMP_30 repeats RAMP_AGC, so it is taken as MW a minute, and not as MW in 30 minutes.", id);
+    return 60 * mwPerMinute;
+  }
+  return 2 * in30Mw || 6 * in10Mw || 60 * mwPerMinute;
 }
 
 function toCosts(
@@ -75,7 +97,7 @@ function toCosts(
   }
   const numbers = Array.from({ length }, (_, index) => numberIn(row, COST.first + index));
   if (model === PIECEWISE) {
-    const points = toPoints(numbers, minMw, maxMw, () =>
+    const points = toPoints(givenPoints(numbers, row), minMw, maxMw, () =>
       notes.warn("The cost curve is not convex. It is solved exactly; MATPOWER takes its highest line.", id),
     );
     return { costCurve: points.map(({ mw, cost }) => ({ mw: tidy(mw + shiftMw), cost: tidy(cost) })) };
@@ -89,23 +111,29 @@ function toCosts(
   };
 }
 
+/** A point that is repeated counts once. */
+function givenPoints(numbers: number[], row: MatrixRow): Point[] {
+  const points = numbers
+    .flatMap((mw, index) => (index % 2 === 0 ? [{ mw, cost: numbers[index + 1] }] : []))
+    .filter(({ mw, cost }, k, all) => mw !== all[k - 1]?.mw || cost !== all[k - 1].cost);
+  const fallen = points.findIndex(({ mw }, k) => k > 0 && mw <= points[k - 1].mw);
+  if (fallen < 0) return points;
+  const order = `${points[fallen].mw} MW follows ${points[fallen - 1].mw} MW`;
+  throw refusal(`The outputs of a piecewise cost must rise, but ${order}.`, row.place);
+}
+
 /** The curve from `minMw` to `maxMw`. MATPOWER extends its first and last segments as far as needed. */
-function toPoints(
-  numbers: number[],
-  minMw: number,
-  maxMw: number,
-  onNotConvex: () => void,
-): { mw: number; cost: number }[] {
-  const points = numbers.flatMap((mw, index) => (index % 2 === 0 ? [{ mw, cost: numbers[index + 1] }] : []));
-  const slopes = points.slice(1).map(({ mw, cost }, k) => (cost - points[k].cost) / (mw - points[k].mw || Infinity));
+function toPoints(points: Point[], minMw: number, maxMw: number, onNotConvex: () => void): Point[] {
+  const slopes = points.slice(1).map(({ mw, cost }, k) => (cost - points[k].cost) / (mw - points[k].mw));
   // Published curves are rounded, so their slopes dip a little.
-  if (slopes.some((slope, k) => k > 0 && clearlyExceeds(slopes[k - 1] * 0.999, slope))) onNotConvex();
-  const at = (mw: number): { mw: number; cost: number } => {
+  if (slopes.some((slope, k) => k > 0 && clearlyExceeds(slopes[k - 1] - 0.001 * Math.abs(slopes[k - 1]), slope)))
+    onNotConvex();
+  const at = (mw: number): Point => {
     const k = Math.max(
       0,
       points.slice(0, -1).findLastIndex((point) => point.mw <= mw),
     );
-    return { mw, cost: points[k].cost + slopes[k] * (mw - points[k].mw) };
+    return { mw, cost: points[k].cost + (slopes[k] ?? 0) * (mw - points[k].mw) };
   };
   const inner = points.filter(({ mw }) => mw > minMw && mw < maxMw);
   return maxMw > minMw ? [at(minMw), ...inner, at(maxMw)] : [at(minMw)];

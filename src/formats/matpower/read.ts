@@ -1,3 +1,4 @@
+import { topologyOf } from "../../network/topology.js";
 import { total } from "../../scenario/fields.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { ScenarioBuilder } from "../foreign/builder.js";
@@ -12,10 +13,12 @@ import { type Horizon, readHorizon } from "./horizon.js";
 import { type CaseFields, type MatrixRow, numberIn, parseCase } from "./parse.js";
 
 const BUS = { id: 1, type: 2, demandMw: 3, shuntMw: 5 };
+const REFERENCE = 3;
 const ISOLATED = 4;
-const READ_FIELDS = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline", "genfuel"];
+const VERSION_2_GEN_COLUMNS = 21;
+const READ_FIELDS = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline", "genfuel", "version"];
 /** Labels, which change no result. */
-const IDLE_FIELDS = ["version", "areas", "bus_name", "gentype"];
+const IDLE_FIELDS = ["areas", "bus_name", "gentype"];
 
 const isCase = (file: InputFile): boolean =>
   /\.m$/i.test(file.baseName) || /^[ \t]*(\w+\.)?baseMVA[ \t]*=|^[ \t]*mpc\.bus[ \t]*=/m.test(file.start);
@@ -39,7 +42,10 @@ function toScenario(input: Input): Scenario {
 
   const isolated = new Set<number>();
   const buses = rowsOf("bus").filter((row) => {
-    if (numberIn(row, BUS.type) !== ISOLATED) return true;
+    const type = numberIn(row, BUS.type);
+    if (![1, 2, REFERENCE, ISOLATED].includes(type))
+      notes.fault(row.place, `The bus type must be 1 to 4, not ${type}.`);
+    if (type !== ISOLATED) return true;
     notes.warn("The bus is isolated (type 4), and left out with all that is at it.", busIdOf(row));
     isolated.add(numberIn(row, BUS.id));
     return false;
@@ -68,9 +74,16 @@ function toScenario(input: Input): Scenario {
   addBuses(buses, horizon, builder);
   for (const generator of generators) addGenerator(generator, builder, horizon?.fieldsByUnit.get(generator.id));
   const baseMva = numberIn(rowsOf("baseMVA")[0], 1);
-  for (const [id, row] of inService("branch", "l", BRANCH.status, [BRANCH.from, BRANCH.to])) {
-    addBranch(id, row, baseMva, builder);
-  }
+  if (!(baseMva > 0 && baseMva < Infinity)) throw refusal("baseMVA must be above 0.", rowsOf("baseMVA")[0].place);
+  const branches = inService("branch", "l", BRANCH.status, [BRANCH.from, BRANCH.to]);
+  // Version 1 has no angle limits, and a solved case has its flows in those columns.
+  const columnCount = isVersion1(fields) ? BRANCH.status : Infinity;
+  for (const [id, row] of branches) addBranch(id, { ...row, cells: row.cells.slice(0, columnCount) }, baseMva, builder);
+  warnOfJoinedReferences(
+    buses,
+    branches.map(([, row]) => row),
+    notes,
+  );
   for (const [id, row] of inService("dcline", "dc", DC_LINE.status, [DC_LINE.from, DC_LINE.to])) {
     addDcLine(id, row, builder);
   }
@@ -78,6 +91,33 @@ function toScenario(input: Input): Scenario {
 }
 
 const busIdOf = (row: MatrixRow): string => String(numberIn(row, BUS.id));
+
+/** As MATPOWER's loadcase tells. */
+function isVersion1(fields: CaseFields): boolean {
+  const version = fields.get("version")?.[0]?.cells[0];
+  return version ? /^['"]1['"]$/.test(version) : (fields.get("gen")?.[0].cells.length ?? 0) < VERSION_2_GEN_COLUMNS;
+}
+
+/** MATPOWER fixes the angle of every reference bus, so two in one island fix the flows between them. */
+function warnOfJoinedReferences(buses: MatrixRow[], branches: MatrixRow[], notes: Notes): void {
+  const references = [...buses.keys()].filter((bus) => numberIn(buses[bus], BUS.type) === REFERENCE);
+  if (references.length < 2) return;
+  const ids = new Set(buses.map(busIdOf));
+  const lines = branches
+    .map((row) => ({ id: "", from: `${numberIn(row, BRANCH.from)}`, to: `${numberIn(row, BRANCH.to)}`, reactance: 1 }))
+    .filter(({ from, to }) => ids.has(from) && ids.has(to));
+  const { islandOfBus } = topologyOf({ buses: buses.map((row) => ({ id: busIdOf(row) })), lines });
+  const islands = new Set<number>();
+  for (const bus of references) {
+    if (islands.has(islandOfBus[bus])) {
+      notes.warn(
+        "Its island has another reference bus. MATPOWER fixes the angle between them, but here it is free.",
+        busIdOf(buses[bus]),
+      );
+    }
+    islands.add(islandOfBus[bus]);
+  }
+}
 
 function checkFields(fields: CaseFields, notes: Notes): void {
   for (const name of ["baseMVA", "bus", "gen", "gencost"]) {
@@ -92,8 +132,9 @@ function checkFields(fields: CaseFields, notes: Notes): void {
   }
   notes.throwFaults();
   const [generatorCount, costCount] = ["gen", "gencost"].map((name) => fields.get(name)?.length ?? 0);
-  // A second block of rows prices reactive power.
-  if (costCount !== generatorCount && costCount !== 2 * generatorCount) {
+  if (costCount === 2 * generatorCount) {
+    notes.warn("Its second half prices reactive power, which a DC power flow does not have.", "gencost");
+  } else if (costCount !== generatorCount) {
     throw refusal(`mpc.gencost has ${costCount} rows for ${generatorCount} generators.`);
   }
 }
