@@ -7,12 +7,14 @@ import { printable } from "../formats/result-text.js";
 import { InputError } from "../scenario/faults.js";
 import { optionsSchema } from "../scenario/options.js";
 import { shapeFaults } from "../scenario/shape.js";
+import type { BaseFlags } from "./base.js";
 import type { BatchFlags } from "./batch.js";
 import { convertCommand, exportCommand } from "./convert.js";
 import { EXIT_CODES } from "./exit-codes.js";
+import { NoResultError } from "./remote.js";
 import type { SolveFlags } from "./run.js";
 import { type SolveCommandFlags, solveCommand } from "./solve.js";
-import { checkCommand, type ExplainFlags, explainCommand, type VariantFlags, variantCommand } from "./studies.js";
+import { checkCommand, type ExplainFlags, explainCommand, variantCommand } from "./studies.js";
 
 const ROLES = [
   ["serve", "run the API and a worker in one process"],
@@ -63,7 +65,8 @@ function buildProgram(): Command {
       .option("--json", "print the result as JSON")
       .option("--csv <file>", "write the schedule as CSV (- for standard output)")
       .option("--xlsx <file>", "write the result as an Excel workbook")
-      .option("--html <file>", "write the report (- for standard output)");
+      .option("--html <file>", "write the report (- for standard output)")
+      .option("--server <url>", "solve on a running service", serverUrl);
   const commandThatSolves = (name: string, files?: string): Command =>
     commandWithResult(name, files)
       .option("--hedging", "with futures: also find what hedging gains over committing for the mean future")
@@ -78,12 +81,14 @@ function buildProgram(): Command {
         numberFor(lookaheadPeriods),
       );
   const baseOption = (): Option =>
-    new Option("--base <result>", "the scenario's saved result (default: solve it first)");
+    new Option(
+      "--base <result>",
+      "the scenario's saved result or, with --server, its job's id (default: solve it first)",
+    );
 
   commandThatSolves("solve")
     .description("solve a scenario and print its schedule")
     .option("--commitment-from <result>", "fix each unit's commitment to that of a saved result")
-    .option("--server <url>", "solve on a running service", serverUrl)
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SolveCommandFlags) => {
       process.exitCode = await solveCommand(paths, flags);
@@ -131,7 +136,7 @@ function buildProgram(): Command {
     .usage("[options] <scenario...> <changes>")
     .description("solve a what-if, and compare it with its base")
     .addOption(baseOption())
-    .action(async (paths: string[], flags: VariantFlags) => {
+    .action(async (paths: string[], flags: BaseFlags) => {
       process.exitCode = await variantCommand(paths, flags);
     });
   commandWithInput("export")
@@ -163,6 +168,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.badInput;
   const message = error instanceof Error ? error.message : String(error);
   for (const line of message.split("\n")) console.error(`Error: ${printable(line)}`);
+  if (error instanceof NoResultError) return EXIT_CODES.noSolution;
   return error instanceof InputError ? EXIT_CODES.badInput : EXIT_CODES.failed;
 }
 

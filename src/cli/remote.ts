@@ -1,18 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import type { Batch, BatchHead } from "../jobs/batches/batch.js";
 import type { SolveWatcher } from "../jobs/threads/solver-thread.js";
-import { type Fault, InputError } from "../scenario/faults.js";
-import type { Options } from "../scenario/options.js";
-import type { Scenario } from "../scenario/schema.js";
 import type { Progress, Result } from "../schedule/result.js";
+import { type Retries, request } from "./request.js";
 
 const POLL_SECONDS = 1;
-/** A service checks every case of a batch before it answers. */
-const REQUEST_TIMEOUT_MS = 300_000;
-/** How long a service may be away, as in a restart, before the job is given up. */
-const PATIENCE_MS = 60_000;
 
 /** A job or a batch. */
 interface Stored {
@@ -26,26 +19,38 @@ interface JobReply extends Stored {
   error?: { message?: string };
 }
 
-interface ProblemReply {
-  title?: string;
-  detail?: string;
-  errors?: Fault[];
+/** A result, and the job that holds it if it came from a service. */
+export interface Outcome {
+  result: Result;
+  jobId?: string;
 }
 
-class UnavailableError extends Error {}
+/** A job was cancelled before it had a result. */
+export class NoResultError extends Error {
+  override readonly name = "NoResultError";
+}
 
-/** Solves on a running service. An abort cancels the job, which keeps its best schedule. */
-export async function solveRemotely(
-  server: URL,
-  body: { scenario: Scenario; options: Options },
-  { signal, onProgress }: SolveWatcher,
-): Promise<Result | undefined> {
-  const jobUrl = await submit(server, "jobs", body);
-  const job = await follow<JobReply>(jobUrl, "", signal, ({ progress, status }) =>
+/** Runs the job that a POST to `path` under /v1 makes. An abort cancels it, and it keeps its best schedule. */
+export async function runJobRemotely(server: URL, path: string, body: object, watcher: SolveWatcher): Promise<Outcome> {
+  return followJob(server, await submit(server, path, body, watcher.signal), watcher);
+}
+
+/** Waits for a job's result. */
+export async function followJob(server: URL, id: string, { signal, onProgress }: SolveWatcher): Promise<Outcome> {
+  const job = await follow<JobReply>(urlOf(server, jobPath(id)), "", signal, ({ progress, status }) =>
     onProgress?.(progress ?? { phase: status, totalCost: null, lowerBound: null, gap: null }),
   );
   if (job.status === "failed") throw new Error(`Job ${job.id} failed: ${job.error?.message ?? "no cause was given"}`);
-  return job.result;
+  if (!job.result) throw new NoResultError(`Job ${job.id} was cancelled before it had a result.`);
+  return { result: job.result, jobId: job.id };
+}
+
+export function scenarioOfJob(server: URL, id: string): Promise<object> {
+  return request(urlOf(server, `${jobPath(id)}/scenario`), {}, { isFirstContact: true });
+}
+
+export function jobPath(id: string): string {
+  return `jobs/${encodeURIComponent(id)}`;
 }
 
 export interface BatchWatcher {
@@ -55,22 +60,26 @@ export interface BatchWatcher {
 }
 
 export async function runBatchRemotely(server: URL, body: object, watcher: BatchWatcher): Promise<Batch["cases"]> {
-  const batchUrl = await submit(server, "batches", body);
+  const id = await submit(server, "batches", body, watcher.signal);
+  const batchUrl = urlOf(server, `batches/${encodeURIComponent(id)}`);
   await follow<BatchHead>(batchUrl, "/status", watcher.signal, ({ counts }) =>
     watcher.onProgress(counts.completed + counts.failed + counts.cancelled),
   );
   return (await follow<Batch>(batchUrl, "")).cases;
 }
 
-/** Gives the address of what the request has made. */
-async function submit(server: URL, collection: string, body: object): Promise<string> {
-  const url = `${server.origin}${server.pathname.replace(/\/+$/, "")}/v1/${collection}`;
-  const { id } = await request(url, {
+function urlOf(server: URL, path: string): string {
+  return `${server.origin}${server.pathname.replace(/\/+$/, "")}/v1/${path}`;
+}
+
+/** Gives the id of what the request has made. Every try has the same key, so it is made once. */
+async function submit(server: URL, path: string, body: object, signal?: AbortSignal): Promise<string> {
+  const init = {
     method: "POST",
     headers: { "content-type": "application/json", "content-encoding": "gzip", "idempotency-key": randomUUID() },
     body: gzipSync(JSON.stringify(body)),
-  });
-  return `${url}/${encodeURIComponent(id)}`;
+  };
+  return (await requestStored(urlOf(server, path), init, { signal, isFirstContact: true })).id;
 }
 
 /** Polls a job or a batch, at `path` under its address, until it has ended. An abort cancels it. */
@@ -80,53 +89,23 @@ async function follow<Reply extends Stored>(
   signal?: AbortSignal,
   onReply?: (reply: Reply) => void,
 ): Promise<Reply> {
-  let isCancelSent = false;
-  for (let lastReplyMs = performance.now(); ; ) {
-    try {
-      const cancels: boolean = signal?.aborted === true && !isCancelSent;
-      if (cancels) await request(`${url}/cancel`, { method: "POST" });
-      isCancelSent ||= cancels;
-      const reply = (await request(`${url}${path}?wait=${POLL_SECONDS}`)) as Reply;
+  try {
+    for (let isCancelSent = false; ; ) {
+      if (signal?.aborted && !isCancelSent) {
+        await requestStored(`${url}/cancel`, { method: "POST" });
+        isCancelSent = true;
+      }
+      const reply = (await requestStored(`${url}${path}?wait=${POLL_SECONDS}`)) as Reply;
       if (reply.status !== "queued" && reply.status !== "running") return reply;
       onReply?.(reply);
-      lastReplyMs = performance.now();
-    } catch (error) {
-      if (!(error instanceof UnavailableError) || performance.now() - lastReplyMs > PATIENCE_MS) {
-        throw new Error(`${(error as Error).message} It is at ${url}`);
-      }
-      await sleep(POLL_SECONDS * 1000);
     }
-  }
-}
-
-async function request(url: string, init: RequestInit = {}): Promise<Stored> {
-  const { origin } = new URL(url);
-  const headers = new Headers(init.headers);
-  const key = process.env.GRIDCOMMIT_API_KEY;
-  if (key && !/^[!-~]+$/.test(key)) throw new Error("GRIDCOMMIT_API_KEY may hold only visible ASCII characters.");
-  if (key) headers.set("authorization", `Bearer ${key}`);
-  let response: Response;
-  let text: string;
-  try {
-    response = await fetch(url, { ...init, headers, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
-    text = await response.text();
   } catch (error) {
-    const { message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-    throw new UnavailableError(`Cannot reach ${origin}: ${cause?.message || cause?.code || message}.`);
+    throw new Error(`${(error as Error).message} It is at ${url}`);
   }
-  const reply = parseReply(text);
-  if (response.ok && reply.id && reply.status) return reply as Stored;
-  if (response.status === 422 && reply.errors) throw new InputError(reply.errors);
-  const cause = reply.detail ?? reply.title ?? "This is not a reply of gridcommit.";
-  const hint = response.status === 401 ? " Set GRIDCOMMIT_API_KEY to your key." : "";
-  const message = `${origin} answered ${response.status}: ${cause}${hint}`;
-  throw response.status === 429 || response.status >= 500 ? new UnavailableError(message) : new Error(message);
 }
 
-function parseReply(text: string): Partial<Stored> & ProblemReply {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
+async function requestStored(url: string, init?: RequestInit, retries?: Retries): Promise<Stored> {
+  const reply: Partial<Stored> = await request(url, init, retries);
+  if (reply.id && reply.status) return reply as Stored;
+  throw new Error(`${new URL(url).origin} answered, but this is not a reply of gridcommit.`);
 }

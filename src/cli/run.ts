@@ -12,6 +12,7 @@ import type { Result } from "../schedule/result.js";
 import type { Study } from "../solve/study.js";
 import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
 import { ProgressLine } from "./progress.js";
+import { type Outcome, runJobRemotely } from "./remote.js";
 
 /** The flags of every command that ends in a result. */
 export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" | "hedging"> {
@@ -23,6 +24,7 @@ export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" |
   csv?: string;
   xlsx?: string;
   html?: string;
+  server?: URL;
 }
 
 /** A command's scenario, with its options and the warnings that have been printed. */
@@ -96,7 +98,7 @@ function withFlags(options: Options, flags: SolveFlags): Options {
 }
 
 /** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
-export async function watched<Value>(
+async function watched<Value>(
   currency: string | undefined,
   run: (watcher: SolveWatcher) => Promise<Value>,
 ): Promise<Value> {
@@ -135,4 +137,9 @@ export async function solveHere({ scenario, options }: Run, study: Study = {}, b
   } finally {
     await thread.close();
   }
+}
+
+/** Runs the job that a POST to `path` under /v1 makes. */
+export function solveThere({ scenario }: Run, server: URL, path: string, body: object): Promise<Outcome> {
+  return watched(scenario.currency, (watcher) => runJobRemotely(server, path, body, watcher));
 }

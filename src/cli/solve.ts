@@ -1,12 +1,10 @@
 import { withCommitmentFrom } from "../schedule/commitment-from.js";
-import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
-import { solveRemotely } from "./remote.js";
-import { beginRun, type SolveFlags, solveHere, warn, watched, writeResult } from "./run.js";
+import { exitCodeOf } from "./exit-codes.js";
+import { beginRun, type SolveFlags, solveHere, solveThere, warn, writeResult } from "./run.js";
 import { readResult } from "./saved.js";
 
 export interface SolveCommandFlags extends SolveFlags {
   commitmentFrom?: string;
-  server?: URL;
 }
 
 /** Runs `gridcommit solve`, and gives its exit code. */
@@ -19,13 +17,7 @@ export async function solveCommand(paths: string[], flags: SolveCommandFlags): P
     warn(run, warnings);
   }
   const { scenario, options } = run;
-  const result = server
-    ? await watched(scenario.currency, (watcher) => solveRemotely(server, { scenario, options }, watcher))
-    : await solveHere(run);
-  if (!result) {
-    console.error("The job was cancelled before it had a result.");
-    return EXIT_CODES.noSolution;
-  }
+  const result = server ? (await solveThere(run, server, "jobs", { scenario, options })).result : await solveHere(run);
   await writeResult(run, result, flags);
   return exitCodeOf(result);
 }

@@ -6,22 +6,17 @@ import { isObject } from "../scenario/checker.js";
 import { InputError } from "../scenario/faults.js";
 import { inspectScenario } from "../scenario/parse.js";
 import type { Scenario } from "../scenario/schema.js";
-import { shapeFaults } from "../scenario/shape.js";
 import { traceToChanges } from "../scenario/trace-changes.js";
 import { matchSchedule } from "../schedule/given.js";
 import { questionFaults, reverse } from "../schedule/question.js";
-import { type Result, resultSchema } from "../schedule/result.js";
-import { verifyResult } from "../schedule/verify-result.js";
+import type { Result } from "../schedule/result.js";
+import { type BaseFlags, baseOf } from "./base.js";
 import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
-import { beginRun, type Run, type SolveFlags, solveHere, warn, writeResult } from "./run.js";
-import { jsonIn, readResult, readWith } from "./saved.js";
+import { jobPath } from "./remote.js";
+import { beginRun, type Run, type SolveFlags, solveHere, solveThere, warn, writeResult } from "./run.js";
+import { jsonIn, readWith } from "./saved.js";
 
-export interface VariantFlags extends SolveFlags {
-  /** A saved result of the scenario, which saves solving it. */
-  base?: string;
-}
-
-export interface ExplainFlags extends VariantFlags {
+export interface ExplainFlags extends BaseFlags {
   unit: string;
   /** Counted from 1. */
   period: number;
@@ -38,20 +33,25 @@ export async function checkCommand(paths: string[], flags: SolveFlags): Promise<
   });
   warn(run, warnings);
   // A job's body may have a window for its solve, which means nothing to a check.
-  const result = await solveHere({ ...run, options: { ...run.options, window: undefined } }, { schedule });
+  const options = { ...run.options, window: undefined };
+  const result = flags.server
+    ? (await solveThere(run, flags.server, "checks", { scenario: run.scenario, schedule, options })).result
+    : await solveHere({ ...run, options }, { schedule });
   await writeResult(run, result, flags);
   return exitCodeOf(result);
 }
 
 /** Runs `gridcommit variant`, and gives its exit code. The last path is that of the changes. */
-export async function variantCommand(paths: string[], flags: VariantFlags): Promise<number> {
+export async function variantCommand(paths: string[], flags: BaseFlags): Promise<number> {
   const { scenarioPaths, path } = splitLast(paths, "changes");
   const run = await beginRun(scenarioPaths, [path, flags.base], flags);
-  const scenario = await readWith(path, (bytes) => changedScenario(run.scenario, jsonIn(bytes)));
-  const base = await baseOf(run, flags);
+  const { scenario, changes } = await readWith(path, (bytes) => changedScenario(run.scenario, jsonIn(bytes)));
+  const { result: base, jobId = "" } = await baseOf(run, flags);
   if (base.solver.stoppedBy === "cancel" && flags.base === undefined) return reportUnusable(run, base);
   const variant = { ...run, scenario };
-  const result = await solveHere(variant, {}, base);
+  const result = flags.server
+    ? (await solveThere(variant, flags.server, `${jobPath(jobId)}/variants`, { changes, options: run.options })).result
+    : await solveHere(variant, {}, base);
   await writeResult(variant, result, flags);
   return exitCodeOf(result);
 }
@@ -64,10 +64,13 @@ export async function explainCommand(paths: string[], flags: ExplainFlags): Prom
   const flagOf = (pointer: string): string => (pointer === "/unit" ? "--unit" : "--period");
   if (faults.length > 0)
     throw new InputError(faults.map(({ pointer, message }) => ({ pointer: flagOf(pointer), message })));
-  const base = await baseOf(run, flags);
+  const { result: base, jobId = "" } = await baseOf(run, flags);
   const wasInterrupted = base.solver.stoppedBy === "cancel" && flags.base === undefined;
   if (wasInterrupted || exitCodeOf(base) !== EXIT_CODES.solved) return reportUnusable(run, base);
-  const result = await solveHere(run, { question }, base);
+  const body = { ...question, options: run.options };
+  const result = flags.server
+    ? (await solveThere(run, flags.server, `${jobPath(jobId)}/explanations`, body)).result
+    : await solveHere(run, { question }, base);
   if (!result.explanation) return reportUnusable(run, result);
   const variant = { ...run, scenario: reverse(run.scenario, base, question).scenario };
   await writeResult(variant, result, flags, `${printable(result.explanation.text)}\n`);
@@ -81,7 +84,7 @@ function splitLast(paths: string[], what: string): { scenarioPaths: string[]; pa
 }
 
 /** The file holds the changes alone, or a variant's body. */
-function changedScenario(scenario: Scenario, json: unknown): Scenario {
+function changedScenario(scenario: Scenario, json: unknown): { scenario: Scenario; changes: unknown } {
   const isBody = isObject(json) && "changes" in json;
   const others = isBody ? Object.keys(json).filter((name) => name !== "changes") : [];
   if (others.length > 0) throw refusal("Only changes are read here. Give options as flags.", [others[0]]);
@@ -90,19 +93,8 @@ function changedScenario(scenario: Scenario, json: unknown): Scenario {
   const { faults } = inspectScenario(changed);
   return relativeTo("/changes", () => {
     if (faults.length > 0) throw new InputError(traceToChanges(faults, changed, changes));
-    return changed as Scenario;
+    return { scenario: changed as Scenario, changes };
   });
-}
-
-/** The saved result, once it is seen to be this scenario's, or else a new one. */
-async function baseOf(run: Run, { base: path }: VariantFlags): Promise<Result> {
-  if (path === undefined) return solveHere(run);
-  const base = await readResult(path);
-  const [fault] = shapeFaults(resultSchema, base);
-  if (fault) throw refusal(`This is not a result of gridcommit. ${fault.pointer || "/"}: ${fault.message}`, path);
-  const [breach] = base.totalCost === null ? [] : verifyResult(run.scenario, base);
-  if (breach) throw refusal(`This is not a valid result of the scenario. ${breach}`, path);
-  return base;
 }
 
 function reportUnusable({ scenario }: Run, result: Result): number {

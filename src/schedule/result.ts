@@ -108,6 +108,10 @@ const solverSchema = z
     rows: z.int().describe("Constraints in that model."),
     seconds: z.number().describe("All of the solve."),
     secondsByPhase: z.record(z.string(), z.number()).describe("The same time by phase."),
+    scenarioHash: z
+      .string()
+      .optional()
+      .describe("Identifies the scenario that was solved, for which alone the bound holds. Older results lack it."),
     boundPrices: z
       .object({ energy: numbersByPeriod("$/MWh."), reserves: periodsById("$/MW an hour, by reserve id.") })
       .optional()

@@ -1,4 +1,5 @@
 import { InputError, under } from "../scenario/faults.js";
+import { hashOf } from "../scenario/hash.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options, optionsSchema } from "../scenario/options.js";
 import { parseScenario, sizeFaults } from "../scenario/parse.js";
 import type { Scenario } from "../scenario/schema.js";
@@ -26,7 +27,7 @@ import { solveVariant } from "./variants/variant.js";
 export interface Begun {
   scenario: Scenario;
   clock: Clock;
-  /** Adds what every result has: the notes on the input, its place in time and any comparison. */
+  /** Adds what every result has: the notes on the input, its scenario's hash, its place in time and any comparison. */
   complete(result: Result): Result;
 }
 
@@ -69,9 +70,11 @@ export async function beginSolve(input: Scenario, options: Options, controls: So
   const { scenario, warnings } = parseScenario(input);
   if (options.hedging && !scenario.futures) warnings.push("There is nothing to hedge: the scenario has no futures.");
   const { base } = controls;
+  const scenarioHash = hashOf(scenario);
   const complete = (result: Result): Result => ({
     ...placedInTime(result, scenario),
     warnings: [...warnings, ...result.warnings],
+    solver: { ...result.solver, scenarioHash },
     ...(base && { comparison: compareResults(base, result, scenario.currency) }),
   });
   return { scenario, clock, complete };

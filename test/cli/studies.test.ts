@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { applyChanges, explain, solve } from "../../src/index.js";
 import { Sandbox } from "../service/support/processes.js";
 import { example, gridcommit } from "./support.js";
 
@@ -57,6 +58,35 @@ test("variant compares a what-if with a saved base, and points at a bad change",
   expect(stdout).toContain("The base costs $58,850.00. This variant changes that by +$400.00.");
   const bad = await gridcommit(["variant", REQUEST, file("typo.json", { units: [{ id: "gas", maxMW: 1 }] })]);
   expect(bad).toMatchObject({ code: 2, stderr: expect.stringContaining("typo.json: /units/0/maxMW: Unknown field") });
+});
+
+test("a base that was solved under further rules gives its schedule, but not its bound", async () => {
+  const { scenario } = JSON.parse(readFileSync(REQUEST, "utf8"));
+  const forced = await solve(applyChanges(scenario, { units: [{ id: "peaker", mustRun: true }] }));
+  const args = ["variant", REQUEST, file("none.json", {}), "--base", file("forced.json", forced), "--json"];
+  const { stdout, stderr } = await gridcommit(args);
+  expect(JSON.parse(stdout).comparison).toMatchObject({ baseTotalCost: forced.totalCost, costChangeBounds: null });
+  expect(stderr).toContain("forced.json: It is the result of another scenario");
+
+  const reordered = Object.fromEntries(Object.entries(scenario).reverse());
+  const { solver } = JSON.parse(readFileSync(RESULT, "utf8"));
+  expect((await solve(reordered)).solver.scenarioHash).toBe(solver.scenarioHash);
+  const asked = await explain(scenario, forced, { unit: "gas", periodIndex: 0 });
+  expect(asked.comparison.costChangeBounds).toBeNull();
+  expect(asked.solver.scenarioHash).not.toBe(solver.scenarioHash);
+});
+
+test("check, explain and variant run on a service, whose job can be the base", async () => {
+  const { url } = await sandbox.stack("embedded");
+  const there = (...args) => gridcommit([...args, "--server", url]);
+  const dearer = file("dearer.json", { units: [{ id: "peaker", marginalCost: 100 }] });
+  expect((await there("variant", REQUEST, dearer)).stdout).toContain("This variant changes that by +$400.00.");
+  const [variant, base] = (await (await fetch(`${url}/v1/jobs`)).json()).items;
+  const ask = ({ id }) => there("explain", REQUEST, "--unit", "peaker", "--period", "4", "--base", id);
+  const [checked, answer, refused] = await Promise.all([there("check", REQUEST, CSV), ask(base), ask(variant)]);
+  expect(checked.stdout).toMatch(/^Valid\./);
+  expect(answer.stdout).toContain("because the system needs it");
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("has another scenario") });
 });
 
 test("solve --commitment-from dispatches shorter periods", async () => {

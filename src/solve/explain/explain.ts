@@ -1,3 +1,4 @@
+import { hashOf } from "../../scenario/hash.js";
 import type { Options } from "../../scenario/options.js";
 import type { Scenario } from "../../scenario/schema.js";
 import { compareResults } from "../../schedule/compare.js";
@@ -31,9 +32,15 @@ export async function explain(
   const begun = await beginSolve(scenario, options, { ...controls, base });
   const reversal = reverse(begun.scenario, base, question);
   const narrator = new Narrator(reversal, base);
+  const scenarioHash = hashOf(reversal.scenario);
+  const isOfOther = isOfOtherScenario(base, begun.scenario, scenarioHash);
   const explained = (solved: Result, answer?: Answer): Result => {
-    const result = withoutRefutedBound(solved, base, begun.scenario);
-    return { ...result, explanation: { ...subjectOf(reversal), ...(answer ?? answerIn(result, base, narrator)) } };
+    const result = withoutForeignBound(solved, base, isOfOther, begun.scenario);
+    return {
+      ...result,
+      solver: { ...result.solver, scenarioHash },
+      explanation: { ...subjectOf(reversal), ...(answer ?? answerIn(result, base, narrator)) },
+    };
   };
 
   const own = ownRuleAgainst(reversal);
@@ -46,12 +53,20 @@ export async function explain(
   return explained(solveBegun({ ...begun, scenario: reversal.scenario }, options, watched));
 }
 
-/** A schedule below the base's bound shows that the base was solved under further rules, as a re-dispatch is. */
-function withoutRefutedBound(variant: Result, base: Result, { currency }: Scenario): Result {
+/** A scenario that already holds the reverse, as the service's does, cannot be compared with the base's. */
+function isOfOtherScenario({ solver }: Result, scenario: Scenario, reversedHash: string): boolean {
+  return solver?.scenarioHash !== undefined && ![solver.scenarioHash, reversedHash].includes(hashOf(scenario));
+}
+
+/** A base with no hash may have been solved under further rules, as a re-dispatch is. A schedule below its bound shows that. */
+function withoutForeignBound(variant: Result, base: Result, isOfOther: boolean, { currency }: Scenario): Result {
   const { lowerBound } = base;
   if (lowerBound === null || variant.totalCost === null || variant.outcome === "infeasible") return variant;
-  if (variant.totalCost >= lowerBound - LEAST_REFUTING_SHARE * scaleOf(lowerBound)) return variant;
-  const warning = "The reverse costs less than the base's lower bound, so the base was solved under other rules.";
+  const isRefuted = variant.totalCost < lowerBound - LEAST_REFUTING_SHARE * scaleOf(lowerBound);
+  if (!isRefuted && !isOfOther) return variant;
+  const warning = isRefuted
+    ? "The reverse costs less than the base's lower bound, so the base was solved under other rules."
+    : "The base is the result of another scenario.";
   return {
     ...variant,
     comparison: compareResults({ ...base, lowerBound: null }, variant, currency),
