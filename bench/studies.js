@@ -39,7 +39,7 @@ async function explanations(name) {
   }
 }
 
-/** An emission cap on every unit, at shares of what the cheapest schedule emits. */
+/** An emission cap on every unit, at shares of what the cheapest schedule emits. No schedule gets below 0.7961. */
 async function budgets(name, shares) {
   const scenario = scenarioIn(name);
   const base = await timedBase(name, scenario);
@@ -56,4 +56,4 @@ async function budgets(name, shares) {
 }
 
 await explanations("ca/2014-09-01_reserves_3.json");
-await budgets("ferc/2015-01-01_lw.json", [0.5, 0.8]);
+await budgets("ferc/2015-01-01_lw.json", [0.5, 0.795, 0.796]);

@@ -25,7 +25,7 @@ import type { Audit, ScheduledResource, SystemState } from "../schedule/system-s
 import type { ScheduleReport } from "../schedule/to-result.js";
 import type { Violations } from "../schedule/violations.js";
 import type { Explainer, Obstacle } from "../solve/diagnosis/explainer.js";
-import type { Shortage } from "../solve/diagnosis/shortage.js";
+import type { Cap, Shortage } from "../solve/diagnosis/shortage.js";
 import type { Handover, Window } from "../solve/rolling/window.js";
 
 /**
@@ -148,6 +148,8 @@ export interface PartDiagnosis {
   shortages?(elastic: Problem, audit: Audit): Shortage[];
   /** A proof, with no solve, that a period is infeasible. */
   screen?(explainer: Explainer, periodIndex: number): Finding | undefined;
+  /** The kind's limits over the whole horizon, for a proof that one cannot be kept. */
+  caps?(explainer: Explainer): Cap[];
   /** Why the kind's resources inject no more, or no less. With no schedule, each goes as far as it can. */
   obstacles?(explainer: Explainer, wanted: "more" | "less", periodIndex: number, schedule?: Schedule): Obstacle[];
   /** Why the kind's providers hold no more of these products, which are all of one direction. */

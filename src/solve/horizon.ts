@@ -11,6 +11,7 @@ import type { Clock } from "./clock.js";
 import { Decomposition } from "./decomposition/decomposition.js";
 import { diagnose, EXACT_DIAGNOSIS_UNIT_PERIODS } from "./diagnosis/diagnose.js";
 import { Explainer } from "./diagnosis/explainer.js";
+import { findingOfTightCaps } from "./diagnosis/least-use.js";
 import { screenPeriods } from "./diagnosis/screen.js";
 import { unitConflicts } from "./diagnosis/unit-conflicts.js";
 import { dispatchOnly, isDispatchOnly } from "./dispatch.js";
@@ -64,6 +65,9 @@ export class Horizon {
     const explainer = new Explainer(scenario, problem, this.firstPeriodIndex);
     const screened = screenPeriods(explainer);
     if (screened.length === 0) {
+      const isLarge = this.#unitPeriods > EXACT_DIAGNOSIS_UNIT_PERIODS && !isDispatchOnly(problem);
+      const finding = isLarge ? findingOfTightCaps(search, explainer) : undefined;
+      if (finding) return [finding];
       this.decomposition = this.#run(search, warmStart);
       if (search.best || this.clock.isUp()) return [];
     }

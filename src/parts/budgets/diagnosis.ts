@@ -1,19 +1,23 @@
-import { largestFactor } from "../../model/system/linear-rule.js";
+import { largestFactor, sumRange } from "../../model/system/linear-rule.js";
+import { overPeriods } from "../../scenario/fields.js";
+import type { LinearRule } from "../../scenario/linear-rule.js";
+import type { Scenario } from "../../scenario/schema.js";
 import type { Finding } from "../../schedule/result.js";
 import { tidy } from "../../schedule/schedule.js";
 import { tolerance } from "../../schedule/violations.js";
 import type { Explainer } from "../../solve/diagnosis/explainer.js";
-import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
+import { type Cap, shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
 import { rounded } from "../../solve/diagnosis/words.js";
 import type { PartDiagnosis } from "../part.js";
 import { leastUseOf } from "./diagnosis-bound.js";
+import { pricedByUse } from "./diagnosis-cap.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ budgets }) => ({
     budgets: budgets.map((budget) => ({ ...budget, violationCost: WEIGHTS.limit / largestFactor(budget) })),
   }),
 
-  lenient: ({ budgets }) => ({ budgets: budgets?.map((budget) => ({ ...budget, max: Infinity })) }),
+  lenient: withoutLimits,
 
   shortages: ({ budgets }, { state }) =>
     budgets.flatMap(({ blocks: [{ max }], violationCost }, index) =>
@@ -27,12 +31,40 @@ export const diagnosis: PartDiagnosis = {
     const { budgets, periodCount } = explainer.problem;
     for (const [index, { terms, blocks }] of (t === periodCount - 1 ? budgets : []).entries()) {
       const overBy = (leastUseOf(terms, explainer) ?? -Infinity) - blocks[0].max;
-      const allowed = tolerance(blocks[0].max) + tolerance(0) * periodCount * largestFactor(budgets[index]);
-      if (overBy > 10 * allowed) return budgetExceeded(explainer, overBy, index, true);
+      if (overBy > toleranceOf(budgets[index], periodCount)) return budgetExceeded(explainer, overBy, index, true);
     }
     return undefined;
   },
+
+  caps: (explainer) =>
+    explainer.problem.budgets.map((budget, index): Cap => {
+      const { terms, blocks } = budget;
+      const range = sumRange(terms, blocks[0], (term) => explainer.rangeOf(term));
+      const opposite = terms.map((term) => ({
+        ...term,
+        factor: overPeriods(term.factor, blocks[0].to).map((rate) => -rate),
+      }));
+      return {
+        limit: blocks[0].max,
+        tolerance: toleranceOf(budget, explainer.problem.periodCount),
+        least: leastUseOf(terms, explainer) ?? range.least,
+        most: -(leastUseOf(opposite, explainer) ?? -range.most),
+        scenarioWithout: { ...explainer.scenario, ...withoutLimits(explainer.scenario) },
+        priced: (elastic) => pricedByUse(elastic, budget, explainer),
+        useIn: (state) => state.budgetUsed[index],
+        explain: (leastUse) => budgetExceeded(explainer, leastUse - blocks[0].max, index, true),
+      };
+    }),
 };
+
+function withoutLimits({ budgets }: Scenario): Partial<Scenario> {
+  return { budgets: budgets?.map((budget) => ({ ...budget, max: Infinity })) };
+}
+
+/** Well above what the verifier lets pass. */
+function toleranceOf(budget: LinearRule, periodCount: number): number {
+  return 10 * (tolerance(budget.blocks[0].max) + tolerance(0) * periodCount * largestFactor(budget));
+}
 
 /** Negative rates under a negative limit make a floor, which reads best with its signs turned. */
 function budgetExceeded(explainer: Explainer, amount: number, budget: number, isBound = false): Finding {

@@ -1,4 +1,7 @@
+import type { Problem } from "../../scenario/problem.js";
+import type { Scenario } from "../../scenario/schema.js";
 import type { Finding } from "../../schedule/result.js";
+import type { SystemState } from "../../schedule/system-state.js";
 import { tolerance } from "../../schedule/violations.js";
 import type { Explainer } from "./explainer.js";
 
@@ -10,11 +13,28 @@ export interface Shortage {
   explain(explainer: Explainer): Finding;
 }
 
+/** A hard limit on the use of something over the whole horizon. Its amounts are in its own unit. */
+export interface Cap {
+  limit: number;
+  /** A use that passes the limit by no more than this proves nothing. */
+  tolerance: number;
+  /** No schedule's use lies outside these. */
+  least: number;
+  most: number;
+  scenarioWithout: Scenario;
+  /** The elastic problem without the cap, in which the use above `freeUse` costs `price`. */
+  priced(elastic: Problem): { problem: Problem; price: number; freeUse: number };
+  useIn(state: SystemState): number;
+  /** Takes a use that no schedule can go below. */
+  explain(leastUse: number): Finding;
+}
+
 /**
  * $ for each MW missed in a period. Demand is served first, so that a line, or a limit on energy or on a sum, that is in
- * its way is what gets named; reserve gives way to everything.
+ * its way is what gets named; reserve gives way to everything. Where a cap's use is minimised, its highest rate
+ * costs less than any of these.
  */
-export const WEIGHTS = { unserved: 1000, surplus: 1010, overload: 30, limit: 10, reserve: 1 };
+export const WEIGHTS = { unserved: 1000, surplus: 1010, overload: 30, limit: 10, reserve: 1, use: 0.05 };
 
 /** A rule that the scenario prices is free to miss in the elastic problem. */
 export function weightOf(givenCost: number | undefined, hardWeight: number): number {
