@@ -24,7 +24,7 @@ import { type CaseLine, NO_FIGURES, summarizeCases } from "../schedule/batch.js"
 import { caseScenario, commitmentJsonOf } from "../schedule/batch-case.js";
 import type { Result } from "../schedule/result.js";
 import { EXIT_CODES } from "./exit-codes.js";
-import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, writeOutput } from "./files.js";
+import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
 import { ProgressBar } from "./progress-bar.js";
 import { type BatchWatcher, runBatchRemotely } from "./remote.js";
 
@@ -61,6 +61,7 @@ export async function batchCommand(path: string, flags: BatchFlags): Promise<num
   const printedCount = outputs.filter((output) => output === STANDARD_STREAM).length + Number(flags.json ?? false);
   if (printedCount > 1) throw refusal("Only one of --json, --csv - and --html - can use standard output.");
   await checkOutputs(outputs, [path, flags.commitmentFrom ?? path]);
+  warnOfExtensions({ csv: flags.csv, html: flags.html });
   const batch = await readBatchFile(path, flags);
   const scenario: Scenario = JSON.parse(batch.scenarioJson);
   printWarnings(batch.warnings);

@@ -2,7 +2,7 @@ import { isObject } from "../scenario/checker.js";
 import { InputError, under } from "../scenario/faults.js";
 import { type Options, optionsSchema } from "../scenario/options.js";
 import { shapeFaults } from "../scenario/shape.js";
-import type { Notes } from "./notes.js";
+import { type Notes, refusal } from "./notes.js";
 import { isJson, type Reader } from "./reader.js";
 
 /** A job's body, a test case and the reply of a conversion hold a scenario beside these fields. */
@@ -14,6 +14,9 @@ export const nativeReader: Reader<"native"> = {
   detects: isJson,
   read(input) {
     const json = input.json();
+    if (isObject(json) && "outcome" in json && "solver" in json) {
+      throw refusal("This is a result. Give the scenario that was solved.");
+    }
     if (!isObject(json) || !("scenario" in json)) return { scenario: json };
     return { scenario: json.scenario, options: optionsOfBody(json, input.notes), pointer: "/scenario" };
   },

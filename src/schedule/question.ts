@@ -64,7 +64,11 @@ export function questionFaults(scenario: Scenario, question: Question): Fault[] 
   const { unit: id, periodIndex: t } = question;
   const ids = scenario.units.map((unit) => unit.id);
   const periodCount = periodCountOf(scenario);
-  if (!ids.includes(id)) faults.push({ pointer: "/unit", message: `There is no unit "${id}".${didYouMean(id, ids)}` });
+  if (!ids.includes(id)) {
+    const modes = scenario.plants?.find((plant) => plant.id === id)?.modes.map((mode) => `"${mode}"`);
+    const advice = modes ? ` It is a plant, so ask about one of its modes: ${modes.join(", ")}.` : didYouMean(id, ids);
+    faults.push({ pointer: "/unit", message: `There is no unit "${id}".${advice}` });
+  }
   if (t >= periodCount) {
     faults.push({
       pointer: "/periodIndex",

@@ -65,3 +65,8 @@ test.each([
 ])("%s is refused with its cause", (_, content, cause) => {
   expect(refusalOf(() => readScenario(Buffer.from(content)))).toContain(cause);
 });
+
+test("a result that is given in place of its scenario is called one", () => {
+  const result = JSON.stringify({ outcome: "optimal", units: [], solver: {} });
+  expect(refusalOf(() => read(result))).toBe("This is a result. Give the scenario that was solved.");
+});

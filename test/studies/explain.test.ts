@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { questionFaults } from "../../src/schedule/question.js";
 import { resultSchema } from "../../src/schedule/result.js";
 import { explain } from "../../src/solve/explain/explain.js";
 import { forAll } from "../support/random.js";
@@ -152,4 +153,10 @@ test("the bound of a base that was solved under further rules is dropped once th
   const { comparison, warnings } = await explain(scenario, base, { unit: "oil", periodIndex: 0 });
   expect(comparison).toMatchObject({ costChange: -400, costChangeBounds: null });
   expect(warnings).toEqual([expect.stringContaining("solved under other rules")]);
+});
+
+test("a question about a plant names its modes", () => {
+  const units = ["1x1", "2x1"].map((id) => ({ id, maxMw: 100 }));
+  const scenario = { demandMw: [50], units, plants: [{ id: "ccgt", modes: ["1x1", "2x1"] }] };
+  expect(questionFaults(scenario, { unit: "ccgt", periodIndex: 0 })[0].message).toContain('modes: "1x1", "2x1"');
 });
