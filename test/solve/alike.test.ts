@@ -6,12 +6,13 @@ import { toProblem } from "../../src/scenario/to-problem.js";
 import { reportSchedule } from "../../src/schedule/to-result.js";
 import { Verifier } from "../../src/schedule/verify.js";
 import { Clock } from "../../src/solve/clock.js";
+import { Core } from "../../src/solve/decomposition/core.js";
 import { Solver } from "../../src/solve/highs.js";
 import { bruteForceCost } from "../support/brute-force.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { onCore } from "../support/relaxations.js";
+import { on } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 /** Two kinds of unit, in turn, that no ramp, limit on starts, provider list or budget tells apart. */
@@ -36,7 +37,7 @@ describe("identical units", () => {
       async (scenario) => {
         await expectMethodsToAgree(scenario);
         // Counts enter only the MILP stages, which a search on the master seldom reaches.
-        const { outcome, solver } = await onCore(() => expectMethodsToAgree(scenario));
+        const { outcome, solver } = await on(Core, () => expectMethodsToAgree(scenario));
         return "fullMilp" in solver.secondsByPhase ? "branched" : outcome;
       },
     );

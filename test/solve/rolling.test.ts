@@ -62,7 +62,7 @@ test.each(readdirSync(casesDir))("looking ahead is enough for %s", async (name) 
 /** The first window stops the dear unit, which the last period needs. */
 const cornered = (periods) => ({
   demandMw: [...flat(periods - 1), 150],
-  units: [cheap, { ...dear, noLoadCost: 1, initialStatusHours: 1, minDownHours: periods }],
+  units: [cheap, { ...dear, noLoadCost: 1, initialStatusHours: 1, maxStarts: 0 }],
 });
 
 test("a window with no schedule is solved with earlier ones, which replace those that were handed out", async () => {

@@ -3,11 +3,11 @@ import { Clock } from "../../src/solve/clock.js";
 import { Cuts } from "../../src/solve/decomposition/cuts/cuts.js";
 import { loadHighs, Solver } from "../../src/solve/highs.js";
 import { plausibleFleet } from "../support/fleet.js";
-import { expectMethodsToAgree } from "../support/optimum.js";
+import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { convergedRelaxation, onCore } from "../support/relaxations.js";
+import { convergedRelaxation, HIGHS_RELAXATIONS, on } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -69,11 +69,16 @@ test("branch and price proves the optimum without HiGHS's branching", async () =
   expect(tally.fellBack ?? 0).toBeLessThan(3);
 });
 
-test("the search on the core proves the same optimum", async () => {
+test("the search on the core, and on patterns, proves the same optimum", async () => {
   const tally = await forAll(
-    20,
+    15,
     (random) => randomScenario(random, { units: 4, periods: 4, slack: 0.75 }),
-    async (scenario) => (await onCore(() => expectMethodsToAgree(scenario))).outcome,
+    async (scenario) => {
+      const { outcome, totalCost } = await solveChecked(scenario, { method: "direct" });
+      for (const Relaxation of HIGHS_RELAXATIONS)
+        await on(Relaxation, () => expectOptimum(scenario, totalCost ?? Infinity, ["decomposition"]));
+      return outcome;
+    },
   );
   expect(tally.optimal).toBeGreaterThan(7);
 });
@@ -90,10 +95,10 @@ test("with every commitment fixed, the master's own simplex and HiGHS reach the 
         units: scenario.units.map((unit, k) => ({ ...unit, mustRun: undefined, commitment: units[k].on })),
       };
       const { objective } = convergedRelaxation(fixed).relaxation;
-      expectNear(
-        Solver.use(new Clock(60), (solver) => convergedRelaxation(fixed, solver).relaxation.objective),
-        objective,
-      );
+      for (const Relaxation of HIGHS_RELAXATIONS) {
+        const { bound } = Solver.use(new Clock(60), (solver) => convergedRelaxation(fixed, solver, Relaxation));
+        expectNear(bound, objective);
+      }
       return "compared";
     },
   );

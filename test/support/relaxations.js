@@ -7,12 +7,15 @@ import { firstPrices } from "../../src/solve/decomposition/first-prices.js";
 import { Generation } from "../../src/solve/decomposition/generation.js";
 import { groupUnits } from "../../src/solve/decomposition/groups.js";
 import { Master } from "../../src/solve/decomposition/master.js";
+import { PatternMaster } from "../../src/solve/decomposition/patterns/pattern-master.js";
 import { Horizon } from "../../src/solve/horizon.js";
-import { MASTER } from "../../src/solve/tuning.js";
+import { MASTER, PATTERNS } from "../../src/solve/tuning.js";
 import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
 
-/** Column generation, converged on the master or, given a solver, on the core. There is none if the rows cannot be met. */
-export function convergedRelaxation(scenario, solver) {
+export const HIGHS_RELAXATIONS = [Core, PatternMaster];
+
+/** Column generation, converged on the master or on a relaxation in `solver`. There is none if the rows cannot be met. */
+export function convergedRelaxation(scenario, solver, Relaxation) {
   const clock = new Clock(60);
   const { search, problem } = new Horizon(parseScenario(scenario).scenario, { gap: 1e-6 }, clock, {});
   const coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid));
@@ -22,20 +25,23 @@ export function convergedRelaxation(scenario, solver) {
   if (!ascent) return undefined;
   const alone = ascent.plans.map((plan) => [plan]);
   const relaxation = solver
-    ? new Core(solver, coupling, alone, first.scale, ascent.duals)
+    ? new Relaxation(solver, coupling, alone, first.scale, ascent.duals)
     : new Master(coupling, ascent.plans, first.scale);
   const generation = new Generation(search, relaxation, pricer, () => clock.isUp());
   generation.box.reset(ascent.duals, 0.05);
   return generation.converge({ gap: 1e-9 }) === "converged" ? generation : undefined;
 }
 
-/** Runs `work` with the master giving up at once, as it does on a scenario with many rows. */
-export async function onCore(work) {
+/** Runs `work` with the master giving up at once, as it does on a scenario with many rows, in favour of `Relaxation`. */
+export async function on(Relaxation, work) {
   const { mostWork } = MASTER;
+  const { leastLimitsAPeriod } = PATTERNS;
   MASTER.mostWork = -Infinity;
+  PATTERNS.leastLimitsAPeriod = Relaxation === Core ? Infinity : 0;
   try {
     return await work();
   } finally {
     MASTER.mostWork = mostWork;
+    PATTERNS.leastLimitsAPeriod = leastLimitsAPeriod;
   }
 }
