@@ -3,10 +3,11 @@ import type { Restriction } from "../parts/units/model/unit.js";
 import { costOn, isConvex, sharpenedAt } from "../scenario/curve.js";
 import { FREE, type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Prices, Schedule } from "../schedule/schedule.js";
+import { crashWindows } from "./crash-basis.js";
 import { Solver, WARM_SIMPLEX } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
-import { MILP } from "./tuning.js";
+import { LP, MILP } from "./tuning.js";
 
 export interface Dispatch {
   schedule: Schedule;
@@ -81,8 +82,12 @@ function solveDispatchLp(
   guide?: Schedule,
 ): Dispatch | undefined {
   const model = new Model(problem, search.grid, { restrictions });
+  // After a search the limits that bind are known, and windows gain nothing.
+  const basis =
+    !restrictions && model.milp.rowCount >= LP.leastRowsForWindows ? crashWindows(search.clock, model) : undefined;
   return Solver.use(search.clock, (solver) => {
     solver.setOptions(WARM_SIMPLEX);
+    if (basis) solver.load(model.milp).setBasis(basis);
     for (let isRelaxed = !restrictions; ; isRelaxed = false) {
       const solution = solveLazily(solver, model);
       if (!solution) return undefined;

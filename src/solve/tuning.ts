@@ -113,7 +113,11 @@ export const PATTERNS = {
 
 export const LP = {
   /** Enough to spread the cost of a call of HiGHS, and few enough to keep its pivots short. */
-  rowsCrashedAtOnce: 500,
+  rowsOfSpans: 500,
+  /** Longer windows have dearer pivots, and shorter ones leave more ramps for the whole LP to mend. */
+  rowsOfWindow: 5000,
+  /** With fewer rows, the whole LP's pivots cost less than it takes to set the windows up. */
+  leastRowsForWindows: 15_000,
 };
 
 export const CUTS = {

@@ -1,12 +1,12 @@
 import { Combination, type Linear, Variable } from "../../model/linear.js";
 import { Milp } from "../../model/milp.js";
 import { readUnit } from "../../model/model.js";
+import { type PeriodLabels, periodLabelsOf } from "../../model/period-labels.js";
 import type { UnitTerms } from "../../parts/units/model/unit.js";
 import { total } from "../../scenario/fields.js";
 import type { Schedule } from "../../schedule/schedule.js";
 import { type Solution, type Solver, WARM_SIMPLEX } from "../highs.js";
 import type { CommitmentMaster } from "./commitment-master.js";
-import { type PeriodLabels, periodLabelsOf } from "./period-labels.js";
 import { type Easing, SystemCopy } from "./system-copy.js";
 import { addAssetIn } from "./terms.js";
 

@@ -99,12 +99,7 @@ export class PatternMaster extends HighsRelaxation {
     solver.setOptions(this.#hasNewPlans ? PRIMAL_SIMPLEX : DUAL_SIMPLEX);
     this.#hasNewPlans = false;
     this.#basis = this.#restoredBasis = undefined;
-    const basis = restored || this.work === 0 ? slackBasis(solver) : undefined;
-    if (restored) {
-      basis?.columns.set(restored.columns);
-      basis?.rows.set(restored.rows);
-    }
-    return { rows: this.#lp.rows, basis };
+    return { rows: this.#lp.rows, basis: restored || this.work === 0 ? slackBasis(solver, restored) : undefined };
   }
 
   protected readSolution(): boolean {
