@@ -22,8 +22,11 @@ export const PRICER = {
 };
 
 export const FIRST_SCHEDULE = {
-  /** The share of demand that is kept as room each way, for the ramps that a priority list does not see. */
-  margin: 0.04,
+  /**
+   * The shares of demand that are tried as room each way, for the ramps that a priority list does not see. The units that
+   * the first turns on may leave too little room to go down.
+   */
+  margins: [0.04, 0.01],
   /** In typical prices. Supply that is dearer than this is a penalty, which a commitment must not count on. */
   penaltyPrice: 5,
   /** Turning units on can raise the minimums too far again. */

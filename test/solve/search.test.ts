@@ -2,12 +2,13 @@ import { beforeAll, expect, test } from "vitest";
 import { Clock } from "../../src/solve/clock.js";
 import { Cuts } from "../../src/solve/decomposition/cuts/cuts.js";
 import { loadHighs, Solver } from "../../src/solve/highs.js";
+import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { convergedRelaxation, HIGHS_RELAXATIONS, on } from "../support/relaxations.js";
+import { convergedRelaxation, HIGHS_RELAXATIONS, on, tuned } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -83,7 +84,7 @@ test("the search on the core, and on patterns, proves the same optimum", async (
   expect(tally.optimal).toBeGreaterThan(7);
 });
 
-test("with every commitment fixed, the master's own simplex and HiGHS reach the same cost", async () => {
+test("with every commitment fixed, the master's own simplex, HiGHS and a start by windows reach the same cost", async () => {
   const tally = await forAll(
     25,
     (random) => randomScenario(random, { units: 4, periods: 5, slack: 0.9, isConvex: true }),
@@ -99,10 +100,27 @@ test("with every commitment fixed, the master's own simplex and HiGHS reach the 
         const { bound } = Solver.use(new Clock(60), (solver) => convergedRelaxation(fixed, solver, Relaxation));
         expectNear(bound, objective);
       }
+      const { totalCost } = await solveChecked(fixed);
+      expectNear(
+        (await tuned(LP, { leastRowsForWindows: 0, rowsOfWindow: 1 }, () => solveChecked(fixed))).totalCost,
+        totalCost,
+      );
       return "compared";
     },
   );
   expect(tally.compared).toBeGreaterThan(10);
+});
+
+test("under an emission cap, the ascent alone brings the bound near the optimum", async () => {
+  const fleet = plausibleFleet(60, 12);
+  const ratesPerMwh = Object.fromEntries(fleet.units.map(({ id }, k) => [id, 0.4 + 0.06 * ((7 * k) % 10)]));
+  const { units } = await solveChecked(fleet, { gap: 0.05 });
+  const emitted = units.flatMap(({ id, mw }) => mw.map((own) => own * ratesPerMwh[id])).reduce((a, b) => a + b);
+  const capped = { ...fleet, budgets: [{ id: "emissions", max: 0.85 * emitted, ratesPerMwh }] };
+  let bound = 0;
+  const onProgress = ({ phase, lowerBound }) => (bound ||= phase === "master" && lowerBound);
+  const { totalCost } = await solveChecked(capped, { gap: 0.01 }, { onProgress });
+  expect(bound / totalCost).toBeGreaterThan(0.97);
 });
 
 test.each(METHODS)("a scenario with every commitment fixed is one LP, with no search (%s)", async (method) => {

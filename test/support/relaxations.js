@@ -33,15 +33,18 @@ export function convergedRelaxation(scenario, solver, Relaxation) {
 }
 
 /** Runs `work` with the master giving up at once, as it does on a scenario with many rows, in favour of `Relaxation`. */
-export async function on(Relaxation, work) {
-  const { mostWork } = MASTER;
-  const { leastLimitsAPeriod } = PATTERNS;
-  MASTER.mostWork = -Infinity;
-  PATTERNS.leastLimitsAPeriod = Relaxation === Core ? Infinity : 0;
+export function on(Relaxation, work) {
+  const leastLimitsAPeriod = Relaxation === Core ? Infinity : 0;
+  return tuned(MASTER, { mostWork: -Infinity }, () => tuned(PATTERNS, { leastLimitsAPeriod }, work));
+}
+
+/** Runs `work` with some of a block's tuning numbers changed. */
+export async function tuned(block, changes, work) {
+  const before = { ...block };
+  Object.assign(block, changes);
   try {
     return await work();
   } finally {
-    MASTER.mostWork = mostWork;
-    PATTERNS.leastLimitsAPeriod = leastLimitsAPeriod;
+    Object.assign(block, before);
   }
 }

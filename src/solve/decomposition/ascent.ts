@@ -4,6 +4,7 @@ import { ASCENT } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
+import { passThroughsOf } from "./pass-through.js";
 import { Plateaus } from "./plateaus.js";
 
 export interface Ascent {
@@ -26,6 +27,7 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
   const rows = first.isForCore ? coupling.system.balance.rows.flat() : coupling.milp.systemRows;
   const isIdle = columnsWithState(coupling.milp);
   const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
+  const passThroughs = passThroughsOf(coupling);
   let best = { duals, merit: -Infinity };
   let isSettled = false;
 
@@ -46,10 +48,18 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
 
     for (const row of rows) {
       if (plateaus?.isSettled(row, duals[row], activity[row])) continue;
+      const passThrough = passThroughs.get(row) ?? [];
+      // What the rule would hold if the fleet as a whole made up each period's imbalance.
+      for (const { balanceRows, factor } of passThrough) {
+        for (const other of balanceRows) activity[row] += factor * (coupling.milp.rowLower[other] - activity[other]);
+      }
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
       const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
       if (moved !== duals[row]) steps[row] *= hasTurned ? ASCENT.stepShrink : ASCENT.stepGrowth;
+      for (const { balanceRows, factor } of passThrough) {
+        for (const other of balanceRows) duals[other] -= factor * (moved - duals[row]);
+      }
       duals[row] = plateaus?.stop(row, duals[row], moved) ?? moved;
       signs[row] = sign;
     }

@@ -21,7 +21,7 @@ export interface Snapshot {
 
 /**
  * An LP over the coupling's rows that lets each unit take some of its schedules, and gains others as the pricers find
- * them. `Master` and `Core` are the two kinds. Column generation, cuts and the dive work on either.
+ * them. `Master`, `Core` and `PatternMaster` are the kinds. Column generation, cuts and the dive work on each.
  */
 export interface Relaxation {
   readonly coupling: Coupling;

@@ -4,6 +4,7 @@ import type { Search } from "../../search.js";
 import { FIRST_SCHEDULE } from "../../tuning.js";
 import type { Pricer } from "../../unit-program/pricer.js";
 import type { Coupling } from "../coupling.js";
+import type { FirstPrices } from "../first-prices.js";
 import { type Committed, commitByPriority } from "./commitment.js";
 
 /** A column of a balance row that is no unit's. Raising it from its lower bound brings `factor` MW each. */
@@ -33,12 +34,33 @@ export function offerFirstSchedule(
   duals: Float64Array,
   scale: number,
 ): Schedule | undefined {
+  let found: Attempt | undefined;
+  for (const margin of FIRST_SCHEDULE.margins) {
+    if (search.isOver()) break;
+    found = scheduleWithMargin(coupling, pricer, { duals, scale }, margin);
+    if (found?.meetsDemand) search.offer(found.schedule);
+    if (!found || found.meetsDemand) break;
+  }
+  return found?.schedule;
+}
+
+interface Attempt {
+  schedule: Schedule;
+  meetsDemand: boolean;
+}
+
+function scheduleWithMargin(
+  coupling: Coupling,
+  pricer: Pricer,
+  { duals, scale }: Pick<FirstPrices, "duals" | "scale">,
+  margin: number,
+): Attempt | undefined {
   const { milp, problem } = coupling;
   const values = new Float64Array(milp.lower);
   const demands = coupling.system.balance.rows.map((rows) => demandIn(coupling, rows, values));
   const roomMw = (isUp: boolean, t: number): number =>
     total(problem.reserves.map((reserve) => (reserve.isUp === isUp ? reserve.requiredMw[t] : 0))) +
-    FIRST_SCHEDULE.margin * Math.abs(demands[t].mw);
+    margin * Math.abs(demands[t].mw);
   const othersMw = (t: number, isCounted: (price: number) => boolean): number =>
     total(demands[t].others.map(({ price, rangeMw }) => (isCounted(price / scale) ? rangeMw : 0)));
   const committed = commitByPriority(coupling, pricer, duals, {
@@ -49,7 +71,7 @@ export function offerFirstSchedule(
       ({ mw }, t) => mw - othersMw(t, (price) => price < -FIRST_SCHEDULE.penaltyPrice) - roomMw(false, t),
     ),
   });
-  if (committed.length === 0 || search.isOver()) return undefined;
+  if (committed.length === 0) return undefined;
   const units = committed.map(({ unit, on }): UnitSchedule => {
     const zeros = (): number[] => new Array<number>(on.length).fill(0);
     return {
@@ -58,12 +80,8 @@ export function offerFirstSchedule(
       reserveMw: unit.providesReserve.map((provides) => (provides ? zeros() : undefined)),
     };
   });
-  let isMet = true;
-  for (const [t, demand] of demands.entries())
-    isMet = dispatchPeriod(coupling, committed, units, t, demand, values, scale) && isMet;
-  const schedule = coupling.system.scheduleWith(units, values);
-  if (isMet) search.offer(schedule);
-  return schedule;
+  const areMet = demands.map((demand, t) => dispatchPeriod(coupling, committed, units, t, demand, values, scale));
+  return { schedule: coupling.system.scheduleWith(units, values), meetsDemand: !areMet.includes(false) };
 }
 
 function demandIn(coupling: Coupling, rows: number[], values: Float64Array): Demand {
