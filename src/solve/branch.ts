@@ -4,11 +4,11 @@ import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
 import type { Schedule } from "../schedule/schedule.js";
 import { dispatch } from "./dispatch.js";
 import { type HighsOptions, Solver, type Status } from "./highs.js";
-import { solveLazily } from "./lazy-lp.js";
+import { type LazyModel, solveLazily } from "./lazy-lp.js";
 import { type Search, scaleOf } from "./search.js";
 import { MILP } from "./tuning.js";
 
-export interface Branching extends ModelShape {
+export interface BranchingGoal {
   /** No schedule that the restrictions shut out costs less. Infinity without restrictions; -Infinity if unknown. */
   outsideBound: number;
   /** Default: the search's own target. */
@@ -18,66 +18,101 @@ export interface Branching extends ModelShape {
   isCareful?: boolean;
 }
 
+export type Branching = BranchingGoal & ModelShape;
+
+/** The MILP of a search: of one scenario, or of all its futures. */
+export interface Formulation<Candidate> extends LazyModel {
+  /** Whether its linear relaxation is worth solving first, to find the rows that were left out. */
+  hasLazyRows: boolean;
+  /** Whether HiGHS finds a first schedule without its heuristics. */
+  isEasy: boolean;
+  /** Whether tangents at a schedule's outputs make its quadratic costs exact. */
+  takesTangents: boolean;
+  candidateFrom(values: Float64Array): Candidate;
+  startFrom(candidate: Candidate): { indices: number[]; values: number[] };
+  /** Offers the best dispatch of a candidate's commitment, and adds tangents at both. Tells whether any was new. */
+  polish(candidate: Candidate): boolean;
+}
+
 const CAREFUL: HighsOptions = { presolve: "off", mip_feasibility_tolerance: 1e-9 };
 /** Restarts and these heuristics help HiGHS to a first good schedule. Where that is known or easy, they only cost time. */
-export const PROVING: HighsOptions = {
+const PROVING: HighsOptions = {
   mip_allow_restart: false,
   mip_heuristic_run_rens: false,
   mip_heuristic_run_root_reduced_cost: false,
 };
 const TINY_COLUMN_COUNT = 2000;
 
-/**
- * Gives the MILP to HiGHS. The model leaves out most line limits and understates quadratic costs, so it is a relaxation:
- * its bounds hold, and it is tightened and solved again until its best schedule stands.
- */
+/** Gives one scenario's MILP to HiGHS. */
 export function branch(search: Search, branching: Branching): Status {
-  let isCareful = branching.isCareful ?? false;
-  for (;;) {
-    const model = new Model(search.problem, search.grid, branching).completeForBranching();
-    const { status, values } = Solver.use(search.clock, (solver) => run(search, solver, model, branching, isCareful));
+  const { problem, grid } = search;
+  return branchOn(search, branching, () => {
+    const model = new Model(problem, grid, branching).completeForBranching();
+    return {
+      milp: model.milp,
+      system: model.system,
+      hasLazyRows: grid.watchedLines.length > 0,
+      isEasy: unitPeriodsOf(problem) <= MILP.easyUnitPeriods,
+      // Copies share one unit's curves, which tangents at each one's own output do not tighten.
+      takesTangents: !branching.copies?.length,
+      candidateFrom: (values) => model.scheduleFrom(values),
+      startFrom: (schedule) => model.startFrom(schedule),
+      polish: (schedule) => addTangents(problem, schedule, dispatch(search, schedule)?.schedule),
+    };
+  });
+}
+
+/**
+ * A formulation leaves out most line limits and understates quadratic costs, so it is a relaxation: its bounds hold, and
+ * it is tightened and solved again until its best schedule stands.
+ */
+export function branchOn<Candidate>(
+  search: Search<Candidate>,
+  goal: BranchingGoal,
+  formulate: () => Formulation<Candidate>,
+): Status {
+  for (let isCareful = goal.isCareful ?? false; ; ) {
+    const form = formulate();
+    const { status, values } = Solver.use(search.clock, (solver) =>
+      run(search, isCareful ? solver.setOptions(CAREFUL) : solver, form, goal),
+    );
     if (status === "infeasible" && !search.best) return status;
     if (search.isOver()) return "stopped";
 
-    const revision = search.grid.revision;
+    const { revision } = search.grid;
     let isTightened = false;
     if (values) {
-      const schedule = model.scheduleFrom(values);
-      isTightened = model.system.addBrokenRows(values);
-      const polished = dispatch(search, schedule)?.schedule;
+      const candidate = form.candidateFrom(values);
+      isTightened = form.system.addBrokenRows(values);
+      isTightened = form.polish(candidate) || isTightened;
       if (search.isOver()) return "stopped";
-      for (const touched of [schedule, polished ?? schedule])
-        isTightened = addTangents(search.problem, touched) || isTightened;
     }
-    const isProof = branching.outsideBound > -Infinity;
-    // Copies share one unit's curves, which tangents at each one's own output do not tighten.
-    if (branching.copies?.length && search.grid.revision === revision) return status;
+    const isProof = goal.outsideBound > -Infinity;
+    if (!form.takesTangents && search.grid.revision === revision) return status;
     if (!isProof && (search.best || !isTightened)) return status;
     if (!isTightened && isCareful) return status;
     isCareful ||= !isTightened;
   }
 }
 
-function run(
-  search: Search,
+function run<Candidate>(
+  search: Search<Candidate>,
   solver: Solver,
-  model: Model,
-  { outsideBound, gap = search.targetGap, options }: Branching,
-  isCareful: boolean,
+  form: Formulation<Candidate>,
+  { outsideBound, gap = search.targetGap, options }: BranchingGoal,
 ): { status: Status; values?: Float64Array } {
-  const { milp } = model;
+  const { milp } = form;
   const raiseBound = (bound: number): void => search.raiseBound(Math.min(bound, outsideBound));
-  const isTiny = milp.columnCount <= TINY_COLUMN_COUNT;
-  if (!isTiny) search.publish();
-  if (isCareful) solver.setOptions(CAREFUL);
+  const offer = (values: Float64Array): void => void search.offer(form.candidateFrom(values));
+  if (milp.columnCount > TINY_COLUMN_COUNT) search.publish();
 
   // The relaxation shows most of the line limits that matter, at a small part of the price.
-  if (search.grid.watchedLines.length > 0 || milp.integerColumns.length === 0) {
-    const relaxed = solveLazily(solver, model);
+  if (form.hasLazyRows || milp.integerColumns.length === 0) {
+    const relaxed = solveLazily(solver, form);
     if (!relaxed) return { status: solver.solveLp() };
     raiseBound(relaxed.objective);
     if (milp.integerColumns.length === 0) {
-      search.offer(model.scheduleFrom(relaxed.values));
+      offer(relaxed.values);
       return { status: "optimal", values: relaxed.values };
     }
   }
@@ -88,12 +123,12 @@ function run(
     mip_rel_gap: 0.9 * gap,
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
-    ...((search.best || unitPeriodsOf(search.problem) <= MILP.easyUnitPeriods) && PROVING),
+    ...((search.best || form.isEasy) && PROVING),
     ...options,
   });
-  if (search.best) solver.setStart(model.startFrom(search.best.schedule), milp);
+  if (search.best) solver.setStart(form.startFrom(search.best.schedule), milp);
   const { status, lowerBound } = solver.branch({
-    onSolution: (values) => void search.offer(model.scheduleFrom(values)),
+    onSolution: offer,
     onBounds: (bound) => {
       raiseBound(bound);
       const cost = search.best?.cost ?? Infinity;
@@ -104,18 +139,20 @@ function run(
   raiseBound(lowerBound);
   if (status === "infeasible" || !solver.hasSolution) return { status };
   const { values } = solver.solution();
-  search.offer(model.scheduleFrom(values));
+  offer(values);
   return { status, values };
 }
 
-/** Makes quadratic costs exact at a schedule's outputs. Tells whether that changed any curve. */
-export function addTangents(problem: Problem, schedule: Schedule): boolean {
+/** Makes quadratic costs exact at the outputs of a schedule and of its dispatch. Tells whether that changed any curve. */
+export function addTangents(problem: Problem, schedule: Schedule, dispatched = schedule): boolean {
   let isChanged = false;
-  for (const [index, { curves }] of problem.units.entries()) {
-    const { on, mw } = schedule.units[index];
-    for (const [t, curve] of curves.entries()) {
-      if (on[t]) curves[t] = touchingAt(curve, mw[t]);
-      isChanged ||= curves[t] !== curve;
+  for (const { units } of [schedule, dispatched]) {
+    for (const [index, { curves }] of problem.units.entries()) {
+      const { on, mw } = units[index];
+      for (const [t, curve] of curves.entries()) {
+        if (on[t]) curves[t] = touchingAt(curve, mw[t]);
+        isChanged ||= curves[t] !== curve;
+      }
     }
   }
   return isChanged;
