@@ -214,6 +214,7 @@ export const FUTURES = {
   /** In typical prices, for each MW by which a hard rule is missed. It grows while whole commitments miss one. */
   elasticCost: 50,
   elasticGrowth: 4,
+  capacityCuts: { leastPenalty: 10, shareOfPenalty: 0.5, missCost: 1000, passes: 3, firstRoundToRound: 4 },
   steepTangentsKept: 3,
   stepToMaster: 0.5,
   /** A round that moves the master's cost by less than this share of the gap has stalled. */

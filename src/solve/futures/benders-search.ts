@@ -40,7 +40,7 @@ export class BendersSearch {
     let lastCost = -Infinity;
     for (let round = 0, stalls = 0; ; round++) {
       const evaluation = benders.evaluate(point);
-      const solution = evaluation && this.#solveMaster();
+      const solution = evaluation && this.#solveMaster(round >= FUTURES.capacityCuts.firstRoundToRound);
       if (!solution) return "failed";
       if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
       const costOf = (shareOfGap: number): number => search.shareOfGap(shareOfGap) * scaleOf(solution.objective);
@@ -89,8 +89,15 @@ export class BendersSearch {
     }
   }
 
-  #solveMaster(): Solution | undefined {
-    const solution = this.benders.master.solve();
+  /** Solves it a few times, with the capacity cuts that each solution breaks. */
+  #solveMaster(withRounding = false): Solution | undefined {
+    const { master, capacityCuts } = this.benders;
+    let solution = master.solve();
+    for (let pass = 0; solution && pass < FUTURES.capacityCuts.passes; pass++) {
+      const isChanged = capacityCuts.separate(solution.values, withRounding) || capacityCuts.dropPenalised(solution);
+      if (!isChanged) break;
+      solution = master.solve();
+    }
     if (solution) this.#points.push(solution.values);
     return solution;
   }

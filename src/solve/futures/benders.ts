@@ -2,6 +2,7 @@ import { total } from "../../scenario/fields.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
 import { type Solution, Solver } from "../highs.js";
 import { FUTURES } from "../tuning.js";
+import { CapacityCuts } from "./capacity-cuts.js";
 import { CommitmentMaster } from "./commitment-master.js";
 import { DispatchLp, type DispatchSolution } from "./dispatch-lp.js";
 import type { FuturePrices } from "./futures-pricer.js";
@@ -24,6 +25,7 @@ export interface Evaluation {
  */
 export class Benders {
   readonly master: CommitmentMaster;
+  readonly capacityCuts: CapacityCuts;
   /** By future. */
   readonly lps: DispatchLp[];
   /** By evaluation, then future. */
@@ -37,9 +39,11 @@ export class Benders {
     readonly scale: number,
   ) {
     this.master = new CommitmentMaster(search, masterSolver, statuses);
+    this.capacityCuts = new CapacityCuts(this.master, scale);
     this.lps = solvers.map((solver, future) => {
       const elasticCost = (FUTURES.elasticCost * scale) / Math.max(1e-3, search.measure.probabilities[future]);
-      return new DispatchLp(solver, this.master, future, { elasticCost, duals: duals[future] });
+      const { cutRows } = search.recourses[future];
+      return new DispatchLp(solver, this.master, future, { elasticCost, duals: duals[future], cutRows });
     });
   }
 
@@ -100,8 +104,8 @@ export class Benders {
   }
 
   /** The futures' prices behind a solution of the master: in each period, the mix of its cuts' that the duals tell. */
-  pricesAt({ duals: cutDuals }: Solution): FuturePrices {
-    const shares = this.master.cuts.map((cuts) => cuts.map(({ row }) => Math.max(0, cutDuals[row])));
+  pricesAt(solution: Solution): FuturePrices {
+    const shares = this.master.cuts.map((cuts) => cuts.map(({ row }) => Math.max(0, solution.duals[row])));
     const allShares = total(shares.flat());
     const weights = this.lps.map((_, future) =>
       total(this.#tangents.map((tangents, k) => (tangents[future].weight * total(shares[k])) / allShares)),
@@ -118,6 +122,6 @@ export class Benders {
       const own = lp.system.dualsIn(mixed.map((dual, row) => dual / (mixedWeights[rows[row]] || 1)));
       return own.map((dual, row) => lp.system.coupling.withValidSign(row, dual));
     });
-    return { duals, weights };
+    return this.capacityCuts.withPrices({ duals, weights }, solution);
   }
 }

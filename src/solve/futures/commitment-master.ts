@@ -127,9 +127,13 @@ export class CommitmentMaster {
     for (const cut of this.cuts[tangent]) {
       if (duals[cut.row] !== 0) continue;
       cut.isRetired = true;
-      this.milp.rowLower[cut.row] = -Infinity;
-      this.solver.setRowBounds(cut.row, -Infinity, Infinity);
+      this.dropRow(cut.row);
     }
+  }
+
+  dropRow(row: number): void {
+    this.milp.rowLower[row] = -Infinity;
+    this.solver.setRowBounds(row, -Infinity, Infinity);
   }
 
   solve(): Solution | undefined {

@@ -1,3 +1,4 @@
+import type { Linear } from "../../model/linear.js";
 import type { Future } from "../../scenario/futures/futures.js";
 import { FREE, type Problem } from "../../scenario/problem.js";
 import type { Prices, Schedule } from "../../schedule/schedule.js";
@@ -14,6 +15,8 @@ import { toAsset } from "../unit-program/asset.js";
 export class Recourse {
   /** Serves dispatch and pricing. Its best schedule need not share the other futures' commitment. */
   readonly search: Search;
+  /** The rows of the coupling that every whole commitment meets by itself. */
+  readonly cutRows = new Set<number>();
   readonly #costs = new WeakMap<Schedule, { cost: number | undefined }>();
   readonly #prices = new WeakMap<Schedule, Prices>();
   #coupling?: Coupling;
@@ -32,6 +35,13 @@ export class Recourse {
   get coupling(): Coupling {
     this.#coupling ??= new Coupling(this.problem, this.search.grid, loneGroups(this.problem));
     return this.#coupling;
+  }
+
+  /** Adds `expression ≥ least` to the coupling, and returns its row. */
+  addCut(least: number, expression: Linear): number {
+    const row = this.coupling.addRow(least, expression, Infinity);
+    this.cutRows.add(row);
+    return row;
   }
 
   /** Undefined if the schedule breaks a rule. */

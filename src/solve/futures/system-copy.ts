@@ -9,6 +9,8 @@ export interface Easing {
   elasticCost: number;
   /** By row of the coupling: a guess at its dual in the LP. */
   duals: Float64Array;
+  /** The rows that the master meets, and that are left empty here. */
+  cutRows: Set<number>;
 }
 
 /** One future's system rules inside the extensive form: its coupling's rows, with real terms in place of the stand-ins. */
@@ -71,6 +73,10 @@ export class SystemCopy {
     const { rowLower, rowUpper, rowStarts, entryColumns, entryValues, rowCount, systemRows } = this.coupling.milp;
     const isSystemRow = new Set(systemRows);
     for (let row = this.rows.length; row < rowCount; row++) {
+      if (this.easing?.cutRows.has(row)) {
+        this.rows.push(this.milp.row(-Infinity, 0, Infinity));
+        continue;
+      }
       const parts = entryColumns.slice(rowStarts[row], rowStarts[row + 1]).map((column) => this.#terms[column]);
       let activity: Linear = new Combination(parts, entryValues.slice(rowStarts[row], rowStarts[row + 1]));
       if (isSystemRow.has(row)) {
@@ -89,7 +95,8 @@ export class SystemCopy {
 
   /** By row of the coupling. */
   dualsIn(duals: Float64Array): Float64Array {
-    return Float64Array.from(this.rows, (row, k) => duals[row] + (this.easing?.duals[k] ?? 0));
+    const { easing } = this;
+    return Float64Array.from(this.rows, (row, k) => (easing?.cutRows.has(k) ? 0 : duals[row] + (easing?.duals[k] ?? 0)));
   }
 
   #elastic(row: number, bound: number): Linear {

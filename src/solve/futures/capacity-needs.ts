@@ -1,0 +1,63 @@
+import type { Coupling } from "../decomposition/coupling.js";
+import type { RowSum } from "../decomposition/cuts/knapsack.js";
+import { FUTURES } from "../tuning.js";
+import type { FuturesSearch } from "./futures-search.js";
+
+/** What one period asks of the units in one future: capacity, or room to go down. */
+export interface CapacityNeed extends RowSum {
+  future: number;
+  /** With all else at its most, but for the penalties. */
+  mw: number;
+  /** The columns, such as shedding, that could meet it too, but at a price that a commitment would rather avoid. */
+  penalties: Set<number>;
+  /** The least that one MW of those costs, times the future's probability. Infinity if there are none. */
+  penaltyCost: number;
+}
+
+/** Each period's needs, with and without reserve, in the future in which each is largest. `scale` is a typical price. */
+export function tightestNeeds({ recourses, measure }: FuturesSearch, scale: number): CapacityNeed[] {
+  const tightest = new Map<string, CapacityNeed>();
+  for (const [future, { coupling }] of recourses.entries()) {
+    for (const [key, rowSum] of rowSumsOf(coupling)) {
+      const need = { ...needOf(coupling, rowSum, measure.probabilities[future], scale), future };
+      if (need.mw > (tightest.get(key)?.mw ?? -Infinity)) tightest.set(key, need);
+    }
+  }
+  return [...tightest.values()];
+}
+
+/** The keys mean the same in every future. */
+function* rowSumsOf({ system, problem }: Coupling): Iterable<[string, RowSum]> {
+  for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
+    for (const sign of [1, -1]) {
+      const balance = islandRows.map((row) => ({ row, sign }));
+      for (const [island, row] of balance.entries()) {
+        yield [`${periodIndex} ${sign} ${island}`, { periodIndex, rows: [row] }];
+      }
+      const reserve = system.reserves.flatMap(({ rows }, product) => {
+        const row = rows[periodIndex];
+        return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
+      });
+      if (reserve.length > 0) yield [`${periodIndex} ${sign}`, { periodIndex, rows: [...balance, ...reserve] }];
+    }
+  }
+}
+
+function needOf(coupling: Coupling, rowSum: RowSum, probability: number, scale: number): Omit<CapacityNeed, "future"> {
+  const { milp } = coupling;
+  const need = { ...rowSum, mw: 0, penalties: new Set<number>(), penaltyCost: Infinity };
+  for (const { row, sign } of rowSum.rows) {
+    need.mw += sign * (sign > 0 ? milp.rowLower : milp.rowUpper)[row];
+    for (const entry of coupling.otherEntriesOf(row)) {
+      const column = milp.entryColumns[entry];
+      const factor = sign * milp.entryValues[entry];
+      const cost = (probability * milp.cost[column]) / factor;
+      const isPenalty = factor > 0 && cost >= FUTURES.capacityCuts.leastPenalty * scale;
+      need.mw -= factor * (factor > 0 && !isPenalty ? milp.upper : milp.lower)[column];
+      if (!isPenalty) continue;
+      need.penalties.add(column);
+      need.penaltyCost = Math.min(need.penaltyCost, cost);
+    }
+  }
+  return need;
+}
