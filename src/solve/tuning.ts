@@ -202,7 +202,7 @@ export const FUTURES = {
   /** Every future keeps some weight, so that its prices, which are in its own $, stay finite. */
   mostRiskWeight: 1 - 1e-4,
   /** Widening the core rebuilds every future's LP. Up to this size, LPs with all statuses free cost less than that. */
-  mostUnitPeriodsAllFree: 4000,
+  mostUnitPeriodsAllFree: 1000,
   /** The statuses that change when all prices move by these factors are free from the start. */
   priceFactors: [0.95, 1.08],
   /** So are those that it takes to cover each peak, with this share of demand to spare. */
@@ -223,7 +223,7 @@ export const FUTURES = {
   mostRounds: 30,
   /** The statuses on which this many of the master's last solutions differ are left to HiGHS's branching. */
   nearPoints: 8,
-  mostNodes: 30,
+  windows: { hours: 12, hoursAFailure: 2, stride: 0.67, mostNodes: 30, shareOfGap: 0.05 },
   /** Whole commitments in a row that gain less than this share of the gap, before the extensive form takes over. */
   leastGainInGaps: 0.01,
   mostFailures: { small: 1, large: 12 },

@@ -1,14 +1,14 @@
 import type { Schedule } from "../../schedule/schedule.js";
-import { type Solution, Solver } from "../highs.js";
+import type { Solution } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";
 import { ascendFutures } from "./ascent.js";
 import type { Benders, Evaluation } from "./benders.js";
 import type { BestPrices } from "./best-prices.js";
-import { NEAR_OPTIONS } from "./branch.js";
 import type { FuturesCore } from "./core.js";
-import { MasterDive, WHOLE } from "./dive.js";
+import { MasterDive } from "./dive.js";
 import type { FuturesSearch } from "./futures-search.js";
+import { improveByWindows } from "./windows.js";
 
 const NO_MISS_MW = 1e-6;
 
@@ -20,6 +20,7 @@ export class BendersSearch {
   /** The master's solutions so far. */
   readonly #points: Float64Array[] = [];
   #bestPoint?: Float64Array;
+  #lastWhole?: Float64Array;
 
   constructor(
     readonly benders: Benders,
@@ -71,7 +72,7 @@ export class BendersSearch {
     for (let round = 0, failures = 0; failures < mostFailures && !search.isOver(); round++) {
       const before = search.best?.cost ?? Infinity;
       search.enter(round === 0 ? "dive" : "coreMilp");
-      const whole = round === 0 ? new MasterDive(benders.master).solve() : this.#branchNearby(failures);
+      const whole = round === 0 ? new MasterDive(benders.master, benders.capacityCuts).solve() : this.#branchNearby(failures);
       const point = whole?.values.map(Math.round);
       const evaluation = point && benders.evaluate(point);
       if (point && evaluation) this.#offer(point, evaluation);
@@ -106,6 +107,7 @@ export class BendersSearch {
     const { search, benders } = this;
     const before = search.best;
     this.#points.push(point);
+    this.#lastWhole = point;
     this.guide = benders.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
     if (missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
     else {
@@ -116,24 +118,12 @@ export class BendersSearch {
     if (search.best !== before) this.#bestPoint = point;
   }
 
-  /** Lets HiGHS branch on the statuses on which the last solutions and the best do not agree. Each failure adds some. */
+  /** Searches between the best commitment and the master's last solutions. Each failure adds some, and widens the windows. */
   #branchNearby(failures: number): Solution | undefined {
-    const { search } = this;
-    const { milp, statusColumns } = this.benders.master;
     const near = this.#points.slice(-(FUTURES.nearPoints + 2 * failures));
-    if (this.#bestPoint) near.push(this.#bestPoint);
-    // The master's costs are estimates, so it aims a little inside the gap.
-    const isGoodEnough = (cost: number): boolean => search.spareAt(cost) > 0.1 * search.targetGap * scaleOf(cost);
-    return Solver.use(search.clock, (solver) => {
-      solver.load(milp).requireIntegers(statusColumns);
-      for (const column of statusColumns) {
-        const status = Math.round(near[0][column]);
-        const isAgreed = near.every((point) => Math.abs(point[column] - status) < WHOLE);
-        if (isAgreed) solver.setColumnBounds(column, status, status);
-      }
-      solver.setOptions({ ...NEAR_OPTIONS, mip_max_nodes: FUTURES.mostNodes, mip_rel_gap: search.targetGap / 4 });
-      solver.branch({ onSolution: () => undefined, onBounds: (_, cost) => search.isOver() || isGoodEnough(cost) });
-      return solver.hasSolution ? solver.solution() : undefined;
-    });
+    const start = this.#bestPoint ?? this.#lastWhole;
+    const { hours, hoursAFailure } = FUTURES.windows;
+    if (!start) return improveByWindows(this.benders.master, near[0], near, this.search.problem.periodCount * this.search.problem.periodHours);
+    return improveByWindows(this.benders.master, start, near, hours + hoursAFailure * failures);
   }
 }

@@ -3,6 +3,7 @@ import { total } from "../../scenario/fields.js";
 import type { Solution } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { DIVE } from "../tuning.js";
+import type { CapacityCuts } from "./capacity-cuts.js";
 import type { CommitmentMaster } from "./commitment-master.js";
 
 /** Closer than this to 0 or 1, a status is whole. */
@@ -22,7 +23,7 @@ export class MasterDive {
   #batchSize = 1;
   readonly #fixed: Fixing = [];
 
-  constructor(readonly master: CommitmentMaster) {}
+  constructor(readonly master: CommitmentMaster, readonly cuts: CapacityCuts) {}
 
   /** A whole solution if it finds one. It leaves the master's bounds as they were. */
   solve(): Solution | undefined {
@@ -31,6 +32,7 @@ export class MasterDive {
       const fractionals = this.#fractionalsIn(solution);
       if (fractionals.length === 0) break;
       solution = this.#settle(solution, fractionals);
+      if (solution && this.cuts.separate(solution.values, true)) solution = this.master.solve();
     }
     this.#release(this.#fixed);
     return solution;
