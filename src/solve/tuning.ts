@@ -211,10 +211,26 @@ export const FUTURES = {
   wideningShareOfGap: 0.3,
   wideningShares: [0.001, 0.01, 0.1, 1],
   mostFreedAtOnce: 1500,
-  /** In typical prices, for each MW by which a hard rule is missed. It grows while whole commitments miss one. */
+  /** HiGHS takes about 900 bytes for each row or column. The other futures' LPs are loaded anew, at twice the time. */
+  keptLps: { mostRowsAndColumns: 400_000, mostCount: 100 },
+  capacityCuts: {
+    /** A period's needs take 3 kB a unit. A larger fleet watches only the periods in which a dispatch fell short. */
+    mostUnitsToWatchAll: 300,
+    /** In typical prices, after its future's probability. Cheaper shedding is counted on like any other supply. */
+    leastPenalty: 10,
+    /** The master may miss a cut at this share of its penalty, which leaves the rest to the balance's price. */
+    shareOfPenalty: 0.5,
+    /** In typical prices. Even a hard need may be missed, since the core may lack the units for it. */
+    missCost: 1000,
+    /** After each dispatch. More would fit the cuts to a solution that the next dispatch moves anyway. */
+    passes: 3,
+    /** Until then the master swings too widely for a rounding cut to stay of use. */
+    firstRoundToRound: 4,
+  },
+  /** In typical prices, for each MW by which a hard rule is missed. */
   elasticCost: 50,
-  elasticGrowth: 4,
-  capacityCuts: { leastPenalty: 10, shareOfPenalty: 0.5, missCost: 1000, passes: 3, firstRoundToRound: 4 },
+  /** When a whole commitment misses one, that cost grows by a factor that makes the miss cost this share of the gap. */
+  elasticGrowth: { least: 4, most: 64, shareOfGap: 0.5 },
   steepTangentsKept: 3,
   stepToMaster: 0.5,
   /** A round that moves the master's cost by less than this share of the gap has stalled. */
@@ -223,14 +239,26 @@ export const FUTURES = {
   mostRounds: 30,
   /** The statuses on which this many of the master's last solutions differ are left to HiGHS's branching. */
   nearPoints: 8,
-  windows: { hours: 12, hoursAFailure: 2, stride: 0.67, mostNodes: 30, shareOfGap: 0.05 },
+  windows: {
+    /** Longer than most minimum up times, so that a run can move. HiGHS's time grows much faster than the width. */
+    hours: 12,
+    hoursAFailure: 2,
+    /** In widths. The overlap frees the runs that one window's edge cuts through. */
+    stride: 0.67,
+    mostNodes: 30,
+    /** Each window's loss adds to the others'. */
+    shareOfGap: 0.05,
+  },
   /** Whole commitments in a row that gain less than this share of the gap, before the extensive form takes over. */
   leastGainInGaps: 0.01,
   mostFailures: { small: 1, large: 12 },
   /** Over all futures. Up to the first, HiGHS solves the extensive form quickly. Above the second, its heap overflows. */
   extensiveForm: { quickUnitPeriods: 1000, mostUnitPeriods: 300_000 },
-  /** An ascent from the master's prices mends what mixing them by period got wrong. Steps are in typical prices. */
-  polish: { roundCount: 30, firstStep: 0.01 },
+  /**
+   * An ascent from the master's prices mends what mixing them by period got wrong, if that is more than this share of
+   * the gap. Steps are in typical prices.
+   */
+  polish: { roundCount: 30, firstStep: 0.01, shareOfGap: 0.1 },
   /** For a future's fast-start units, once the shared commitment is known. */
   fastStartShareOfGap: 0.25,
   fastStartTries: 3,

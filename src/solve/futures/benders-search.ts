@@ -6,11 +6,10 @@ import { ascendFutures } from "./ascent.js";
 import type { Benders, Evaluation } from "./benders.js";
 import type { BestPrices } from "./best-prices.js";
 import type { FuturesCore } from "./core.js";
+import { NO_MISS_MW } from "./dispatch-lp.js";
 import { MasterDive } from "./dive.js";
 import type { FuturesSearch } from "./futures-search.js";
 import { improveByWindows } from "./windows.js";
-
-const NO_MISS_MW = 1e-6;
 
 /** Runs Benders' decomposition on one core: first its relaxation, for the bound, and then whole commitments. */
 export class BendersSearch {
@@ -21,6 +20,8 @@ export class BendersSearch {
   readonly #points: Float64Array[] = [];
   #bestPoint?: Float64Array;
   #lastWhole?: Float64Array;
+  /** The master's latest cost in `relax`. */
+  #relaxedCost = -Infinity;
 
   constructor(
     readonly benders: Benders,
@@ -38,15 +39,14 @@ export class BendersSearch {
     const { search, benders, core, best } = this;
     const steepTangents: number[] = [];
     let point = start;
-    let lastCost = -Infinity;
     for (let round = 0, stalls = 0; ; round++) {
       const evaluation = benders.evaluate(point);
-      const solution = evaluation && this.#solveMaster(round >= FUTURES.capacityCuts.firstRoundToRound);
+      const solution = evaluation && this.#solveMaster(stalls > 0 || round >= FUTURES.capacityCuts.firstRoundToRound);
       if (!solution) return "failed";
       if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
       const costOf = (shareOfGap: number): number => search.shareOfGap(shareOfGap) * scaleOf(solution.objective);
-      stalls = Math.abs(solution.objective - lastCost) < costOf(FUTURES.stallShareOfGap) ? stalls + 1 : 0;
-      lastCost = solution.objective;
+      stalls = Math.abs(solution.objective - this.#relaxedCost) < costOf(FUTURES.stallShareOfGap) ? stalls + 1 : 0;
+      this.#relaxedCost = solution.objective;
       const isLast = stalls === FUTURES.mostStalls || round === FUTURES.mostRounds;
       if (stalls > 0 || isLast) {
         const prices = benders.pricesAt(solution);
@@ -72,7 +72,8 @@ export class BendersSearch {
     for (let round = 0, failures = 0; failures < mostFailures && !search.isOver(); round++) {
       const before = search.best?.cost ?? Infinity;
       search.enter(round === 0 ? "dive" : "coreMilp");
-      const whole = round === 0 ? new MasterDive(benders.master, benders.capacityCuts).solve() : this.#branchNearby(failures);
+      const whole =
+        round === 0 ? new MasterDive(benders.master, benders.capacityCuts).solve() : this.#branchNearby(failures);
       const point = whole?.values.map(Math.round);
       const evaluation = point && benders.evaluate(point);
       if (point && evaluation) this.#offer(point, evaluation);
@@ -81,13 +82,19 @@ export class BendersSearch {
 
       // The bound is concave, so a mean of two near misses tends to beat both.
       best.offer(best.toward(benders.pricesAt(solution), 0.5));
-      const { roundCount, firstStep } = FUTURES.polish;
-      const polished =
-        round === 0 && ascendFutures(search, best.pricer, best.prices, roundCount, firstStep * benders.scale);
-      if (polished) best.offer(polished.prices);
+      if (round === 0) this.#polishPrices();
       const leastGain = search.shareOfGap(FUTURES.leastGainInGaps) * scaleOf(solution.objective);
       failures = (search.best?.cost ?? Infinity) < before - leastGain ? 0 : failures + 1;
     }
+  }
+
+  /** An ascent from the best prices, unless their bound is as good as the relaxation allows. */
+  #polishPrices(): void {
+    const { search, benders, best } = this;
+    const { roundCount, firstStep, shareOfGap } = FUTURES.polish;
+    if (this.#relaxedCost - best.bound < search.shareOfGap(shareOfGap) * scaleOf(best.bound)) return;
+    const polished = ascendFutures(search, best.pricer, best.prices, roundCount, firstStep * benders.scale);
+    if (polished) best.offer(polished.prices);
   }
 
   /** Solves it a few times, with the capacity cuts that each solution breaks. */
@@ -103,7 +110,8 @@ export class BendersSearch {
     return solution;
   }
 
-  #offer(point: Float64Array, { solutions, missedMw }: Evaluation): void {
+  #offer(point: Float64Array, evaluation: Evaluation): void {
+    const { solutions, missedMw } = evaluation;
     const { search, benders } = this;
     const before = search.best;
     this.#points.push(point);
@@ -112,7 +120,7 @@ export class BendersSearch {
     if (missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
     else {
       // The new cuts must be steep enough that the master does not choose to miss the same rule again.
-      benders.raiseElasticCost(FUTURES.elasticGrowth);
+      benders.raiseElasticCost(evaluation);
       benders.evaluate(point);
     }
     if (search.best !== before) this.#bestPoint = point;
@@ -123,7 +131,8 @@ export class BendersSearch {
     const near = this.#points.slice(-(FUTURES.nearPoints + 2 * failures));
     const start = this.#bestPoint ?? this.#lastWhole;
     const { hours, hoursAFailure } = FUTURES.windows;
-    if (!start) return improveByWindows(this.benders.master, near[0], near, this.search.problem.periodCount * this.search.problem.periodHours);
-    return improveByWindows(this.benders.master, start, near, hours + hoursAFailure * failures);
+    // Without a whole point to hold the other hours, one window must take them all.
+    const windowHours = start ? hours + hoursAFailure * failures : Infinity;
+    return improveByWindows(this.benders.master, start ?? near[0], near, windowHours);
   }
 }

@@ -1,6 +1,7 @@
 import { total } from "../../scenario/fields.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
 import { type Solution, Solver } from "../highs.js";
+import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";
 import { CapacityCuts } from "./capacity-cuts.js";
 import { CommitmentMaster } from "./commitment-master.js";
@@ -30,6 +31,8 @@ export class Benders {
   readonly lps: DispatchLp[];
   /** By evaluation, then future. */
   readonly #tangents: Tangent[][] = [];
+  /** For each MW missed in one future, times its probability. */
+  #elasticCost: number;
 
   private constructor(
     readonly search: FuturesSearch,
@@ -40,11 +43,17 @@ export class Benders {
   ) {
     this.master = new CommitmentMaster(search, masterSolver, statuses);
     this.capacityCuts = new CapacityCuts(this.master, scale);
-    this.lps = solvers.map((solver, future) => {
-      const elasticCost = (FUTURES.elasticCost * scale) / Math.max(1e-3, search.measure.probabilities[future]);
-      const { cutRows } = search.recourses[future];
-      return new DispatchLp(solver, this.master, future, { elasticCost, duals: duals[future], cutRows });
+    this.#elasticCost = FUTURES.elasticCost * scale;
+    this.lps = search.recourses.map(({ cutRows }, future) => {
+      const elasticCost = this.#elasticCost / Math.max(1e-3, search.measure.probabilities[future]);
+      return new DispatchLp(this.master, future, { elasticCost, duals: duals[future], cutRows });
     });
+    let size = 0;
+    for (const [future, solver] of solvers.entries()) {
+      const lp = this.lps[future];
+      size += lp.milp.rowCount + lp.milp.columnCount;
+      if (size <= FUTURES.keptLps.mostRowsAndColumns) lp.keepIn(solver);
+    }
   }
 
   /** `prices` are a guess that shortens the first solves, and `scale` is a typical price. */
@@ -56,7 +65,7 @@ export class Benders {
     work: (benders: Benders) => Value,
   ): Value {
     const withSolvers = (solvers: Solver[]): Value =>
-      solvers.length > search.recourses.length
+      solvers.length > Math.min(search.recourses.length, FUTURES.keptLps.mostCount)
         ? work(new Benders(search, solvers, statuses, prices, scale))
         : Solver.use(search.clock, (solver) => withSolvers([...solvers, solver]));
     return withSolvers([]);
@@ -70,6 +79,12 @@ export class Benders {
       const solution = search.isOver() ? undefined : lp.solveAt(point);
       if (!solution) return undefined;
       solutions.push(solution);
+    }
+    // The first point is only the ascent's guess, which misses nearly everywhere.
+    if (this.#tangents.length > 0) {
+      const missed = new Set(lps.flatMap((lp, future) => lp.missedPeriodsOf(solutions[future])));
+      // A row's label may be one period late.
+      this.capacityCuts.watch((t) => missed.has(t) || missed.has(t + 1));
     }
     const costs = solutions.map(({ objective }) => objective);
     const weights = search.measure.weightsAt(costs, FUTURES.mostRiskWeight);
@@ -92,15 +107,13 @@ export class Benders {
     return { solutions, dispatchCost, missedMw: total(solutions.map(({ missedMw }) => missedMw)) };
   }
 
-  /** Makes it dearer to miss a hard rule. The cuts so far still lie below the cost. */
-  raiseElasticCost(factor: number): void {
-    for (const { milp, solver, system } of this.lps) {
-      for (const column of system.elasticColumns) milp.cost[column] *= factor;
-      solver.setCosts(
-        system.elasticColumns,
-        system.elasticColumns.map((column) => milp.cost[column]),
-      );
-    }
+  /** Makes it so dear to miss a hard rule that an evaluation's miss counts. The cuts so far still lie below the cost. */
+  raiseElasticCost({ missedMw, dispatchCost }: Evaluation): void {
+    const { least, most, shareOfGap } = FUTURES.elasticGrowth;
+    const wantedCost = (this.search.shareOfGap(shareOfGap) * scaleOf(dispatchCost)) / missedMw;
+    const factor = Math.min(most, Math.max(least, wantedCost / this.#elasticCost));
+    this.#elasticCost *= factor;
+    for (const lp of this.lps) lp.raiseElasticCost(factor);
   }
 
   /** The futures' prices behind a solution of the master: in each period, the mix of its cuts' that the duals tell. */

@@ -23,6 +23,7 @@ const NO_MISS_MW = 1e-5;
  */
 export class CapacityCuts {
   readonly #knapsacks = new Map<CapacityNeed, Knapsack>();
+  readonly #unwatched: Set<CapacityNeed>;
   #cuts: CapacityCut[] = [];
   /** By stand-in column, which is the same in every future: its term in the master, if it has one. */
   readonly #terms: (Linear | undefined)[] = [];
@@ -33,9 +34,8 @@ export class CapacityCuts {
     readonly scale: number,
   ) {
     const { search, commitments } = master;
-    for (const need of tightestNeeds(search, scale)) {
-      this.#knapsacks.set(need, new Knapsack(search.recourses[need.future].coupling, need));
-    }
+    this.#unwatched = new Set(tightestNeeds(search, scale));
+    if (search.problem.units.length <= FUTURES.capacityCuts.mostUnitsToWatchAll) this.watch(() => true);
     for (const [unit, supply] of search.recourses[0].coupling.supplies.entries()) {
       for (const name of ["on", "start"] as const) {
         for (const [t, standIn] of supply[name].entries()) {
@@ -47,8 +47,18 @@ export class CapacityCuts {
     }
   }
 
+  /** Takes some periods' needs into account from now on. */
+  watch(isChosen: (periodIndex: number) => boolean): void {
+    for (const need of this.#unwatched) {
+      if (!isChosen(need.periodIndex)) continue;
+      this.#unwatched.delete(need);
+      this.#knapsacks.set(need, new Knapsack(this.master.search.recourses[need.future].coupling, need));
+    }
+  }
+
   /** Adds the needs that a point of the master misses and, if it `rounds`, the others' cuts. Tells whether it added any. */
   separate(point: Float64Array, rounds: boolean): boolean {
+    if (this.#knapsacks.size === 0) return false;
     const { recourses } = this.master.search;
     const values = new Float64Array(Math.max(...recourses.map(({ coupling }) => coupling.milp.columnCount)));
     for (const [column, term] of this.#terms.entries()) if (term) values[column] = evaluate(term, point);

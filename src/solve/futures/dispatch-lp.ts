@@ -4,11 +4,13 @@ import { readUnit } from "../../model/model.js";
 import type { UnitTerms } from "../../parts/units/model/unit.js";
 import { total } from "../../scenario/fields.js";
 import type { Schedule } from "../../schedule/schedule.js";
-import { type Solution, type Solver, WARM_SIMPLEX } from "../highs.js";
+import { type BasisStatuses, type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
 import type { CommitmentMaster } from "./commitment-master.js";
 import { type PeriodLabels, periodLabelsOf } from "./period-labels.js";
 import { type Easing, SystemCopy } from "./system-copy.js";
 import { addAssetIn } from "./terms.js";
+
+export const NO_MISS_MW = 1e-6;
 
 export interface DispatchSolution extends Solution {
   /** How far it is from meeting the hard rules. */
@@ -25,12 +27,13 @@ export class DispatchLp {
   /** The master's column for each fixed one. */
   readonly masterColumns = new Map<number, number>();
   readonly #units: UnitTerms[] = [];
-  readonly #fixedAt = new Map<number, number>();
+  /** Holds the LP between solves. Without one, each solve loads it anew and starts from `#basis`. */
+  #solver?: Solver;
+  #basis?: BasisStatuses;
   #labels?: PeriodLabels;
 
   constructor(
-    readonly solver: Solver,
-    master: CommitmentMaster,
+    readonly master: CommitmentMaster,
     future: number,
     easing: Easing,
   ) {
@@ -62,7 +65,20 @@ export class DispatchLp {
     }
     this.system = new SystemCopy(milp, coupling, this.#units, easing);
     this.#copySystem();
-    solver.setOptions(WARM_SIMPLEX).load(milp);
+  }
+
+  keepIn(solver: Solver): void {
+    this.#solver = solver.setOptions(WARM_SIMPLEX).load(this.milp);
+  }
+
+  raiseElasticCost(factor: number): void {
+    const { cost } = this.milp;
+    const { elasticColumns } = this.system;
+    for (const column of elasticColumns) cost[column] *= factor;
+    this.#solver?.setCosts(
+      elasticColumns,
+      elasticColumns.map((column) => cost[column]),
+    );
   }
 
   get labels(): PeriodLabels {
@@ -77,12 +93,36 @@ export class DispatchLp {
 
   /** Takes values by column of the master. There is no solution if time runs out, or a resource's own rules conflict. */
   solveAt(commitment: Float64Array): DispatchSolution | undefined {
-    const { solver, system } = this;
+    const { lower, upper } = this.milp;
     for (const [column, masterColumn] of this.masterColumns) {
       const value = commitment[masterColumn];
-      if (this.#fixedAt.get(column) !== value) solver.setColumnBounds(column, value, value);
-      this.#fixedAt.set(column, value);
+      if (lower[column] !== value || upper[column] !== value) this.#solver?.setColumnBounds(column, value, value);
+      lower[column] = upper[column] = value;
     }
+    if (this.#solver) return this.#solveIn(this.#solver);
+    return Solver.use(this.master.search.clock, (solver) => {
+      solver.setOptions(WARM_SIMPLEX).load(this.milp);
+      if (this.#basis) solver.setBasis(this.#basis);
+      const solution = this.#solveIn(solver);
+      this.#basis = solver.basis();
+      return solution;
+    });
+  }
+
+  /** Those in which a solution misses a hard rule. */
+  missedPeriodsOf({ values }: Solution): number[] {
+    const { columns } = this.labels;
+    return this.system.elasticColumns.filter((column) => values[column] > NO_MISS_MW).map((column) => columns[column]);
+  }
+
+  scheduleFrom({ values }: Solution): Schedule {
+    const { coupling } = this.system;
+    const units = this.#units.map((terms, unit) => readUnit(coupling.problem.units[unit], terms, values));
+    return coupling.system.scheduleWith(units, this.system.valuesIn(values));
+  }
+
+  #solveIn(solver: Solver): DispatchSolution | undefined {
+    const { system } = this;
     for (;;) {
       if (solver.load(this.milp).solveLp() !== "optimal") return undefined;
       const solution = solver.solution();
@@ -91,12 +131,6 @@ export class DispatchLp {
       }
       this.#copySystem();
     }
-  }
-
-  scheduleFrom({ values }: Solution): Schedule {
-    const { coupling } = this.system;
-    const units = this.#units.map((terms, unit) => readUnit(coupling.problem.units[unit], terms, values));
-    return coupling.system.scheduleWith(units, this.system.valuesIn(values));
   }
 
   #copySystem(): void {

@@ -23,7 +23,10 @@ export class MasterDive {
   #batchSize = 1;
   readonly #fixed: Fixing = [];
 
-  constructor(readonly master: CommitmentMaster, readonly cuts: CapacityCuts) {}
+  constructor(
+    readonly master: CommitmentMaster,
+    readonly cuts: CapacityCuts,
+  ) {}
 
   /** A whole solution if it finds one. It leaves the master's bounds as they were. */
   solve(): Solution | undefined {

@@ -96,7 +96,9 @@ export class SystemCopy {
   /** By row of the coupling. */
   dualsIn(duals: Float64Array): Float64Array {
     const { easing } = this;
-    return Float64Array.from(this.rows, (row, k) => (easing?.cutRows.has(k) ? 0 : duals[row] + (easing?.duals[k] ?? 0)));
+    return Float64Array.from(this.rows, (row, k) =>
+      easing?.cutRows.has(k) ? 0 : duals[row] + (easing?.duals[k] ?? 0),
+    );
   }
 
   #elastic(row: number, bound: number): Linear {

@@ -17,7 +17,7 @@ export function improveByWindows(
   windowHours: number,
 ): Solution | undefined {
   const { periodCount, periodHours } = search.problem;
-  const width = Math.ceil(windowHours / periodHours);
+  const width = Math.min(periodCount, Math.ceil(windowHours / periodHours));
   const stride = Math.ceil(FUTURES.windows.stride * width);
   const isOpen = (column: number): boolean => near.some((point) => Math.abs(point[column] - start[column]) > WHOLE);
   const openByPeriod = Array.from({ length: periodCount }, (_, t) =>
@@ -36,7 +36,11 @@ export function improveByWindows(
       for (const column of columns) solver.setColumnBounds(column, statusOf(column), statusOf(column));
     };
     solver.load(milp).requireIntegers(statusColumns);
-    solver.setOptions({ ...NEAR_OPTIONS, mip_max_nodes: FUTURES.windows.mostNodes, mip_rel_gap: search.shareOfGap(FUTURES.windows.shareOfGap) });
+    solver.setOptions({
+      ...NEAR_OPTIONS,
+      mip_max_nodes: FUTURES.windows.mostNodes,
+      mip_rel_gap: search.shareOfGap(FUTURES.windows.shareOfGap),
+    });
     fix(statusColumns);
     for (let first = 0; first === 0 || first - stride + width < periodCount; first += stride) {
       if (search.isOver() || (best && isGoodEnough(best.objective))) break;
