@@ -25,7 +25,30 @@ test.each([
   ["with a core", withPeakFutures(18)],
   ["with risk aversion", { ...withPeakFutures(5), risk: { weight: 0.7, level: 0.9 } }],
 ])("a fleet %s is solved one future at a time", async (_, scenario) => {
-  const { outcome, solver } = await solveChecked(scenario, { gap: 0.005 });
+  const firstCosts = {};
+  const onProgress = ({ phase, totalCost }) => {
+    if (!(phase in firstCosts)) firstCosts[phase] = totalCost;
+  };
+  const { outcome, solver } = await solveChecked(scenario, { gap: 0.005 }, { onProgress });
+  expect(firstCosts.dive, "a rough schedule comes before the rounding").toBeTypeOf("number");
   expect(outcome).toBe("optimal");
+  expect(solver.secondsByPhase).not.toHaveProperty("fullMilp");
+});
+
+test.each([
+  ["may not shed", undefined],
+  ["would shed at a high price", 10_000],
+])("cuts prove that a peak takes a whole unit, if its future %s", async (_, unservedEnergyCost) => {
+  const scenario = {
+    demandMw: [120],
+    units: ["a", "b", "c"].map((id) => ({ id, maxMw: 100, marginalCost: 10, noLoadCost: 1000 })),
+    unservedEnergyCost,
+    futures: [
+      { id: "mild", probability: 0.5 },
+      { id: "cold", probability: 0.5, changes: { demandMw: [150] } },
+    ],
+  };
+  const { outcome, totalCost, solver } = await solveChecked(scenario, { method: "decomposition", gap: 0.001 });
+  expect({ outcome, totalCost }).toEqual({ outcome: "optimal", totalCost: 2 * 1000 + 10 * 135 });
   expect(solver.secondsByPhase).not.toHaveProperty("fullMilp");
 });

@@ -41,6 +41,10 @@ export class BendersSearch {
     let point = start;
     for (let round = 0, stalls = 0; ; round++) {
       const evaluation = benders.evaluate(point);
+      // A short time limit should still give a schedule.
+      if (round === 0 && core.ample && !search.best && evaluation && evaluation.missedMw < NO_MISS_MW) {
+        search.offerCommitment(benders.schedulesFrom(evaluation));
+      }
       const solution = evaluation && this.#solveMaster(stalls > 0 || round >= FUTURES.capacityCuts.firstRoundToRound);
       if (!solution) return "failed";
       if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
@@ -111,13 +115,12 @@ export class BendersSearch {
   }
 
   #offer(point: Float64Array, evaluation: Evaluation): void {
-    const { solutions, missedMw } = evaluation;
     const { search, benders } = this;
     const before = search.best;
     this.#points.push(point);
     this.#lastWhole = point;
-    this.guide = benders.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
-    if (missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
+    this.guide = benders.schedulesFrom(evaluation);
+    if (evaluation.missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
     else {
       // The new cuts must be steep enough that the master does not choose to miss the same rule again.
       benders.raiseElasticCost(evaluation);

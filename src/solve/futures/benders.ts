@@ -1,5 +1,6 @@
 import { total } from "../../scenario/fields.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import { type Solution, Solver } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";
@@ -80,7 +81,7 @@ export class Benders {
       if (!solution) return undefined;
       solutions.push(solution);
     }
-    // The first point is only the ascent's guess, which misses nearly everywhere.
+    // The first point is only a guess, which may miss nearly everywhere.
     if (this.#tangents.length > 0) {
       const missed = new Set(lps.flatMap((lp, future) => lp.missedPeriodsOf(solutions[future])));
       // A row's label may be one period late.
@@ -105,6 +106,11 @@ export class Benders {
     });
     master.moveAnchor(point, dispatchCost, errors);
     return { solutions, dispatchCost, missedMw: total(solutions.map(({ missedMw }) => missedMw)) };
+  }
+
+  /** By future. Only a whole commitment's can be valid. */
+  schedulesFrom({ solutions }: Evaluation): Schedule[] {
+    return this.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
   }
 
   /** Makes it so dear to miss a hard rule that an evaluation's miss counts. The cuts so far still lie below the cost. */

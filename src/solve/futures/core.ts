@@ -12,6 +12,8 @@ export class FuturesCore {
   /** By decision, then cell. */
   readonly statuses: Int8Array[];
   readonly isWhole: boolean;
+  /** By decision, then cell: a commitment with all that the first core leaves open turned on. */
+  readonly ample?: Uint8Array[];
 
   /** `samples` are commitments that must be among its choices: by sample, then decision, then cell. */
   constructor(
@@ -30,6 +32,7 @@ export class FuturesCore {
         this.#freeAt({ weights, duals: duals.map((own) => own.map((dual) => factor * dual)) }, Infinity);
       }
       this.#coverPeaks();
+      this.ample = decisions.map((decision) => this.#freeAmple(decision));
     }
     this.#fixFirstRuns();
   }
@@ -69,6 +72,18 @@ export class FuturesCore {
       }
       this.#freeAt({ ...prices, duals }, Infinity);
     }
+  }
+
+  /** Minimum down times may keep the unit on in further periods, which are freed too. */
+  #freeAmple(decision: Decision): Uint8Array {
+    const { asset, index, isShared } = decision;
+    const program = this.best.pricer.load(decision, this.best.prices);
+    const isOpen = (cell: number): boolean => isShared && this.statuses[index][cell] !== 0;
+    const allOn = asset.status.map((given, cell) => (given === FREE && isOpen(cell) ? 1 : given));
+    if (program.leastNetCost(allOn) === Infinity) program.leastNetCost(asset.status);
+    const on = program.on();
+    if (isShared) this.#free(decision, on);
+    return on;
   }
 
   /** A unit that starts high needs time to ramp down before it can stop. The master knows nothing of ramps. */

@@ -39,7 +39,7 @@ export function decomposeFutures(search: FuturesSearch): void {
   for (let isWidened = true; isWidened; ) {
     isWidened = Benders.use(search, core.statuses, best.prices, scale, (benders) => {
       const run = new BendersSearch(benders, core, best);
-      const outcome = run.relax(benders.master.meanOf(samples));
+      const outcome = run.relax(benders.master.meanOf(core.ample ? [core.ample] : samples));
       if (outcome === "converged") run.round();
       guide = run.guide;
       return outcome === "widened";

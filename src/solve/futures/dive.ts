@@ -18,7 +18,7 @@ interface Fractional {
 
 type Fixing = { column: number; status: number }[];
 
-/** Rounds the master's commitments, largest first, in batches that grow while they cost little. */
+/** Rounds the master's commitments, largest first, in batches that grow while they cost little. Cuts follow each. */
 export class MasterDive {
   #batchSize = 1;
   readonly #fixed: Fixing = [];
