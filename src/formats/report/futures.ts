@@ -31,7 +31,7 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
     section(
       "Spread over the futures",
       spreadChart(view, futures, "Demand (MW)", (own) => fixedDemandMw(own.scenario)),
-      spreadChart(view, futures, "Wind and other renewables (MW)", (own) => totalOfCurtailables(own, "availableMw")),
+      spreadChart(view, futures, "Renewables (MW)", (own) => totalOfCurtailables(own, "availableMw")),
       spreadChart(view, futures, `Cost (${money.symbol})`, (own) => own.result.periodCosts ?? []),
       spreadChart(view, futures, "Unserved (MW)", (own) => own.result.unservedMw ?? []),
       note(`From here on, all but the costs by kind is that of the likeliest future, "${likeliest.id}".`),
@@ -49,7 +49,7 @@ function futuresTable({ money }: View, futures: FutureView[]): Content {
     ["Future", ({ id }) => id],
     ["Probability", ({ probability }) => formatShare(probability)],
     [`Cost (${money.symbol})`, ({ totalCost }) => formatCents(totalCost)],
-    ["", ({ totalCost }) => meter(totalCost / largestCost), "left"],
+    ["", ({ totalCost }) => meter(totalCost / largestCost)],
     ["Unserved (MWh)", (future) => formatAmount(energyMwh(future, future.unservedMw))],
     ["Sheds in periods", ({ unservedMw }) => periodsOf(unservedMw), "left"],
     futures.some((future) => sheddingBuses(future).length > 0) && [
@@ -62,11 +62,11 @@ function futuresTable({ money }: View, futures: FutureView[]): Content {
   ]);
 }
 
-/** A series' highest, expected and lowest value in each period. There is no chart of one that is 0 in every future. */
+/** A series' highest, expected and lowest value in each period. There is no chart of one that all futures share. */
 function spreadChart(view: View, futures: FutureView[], unit: string, seriesOf: (own: View) => number[]): Content {
   const { axis, periodCount } = view;
   const all = futures.map((future) => seriesOf(future.view));
-  if (all.every((series) => series.every((value) => value === 0))) return false;
+  if (all.every((series) => series.every((value, t) => value === all[0][t]))) return false;
   const inPeriods = (pick: (values: number[]) => number): number[] =>
     Array.from({ length: periodCount }, (_, t) => pick(all.map((series) => series[t] ?? 0)));
   const highest = inPeriods((values) => Math.max(...values));

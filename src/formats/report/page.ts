@@ -23,6 +23,8 @@ table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-nu
 th, td { padding: 4px 10px; text-align: right; border-bottom: 1px solid #eef0f4; }
 th { color: #59616e; font-size: 13px; font-weight: 600; }
 th:first-child, td:first-child, .left { text-align: left; }
+td:first-child { min-width: 7em; }
+td:not(:first-child, .left) { overflow-wrap: normal; }
 tr { break-inside: avoid; }
 .meter { display: inline-block; width: 100px; height: 10px; margin-left: 8px; background: #eef0f4; }
 .left .meter { width: 320px; }
