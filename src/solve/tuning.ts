@@ -213,9 +213,12 @@ export const FUTURES = {
   mostFreedAtOnce: 1500,
   /** HiGHS takes about 900 bytes for each row or column. The other futures' LPs are loaded anew, at twice the time. */
   keptLps: { mostRowsAndColumns: 400_000, mostCount: 100 },
+  /**
+   * Such a fleet has capacity cuts in all periods from the start, so its master can begin at an ample commitment. They
+   * take much memory, so a larger one has them only where a dispatch fell short, and begins at the ascent's mean.
+   */
+  fewUnits: 300,
   capacityCuts: {
-    /** A period's needs take 3 kB a unit. A larger fleet watches only the periods in which a dispatch fell short. */
-    mostUnitsToWatchAll: 300,
     /** In typical prices, after its future's probability. Cheaper shedding is counted on like any other supply. */
     leastPenalty: 10,
     /** The master may miss a cut at this share of its penalty, which leaves the rest to the balance's price. */

@@ -41,10 +41,6 @@ export class BendersSearch {
     let point = start;
     for (let round = 0, stalls = 0; ; round++) {
       const evaluation = benders.evaluate(point);
-      // A short time limit should still give a schedule.
-      if (round === 0 && core.ample && !search.best && evaluation && evaluation.missedMw < NO_MISS_MW) {
-        search.offerCommitment(benders.schedulesFrom(evaluation));
-      }
       const solution = evaluation && this.#solveMaster(stalls > 0 || round >= FUTURES.capacityCuts.firstRoundToRound);
       if (!solution) return "failed";
       if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
@@ -66,6 +62,14 @@ export class BendersSearch {
       }
       const step = stalls > 0 ? 1 : FUTURES.stepToMaster;
       point = point.map((value, column) => value + step * (Math.min(1, Math.max(0, solution.values[column])) - value));
+    }
+  }
+
+  /** Offers a whole commitment as it is, and takes no cuts from it. */
+  offerRough(point: Float64Array): void {
+    const solutions = this.benders.dispatch(point);
+    if (solutions?.every(({ missedMw }) => missedMw < NO_MISS_MW)) {
+      this.search.offerCommitment(this.benders.schedulesFrom(solutions));
     }
   }
 
@@ -119,7 +123,7 @@ export class BendersSearch {
     const before = search.best;
     this.#points.push(point);
     this.#lastWhole = point;
-    this.guide = benders.schedulesFrom(evaluation);
+    this.guide = benders.schedulesFrom(evaluation.solutions);
     if (evaluation.missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
     else {
       // The new cuts must be steep enough that the master does not choose to miss the same rule again.

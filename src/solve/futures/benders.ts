@@ -72,15 +72,22 @@ export class Benders {
     return withSolvers([]);
   }
 
-  /** Dispatches every future at a point of the master, and adds the cuts. */
-  evaluate(point: Float64Array): Evaluation | undefined {
-    const { search, master, lps } = this;
+  /** By future: its dispatch at a point of the master. */
+  dispatch(point: Float64Array): DispatchSolution[] | undefined {
     const solutions: DispatchSolution[] = [];
-    for (const lp of lps) {
-      const solution = search.isOver() ? undefined : lp.solveAt(point);
+    for (const lp of this.lps) {
+      const solution = this.search.isOver() ? undefined : lp.solveAt(point);
       if (!solution) return undefined;
       solutions.push(solution);
     }
+    return solutions;
+  }
+
+  /** Dispatches every future at a point of the master, and adds the cuts. */
+  evaluate(point: Float64Array): Evaluation | undefined {
+    const { search, master, lps } = this;
+    const solutions = this.dispatch(point);
+    if (!solutions) return undefined;
     // The first point is only a guess, which may miss nearly everywhere.
     if (this.#tangents.length > 0) {
       const missed = new Set(lps.flatMap((lp, future) => lp.missedPeriodsOf(solutions[future])));
@@ -109,7 +116,7 @@ export class Benders {
   }
 
   /** By future. Only a whole commitment's can be valid. */
-  schedulesFrom({ solutions }: Evaluation): Schedule[] {
+  schedulesFrom(solutions: Solution[]): Schedule[] {
     return this.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
   }
 

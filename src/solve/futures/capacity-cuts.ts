@@ -35,7 +35,7 @@ export class CapacityCuts {
   ) {
     const { search, commitments } = master;
     this.#unwatched = new Set(tightestNeeds(search, scale));
-    if (search.problem.units.length <= FUTURES.capacityCuts.mostUnitsToWatchAll) this.watch(() => true);
+    if (search.hasFewUnits) this.watch(() => true);
     for (const [unit, supply] of search.recourses[0].coupling.supplies.entries()) {
       for (const name of ["on", "start"] as const) {
         for (const [t, standIn] of supply[name].entries()) {

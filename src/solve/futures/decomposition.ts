@@ -39,7 +39,10 @@ export function decomposeFutures(search: FuturesSearch): void {
   for (let isWidened = true; isWidened; ) {
     isWidened = Benders.use(search, core.statuses, best.prices, scale, (benders) => {
       const run = new BendersSearch(benders, core, best);
-      const outcome = run.relax(benders.master.meanOf(core.ample ? [core.ample] : samples));
+      const ample = core.ample && benders.master.meanOf([core.ample]);
+      // A short time limit should still give a schedule.
+      if (ample && !search.best) run.offerRough(ample);
+      const outcome = run.relax(ample && search.hasFewUnits ? ample : benders.master.meanOf(samples));
       if (outcome === "converged") run.round();
       guide = run.guide;
       return outcome === "widened";

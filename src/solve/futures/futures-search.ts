@@ -58,6 +58,10 @@ export class FuturesSearch extends Search<Schedule[]> {
     return this.unitPeriodsInAll <= FUTURES.extensiveForm.quickUnitPeriods;
   }
 
+  get hasFewUnits(): boolean {
+    return this.problem.units.length <= FUTURES.fewUnits;
+  }
+
   get unitPeriodsInAll(): number {
     return this.recourses.length * unitPeriodsOf(this.problem);
   }
