@@ -1,16 +1,15 @@
 import type { Schedule } from "../../schedule/schedule.js";
-import { type Solution, Solver } from "../highs.js";
+import type { Solution } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";
 import { ascendFutures } from "./ascent.js";
 import type { Benders, Evaluation } from "./benders.js";
 import type { BestPrices } from "./best-prices.js";
-import { NEAR_OPTIONS } from "./branch.js";
 import type { FuturesCore } from "./core.js";
-import { MasterDive, WHOLE } from "./dive.js";
+import { NO_MISS_MW } from "./dispatch-lp.js";
+import { MasterDive } from "./dive.js";
 import type { FuturesSearch } from "./futures-search.js";
-
-const NO_MISS_MW = 1e-6;
+import { improveByWindows } from "./windows.js";
 
 /** Runs Benders' decomposition on one core: first its relaxation, for the bound, and then whole commitments. */
 export class BendersSearch {
@@ -20,6 +19,9 @@ export class BendersSearch {
   /** The master's solutions so far. */
   readonly #points: Float64Array[] = [];
   #bestPoint?: Float64Array;
+  #lastWhole?: Float64Array;
+  /** The master's latest cost in `relax`. */
+  #relaxedCost = -Infinity;
 
   constructor(
     readonly benders: Benders,
@@ -37,15 +39,14 @@ export class BendersSearch {
     const { search, benders, core, best } = this;
     const steepTangents: number[] = [];
     let point = start;
-    let lastCost = -Infinity;
     for (let round = 0, stalls = 0; ; round++) {
       const evaluation = benders.evaluate(point);
-      const solution = evaluation && this.#solveMaster();
+      const solution = evaluation && this.#solveMaster(stalls > 0 || round >= FUTURES.capacityCuts.firstRoundToRound);
       if (!solution) return "failed";
       if (evaluation.missedMw >= NO_MISS_MW) steepTangents.push(round);
       const costOf = (shareOfGap: number): number => search.shareOfGap(shareOfGap) * scaleOf(solution.objective);
-      stalls = Math.abs(solution.objective - lastCost) < costOf(FUTURES.stallShareOfGap) ? stalls + 1 : 0;
-      lastCost = solution.objective;
+      stalls = Math.abs(solution.objective - this.#relaxedCost) < costOf(FUTURES.stallShareOfGap) ? stalls + 1 : 0;
+      this.#relaxedCost = solution.objective;
       const isLast = stalls === FUTURES.mostStalls || round === FUTURES.mostRounds;
       if (stalls > 0 || isLast) {
         const prices = benders.pricesAt(solution);
@@ -64,6 +65,14 @@ export class BendersSearch {
     }
   }
 
+  /** Offers a whole commitment as it is, and takes no cuts from it. */
+  offerRough(point: Float64Array): void {
+    const solutions = this.benders.dispatch(point);
+    if (solutions?.every(({ missedMw }) => missedMw < NO_MISS_MW)) {
+      this.search.offerCommitment(this.benders.schedulesFrom(solutions));
+    }
+  }
+
   /** Makes the master whole, again and again. Each commitment is dispatched, and its cuts correct the next. */
   round(): void {
     const { search, benders, best } = this;
@@ -71,7 +80,8 @@ export class BendersSearch {
     for (let round = 0, failures = 0; failures < mostFailures && !search.isOver(); round++) {
       const before = search.best?.cost ?? Infinity;
       search.enter(round === 0 ? "dive" : "coreMilp");
-      const whole = round === 0 ? new MasterDive(benders.master).solve() : this.#branchNearby(failures);
+      const whole =
+        round === 0 ? new MasterDive(benders.master, benders.capacityCuts).solve() : this.#branchNearby(failures);
       const point = whole?.values.map(Math.round);
       const evaluation = point && benders.evaluate(point);
       if (point && evaluation) this.#offer(point, evaluation);
@@ -80,53 +90,56 @@ export class BendersSearch {
 
       // The bound is concave, so a mean of two near misses tends to beat both.
       best.offer(best.toward(benders.pricesAt(solution), 0.5));
-      const { roundCount, firstStep } = FUTURES.polish;
-      const polished =
-        round === 0 && ascendFutures(search, best.pricer, best.prices, roundCount, firstStep * benders.scale);
-      if (polished) best.offer(polished.prices);
+      if (round === 0) this.#polishPrices();
       const leastGain = search.shareOfGap(FUTURES.leastGainInGaps) * scaleOf(solution.objective);
       failures = (search.best?.cost ?? Infinity) < before - leastGain ? 0 : failures + 1;
     }
   }
 
-  #solveMaster(): Solution | undefined {
-    const solution = this.benders.master.solve();
+  /** An ascent from the best prices, unless their bound is as good as the relaxation allows. */
+  #polishPrices(): void {
+    const { search, benders, best } = this;
+    const { roundCount, firstStep, shareOfGap } = FUTURES.polish;
+    if (this.#relaxedCost - best.bound < search.shareOfGap(shareOfGap) * scaleOf(best.bound)) return;
+    const polished = ascendFutures(search, best.pricer, best.prices, roundCount, firstStep * benders.scale);
+    if (polished) best.offer(polished.prices);
+  }
+
+  /** Solves it a few times, with the capacity cuts that each solution breaks. */
+  #solveMaster(withRounding = false): Solution | undefined {
+    const { master, capacityCuts } = this.benders;
+    let solution = master.solve();
+    for (let pass = 0; solution && pass < FUTURES.capacityCuts.passes; pass++) {
+      const isChanged = capacityCuts.separate(solution.values, withRounding) || capacityCuts.dropPenalised(solution);
+      if (!isChanged) break;
+      solution = master.solve();
+    }
     if (solution) this.#points.push(solution.values);
     return solution;
   }
 
-  #offer(point: Float64Array, { solutions, missedMw }: Evaluation): void {
+  #offer(point: Float64Array, evaluation: Evaluation): void {
     const { search, benders } = this;
     const before = search.best;
     this.#points.push(point);
-    this.guide = benders.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
-    if (missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
+    this.#lastWhole = point;
+    this.guide = benders.schedulesFrom(evaluation.solutions);
+    if (evaluation.missedMw < NO_MISS_MW) search.offerCommitment(this.guide);
     else {
       // The new cuts must be steep enough that the master does not choose to miss the same rule again.
-      benders.raiseElasticCost(FUTURES.elasticGrowth);
+      benders.raiseElasticCost(evaluation);
       benders.evaluate(point);
     }
     if (search.best !== before) this.#bestPoint = point;
   }
 
-  /** Lets HiGHS branch on the statuses on which the last solutions and the best do not agree. Each failure adds some. */
+  /** Searches between the best commitment and the master's last solutions. Each failure adds some, and widens the windows. */
   #branchNearby(failures: number): Solution | undefined {
-    const { search } = this;
-    const { milp, statusColumns } = this.benders.master;
     const near = this.#points.slice(-(FUTURES.nearPoints + 2 * failures));
-    if (this.#bestPoint) near.push(this.#bestPoint);
-    // The master's costs are estimates, so it aims a little inside the gap.
-    const isGoodEnough = (cost: number): boolean => search.spareAt(cost) > 0.1 * search.targetGap * scaleOf(cost);
-    return Solver.use(search.clock, (solver) => {
-      solver.load(milp).requireIntegers(statusColumns);
-      for (const column of statusColumns) {
-        const status = Math.round(near[0][column]);
-        const isAgreed = near.every((point) => Math.abs(point[column] - status) < WHOLE);
-        if (isAgreed) solver.setColumnBounds(column, status, status);
-      }
-      solver.setOptions({ ...NEAR_OPTIONS, mip_max_nodes: FUTURES.mostNodes, mip_rel_gap: search.targetGap / 4 });
-      solver.branch({ onSolution: () => undefined, onBounds: (_, cost) => search.isOver() || isGoodEnough(cost) });
-      return solver.hasSolution ? solver.solution() : undefined;
-    });
+    const start = this.#bestPoint ?? this.#lastWhole;
+    const { hours, hoursAFailure } = FUTURES.windows;
+    // Without a whole point to hold the other hours, one window must take them all.
+    const windowHours = start ? hours + hoursAFailure * failures : Infinity;
+    return improveByWindows(this.benders.master, start ?? near[0], near, windowHours);
   }
 }

@@ -1,7 +1,10 @@
 import { total } from "../../scenario/fields.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
+import type { Schedule } from "../../schedule/schedule.js";
 import { type Solution, Solver } from "../highs.js";
+import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";
+import { CapacityCuts } from "./capacity-cuts.js";
 import { CommitmentMaster } from "./commitment-master.js";
 import { DispatchLp, type DispatchSolution } from "./dispatch-lp.js";
 import type { FuturePrices } from "./futures-pricer.js";
@@ -24,10 +27,13 @@ export interface Evaluation {
  */
 export class Benders {
   readonly master: CommitmentMaster;
+  readonly capacityCuts: CapacityCuts;
   /** By future. */
   readonly lps: DispatchLp[];
   /** By evaluation, then future. */
   readonly #tangents: Tangent[][] = [];
+  /** For each MW missed in one future, times its probability. */
+  #elasticCost: number;
 
   private constructor(
     readonly search: FuturesSearch,
@@ -37,10 +43,18 @@ export class Benders {
     readonly scale: number,
   ) {
     this.master = new CommitmentMaster(search, masterSolver, statuses);
-    this.lps = solvers.map((solver, future) => {
-      const elasticCost = (FUTURES.elasticCost * scale) / Math.max(1e-3, search.measure.probabilities[future]);
-      return new DispatchLp(solver, this.master, future, { elasticCost, duals: duals[future] });
+    this.capacityCuts = new CapacityCuts(this.master, scale);
+    this.#elasticCost = FUTURES.elasticCost * scale;
+    this.lps = search.recourses.map(({ cutRows }, future) => {
+      const elasticCost = this.#elasticCost / Math.max(1e-3, search.measure.probabilities[future]);
+      return new DispatchLp(this.master, future, { elasticCost, duals: duals[future], cutRows });
     });
+    let size = 0;
+    for (const [future, solver] of solvers.entries()) {
+      const lp = this.lps[future];
+      size += lp.milp.rowCount + lp.milp.columnCount;
+      if (size <= FUTURES.keptLps.mostRowsAndColumns) lp.keepIn(solver);
+    }
   }
 
   /** `prices` are a guess that shortens the first solves, and `scale` is a typical price. */
@@ -52,20 +66,33 @@ export class Benders {
     work: (benders: Benders) => Value,
   ): Value {
     const withSolvers = (solvers: Solver[]): Value =>
-      solvers.length > search.recourses.length
+      solvers.length > Math.min(search.recourses.length, FUTURES.keptLps.mostCount)
         ? work(new Benders(search, solvers, statuses, prices, scale))
         : Solver.use(search.clock, (solver) => withSolvers([...solvers, solver]));
     return withSolvers([]);
   }
 
+  /** By future: its dispatch at a point of the master. */
+  dispatch(point: Float64Array): DispatchSolution[] | undefined {
+    const solutions: DispatchSolution[] = [];
+    for (const lp of this.lps) {
+      const solution = this.search.isOver() ? undefined : lp.solveAt(point);
+      if (!solution) return undefined;
+      solutions.push(solution);
+    }
+    return solutions;
+  }
+
   /** Dispatches every future at a point of the master, and adds the cuts. */
   evaluate(point: Float64Array): Evaluation | undefined {
     const { search, master, lps } = this;
-    const solutions: DispatchSolution[] = [];
-    for (const lp of lps) {
-      const solution = search.isOver() ? undefined : lp.solveAt(point);
-      if (!solution) return undefined;
-      solutions.push(solution);
+    const solutions = this.dispatch(point);
+    if (!solutions) return undefined;
+    // The first point is only a guess, which may miss nearly everywhere.
+    if (this.#tangents.length > 0) {
+      const missed = new Set(lps.flatMap((lp, future) => lp.missedPeriodsOf(solutions[future])));
+      // A row's label may be one period late.
+      this.capacityCuts.watch((t) => missed.has(t) || missed.has(t + 1));
     }
     const costs = solutions.map(({ objective }) => objective);
     const weights = search.measure.weightsAt(costs, FUTURES.mostRiskWeight);
@@ -88,20 +115,23 @@ export class Benders {
     return { solutions, dispatchCost, missedMw: total(solutions.map(({ missedMw }) => missedMw)) };
   }
 
-  /** Makes it dearer to miss a hard rule. The cuts so far still lie below the cost. */
-  raiseElasticCost(factor: number): void {
-    for (const { milp, solver, system } of this.lps) {
-      for (const column of system.elasticColumns) milp.cost[column] *= factor;
-      solver.setCosts(
-        system.elasticColumns,
-        system.elasticColumns.map((column) => milp.cost[column]),
-      );
-    }
+  /** By future. Only a whole commitment's can be valid. */
+  schedulesFrom(solutions: Solution[]): Schedule[] {
+    return this.lps.map((lp, future) => lp.scheduleFrom(solutions[future]));
+  }
+
+  /** Makes it so dear to miss a hard rule that an evaluation's miss counts. The cuts so far still lie below the cost. */
+  raiseElasticCost({ missedMw, dispatchCost }: Evaluation): void {
+    const { least, most, shareOfGap } = FUTURES.elasticGrowth;
+    const wantedCost = (this.search.shareOfGap(shareOfGap) * scaleOf(dispatchCost)) / missedMw;
+    const factor = Math.min(most, Math.max(least, wantedCost / this.#elasticCost));
+    this.#elasticCost *= factor;
+    for (const lp of this.lps) lp.raiseElasticCost(factor);
   }
 
   /** The futures' prices behind a solution of the master: in each period, the mix of its cuts' that the duals tell. */
-  pricesAt({ duals: cutDuals }: Solution): FuturePrices {
-    const shares = this.master.cuts.map((cuts) => cuts.map(({ row }) => Math.max(0, cutDuals[row])));
+  pricesAt(solution: Solution): FuturePrices {
+    const shares = this.master.cuts.map((cuts) => cuts.map(({ row }) => Math.max(0, solution.duals[row])));
     const allShares = total(shares.flat());
     const weights = this.lps.map((_, future) =>
       total(this.#tangents.map((tangents, k) => (tangents[future].weight * total(shares[k])) / allShares)),
@@ -118,6 +148,6 @@ export class Benders {
       const own = lp.system.dualsIn(mixed.map((dual, row) => dual / (mixedWeights[rows[row]] || 1)));
       return own.map((dual, row) => lp.system.coupling.withValidSign(row, dual));
     });
-    return { duals, weights };
+    return this.capacityCuts.withPrices({ duals, weights }, solution);
   }
 }
