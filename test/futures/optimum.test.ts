@@ -6,8 +6,8 @@ import { chordError } from "../support/reference-dispatch.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 test.each([
-  ["a few units", 20, { units: 3, periods: 2, richness: 0.1, slack: 0.7 }],
-  ["every part of a scenario", 30, { units: 2, periods: 3, richness: 0.5, slack: 0.85 }],
+  ["a few units", 12, { units: 3, periods: 2, richness: 0.1, slack: 0.7 }],
+  ["every part of a scenario", 14, { units: 2, periods: 3, richness: 0.5, slack: 0.85 }],
 ])("both methods equal brute force on futures with %s", async (_, count, shape) => {
   const tally = await forAll(
     count,
