@@ -17,7 +17,7 @@ export interface BrokenLimit extends LineLimit {
 interface Losses {
   lostLines: Int32Array;
   factors: Float64Array;
-  /** No loss that is left out has a larger factor. */
+  /** No loss that is left out has a larger factor. It is -1 if none with any effect is left out. */
   largestLeftOut: number;
 }
 
@@ -64,7 +64,10 @@ export class Screening {
     const found = Array.from({ length: periodCount }, (): BrokenLimit[] => []);
     const worst: (BrokenLimit | undefined)[] = found.map(() => undefined);
     let isAnyBroken = false;
-    /** Returns how far a loss must move the flow to break the emergency limit by more than the worst so far. */
+    /**
+     * Records in `worst` where the line breaks `limitMw`, with `lostLine` out if one is given. Returns the headroom: how far
+     * a loss must move the flow to break the emergency limit by more than the worst excess so far.
+     */
     const scan = (line: number, limitMw: number[], factor: number, lostLine?: number): number => {
       const { emergencyLimitMw } = lines[line];
       let headroomMw = Infinity;

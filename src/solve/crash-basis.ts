@@ -20,7 +20,7 @@ interface Part {
   rows: number[];
 }
 
-/** All slacks, or a basis from before the LP grew with the slacks of the new rows. */
+/** A basis of all the rows' slacks. Given an `earlier` basis of a smaller LP, it extends that with the new rows' slacks. */
 export function slackBasis({ columnCount, rowCount }: Milp | Solver, earlier?: BasisStatuses): BasisStatuses {
   const basis = { columns: new Int32Array(columnCount).fill(AT_LOWER), rows: new Int32Array(rowCount).fill(BASIC) };
   if (earlier) {

@@ -258,7 +258,7 @@ export class Solver {
     return Number(this.#model.info.get("simplex_iteration_count"));
   }
 
-  /** That of the last solve, if it reached an optimum. */
+  /** The basis of the last solve, if it reached an optimum. */
   basis(): BasisStatuses | undefined {
     if (!this.#hasRun || this.#model.getModelStatus() !== 7) return undefined;
     const { colStatus, rowStatus } = this.#model.getBasis();

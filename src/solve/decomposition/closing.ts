@@ -48,7 +48,8 @@ export class Closing {
     const { search } = generation;
     const tree = new Tree(generation, root, true);
     const neighbourhoods = new Neighbourhoods(generation.relaxation.coupling, root.snapshot.blocks);
-    // The dives' work counts as the tree's, so that their schedule is improved first.
+    // On the master, the work so far counts as the tree's, so the neighbourhoods go first and improve the dives' schedule.
+    // On HiGHS the count starts below 0, so the tree goes first.
     let treeWork = generation.work * (generation.relaxation.takesPlansCheaply ? 1 : -NEIGHBOURHOOD.treeHeadStart);
     let nearWork = 0;
     let failureCount = 0;
@@ -91,7 +92,7 @@ export class Closing {
       tree.step();
   }
 
-  /** With a schedule that just misses the gap, the last bit of the bound is the cheapest thing to gain. */
+  /** How closely to converge: more so when the best schedule just misses the target, as a little more bound ends the search. */
   get #gap(): number {
     const { search } = this.generation;
     const isNear = search.gap <= (1 + RELAXATION.shareOfGap) * search.targetGap;

@@ -30,7 +30,7 @@ import { Regrets } from "./regret.js";
 export class Decomposition {
   readonly #coupling: Coupling;
   readonly #pricer: FleetPricer;
-  /** Those of the best bound, and the last ones that no cut had a part in. */
+  /** The duals of the best bound, and the best duals from before any cuts were added. */
   #duals?: Float64Array;
   #uncutDuals?: Float64Array;
   /** The last dive's commitment. */
@@ -121,7 +121,7 @@ export class Decomposition {
     });
   }
 
-  /** Ascents find and price the line limits that matter at a small part of what the core's pivots would cost. */
+  /** Duals that price the line limits too. Repeated ascents find them far more cheaply than the core's pivots would. */
   #withLinesPriced(first: FirstPrices): Float64Array {
     const coupling = this.#coupling;
     const { rows } = coupling.system.lineLimits;

@@ -44,7 +44,7 @@ export function dive(generation: Generation, step: DiveRule): Schedule {
   }
 }
 
-/** Solves a relaxation roughly. If even that is slow, a time limit may come before the dive, so it offers a schedule now. */
+/** Solves a relaxation roughly. If even that was slow, it rounds the solution and offers it, in case time ends before the dive. */
 export function offerRoundingIfSlow(generation: Generation): void {
   const { search, relaxation, pricer } = generation;
   if (generation.converge({ gap: search.shareOfGap(1), mostRounds: PATTERNS.roundsBeforeRounding }) !== "converged")

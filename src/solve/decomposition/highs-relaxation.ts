@@ -8,7 +8,7 @@ import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js"
 /** One of the coupling's rows inside an LP. */
 export interface CoupledRow {
   row: number;
-  /** The column that makes up its shortage. The next takes its excess. */
+  /** The column that makes up the row's shortage. The column after it takes the excess. */
   slackColumn?: number;
 }
 
@@ -141,7 +141,7 @@ export abstract class HighsRelaxation implements Relaxation {
   }
 }
 
-/** The offers that make up a share of all their gain, the best first. */
+/** The best offers, as many as it takes to reach `shareOfGain` of the total gain. */
 export function bestOffers(offers: Offer[], shareOfGain: number): Offer[] {
   let gainLeft = shareOfGain * total(offers.map(({ gain }) => gain));
   return offers

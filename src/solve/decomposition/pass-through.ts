@@ -1,6 +1,6 @@
 import type { Coupling } from "./coupling.js";
 
-/** A period's balance rows, and how much of a rule's price ends up in theirs. */
+/** A period's balance rows, and how far their price moves for each unit that a rule's price moves. */
 export interface PassThrough {
   balanceRows: number[];
   factor: number;

@@ -47,7 +47,7 @@ export class GrowingLp {
   }
 }
 
-/** HiGHS drops smaller ones with a warning. */
+/** Smaller entries are left out, as HiGHS warns of tiny ones. */
 const NO_ENTRY = 1e-8;
 
 function joined(all: Entries[]): Sparse {

@@ -11,7 +11,7 @@ import { pointsRule, type Rule, rampRule } from "./rules.js";
 const NO_WEIGHT = 1e-9;
 const BROKEN_BY_MW = 1e-4;
 
-/** From the reference to another pattern, or from a state's first point to another. */
+/** Where a move leads: from the reference pattern to `pattern`, or from the first point of `state` to `point`. */
 interface Target {
   pattern?: Pattern;
   state?: State;
@@ -35,7 +35,7 @@ export class MemberMoves {
   /** A whole move counts as this much in the LP, so that its columns and rows are in MW. */
   readonly #sizeMw: number;
   readonly #moves: Move[] = [];
-  /** Those with a weight. */
+  /** The moves with a weight in the last solution. */
   #used: Move[] = [];
   /** By the state or the ramp that they are for. */
   readonly #rules = new Map<State | string, { rule: Rule; row: number }>();
@@ -60,7 +60,10 @@ export class MemberMoves {
     return !states || states.some((state) => state && !hasPoint(state, patterns.pointOf(plan, state.t), true));
   }
 
-  /** A plan holds all its room as reserve, so reserves often differ for no gain. They count only if nothing else is new. */
+  /**
+   * Adds the plan's pattern and points, where they are new. A plan holds all its spare room as reserve, so points often
+   * differ in reserve alone, for no gain. Those are added only `withReserve`, or if the plan brings nothing else.
+   */
   add(plan: Plan, withReserve = false): void {
     const moveCount = this.#moves.length;
     const { states } = this.#patterns.find(plan) ?? this.#addPattern(plan);
@@ -114,7 +117,7 @@ export class MemberMoves {
     return this.#rules.size > ruleCount;
   }
 
-  /** Every pattern shows the outputs of the whole mix, which are its own once it is the only one. */
+  /** The patterns in use, with their weights. Each carries the outputs of the whole mix, which is exact once only one is left. */
   mix(): Share[] {
     const { plan } = this.#reference;
     const shares = this.#used.flatMap(({ to, weight }) => (to.pattern ? [{ plan: to.pattern.plan, weight }] : []));
@@ -174,7 +177,7 @@ export class MemberMoves {
     this.#limitPoints(state);
   }
 
-  /** A lone move in a state that every pattern has needs no row: its bound says as much. */
+  /** Adds the state's `pointsRule`, unless it has just one move and every pattern has the state: then the move's bound is enough. */
   #limitPoints(state: State): void {
     if (state.points.length < 2 || this.#rules.has(state)) return;
     const hasState = (pattern = this.#reference): boolean => pattern.states[state.t] === state;

@@ -23,14 +23,14 @@ export class PatternMaster extends HighsRelaxation {
   /** By block. */
   readonly #members: MemberMoves[];
   readonly #referenceCost: number;
-  /** That of the last solve, and a snapshot's that is to take its place. */
+  /** The basis of the last solve, and the basis of a restored snapshot, which the next solve starts from. */
   #basis?: BasisStatuses;
   #restoredBasis?: BasisStatuses;
   #hasNewPlans = false;
 
   constructor(solver: Solver, coupling: Coupling, plans: Plan[][], scale: number, duals: Float64Array) {
     super(solver, coupling, plans, scale, duals);
-    // Its columns and rows are all in MW, which halves the pivots that HiGHS's own scaling takes.
+    // The columns and rows are all in MW already. HiGHS's own scaling would double the pivots.
     solver.setOptions({ simplex_scale_strategy: 0 });
     this.#referenceCost = total(this.blocks.map(({ group }) => plans[group.index][0].cost));
     this.#lp = new CoupledLp(solver, coupling, this.couplingValues);
@@ -59,7 +59,7 @@ export class PatternMaster extends HighsRelaxation {
     for (const { blockIndex, plan } of bestOffers(offers, PATTERNS.shareOfGainTaken))
       this.#members[blockIndex].add(plan);
     this.#hasNewPlans = true;
-    // Below the root, costs are compared, so the rows must stay as they are.
+    // Recentring moves the rows' bounds. Dives and branching compare costs between solves, so only the root may do it.
     if (this.blocks.every(({ group, status }) => status === group.asset.status)) this.#lp.recentre(this.couplingValues);
   }
 
@@ -95,7 +95,7 @@ export class PatternMaster extends HighsRelaxation {
     this.#lp.flush();
     solver.setConstantCost(this.#referenceCost + this.coupling.milp.constantCost);
     for (const [k, member] of this.#members.entries()) member.holdTo(this.blocks[k].status);
-    // New columns leave the last solution feasible, and new bounds and rows leave its duals so.
+    // New columns keep the last basis primal feasible. New bounds and rows keep it dual feasible.
     solver.setOptions(this.#hasNewPlans ? PRIMAL_SIMPLEX : DUAL_SIMPLEX);
     this.#hasNewPlans = false;
     this.#basis = this.#restoredBasis = undefined;
