@@ -28,6 +28,8 @@ const FIRST_CAPACITY = 64;
 export class Columns {
   count = 0;
   cost = new Float64Array(FIRST_CAPACITY);
+  /** What the dual steps have added to the cost for the time being. */
+  costShift = new Float64Array(FIRST_CAPACITY);
   lower = new Float64Array(FIRST_CAPACITY);
   upper = new Float64Array(FIRST_CAPACITY);
   value = new Float64Array(FIRST_CAPACITY);
@@ -108,10 +110,12 @@ export class Columns {
     return this.starts[column + 1] - this.starts[column];
   }
 
-  /** Less that of its set's key. */
+  /** With its shift, and less that of its set's key. */
   relativeCostOf(column: number): number {
+    const { cost, costShift } = this;
     const set = this.set[column];
-    return this.cost[column] - (set === NO_SET ? 0 : this.cost[this.key[set]]);
+    const keyCost = set === NO_SET ? 0 : cost[this.key[set]] + costShift[this.key[set]];
+    return cost[column] + costShift[column] - keyCost;
   }
 
   dot(column: number, vector: Float64Array): number {
@@ -135,7 +139,7 @@ export class Columns {
   }
 
   #grow(): void {
-    for (const name of ["cost", "lower", "upper", "value", "reducedCost", "weight", "alpha"] as const)
+    for (const name of ["cost", "costShift", "lower", "upper", "value", "reducedCost", "weight", "alpha"] as const)
       this[name] = doubled(this[name]);
     for (const name of ["state", "position", "set", "starts"] as const) this[name] = doubled(this[name]);
   }

@@ -55,6 +55,7 @@ export class Simplex extends Basis {
   solve(shouldStop: () => boolean): boolean {
     const { count, weight, set, upper } = this.columns;
     weight.fill(1, 0, count);
+    this.#dropShifts();
     this.#rowWeights.fill(1);
     this.#stallCount = 0;
     this.#setsWithBans = [];
@@ -84,15 +85,21 @@ export class Simplex extends Basis {
         return true;
       }
       if (step === "done") {
-        // The dual steps treat a reduced cost of the wrong sign as 0, so the true ones have to be found again.
-        if (this.#hasShiftedCosts) this.computeReducedCosts();
-        this.#hasShiftedCosts = false;
+        if (this.#dropShifts()) this.computeReducedCosts();
         isFeasible = true;
       } else if (step === "pivoted") this.pivotCount++;
       else if (++failureCount > 3) return false;
       else this.#isFactorised = false;
     }
     return false;
+  }
+
+  /** Tells whether there were any. */
+  #dropShifts(): boolean {
+    if (!this.#hasShiftedCosts) return false;
+    this.columns.costShift.fill(0);
+    this.#hasShiftedCosts = false;
+    return true;
   }
 
   #primalStep(): Step {
@@ -247,15 +254,18 @@ export class Simplex extends Basis {
   /** Harris's two passes again. `direction` is 1 if the leaving column's value has to fall. */
   #dualRatioTest(direction: number): number {
     const { nonbasics, nonbasicCount } = this;
-    const { state, reducedCost, alpha } = this.columns;
+    const { state, reducedCost, alpha, costShift } = this.columns;
     let mostStep = Infinity;
     for (let k = 0; k < nonbasicCount; k++) {
       const column = nonbasics[k];
       const sign = state[column] === AT_LOWER ? 1 : -1;
       if (sign * reducedCost[column] < 0) {
         this.#hasShiftedCosts = true;
-        // Shifts of different sizes keep the ratios from tying.
-        reducedCost[column] = sign * 1e-7 * (1 + (k % 97) / 97);
+        // The shift goes into the cost, or new factors would undo it and the steps could cycle. Shifts of different sizes
+        // keep the ratios from tying.
+        const shifted = sign * 1e-7 * (1 + (k % 97) / 97);
+        costShift[column] += shifted - reducedCost[column];
+        reducedCost[column] = shifted;
       }
       const speed = direction * sign * alpha[column];
       const slack = sign * reducedCost[column] + DUAL_TOLERANCE;
