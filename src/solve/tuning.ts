@@ -36,6 +36,8 @@ export const FIRST_SCHEDULE = {
 export const ASCENT = {
   /** Enough to bring merit-order prices inside the master's box. Steps are in typical prices. */
   cold: { roundCount: 30, firstStep: 0.1 },
+  /** In a fleet of at least so many units, the last rounds cost more than they save the master. */
+  largeFleet: { leastUnits: 300, roundCount: 20, firstStep: 0.1 },
   /** A similar solve's prices are nearly right already. */
   warm: { roundCount: 2, firstStep: 0.02 },
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */

@@ -19,9 +19,14 @@ export interface Ascent {
  * Moves each price against its row's imbalance, by a step of its own that shrinks when the imbalance changes sign. It
  * brings the prices near enough for the master to start small. There is no result if a unit's own rules conflict.
  */
-export function ascend(search: Search, coupling: Coupling, program: Pricer, first: FirstPrices): Ascent | undefined {
+export function ascend(
+  search: Search,
+  coupling: Coupling,
+  program: Pricer,
+  first: FirstPrices,
+  { roundCount, firstStep } = paceFor(coupling, first),
+): Ascent | undefined {
   const duals = first.duals.slice();
-  const { roundCount, firstStep } = first.isWarm ? ASCENT.warm : ASCENT.cold;
   const steps = duals.map((_, row) => (firstStep * first.scale) / (coupling.rowWeights[row] || 1));
   const signs = new Float64Array(duals.length);
   const rows = first.isForCore ? coupling.system.balance.rows.flat() : coupling.milp.systemRows;
@@ -69,6 +74,11 @@ export function ascend(search: Search, coupling: Coupling, program: Pricer, firs
     return program.plan();
   });
   return { duals: best.duals, plans, isSettled };
+}
+
+function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.cold {
+  if (isWarm) return ASCENT.warm;
+  return groups.length >= ASCENT.largeFleet.leastUnits ? ASCENT.largeFleet : ASCENT.cold;
 }
 
 /** Which way the row's dual must move to raise the bound. */

@@ -7,7 +7,7 @@ import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";
-import { BOX, CORE, MASTER, PATTERNS, RELAXATION } from "../tuning.js";
+import { ASCENT, BOX, CORE, MASTER, PATTERNS, RELAXATION } from "../tuning.js";
 import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { WarmStart } from "../warm-start.js";
@@ -129,7 +129,7 @@ export class Decomposition {
     let hasNewRows = coupling.milp.rowCount > first.duals.length;
     for (let count = 0; hasNewRows && count < CORE.mostAscents && !this.search.isOver(); count++) {
       const start = Float64Array.from(coupling.rowWeights, (_, row) => duals[row] ?? 0);
-      const ascent = ascend(this.search, coupling, this.#pricer, { ...first, isWarm: false, duals: start });
+      const ascent = ascend(this.search, coupling, this.#pricer, { ...first, duals: start }, ASCENT.cold);
       if (!ascent) break;
       duals = ascent.duals;
       const limitCount = rows.size;
