@@ -2,6 +2,6 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   // Files share their worker, so that libraries and HiGHS are loaded and compiled once.
-  // The service's tests mostly wait for locks and failovers, so a third worker pays even on two cores.
-  test: { isolate: false, include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 60_000, maxWorkers: 3 },
+  // The service's tests mostly wait for locks and failovers, so more workers than cores pay.
+  test: { isolate: false, include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 60_000, maxWorkers: 4 },
 });

@@ -16,4 +16,8 @@ export function run(program, args, { input = "", env = {}, cwd = root, onSpawn =
   });
 }
 
-export const gridcommit = (args, options?) => run(process.execPath, [`${root}dist/cli/main.js`, ...args], options);
+/** These processes end too soon for the optimising compilers to pay. */
+const QUICK_START = ["--liftoff-only", "--no-opt"];
+
+export const gridcommit = (args, options?) =>
+  run(process.execPath, [...QUICK_START, `${root}dist/cli/main.js`, ...args], options);

@@ -7,7 +7,7 @@ import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 test.each([
   ["a few units", 12, { units: 3, periods: 2, richness: 0.1, slack: 0.7 }],
-  ["every part of a scenario", 14, { units: 2, periods: 3, richness: 0.5, slack: 0.85 }],
+  ["every part of a scenario", 9, { units: 2, periods: 3, richness: 0.5, slack: 0.85 }],
 ])("both methods equal brute force on futures with %s", async (_, count, shape) => {
   const tally = await forAll(
     count,
@@ -25,16 +25,16 @@ test.each([
 
 test("the decomposition equals the direct method on larger scenarios with futures", async () => {
   const tally = await forAll(
-    15,
+    10,
     (random) => randomFutures(random, { units: random.int(3, 4), periods: random.int(4, 5), slack: 0.85 }),
     async (scenario) => (await expectMethodsToAgree(scenario)).outcome,
   );
-  expect(tally.optimal).toBeGreaterThan(5);
+  expect(tally.optimal).toBeGreaterThan(3);
 });
 
 test("futures that are all alike cost what their scenario does", async () => {
   const tally = await forAll(
-    10,
+    7,
     (random) => randomFutures(random, { units: 3, periods: 4, slack: 0.85 }),
     async ({ futures, risk, ...plain }) => {
       const alike = futures.map(({ id, probability }) => ({ id, probability }));

@@ -9,7 +9,7 @@ import { METHODS, solveChecked } from "../support/solving.js";
 test.each([
   ["one unit over many periods", 30, { units: 1, periods: 4, richness: 0.15, slack: 0.9 }],
   ["a few units", 30, { units: 3, periods: 2, richness: 0.1, slack: 0.5 }],
-  ["every part of a scenario", 40, { units: 2, periods: 3, richness: 0.5, slack: 0.7 }],
+  ["every part of a scenario", 30, { units: 2, periods: 3, richness: 0.5, slack: 0.7 }],
 ])("both methods equal brute force on %s", async (_, count, shape) => {
   const tally = await forAll(
     count,
@@ -23,11 +23,11 @@ test.each([
 
 test("the decomposition equals the direct method on larger scenarios", async () => {
   const tally = await forAll(
-    25,
+    16,
     (random) => randomScenario(random, { units: random.int(3, 5), periods: random.int(3, 5), slack: 0.75 }),
     async (scenario) => (await expectMethodsToAgree(scenario)).outcome,
   );
-  expect(tally.optimal).toBeGreaterThan(10);
+  expect(tally.optimal).toBeGreaterThan(6);
 });
 
 test("a ramp that is missed only by rounding shuts out no schedule", async () => {

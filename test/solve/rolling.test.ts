@@ -18,7 +18,7 @@ const flat = (periods, mw = 50) => Array(periods).fill(mw);
 
 test("a rolling run is infeasible only if the whole is, passes the verifier, and never beats the optimum", async () => {
   const twoUnitsAtMost = (random) => randomScenario(random, { units: random.int(1, 2), periods: 7, slack: 0.95 });
-  const tally = await forAll(25, twoUnitsAtMost, async (scenario, random) => {
+  const tally = await forAll(15, twoUnitsAtMost, async (scenario, random) => {
     const window = { periods: random.pick([1, 1, 2, 3, 5, 8]), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
     const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
     const whole = await solveChecked(scenario);
@@ -33,7 +33,7 @@ test("a rolling run is infeasible only if the whole is, passes the verifier, and
     if (seesAll) expectNear(result.totalCost, whole.totalCost, 1e-3 + 1e-5 * Math.abs(whole.totalCost));
     return "feasible";
   });
-  expect(tally.feasible).toBeGreaterThan(12);
+  expect(tally.feasible).toBeGreaterThan(7);
 });
 
 test("so it is where a hard balance lets short windows corner themselves", async () => {

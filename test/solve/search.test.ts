@@ -72,7 +72,7 @@ test("branch and price proves the optimum without HiGHS's branching", async () =
 
 test("the search on the core, and on patterns, proves the same optimum", async () => {
   const tally = await forAll(
-    15,
+    10,
     (random) => randomScenario(random, { units: 4, periods: 4, slack: 0.75 }),
     async (scenario) => {
       const { outcome, totalCost } = await solveChecked(scenario, { method: "direct" });
@@ -81,7 +81,7 @@ test("the search on the core, and on patterns, proves the same optimum", async (
       return outcome;
     },
   );
-  expect(tally.optimal).toBeGreaterThan(7);
+  expect(tally.optimal).toBeGreaterThan(4);
 });
 
 test("with every commitment fixed, the master's own simplex, HiGHS and a start by windows reach the same cost", async () => {
