@@ -140,7 +140,7 @@ export function withLeastLoads(scenario) {
 }
 
 export async function trader({ baseline }) {
-  await measure("trader's week", tradersWeek(1), GAP, { baseline, capSeconds: CAP_SECONDS });
+  await measure("trader's week", tradersWeek(1), GAP, { baseline });
   await measure("  with least loads", withLeastLoads(tradersWeek(3)), GAP, { capSeconds: CAP_SECONDS });
   await measure("  with a thin market", withThinMarket(tradersWeek(2)), GAP, { capSeconds: CAP_SECONDS });
 }
