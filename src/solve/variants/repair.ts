@@ -1,5 +1,6 @@
 import { Variable } from "../../model/linear.js";
 import { Model } from "../../model/model.js";
+import { total } from "../../scenario/fields.js";
 import { FREE, type Problem } from "../../scenario/problem.js";
 import { type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
 import { solveLazily } from "../lazy-lp.js";
@@ -12,6 +13,8 @@ const MOST_ROUNDS = 25;
 const TRIFLING_SHARE_OF_GAP = 0.02;
 /** A unit may stand in for this many periods either side of a loss, or as long as its minimum times ask. */
 const LEAST_MARGIN_PERIODS = 2;
+/** With more statuses to choose, as after a long outage in a large fleet, the LP takes many times as long as the search. */
+const MOST_FREE_STATUSES = 3000;
 const WHOLE = 1e-6;
 
 /**
@@ -21,7 +24,8 @@ const WHOLE = 1e-6;
 export function withStandIns(search: Search, courses: Courses, lostPeriods: number[]): Courses | undefined {
   const { problem, grid, clock } = search;
   const restrictions = restrictionsAround(problem, courses, lostPeriods);
-  if (!restrictions) return undefined;
+  const freeCount = total(restrictions?.map(({ status }) => status.filter((given) => given === FREE).length) ?? []);
+  if (!restrictions || freeCount > MOST_FREE_STATUSES) return undefined;
   const model = new Model(problem, grid, { restrictions });
   const statuses = model.units.flatMap(({ on }) =>
     on.flatMap((status) => (status instanceof Variable ? status.column : [])),
