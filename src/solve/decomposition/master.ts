@@ -68,10 +68,6 @@ export class Master implements Relaxation {
     return this.#simplex.work;
   }
 
-  get pivotCount(): number {
-    return this.#simplex.pivotCount;
-  }
-
   solve(shouldStop: () => boolean): boolean {
     const simplex = this.#simplex;
     if (!simplex.solve(shouldStop)) return false;

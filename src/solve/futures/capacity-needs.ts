@@ -1,4 +1,5 @@
 import type { Coupling } from "../decomposition/coupling.js";
+import { capacitySumsOf } from "../decomposition/cuts/cuts.js";
 import type { RowSum } from "../decomposition/cuts/knapsack.js";
 import { FUTURES } from "../tuning.js";
 import type { FuturesSearch } from "./futures-search.js";
@@ -18,29 +19,12 @@ export interface CapacityNeed extends RowSum {
 export function tightestNeeds({ recourses, measure }: FuturesSearch, scale: number): CapacityNeed[] {
   const tightest = new Map<string, CapacityNeed>();
   for (const [future, { coupling }] of recourses.entries()) {
-    for (const [key, rowSum] of rowSumsOf(coupling)) {
+    for (const [key, rowSum] of capacitySumsOf(coupling)) {
       const need = { ...needOf(coupling, rowSum, measure.probabilities[future], scale), future };
       if (need.mw > (tightest.get(key)?.mw ?? -Infinity)) tightest.set(key, need);
     }
   }
   return [...tightest.values()];
-}
-
-/** The keys mean the same in every future. */
-function* rowSumsOf({ system, problem }: Coupling): Iterable<[string, RowSum]> {
-  for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
-    for (const sign of [1, -1]) {
-      const balance = islandRows.map((row) => ({ row, sign }));
-      for (const [island, row] of balance.entries()) {
-        yield [`${periodIndex} ${sign} ${island}`, { periodIndex, rows: [row] }];
-      }
-      const reserve = system.reserves.flatMap(({ rows }, product) => {
-        const row = rows[periodIndex];
-        return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
-      });
-      if (reserve.length > 0) yield [`${periodIndex} ${sign}`, { periodIndex, rows: [...balance, ...reserve] }];
-    }
-  }
 }
 
 function needOf(coupling: Coupling, rowSum: RowSum, probability: number, scale: number): Omit<CapacityNeed, "future"> {

@@ -23,20 +23,10 @@ export class Cuts {
 
   /** Cuts on each period's need for capacity, and for room to go down, with and without that direction's reserve. */
   addForCapacity(values: Float64Array): number {
-    const { system, problem } = this.coupling;
-    const sums: RowSum[] = [];
-    for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
-      for (const sign of [1, -1]) {
-        const balance = islandRows.map((row) => ({ row, sign }));
-        for (const island of balance) sums.push({ periodIndex, rows: [island] });
-        const reserve = system.reserves.flatMap(({ rows }, product) => {
-          const row = rows[periodIndex];
-          return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
-        });
-        if (reserve.length > 0) sums.push({ periodIndex, rows: [...balance, ...reserve] });
-      }
-    }
-    return this.#add(sums, values);
+    return this.#add(
+      Array.from(capacitySumsOf(this.coupling), ([, rowSum]) => rowSum),
+      values,
+    );
   }
 
   #add(sums: RowSum[], values: Float64Array): number {
@@ -52,5 +42,22 @@ export class Cuts {
       count++;
     }
     return count;
+  }
+}
+
+/** Each period's needs for capacity and for room to go down, under keys that mean the same in every future. */
+export function* capacitySumsOf({ system, problem }: Coupling): Iterable<[string, RowSum]> {
+  for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
+    for (const sign of [1, -1]) {
+      const balance = islandRows.map((row) => ({ row, sign }));
+      for (const [island, row] of balance.entries()) {
+        yield [`${periodIndex} ${sign} ${island}`, { periodIndex, rows: [row] }];
+      }
+      const reserve = system.reserves.flatMap(({ rows }, product) => {
+        const row = rows[periodIndex];
+        return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
+      });
+      if (reserve.length > 0) yield [`${periodIndex} ${sign}`, { periodIndex, rows: [...balance, ...reserve] }];
+    }
   }
 }
