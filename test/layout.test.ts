@@ -2,27 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { isByPeriod } from "../src/core/fields.js";
+import { scenarioSchema } from "../src/parts/common/scenario.js";
 import { LISTS, PARTS } from "../src/parts/index.js";
-import { isByPeriod } from "../src/scenario/fields.js";
-import { scenarioSchema } from "../src/scenario/schema.js";
-
-const LAYERS = ["scenario", "schedule", "model", "solve", "formats", "jobs", "http", "cli", "index.ts"];
-
-/** A file under src/parts or src/network is in the layer that its name says. The first match holds. */
-const LAYER_BY_NAME = [
-  [/^network\/(topology|laplacian|check)/, "scenario"],
-  [/^network\/(power-flow|verify)/, "schedule"],
-  [/^network\//, "model"],
-  [/^parts\/[^/]+\/(schema|check|segments|problem|reach)\b/, "scenario"],
-  [/^parts\/[^/]+\/(verify|cost|result|final-state|shares)\b/, "schedule"],
-  [/^parts\/[^/]+\/model\b/, "model"],
-  [/^parts\/[^/]+\/(diagnosis|obstacles|rolling)\b/, "solve"],
-  [/^parts\/[^/]+\/(report|index|.*-chart)\b/, "formats"],
-];
-const layerOf = (file) => LAYER_BY_NAME.find(([name]) => name.test(file))?.[1] ?? file.split("/")[0];
-
-/** Every layer walks the list of kinds. */
-const THE_LIST = ["parts/index.ts", "parts/part.ts"];
 
 const files = readdirSync("src", { recursive: true })
   .filter((name) => name.endsWith(".ts"))
@@ -33,7 +15,9 @@ const imports = files.flatMap((file) =>
     ([, isType, path]) => ({ file, isType: Boolean(isType), target: `${posix.join(posix.dirname(file), path)}.ts` }),
   ),
 );
-const folders = [...new Set(files.flatMap((file) => file.match(/^parts\/([^/]+)\//)?.[1] ?? []))];
+const folders = [...new Set(files.flatMap((file) => file.match(/^parts\/([^/]+)\//)?.[1] ?? []))].filter(
+  (name) => name !== "common",
+);
 
 /** All the code that a file runs on being imported. */
 function loadedBy(file) {
@@ -49,14 +33,6 @@ function loadedBy(file) {
   return [...loaded];
 }
 
-test("imports point one way", () => {
-  const layered = imports.filter(({ file, target }) => !THE_LIST.includes(file) && !THE_LIST.includes(target));
-  const rankOf = (file) => LAYERS.indexOf(layerOf(file));
-  expect(layered.length).toBeGreaterThan(files.length);
-  expect(files.filter((file) => !THE_LIST.includes(file) && rankOf(file) < 0)).toEqual([]);
-  expect(layered.filter(({ file, target }) => rankOf(target) > rankOf(file))).toEqual([]);
-});
-
 test("the list names every folder, and no kind loads the list", () => {
   expect(PARTS.length).toBe(folders.length);
   expect(loadedBy("parts/index.ts")).toEqual(expect.arrayContaining(folders.map((name) => `parts/${name}/index.ts`)));
@@ -64,7 +40,7 @@ test("the list names every folder, and no kind loads the list", () => {
 });
 
 test.each(folders)("the verification of %s loads nothing of the model", (folder) => {
-  const isModel = (file) => layerOf(file) === "model" || /problem\.ts$/.test(file);
+  const isModel = (file) => /(^|\/)model\b|problem\.ts$/.test(file);
   expect(files).toContain(`parts/${folder}/verify.ts`);
   expect(loadedBy(`parts/${folder}/verify.ts`).filter(isModel)).toEqual([]);
 });
@@ -74,13 +50,13 @@ const CORE_KINDS = ["units", "reserves", "network"];
 
 test.each(folders.filter((name) => !CORE_KINDS.includes(name)))("at most three other files import %s", (folder) => {
   const own = `parts/${folder}/`;
-  const importers = imports.filter(({ file, target }) => target.startsWith(own) && !file.startsWith("parts/"));
-  const outside = new Set(importers.map(({ file }) => file).filter((file) => layerOf(file) !== "formats"));
-  expect([...outside].sort()).toEqual(["scenario/schema.ts", "schedule/result.ts"]);
+  const importers = imports.filter(({ file, target }) => target.startsWith(own) && !/^parts\/(?!common)/.test(file));
+  const outside = new Set(importers.map(({ file }) => file).filter((file) => !/^(formats|reports)\//.test(file)));
+  expect([...outside].sort()).toEqual(["parts/common/result.ts", "parts/common/scenario.ts"]);
 });
 
 test("only its own folder and the readers of other formats read a kind's list", () => {
-  const isReader = (file) => /^formats\/(?!report\/)[^/]+\//.test(file);
+  const isReader = (file) => /^formats\/[^/]+\//.test(file);
   for (const [folder, list] of [
     ["budgets", "budgets"],
     ["constraints", "constraints"],

@@ -1,7 +1,7 @@
 // Solves one scenario in a process of its own, so that the peak memory is that solve's.
 import { solve } from "../../dist/index.js";
 import { solverHeapBytes } from "../../dist/solve/highs.js";
-import { warmUp } from "../../dist/solve/solve.js";
+import { warmUp } from "../../dist/studies/solve.js";
 import { median } from "../statistics.js";
 import { read } from "./scenarios.js";
 

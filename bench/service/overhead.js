@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { highsSeconds } from "../../dist/solve/highs.js";
-import { solve } from "../../dist/solve/solve.js";
+import { solve } from "../../dist/studies/solve.js";
 import { median, quantile } from "../statistics.js";
 import { rounded, solveOver, withService } from "./measure.js";
 

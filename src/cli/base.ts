@@ -1,8 +1,8 @@
+import { shapeFaults } from "../core/shape.js";
 import { refusal } from "../formats/notes.js";
+import { type Result, resultSchema } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { hashOf } from "../scenario/hash.js";
-import type { Scenario } from "../scenario/schema.js";
-import { shapeFaults } from "../scenario/shape.js";
-import { type Result, resultSchema } from "../schedule/result.js";
 import { verifyResult } from "../schedule/verify-result.js";
 import { followJob, type Outcome, scenarioOfJob } from "./remote.js";
 import { type Run, type SolveFlags, solveHere, solveThere, warn } from "./run.js";

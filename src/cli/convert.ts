@@ -23,6 +23,6 @@ export async function exportCommand(paths: string[], flags: { format?: FormatNam
   warnOfExtensions({ mps: flags.mps });
   const { scenario, warnings } = await readInput(paths, flags.format);
   printWarnings(warnings);
-  const { exportMps } = await import("../solve/export.js");
+  const { exportMps } = await import("../studies/export.js");
   await writeOutput(flags.mps, await exportMps(scenario));
 }

@@ -1,4 +1,4 @@
-import type { Result } from "../schedule/result.js";
+import type { Result } from "../parts/common/result.js";
 
 export const EXIT_CODES = { solved: 0, failed: 1, badInput: 2, infeasible: 3, noSolution: 4 } as const;
 

@@ -7,7 +7,7 @@ import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
 import type { NamedFile } from "../formats/input.js";
 import { refusal } from "../formats/notes.js";
 import { type FormatName, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
-import { printable } from "../formats/result-text.js";
+import { printable } from "../reports/result-text.js";
 
 /** Stands for standard input or output. */
 export const STANDARD_STREAM = "-";

@@ -2,11 +2,11 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { z } from "zod";
+import { InputError } from "../core/faults.js";
+import { shapeFaults } from "../core/shape.js";
 import { FORMAT_NAMES } from "../formats/read.js";
-import { printable } from "../formats/result-text.js";
-import { InputError } from "../scenario/faults.js";
+import { printable } from "../reports/result-text.js";
 import { optionsSchema } from "../scenario/options.js";
-import { shapeFaults } from "../scenario/shape.js";
 import type { BaseFlags } from "./base.js";
 import type { BatchFlags } from "./batch.js";
 import { convertCommand, exportCommand } from "./convert.js";

@@ -1,5 +1,5 @@
-import { formatGap, type Money, moneyIn } from "../formats/wording.js";
-import type { Progress } from "../schedule/result.js";
+import { formatGap, type Money, moneyIn } from "../parts/common/display/wording.js";
+import type { Progress } from "../parts/common/result.js";
 
 const REDRAW_MS = 200;
 const CLEAR_LINE = "\r\u001b[K";

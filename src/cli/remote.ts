@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import type { Batch, BatchHead } from "../jobs/batches/batch.js";
 import type { SolveWatcher } from "../jobs/threads/solver-thread.js";
-import type { Progress, Result } from "../schedule/result.js";
+import type { Progress, Result } from "../parts/common/result.js";
 import { type Retries, request } from "./request.js";
 
 const POLL_SECONDS = 1;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { printable } from "../formats/result-text.js";
-import { type Fault, InputError } from "../scenario/faults.js";
+import { type Fault, InputError } from "../core/faults.js";
+import { printable } from "../reports/result-text.js";
 
 /** A service checks every case of a batch before it answers. */
 const REQUEST_TIMEOUT_MS = 300_000;

@@ -1,9 +1,9 @@
+import { InputError } from "../core/faults.js";
 import { decodeText, TooLargeError } from "../formats/decode.js";
 import { parseJson } from "../formats/json.js";
 import { Notes, refusal } from "../formats/notes.js";
 import { unwrapped } from "../formats/schedule-file.js";
-import { InputError } from "../scenario/faults.js";
-import type { Result } from "../schedule/result.js";
+import type { Result } from "../parts/common/result.js";
 import { printWarnings, readBytes } from "./files.js";
 
 /** What `read` makes of a file. Each of its faults names the file. */

@@ -1,6 +1,6 @@
-import { InputError } from "../scenario/faults.js";
+import { InputError } from "../core/faults.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { inspectScenario, type ParsedScenario, type SizeLimits, sizeFaults } from "../scenario/parse.js";
-import type { Scenario } from "../scenario/schema.js";
 import type { Notes } from "./notes.js";
 
 /** Validates what a reader has built, and reports each fault at its place in the file. */

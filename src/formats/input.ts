@@ -1,4 +1,4 @@
-import { InputError } from "../scenario/faults.js";
+import { InputError } from "../core/faults.js";
 import { DEFAULT_MAX_BYTES, decodeText, GZIP, gunzip, startsWith, TooLargeError } from "./decode.js";
 import { type Notes, refusal } from "./notes.js";
 import { unzip, ZIP } from "./zip.js";

@@ -1,7 +1,7 @@
-import { isObject } from "../scenario/checker.js";
-import { InputError, under } from "../scenario/faults.js";
+import { isObject } from "../core/checker.js";
+import { InputError, under } from "../core/faults.js";
+import { shapeFaults } from "../core/shape.js";
 import { type Options, optionsSchema } from "../scenario/options.js";
-import { shapeFaults } from "../scenario/shape.js";
 import { type Notes, refusal } from "./notes.js";
 import { isJson, type Reader } from "./reader.js";
 

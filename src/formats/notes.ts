@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import { isObject } from "../scenario/checker.js";
-import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../scenario/faults.js";
-import { shapeFaults } from "../scenario/shape.js";
-import { didYouMean } from "../scenario/suggest.js";
+import { isObject } from "../core/checker.js";
+import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../core/faults.js";
+import { shapeFaults } from "../core/shape.js";
+import { didYouMean } from "../core/suggest.js";
 
 /** Where something stands in a file: a path in JSON, or words such as "Line 4, PMIN" in text. */
 export type Place = Path | string;

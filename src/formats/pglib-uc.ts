@@ -1,7 +1,7 @@
 import { z } from "zod";
+import type { Path } from "../core/faults.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
-import type { Path } from "../scenario/faults.js";
-import type { Scenario } from "../scenario/schema.js";
 import { switchingLimitMw } from "./foreign/switching.js";
 import type { Notes } from "./notes.js";
 import { jsonReader } from "./reader.js";

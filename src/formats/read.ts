@@ -1,4 +1,4 @@
-import { InputError, under } from "../scenario/faults.js";
+import { InputError, under } from "../core/faults.js";
 import type { Options } from "../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";

@@ -1,4 +1,4 @@
-import { isObject } from "../scenario/checker.js";
+import { isObject } from "../core/checker.js";
 import type { Options } from "../scenario/options.js";
 import type { SizeLimits } from "../scenario/parse.js";
 import type { InputFile } from "./input.js";

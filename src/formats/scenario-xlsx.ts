@@ -1,6 +1,6 @@
-import { isObject } from "../scenario/checker.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { valueAtPath } from "../scenario/shape.js";
+import { isObject } from "../core/checker.js";
+import { valueAtPath } from "../core/shape.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { Catalog, type Named } from "./spreadsheet/catalog.js";
 import { headersOf } from "./spreadsheet/fields.js";
 import { type Layout, layOut, layOutAsJson, type Single } from "./spreadsheet/layout.js";

@@ -1,5 +1,5 @@
-import { isObject } from "../scenario/checker.js";
-import type { Scenario } from "../scenario/schema.js";
+import { isObject } from "../core/checker.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import type { GivenSchedule } from "../schedule/given.js";
 import { unpack } from "./input.js";
 import { parseJson } from "./json.js";

@@ -1,9 +1,9 @@
+import { itemsOf } from "../core/lists.js";
+import { timeOf } from "../parts/common/display/periods.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { itemsOf } from "../scenario/lists.js";
-import type { Scenario } from "../scenario/schema.js";
 import type { InputFile } from "./input.js";
 import { type Notes, quote, refusal } from "./notes.js";
-import { timeOf } from "./periods.js";
 import { parseRows } from "./spreadsheet/csv.js";
 import { MOST_TITLE_ROWS } from "./spreadsheet/header.js";
 import { textOf } from "./spreadsheet/sheet.js";

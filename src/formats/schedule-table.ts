@@ -1,8 +1,10 @@
+import { itemsOf, type List } from "../core/lists.js";
+import { didYouMean } from "../core/suggest.js";
+import { plural } from "../parts/common/display/wording.js";
+import type { GivenSeries } from "../parts/common/given.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { itemsOf, type List } from "../scenario/lists.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { didYouMean } from "../scenario/suggest.js";
-import { type GivenSeries, seriesNamesOf } from "../schedule/given.js";
+import { seriesNamesOf } from "../schedule/given.js";
 import type { InputFile } from "./input.js";
 import { type Notes, quote, refusal } from "./notes.js";
 import { checkTimes, findScheduleTable, isResultHeader, withoutMw } from "./schedule-sheet.js";
@@ -10,7 +12,6 @@ import { findName, simplify } from "./spreadsheet/fields.js";
 import { CLOCK_HEADERS, COUNT_HEADERS, REMARKS, TIME_HEADERS } from "./spreadsheet/header.js";
 import { type Cell, type Column, cellsOf, toTable } from "./spreadsheet/table.js";
 import { findDecimalMark, ValueReader } from "./spreadsheet/values.js";
-import { plural } from "./wording.js";
 
 const LABELS = ["period", "time", "type", "id", "group", "bus"];
 /** The two directions whose difference is a store's or a market's `mw`. */

@@ -1,7 +1,7 @@
 import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from "fastify";
 import type { z } from "zod";
+import { shapeFaults } from "../core/shape.js";
 import { sharesOf } from "../jobs/shares.js";
-import { shapeFaults } from "../scenario/shape.js";
 import { guardAccess, keyCountOf } from "./access.js";
 import { HeldDocuments } from "./held-documents.js";
 import { MemoryBudget } from "./memory-budget.js";

@@ -4,8 +4,8 @@ import { batchHeadSchema } from "../jobs/batches/batch.js";
 import { MAX_CASES } from "../jobs/batches/cases.js";
 import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
 import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
+import { scenarioSchema } from "../parts/common/scenario.js";
 import { optionsSchema } from "../scenario/options.js";
-import { scenarioSchema } from "../scenario/schema.js";
 import { givenScheduleSchema } from "../schedule/given.js";
 import { questionSchema } from "../schedule/question.js";
 

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { z } from "zod";
-import { type Fault, MAX_FAULTS } from "../scenario/faults.js";
+import { type Fault, MAX_FAULTS } from "../core/faults.js";
 
 const STATUS_BY_CODE = {
   badRequest: 400,

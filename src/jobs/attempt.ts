@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { InputError } from "../scenario/faults.js";
-import type { Progress } from "../schedule/result.js";
+import { InputError } from "../core/faults.js";
+import type { Progress } from "../parts/common/result.js";
 import { messageOf, UnavailableError } from "./backend.js";
 import { REFUSALS_AFTER_CANCEL } from "./cancellation.js";
 import { pack } from "./documents.js";

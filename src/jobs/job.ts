@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { progressSchema, resultSchema } from "../parts/common/result.js";
 import { optionsSchema } from "../scenario/options.js";
-import { progressSchema, resultSchema } from "../schedule/result.js";
 
 export const MAX_PRIORITY = 1000;
 const MAX_LABELS = 32;

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import type { SavedWindow } from "../solve/controls.js";
+import type { SavedWindow } from "../studies/controls.js";
 import { UnavailableError } from "./backend.js";
 import { type Documents, unpack } from "./documents.js";
 import type { JobRecord } from "./record.js";

@@ -1,14 +1,15 @@
+import { total } from "../core/fields.js";
+import { evaluate, type Linear, Variable } from "../core/linear.js";
+import { Milp, ROUNDING } from "../core/milp.js";
+import type { Problem, Unit } from "../core/problem.js";
+import { readReserve, readSeries } from "../core/read-terms.js";
+import type { Schedule, UnitSchedule } from "../core/schedule.js";
+import type { Supply } from "../core/supply.js";
 import type { Grid } from "../network/grid.js";
 import { Copies } from "../parts/units/model/copies.js";
 import { addPlant } from "../parts/units/model/plant.js";
-import { addUnit, idleUnit, type Restriction, type Supply, type UnitTerms } from "../parts/units/model/unit.js";
-import { total } from "../scenario/fields.js";
-import type { Problem, Unit } from "../scenario/problem.js";
-import type { Schedule, UnitSchedule } from "../schedule/schedule.js";
-import { evaluate, type Linear, Variable } from "./linear.js";
-import { Milp, ROUNDING } from "./milp.js";
-import { readReserve, readSeries } from "./system/read.js";
-import { System } from "./system/system.js";
+import { addUnit, idleUnit, type Restriction, type UnitTerms } from "../parts/units/model/unit.js";
+import { System } from "./system.js";
 
 export interface ModelShape {
   /** By unit. */

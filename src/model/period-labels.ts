@@ -1,4 +1,4 @@
-import type { Milp } from "./milp.js";
+import type { Milp } from "../core/milp.js";
 
 /** The period that each row and each column of a model is about. */
 export interface PeriodLabels {

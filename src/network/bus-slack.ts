@@ -1,6 +1,6 @@
-import { evaluate, type Linear, minus, sum, times } from "../model/linear.js";
-import type { Milp } from "../model/milp.js";
-import { tidy } from "../schedule/schedule.js";
+import { evaluate, type Linear, minus, sum, times } from "../core/linear.js";
+import type { Milp } from "../core/milp.js";
+import { tidy } from "../core/schedule.js";
 import type { Grid } from "./grid.js";
 
 const NO_SLACK_MW = 1e-9;

@@ -1,5 +1,5 @@
-import type { Fault } from "../scenario/faults.js";
-import type { ScenarioNetwork } from "../scenario/schema.js";
+import type { Fault } from "../core/faults.js";
+import type { NetworkInput } from "./input.js";
 import { type Branch, Laplacian, SingularNetworkError } from "./laplacian.js";
 import { branchesOf, DisjointSets, topologyOf } from "./topology.js";
 
@@ -8,7 +8,7 @@ const CANCELLING = "The negative reactances cancel the others, so the flows have
 const LEAST_REACTANCE_RATIO = 1.5e-9;
 
 /** Whether the reactances leave the flows undefined or inexact, with all lines in service or after a loss. */
-export function reactanceFaults(network: ScenarioNetwork): Fault[] {
+export function reactanceFaults(network: NetworkInput): Fault[] {
   const branches = branchesOf(network);
   const faults = tinyReactanceFaults(network, branches);
   if (faults.length > 0 || !branches.some(({ reactance = 0 }) => reactance < 0)) return faults;
@@ -26,7 +26,7 @@ export function reactanceFaults(network: ScenarioNetwork): Fault[] {
 }
 
 /** Angles grow with the largest reactance that power cannot avoid: the largest in an island's minimum spanning tree. */
-function tinyReactanceFaults({ buses, lines = [] }: ScenarioNetwork, branches: Branch[]): Fault[] {
+function tinyReactanceFaults({ buses, lines = [] }: NetworkInput, branches: Branch[]): Fault[] {
   const sizeOf = (line: number): number => Math.abs(branches[line].reactance ?? 0);
   const rising = [...branches.keys()].filter((line) => sizeOf(line) > 0).sort((a, b) => sizeOf(a) - sizeOf(b));
   const islands = new DisjointSets(buses.length);

@@ -1,4 +1,4 @@
-import type { Problem } from "../scenario/problem.js";
+import type { Problem } from "../core/problem.js";
 import { Laplacian } from "./laplacian.js";
 import { type LineLimit, Screening } from "./screening.js";
 

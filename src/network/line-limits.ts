@@ -1,6 +1,6 @@
-import { Combination, evaluate, type Linear, minus, plus, times } from "../model/linear.js";
-import type { Milp } from "../model/milp.js";
-import type { Balance } from "../model/system/balance.js";
+import { Combination, evaluate, type Linear, minus, plus, times } from "../core/linear.js";
+import type { Milp } from "../core/milp.js";
+import type { Balance } from "./balance.js";
 import type { BusSlack } from "./bus-slack.js";
 import type { Grid } from "./grid.js";
 import type { LineLimit } from "./screening.js";

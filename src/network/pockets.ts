@@ -1,6 +1,6 @@
-import { type Curve, costOn, curveThrough } from "../scenario/curve.js";
-import { highest } from "../scenario/fields.js";
-import type { Problem, Unit } from "../scenario/problem.js";
+import { type Curve, costOn, curveThrough } from "../core/curve.js";
+import { highest } from "../core/fields.js";
+import type { Problem, Unit } from "../core/problem.js";
 
 export interface Folded {
   /** A relaxation of the problem, in which some units pay for overloads as a part of their own cost. */

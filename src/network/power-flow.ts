@@ -1,5 +1,5 @@
-import { lowest, type Series, valueAt } from "../scenario/fields.js";
-import type { Scenario, ScenarioNetwork } from "../scenario/schema.js";
+import { lowest, type Series, valueAt } from "../core/fields.js";
+import type { LineInput, NetworkInput } from "./input.js";
 import { type Branch, Laplacian } from "./laplacian.js";
 import { branchesOf, DisjointSets } from "./topology.js";
 
@@ -31,15 +31,15 @@ export const AT_LIMIT_MW = 1e-4;
  */
 export class PowerFlow {
   readonly islandOfBus: number[];
-  readonly #network: ScenarioNetwork;
-  readonly #lines: NonNullable<ScenarioNetwork["lines"]>;
+  readonly #network: NetworkInput;
+  readonly #lines: LineInput[];
   readonly #branches: Branch[];
   readonly #takeovers: (Takeovers | undefined)[] = [];
   #laplacian?: Laplacian;
   #losses?: { lines: Int32Array; from: Int32Array; to: Int32Array; detours: Float64Array };
 
-  constructor(scenario: Scenario) {
-    this.#network = scenario.network ?? { buses: [{ id: "" }] };
+  constructor(network: NetworkInput = { buses: [{ id: "" }] }) {
+    this.#network = network;
     this.#lines = this.#network.lines ?? [];
     this.#branches = branchesOf(this.#network);
     const joined = new DisjointSets(this.#network.buses.length);

@@ -1,5 +1,6 @@
-import { lowest } from "../scenario/fields.js";
-import type { Grid } from "./grid.js";
+import { lowest } from "../core/fields.js";
+import type { Problem } from "../core/problem.js";
+import type { Laplacian } from "./laplacian.js";
 
 /** sign·flow ≤ limit, for one line and period, with all lines in service or one lost. */
 export interface LineLimit {
@@ -21,6 +22,13 @@ interface Losses {
   largestLeftOut: number;
 }
 
+interface Screened {
+  problem: Problem;
+  laplacian: Laplacian;
+  watchedLines: number[];
+  outageFactorsOn(line: number): Float64Array;
+}
+
 const BROKEN_BY_MW = 1e-6;
 /** A loss is left out of a line's short list if it can move no more than this share of the line's limit. */
 const WEAK_SHARE = 0.05;
@@ -38,7 +46,7 @@ export class Screening {
   readonly #injectionMw: Float64Array;
   readonly #keptLosses: Int32Array;
 
-  constructor(readonly grid: Grid) {
+  constructor(readonly grid: Screened) {
     const { lines, periodCount, demandMw, topology } = grid.problem;
     this.#flowMw = new Float64Array(lines.length * periodCount);
     this.#fixedMw = new Float64Array(demandMw.length * periodCount);

@@ -1,17 +1,8 @@
-import type { ScenarioNetwork } from "../scenario/schema.js";
+import type { Topology } from "../core/problem.js";
+import type { NetworkInput } from "./input.js";
 import type { Branch } from "./laplacian.js";
 
-export interface Topology {
-  /** For each bus, its island: the buses joined by lines with a reactance. */
-  islandOfBus: number[];
-  islandCount: number;
-  /** Indexes of the lines whose loss is checked. */
-  contingencies: number[];
-  /** Indexes of the lines whose loss was asked for but would split an island. */
-  skippedContingencies: number[];
-}
-
-export function branchesOf({ buses, lines = [] }: ScenarioNetwork): Branch[] {
+export function branchesOf({ buses, lines = [] }: NetworkInput): Branch[] {
   const busIndex = new Map(buses.map(({ id }, index) => [id, index]));
   return lines.map(({ from, to, reactance }) => ({
     from: busIndex.get(from) ?? 0,
@@ -20,7 +11,7 @@ export function branchesOf({ buses, lines = [] }: ScenarioNetwork): Branch[] {
   }));
 }
 
-export function topologyOf(network: ScenarioNetwork): Topology {
+export function topologyOf(network: NetworkInput): Topology {
   const { buses, lines = [], contingencies = [], nMinus1 } = network;
   const neighbours = buses.map((): { bus: number; line: number }[] => []);
   branchesOf(network).forEach(({ from, to, reactance }, line) => {
@@ -71,7 +62,7 @@ export function topologyOf(network: ScenarioNetwork): Topology {
   };
 }
 
-export function topologyWarnings(network: ScenarioNetwork): string[] {
+export function topologyWarnings(network: NetworkInput): string[] {
   const skipped = topologyOf(network).skippedContingencies.map((line) => `"${network.lines?.[line].id}"`);
   if (skipped.length === 0) return [];
   return [

@@ -1,4 +1,4 @@
-import type { List } from "../scenario/lists.js";
+import type { List } from "../core/lists.js";
 import { budgets } from "./budgets/index.js";
 import { constraints } from "./constraints/index.js";
 import { flexibleLoads } from "./flexible-loads/index.js";

@@ -1,4 +1,14 @@
-import type { Content } from "../formats/report/html.js";
+import type { Checker } from "../core/checker.js";
+import type { Linear } from "../core/linear.js";
+import type { Catalogue, List } from "../core/lists.js";
+import type { ColumnBounds } from "../core/one-way.js";
+import type { Problem, QuantityRange, Reach, Source } from "../core/problem.js";
+import type { Prices, Schedule } from "../core/schedule.js";
+import type { Violations } from "../core/violations.js";
+import type { Audit, ScheduledResource, SystemState } from "./common/audit.js";
+import type { Bill } from "./common/bill.js";
+import type { Conversion } from "./common/conversion.js";
+import type { Content } from "./common/display/html.js";
 import type {
   CsvSubject,
   Curtailable,
@@ -7,26 +17,15 @@ import type {
   OutputSeries,
   TextColumn,
   View,
-} from "../formats/view.js";
-import type { Linear } from "../model/linear.js";
-import type { System } from "../model/system/system.js";
-import type { Checker } from "../scenario/checker.js";
-import type { ScenarioRule } from "../scenario/linear-rule.js";
-import type { Catalogue, List } from "../scenario/lists.js";
-import type { Problem, QuantityRange, Reach, Source } from "../scenario/problem.js";
-import type { Scenario } from "../scenario/schema.js";
-import type { Conversion } from "../scenario/to-problem.js";
-import type { Bill } from "../schedule/bill.js";
-import type { GivenItem } from "../schedule/given.js";
-import type { Costs, Finding, Result } from "../schedule/result.js";
-import type { Prices, Schedule } from "../schedule/schedule.js";
-import type { Settlement } from "../schedule/settlement.js";
-import type { Audit, ScheduledResource, SystemState } from "../schedule/system-state.js";
-import type { ScheduleReport } from "../schedule/to-result.js";
-import type { Violations } from "../schedule/violations.js";
-import type { Explainer, Obstacle } from "../solve/diagnosis/explainer.js";
-import type { Cap, Shortage } from "../solve/diagnosis/shortage.js";
-import type { Handover, Window } from "../solve/rolling/window.js";
+} from "./common/display/view.js";
+import type { Explainer, Obstacle } from "./common/explainer.js";
+import type { GivenItems } from "./common/given.js";
+import type { Costs, Finding, Result, ScheduleReport } from "./common/result.js";
+import type { Scenario } from "./common/scenario.js";
+import type { Settlement } from "./common/settlement.js";
+import type { Cap, Shortage } from "./common/shortage.js";
+import type { Resource, SystemSoFar } from "./common/system.js";
+import type { Handover, Window } from "./common/window.js";
 
 /**
  * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
@@ -55,13 +54,10 @@ export interface PartInput {
 }
 
 export interface PartModel {
-  /** The kind's rules over other kinds' quantities. Resources that they tell apart must not be counted together. */
-  linearRules?(scenario: Scenario): ScenarioRule[];
   toProblem(scenario: Scenario, conversion: Conversion): Partial<Problem>;
   /** By resource: the most and the least that it can inject. Units have a finer `reachOf`. */
   reach?(problem: Problem): Reach[];
-  /** By provider: no schedule has it hold more reserve. */
-  mostReserve?(scenario: Scenario): { id: string; mw: number }[];
+
   /** For a check: what follows from the given values in `schedule`, which are laid over the model's `filled`. */
   followGiven?(problem: Problem, given: GivenItems, schedule: Schedule, filled: Schedule): Partial<Schedule>;
   /** What stands beside the units in the merit order that gives the first prices. It only guides the search. */
@@ -69,13 +65,10 @@ export interface PartModel {
   /** The bounds of a quantity that one of the kind's lists names. */
   rangeOf?(problem: Problem, index: number, quantity: string): QuantityRange;
   /** Adds what injects power, before the balance is built. */
-  addResources?(system: System): PartTerms;
+  addResources?(system: SystemSoFar): PartTerms;
   /** Adds rules over the resources, after the balance is built. */
-  addRules?(system: System): PartTerms;
+  addRules?(system: SystemSoFar): PartTerms;
 }
-
-/** What a checked schedule gives for each item of a list. */
-export type GivenItems = (listName: string) => (GivenItem | undefined)[];
 
 export type Offer = Pick<Source, "minMw" | "maxMw" | "costPerMw">;
 
@@ -91,24 +84,10 @@ export interface PartTerms {
   integerRules?: IntegerRules;
 }
 
-export interface Resource {
-  bus: number;
-  /** What it injects, by period. */
-  mw: Linear[];
-  /** By product; absent where it is no provider. */
-  reserveMw?: (Linear[] | undefined)[];
-}
-
 export interface IntegerRules {
   add(): void;
   /** Where an LP's solution breaks the rules: bounds that enforce them, with the choices of `guide` if it has any. */
   boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[];
-}
-
-export interface ColumnBounds {
-  column: number;
-  lower: number;
-  upper: number;
 }
 
 /** Reads the scenario as the user wrote it, and never the model. */

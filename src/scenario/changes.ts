@@ -1,11 +1,11 @@
+import { isObject } from "../core/checker.js";
+import { type Fault, InputError, type Path, toPointer } from "../core/faults.js";
+import { ownValue } from "../core/fields.js";
+import { pathOf } from "../core/lists.js";
+import { fieldNamesAt } from "../core/shape.js";
+import { didYouMean } from "../core/suggest.js";
+import { type Scenario, scenarioSchema } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { isObject } from "./checker.js";
-import { type Fault, InputError, type Path, toPointer } from "./faults.js";
-import { ownValue } from "./fields.js";
-import { pathOf } from "./lists.js";
-import { type Scenario, scenarioSchema } from "./schema.js";
-import { fieldNamesAt } from "./shape.js";
-import { didYouMean } from "./suggest.js";
 
 const LISTS_WITH_IDS = new Set([...LISTS.map((list) => toPointer(pathOf(list))), "/futures"]);
 

@@ -1,7 +1,7 @@
+import type { Checker } from "../core/checker.js";
+import { type Catalogue, idsAmong, itemsOf, type List } from "../core/lists.js";
+import { mapSeries, type Scenario } from "../parts/common/scenario.js";
 import { LISTS, PARTS } from "../parts/index.js";
-import type { Checker } from "./checker.js";
-import { type Catalogue, idsAmong, itemsOf, type List } from "./lists.js";
-import { mapSeries, type Scenario } from "./schema.js";
 
 type Item = Checker<{ id: string; bus?: string }>;
 

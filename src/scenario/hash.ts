@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Scenario } from "./schema.js";
+import type { Scenario } from "../parts/common/scenario.js";
 
 /** SHA-256, the same for two scenarios that differ only in the order of their keys. */
 export function hashOf(scenario: Scenario): string {

@@ -1,15 +1,15 @@
+import { Checker, isObject } from "../core/checker.js";
+import { type Fault, InputError, MAX_FAULTS } from "../core/faults.js";
+import { total } from "../core/fields.js";
+import { itemsOf, type List, lengthOf } from "../core/lists.js";
+import { shapeFaults } from "../core/shape.js";
 import { reactanceFaults } from "../network/check-reactances.js";
 import { topologyWarnings } from "../network/topology.js";
+import { type Scenario, scenarioSchema } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
 import { checkScenario } from "./check-system.js";
-import { Checker, isObject } from "./checker.js";
-import { type Fault, InputError, MAX_FAULTS } from "./faults.js";
-import { total } from "./fields.js";
 import { checkFutureList, inspectFutures } from "./futures/check.js";
-import { itemsOf, type List, lengthOf } from "./lists.js";
 import type { Options } from "./options.js";
-import { type Scenario, scenarioSchema } from "./schema.js";
-import { shapeFaults } from "./shape.js";
 
 export interface ParsedScenario {
   scenario: Scenario;

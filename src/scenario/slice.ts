@@ -1,5 +1,5 @@
+import { mapSeries, periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { withEachPart } from "../parts/index.js";
-import { mapSeries, periodCountOf, type Scenario } from "./schema.js";
 
 /** The periods from `from` up to `to`. Initial states, end targets and limits on sums are left as they are. */
 export function sliceScenario(scenario: Scenario, from: number, to: number): Scenario {

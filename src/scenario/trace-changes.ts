@@ -1,6 +1,6 @@
-import { isObject } from "./checker.js";
-import { type Fault, toPointer } from "./faults.js";
-import { valueAtPath } from "./shape.js";
+import { isObject } from "../core/checker.js";
+import { type Fault, toPointer } from "../core/faults.js";
+import { valueAtPath } from "../core/shape.js";
 
 /** Points each fault of a merged scenario at the change that lies nearest to it, since the body holds only those. */
 export function traceToChanges(faults: Fault[], merged: unknown, changes: unknown): Fault[] {

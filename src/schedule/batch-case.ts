@@ -1,9 +1,9 @@
+import type { Result } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { applyChanges } from "../scenario/changes.js";
 import type { ParsedScenario } from "../scenario/parse.js";
-import type { Scenario } from "../scenario/schema.js";
 import { withCommitmentFrom } from "./commitment-from.js";
 import { checkEarlierResult } from "./earlier-result.js";
-import type { Result } from "./result.js";
 
 /** What a case solves. The commitment is fixed last, so that a unit that the case takes out stays out. */
 export function caseScenario(scenario: Scenario, changes: unknown, commitment: Result | undefined): ParsedScenario {

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { total } from "../scenario/fields.js";
-import { type Result, resultSchema } from "./result.js";
-import { tidy } from "./schedule.js";
+import { total } from "../core/fields.js";
+import { tidy } from "../core/schedule.js";
+import { type Result, resultSchema } from "../parts/common/result.js";
 
 /** Less than this is the solver's rounding, not a loss of load. */
 const LEAST_UNSERVED_MW = 1e-4;

@@ -1,17 +1,11 @@
+import { total } from "../core/fields.js";
+import type { Problem, Reach } from "../core/problem.js";
+import { tidy } from "../core/schedule.js";
+import type { Capability } from "../parts/common/explainer.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
 import { reachOf } from "../parts/units/reach.js";
-import { total } from "../scenario/fields.js";
-import type { Problem, Reach } from "../scenario/problem.js";
-import type { Scenario } from "../scenario/schema.js";
 import { toProblem } from "../scenario/to-problem.js";
-import { tidy } from "./schedule.js";
-
-/** By period: no schedule's supply lies outside these. Rules that tie periods together may narrow the range further. */
-export interface Capability {
-  demandMw: number[];
-  mostMw: number[];
-  leastMw: number[];
-}
 
 export function capabilityWith(problem: Problem, units: Reach[]): Capability {
   const sumOf = (lists: number[][]): number[] =>

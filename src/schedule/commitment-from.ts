@@ -1,14 +1,15 @@
+import { type Fault, InputError } from "../core/faults.js";
+import { valueAt } from "../core/fields.js";
+import { tidy } from "../core/schedule.js";
+import { quoted } from "../core/words.js";
+import type { Result } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
+import type { UnitResult } from "../parts/units/result-schema.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
-import { type Fault, InputError } from "../scenario/faults.js";
-import { valueAt } from "../scenario/fields.js";
 import { type ParsedScenario, parseScenario } from "../scenario/parse.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { quoted } from "../scenario/words.js";
 import { checkEarlierResult } from "./earlier-result.js";
-import type { Result, UnitResult } from "./result.js";
-import { tidy } from "./schedule.js";
 
 /** Times that differ by less than this share of a period differ by rounding. */
 const SAME_TIME = 1e-6;

@@ -1,6 +1,6 @@
-import { moneyText } from "../scenario/words.js";
-import type { Result } from "./result.js";
-import { tidyMoney } from "./schedule.js";
+import { tidyMoney } from "../core/schedule.js";
+import { moneyText } from "../core/words.js";
+import type { Result } from "../parts/common/result.js";
 
 type Comparison = NonNullable<Result["comparison"]>;
 

@@ -1,9 +1,10 @@
+import type { Schedule } from "../core/schedule.js";
+import type { SystemState } from "../parts/common/audit.js";
+import { Bill } from "../parts/common/bill.js";
+import { noCosts } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { Bill } from "./bill.js";
-import { noCosts } from "./result.js";
-import type { Schedule } from "./schedule.js";
-import { auditOf, type SystemState } from "./system-state.js";
+import { auditOf } from "./system-state.js";
 
 /** A schedule's exact cost, from the scenario's own curves. */
 export function billOf(scenario: Scenario, schedule: Schedule, state: SystemState): Bill {

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { InputError } from "../scenario/faults.js";
-import { type Scenario, scenarioSchema } from "../scenario/schema.js";
-import { shapeFaults } from "../scenario/shape.js";
-import type { Result } from "./result.js";
+import { InputError } from "../core/faults.js";
+import { shapeFaults } from "../core/shape.js";
+import type { Result } from "../parts/common/result.js";
+import { type Scenario, scenarioSchema } from "../parts/common/scenario.js";
 
 const earlierResultSchema = z.object({
   periodMinutes: scenarioSchema.shape.periodMinutes,

@@ -1,8 +1,8 @@
+import { ownValue, valueAt } from "../core/fields.js";
+import { type Schedule, tidy } from "../core/schedule.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { heldMw, reserveStatesOf } from "../parts/reserves/verify.js";
 import { finalStateOf } from "../parts/units/final-state.js";
-import { ownValue, valueAt } from "../scenario/fields.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { type Schedule, tidy } from "./schedule.js";
 import { resourcesOf } from "./system-state.js";
 
 /**

@@ -1,14 +1,15 @@
 import { z } from "zod";
+import { isObject } from "../core/checker.js";
+import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../core/faults.js";
+import { signedQuantity } from "../core/fields.js";
+import { itemsOf, type List } from "../core/lists.js";
+import { fieldNamesAt, shapeFaults } from "../core/shape.js";
+import { didYouMean } from "../core/suggest.js";
+import { quoted } from "../core/words.js";
+import type { GivenItem, GivenSeries } from "../parts/common/given.js";
+import { resultSchema } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { isObject } from "../scenario/checker.js";
-import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../scenario/faults.js";
-import { signedQuantity } from "../scenario/fields.js";
-import { itemsOf, type List } from "../scenario/lists.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { fieldNamesAt, shapeFaults } from "../scenario/shape.js";
-import { didYouMean } from "../scenario/suggest.js";
-import { quoted } from "../scenario/words.js";
-import { resultSchema } from "./result.js";
 
 const givenSeries = z.array(signedQuantity.nullable());
 const givenStatus = z.array(z.int().min(0).max(1).nullable());
@@ -32,16 +33,6 @@ export const givenScheduleSchema = z
   });
 
 export type GivenSchedule = z.infer<typeof givenScheduleSchema>;
-
-/** By period. Null where nothing is given. */
-export type GivenSeries = (number | null)[];
-
-export interface GivenItem {
-  /** By the name of the result's field. */
-  series: Map<string, GivenSeries>;
-  /** By the product's index. */
-  reserveMw: (GivenSeries | undefined)[];
-}
 
 /** A given schedule in its scenario's order. */
 export interface Given {

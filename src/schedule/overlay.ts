@@ -1,10 +1,11 @@
+import { ownValue } from "../core/fields.js";
+import { itemsOf, type List } from "../core/lists.js";
+import type { Schedule } from "../core/schedule.js";
+import type { GivenItem, GivenSeries } from "../parts/common/given.js";
+import type { Result } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { withEachPart } from "../parts/index.js";
-import { ownValue } from "../scenario/fields.js";
-import { itemsOf, type List } from "../scenario/lists.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { type Given, type GivenItem, type GivenSeries, givenItemsOf, seriesNamesOf } from "./given.js";
-import type { Result } from "./result.js";
-import type { Schedule } from "./schedule.js";
+import { type Given, givenItemsOf, seriesNamesOf } from "./given.js";
 import { reportUnverified, scheduleIn } from "./to-result.js";
 import type { Verifier } from "./verify.js";
 

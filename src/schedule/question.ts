@@ -1,12 +1,12 @@
 import { z } from "zod";
+import { type Fault, InputError } from "../core/faults.js";
+import { valueAt } from "../core/fields.js";
+import { shapeFaults } from "../core/shape.js";
+import { didYouMean } from "../core/suggest.js";
+import type { Result } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
-import { type Fault, InputError } from "../scenario/faults.js";
-import { valueAt } from "../scenario/fields.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { shapeFaults } from "../scenario/shape.js";
-import { didYouMean } from "../scenario/suggest.js";
 import { checkEarlierResult } from "./earlier-result.js";
-import type { Result } from "./result.js";
 
 export const questionSchema = z.strictObject({
   unit: z.string().describe("The id of the unit to ask about."),

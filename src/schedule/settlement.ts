@@ -1,18 +1,10 @@
+import { ownValue, total } from "../core/fields.js";
+import { type Prices, tidy, tidyMoney } from "../core/schedule.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js";
+import type { ScheduleReport } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
+import type { Pricing } from "../parts/common/settlement.js";
 import { PARTS, withEachPart } from "../parts/index.js";
-import { ownValue, total } from "../scenario/fields.js";
-import type { Scenario } from "../scenario/schema.js";
-import { busDemandOf, busFinder, periodHoursOf } from "../scenario/system.js";
-import type { Result } from "./result.js";
-import { type Prices, tidy, tidyMoney } from "./schedule.js";
-import type { ScheduleReport } from "./to-result.js";
-
-export interface Pricing extends Pick<NonNullable<Result["prices"]>, "method" | "approximate"> {
-  prices: Prices;
-  /** By unit: the most that it could earn on its own at these prices, paying the shadow price of each rule. */
-  bestProfit?: number[];
-  /** For a rolling horizon: how many periods each window has priced. */
-  windowPeriods?: number;
-}
 
 /** Weighted by demand; in a period without any, every bus counts alike. */
 export function systemPrice(scenario: Scenario, { buses }: Prices): number[] {
@@ -26,18 +18,6 @@ export function systemPrice(scenario: Scenario, { buses }: Prices): number[] {
 
 export function seriesById(items: { id: string }[] = [], series: number[][]): Record<string, number[]> {
   return Object.fromEntries(items.map(({ id }, index) => [id, series[index]]));
-}
-
-/** What each kind needs to put prices on its part of a report. */
-export interface Settlement {
-  scenario: Scenario;
-  pricing: Pricing;
-  /** What an injection at a bus, and the reserve held with it, earn. */
-  revenueOf(bus: string | undefined, mw: number[], reserveMw?: Record<string, number[]>): number;
-  /** By unit: what the system's other rules charge its schedule. Only with `pricing.bestProfit`. */
-  unitCharges: number[];
-  /** By period: what those rules charge for one more of a quantity, $. */
-  chargesOn(id: string, quantity: string): number[];
 }
 
 /** Adds the prices to a report, and what each resource earns at them. */

@@ -1,37 +1,10 @@
-import type { LineState, PowerFlow } from "../network/power-flow.js";
+import { itemsOf } from "../core/lists.js";
+import type { Schedule } from "../core/schedule.js";
+import type { PowerFlow } from "../network/power-flow.js";
+import type { Audit, ScheduledResource, SystemState } from "../parts/common/audit.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
-import { itemsOf } from "../scenario/lists.js";
-import type { Scenario } from "../scenario/schema.js";
-import { busDemandOf, busFinder, periodHoursOf } from "../scenario/system.js";
-import type { ReserveMw, Schedule } from "./schedule.js";
-
-export interface ScheduledResource {
-  id: string;
-  bus?: string;
-  /** What it injects, by period. */
-  mw: number[];
-  reserveMw?: ReserveMw;
-}
-
-/** What a schedule means for the system as a whole. Each kind adds what follows for it. */
-export interface SystemState {
-  resources: ScheduledResource[];
-  /** By period, then bus: what enters the lines with a reactance. */
-  injectionMw: Float64Array[];
-  lines: LineState[];
-  /** By bus: the island of lines with a reactance that it is in. */
-  islandOfBus: number[];
-}
-
-/** A schedule, with all that a kind needs to verify, cost and report it. */
-export interface Audit {
-  scenario: Scenario;
-  schedule: Schedule;
-  state: SystemState;
-  periodHours: number;
-  /** A quantity of the thing with this id, by period. */
-  quantity(id: string, name: string): number[];
-}
 
 export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow: PowerFlow): SystemState {
   const resources = resourcesOf(scenario, schedule);

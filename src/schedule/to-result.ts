@@ -1,15 +1,11 @@
+import { type Schedule, tidyMoney } from "../core/schedule.js";
+import type { SystemState } from "../parts/common/audit.js";
+import type { Costs, Result, ScheduleReport } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { PARTS, withEachPart } from "../parts/index.js";
-import type { Scenario } from "../scenario/schema.js";
 import { billOf } from "./cost.js";
-import type { Costs, Result } from "./result.js";
-import { type Schedule, tidyMoney } from "./schedule.js";
-import { auditOf, type SystemState } from "./system-state.js";
+import { auditOf } from "./system-state.js";
 import type { Verifier } from "./verify.js";
-
-/** The part of a result that follows from the schedule alone. */
-export type ScheduleReport = Omit<Result, "outcome" | "totalCost" | "lowerBound" | "gap" | "solver"> & {
-  totalCost: number;
-};
 
 /** The one way from a schedule to a result. It throws unless the schedule passes the verifier. */
 export function reportSchedule(verifier: Verifier, schedule: Schedule): ScheduleReport {

@@ -1,8 +1,8 @@
-import { busDemandOf } from "../scenario/system.js";
-import type { Result } from "./result.js";
-import type { Schedule } from "./schedule.js";
-import type { SystemState } from "./system-state.js";
-import { reportUnverified, type ScheduleReport } from "./to-result.js";
+import type { Schedule } from "../core/schedule.js";
+import type { SystemState } from "../parts/common/audit.js";
+import { busDemandOf } from "../parts/common/demand.js";
+import type { Result, ScheduleReport } from "../parts/common/result.js";
+import { reportUnverified } from "./to-result.js";
 import type { Verifier } from "./verify.js";
 
 const MOST_LISTED = 10_000;

@@ -1,13 +1,13 @@
+import { itemsOf } from "../core/lists.js";
+import { shapeFaults } from "../core/shape.js";
+import type { Result } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { itemsOf } from "../scenario/lists.js";
 import { parseScenario } from "../scenario/parse.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import { shapeFaults } from "../scenario/shape.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
 import { type RuleFilter, verifyFutures } from "./futures/verify.js";
 import { type GivenSchedule, givenScheduleSchema, seriesNamesOf } from "./given.js";
-import type { Result } from "./result.js";
 import { scheduleIn } from "./to-result.js";
 import { Verifier } from "./verify.js";
 

@@ -1,10 +1,11 @@
+import type { Schedule } from "../core/schedule.js";
+import { type Violation, Violations } from "../core/violations.js";
 import { PowerFlow } from "../network/power-flow.js";
+import type { SystemState } from "../parts/common/audit.js";
+import type { Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
 import { verifyUnits } from "../parts/units/verify.js";
-import type { Scenario } from "../scenario/schema.js";
-import type { Schedule } from "./schedule.js";
-import { auditOf, type SystemState, systemStateOf } from "./system-state.js";
-import { type Violation, Violations } from "./violations.js";
+import { auditOf, systemStateOf } from "./system-state.js";
 
 const MOST_LISTED = 20;
 
@@ -13,7 +14,7 @@ export class Verifier {
   readonly #powerFlow: PowerFlow;
 
   constructor(readonly scenario: Scenario) {
-    this.#powerFlow = new PowerFlow(scenario);
+    this.#powerFlow = new PowerFlow(scenario.network);
   }
 
   stateOf(schedule: Schedule): SystemState {

@@ -1,7 +1,7 @@
+import { touchingAt } from "../core/curve.js";
+import { type Problem, unitPeriodsOf } from "../core/problem.js";
+import type { Schedule } from "../core/schedule.js";
 import { Model, type ModelShape } from "../model/model.js";
-import { touchingAt } from "../scenario/curve.js";
-import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
-import type { Schedule } from "../schedule/schedule.js";
 import { dispatch } from "./dispatch.js";
 import { type HighsOptions, Solver, type Status } from "./highs.js";
 import { type LazyModel, solveLazily } from "./lazy-lp.js";

@@ -1,5 +1,5 @@
-import type { SolverReport } from "../schedule/result.js";
-import { tidy } from "../schedule/schedule.js";
+import { tidy } from "../core/schedule.js";
+import type { SolverReport } from "../parts/common/result.js";
 
 const nowSeconds = (): number => performance.now() / 1000;
 

@@ -1,4 +1,4 @@
-import type { Milp } from "../model/milp.js";
+import type { Milp } from "../core/milp.js";
 import type { Model } from "../model/model.js";
 import { periodLabelsOf } from "../model/period-labels.js";
 import type { Clock } from "./clock.js";

@@ -1,8 +1,8 @@
+import { costOn, isConvex, sharpenedAt } from "../core/curve.js";
+import { FREE, type Problem, unitPeriodsOf } from "../core/problem.js";
+import type { Prices, Schedule } from "../core/schedule.js";
 import { Model } from "../model/model.js";
 import type { Restriction } from "../parts/units/model/unit.js";
-import { costOn, isConvex, sharpenedAt } from "../scenario/curve.js";
-import { FREE, type Problem, unitPeriodsOf } from "../scenario/problem.js";
-import type { Prices, Schedule } from "../schedule/schedule.js";
 import { crashWindows } from "./crash-basis.js";
 import { Solver, WARM_SIMPLEX } from "./highs.js";
 import { solveLazily } from "./lazy-lp.js";

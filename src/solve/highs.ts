@@ -1,5 +1,5 @@
 import highsLoader, { type Highs, type HighsCallbackMap, type Model, type OptionValue } from "highs";
-import type { Milp } from "../model/milp.js";
+import type { Milp } from "../core/milp.js";
 import type { Clock } from "./clock.js";
 
 export type HighsOptions = Record<string, OptionValue>;

@@ -1,4 +1,4 @@
-import type { Milp } from "../model/milp.js";
+import type { Milp } from "../core/milp.js";
 import type { Solution, Solver } from "./highs.js";
 
 export interface LazyModel {

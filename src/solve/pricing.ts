@@ -1,6 +1,6 @@
+import { type Problem, unitPeriodsOf } from "../core/problem.js";
+import type { Pricing } from "../parts/common/settlement.js";
 import type { Options } from "../scenario/options.js";
-import { type Problem, unitPeriodsOf } from "../scenario/problem.js";
-import type { Pricing } from "../schedule/settlement.js";
 import type { Clock } from "./clock.js";
 import { convexHullPricing } from "./decomposition/convex-hull.js";
 import type { Decomposition } from "./decomposition/decomposition.js";

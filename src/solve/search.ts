@@ -1,7 +1,7 @@
+import type { Problem } from "../core/problem.js";
+import { type Prices, type Schedule, tidy } from "../core/schedule.js";
 import { Grid } from "../network/grid.js";
-import type { Problem } from "../scenario/problem.js";
-import type { Progress } from "../schedule/result.js";
-import { type Prices, type Schedule, tidy } from "../schedule/schedule.js";
+import type { Progress } from "../parts/common/result.js";
 import type { Clock } from "./clock.js";
 
 /** A schedule's true cost, or undefined if it breaks a rule. */

@@ -1,6 +1,7 @@
-import { ownValue } from "../scenario/fields.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
-import type { Result, UnitResult } from "../schedule/result.js";
+import { ownValue } from "../core/fields.js";
+import type { Result } from "../parts/common/result.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
+import type { UnitResult } from "../parts/units/result-schema.js";
 
 /** What a similar solve found. It only guides the search, so nothing in it has to be right. */
 export interface WarmStart {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { ProgressBar } from "../../src/cli/progress-bar.js";
-import { solve } from "../../src/solve/solve.js";
+import { solve } from "../../src/studies/solve.js";
 import { Sandbox, until } from "../service/support/processes.js";
 import { endlessJob, smallScenario } from "../service/support/scenarios.js";
 import { example, gridcommit } from "./support.js";

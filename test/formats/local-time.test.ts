@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { periodLabel, timeOf } from "../../src/formats/periods.js";
+import { periodLabel, timeOf } from "../../src/parts/common/display/periods.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
 
 const labels = (scenario, count) => Array.from({ length: count }, (_, t) => periodLabel(scenario, t).slice(11));

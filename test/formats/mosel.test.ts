@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { InputError } from "../../src/core/faults.js";
 import { parseEntries } from "../../src/formats/mosel/parse.js";
-import { InputError } from "../../src/scenario/faults.js";
 import { parseScenario } from "../../src/scenario/parse.js";
 import { bytesAt, read, refusalOf } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { timeOf } from "../../src/formats/periods.js";
 import { readSpreadsheets } from "../../src/formats/read.js";
+import { timeOf } from "../../src/parts/common/display/periods.js";
 import { bytesAt, refusalOf } from "./support.js";
 
 const UNITS = "id,maxMw,marginalCost\ncoal,1200,20.5\ngas,80,45";

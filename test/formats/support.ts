@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
+import { InputError } from "../../src/core/faults.js";
 import { readScenario } from "../../src/formats/read.js";
-import { InputError } from "../../src/scenario/faults.js";
 
 export const bytesAt = (path) => readFileSync(new URL(path, import.meta.url));
 export const example = (name) => readScenario(bytesAt(`../../examples/${name}`)).scenario;

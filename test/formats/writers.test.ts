@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { layersOf } from "../../src/formats/report/layers.js";
-import { resultToText } from "../../src/formats/result-text.js";
 import { applyChanges, resultToCsv, resultToHtml, solve } from "../../src/index.js";
+import { layersOf } from "../../src/reports/html/layers.js";
+import { resultToText } from "../../src/reports/result-text.js";
 import { example } from "./support.js";
 
 const rowsOf = (csv) => parse(csv, { columns: true, bom: true });

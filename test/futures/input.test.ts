@@ -3,7 +3,7 @@ import { applyChanges } from "../../src/scenario/changes.js";
 import { futuresOf } from "../../src/scenario/futures/futures.js";
 import { meanScenarioOf } from "../../src/scenario/futures/mean.js";
 import { inspectScenario, sizeFaults } from "../../src/scenario/parse.js";
-import { solve } from "../../src/solve/solve.js";
+import { solve } from "../../src/studies/solve.js";
 
 const base = {
   network: {

@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { resultToText } from "../../src/formats/result-text.js";
 import { applyChanges, resultToCsv, resultToHtml } from "../../src/index.js";
+import { resultToText } from "../../src/reports/result-text.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
 import { expectOptimum } from "../support/optimum.js";
 import { METHODS, solveChecked } from "../support/solving.js";

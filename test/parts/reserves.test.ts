@@ -3,8 +3,7 @@ import { expect, test } from "vitest";
 import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src/index.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
-import { Explainer } from "../../src/solve/diagnosis/explainer.js";
-import { screenPeriods } from "../../src/solve/diagnosis/screen.js";
+import { screenPeriods } from "../../src/studies/diagnosis/screen.js";
 import { expectOptimum } from "../support/optimum.js";
 import { solveChecked } from "../support/solving.js";
 
@@ -121,7 +120,7 @@ test("a product that does not share the ramp may lie beyond the output that a un
   const product = { id: "R", mw: 20, responseMinutes: 10, sharesRamp: false };
   const scenario = withReserves([product], { rampUpMwPerHour: 120 }, { periodMinutes: 5 });
   // A large scenario is called infeasible on the word of the screen alone.
-  expect(screenPeriods(new Explainer(scenario, toProblem(scenario), 0))).toEqual([]);
+  expect(screenPeriods(new ScenarioExplainer(scenario, toProblem(scenario), 0))).toEqual([]);
   const result = await solveChecked(scenario);
   expect(result.outcome).toBe("optimal");
   expect(result.totalCost).toBeCloseTo((2 * 50 * 10) / 12, 4);

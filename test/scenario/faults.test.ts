@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { InputError } from "../../src/scenario/faults.js";
+import { InputError } from "../../src/core/faults.js";
 import { inspectScenario, parseScenario, sizeFaults } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { forAll } from "../support/random.js";

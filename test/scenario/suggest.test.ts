@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { didYouMean } from "../../src/scenario/suggest.js";
+import { didYouMean } from "../../src/core/suggest.js";
 
 test.each([
   ["maxUpHours", "minUpHours"],

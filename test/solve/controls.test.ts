@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { verifyResult } from "../../src/schedule/verify-result.js";
-import { solve } from "../../src/solve/solve.js";
+import { solve } from "../../src/studies/solve.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { METHODS, solveChecked } from "../support/solving.js";
 

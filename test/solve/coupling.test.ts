@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { sum } from "../../src/model/linear.js";
+import { sum } from "../../src/core/linear.js";
 import { Grid } from "../../src/network/grid.js";
 import { parseScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";

@@ -2,9 +2,8 @@ import { describe, expect, test } from "vitest";
 import { leastUseOf } from "../../src/parts/budgets/diagnosis-bound.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { Clock } from "../../src/solve/clock.js";
-import { Explainer } from "../../src/solve/diagnosis/explainer.js";
-import { findingOfTightCaps } from "../../src/solve/diagnosis/least-use.js";
-import { Horizon } from "../../src/solve/horizon.js";
+import { findingOfTightCaps } from "../../src/studies/diagnosis/least-use.js";
+import { Horizon } from "../../src/studies/horizon.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
@@ -231,7 +230,7 @@ test("no schedule uses less of a budget than the screen's bound", async () => {
   };
   const tally = await forAll(30, withBudget, async (scenario) => {
     const problem = toProblem(scenario);
-    const least = leastUseOf(problem.budgets[0].terms, new Explainer(scenario, problem, 0));
+    const least = leastUseOf(problem.budgets[0].terms, new ScenarioExplainer(scenario, problem, 0));
     if (least === undefined) return "noBound";
     const terms = Object.entries(scenario.budgets[0].ratesPerMwh).map(([id, factor]) => ({
       id,
@@ -254,16 +253,16 @@ test("a large fleet's budget that only its units' own rules put out of reach is 
   const ratesPerMwh = Object.fromEntries(fleet.units.map(({ id }, index) => [id, 0.4 + 0.006 * ((index * 19) % 100)]));
   const capped = (scenario, max) => ({ ...scenario, budgets: [{ id: "B", max, ratesPerMwh }] });
   const problem = toProblem(capped(fleet, 0));
-  const max = leastUseOf(problem.budgets[0].terms, new Explainer(fleet, problem, 0)) + 1;
+  const max = leastUseOf(problem.budgets[0].terms, new ScenarioExplainer(fleet, problem, 0)) + 1;
   const { diagnosis, solver } = await solveChecked(capped(fleet, max));
   expect(diagnosis).toMatchObject([{ code: "budgetExceeded", message: expect.stringContaining("takes at least") }]);
   expect(Object.keys(solver.secondsByPhase)).not.toContain("ascent");
 
   const units = fleet.units.map((unit) => ({ ...unit, mustRun: true, rampUpMwPerHour: 1 }));
   const stiff = capped({ ...fleet, units }, 0);
-  stiff.budgets[0].max = leastUseOf(problem.budgets[0].terms, new Explainer(stiff, toProblem(stiff), 0)) + 1;
+  stiff.budgets[0].max = leastUseOf(problem.budgets[0].terms, new ScenarioExplainer(stiff, toProblem(stiff), 0)) + 1;
   const horizon = new Horizon(stiff, {}, new Clock(100), {});
-  expect(findingOfTightCaps(horizon.search, new Explainer(stiff, horizon.problem, 0))).toBeUndefined();
+  expect(findingOfTightCaps(horizon.search, new ScenarioExplainer(stiff, horizon.problem, 0))).toBeUndefined();
 });
 
 test("no schedule uses less of a budget than the Lagrangian bound", async () => {
@@ -275,9 +274,9 @@ test("no schedule uses less of a budget than the Lagrangian bound", async () => 
   const tally = await forAll(40, withBudget, async (open) => {
     const capped = (max) => ({ ...open, budgets: [{ ...open.budgets[0], max }] });
     const problem = toProblem(open);
-    const max = leastUseOf(problem.budgets[0].terms, new Explainer(open, problem, 0)) ?? 0;
+    const max = leastUseOf(problem.budgets[0].terms, new ScenarioExplainer(open, problem, 0)) ?? 0;
     const horizon = new Horizon(capped(max), {}, new Clock(100), {});
-    const finding = findingOfTightCaps(horizon.search, new Explainer(horizon.scenario, horizon.problem, 0));
+    const finding = findingOfTightCaps(horizon.search, new ScenarioExplainer(horizon.scenario, horizon.problem, 0));
     if (!finding) return "noProof";
     const { outcome } = await solveChecked(capped(max + finding.amount - 0.01), { method: "direct", gap: 1 });
     expect(outcome).toBe("infeasible");

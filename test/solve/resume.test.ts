@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { solve } from "../../src/solve/solve.js";
+import { solve } from "../../src/studies/solve.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { resultSchema } from "../../src/schedule/result.js";
+import { resultSchema } from "../../src/parts/common/result.js";
 import { verifyResult } from "../../src/schedule/verify-result.js";
-import { checkSchedule } from "../../src/solve/solve.js";
+import { checkSchedule } from "../../src/studies/solve.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
 import { expectNear, solveChecked } from "../support/solving.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { resultToHtml } from "../../src/formats/report/report.js";
-import { resultToCsv } from "../../src/formats/result-csv.js";
+import { resultToHtml } from "../../src/reports/html/report.js";
+import { resultToCsv } from "../../src/reports/result-csv.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
 import { METHODS, solveChecked } from "../support/solving.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { resultSchema } from "../../src/parts/common/result.js";
 import { questionFaults } from "../../src/schedule/question.js";
-import { resultSchema } from "../../src/schedule/result.js";
-import { explain } from "../../src/solve/explain/explain.js";
+import { explain } from "../../src/studies/explain/explain.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
 import { expectNear, solveChecked } from "../support/solving.js";

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { unpack } from "../../src/formats/input.js";
 import { Notes } from "../../src/formats/notes.js";
-import { resultToCsv } from "../../src/formats/result-csv.js";
-import { resultToXlsx } from "../../src/formats/result-xlsx.js";
 import { readSchedule } from "../../src/formats/schedule-file.js";
 import { readWorkbook } from "../../src/formats/xlsx/read.js";
 import { writeWorkbook } from "../../src/formats/xlsx/write.js";
-import { checkSchedule } from "../../src/solve/solve.js";
+import { resultToCsv } from "../../src/reports/result-csv.js";
+import { resultToXlsx } from "../../src/reports/result-xlsx.js";
+import { checkSchedule } from "../../src/studies/solve.js";
 import { expectNear, solveChecked } from "../support/solving.js";
 
 const read = (text, scenario) => readSchedule(Buffer.from(text), scenario);

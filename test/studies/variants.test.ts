@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { resultToHtml } from "../../src/formats/report/report.js";
-import { resultToText } from "../../src/formats/result-text.js";
+import { resultToHtml } from "../../src/reports/html/report.js";
+import { resultToText } from "../../src/reports/result-text.js";
 import { applyChanges } from "../../src/scenario/changes.js";
 import { compareResults } from "../../src/schedule/compare.js";
 import { plausibleFleet } from "../support/fleet.js";

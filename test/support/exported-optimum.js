@@ -1,5 +1,5 @@
 import loadHighs from "highs";
-import { exportMps } from "../../src/solve/export.js";
+import { exportMps } from "../../src/studies/export.js";
 
 let loading;
 

@@ -8,9 +8,9 @@ import { Generation } from "../../src/solve/decomposition/generation.js";
 import { groupUnits } from "../../src/solve/decomposition/groups.js";
 import { Master } from "../../src/solve/decomposition/master.js";
 import { PatternMaster } from "../../src/solve/decomposition/patterns/pattern-master.js";
-import { Horizon } from "../../src/solve/horizon.js";
 import { MASTER, PATTERNS } from "../../src/solve/tuning.js";
 import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
+import { Horizon } from "../../src/studies/horizon.js";
 
 export const HIGHS_RELAXATIONS = [Core, PatternMaster];
 

@@ -1,7 +1,7 @@
 import { expect } from "vitest";
-import { resultSchema } from "../../src/schedule/result.js";
+import { resultSchema } from "../../src/parts/common/result.js";
 import { verifyResult } from "../../src/schedule/verify-result.js";
-import { solve } from "../../src/solve/solve.js";
+import { solve } from "../../src/studies/solve.js";
 
 export const METHODS = ["direct", "decomposition"];
 

@@ -1,4 +1,4 @@
-import { clearlyExceeds, type Series, valueAt } from "../../scenario/fields.js";
+import { clearlyExceeds, type Series, valueAt } from "../../core/fields.js";
 import { compact, tidy } from "../foreign/series.js";
 import type { Element, ModelData } from "./model-data.js";
 import type { Curve, Thermal } from "./schema.js";

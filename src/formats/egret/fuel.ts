@@ -1,4 +1,4 @@
-import { highest, type Series } from "../../scenario/fields.js";
+import { highest, type Series } from "../../core/fields.js";
 import type { Term } from "../foreign/builder.js";
 import { combine, tidy } from "../foreign/series.js";
 import { toPoints } from "./curves.js";

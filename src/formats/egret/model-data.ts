@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import { isObject } from "../../scenario/checker.js";
-import type { Path } from "../../scenario/faults.js";
-import type { Series } from "../../scenario/fields.js";
+import { isObject } from "../../core/checker.js";
+import type { Path } from "../../core/faults.js";
+import type { Series } from "../../core/fields.js";
 import type { ScenarioBuilder } from "../foreign/builder.js";
 import { compact } from "../foreign/series.js";
 import type { Notes } from "../notes.js";

@@ -1,4 +1,4 @@
-import { highest, lowest } from "../../scenario/fields.js";
+import { highest, lowest } from "../../core/fields.js";
 import { NO_LIMIT, type Term, unlessUnlimited } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
 import type { ModelData } from "./model-data.js";

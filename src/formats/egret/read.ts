@@ -1,4 +1,4 @@
-import type { Scenario } from "../../scenario/schema.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder, type Term } from "../foreign/builder.js";
 import { product, tidy, unlessZero } from "../foreign/series.js";
 import { withNoFirstLoss } from "../foreign/storage.js";

@@ -1,4 +1,4 @@
-import type { Series } from "../../scenario/fields.js";
+import type { Series } from "../../core/fields.js";
 import type { ItemOf } from "../foreign/builder.js";
 import { combine, unlessZero } from "../foreign/series.js";
 import type { Element, ModelData } from "./model-data.js";

@@ -1,4 +1,4 @@
-import { highest, lowest, overPeriods, type Series, valueAt } from "../../scenario/fields.js";
+import { highest, lowest, overPeriods, type Series, valueAt } from "../../core/fields.js";
 import { type ItemOf, unlessUnlimited } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { toPoints } from "./curves.js";

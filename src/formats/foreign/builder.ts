@@ -1,5 +1,5 @@
-import { highest, lowest, overPeriods, type Series, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
+import { highest, lowest, overPeriods, type Series, valueAt } from "../../core/fields.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import type { Notes, Place } from "../notes.js";
 import { Ids } from "./ids.js";
 import { combine, tidy, unlessZero } from "./series.js";

@@ -1,4 +1,4 @@
-import { type Series, valueAt } from "../../scenario/fields.js";
+import { type Series, valueAt } from "../../core/fields.js";
 
 /** Takes off the noise of a conversion, such as the last digit of 0.1 × 3. */
 export const tidy = (value: number): number => Number(value.toPrecision(15)) + 0;

@@ -1,4 +1,4 @@
-import { highest, lowest, overPeriods, valueAt } from "../../scenario/fields.js";
+import { highest, lowest, overPeriods, valueAt } from "../../core/fields.js";
 import type { ItemOf } from "./builder.js";
 import { tidy } from "./series.js";
 

@@ -1,4 +1,4 @@
-import { clearlyExceeds } from "../../scenario/fields.js";
+import { clearlyExceeds } from "../../core/fields.js";
 import { type ItemOf, NO_LIMIT, type ScenarioBuilder } from "../foreign/builder.js";
 import { tidy, unlessZero } from "../foreign/series.js";
 import { type Notes, refusal } from "../notes.js";

@@ -1,4 +1,4 @@
-import type { Scenario } from "../../scenario/schema.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import type { InputFile } from "../input.js";
 import { type Notes, refusal } from "../notes.js";
 import { valueReader } from "../spreadsheet/assemble.js";

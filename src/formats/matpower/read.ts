@@ -1,6 +1,6 @@
+import { total } from "../../core/fields.js";
 import { topologyOf } from "../../network/topology.js";
-import { total } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder } from "../foreign/builder.js";
 import { product } from "../foreign/series.js";
 import type { InputFile } from "../input.js";

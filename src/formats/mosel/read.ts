@@ -1,6 +1,6 @@
+import { didYouMean } from "../../core/suggest.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { didYouMean } from "../../scenario/suggest.js";
 import type { Notes } from "../notes.js";
 import { onlyFile, type Reader } from "../reader.js";
 import { type Entry, parseEntries, placeOf } from "./parse.js";

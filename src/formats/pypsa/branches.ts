@@ -1,4 +1,4 @@
-import { highest, lowest } from "../../scenario/fields.js";
+import { highest, lowest } from "../../core/fields.js";
 import { NO_LIMIT } from "../foreign/builder.js";
 import { product, tidy } from "../foreign/series.js";
 import type { PypsaNetwork } from "./network.js";

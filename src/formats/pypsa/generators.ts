@@ -1,4 +1,4 @@
-import { clearlyExceeds, highest, lowest, overPeriods, type Series } from "../../scenario/fields.js";
+import { clearlyExceeds, highest, lowest, overPeriods, type Series } from "../../core/fields.js";
 import { type ItemOf, NO_LIMIT, type Term } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { neverStopHours } from "../foreign/switching.js";

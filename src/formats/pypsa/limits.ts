@@ -1,4 +1,4 @@
-import { overPeriods, type Series } from "../../scenario/fields.js";
+import { overPeriods, type Series } from "../../core/fields.js";
 import type { Term } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
 import { type Generator, scaledTerms } from "./generators.js";

@@ -1,5 +1,5 @@
-import { highest, lowest, type Series } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder, type Term } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
 import { type Notes, refusal } from "../notes.js";

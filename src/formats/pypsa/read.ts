@@ -1,4 +1,4 @@
-import type { Scenario } from "../../scenario/schema.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { product } from "../foreign/series.js";
 import { refusal } from "../notes.js";
 import { type Input, onlyFile, type Reader } from "../reader.js";

@@ -1,4 +1,4 @@
-import { highest, lowest, overPeriods, valueAt } from "../../scenario/fields.js";
+import { highest, lowest, overPeriods, valueAt } from "../../core/fields.js";
 import { type ItemOf, NO_LIMIT } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { withNoFirstLoss } from "../foreign/storage.js";

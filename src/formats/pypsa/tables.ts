@@ -1,4 +1,4 @@
-import { highest, lowest, type Series } from "../../scenario/fields.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
 import { compact } from "../foreign/series.js";
 import { type Notes, quote } from "../notes.js";
 

@@ -1,4 +1,4 @@
-import { isObject } from "../../scenario/checker.js";
+import { isObject } from "../../core/checker.js";
 import { type Notes, refusal } from "../notes.js";
 import { Catalog } from "./catalog.js";
 import { namesNumber, REMARKS } from "./header.js";

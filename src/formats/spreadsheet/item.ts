@@ -1,4 +1,4 @@
-import type { Path } from "../../scenario/faults.js";
+import type { Path } from "../../core/faults.js";
 import type { Notes } from "../notes.js";
 import type { Step } from "./fields.js";
 import { isLeaf, type RowType, type Shape } from "./shape.js";

@@ -1,4 +1,4 @@
-import { isObject } from "../../scenario/checker.js";
+import { isObject } from "../../core/checker.js";
 import type { Catalog, Named } from "./catalog.js";
 import { type Field, goesDown, NEXT_ITEM, type Step } from "./fields.js";
 import { REMARKS } from "./header.js";

@@ -1,4 +1,4 @@
-import { didYouMean } from "../../scenario/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import { type Notes, quote } from "../notes.js";
 import type { Catalog } from "./catalog.js";
 import { type Field, findField, findName, headersOf, NEXT_ITEM, simplify } from "./fields.js";

@@ -1,4 +1,4 @@
-import { total } from "../../scenario/fields.js";
+import { total } from "../../core/fields.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import type { Catalog, Target } from "./catalog.js";
 import { findField, NEXT_ITEM, simplify } from "./fields.js";

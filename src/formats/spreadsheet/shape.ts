@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { isByPeriod } from "../../scenario/fields.js";
-import { scenarioSchema } from "../../scenario/schema.js";
+import { isByPeriod } from "../../core/fields.js";
+import { scenarioSchema } from "../../parts/common/scenario.js";
 
 /** What a table needs to know of a zod schema. Sheets and columns follow from it, so a new field needs no change. */
 export type Shape = Leaf | ListShape | ObjectShape;

@@ -1,5 +1,5 @@
+import { plural } from "../../parts/common/display/wording.js";
 import { type Notes, quote, refusal } from "../notes.js";
-import { plural } from "../wording.js";
 import { CURRENCY, simplify } from "./fields.js";
 import { findHeader, MOST_TITLE_ROWS, namesNumber, type TableKind } from "./header.js";
 import { placeIn, type Row, type Sheet, textOf, type Value } from "./sheet.js";

@@ -1,4 +1,4 @@
-import type { Scenario } from "../../scenario/schema.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import type { Cell } from "./table.js";
 import { inZone, zoneWith } from "./zones.js";

@@ -1,4 +1,4 @@
-import { offsetAt } from "../periods.js";
+import { offsetAt } from "../../parts/common/display/periods.js";
 
 /** Tried first, so that a label names a zone that people know. */
 const COMMON_ZONES = [

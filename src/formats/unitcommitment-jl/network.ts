@@ -1,5 +1,5 @@
-import { isObject } from "../../scenario/checker.js";
-import type { ScenarioNetwork } from "../../scenario/schema.js";
+import { isObject } from "../../core/checker.js";
+import type { ScenarioNetwork } from "../../parts/network/schema.js";
 import { busSchema, contingencySchema, type Instance, lineSchema } from "./schema.js";
 import type { Steps } from "./steps.js";
 

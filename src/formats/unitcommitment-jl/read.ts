@@ -1,8 +1,8 @@
-import { isObject } from "../../scenario/checker.js";
-import { total } from "../../scenario/fields.js";
+import { isObject } from "../../core/checker.js";
+import { total } from "../../core/fields.js";
+import { valueAtPath } from "../../core/shape.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import type { SizeLimits } from "../../scenario/parse.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { valueAtPath } from "../../scenario/shape.js";
 import { Ids } from "../foreign/ids.js";
 import { naming } from "../input.js";
 import { type Notes, refusal } from "../notes.js";

@@ -1,7 +1,7 @@
-import type { Path } from "../../scenario/faults.js";
-import { highest, lowest, type Series } from "../../scenario/fields.js";
-import type { ScenarioReserve } from "../../scenario/schema.js";
-import { didYouMean } from "../../scenario/suggest.js";
+import type { Path } from "../../core/faults.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
+import { didYouMean } from "../../core/suggest.js";
+import type { ScenarioReserve } from "../../parts/reserves/schema.js";
 import { quote } from "../notes.js";
 import { type Instance, type InstanceParameters, oldReservesSchema, reserveSchema, type Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";

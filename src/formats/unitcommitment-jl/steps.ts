@@ -1,6 +1,6 @@
-import { isObject } from "../../scenario/checker.js";
-import type { Path } from "../../scenario/faults.js";
-import { highest, lowest, type Series } from "../../scenario/fields.js";
+import { isObject } from "../../core/checker.js";
+import type { Path } from "../../core/faults.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
 import type { Notes } from "../notes.js";
 import type { Instance, InstanceParameters } from "./schema.js";
 

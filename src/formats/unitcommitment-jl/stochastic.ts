@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
+import { isObject } from "../../core/checker.js";
+import type { Path } from "../../core/faults.js";
+import { ownValue, total } from "../../core/fields.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { isListWithIds } from "../../scenario/changes.js";
-import { isObject } from "../../scenario/checker.js";
-import type { Path } from "../../scenario/faults.js";
-import { ownValue, total } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
 import { Ids } from "../foreign/ids.js";
 import type { Notes } from "../notes.js";
 

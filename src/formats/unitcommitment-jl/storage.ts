@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import type { Path } from "../../scenario/faults.js";
-import { valueAt } from "../../scenario/fields.js";
-import type { ScenarioStorage } from "../../scenario/schema.js";
+import type { Path } from "../../core/faults.js";
+import { valueAt } from "../../core/fields.js";
+import type { ScenarioStorage } from "../../parts/storage/schema.js";
 import { unlessZero } from "../foreign/series.js";
 import { widenedToInitialLevel } from "../foreign/storage.js";
 import type { storageSchema } from "./schema.js";

@@ -1,6 +1,6 @@
+import type { Path } from "../../core/faults.js";
+import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../core/fields.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
-import type { Path } from "../../scenario/faults.js";
-import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../scenario/fields.js";
 import { combine, product } from "../foreign/series.js";
 import { neverStopHours, switchingLimitMw } from "../foreign/switching.js";
 import type { Thermal } from "./schema.js";

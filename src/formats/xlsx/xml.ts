@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { InputError } from "../../scenario/faults.js";
+import { InputError } from "../../core/faults.js";
 import type { NamedFile } from "../input.js";
 import { refusal } from "../notes.js";
 

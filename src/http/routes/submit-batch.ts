@@ -1,7 +1,7 @@
 import type { FastifyRequest } from "fastify";
+import { type Fault, MAX_FAULTS } from "../../core/faults.js";
 import { changeDocuments } from "../../jobs/batches/cases.js";
 import { type Accepted, asRepeat } from "../../jobs/desk.js";
-import { type Fault, MAX_FAULTS } from "../../scenario/faults.js";
 import { ownerOf } from "../access.js";
 import { invalidBody, Problem } from "../problem.js";
 import { loanOf } from "../replies.js";

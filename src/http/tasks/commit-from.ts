@@ -1,9 +1,9 @@
-import { InputError } from "../../scenario/faults.js";
-import type { Scenario } from "../../scenario/schema.js";
+import { InputError } from "../../core/faults.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { commitmentJsonOf } from "../../schedule/batch-case.js";
 import { withCommitmentFrom } from "../../schedule/commitment-from.js";
 import { placedInTime } from "../../schedule/earlier-result.js";
-import type { Result } from "../../schedule/result.js";
 import { parseStored } from "./json.js";
 
 export interface EarlierJob {

@@ -1,9 +1,9 @@
 import { gunzipSync } from "node:zlib";
+import { InputError } from "../../core/faults.js";
 import { decodeText } from "../../formats/decode.js";
 import { parseJson } from "../../formats/json.js";
 import { Notes } from "../../formats/notes.js";
 import { isPacked } from "../../jobs/documents.js";
-import { InputError } from "../../scenario/faults.js";
 import type { SizeLimits } from "../../scenario/parse.js";
 import { Problem } from "../problem.js";
 

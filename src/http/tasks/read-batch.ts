@@ -1,14 +1,14 @@
 import { z } from "zod";
+import { isObject } from "../../core/checker.js";
+import { type Fault, InputError, MAX_FAULTS, under } from "../../core/faults.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
-import { isObject } from "../../scenario/checker.js";
-import { type Fault, InputError, MAX_FAULTS, under } from "../../scenario/faults.js";
 import type { Options } from "../../scenario/options.js";
 import { inspectScenario, type SizeLimits, sizeFaults } from "../../scenario/parse.js";
-import type { Scenario } from "../../scenario/schema.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
 import { caseScenario } from "../../schedule/batch-case.js";
 import { withCommitmentFrom } from "../../schedule/commitment-from.js";
-import type { Result } from "../../schedule/result.js";
 import { batchRequestSchema } from "../bodies.js";
 import { parseStored, readJson } from "./json.js";
 import { checkJobBody, type JobInput, type ReadJob } from "./read-job.js";

@@ -1,19 +1,19 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
+import { isObject } from "../../core/checker.js";
+import { type Fault, InputError, under } from "../../core/faults.js";
+import { shapeFaults } from "../../core/shape.js";
 import { formatOfJson } from "../../formats/read.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
-import { isObject } from "../../scenario/checker.js";
-import { type Fault, InputError, under } from "../../scenario/faults.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
 import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { shapeFaults } from "../../scenario/shape.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
 import { matchFutures } from "../../schedule/futures/given.js";
 import { matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
 import { type Question, reverse } from "../../schedule/question.js";
-import type { Result } from "../../schedule/result.js";
-import type { Study } from "../../solve/study.js";
+import type { Study } from "../../studies/study.js";
 import {
   checkRequestSchema,
   explanationRequestSchema,

@@ -1,8 +1,8 @@
+import { InputError } from "../../core/faults.js";
 import { TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
-import { InputError } from "../../scenario/faults.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { Result } from "../../schedule/result.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
 import { commitFrom, keepCommitment } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
@@ -35,27 +35,27 @@ const tasks = {
 
   // The writers load on first use: the charting library is large, and most processes never need it.
   async csv({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
-    const { resultToCsv } = await import("../../formats/result-csv.js");
+    const { resultToCsv } = await import("../../reports/result-csv.js");
     return resultToCsv(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
   },
 
   async xlsx({ scenarioJson, resultJson }: StoredSchedule): Promise<Uint8Array> {
-    const { resultToXlsx } = await import("../../formats/result-xlsx.js");
+    const { resultToXlsx } = await import("../../reports/result-xlsx.js");
     return resultToXlsx(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
   },
 
   async report({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
-    const { resultToHtml } = await import("../../formats/report/report.js");
+    const { resultToHtml } = await import("../../reports/html/report.js");
     return resultToHtml(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
   },
 
   async batchCsv({ casesJson }: { casesJson: Uint8Array }): Promise<string> {
-    const { batchToCsv } = await import("../../formats/batch/csv.js");
+    const { batchToCsv } = await import("../../reports/batch/csv.js");
     return batchToCsv(parseStored(casesJson));
   },
 
   async batchReport(input: { scenarioJson: Uint8Array; casesJson: Uint8Array; jobsUrl: string }): Promise<string> {
-    const { batchToHtml } = await import("../../formats/batch/report.js");
+    const { batchToHtml } = await import("../../reports/batch/report.js");
     const { scenarioJson, casesJson, jobsUrl } = input;
     return batchToHtml(
       parseStored(scenarioJson),

@@ -1,9 +1,9 @@
 import { Worker } from "node:worker_threads";
-import { type Fault, InputError } from "../../scenario/faults.js";
+import { type Fault, InputError } from "../../core/faults.js";
+import { emptyResult, type Progress, type Result } from "../../parts/common/result.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
 import { type CaseFigures, NO_FIGURES } from "../../schedule/batch.js";
-import { emptyResult, type Progress, type Result } from "../../schedule/result.js";
-import type { SavedWindow } from "../../solve/controls.js";
+import type { SavedWindow } from "../../studies/controls.js";
 import { DamagedError } from "../record.js";
 
 /** How long a solve may run on after a cancel or its time limit before its thread is killed. */

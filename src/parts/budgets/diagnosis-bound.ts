@@ -1,6 +1,6 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Term } from "../../scenario/linear-rule.js";
-import type { Explainer } from "../../solve/diagnosis/explainer.js";
+import { total, valueAt } from "../../core/fields.js";
+import type { Term } from "../../core/linear-rule.js";
+import type { Explainer } from "../common/explainer.js";
 
 /** What a source may give in a period, and what each MW of that uses. */
 interface Offer {

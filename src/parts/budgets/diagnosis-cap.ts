@@ -1,9 +1,9 @@
-import { largestFactor, sumRange } from "../../model/system/linear-rule.js";
-import { valueAt } from "../../scenario/fields.js";
-import type { LinearRule } from "../../scenario/linear-rule.js";
-import type { Problem } from "../../scenario/problem.js";
-import type { Explainer } from "../../solve/diagnosis/explainer.js";
-import { type Cap, WEIGHTS } from "../../solve/diagnosis/shortage.js";
+import { valueAt } from "../../core/fields.js";
+import type { LinearRule } from "../../core/linear-rule.js";
+import { largestFactor, sumRange } from "../../core/linear-rule.js";
+import type { Problem } from "../../core/problem.js";
+import type { Explainer } from "../common/explainer.js";
+import { type Cap, WEIGHTS } from "../common/shortage.js";
 
 /**
  * The elastic problem with the use of one budget as its cost, and no other budget. A unit pays along its cost curve,

@@ -1,18 +1,16 @@
-import { addLinearRule } from "../../model/system/linear-rule.js";
-import type { LinearRule } from "../../scenario/linear-rule.js";
-import { tidy } from "../../schedule/schedule.js";
+import type { LinearRule } from "../../core/linear-rule.js";
+import { tidy } from "../../core/schedule.js";
+import { addLinearRule } from "../common/rule-rows.js";
 import type { PartModel } from "../part.js";
 import { ruleOf } from "./schema.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     budgets: LinearRule[];
   }
 }
 
 export const model: PartModel = {
-  linearRules: ({ budgets = [] }) => budgets.map(ruleOf),
-
   toProblem: ({ budgets = [] }, conversion) => ({
     budgets: budgets.map((budget) => conversion.linearRule(ruleOf(budget))),
   }),

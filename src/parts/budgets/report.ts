@@ -1,6 +1,6 @@
-import { type Content, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, formatCents } from "../../formats/wording.js";
+import { type Content, section, table } from "../common/display/html.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, formatCents } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
 
 export const report: PartReport = { tables: budgetsSection };

@@ -1,9 +1,9 @@
-import { ownValue, total } from "../../scenario/fields.js";
-import { periodHoursOf } from "../../scenario/system.js";
-import { tidySum } from "../../schedule/schedule.js";
+import { ownValue, total } from "../../core/fields.js";
+import { tidySum } from "../../core/schedule.js";
+import { periodHoursOf } from "../common/demand.js";
 import type { PartResults } from "../part.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Prices {
     /** $ saved by one more of each budget. */
     budgets: number[][];

@@ -1,7 +1,7 @@
-import { limitsInWindow } from "../../solve/rolling/shares.js";
+import { limitsInWindow } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
 
-declare module "../../solve/rolling/window.js" {
+declare module "../common/window.js" {
   interface Handover {
     budgetUsed?: number[];
   }

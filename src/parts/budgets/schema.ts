@@ -1,9 +1,6 @@
 import { z } from "zod";
-import { isObject } from "../../scenario/checker.js";
-import { identifier, money, signedQuantity } from "../../scenario/fields.js";
-import type { ScenarioRule } from "../../scenario/linear-rule.js";
-import { idsAmong } from "../../scenario/lists.js";
-import type { PartInput } from "../part.js";
+import { identifier, money, signedQuantity } from "../../core/fields.js";
+import type { ScenarioRule } from "../../core/linear-rule.js";
 
 const budgetSchema = z
   .strictObject({
@@ -22,25 +19,3 @@ export function ruleOf({ max, ratesPerMwh }: z.infer<typeof budgetSchema>): Scen
   const terms = Object.entries(ratesPerMwh).map(([id, factor]) => ({ id, quantity: "mwh", factor }));
   return { terms, max, blockPeriods: Infinity };
 }
-
-export const input: PartInput = {
-  lists: [{ name: "budgets", noun: "budget" }],
-  check(check, catalogue) {
-    const { noun, ids } = idsAmong(
-      catalogue,
-      (list) => list.resource === "supplier" && list.quantities?.includes("mwh"),
-    );
-    for (const budget of check.items("budgets")) {
-      const rates = budget.value.ratesPerMwh;
-      for (const id of isObject(rates) ? Object.keys(rates) : []) {
-        budget.checkReference(["ratesPerMwh", id], noun, ids, id || " ");
-      }
-    }
-  },
-  unfinished({ budgets }) {
-    const mayRecover = (rates: Record<string, number>): boolean => Object.values(rates).some((rate) => rate < 0);
-    return {
-      budgets: budgets?.map((budget) => (mayRecover(budget.ratesPerMwh) ? { ...budget, max: Infinity } : budget)),
-    };
-  },
-};

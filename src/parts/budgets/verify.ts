@@ -1,9 +1,9 @@
-import { blockSums } from "../../schedule/linear-rule.js";
-import { measure } from "../../schedule/violations.js";
+import { measure } from "../../core/violations.js";
+import { blockSums } from "../common/rule-sums.js";
 import type { PartVerifier } from "../part.js";
 import { ruleOf } from "./schema.js";
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     budgetUsed: number[];
   }

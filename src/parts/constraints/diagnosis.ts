@@ -1,10 +1,9 @@
-import { largestFactor, sumRange } from "../../model/system/linear-rule.js";
-import { type Block, missOf } from "../../scenario/linear-rule.js";
-import type { Finding } from "../../schedule/result.js";
-import { tolerance } from "../../schedule/violations.js";
-import type { Explainer } from "../../solve/diagnosis/explainer.js";
-import { shortagesIn, WEIGHTS, weightOf } from "../../solve/diagnosis/shortage.js";
-import { rounded } from "../../solve/diagnosis/words.js";
+import { type Block, largestFactor, missOf, sumRange } from "../../core/linear-rule.js";
+import { tolerance } from "../../core/violations.js";
+import { rounded } from "../../core/words.js";
+import type { Explainer } from "../common/explainer.js";
+import type { Finding } from "../common/result.js";
+import { shortagesIn, WEIGHTS, weightOf } from "../common/shortage.js";
 import type { PartDiagnosis } from "../part.js";
 import { blockOf } from "./schema.js";
 

@@ -1,17 +1,15 @@
-import { addLinearRule, addToBusDuals } from "../../model/system/linear-rule.js";
-import type { LinearRule } from "../../scenario/linear-rule.js";
-import { tidy } from "../../schedule/schedule.js";
+import type { LinearRule } from "../../core/linear-rule.js";
+import { tidy } from "../../core/schedule.js";
+import { addLinearRule, addToBusDuals } from "../common/rule-rows.js";
 import type { PartModel } from "../part.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     constraints: LinearRule[];
   }
 }
 
 export const model: PartModel = {
-  linearRules: ({ constraints = [] }) => constraints,
-
   toProblem: ({ constraints = [] }, conversion) => ({
     constraints: constraints.map((rule) => conversion.linearRule(rule)),
   }),

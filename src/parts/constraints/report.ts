@@ -1,12 +1,12 @@
-import { sum } from "../../formats/periods.js";
-import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
-import { type Content, MOST_ROWS, note, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatCents, formatFigure, formatPeriods } from "../../formats/wording.js";
-import { highest, lowest } from "../../scenario/fields.js";
-import { type Block, blocksOf } from "../../scenario/linear-rule.js";
-import type { Result } from "../../schedule/result.js";
-import { tolerance } from "../../schedule/violations.js";
+import { highest, lowest } from "../../core/fields.js";
+import { type Block, blocksOf } from "../../core/linear-rule.js";
+import { tolerance } from "../../core/violations.js";
+import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
+import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { View } from "../common/display/view.js";
+import { formatCents, formatFigure, formatPeriods } from "../common/display/wording.js";
+import type { Result } from "../common/result.js";
 import type { PartReport } from "../part.js";
 
 const MOST_CHARTS = 3;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id } from "../../schedule/result-fields.js";
+import { id } from "../../core/result-fields.js";
 
 const constraintResultSchema = z
   .object({

@@ -1,14 +1,14 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import { blocksOf, missOf } from "../../scenario/linear-rule.js";
-import { periodCountOf } from "../../scenario/schema.js";
-import { periodHoursOf } from "../../scenario/system.js";
-import { tidySlack } from "../../schedule/result-fields.js";
-import { tidySum } from "../../schedule/schedule.js";
+import { total, valueAt } from "../../core/fields.js";
+import { blocksOf, missOf } from "../../core/linear-rule.js";
+import { tidySlack } from "../../core/result-fields.js";
+import { tidySum } from "../../core/schedule.js";
+import { periodHoursOf } from "../common/demand.js";
+import { periodCountOf } from "../common/scenario.js";
 import { sharesOfFuel } from "../fuels/result.js";
 import type { PartResults } from "../part.js";
 import type { UnitResult } from "../units/result-schema.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Prices {
     /** In each period, its block's: $ saved by raising the limit by one. */
     constraints: number[][];

@@ -1,9 +1,9 @@
-import { periodCountOf } from "../../scenario/schema.js";
-import { limitsInWindow } from "../../solve/rolling/shares.js";
+import { periodCountOf } from "../common/scenario.js";
+import { limitsInWindow } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
 import { blockOf, endsABlock } from "./schema.js";
 
-declare module "../../solve/rolling/window.js" {
+declare module "../common/window.js" {
   interface Handover {
     /** By constraint: the sum so far of a block that goes on. 0 where a new block starts. */
     openSums?: number[];

@@ -1,13 +1,13 @@
-import { highest, lowest } from "../../scenario/fields.js";
-import { blocksOf, missOf } from "../../scenario/linear-rule.js";
-import { periodCountOf } from "../../scenario/schema.js";
-import { blockSums } from "../../schedule/linear-rule.js";
-import { beyondRounding } from "../../schedule/schedule.js";
-import { measure, tolerance } from "../../schedule/violations.js";
+import { highest, lowest } from "../../core/fields.js";
+import { blocksOf, missOf } from "../../core/linear-rule.js";
+import { beyondRounding } from "../../core/schedule.js";
+import { measure, tolerance } from "../../core/violations.js";
+import { blockSums } from "../common/rule-sums.js";
+import { periodCountOf } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import type { ScenarioConstraint } from "./schema.js";
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     /** By constraint, then block. */
     constraintSums: number[][];

@@ -1,10 +1,10 @@
-import { times } from "../../model/linear.js";
-import { readSeries } from "../../model/system/read.js";
-import { addSources } from "../../model/system/sources.js";
-import type { Source } from "../../scenario/problem.js";
+import { times } from "../../core/linear.js";
+import type { Source } from "../../core/problem.js";
+import { readSeries } from "../../core/read-terms.js";
+import { addSources } from "../../network/sources.js";
 import type { PartModel } from "../part.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     /** Sources with output below zero. */
     flexibleLoads: Source[];

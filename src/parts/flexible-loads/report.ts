@@ -1,4 +1,4 @@
-import type { View } from "../../formats/view.js";
+import type { View } from "../common/display/view.js";
 import type { PartReport } from "../part.js";
 
 const servedMw = ({ result }: View): number[][] => result.flexibleLoads.map(({ mw }) => mw);

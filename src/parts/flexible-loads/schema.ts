@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { money, quantity, resourceFields, series } from "../../scenario/fields.js";
-import type { PartInput } from "../part.js";
+import { money, quantity, resourceFields, series } from "../../core/fields.js";
 
 const flexibleLoadSchema = z
   .strictObject({
@@ -12,16 +11,4 @@ const flexibleLoadSchema = z
 
 export const flexibleLoadFields = {
   flexibleLoads: z.array(flexibleLoadSchema).optional().describe("Price-sensitive demand."),
-};
-
-export const input: PartInput = {
-  lists: [
-    {
-      name: "flexibleLoads",
-      noun: "flexible load",
-      resource: "consumer",
-      isScheduled: true,
-      quantities: ["mw", "mwh"],
-    },
-  ],
 };

@@ -1,8 +1,8 @@
-import { valueAt } from "../../scenario/fields.js";
-import { measure } from "../../schedule/violations.js";
+import { valueAt } from "../../core/fields.js";
+import { measure } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     /** What is served. */
     flexibleLoadMw: number[][];

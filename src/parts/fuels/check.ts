@@ -1,5 +1,5 @@
-import type { Checker } from "../../scenario/checker.js";
-import { idsAmong } from "../../scenario/lists.js";
+import type { Checker } from "../../core/checker.js";
+import { idsAmong } from "../../core/lists.js";
 import type { PartInput } from "../part.js";
 import type { ScenarioUnit } from "../units/schema.js";
 

@@ -1,6 +1,6 @@
-import { type Linear, plus, sum, times } from "../../model/linear.js";
+import { type Linear, plus, sum, times } from "../../core/linear.js";
+import type { Supply } from "../../core/supply.js";
 import type { PartModel } from "../part.js";
-import type { Supply } from "../units/model/unit.js";
 import { type Burner, mostUsedOf, toFuels } from "./problem.js";
 
 /** A fuel has no rows or costs of its own here. It gives linear rules its quantities. */

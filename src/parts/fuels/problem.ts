@@ -1,11 +1,11 @@
-import { type Curve, curveThrough } from "../../scenario/curve.js";
-import { highest, valueAt } from "../../scenario/fields.js";
-import type { Problem } from "../../scenario/problem.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { Conversion } from "../../scenario/to-problem.js";
+import { type Curve, curveThrough } from "../../core/curve.js";
+import { highest, valueAt } from "../../core/fields.js";
+import type { Problem } from "../../core/problem.js";
+import type { Conversion } from "../common/conversion.js";
+import type { Scenario } from "../common/scenario.js";
 import type { ScenarioUnit } from "../units/schema.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     fuels: Fuel[];
   }

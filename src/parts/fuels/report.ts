@@ -1,9 +1,9 @@
-import { COLOURS, largestFirst } from "../../formats/report/chart.js";
-import { type Content, note, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, formatCents, type Money } from "../../formats/wording.js";
-import { overPeriods } from "../../scenario/fields.js";
-import type { Result } from "../../schedule/result.js";
+import { overPeriods } from "../../core/fields.js";
+import { COLOURS, largestFirst } from "../common/display/chart.js";
+import { type Content, note, section, table } from "../common/display/html.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, formatCents, type Money } from "../common/display/wording.js";
+import type { Result } from "../common/result.js";
 import type { PartReport } from "../part.js";
 
 export const report: PartReport = {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, numbersByPeriod } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod } from "../../core/result-fields.js";
 
 const fuelResultSchema = z
   .object({

@@ -1,6 +1,6 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { tidyMoney, tidySum } from "../../schedule/schedule.js";
+import { total, valueAt } from "../../core/fields.js";
+import { tidyMoney, tidySum } from "../../core/schedule.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartResults } from "../part.js";
 import type { UnitResult } from "../units/result-schema.js";
 

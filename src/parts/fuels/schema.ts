@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { identifier, money, series, signedQuantity } from "../../scenario/fields.js";
+import { identifier, money, series, signedQuantity } from "../../core/fields.js";
 
 const fuelSchema = z
   .strictObject({

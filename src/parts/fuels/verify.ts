@@ -1,11 +1,11 @@
-import { valueAt } from "../../scenario/fields.js";
-import { periodCountOf } from "../../scenario/schema.js";
-import type { Audit } from "../../schedule/system-state.js";
+import { valueAt } from "../../core/fields.js";
+import type { Audit } from "../common/audit.js";
+import { periodCountOf } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { alongPoints } from "../units/cost.js";
 import { startsOf } from "../units/verify.js";
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     /** By unit, then period; absent for a unit with no fuel. */
     unitFuelUsed: (number[] | undefined)[];

@@ -1,5 +1,5 @@
-import { highest } from "../../scenario/fields.js";
-import { rounded } from "../../solve/diagnosis/words.js";
+import { highest } from "../../core/fields.js";
+import { rounded } from "../../core/words.js";
 import type { PartDiagnosis } from "../part.js";
 
 export const diagnosis: PartDiagnosis = {

@@ -1,11 +1,11 @@
-import { minus } from "../../model/linear.js";
-import { addOneWayRule, boundsForOneWay, type Ways } from "../../model/system/one-way.js";
-import { readSeries } from "../../model/system/read.js";
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Conversion } from "../../scenario/to-problem.js";
+import { total, valueAt } from "../../core/fields.js";
+import { minus } from "../../core/linear.js";
+import { addOneWayRule, boundsForOneWay, type Ways } from "../../core/one-way.js";
+import { readSeries } from "../../core/read-terms.js";
+import type { Conversion } from "../common/conversion.js";
 import type { IntegerRules, PartModel } from "../part.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     markets: Market[];
   }

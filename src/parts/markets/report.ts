@@ -1,9 +1,9 @@
-import { sum } from "../../formats/periods.js";
-import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
-import { type Content, note, section, table } from "../../formats/report/html.js";
-import type { TextColumn, View } from "../../formats/view.js";
-import { formatAmount, formatCents } from "../../formats/wording.js";
-import { overPeriods } from "../../scenario/fields.js";
+import { overPeriods } from "../../core/fields.js";
+import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
+import { type Content, note, section, table } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { TextColumn, View } from "../common/display/view.js";
+import { formatAmount, formatCents } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
 import { netBoughtMw, type Trades } from "./verify.js";
 

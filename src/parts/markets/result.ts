@@ -1,5 +1,5 @@
-import { total } from "../../scenario/fields.js";
-import { tidyMoney } from "../../schedule/schedule.js";
+import { total } from "../../core/fields.js";
+import { tidyMoney } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { revenuesOf } from "./verify.js";
 

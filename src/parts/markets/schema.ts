@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { money, penalty, quantity, resourceFields, series } from "../../scenario/fields.js";
-import type { PartInput } from "../part.js";
+import { money, penalty, quantity, resourceFields, series } from "../../core/fields.js";
 
 const marketSchema = z
   .strictObject({
@@ -17,23 +16,4 @@ export type ScenarioMarket = z.infer<typeof marketSchema>;
 
 export const marketFields = {
   markets: z.array(marketSchema).optional().describe("Markets and contracts. With one, the result has a profit."),
-};
-
-export const input: PartInput = {
-  lists: [
-    {
-      name: "markets",
-      noun: "market",
-      counted: ["market", "markets"],
-      resource: "supplier",
-      isScheduled: true,
-      quantities: ["buyMw", "sellMw"],
-    },
-  ],
-  check(check) {
-    for (const market of check.items("markets")) {
-      const { maxBuyMw, maxSellMw } = market.value;
-      if (maxBuyMw === undefined && maxSellMw === undefined) market.fault([], "Give maxBuyMw, maxSellMw or both.");
-    }
-  },
 };

@@ -1,9 +1,9 @@
-import { valueAt } from "../../scenario/fields.js";
-import { measure, tolerance } from "../../schedule/violations.js";
+import { valueAt } from "../../core/fields.js";
+import { measure, tolerance } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
 import type { ScenarioMarket } from "./schema.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     markets: Trades[];
   }

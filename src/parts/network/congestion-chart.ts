@@ -1,9 +1,9 @@
-import { sum } from "../../formats/periods.js";
-import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
-import { type Content, MOST_ROWS, note, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, formatCents, formatPeriods } from "../../formats/wording.js";
-import { highest, lowest } from "../../scenario/fields.js";
+import { highest, lowest } from "../../core/fields.js";
+import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
+import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, formatCents, formatPeriods } from "../common/display/wording.js";
 
 const MOST_BUSES_CHARTED = 5;
 /** Less rounds to no price at all. */

@@ -1,11 +1,11 @@
-import { total } from "../../scenario/fields.js";
-import type { Finding } from "../../schedule/result.js";
-import type { Schedule } from "../../schedule/schedule.js";
-import type { SystemState } from "../../schedule/system-state.js";
-import { tolerance } from "../../schedule/violations.js";
-import type { Explainer } from "../../solve/diagnosis/explainer.js";
-import { isMissed, shortagesIn, WEIGHTS, weightOf } from "../../solve/diagnosis/shortage.js";
-import { quoted, rounded } from "../../solve/diagnosis/words.js";
+import { total } from "../../core/fields.js";
+import type { Schedule } from "../../core/schedule.js";
+import { tolerance } from "../../core/violations.js";
+import { quoted, rounded } from "../../core/words.js";
+import type { SystemState } from "../common/audit.js";
+import type { Explainer } from "../common/explainer.js";
+import type { Finding } from "../common/result.js";
+import { isMissed, shortagesIn, WEIGHTS, weightOf } from "../common/shortage.js";
 import type { PartDiagnosis } from "../part.js";
 
 export const diagnosis: PartDiagnosis = {

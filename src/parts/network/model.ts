@@ -1,9 +1,9 @@
-import { readSeries } from "../../model/system/read.js";
+import type { Problem } from "../../core/problem.js";
+import { readSeries } from "../../core/read-terms.js";
+import type { Prices } from "../../core/schedule.js";
 import type { LineLimits } from "../../network/line-limits.js";
 import { topologyOf } from "../../network/topology.js";
-import type { Problem } from "../../scenario/problem.js";
-import { busDemandOf } from "../../scenario/system.js";
-import type { Prices } from "../../schedule/schedule.js";
+import { busDemandOf } from "../common/demand.js";
 import type { PartModel } from "../part.js";
 
 /** The balance and the line limits are the `System`'s own, since the solver works with their rows directly. */

@@ -1,9 +1,9 @@
-import { sum } from "../../formats/periods.js";
-import { ALERT, COLOURS, largestFirst } from "../../formats/report/chart.js";
-import { type Content, meter, note, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, formatPeriods, formatShare } from "../../formats/wording.js";
-import { highest, valueAt } from "../../scenario/fields.js";
+import { highest, valueAt } from "../../core/fields.js";
+import { ALERT, COLOURS, largestFirst } from "../common/display/chart.js";
+import { type Content, meter, note, section, table } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, formatPeriods, formatShare } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
 import { congestionSection } from "./congestion-chart.js";
 import type { LineResult } from "./result-schema.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, numbersByPeriod, periodIndex } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod, periodIndex } from "../../core/result-fields.js";
 
 const lineResultSchema = z
   .object({

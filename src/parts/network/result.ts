@@ -1,19 +1,19 @@
+import { total, valueAt } from "../../core/fields.js";
+import { slackWarning, tidySlack } from "../../core/result-fields.js";
+import { type Schedule, tidy, tidySum } from "../../core/schedule.js";
 import { AT_LIMIT_MW, type LineState } from "../../network/power-flow.js";
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { periodCountOf } from "../../scenario/schema.js";
-import { busDemandOf, busFinder, periodHoursOf } from "../../scenario/system.js";
-import type { Result } from "../../schedule/result.js";
-import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
-import { type Schedule, tidy, tidySum } from "../../schedule/schedule.js";
-import type { Settlement } from "../../schedule/settlement.js";
+import { busDemandOf, busFinder, periodHoursOf } from "../common/demand.js";
+import type { Result } from "../common/result.js";
+import type { Scenario } from "../common/scenario.js";
+import { periodCountOf } from "../common/scenario.js";
+import type { Settlement } from "../common/settlement.js";
 import type { PartResults } from "../part.js";
 import type { LineResult } from "./result-schema.js";
 import type { ScenarioNetwork } from "./schema.js";
 
 type ScenarioLine = NonNullable<ScenarioNetwork["lines"]>[number];
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Prices {
     /** By line: $/MWh, and the index of the lost line or -1. A link has none here, since its limit is no row. */
     lines?: { price: number[]; lostLine: number[] }[];

@@ -1,11 +1,11 @@
-import { valueAt } from "../../scenario/fields.js";
-import { busDemandOf } from "../../scenario/system.js";
-import { beyondRounding } from "../../schedule/schedule.js";
-import type { Audit } from "../../schedule/system-state.js";
-import { measure, tolerance, type Violations } from "../../schedule/violations.js";
+import { valueAt } from "../../core/fields.js";
+import { beyondRounding } from "../../core/schedule.js";
+import { measure, tolerance, type Violations } from "../../core/violations.js";
+import type { Audit } from "../common/audit.js";
+import { busDemandOf } from "../common/demand.js";
 import type { PartVerifier } from "../part.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     /** By line; absent for a line with a reactance. */
     linkMw: (number[] | undefined)[];

@@ -1,6 +1,6 @@
-import type { Checker } from "../../scenario/checker.js";
-import { highest } from "../../scenario/fields.js";
-import { idsAmong } from "../../scenario/lists.js";
+import type { Checker } from "../../core/checker.js";
+import { highest } from "../../core/fields.js";
+import { idsAmong } from "../../core/lists.js";
 import type { PartInput } from "../part.js";
 import type { ScenarioUnit } from "../units/schema.js";
 import type { ScenarioPlant } from "./schema.js";

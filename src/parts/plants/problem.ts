@@ -1,5 +1,5 @@
-import type { Plant } from "../../scenario/problem.js";
-import type { Scenario } from "../../scenario/schema.js";
+import type { Plant } from "../../core/problem.js";
+import type { Scenario } from "../common/scenario.js";
 
 export function toPlants({ plants = [], units }: Scenario): Plant[] {
   const indexById = new Map(plants.length > 0 ? units.map(({ id }, index) => [id, index]) : []);

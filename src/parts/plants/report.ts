@@ -1,8 +1,8 @@
-import { sum } from "../../formats/periods.js";
-import { largestFirst } from "../../formats/report/chart.js";
-import { type Content, MOST_ROWS, note, section, table } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, formatCents } from "../../formats/wording.js";
+import { largestFirst } from "../common/display/chart.js";
+import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, formatCents } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
 
 export const report: PartReport = {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, numbersByPeriod, revenue } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod, revenue } from "../../core/result-fields.js";
 
 const plantResultSchema = z
   .object({

@@ -1,5 +1,5 @@
-import { total } from "../../scenario/fields.js";
-import { tidy, tidyMoney, tidySum } from "../../schedule/schedule.js";
+import { total } from "../../core/fields.js";
+import { tidy, tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 
 export const results: PartResults = {

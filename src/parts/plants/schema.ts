@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { identifier, money } from "../../scenario/fields.js";
+import { identifier, money } from "../../core/fields.js";
 
 /** The model has a move for each pair of modes in each period. */
 const MOST_MODES = 50;

@@ -1,11 +1,11 @@
-import { total } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { UnitSchedule } from "../../schedule/schedule.js";
-import { measure, type Violations } from "../../schedule/violations.js";
+import { total } from "../../core/fields.js";
+import type { UnitSchedule } from "../../core/schedule.js";
+import { measure, type Violations } from "../../core/violations.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import type { ScenarioPlant } from "./schema.js";
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     plants: PlantCourse[];
     /** By the index of each unit that is a mode. */

@@ -1,4 +1,4 @@
-import { rounded } from "../../solve/diagnosis/words.js";
+import { rounded } from "../../core/words.js";
 import type { PartDiagnosis } from "../part.js";
 import { shareIn } from "../reserves/obstacles.js";
 import { freeOffers } from "../reserves/problem.js";

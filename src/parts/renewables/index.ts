@@ -1,10 +1,9 @@
 import type { Part } from "../part.js";
+import { input } from "./check.js";
 import { diagnosis } from "./diagnosis.js";
 import { model } from "./model.js";
 import { report } from "./report.js";
 import { results } from "./result.js";
-
-import { input } from "./schema.js";
 import { verifier } from "./verify.js";
 
 export const renewables: Part = { input, model, verifier, results, diagnosis, report };

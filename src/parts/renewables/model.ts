@@ -1,13 +1,13 @@
-import { minus, plus } from "../../model/linear.js";
-import { readReserve, readSeries } from "../../model/system/read.js";
-import { addSources } from "../../model/system/sources.js";
-import { highest, valueAt } from "../../scenario/fields.js";
-import type { Provider, Source } from "../../scenario/problem.js";
+import { valueAt } from "../../core/fields.js";
+import { minus, plus } from "../../core/linear.js";
+import type { Provider, Source } from "../../core/problem.js";
+import { readReserve, readSeries } from "../../core/read-terms.js";
+import { addSources } from "../../network/sources.js";
 import type { PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
 import { providerFinder } from "../reserves/problem.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     renewables: (Source & Provider)[];
   }
@@ -35,8 +35,6 @@ export const model: PartModel = {
   reach: ({ renewables }) => renewables.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
 
   meritOrder: ({ renewables }) => renewables.map(({ maxMw, costPerMw }) => ({ minMw: maxMw, maxMw, costPerMw })),
-
-  mostReserve: ({ renewables = [] }) => renewables.map(({ id, maxMw }) => ({ id, mw: highest(maxMw) })),
 
   rangeOf: ({ renewables }, index) => ({ least: renewables[index].minMw, most: renewables[index].maxMw }),
 

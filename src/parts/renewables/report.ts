@@ -1,4 +1,4 @@
-import { overPeriods } from "../../scenario/fields.js";
+import { overPeriods } from "../../core/fields.js";
 import type { PartReport } from "../part.js";
 import { reserveColumns } from "../reserves/report.js";
 

@@ -1,5 +1,5 @@
-import { valueAt } from "../../scenario/fields.js";
-import { tidy } from "../../schedule/schedule.js";
+import { valueAt } from "../../core/fields.js";
+import { tidy } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 

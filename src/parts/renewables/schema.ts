@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { group, money, quantity, resourceFields, series } from "../../scenario/fields.js";
-import type { PartInput } from "../part.js";
+import { group, money, quantity, resourceFields, series } from "../../core/fields.js";
 
 const renewableSchema = z
   .strictObject({
@@ -12,23 +11,8 @@ const renewableSchema = z
   })
   .meta({ id: "Renewable", description: "A source with no commitment, which may be curtailed." });
 
+export type ScenarioRenewable = z.infer<typeof renewableSchema>;
+
 export const renewableFields = {
   renewables: z.array(renewableSchema).optional().describe("Sources with no commitment."),
-};
-
-export const input: PartInput = {
-  lists: [
-    {
-      name: "renewables",
-      noun: "renewable",
-      counted: ["renewable", "renewables"],
-      resource: "supplier",
-      mayHoldReserve: true,
-      isScheduled: true,
-      quantities: ["mw", "mwh"],
-    },
-  ],
-  check(check) {
-    for (const renewable of check.items("renewables")) renewable.checkOrder("minMw", "maxMw");
-  },
 };

@@ -1,10 +1,10 @@
-import { valueAt } from "../../scenario/fields.js";
-import type { ReserveMw } from "../../schedule/schedule.js";
-import { measure } from "../../schedule/violations.js";
+import { valueAt } from "../../core/fields.js";
+import type { ReserveMw } from "../../core/schedule.js";
+import { measure } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
 import { heldMw } from "../reserves/verify.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     renewableMw: number[][];
     renewableReserveMw?: ReserveMw[];

@@ -1,8 +1,8 @@
-import { type Checker, isObject } from "../../scenario/checker.js";
-import { clearlyExceeds, highest, total, valueAt } from "../../scenario/fields.js";
-import { idsAmong } from "../../scenario/lists.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { periodHoursOf } from "../../scenario/system.js";
+import { type Checker, isObject } from "../../core/checker.js";
+import { clearlyExceeds, highest, total, valueAt } from "../../core/fields.js";
+import { idsAmong } from "../../core/lists.js";
+import { periodHoursOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartInput } from "../part.js";
 import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
 
@@ -14,7 +14,7 @@ const SALE_FIELDS = ["maxSaleMw", "saleBlockHours", "firstSaleBlockHours", "firs
 export const input: PartInput = {
   lists: [{ name: "reserves", noun: "reserve", weight: () => 0 }],
   check(check, catalogue) {
-    const holders = idsAmong(catalogue, ({ mayHoldReserve }) => mayHoldReserve);
+    const holders = idsAmong(catalogue, ({ mostReserveMw }) => mostReserveMw);
     const unitIds = idsAmong(catalogue, ({ name }) => name === "units").ids;
     const reserves = check.items("reserves");
     const byId = new Map(reserves.flatMap(({ value }) => (typeof value.id === "string" ? [[value.id, value]] : [])));

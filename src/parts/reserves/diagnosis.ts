@@ -1,11 +1,11 @@
-import { total } from "../../scenario/fields.js";
-import type { Problem, Reserve } from "../../scenario/problem.js";
-import type { Finding } from "../../schedule/result.js";
-import type { Schedule } from "../../schedule/schedule.js";
-import { tolerance } from "../../schedule/violations.js";
-import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
-import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
-import { quoted, rounded } from "../../solve/diagnosis/words.js";
+import { total } from "../../core/fields.js";
+import type { Problem, Reserve } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
+import { tolerance } from "../../core/violations.js";
+import { quoted, rounded } from "../../core/words.js";
+import type { Explainer, Obstacle } from "../common/explainer.js";
+import type { Finding } from "../common/result.js";
+import { shortagesIn, WEIGHTS } from "../common/shortage.js";
 import type { PartDiagnosis } from "../part.js";
 import { limitOnShare } from "./obstacles.js";
 

@@ -1,7 +1,7 @@
-import { total } from "../../scenario/fields.js";
-import { type Problem, type Provider, responseMwOf, topMwOf } from "../../scenario/problem.js";
-import type { ReserveMw, UnitSchedule } from "../../schedule/schedule.js";
-import { rounded } from "../../solve/diagnosis/words.js";
+import { total } from "../../core/fields.js";
+import { type Problem, type Provider, responseMwOf, topMwOf } from "../../core/problem.js";
+import type { ReserveMw, UnitSchedule } from "../../core/schedule.js";
+import { rounded } from "../../core/words.js";
 
 export const isUsedUp = (usedMw: number, limitMw: number): boolean => usedMw >= limitMw - 1e-5;
 

@@ -1,8 +1,8 @@
-import { lowest, ownValue, total, valueAt } from "../../scenario/fields.js";
-import type { Provider, Reserve, SaleBlock } from "../../scenario/problem.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { totalDemandOf } from "../../scenario/system.js";
-import type { Conversion } from "../../scenario/to-problem.js";
+import { lowest, ownValue, total, valueAt } from "../../core/fields.js";
+import type { Provider, Reserve, SaleBlock } from "../../core/problem.js";
+import type { Conversion } from "../common/conversion.js";
+import { totalDemandOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
 
 export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[] {

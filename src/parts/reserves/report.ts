@@ -1,8 +1,8 @@
-import { sum } from "../../formats/periods.js";
-import { COLOURS, INK, largestFirst } from "../../formats/report/chart.js";
-import { type Content, note, section } from "../../formats/report/html.js";
-import type { CsvSubject, View } from "../../formats/view.js";
-import { ownValue } from "../../scenario/fields.js";
+import { ownValue } from "../../core/fields.js";
+import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
+import { type Content, note, section } from "../common/display/html.js";
+import { sum } from "../common/display/periods.js";
+import type { CsvSubject, View } from "../common/display/view.js";
 import type { PartReport } from "../part.js";
 
 const MOST_RESERVES = 4;

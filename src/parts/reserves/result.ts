@@ -1,6 +1,6 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import { slackWarning, tidySlack } from "../../schedule/result-fields.js";
-import { tidyMoney, tidySum } from "../../schedule/schedule.js";
+import { total, valueAt } from "../../core/fields.js";
+import { slackWarning, tidySlack } from "../../core/result-fields.js";
+import { tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 
 export const results: PartResults = {

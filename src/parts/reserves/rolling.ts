@@ -1,6 +1,6 @@
 import type { PartRolling } from "../part.js";
 
-declare module "../../solve/rolling/window.js" {
+declare module "../common/window.js" {
   interface Handover {
     /** By product, in the last period that is kept. */
     lastSoldMw?: number[];

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { identifier, money, penalty, quantity, series } from "../../scenario/fields.js";
-import { lengthOf } from "../../scenario/lists.js";
+import { identifier, money, penalty, quantity, series } from "../../core/fields.js";
+import { lengthOf } from "../../core/lists.js";
 
 const offerSchema = z
   .strictObject({

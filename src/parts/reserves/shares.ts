@@ -1,6 +1,6 @@
-import { ownValue } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { ReserveMw } from "../../schedule/schedule.js";
+import { ownValue } from "../../core/fields.js";
+import type { ReserveMw } from "../../core/schedule.js";
+import type { Scenario } from "../common/scenario.js";
 
 /** A provider's reserve as a result gives it: by the product's id. */
 export function sharesById({ reserves = [] }: Scenario, held: ReserveMw): Record<string, number[]> {

@@ -1,20 +1,20 @@
-import { ownValue, total, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { totalDemandOf } from "../../scenario/system.js";
-import { beyondRounding, type ReserveMw, type Schedule } from "../../schedule/schedule.js";
-import type { Audit, ScheduledResource } from "../../schedule/system-state.js";
-import { measure, type Violations } from "../../schedule/violations.js";
+import { ownValue, total, valueAt } from "../../core/fields.js";
+import { beyondRounding, type ReserveMw, type Schedule } from "../../core/schedule.js";
+import { measure, type Violations } from "../../core/violations.js";
+import type { Audit, ScheduledResource } from "../common/audit.js";
+import { totalDemandOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     /** By product; absent for one that is not for sale. */
     reserveSoldMw?: ReserveMw;
   }
 }
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     reserves: ReserveState[];
   }

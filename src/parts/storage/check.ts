@@ -1,14 +1,41 @@
-import type { Checker } from "../../scenario/checker.js";
-import { clearlyExceeds, highest, lowest, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
+import type { Checker } from "../../core/checker.js";
+import { clearlyExceeds, highest, lowest, valueAt } from "../../core/fields.js";
+import { quoted } from "../../core/words.js";
+import type { Scenario } from "../common/scenario.js";
+import type { PartInput } from "../part.js";
+import { providerWeight } from "../reserves/schema.js";
 import type { ScenarioStorage } from "./schema.js";
+import { MOST_DELAY_PERIODS } from "./schema.js";
 
 type StoreChecker = Checker<ScenarioStorage>;
 
-/** A result lists what is on its way for each period of a delay. */
-export const MOST_DELAY_PERIODS = 10_000;
+export const input: PartInput = {
+  lists: [
+    {
+      name: "storage",
+      noun: "storage",
+      counted: ["store", "stores"],
+      resource: "supplier",
+      mostReserveMw: ({ maxChargeMw, maxDischargeMw }: ScenarioStorage) =>
+        highest(maxChargeMw) + highest(maxDischargeMw),
+      hasLevel: true,
+      isScheduled: true,
+      quantities: ["chargeMw", "dischargeMw", "levelMwh"],
+      weight: providerWeight,
+    },
+  ],
+  check: checkStorage,
+  stateWarnings({ storage = [] }) {
+    const ids = storage.filter(({ initialMwh }) => initialMwh === undefined).map(({ id }) => id);
+    if (ids.length === 0) return [];
+    return [`Storage does not take its level from the earlier result. Give ${quoted(ids)} an initialMwh.`];
+  },
+  unfinished: ({ storage }) => ({
+    storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
+  }),
+};
 
-export function checkStorage(check: Checker<Scenario>): void {
+function checkStorage(check: Checker<Scenario>): void {
   const stores = check.items("storage");
   const ids = new Set(stores.map(({ value }) => value.id).filter((id) => typeof id === "string"));
   const periodMinutes = check.isSound("periodMinutes") ? (check.value.periodMinutes ?? 60) : undefined;
@@ -77,18 +104,4 @@ function checkLoops(stores: StoreChecker[]): void {
     const shown = loop.length > 8 ? [...loop.slice(0, 6), "…", loop[0]] : loop;
     walk[walk.length - 1].fault(["downstream", "id"], `The water would run in a loop: ${shown.join(" to ")}.`);
   }
-}
-
-/** The indexes of a checked list of stores, each before the one that it flows into. */
-export function upstreamFirst(storage: ScenarioStorage[]): number[] {
-  const indexes = new Map(storage.map(({ id }, index) => [id, index]));
-  const next = storage.map(({ downstream }) => downstream && indexes.get(downstream.id));
-  const waitingFor = storage.map(() => 0);
-  for (const index of next) if (index !== undefined) waitingFor[index]++;
-  const order = [...storage.keys()].filter((index) => waitingFor[index] === 0);
-  for (const index of order) {
-    const receiver = next[index];
-    if (receiver !== undefined && --waitingFor[receiver] === 0) order.push(receiver);
-  }
-  return order;
 }

@@ -1,10 +1,10 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Reserve } from "../../scenario/problem.js";
-import type { Finding } from "../../schedule/result.js";
-import type { Schedule } from "../../schedule/schedule.js";
-import type { Explainer, Obstacle } from "../../solve/diagnosis/explainer.js";
-import { shortagesIn, WEIGHTS } from "../../solve/diagnosis/shortage.js";
-import { rounded } from "../../solve/diagnosis/words.js";
+import { total, valueAt } from "../../core/fields.js";
+import type { Reserve } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
+import { rounded } from "../../core/words.js";
+import type { Explainer, Obstacle } from "../common/explainer.js";
+import type { Finding } from "../common/result.js";
+import { shortagesIn, WEIGHTS } from "../common/shortage.js";
 import type { PartDiagnosis } from "../part.js";
 import { isUsedUp, shareIn } from "../reserves/obstacles.js";
 import { freeOffers } from "../reserves/problem.js";

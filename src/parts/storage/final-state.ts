@@ -1,5 +1,5 @@
-import { tidy } from "../../schedule/schedule.js";
-import type { Audit } from "../../schedule/system-state.js";
+import { tidy } from "../../core/schedule.js";
+import type { Audit } from "../common/audit.js";
 
 export interface StoreState {
   initialMwh: number;

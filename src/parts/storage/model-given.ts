@@ -1,6 +1,6 @@
-import type { Problem } from "../../scenario/problem.js";
-import { type Schedule, tidy } from "../../schedule/schedule.js";
-import type { GivenItems } from "../part.js";
+import type { Problem } from "../../core/problem.js";
+import { type Schedule, tidy } from "../../core/schedule.js";
+import type { GivenItems } from "../common/given.js";
 
 /** A level that is left out follows the given power and spill, even beyond the store's limits. */
 export function levelsOfGivenPower(

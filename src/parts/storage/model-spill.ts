@@ -1,5 +1,5 @@
-import type { Problem } from "../../scenario/problem.js";
-import { tidy } from "../../schedule/schedule.js";
+import type { Problem } from "../../core/problem.js";
+import { tidy } from "../../core/schedule.js";
 import type { Store } from "./problem.js";
 import type { StoreSchedule } from "./verify.js";
 

@@ -1,11 +1,11 @@
-import { type Linear, minus, plus, sum, times } from "../../model/linear.js";
-import type { Milp } from "../../model/milp.js";
-import { addOneWayHull, addOneWayRule, boundsForOneWay, type Ways } from "../../model/system/one-way.js";
-import { readReserve, readSeries } from "../../model/system/read.js";
-import { highest } from "../../scenario/fields.js";
-import type { Problem } from "../../scenario/problem.js";
-import { tidy } from "../../schedule/schedule.js";
-import type { IntegerRules, PartModel, Resource } from "../part.js";
+import { type Linear, minus, plus, sum, times } from "../../core/linear.js";
+import type { Milp } from "../../core/milp.js";
+import { addOneWayHull, addOneWayRule, boundsForOneWay, type Ways } from "../../core/one-way.js";
+import type { Problem } from "../../core/problem.js";
+import { readReserve, readSeries } from "../../core/read-terms.js";
+import { tidy } from "../../core/schedule.js";
+import type { Resource } from "../common/system.js";
+import type { IntegerRules, PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
 import { levelsOfGivenPower } from "./model-given.js";
 import { withLateSpill } from "./model-spill.js";
@@ -16,12 +16,6 @@ export const model: PartModel = {
 
   reach: ({ storage }) =>
     storage.map((store) => ({ mostMw: store.maxDischargeMw, leastMw: store.maxChargeMw.map((mw) => -mw) })),
-
-  mostReserve: ({ storage = [] }) =>
-    storage.map(({ id, maxChargeMw = 0, maxDischargeMw }) => ({
-      id,
-      mw: highest(maxChargeMw) + highest(maxDischargeMw),
-    })),
 
   followGiven: levelsOfGivenPower,
 

@@ -1,11 +1,11 @@
-import { total } from "../../scenario/fields.js";
-import type { Provider } from "../../scenario/problem.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { Conversion } from "../../scenario/to-problem.js";
+import { total } from "../../core/fields.js";
+import type { Provider } from "../../core/problem.js";
+import type { Conversion } from "../common/conversion.js";
+import type { Scenario } from "../common/scenario.js";
 import { providerFinder } from "../reserves/problem.js";
-import { upstreamFirst } from "./check.js";
+import { upstreamFirst } from "./rivers.js";
 
-declare module "../../scenario/problem.js" {
+declare module "../../core/problem.js" {
   interface Problem {
     storage: Store[];
   }

@@ -1,9 +1,9 @@
-import { sumByPeriod } from "../../formats/periods.js";
-import { type ChartSeries, COLOURS, GREY, largestFirst } from "../../formats/report/chart.js";
-import { type Content, note, section } from "../../formats/report/html.js";
-import type { TextColumn, View } from "../../formats/view.js";
-import { formatAmount } from "../../formats/wording.js";
-import { highest } from "../../scenario/fields.js";
+import { highest } from "../../core/fields.js";
+import { type ChartSeries, COLOURS, GREY, largestFirst } from "../common/display/chart.js";
+import { type Content, note, section } from "../common/display/html.js";
+import { sumByPeriod } from "../common/display/periods.js";
+import type { TextColumn, View } from "../common/display/view.js";
+import { formatAmount } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
 import { reserveColumns } from "../reserves/report.js";
 import { netMwOf } from "./verify.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, numbersByPeriod, reserveMw, revenue } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod, reserveMw, revenue } from "../../core/result-fields.js";
 
 const storageResultSchema = z
   .object({

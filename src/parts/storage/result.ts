@@ -1,11 +1,11 @@
-import { tidy, tidyMoney } from "../../schedule/schedule.js";
+import { tidy, tidyMoney } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 import { finalStateOf } from "./final-state.js";
 import { netMwOf } from "./verify.js";
 import { finalValueOf } from "./verify-water.js";
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Prices {
     /** $/MWh, by store. */
     waterValues: number[][];

@@ -1,9 +1,9 @@
-import { withLeeway } from "../../solve/rolling/shares.js";
+import { withLeeway } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
 import { finalStateOf, type StoreState } from "./final-state.js";
 import type { Store } from "./problem.js";
 
-declare module "../../solve/rolling/window.js" {
+declare module "../common/window.js" {
   interface Handover {
     storeStates?: StoreState[];
   }

@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { group, identifier, money, quantity, resourceFields, series } from "../../scenario/fields.js";
-import { quoted } from "../../scenario/words.js";
-import type { PartInput } from "../part.js";
-import { providerWeight } from "../reserves/schema.js";
-import { checkStorage, MOST_DELAY_PERIODS } from "./check.js";
+import { group, identifier, money, quantity, resourceFields, series } from "../../core/fields.js";
+
+/** A result lists what is on its way for each period of a delay. */
+export const MOST_DELAY_PERIODS = 10_000;
 
 const efficiency = z.number().gt(0).max(1);
 
@@ -52,29 +51,4 @@ export type ScenarioStorage = z.infer<typeof storageSchema>;
 
 export const storageFields = {
   storage: z.array(storageSchema).optional().describe("Batteries and reservoirs."),
-};
-
-export const input: PartInput = {
-  lists: [
-    {
-      name: "storage",
-      noun: "storage",
-      counted: ["store", "stores"],
-      resource: "supplier",
-      mayHoldReserve: true,
-      hasLevel: true,
-      isScheduled: true,
-      quantities: ["chargeMw", "dischargeMw", "levelMwh"],
-      weight: providerWeight,
-    },
-  ],
-  check: checkStorage,
-  stateWarnings({ storage = [] }) {
-    const ids = storage.filter(({ initialMwh }) => initialMwh === undefined).map(({ id }) => id);
-    if (ids.length === 0) return [];
-    return [`Storage does not take its level from the earlier result. Give ${quoted(ids)} an initialMwh.`];
-  },
-  unfinished: ({ storage }) => ({
-    storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
-  }),
 };

@@ -1,7 +1,7 @@
-import { total, valueAt } from "../../scenario/fields.js";
-import type { Audit } from "../../schedule/system-state.js";
-import { tolerance } from "../../schedule/violations.js";
-import { upstreamFirst } from "./check.js";
+import { total, valueAt } from "../../core/fields.js";
+import { tolerance } from "../../core/violations.js";
+import type { Audit } from "../common/audit.js";
+import { upstreamFirst } from "./rivers.js";
 import type { ScenarioStorage } from "./schema.js";
 
 /** What a schedule means for one store's water. */

@@ -1,20 +1,20 @@
-import { valueAt } from "../../scenario/fields.js";
-import type { ReserveMw } from "../../schedule/schedule.js";
-import { measure, tolerance, type Violations } from "../../schedule/violations.js";
+import { valueAt } from "../../core/fields.js";
+import type { ReserveMw } from "../../core/schedule.js";
+import { measure, tolerance, type Violations } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
 import type { ScenarioStorage } from "./schema.js";
 import { finalValueOf, initialMwhOf, type Water, waterOf } from "./verify-water.js";
 
-declare module "../../schedule/system-state.js" {
+declare module "../common/audit.js" {
   interface SystemState {
     /** By store. */
     water: Water[];
   }
 }
 
-declare module "../../schedule/schedule.js" {
+declare module "../../core/schedule.js" {
   interface Schedule {
     storage: StoreSchedule[];
   }

@@ -1,5 +1,5 @@
-import type { Checker } from "../../scenario/checker.js";
-import { clearlyExceeds, highest, lowest, valueAt } from "../../scenario/fields.js";
+import type { Checker } from "../../core/checker.js";
+import { clearlyExceeds, highest, lowest, valueAt } from "../../core/fields.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
 import type { ScenarioUnit } from "./schema.js";
@@ -23,7 +23,7 @@ export const input: PartInput = {
       noun: "unit",
       counted: ["unit", "units"],
       resource: "supplier",
-      mayHoldReserve: true,
+      mostReserveMw: ({ maxMw, offlineReserveMw = 0 }: ScenarioUnit) => highest(maxMw) + highest(offlineReserveMw),
       isScheduled: true,
       quantities: ["mw", "mwh", "on", "starts"],
       weight: providerWeight,

@@ -1,17 +1,9 @@
-import { runsOf, sum, sumByPeriod } from "../../formats/periods.js";
-import {
-  ALERT,
-  type ChartSeries,
-  COLOURS,
-  INK,
-  LEGEND,
-  largestFirst,
-  type TimeAxis,
-} from "../../formats/report/chart.js";
-import { type Content, type Html, note, section, shorten } from "../../formats/report/html.js";
-import type { View } from "../../formats/view.js";
-import { formatAmount, type Money, plural } from "../../formats/wording.js";
-import type { UnitResult } from "../../schedule/result.js";
+import { ALERT, type ChartSeries, COLOURS, INK, LEGEND, largestFirst, type TimeAxis } from "../common/display/chart.js";
+import { type Content, type Html, note, section, shorten } from "../common/display/html.js";
+import { runsOf, sum, sumByPeriod } from "../common/display/periods.js";
+import type { View } from "../common/display/view.js";
+import { formatAmount, type Money, plural } from "../common/display/wording.js";
+import type { UnitResult } from "./result-schema.js";
 
 const MOST_ROWS = 30;
 const MOST_STARTS = 3000;

@@ -1,6 +1,6 @@
-import { clearlyExceeds, highest, lowest, type Series, total, valueAt } from "../../scenario/fields.js";
-import type { Bill } from "../../schedule/bill.js";
-import type { UnitSchedule } from "../../schedule/schedule.js";
+import { clearlyExceeds, highest, lowest, type Series, total, valueAt } from "../../core/fields.js";
+import type { UnitSchedule } from "../../core/schedule.js";
+import type { Bill } from "../common/bill.js";
 import type { PlantCourse } from "../plants/verify.js";
 import type { ScenarioUnit } from "./schema.js";
 

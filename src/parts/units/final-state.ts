@@ -1,7 +1,7 @@
-import { clearlyExceeds } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { periodHoursOf } from "../../scenario/system.js";
-import { type Schedule, tidy } from "../../schedule/schedule.js";
+import { clearlyExceeds } from "../../core/fields.js";
+import { type Schedule, tidy } from "../../core/schedule.js";
+import { periodHoursOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import { heldMw } from "../reserves/verify.js";
 import type { UnitResult } from "./result-schema.js";
 

@@ -1,8 +1,8 @@
-import { FREE, type Problem, type Unit } from "../../scenario/problem.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { Schedule } from "../../schedule/schedule.js";
-import type { Obstacle } from "../../solve/diagnosis/explainer.js";
-import { rounded } from "../../solve/diagnosis/words.js";
+import { FREE, type Problem, type Unit } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
+import { rounded } from "../../core/words.js";
+import type { Obstacle } from "../common/explainer.js";
+import type { Scenario } from "../common/scenario.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** What a unit does in the schedule that comes closest. */

@@ -1,6 +1,6 @@
-import { type Curve, curveThrough, tangentCurve } from "../../scenario/curve.js";
-import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../../scenario/fields.js";
-import { FREE, type Problem, type Provider, type Unit } from "../../scenario/problem.js";
+import { type Curve, curveThrough, tangentCurve } from "../../core/curve.js";
+import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../../core/fields.js";
+import { FREE, type Problem, type Provider, type Unit } from "../../core/problem.js";
 import { type Burning, fuelCurvesOf } from "../fuels/problem.js";
 import type { ScenarioUnit } from "./schema.js";
 import { segmentCurve } from "./segments.js";

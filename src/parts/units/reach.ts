@@ -1,4 +1,4 @@
-import type { Reach, Unit } from "../../scenario/problem.js";
+import type { Reach, Unit } from "../../core/problem.js";
 
 /** How high and how low a unit can be in each period, going forward from its initial state. */
 export function reachOf(unit: Unit): Reach {

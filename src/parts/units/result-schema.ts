@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, numbersByPeriod, periodIndex, reserveMw, revenue } from "../../schedule/result-fields.js";
+import { id, numbersByPeriod, periodIndex, reserveMw, revenue } from "../../core/result-fields.js";
 
 const unitResultSchema = z
   .object({

@@ -1,4 +1,4 @@
-import { tidy, tidyMoney, tidySum } from "../../schedule/schedule.js";
+import { tidy, tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 import { mwInSegment, segmentEdgesMw } from "./cost.js";

@@ -1,10 +1,10 @@
-import { total } from "../../scenario/fields.js";
+import { total } from "../../core/fields.js";
 import type { PartRolling } from "../part.js";
 import { finalStateOf } from "./final-state.js";
 import type { UnitResult } from "./result-schema.js";
 import { startsOf } from "./verify.js";
 
-declare module "../../solve/rolling/window.js" {
+declare module "../common/window.js" {
   interface Handover {
     unitStates?: UnitResult["finalState"][];
     startsUsed?: number[];

@@ -9,7 +9,7 @@ import {
   resourceFields,
   series,
   signedQuantity,
-} from "../../scenario/fields.js";
+} from "../../core/fields.js";
 
 const curvePointSchema = z
   .strictObject({

@@ -1,4 +1,4 @@
-import { highest, lowest, type Series } from "../../scenario/fields.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** The curve that `segmentPrices` stands for. It depends on the whole horizon's lowest and highest output. */

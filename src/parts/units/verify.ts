@@ -1,8 +1,8 @@
-import { clearlyExceeds, total, valueAt } from "../../scenario/fields.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { periodHoursOf } from "../../scenario/system.js";
-import type { UnitSchedule } from "../../schedule/schedule.js";
-import { measure, tolerance, type Violations } from "../../schedule/violations.js";
+import { clearlyExceeds, total, valueAt } from "../../core/fields.js";
+import type { UnitSchedule } from "../../core/schedule.js";
+import { measure, tolerance, type Violations } from "../../core/violations.js";
+import { periodHoursOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { byMode, type PlantCourse, plantCoursesOf } from "../plants/verify.js";
 import type { ScenarioReserve } from "../reserves/schema.js";

@@ -1,10 +1,10 @@
+import { type Checker, isObject } from "../../core/checker.js";
+import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../../core/faults.js";
+import { ownValue, total } from "../../core/fields.js";
+import { fieldNamesAt } from "../../core/shape.js";
+import { didYouMean } from "../../core/suggest.js";
+import { periodCountOf, type Scenario, scenarioSchema } from "../../parts/common/scenario.js";
 import { applyChanges, isListWithIds } from "../changes.js";
-import { type Checker, isObject } from "../checker.js";
-import { type Fault, InputError, MAX_FAULTS, type Path, toPointer, under } from "../faults.js";
-import { ownValue, total } from "../fields.js";
-import { periodCountOf, type Scenario, scenarioSchema } from "../schema.js";
-import { fieldNamesAt } from "../shape.js";
-import { didYouMean } from "../suggest.js";
 import { traceToChanges } from "../trace-changes.js";
 import { inFuture, withoutFutures } from "./futures.js";
 

@@ -1,6 +1,6 @@
+import { total } from "../../core/fields.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../changes.js";
-import { total } from "../fields.js";
-import type { Scenario } from "../schema.js";
 
 /** A future with its changes merged in. */
 export interface Future {

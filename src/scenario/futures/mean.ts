@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { isObject } from "../checker.js";
-import { ownValue, type Series, total, valueAt } from "../fields.js";
-import { type Scenario, scenarioSchema } from "../schema.js";
+import { isObject } from "../../core/checker.js";
+import { ownValue, type Series, total, valueAt } from "../../core/fields.js";
+import { type Scenario, scenarioSchema } from "../../parts/common/scenario.js";
 import { type Future, likeliestIndex } from "./futures.js";
 
 type Schema = z.core.$ZodType | undefined;

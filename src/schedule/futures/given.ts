@@ -1,12 +1,13 @@
 import { z } from "zod";
-import { type Fault, InputError, under } from "../../scenario/faults.js";
+import { type Fault, InputError, under } from "../../core/faults.js";
+import { itemsOf } from "../../core/lists.js";
+import { shapeFaults } from "../../core/shape.js";
+import { didYouMean } from "../../core/suggest.js";
+import { tolerance } from "../../core/violations.js";
+import type { GivenItem } from "../../parts/common/given.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { inFuture, likeliestIndex, withoutFutures } from "../../scenario/futures/futures.js";
-import { itemsOf } from "../../scenario/lists.js";
-import type { Scenario } from "../../scenario/schema.js";
-import { shapeFaults } from "../../scenario/shape.js";
-import { didYouMean } from "../../scenario/suggest.js";
-import { type Given, type GivenItem, matchSchedule } from "../given.js";
-import { tolerance } from "../violations.js";
+import { type Given, matchSchedule } from "../given.js";
 import type { FutureViolation } from "./verify.js";
 
 const entriesSchema = z

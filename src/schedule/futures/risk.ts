@@ -1,5 +1,5 @@
-import { total } from "../../scenario/fields.js";
-import type { Risk } from "../../scenario/futures/schema.js";
+import { total } from "../../core/fields.js";
+import type { Risk } from "../../parts/common/futures-schema.js";
 
 /** Turns the futures' costs into one total: their mean, or with risk aversion a blend of that and their CVaR. */
 export class RiskMeasure {

@@ -1,8 +1,7 @@
+import { tidyMoney } from "../../core/schedule.js";
+import type { Risk } from "../../parts/common/futures-schema.js";
+import type { Costs, FutureResult, Result, ScheduleReport } from "../../parts/common/result.js";
 import { type Future, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
-import type { Risk } from "../../scenario/futures/schema.js";
-import type { Costs, FutureResult, Result } from "../result.js";
-import { tidyMoney } from "../schedule.js";
-import type { ScheduleReport } from "../to-result.js";
 import { RiskMeasure } from "./risk.js";
 
 const MOST_WARNINGS = 100;

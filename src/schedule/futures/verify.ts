@@ -1,9 +1,9 @@
+import { itemsOf } from "../../core/lists.js";
+import type { Violation } from "../../core/violations.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { LISTS } from "../../parts/index.js";
 import { type Future, futuresOf, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
-import { itemsOf } from "../../scenario/lists.js";
-import type { Scenario } from "../../scenario/schema.js";
-import type { Result } from "../result.js";
-import type { Violation } from "../violations.js";
 import { RiskMeasure } from "./risk.js";
 import { resultInFuture } from "./to-result.js";
 

@@ -1,4 +1,4 @@
-import type { Milp } from "../../model/milp.js";
+import type { Milp } from "../../core/milp.js";
 import type { Search } from "../search.js";
 import { ASCENT } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";

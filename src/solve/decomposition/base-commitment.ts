@@ -1,5 +1,5 @@
-import { FREE } from "../../scenario/problem.js";
-import type { UnitSchedule } from "../../schedule/schedule.js";
+import { FREE } from "../../core/problem.js";
+import type { UnitSchedule } from "../../core/schedule.js";
 import { dispatch } from "../dispatch.js";
 import type { Search } from "../search.js";
 import type { Plan } from "../unit-program/pricer.js";

@@ -1,4 +1,4 @@
-import { FREE } from "../../scenario/problem.js";
+import { FREE } from "../../core/problem.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { Group } from "./groups.js";
 

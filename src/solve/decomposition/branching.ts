@@ -1,5 +1,5 @@
-import { unitPeriodsOf } from "../../scenario/problem.js";
-import type { Schedule } from "../../schedule/schedule.js";
+import { unitPeriodsOf } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import { branch } from "../branch.js";
 import type { HighsOptions } from "../highs.js";
 import { type Search, scaleOf } from "../search.js";

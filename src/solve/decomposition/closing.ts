@@ -1,4 +1,4 @@
-import type { Schedule } from "../../schedule/schedule.js";
+import type { Schedule } from "../../core/schedule.js";
 import { scaleOf } from "../search.js";
 import { BOX, CUTS, DIVE, NEIGHBOURHOOD, RELAXATION } from "../tuning.js";
 import { Cuts } from "./cuts/cuts.js";

@@ -1,5 +1,5 @@
-import type { Prices } from "../../schedule/schedule.js";
-import type { Pricing } from "../../schedule/settlement.js";
+import type { Prices } from "../../core/schedule.js";
+import type { Pricing } from "../../parts/common/settlement.js";
 import type { Clock } from "../clock.js";
 import type { Search } from "../search.js";
 import { BOX } from "../tuning.js";

@@ -1,6 +1,6 @@
-import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
-import type { Supply } from "../../parts/units/model/unit.js";
+import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
+import type { Supply } from "../../core/supply.js";
 import { type Span, slackBasis } from "../crash-basis.js";
 import { BASIC, type BasisStatuses } from "../highs.js";
 import { CORE } from "../tuning.js";

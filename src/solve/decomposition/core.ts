@@ -1,5 +1,5 @@
-import { evaluate, type Linear, Variable } from "../../model/linear.js";
-import { FREE } from "../../scenario/problem.js";
+import { evaluate, type Linear, Variable } from "../../core/linear.js";
+import { FREE } from "../../core/problem.js";
 import { crashSpans } from "../crash-basis.js";
 import type { Solver } from "../highs.js";
 import { CORE } from "../tuning.js";

@@ -1,9 +1,9 @@
-import { Milp } from "../../model/milp.js";
-import { System } from "../../model/system/system.js";
+import { Milp } from "../../core/milp.js";
+import { unitPeriodsOf } from "../../core/problem.js";
+import type { Prices, Schedule } from "../../core/schedule.js";
+import { System } from "../../model/system.js";
 import { type Folded, foldPockets } from "../../network/pockets.js";
 import { idleUnit } from "../../parts/units/model/unit.js";
-import { unitPeriodsOf } from "../../scenario/problem.js";
-import type { Prices, Schedule } from "../../schedule/schedule.js";
 import { dispatch } from "../dispatch.js";
 import { Solver } from "../highs.js";
 import type { Search } from "../search.js";

@@ -1,6 +1,6 @@
-import { total } from "../../scenario/fields.js";
-import { unitPeriodsOf } from "../../scenario/problem.js";
-import type { Schedule } from "../../schedule/schedule.js";
+import { total } from "../../core/fields.js";
+import { unitPeriodsOf } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import { scaleOf } from "../search.js";
 import { BOX, DIVE, PATTERNS } from "../tuning.js";
 import type { Fixing } from "./block.js";

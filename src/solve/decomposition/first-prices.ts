@@ -1,7 +1,7 @@
+import { total } from "../../core/fields.js";
+import type { Problem } from "../../core/problem.js";
 import { PARTS } from "../../parts/index.js";
 import type { Offer } from "../../parts/part.js";
-import { total } from "../../scenario/fields.js";
-import type { Problem } from "../../scenario/problem.js";
 import { MASTER } from "../tuning.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";

@@ -1,4 +1,4 @@
-import type { Schedule } from "../../schedule/schedule.js";
+import type { Schedule } from "../../core/schedule.js";
 import { type Dispatch, dispatch } from "../dispatch.js";
 import { type Search, scaleOf } from "../search.js";
 import { BOX, RELAXATION } from "../tuning.js";

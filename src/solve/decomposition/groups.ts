@@ -1,9 +1,10 @@
-import { Milp } from "../../model/milp.js";
-import { System } from "../../model/system/system.js";
+import { Milp } from "../../core/milp.js";
+import type { Problem, Unit } from "../../core/problem.js";
+import type { Schedule, UnitSchedule } from "../../core/schedule.js";
+import type { Supply } from "../../core/supply.js";
+import { System } from "../../model/system.js";
 import type { Grid } from "../../network/grid.js";
-import { idleUnit, type Restriction, type Supply } from "../../parts/units/model/unit.js";
-import type { Problem, Unit } from "../../scenario/problem.js";
-import type { Schedule, UnitSchedule } from "../../schedule/schedule.js";
+import { idleUnit, type Restriction } from "../../parts/units/model/unit.js";
 import { type Asset, toAsset } from "../unit-program/asset.js";
 import { addStandIns } from "./stand-ins.js";
 

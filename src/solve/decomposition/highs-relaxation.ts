@@ -1,4 +1,4 @@
-import { total } from "../../scenario/fields.js";
+import { total } from "../../core/fields.js";
 import { type BasisStatuses, type Solver, WARM_SIMPLEX } from "../highs.js";
 import type { Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Block, Share } from "./block.js";

@@ -1,4 +1,4 @@
-import { highest } from "../../scenario/fields.js";
+import { highest } from "../../core/fields.js";
 import type { Entries } from "../simplex/columns.js";
 import type { Plan } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";

@@ -1,5 +1,5 @@
-import { FREE } from "../../scenario/problem.js";
-import type { Schedule } from "../../schedule/schedule.js";
+import { FREE } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import { NEIGHBOURHOOD } from "../tuning.js";
 import { type Block, type Fixing, WHOLE } from "./block.js";
 import type { Coupling } from "./coupling.js";

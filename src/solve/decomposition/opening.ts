@@ -1,5 +1,5 @@
-import { curveThrough } from "../../scenario/curve.js";
-import { FREE, type Reserve, type Unit } from "../../scenario/problem.js";
+import { curveThrough } from "../../core/curve.js";
+import { FREE, type Reserve, type Unit } from "../../core/problem.js";
 import type { Asset } from "../unit-program/asset.js";
 import type { Plan } from "../unit-program/pricer.js";
 

@@ -1,6 +1,6 @@
+import { FREE } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import type { Restriction } from "../../parts/units/model/unit.js";
-import { FREE } from "../../scenario/problem.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import type { Pricer } from "../unit-program/pricer.js";
 import type { Coupling } from "./coupling.js";
 import { commitmentOf, type Group, restrictionsOf } from "./groups.js";

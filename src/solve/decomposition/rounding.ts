@@ -1,6 +1,6 @@
-import { total } from "../../scenario/fields.js";
-import { FREE } from "../../scenario/problem.js";
-import { type Schedule, tidy, type UnitSchedule } from "../../schedule/schedule.js";
+import { total } from "../../core/fields.js";
+import { FREE } from "../../core/problem.js";
+import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
 import { DIVE } from "../tuning.js";
 import type { Plan, Pricer } from "../unit-program/pricer.js";
 import { type Block, byCommitment, type Commitment, type Fixing, WHOLE } from "./block.js";

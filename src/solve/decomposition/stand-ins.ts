@@ -1,7 +1,7 @@
-import type { Variable } from "../../model/linear.js";
-import type { Milp } from "../../model/milp.js";
-import type { Supply } from "../../parts/units/model/unit.js";
-import type { Problem, Unit } from "../../scenario/problem.js";
+import type { Variable } from "../../core/linear.js";
+import type { Milp } from "../../core/milp.js";
+import type { Problem, Unit } from "../../core/problem.js";
+import type { Supply } from "../../core/supply.js";
 import type { Draft, UnitPrices } from "../unit-program/pricer.js";
 
 /** The order of an asset's quantities among its stand-in columns. Fuel follows the reserve products, if it is metered. */

@@ -1,4 +1,4 @@
-import type { Schedule } from "../../schedule/schedule.js";
+import type { Schedule } from "../../core/schedule.js";
 import type { Solution } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";

@@ -1,6 +1,6 @@
-import { total } from "../../scenario/fields.js";
+import { total } from "../../core/fields.js";
+import type { Schedule } from "../../core/schedule.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { type Solution, Solver } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";

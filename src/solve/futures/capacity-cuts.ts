@@ -1,4 +1,4 @@
-import { Combination, evaluate, type Linear, plus, sum, times, Variable } from "../../model/linear.js";
+import { Combination, evaluate, type Linear, plus, sum, times, Variable } from "../../core/linear.js";
 import { Knapsack } from "../decomposition/cuts/knapsack.js";
 import { type Cut, roundingCutOf } from "../decomposition/cuts/rounding-cut.js";
 import type { Solution } from "../highs.js";

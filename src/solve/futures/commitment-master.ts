@@ -1,8 +1,8 @@
-import { Combination, evaluate, type Linear, minus, Variable } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
+import { Combination, evaluate, type Linear, minus, Variable } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
+import { FREE } from "../../core/problem.js";
 import type { Commitment } from "../../parts/units/model/commitment.js";
 import { addDispatch } from "../../parts/units/model/unit.js";
-import { FREE } from "../../scenario/problem.js";
 import { type Solution, type Solver, WARM_SIMPLEX } from "../highs.js";
 import type { PricedUnit } from "../unit-program/priced-unit.js";
 import type { FuturesSearch } from "./futures-search.js";

@@ -1,5 +1,5 @@
-import { total } from "../../scenario/fields.js";
-import { FREE, unitPeriodsOf } from "../../scenario/problem.js";
+import { total } from "../../core/fields.js";
+import { FREE, unitPeriodsOf } from "../../core/problem.js";
 import { capabilityOf } from "../../schedule/capability.js";
 import { FUTURES } from "../tuning.js";
 import type { BestPrices } from "./best-prices.js";

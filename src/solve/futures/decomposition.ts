@@ -1,5 +1,5 @@
+import type { Schedule } from "../../core/schedule.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { firstPrices } from "../decomposition/first-prices.js";
 import { scaleOf } from "../search.js";
 import { ASCENT, FUTURES } from "../tuning.js";

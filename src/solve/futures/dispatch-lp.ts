@@ -1,10 +1,10 @@
-import { Combination, type Linear, Variable } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
+import { total } from "../../core/fields.js";
+import { Combination, type Linear, Variable } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
+import type { Schedule } from "../../core/schedule.js";
 import { readUnit } from "../../model/model.js";
 import { type PeriodLabels, periodLabelsOf } from "../../model/period-labels.js";
 import type { UnitTerms } from "../../parts/units/model/unit.js";
-import { total } from "../../scenario/fields.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { type BasisStatuses, type Solution, Solver, WARM_SIMPLEX } from "../highs.js";
 import type { CommitmentMaster } from "./commitment-master.js";
 import { type Easing, SystemCopy } from "./system-copy.js";

@@ -1,5 +1,5 @@
-import { Variable } from "../../model/linear.js";
-import { total } from "../../scenario/fields.js";
+import { total } from "../../core/fields.js";
+import { Variable } from "../../core/linear.js";
 import type { Solution } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { DIVE } from "../tuning.js";

@@ -1,8 +1,8 @@
-import { type Linear, minus, plus, Variable } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
+import { type Linear, minus, plus, Variable } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
+import type { Schedule } from "../../core/schedule.js";
 import { readUnit } from "../../model/model.js";
 import type { UnitTerms } from "../../parts/units/model/unit.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { commitmentOf } from "../decomposition/groups.js";
 import type { Decision, FuturesSearch } from "./futures-search.js";
 import { SystemCopy } from "./system-copy.js";

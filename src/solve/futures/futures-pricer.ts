@@ -1,4 +1,4 @@
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem } from "../../core/problem.js";
 import type { Asset } from "../unit-program/asset.js";
 import { FleetPricer } from "../unit-program/fleet-pricer.js";
 import { ModePath } from "../unit-program/mode-path.js";

@@ -1,8 +1,8 @@
+import { unitPeriodsOf } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import { likeliestIndex } from "../../scenario/futures/futures.js";
-import { unitPeriodsOf } from "../../scenario/problem.js";
 import type { RiskMeasure } from "../../schedule/futures/risk.js";
 import { sharingViolations } from "../../schedule/futures/verify.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import type { Clock } from "../clock.js";
 import { Search, type SearchListeners } from "../search.js";
 import { FUTURES } from "../tuning.js";

@@ -1,5 +1,5 @@
-import { Combination, Variable } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
+import { Combination, Variable } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
 import type { Clock } from "../clock.js";
 import type { Coupling } from "../decomposition/coupling.js";
 import { Solver } from "../highs.js";

@@ -1,7 +1,7 @@
-import type { Linear } from "../../model/linear.js";
+import type { Linear } from "../../core/linear.js";
+import { FREE, type Problem } from "../../core/problem.js";
+import type { Prices, Schedule } from "../../core/schedule.js";
 import type { Future } from "../../scenario/futures/futures.js";
-import { FREE, type Problem } from "../../scenario/problem.js";
-import type { Prices, Schedule } from "../../schedule/schedule.js";
 import type { Clock } from "../clock.js";
 import { Coupling } from "../decomposition/coupling.js";
 import { Decomposition } from "../decomposition/decomposition.js";

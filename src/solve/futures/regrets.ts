@@ -1,6 +1,6 @@
-import { FREE } from "../../scenario/problem.js";
+import { FREE } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
-import type { Schedule } from "../../schedule/schedule.js";
 import { commitmentOf } from "../decomposition/groups.js";
 import type { FuturePrices, FuturesPricer } from "./futures-pricer.js";
 import type { FuturesSearch } from "./futures-search.js";

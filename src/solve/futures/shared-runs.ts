@@ -1,4 +1,4 @@
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem } from "../../core/problem.js";
 import { type Run, UnitRuns } from "../unit-program/unit-runs.js";
 
 /**

@@ -1,6 +1,6 @@
-import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../model/linear.js";
-import type { Milp } from "../../model/milp.js";
-import type { Supply } from "../../parts/units/model/unit.js";
+import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../core/linear.js";
+import type { Milp } from "../../core/milp.js";
+import type { Supply } from "../../core/supply.js";
 import type { Coupling } from "../decomposition/coupling.js";
 
 /** What turns a copy into an LP that always has a solution, and that starts near it. */

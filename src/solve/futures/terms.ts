@@ -1,9 +1,9 @@
-import { Combination, type Linear, Variable } from "../../model/linear.js";
-import type { Milp } from "../../model/milp.js";
+import { Combination, type Linear, Variable } from "../../core/linear.js";
+import type { Milp } from "../../core/milp.js";
+import type { Problem } from "../../core/problem.js";
 import type { Commitment } from "../../parts/units/model/commitment.js";
 import { addPlant } from "../../parts/units/model/plant.js";
 import { addDispatch, addSwitching, addUnit, idleUnit, type UnitTerms } from "../../parts/units/model/unit.js";
-import type { Problem } from "../../scenario/problem.js";
 import type { Decision } from "./futures-search.js";
 
 /** The commitment of a lone unit that all futures share, with its costs but for fuel, whose price is each future's. */

@@ -1,4 +1,4 @@
-import { Variable } from "../../model/linear.js";
+import { Variable } from "../../core/linear.js";
 import { type Solution, Solver } from "../highs.js";
 import { scaleOf } from "../search.js";
 import { FUTURES } from "../tuning.js";

@@ -1,4 +1,4 @@
-import type { Plant, Reserve, Unit } from "../../scenario/problem.js";
+import type { Plant, Reserve, Unit } from "../../core/problem.js";
 import { type PricedUnit, toPricedUnit } from "./priced-unit.js";
 
 /**

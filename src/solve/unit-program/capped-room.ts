@@ -1,4 +1,4 @@
-import { type Reserve, responseMwOf } from "../../scenario/problem.js";
+import { type Reserve, responseMwOf } from "../../core/problem.js";
 import { Tiers } from "./tiers.js";
 
 /** What a unit may do with its room in one period. The arrays are by product. */

@@ -1,4 +1,4 @@
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem } from "../../core/problem.js";
 import type { Clock } from "../clock.js";
 import { PRICER } from "../tuning.js";
 import type { Asset } from "./asset.js";

@@ -1,4 +1,4 @@
-import { type Curve, convexEnvelope, costOn, splitAt } from "../../scenario/curve.js";
+import { type Curve, convexEnvelope, costOn, splitAt } from "../../core/curve.js";
 
 /** By period: the convex envelope of a unit's cost, less what the system's rows pay for the fuel that it burns. */
 export function netCurvesOf(curves: Curve[], fuelCurves: Curve[], fuelPrice: Float64Array): Curve[] {

@@ -1,8 +1,9 @@
-import { evaluate, type Linear } from "../../model/linear.js";
-import { Milp } from "../../model/milp.js";
+import { evaluate, type Linear } from "../../core/linear.js";
+import { Milp } from "../../core/milp.js";
+import type { Problem, Reserve } from "../../core/problem.js";
+import type { Supply } from "../../core/supply.js";
 import { addPlant } from "../../parts/units/model/plant.js";
-import { addUnit, type Supply } from "../../parts/units/model/unit.js";
-import type { Problem, Reserve } from "../../scenario/problem.js";
+import { addUnit } from "../../parts/units/model/unit.js";
 import type { Clock } from "../clock.js";
 import { type HighsOptions, Solver } from "../highs.js";
 import type { Asset } from "./asset.js";

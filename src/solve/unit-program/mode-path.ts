@@ -1,4 +1,4 @@
-import { entryOrLast, type Plant } from "../../scenario/problem.js";
+import { entryOrLast, type Plant } from "../../core/problem.js";
 import type { PricedUnit } from "./priced-unit.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import { TrackedRules } from "./tracked-rules.js";

@@ -1,4 +1,4 @@
-import type { Reserve, Unit } from "../../scenario/problem.js";
+import type { Reserve, Unit } from "../../core/problem.js";
 import { Tiers } from "./tiers.js";
 
 /** What a unit earns for the reserve that it may hold while it is off. */

@@ -1,4 +1,4 @@
-import { type Curve, costOn } from "../../scenario/curve.js";
+import { type Curve, costOn } from "../../core/curve.js";
 import type { PricedUnit } from "./priced-unit.js";
 import type { Room } from "./room.js";
 

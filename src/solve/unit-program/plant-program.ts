@@ -1,4 +1,4 @@
-import type { Problem } from "../../scenario/problem.js";
+import type { Problem } from "../../core/problem.js";
 import type { Asset } from "./asset.js";
 import { ModePath } from "./mode-path.js";
 import type { Plan, Pricer, UnitPrices } from "./pricer.js";

@@ -1,5 +1,5 @@
-import { ROUNDING } from "../../model/milp.js";
-import type { Curve } from "../../scenario/curve.js";
+import type { Curve } from "../../core/curve.js";
+import { ROUNDING } from "../../core/milp.js";
 
 /** Outputs closer than this are one. */
 export const SAME_MW = 1e-9;

@@ -1,6 +1,6 @@
-import { type Curve, convexEnvelope, isConvex } from "../../scenario/curve.js";
-import { highest } from "../../scenario/fields.js";
-import { type Reserve, rampDownCanBind, rampUpCanBind, reserveCapMwOf, type Unit } from "../../scenario/problem.js";
+import { type Curve, convexEnvelope, isConvex } from "../../core/curve.js";
+import { highest } from "../../core/fields.js";
+import { type Reserve, rampDownCanBind, rampUpCanBind, reserveCapMwOf, type Unit } from "../../core/problem.js";
 
 /** A unit with convex curves. Where the true ones are not, their envelope keeps every bound valid. */
 export interface PricedUnit extends Unit {

@@ -1,4 +1,4 @@
-import { topMwOf } from "../../scenario/problem.js";
+import { topMwOf } from "../../core/problem.js";
 import { CappedStep } from "./capped-step.js";
 import type { Market } from "./period.js";
 import { Polyline } from "./polyline.js";

@@ -1,4 +1,4 @@
-import { type Reserve, responseMwOf } from "../../scenario/problem.js";
+import { type Reserve, responseMwOf } from "../../core/problem.js";
 import { CappedRoom, type Choices } from "./capped-room.js";
 import type { PricedUnit } from "./priced-unit.js";
 

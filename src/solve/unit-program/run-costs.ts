@@ -1,4 +1,4 @@
-import { topMwOf } from "../../scenario/problem.js";
+import { topMwOf } from "../../core/problem.js";
 import { type Market, type Optima, writeOptima } from "./period.js";
 import { INITIAL_RUN, RampedRun } from "./ramped-run.js";
 

@@ -1,4 +1,4 @@
-import { entryOrLast, type Unit } from "../../scenario/problem.js";
+import { entryOrLast, type Unit } from "../../core/problem.js";
 import { INITIAL_RUN } from "./ramped-run.js";
 import type { RunCosts } from "./run-costs.js";
 import type { SwitchCosts } from "./switch-costs.js";

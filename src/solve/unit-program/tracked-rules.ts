@@ -1,4 +1,4 @@
-import type { Unit } from "../../scenario/problem.js";
+import type { Unit } from "../../core/problem.js";
 import type { Stay } from "./mode-path.js";
 
 /** A mode's limit on starts or, with `exits`, its minimum down time. */

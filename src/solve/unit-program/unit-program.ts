@@ -1,4 +1,4 @@
-import { type Problem, switchingCost } from "../../scenario/problem.js";
+import { type Problem, switchingCost } from "../../core/problem.js";
 import type { Asset } from "./asset.js";
 import type { PricedUnit } from "./priced-unit.js";
 import type { Plan, Pricer, UnitPrices } from "./pricer.js";

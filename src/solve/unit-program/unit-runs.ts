@@ -1,5 +1,5 @@
-import { costOn } from "../../scenario/curve.js";
-import { type Problem, topMwOf } from "../../scenario/problem.js";
+import { costOn } from "../../core/curve.js";
+import { type Problem, topMwOf } from "../../core/problem.js";
 import { fuelAlong, netCurvesOf } from "./fuel-curves.js";
 import { OfflineRoom } from "./offline-room.js";
 import type { Market } from "./period.js";

@@ -1,6 +1,6 @@
-import { type Linear, lastPeriods, minus, sum } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import { FREE, type Unit } from "../../../scenario/problem.js";
+import { type Linear, lastPeriods, minus, sum } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import { FREE, type Unit } from "../../../core/problem.js";
 
 /** By period. `stop` marks the first period off. */
 export interface Commitment {

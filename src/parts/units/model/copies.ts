@@ -1,9 +1,10 @@
-import { evaluate, type Linear, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import { total } from "../../../scenario/fields.js";
-import { entryOrLast, type Reserve, topMwOf, type Unit } from "../../../scenario/problem.js";
-import { tidy, type UnitSchedule } from "../../../schedule/schedule.js";
-import { addUnit, type Restriction, type Supply, type UnitTerms } from "./unit.js";
+import { total } from "../../../core/fields.js";
+import { evaluate, type Linear, times } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import { entryOrLast, type Reserve, topMwOf, type Unit } from "../../../core/problem.js";
+import { tidy, type UnitSchedule } from "../../../core/schedule.js";
+import type { Supply } from "../../../core/supply.js";
+import { addUnit, type Restriction, type UnitTerms } from "./unit.js";
 
 /**
  * Identical units as their average, with a whole number of them on in each period (Knueven, Ostrowski and Watson, 2018).

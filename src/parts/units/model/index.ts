@@ -1,4 +1,3 @@
-import { highest } from "../../../scenario/fields.js";
 import { burningOf } from "../../fuels/problem.js";
 import type { PartModel } from "../../part.js";
 import { plantHoursOffOf } from "../../plants/problem.js";
@@ -32,9 +31,6 @@ export const model: PartModel = {
       }),
     };
   },
-
-  mostReserve: ({ units }) =>
-    units.map(({ id, maxMw, offlineReserveMw = 0 }) => ({ id, mw: highest(maxMw) + highest(offlineReserveMw) })),
 
   rangeOf: ({ units }, index, quantity) => ({ least: 0, most: quantity === "mw" ? units[index].maxMw : 1 }),
 

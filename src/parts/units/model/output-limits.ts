@@ -1,6 +1,6 @@
-import { type Linear, minus, plus, sum, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import type { Unit } from "../../../scenario/problem.js";
+import { type Linear, minus, plus, sum, times } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import type { Unit } from "../../../core/problem.js";
 import type { Commitment } from "./commitment.js";
 
 /** By period: the reserve of one direction that a running unit holds, and the part of it that shares the ramp. */

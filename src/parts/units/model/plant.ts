@@ -1,6 +1,6 @@
-import { type Linear, minus, sum } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import type { Plant, Reserve, Unit } from "../../../scenario/problem.js";
+import { type Linear, minus, sum } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import type { Plant, Reserve, Unit } from "../../../core/problem.js";
 import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
 import { addStartCosts } from "./start-costs.js";
 import { addDispatch, type Restriction, type UnitTerms } from "./unit.js";

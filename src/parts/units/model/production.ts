@@ -1,7 +1,7 @@
-import { type Linear, minus, plus, sum, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import { type Curve, isConvex, splitAt } from "../../../scenario/curve.js";
-import type { Unit } from "../../../scenario/problem.js";
+import { type Curve, isConvex, splitAt } from "../../../core/curve.js";
+import { type Linear, minus, plus, sum, times } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import type { Unit } from "../../../core/problem.js";
 import { type Commitment, isSteady } from "./commitment.js";
 import { capWhileOn } from "./output-limits.js";
 

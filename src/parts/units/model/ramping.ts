@@ -1,6 +1,6 @@
-import { minus, plus, times } from "../../../model/linear.js";
-import { type Milp, ROUNDING } from "../../../model/milp.js";
-import { rampDownCanBind, rampUpCanBind, type Unit } from "../../../scenario/problem.js";
+import { minus, plus, times } from "../../../core/linear.js";
+import { type Milp, ROUNDING } from "../../../core/milp.js";
+import { rampDownCanBind, rampUpCanBind, type Unit } from "../../../core/problem.js";
 import type { Commitment } from "./commitment.js";
 import type { Output } from "./output-limits.js";
 

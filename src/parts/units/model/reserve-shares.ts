@@ -1,5 +1,5 @@
-import { type Linear, minus, plus, sum, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
+import { type Linear, minus, plus, sum, times } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
 import {
   type Reserve,
   rampDownCanBind,
@@ -7,7 +7,7 @@ import {
   reserveCapMwOf,
   responseMwOf,
   type Unit,
-} from "../../../scenario/problem.js";
+} from "../../../core/problem.js";
 import { type Commitment, isSteady } from "./commitment.js";
 
 /** By product, then period. Absent where the unit is no provider. */

@@ -1,6 +1,6 @@
-import { type Linear, minus, plus, sum } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import { entryOrLast, type Unit } from "../../../scenario/problem.js";
+import { type Linear, minus, plus, sum } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import { entryOrLast, type Unit } from "../../../core/problem.js";
 
 /** One way to end a time off: a lone unit's start, or that of one of a plant's modes. */
 export interface Starter {

@@ -1,24 +1,13 @@
-import { type Linear, plus, sum, times } from "../../../model/linear.js";
-import type { Milp } from "../../../model/milp.js";
-import type { Problem, Reserve, Unit } from "../../../scenario/problem.js";
+import { plus, sum, times } from "../../../core/linear.js";
+import type { Milp } from "../../../core/milp.js";
+import type { Problem, Reserve, Unit } from "../../../core/problem.js";
+import type { Supply } from "../../../core/supply.js";
 import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
 import { addOutputLimits, type Output } from "./output-limits.js";
 import { addProduction } from "./production.js";
 import { addRamping } from "./ramping.js";
 import { addOfflineSharesAndOffers, addRunningShares, totalOf } from "./reserve-shares.js";
 import { addStartCosts } from "./start-costs.js";
-
-/** All that the system's rules see of a unit, by period. Where like units are counted together, it is their sum. */
-export interface Supply {
-  on: Linear[];
-  /** For a plant's mode, only from off. */
-  start: Linear[];
-  mw: Linear[];
-  /** By product; absent where the unit is no provider. */
-  reserveMw: (Linear[] | undefined)[];
-  /** What it burns while it runs. Only a unit with a metered fuel curve has it. */
-  fuel?: Linear[];
-}
 
 export type UnitTerms = Supply & Commitment;
 

@@ -1,6 +1,6 @@
-import { evaluate, type Linear, minus, plus, sum, times, Variable } from "../../../model/linear.js";
-import type { Supply } from "../../../parts/units/model/unit.js";
-import type { Unit } from "../../../scenario/problem.js";
+import { evaluate, type Linear, minus, plus, sum, times, Variable } from "../../../core/linear.js";
+import type { Unit } from "../../../core/problem.js";
+import type { Supply } from "../../../core/supply.js";
 import { WHOLE } from "../block.js";
 import type { Coupling } from "../coupling.js";
 import { type RampState, reachableFloorMw, reachableTopMw, statesAfterStart, statesBeforeStop } from "./states.js";

@@ -1,4 +1,4 @@
-import { type Linear, sum, times } from "../../../model/linear.js";
+import { type Linear, sum, times } from "../../../core/linear.js";
 import { CUTS } from "../../tuning.js";
 import { WHOLE } from "../block.js";
 import type { Item, Knapsack, State } from "./knapsack.js";

@@ -1,6 +1,6 @@
-import { type Linear, minus, plus } from "../../../model/linear.js";
-import type { Supply } from "../../../parts/units/model/unit.js";
-import type { Unit } from "../../../scenario/problem.js";
+import { type Linear, minus, plus } from "../../../core/linear.js";
+import type { Unit } from "../../../core/problem.js";
+import type { Supply } from "../../../core/supply.js";
 
 /** One way of being on in a period, and the most output that it allows. */
 export interface RampState {

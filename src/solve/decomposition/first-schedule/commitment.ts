@@ -1,5 +1,5 @@
-import { total } from "../../../scenario/fields.js";
-import { FREE, type Unit } from "../../../scenario/problem.js";
+import { total } from "../../../core/fields.js";
+import { FREE, type Unit } from "../../../core/problem.js";
 import { FIRST_SCHEDULE } from "../../tuning.js";
 import type { Pricer } from "../../unit-program/pricer.js";
 import type { Coupling } from "../coupling.js";

@@ -1,5 +1,5 @@
-import { total } from "../../../scenario/fields.js";
-import { type Schedule, tidy, type UnitSchedule } from "../../../schedule/schedule.js";
+import { total } from "../../../core/fields.js";
+import { type Schedule, tidy, type UnitSchedule } from "../../../core/schedule.js";
 import type { Search } from "../../search.js";
 import { FIRST_SCHEDULE } from "../../tuning.js";
 import type { Pricer } from "../../unit-program/pricer.js";

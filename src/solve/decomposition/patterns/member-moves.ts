@@ -1,4 +1,4 @@
-import { highest, total } from "../../../scenario/fields.js";
+import { highest, total } from "../../../core/fields.js";
 import { netCostOf, type Plan, type UnitPrices } from "../../unit-program/pricer.js";
 import { fits, type Share } from "../block.js";
 import type { Group } from "../groups.js";

@@ -1,4 +1,4 @@
-import { total } from "../../../scenario/fields.js";
+import { total } from "../../../core/fields.js";
 import { slackBasis } from "../../crash-basis.js";
 import { type BasisStatuses, DUAL_SIMPLEX, PRIMAL_SIMPLEX, type Solver } from "../../highs.js";
 import { PATTERNS } from "../../tuning.js";

@@ -1,4 +1,4 @@
-import { costOn } from "../../../scenario/curve.js";
+import { costOn } from "../../../core/curve.js";
 import type { Asset } from "../../unit-program/asset.js";
 import type { Plan } from "../../unit-program/pricer.js";
 import { withLimits } from "../first-schedule/commitment.js";

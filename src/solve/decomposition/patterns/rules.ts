@@ -1,4 +1,4 @@
-import type { Reserve } from "../../../scenario/problem.js";
+import type { Reserve } from "../../../core/problem.js";
 import type { Pattern, Point, State } from "./pattern.js";
 
 /** A rule of one member's own: a function that is linear in its schedule stays at or below 0. */

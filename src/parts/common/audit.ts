@@ -1,0 +1,31 @@
+import type { ReserveMw, Schedule } from "../../core/schedule.js";
+import type { LineState } from "../../network/power-flow.js";
+import type { Scenario } from "./scenario.js";
+
+export interface ScheduledResource {
+  id: string;
+  bus?: string;
+  /** What it injects, by period. */
+  mw: number[];
+  reserveMw?: ReserveMw;
+}
+
+/** What a schedule means for the system as a whole. Each kind adds what follows for it. */
+export interface SystemState {
+  resources: ScheduledResource[];
+  /** By period, then bus: what enters the lines with a reactance. */
+  injectionMw: Float64Array[];
+  lines: LineState[];
+  /** By bus: the island of lines with a reactance that it is in. */
+  islandOfBus: number[];
+}
+
+/** A schedule, with all that a kind needs to verify, cost and report it. */
+export interface Audit {
+  scenario: Scenario;
+  schedule: Schedule;
+  state: SystemState;
+  periodHours: number;
+  /** A quantity of the thing with this id, by period. */
+  quantity(id: string, name: string): number[];
+}

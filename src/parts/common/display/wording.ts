@@ -1,0 +1,94 @@
+import type { Result } from "../result.js";
+import { periodCountOf, type Scenario } from "../scenario.js";
+import { runsOf } from "./periods.js";
+
+export const OUTCOME_NAMES: Record<Result["outcome"], string> = {
+  optimal: "Optimal",
+  feasible: "Feasible",
+  infeasible: "Infeasible",
+  noSolution: "No schedule found",
+};
+
+const numberFormat = (options: Intl.NumberFormatOptions): ((value: number) => string) =>
+  new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }).format;
+
+export const formatAmount = numberFormat({ maximumFractionDigits: 1 });
+/** For an amount in a unit of the user's own, which may be of any size. */
+export const formatFigure = numberFormat({ maximumFractionDigits: 3 });
+export const formatCents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+export const formatShare = numberFormat({ style: "percent", minimumFractionDigits: 1 });
+const formatSmallShare = numberFormat({ style: "percent", maximumSignificantDigits: 2 });
+
+/** How amounts of one currency are written. */
+export interface Money {
+  /** For headings, such as "$". */
+  symbol: string;
+  format(amount: number): string;
+  /** With a sign, unless it is 0. */
+  formatChange(amount: number): string;
+}
+
+export function moneyIn(currency = "USD"): Money {
+  const options = { style: "currency", currency } as const;
+  const parts = new Intl.NumberFormat("en-US", options).formatToParts(0);
+  return {
+    symbol: parts.find(({ type }) => type === "currency")?.value ?? currency,
+    format: numberFormat(options),
+    formatChange: numberFormat({ ...options, signDisplay: "exceptZero" }),
+  };
+}
+
+export function formatGap(gap: number | null): string {
+  if (gap === null) return "unknown";
+  return gap > 0 && gap < 1e-6 ? "<0.0001%" : formatSmallShare(gap);
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${formatAmount(count)} ${count === 1 ? noun : nouns}`;
+}
+
+/** Such as "3–5, 9", counted from 1. */
+export function formatPeriods(periodIndexes: number[]): string {
+  const runs = runsOf(periodIndexes).map(([first, last]) => (first === last ? first + 1 : `${first + 1}–${last + 1}`));
+  return runs.length > 12 ? `${runs.slice(0, 12).join(", ")}, …` : runs.join(", ");
+}
+
+export function outcomeNameOf({ outcome, check }: Result): string {
+  if (!check) return OUTCOME_NAMES[outcome];
+  return check.valid ? "Valid" : "Invalid";
+}
+
+/** What the outcome means, and what cut the solve short. */
+export function explainOutcome(scenario: Scenario, { outcome, rolling, solver, check }: Result): string {
+  const meaning = {
+    optimal: "The schedule is verified, and proven to be within the gap of the lowest possible cost.",
+    feasible: "The schedule is verified, but not proven to be within the gap that was asked for.",
+    infeasible: "No schedule meets every rule.",
+    noSolution: "The solve stopped before it found a schedule.",
+  }[outcome];
+  const sentences = [meaning];
+  if (rolling && outcome === "feasible") {
+    sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}, so there is no bound for the whole.`;
+  }
+  if (check?.valid) sentences[0] = "The schedule meets every rule. A check does not say whether another costs less.";
+  if (check?.violations.length) sentences[0] = `The schedule has ${plural(check.violations.length, "violation")}.`;
+  if (solver.stoppedBy)
+    sentences.push(solver.stoppedBy === "cancel" ? "It was cancelled." : "The time limit ended it.");
+  if (rolling && !rolling.complete) {
+    sentences.push(
+      `The schedule and its cost cover only ${rolling.periodsSolved} of the ${periodCountOf(scenario)} periods.`,
+    );
+  }
+  return sentences.join(" ");
+}
+
+/** A bound on cost is, for a trader, a bound on profit. */
+export function boundFigure(
+  lowerBound: number,
+  profit: number | undefined,
+  money: Money,
+): [name: string, value: string] {
+  return profit === undefined
+    ? ["Lower bound", money.format(lowerBound)]
+    : ["Most possible profit", money.format(-lowerBound)];
+}

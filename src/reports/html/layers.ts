@@ -1,0 +1,76 @@
+import { COLOURS, largestFirst } from "../../parts/common/display/chart.js";
+import { periodHoursOf, sum } from "../../parts/common/display/periods.js";
+import { formatAmount, moneyIn } from "../../parts/common/display/wording.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
+import { PARTS } from "../../parts/index.js";
+
+/** Past this many, the largest few sources say little about a fleet. */
+const MOST_SOURCES_BY_NAME = 20;
+const MOST_COST_BANDS = 6;
+
+/** One colour of the dispatch chart. */
+export interface Layer {
+  name: string;
+  /** The output of each source in it. */
+  members: number[][];
+  isCostBand?: boolean;
+}
+
+interface Source {
+  id: string;
+  group?: string;
+  mw: number[];
+}
+
+/**
+ * The sources that run, added up by group, largest first. In a large fleet, others with no group are one layer a kind,
+ * and units with no group follow in bands of cost, like a merit order.
+ */
+export function layersOf(scenario: Scenario, result: Result): Layer[] {
+  const isRunning = ({ mw }: Source): boolean => sum(mw) > 0;
+  const units = result.units.map((unit, index) => ({ ...unit, group: scenario.units[index].group })).filter(isRunning);
+  const others = PARTS.flatMap(({ report }) => report.outputs?.(scenario, result) ?? []).filter(isRunning);
+  const ungroupedUnits = units.filter(({ group }) => !group);
+  const isLarge = ungroupedUnits.length + others.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
+  const hasBands = isLarge && ungroupedUnits.length >= COLOURS.length;
+  const named = byGroup([
+    ...units.filter(({ group }) => group || !hasBands),
+    ...others.map((source) => (isLarge && !source.group ? { ...source, group: source.kindName } : source)),
+  ]);
+  if (!hasBands) return named;
+
+  const hours = periodHoursOf(scenario);
+  const priced = ungroupedUnits.map(({ mw, cost }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
+  const bandCount = Math.max(1, Math.min(MOST_COST_BANDS, COLOURS.length - named.length));
+  const layers = [...named, ...costBands(priced, bandCount, moneyIn(scenario.currency).symbol)];
+  return layers.length > COLOURS.length ? bySize(layers) : layers;
+}
+
+const bySize = (layers: Layer[]): Layer[] => largestFirst(layers, ({ members }) => sum(members.map(sum)));
+
+function byGroup(sources: Source[]): Layer[] {
+  const membersByName = new Map<string, number[][]>();
+  for (const { id, group, mw } of sources) {
+    if (!membersByName.get(group || id)?.push(mw)) membersByName.set(group || id, [mw]);
+  }
+  return bySize(
+    [...membersByName].map(([name, members]) => ({
+      name: members.length > 1 ? `${name} (${members.length})` : name,
+      members,
+    })),
+  );
+}
+
+/** Bands with about as many units each, cheapest first. */
+function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number, symbol: string): Layer[] {
+  const sorted = units.toSorted((a, b) => a.costPerMwh - b.costPerMwh);
+  const edge = (band: number): number => Math.round((band * sorted.length) / bandCount);
+  const shown = (cost: number): string => formatAmount(Number(cost.toPrecision(2)));
+  return Array.from({ length: bandCount }, (_, band) => {
+    const members = sorted.slice(edge(band), edge(band + 1));
+    const range = new Set([members[0], members[members.length - 1]].map(({ costPerMwh }) => shown(costPerMwh)));
+    const name = `${[...range].join("–")} ${symbol}/MWh (${members.length})`;
+    return { name, members: members.map(({ mw }) => mw), isCostBand: true };
+  });
+}

@@ -1,0 +1,85 @@
+import { fixedDemandMw, timeOf } from "../parts/common/display/periods.js";
+import { type CsvSubject, View } from "../parts/common/display/view.js";
+import type { Result } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
+import { PARTS } from "../parts/index.js";
+import { futureViews } from "./futures.js";
+
+/** Every CSV has these, in this order. */
+const FIXED_COLUMNS = [
+  "on",
+  "mw",
+  "upReserveMw",
+  "downReserveMw",
+  "startTier",
+  "startCost",
+  "curtailedMw",
+  "chargeMw",
+  "dischargeMw",
+  "levelMwh",
+  "overloadMw",
+  "requiredMw",
+  "shortfallMw",
+  "unservedMw",
+  "surplusMw",
+  "price",
+  "periodCost",
+];
+
+/** One row for each period and each resource, line, reserve and bus. With no schedule, only the header. */
+export function resultToCsv(scenario: Scenario, result: Result): string {
+  const view = new View(scenario, result);
+  const { periodCount } = view;
+  const all = periodCount === 0 ? [] : subjectsOf(view);
+  const names = new Set(FIXED_COLUMNS);
+  for (const { values } of all) for (const name of Object.keys(values)) if (values[name]) names.add(name);
+  const subjects = all.map(({ type, labels, values }) => ({
+    labels: [type, labels.id, labels.group, labels.bus].map(textCell).join(","),
+    columns: [...names].map((name) => values[name]),
+  }));
+  const periodColumns = scenario.startTime ? ["period", "time"] : ["period"];
+  const blocks = [`${[...periodColumns, "type", "id", "group", "bus", ...names].join(",")}\r\n`];
+  for (let t = 0; t < periodCount; t++) {
+    const period = scenario.startTime ? `${t + 1},${timeOf(scenario, t) ?? ""}` : t + 1;
+    const rows = subjects.map(
+      ({ labels, columns }) => `${period},${labels},${columns.map((c) => valueCell(c?.[t]))}\r\n`,
+    );
+    blocks.push(rows.join(""));
+  }
+  // Excel needs the BOM to see UTF-8; plain ASCII is kinder to other readers without it.
+  const bom = subjects.some(({ labels }) => /\P{ASCII}/u.test(labels)) ? "\uFEFF" : "";
+  return bom + blocks.join("");
+}
+
+export function subjectsOf(view: View): CsvSubject[] {
+  const { scenario, result } = view;
+  if (result.futures) {
+    return futureViews(scenario, result).flatMap(({ id, probability, view: own }) => {
+      const labels = { future: Array(own.periodCount).fill(id), probability: Array(own.periodCount).fill(probability) };
+      return subjectsOf(own).map((subject) => ({ ...subject, values: { ...labels, ...subject.values } }));
+    });
+  }
+  const { prices, unservedMw, surplusMw, periodCosts } = result;
+  const slackByBus = new Map(result.buses?.map((bus) => [bus.id, bus]));
+  const buses = (scenario.network?.buses ?? []).map(({ id, demandMw }): CsvSubject => {
+    const { unservedMw, surplusMw } = slackByBus.get(id) ?? {};
+    return { type: "bus", labels: { id }, values: { mw: demandMw, unservedMw, surplusMw, price: prices?.buses[id] } };
+  });
+  const values = { mw: fixedDemandMw(scenario), unservedMw, surplusMw, price: prices?.energy, periodCost: periodCosts };
+  return [
+    ...PARTS.flatMap(({ report }) => report.csvSubjects?.(view) ?? []),
+    ...buses,
+    { type: "system", labels: {}, values },
+  ];
+}
+
+export function valueCell(value: number | string | null | undefined): string {
+  if (typeof value !== "number") return value ? textCell(value) : "";
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));
+}
+
+/** An apostrophe keeps a spreadsheet from running the text as a formula. */
+function textCell(text = ""): string {
+  const inert = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
+  return /[",;\s]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}

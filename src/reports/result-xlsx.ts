@@ -1,0 +1,93 @@
+import { isObject } from "../core/checker.js";
+import { byColumns, type OutputCell, type OutputSheet, writeWorkbook } from "../formats/xlsx/write.js";
+import { timeOf } from "../parts/common/display/periods.js";
+import { View } from "../parts/common/display/view.js";
+import { explainOutcome, OUTCOME_NAMES } from "../parts/common/display/wording.js";
+import type { Result } from "../parts/common/result.js";
+import type { Scenario } from "../parts/common/scenario.js";
+import { describeCostChange } from "../schedule/compare.js";
+import { costsByKind } from "./costs.js";
+import { subjectsOf } from "./result-csv.js";
+
+type Column = [header: string, cells: OutputCell[]];
+
+/** These have a sheet even where they are 0 throughout. */
+const MAIN_QUANTITIES = ["on", "mw", "price"];
+
+/** A summary, each asset's totals, then a sheet for each quantity, with a row a period and a column an asset. */
+export function resultToXlsx(scenario: Scenario, result: Result): Promise<Uint8Array> {
+  const view = new View(scenario, result);
+  const schedule = view.periodCount === 0 ? [] : [totalsSheet(result), ...scheduleSheets(view)];
+  return writeWorkbook([summarySheet(scenario, result), ...schedule]);
+}
+
+function summarySheet(scenario: Scenario, result: Result): OutputSheet {
+  const { outcome, totalCost, lowerBound, gap, profit, expectedCost, costs, diagnosis = [], warnings } = result;
+  const rows: OutputCell[][] = [
+    ["Name", scenario.name],
+    ["Outcome", OUTCOME_NAMES[outcome]],
+    ["Meaning", explainOutcome(scenario, result)],
+    ["Total cost", totalCost],
+    ["Expected cost", expectedCost],
+    ["Profit", profit],
+    ["Lower bound", lowerBound],
+    ["Gap", gap],
+    ...(costs ? costsByKind(costs) : []),
+    ["Currency", scenario.currency],
+    ["Period minutes", scenario.periodMinutes ?? 60],
+    ["Start time", timeOf(scenario, 0)],
+    ["Time zone", scenario.timeZone],
+    ...diagnosis.map(({ message }) => ["Diagnosis", message]),
+    ["Explanation", result.explanation?.text],
+    ["Comparison", result.comparison && describeCostChange(result.comparison, scenario.currency)],
+    ...(result.check?.violations ?? []).map(({ message }) => ["Violation", message]),
+    ...warnings.map((warning) => ["Warning", warning]),
+  ];
+  return { title: "summary", header: ["item", "value"], rows: rows.filter(([, value]) => (value ?? "") !== "") };
+}
+
+/** The single numbers of every list in the result, such as a unit's cost and revenue. */
+function totalsSheet(result: Result): OutputSheet {
+  const names = new Set<string>();
+  const items = Object.entries(result).flatMap(([list, entries]) =>
+    (Array.isArray(entries) ? (entries as unknown[]) : []).flatMap((item) => {
+      if (!isObject(item) || typeof item.id !== "string") return [];
+      const numbers = new Map(
+        Object.entries(item).filter((entry): entry is [string, number] => typeof entry[1] === "number"),
+      );
+      for (const name of numbers.keys()) names.add(name);
+      return numbers.size > 0 ? [{ list, id: item.id, numbers }] : [];
+    }),
+  );
+  const rows = items.map(({ list, id, numbers }) => [list, id, ...[...names].map((name) => numbers.get(name))]);
+  return { title: "totals", header: ["list", "id", ...names], rows, frozenColumns: 2 };
+}
+
+function scheduleSheets(view: View): OutputSheet[] {
+  const columnsByTitle = new Map<string, Column[]>([["system", []]]);
+  const needed = new Set(["system"]);
+  for (const { type, labels, values } of subjectsOf(view)) {
+    const { future, probability, ...quantities } = values;
+    for (const [quantity, cells] of Object.entries(quantities)) {
+      if (!cells) continue;
+      const title = type === "system" ? type : `${type} ${quantity}`;
+      const header = labels.id ?? (quantity === "mw" ? "demandMw" : quantity);
+      const columns = columnsByTitle.get(title) ?? [];
+      columns.push([future ? `${future[0]}: ${header}` : header, cells]);
+      columnsByTitle.set(title, columns);
+      if (MAIN_QUANTITIES.includes(quantity) || cells.some(Boolean)) needed.add(title);
+    }
+  }
+  const first = periodColumns(view);
+  return [...columnsByTitle].flatMap(([title, columns]) => (needed.has(title) ? byColumns(title, first, columns) : []));
+}
+
+/** A workbook's dates have no offset, so they show the local clock. The offset gets a column if it changes. */
+function periodColumns({ scenario, periodCount }: View): Column[] {
+  const periods: Column = ["period", Array.from({ length: periodCount }, (_, t) => t + 1)];
+  if (!scenario.startTime) return [periods];
+  const times = periods[1].map((_, t) => timeOf(scenario, t)?.match(/^(.*)(Z|[+-]\d\d:\d\d)$/) ?? []);
+  const clock: Column = ["time", times.map(([, local]) => (local ? new Date(`${local}Z`) : undefined))];
+  const offsets = times.map(([, , offset]) => offset);
+  return new Set(offsets).size > 1 ? [periods, clock, ["utcOffset", offsets]] : [periods, clock];
+}

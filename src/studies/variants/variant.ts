@@ -1,0 +1,41 @@
+import { clearlyExceeds } from "../../core/fields.js";
+import type { Result } from "../../parts/common/result.js";
+import type { UnitResult } from "../../parts/units/result-schema.js";
+import { warmStartFrom } from "../../solve/warm-start.js";
+import type { Horizon } from "../horizon.js";
+import { keepBaseCommitment } from "./keep-base.js";
+import { type Courses, nearestCourses } from "./nearest.js";
+import { withStandIns } from "./repair.js";
+
+/** Starts from the base's commitment, as far as the units' rules still allow it, and leaves it only for a gain. */
+export function solveVariant(horizon: Horizon, base: Result): void {
+  const { scenario, problem, search, clock } = horizon;
+  if (base.periodCosts?.length !== problem.periodCount) {
+    horizon.solve();
+    return;
+  }
+  const warmStart = warmStartFrom(base, scenario);
+  const byId = new Map(base.units.map((unit) => [unit.id, unit]));
+  const before = scenario.units.map(({ id }) => byId.get(id));
+  const energyPrice = warmStart?.energyPrice ?? new Array<number>(problem.periodCount).fill(0);
+  const nearest = nearestCourses(problem, before, energyPrice, clock);
+  const lost = warmStart && horizon.method === "decomposition" ? lostPeriodsOf(horizon, base, nearest) : [];
+  if (lost.length > 0) search.enter("repair");
+  const mended = lost.length > 0 ? withStandIns(search, nearest, lost) : undefined;
+  horizon.solve(warmStart && { ...warmStart, units: mended ?? nearest });
+  keepBaseCommitment(
+    search,
+    scenario,
+    nearest.map((course, unit) => before[unit] && course),
+  );
+}
+
+/** The periods in which a unit of the base can no longer give what it gave. */
+function lostPeriodsOf({ scenario, problem }: Horizon, base: Result, nearest: Courses): number[] {
+  const indexes = new Map(scenario.units.map(({ id }, index) => [id, index]));
+  const isLost = ({ id, on, mw }: UnitResult, t: number): boolean => {
+    const unit = indexes.get(id) ?? -1;
+    return on[t] === 1 && (!nearest[unit]?.on[t] || clearlyExceeds(mw[t], problem.units[unit].maxMw[t]));
+  };
+  return [...Array(problem.periodCount).keys()].filter((t) => base.units.some((unit) => isLost(unit, t)));
+}
