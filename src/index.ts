@@ -6,7 +6,6 @@ export {
   type ReadOptions,
   readScenario,
   readScenarioFiles,
-  readSpreadsheets,
   type ScenarioFile,
 } from "./formats/read.js";
 export { scenarioToXlsx } from "./formats/scenario-xlsx.js";

@@ -1,28 +1,28 @@
-import { InputError } from "../core/faults.js";
-import { DEFAULT_MAX_BYTES, decodeText, GZIP, gunzip, startsWith, TooLargeError } from "./decode.js";
-import { type Notes, refusal } from "./notes.js";
+import { InputError } from "../scenario/faults.js";
+import { Allowance, withoutBlankEnd } from "./allowance.js";
+import { DEFAULT_MAX_BYTES, GZIP, gunzip, type NamedFile, startsWith, TooLargeError, toText } from "./decode.js";
+import { refusal } from "./notes.js";
 import { unzip, ZIP } from "./zip.js";
 
-export interface NamedFile {
-  /** For messages, and to tell the files of a folder apart. It is never opened. */
-  name: string;
-  bytes: Uint8Array;
-}
+export type { NamedFile };
 
 /** What operating systems and Excel leave in a folder. */
 const CLUTTER = /(^|\/)(__MACOSX\/|\.DS_Store$|\._|Thumbs\.db$|desktop\.ini$|~\$)/i;
+const COMPOUND_FILE = [0xd0, 0xcf, 0x11, 0xe0];
 const WORKBOOK_MANIFEST = "[Content_Types].xml";
 /** A workbook inside a zip is the deepest that people send. */
 const DEEPEST_ARCHIVE = 2;
 
 /** One file with gzip and zip undone. A workbook stays one file, with its archive's entries as `parts`. */
 export class InputFile {
+  #decoded: string | undefined;
   #text: string | undefined;
+  #tableText: string | undefined;
 
   constructor(
     readonly name: string,
     readonly bytes: Uint8Array,
-    private readonly notes: Notes,
+    readonly allowance: Allowance,
     readonly parts?: NamedFile[],
   ) {}
 
@@ -32,35 +32,53 @@ export class InputFile {
   }
 
   get text(): string {
-    if (this.parts) throw refusal("This is a workbook, not text.", this.name || []);
-    this.#text ??= naming(this.name, () =>
-      decodeText(this.bytes, Infinity, (message) => this.notes.warn(message, this.name || undefined)),
-    );
-    if (!/\S/.test(this.#text)) throw refusal("The file is empty.", this.name || []);
+    this.#text ??= this.#counted(this.#decode(), false);
     return this.#text;
+  }
+
+  /** The text of a CSV file, whose rows and columns are limited too. */
+  get tableText(): string {
+    this.#tableText ??= this.#counted(withoutBlankEnd(this.#decode()), true);
+    return this.#tableText;
   }
 
   /** The first of its text, enough to tell its format. */
   get start(): string {
-    return this.text.trimStart().slice(0, 100_000);
+    return this.#decode().trimStart().slice(0, 100_000);
+  }
+
+  #decode(): string {
+    if (this.parts) throw refusal("This is a workbook, not text.", this.name || []);
+    this.#decoded ??= naming(this.name, () => toText(this.bytes));
+    if (!/\S/.test(this.#decoded)) throw refusal("The file is empty.", this.name || []);
+    return this.#decoded;
+  }
+
+  #counted(text: string, isTable: boolean): string {
+    naming(this.name, () => this.allowance.countText(text, { isTable }));
+    return text;
   }
 }
 
 /** Undoes gzip and zip. All that comes out counts against `maxBytes` together. */
-export function unpack(files: NamedFile[], notes: Notes, maxBytes = DEFAULT_MAX_BYTES): InputFile[] {
+export function unpack(files: NamedFile[], maxBytes = DEFAULT_MAX_BYTES, allowance = new Allowance()): InputFile[] {
   let spareBytes = maxBytes;
   const open = ({ name, bytes: packed }: NamedFile, depth: number): InputFile[] => {
     const bytes = startsWith(packed, GZIP) ? naming(name, () => gunzip(packed, Math.max(1, spareBytes))) : packed;
     if (bytes.length > spareBytes) throw new TooLargeError(maxBytes);
+    if (startsWith(bytes, COMPOUND_FILE)) {
+      const cause = "This workbook is password-protected, or in Excel's old format (.xls).";
+      throw refusal(`${cause} Save it as .xlsx with no password.`, name || []);
+    }
     if (!ZIP.some((signature) => startsWith(bytes, signature))) {
       spareBytes -= bytes.length;
-      return [new InputFile(name, bytes, notes)];
+      return [new InputFile(name, bytes, allowance)];
     }
     if (depth >= DEEPEST_ARCHIVE) throw refusal("Archives lie too deep inside each other. Unpack this one.", name);
-    const entries = naming(name, () => unzip(bytes, spareBytes));
+    const entries = naming(name, () => unzip(bytes, spareBytes, allowance));
     if (entries.some((entry) => entry.name === WORKBOOK_MANIFEST)) {
       for (const entry of entries) spareBytes -= entry.bytes.length;
-      return [new InputFile(name, bytes, notes, entries)];
+      return [new InputFile(name, bytes, allowance, entries)];
     }
     if (entries.some((entry) => entry.name === "META-INF/manifest.xml")) {
       throw refusal("This is an OpenDocument file (.ods). Save it as .xlsx.", name || []);

@@ -1,6 +1,7 @@
 import { InputError, under } from "../core/faults.js";
 import type { Options } from "../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
+import { Allowance, MOST_VALUES } from "./allowance.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";
 import { finishReading } from "./finish.js";
 import { type InputFile, type NamedFile, naming, unpack } from "./input.js";
@@ -48,12 +49,6 @@ export function readScenarioFiles(files: NamedFile[], readOptions: ReadOptions =
   }
 }
 
-/** A valid scenario from CSV files in any order: a table of units, one of time series, and any further tables. */
-export function readSpreadsheets(files: NamedFile[]): ParsedScenario {
-  const { scenario, warnings } = readScenarioFiles(files, { format: "csv" });
-  return { scenario, warnings };
-}
-
 /** The warnings of a file of which only the scenario is passed on. */
 export function conversionWarnings({ warnings, options }: Pick<ScenarioFile, "warnings" | "options">): string[] {
   return options ? [...warnings, "The file's options are no part of a scenario, and are left out."] : warnings;
@@ -66,7 +61,8 @@ export function formatOfJson(json: unknown): FormatName {
 function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
   const { maxBytes = DEFAULT_MAX_BYTES, sizeLimits = DEFAULT_SIZE_LIMITS, checkJsonText } = readOptions;
   const notes = new Notes();
-  const files = unpack(named, notes, maxBytes);
+  const allowance = new Allowance(Math.max(MOST_VALUES, 2 * sizeLimits.maxRollingUnitPeriods));
+  const files = unpack(named, maxBytes, allowance);
   if (files.length === 0) throw refusal("The archive or folder holds no file to read.");
   const parsed = new Map<InputFile, unknown>();
   const json = (file = onlyFile({ files })): unknown => {

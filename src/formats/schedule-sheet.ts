@@ -6,7 +6,7 @@ import type { InputFile } from "./input.js";
 import { type Notes, quote, refusal } from "./notes.js";
 import { parseRows } from "./spreadsheet/csv.js";
 import { MOST_TITLE_ROWS } from "./spreadsheet/header.js";
-import { textOf } from "./spreadsheet/sheet.js";
+import { sheetsToRead, textOf } from "./spreadsheet/sheet.js";
 import type { Cell, Headed } from "./spreadsheet/table.js";
 import { type Instant, parseTime, stepMs } from "./spreadsheet/times.js";
 import { readWorkbook } from "./xlsx/read.js";
@@ -29,7 +29,7 @@ export function findScheduleTable(file: InputFile, scenario: Scenario, notes: No
   const namesItem = (text: string): boolean =>
     [text, text.replace(/^'/, ""), withoutMw(text) ?? text, text.replace(/\.[a-z]+$/i, "")].some((id) => ids.has(id));
   const isHeader = (texts: string[]): boolean => isResultHeader(texts) || texts.some(namesItem);
-  const table = file.parts ? inWorkbook(file, isHeader, notes) : inText(file.text, isHeader);
+  const table = file.parts ? inWorkbook(file, isHeader, notes) : inText(file.tableText, isHeader);
   if (table.sheet.rows.length < table.index + 2) throw refusal("The schedule has no rows under its header.");
   return table;
 }
@@ -51,10 +51,10 @@ function inText(text: string, isHeader: (texts: string[]) => boolean): Headed {
 }
 
 function inWorkbook(file: InputFile, isHeader: (texts: string[]) => boolean, notes: Notes): Headed {
-  const sheets = readWorkbook(file, notes).filter(({ title, rows }) => !title.startsWith("#") && rows.length > 0);
+  const sheets = sheetsToRead(readWorkbook(file), notes);
   const tables = sheets.flatMap((sheet): Headed[] => {
     const top = sheet.rows.slice(0, MOST_TITLE_ROWS).map(({ values }) => Array.from(values, textOf));
-    const index = top.findIndex(isHeader);
+    const index = top.findIndex((texts) => isHeader(texts.filter(Boolean)));
     if (index < 0) notes.warn("These sheets hold no schedule, and are not read.", sheet.title);
     return index < 0 ? [] : [{ sheet, kind: "series", index, headers: top[index] }];
   });
@@ -88,7 +88,9 @@ export function checkTimes(cells: Cell[], scenario: Scenario, notes: Notes): voi
   const start = timeOf(scenario, 0);
   if (!startTime || !start) return;
   // A time with no offset may be on any clock that the scenario knows.
-  const wallClocks = [start, startTime, new Date(startTime).toISOString()].map((time) => time.slice(0, 16));
+  const wallClocks = [start, startTime.replace(" ", "T"), new Date(startTime).toISOString()].map((time) =>
+    time.slice(0, 16),
+  );
   const isAtStart = ({ ms, text, offset }: Instant): boolean =>
     !text || (offset ? Math.abs(ms - Date.parse(startTime)) < 1000 : wallClocks.includes(text.slice(0, 16)));
   if (readings.some(([first]) => isAtStart(first))) return;

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type AdmZip from "adm-zip";
-import { TooLargeError } from "./decode.js";
-import type { NamedFile } from "./input.js";
+import type { Allowance } from "./allowance.js";
+import { type NamedFile, TooLargeError } from "./decode.js";
 import { quote, refusal } from "./notes.js";
 
 /** The signatures of an archive with entries, and of an empty one. */
@@ -10,18 +10,15 @@ export const ZIP = [
   [0x50, 0x4b, 0x05, 0x06],
 ];
 
-const MOST_ENTRIES = 10_000;
 const STORED = 0;
 const DEFLATED = 8;
 
 /** An archive's files, in memory. The sizes that it declares are checked first, and none may inflate past its own. */
-export function unzip(bytes: Uint8Array, maxBytes: number): NamedFile[] {
+export function unzip(bytes: Uint8Array, maxBytes: number, allowance: Allowance): NamedFile[] {
   const Archive: typeof AdmZip = createRequire(import.meta.url)("adm-zip");
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const archive = unlessDamaged(() => new Archive(buffer, { noSort: true }));
-  if (unlessDamaged(() => archive.getEntryCount()) > MOST_ENTRIES) {
-    throw refusal(`The archive has more than ${MOST_ENTRIES} entries.`);
-  }
+  allowance.countFiles(unlessDamaged(() => archive.getEntryCount()));
   const entries = unlessDamaged(() => archive.getEntries()).filter(({ isDirectory }) => !isDirectory);
   let totalBytes = 0;
   for (const { header, entryName } of entries) {

@@ -56,7 +56,7 @@ export function readFolder(files: InputFile[], notes: Notes): PypsaTables {
 }
 
 function parseCsv(file: InputFile): Csv {
-  const text = file.text.replace(/\r\n?/g, "\n");
+  const text = file.tableText.replace(/\r\n?/g, "\n");
   // A spreadsheet program may have saved it again.
   const [delimiter = ","] = text.match(/[,;\t]/) ?? [];
   const [header, ...rows] = parseRows(file.name, text, delimiter).map(({ number, values }) => ({

@@ -1,9 +1,10 @@
 import { isObject } from "../../core/checker.js";
 import { type Notes, refusal } from "../notes.js";
+import { checkSize, type Input } from "../reader.js";
 import { Catalog } from "./catalog.js";
 import { namesNumber, REMARKS } from "./header.js";
 import { Item } from "./item.js";
-import { readIds, readRows, readSettings } from "./rows.js";
+import { countIds, readIds, readRows, readSettings } from "./rows.js";
 import { holdsTimes, readSeries } from "./series.js";
 import { ROW_TYPES, type RowType, SETTINGS } from "./shape.js";
 import type { Column, Table } from "./table.js";
@@ -17,10 +18,12 @@ export interface TypedTable extends Table {
 const COST_FIELDS = ["marginalCost", "quadraticCost", "segmentPrices", "costCurve", "fuel"];
 
 /** The scenario that tables of things, of settings and of time series make together. */
-export function assemble(tables: TypedTable[], notes: Notes): Record<string, unknown> {
+export function assemble(tables: TypedTable[], { notes, sizeLimits }: Input): Record<string, unknown> {
+  const series = tables.filter(({ kind }) => kind === "series");
   const catalog = new Catalog<Item>();
   const settings = new Item(SETTINGS, "", "", notes);
   const readerOf = (table: Table): ValueReader => valueReader(table, tables, notes);
+  for (const table of tables) checkSize(countIds(table), series[0]?.rows.length ?? 1, sizeLimits);
   // All ids come first, as a header may name a thing in any table.
   const itemsByTable = tables.map((table) => (table.type ? readIds(table, table.type, catalog, notes) : []));
   for (const [index, table] of tables.entries()) {
@@ -28,7 +31,6 @@ export function assemble(tables: TypedTable[], notes: Notes): Record<string, unk
     if (table.kind === "settings") readSettings(table, settings, readerOf(table), notes);
   }
   notes.throwFaults();
-  const series = tables.filter(({ kind }) => kind === "series");
   for (const table of series) {
     const { sheet, rows } = series[0];
     if (table.rows.length !== rows.length) {

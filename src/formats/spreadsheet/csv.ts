@@ -1,7 +1,7 @@
 import { CsvError, type Info, parse } from "csv-parse/sync";
 import type { InputFile } from "../input.js";
 import { refusal } from "../notes.js";
-import { findHeader, MOST_TITLE_ROWS } from "./header.js";
+import { findHeader, MOST_HEADERS_JUDGED, MOST_TITLE_ROWS } from "./header.js";
 import type { Row, Sheet } from "./sheet.js";
 
 const DELIMITERS = [";", "\t", ",", "|"];
@@ -10,13 +10,13 @@ const DELIMITERS = [";", "\t", ",", "|"];
 export function readCsvSheet(file: InputFile): Sheet | undefined {
   const name = file.name || "The file";
   const title = file.baseName.replace(/\.\w+$/, "");
-  const lines = file.text.split(/\r\n?|\n/);
+  const lines = file.tableText.split(/\r\n?|\n/);
   const readings = lines.slice(0, MOST_TITLE_ROWS).flatMap((line, index) => {
     const present = DELIMITERS.filter((delimiter) => line.includes(delimiter));
     // One column shows no delimiter, so a comma in it is part of a number.
     return (present.length > 0 ? present : [""]).map((delimiter) => {
-      const texts = line.replaceAll('"', "").split(delimiter || ";");
-      return { index, delimiter, texts: texts.map((text) => text.trim()) };
+      const texts = line.split(delimiter || ";", MOST_HEADERS_JUDGED);
+      return { index, delimiter, texts: texts.map((text) => text.replaceAll('"', "").trim()) };
     });
   });
   const header = findHeader(
@@ -31,11 +31,14 @@ export function readCsvSheet(file: InputFile): Sheet | undefined {
 /** The rows that are not blank, as trimmed text. */
 export function parseRows(name: string, text: string, delimiter: string, linesBefore = 0): Row[] {
   try {
-    const options = { delimiter, info: true, relax_column_count: true, relax_quotes: true, trim: true };
-    const records = parse(text, options) as unknown as { record: string[]; info: Info }[];
-    return records
-      .map(({ record, info }) => ({ number: linesBefore + info.lines, values: record.map((cell) => cell.trim()) }))
-      .filter(({ values }) => values.some(Boolean));
+    const rows: Row[] = [];
+    const addRow = (record: string[], { lines }: Info): null => {
+      if (record.some(Boolean)) rows.push({ number: linesBefore + lines, values: record.map((cell) => cell.trim()) });
+      return null;
+    };
+    const leniency = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true, trim: true };
+    parse(text, { delimiter, ...leniency, on_record: addRow });
+    return rows.filter(({ values }) => values.some(Boolean));
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     throw refusal(

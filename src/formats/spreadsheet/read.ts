@@ -5,10 +5,10 @@ import { readWorkbook } from "../xlsx/read.js";
 import { assemble, type TypedTable } from "./assemble.js";
 import { readCsvSheet } from "./csv.js";
 import { simplify } from "./fields.js";
-import { namesSeries, typeOfTitle } from "./header.js";
+import { CLOCK_HEADERS, namesSeries, REMARKS, typeOfTitle } from "./header.js";
 import { typeOfTable } from "./rows.js";
 import { type RowType, rowType } from "./shape.js";
-import { placeIn } from "./sheet.js";
+import { placeIn, sheetsToRead } from "./sheet.js";
 import { type Headed, toTable, withHeader } from "./table.js";
 
 /** Files that people pack beside their tables. */
@@ -33,7 +33,7 @@ export const csvReader: Reader<"csv"> = {
       throw refusal("Give two CSV files: a units table with a column id, and a time series with a column demandMw.");
     }
     const typeOf = (table: Headed): RowType => typeOfTable(table) ?? rowType("unit");
-    return { scenario: assemble(toTables(found, typeOf, notes), notes) };
+    return { scenario: assemble(toTables(found, typeOf, notes), input) };
   },
 };
 
@@ -43,20 +43,26 @@ export const xlsxReader: Reader<"xlsx"> = {
   detects: ({ files }) => files.some(({ parts }) => parts) && files.every((f) => f.parts || DOCUMENTS.test(f.name)),
   read(input) {
     const { notes } = input;
-    const sheets = readWorkbook(onlyFile({ files: withoutDocuments(input) }), notes).filter(
-      ({ title, rows }) => !title.startsWith("#") && rows.length > 0,
-    );
+    const all = readWorkbook(onlyFile({ files: withoutDocuments(input) }));
+    const sheets = sheetsToRead(all, notes);
     const found = sheets.flatMap((sheet) => withHeader(sheet) ?? []).filter(isOurs);
     for (const sheet of sheets) {
       if (found.some((table) => table.sheet === sheet)) continue;
       notes.warn("These sheets hold no table of resources, settings or time series, and are not read.", sheet.title);
+    }
+    const missed = all
+      .flatMap((sheet) => (sheet.isHidden && !sheet.title.startsWith("#") && withHeader(sheet)) || [])
+      .find((table) => isOurs(table) && !found.some((other) => isAlike(table, other)));
+    if (missed) {
+      const fix = "Unhide it to use it, or begin its name with # to leave it out.";
+      throw refusal(`The sheet is hidden, but holds a table that no other sheet has. ${fix}`, missed.sheet.name);
     }
     if (!found.some(({ kind }) => kind === "items")) {
       const titles = sheets.slice(0, 10).map(({ title }) => quote(title));
       throw refusal(`No sheet has a units table, with columns such as id and maxMw. The sheets: ${titles.join(", ")}.`);
     }
     checkForRivals(found);
-    return { scenario: assemble(toTables(found, typeOfTable, notes), notes) };
+    return { scenario: assemble(toTables(found, typeOfTable, notes), input) };
   },
 };
 
@@ -82,6 +88,14 @@ function isOurs(table: Headed): boolean {
   if (kind !== "series") return kind === "settings" || typeOfTable(table) !== undefined;
   const isNamed = /^(time)?series\d*$/.test(simplify(sheet.title));
   return isNamed || headers.some((header) => simplify(header) === "demandmw" || namesSeries(header));
+}
+
+/** Whether one table could be an older copy of the other. */
+function isAlike(table: Headed, other: Headed): boolean {
+  if (table.kind !== other.kind) return false;
+  if (table.kind === "items") return typeOfTable(table) === typeOfTable(other);
+  const names = new Set([...other.headers, ...CLOCK_HEADERS].map(simplify));
+  return table.headers.every((header) => header === "" || REMARKS.test(header) || names.has(simplify(header)));
 }
 
 /** Two tables of one type may be last year's fleet and this year's, which must not be added up. */

@@ -2,9 +2,10 @@ import { didYouMean } from "../../core/suggest.js";
 import { type Notes, quote } from "../notes.js";
 import type { Catalog } from "./catalog.js";
 import { type Field, findField, findName, headersOf, NEXT_ITEM, simplify } from "./fields.js";
-import { REMARKS, typeOfTitle } from "./header.js";
+import { MOST_HEADERS_JUDGED, REMARKS, typeOfTitle } from "./header.js";
 import { Item } from "./item.js";
 import { ROW_TYPES, type RowType, rowType, SETTINGS } from "./shape.js";
+import { problemOf } from "./sheet.js";
 import type { Cell, Column, Headed, Table } from "./table.js";
 import type { ValueReader } from "./values.js";
 
@@ -28,11 +29,18 @@ export const knownHeaders = (types: RowType[]): string[] =>
  */
 export function typeOfTable({ sheet, headers }: Headed): RowType | undefined {
   const named = typeOfTitle(sheet.title);
-  const countKnown = (type: RowType): number => headers.filter((header) => findField(type, header)).length;
+  const judged = headers.filter(Boolean).slice(0, MOST_HEADERS_JUDGED);
+  const countKnown = (type: RowType): number => judged.filter((header) => findField(type, header)).length;
   const best = [named ?? rowType("unit"), ...ROW_TYPES].reduce((a, b) => (countKnown(b) > countKnown(a) ? b : a));
   if (best === named) return best;
   if (countKnown(best) <= 1) return undefined;
   return headers.map(simplify).includes("type") ? rowType("unit") : best;
+}
+
+/** How many resources a table has at least. Buses, lines and rules weigh less in the size limit, so they are left out. */
+export function countIds(table: Table & { type?: RowType }): number {
+  const ids = table.type?.shape.fields.has("bus") ? columnNamed(table, "id") : undefined;
+  return ids && !columnNamed(table, "type") ? new Set(table.rows.map((_, row) => ids.valueAt(row))).size : 0;
 }
 
 /** The thing that each row is about. A row that repeats an id, or has none, goes on with the lists of the row above. */
@@ -50,7 +58,8 @@ export function readIds(table: Table, defaultType: RowType, catalog: Catalog<Ite
   let above: Item | undefined;
   return table.rows.map((place, row) => {
     const idCell = ids?.cellAt(row);
-    if (typeof idCell?.value === "object" && "problem" in idCell.value) notes.fault(idCell.place, idCell.value.problem);
+    const problem = problemOf(idCell?.value);
+    if (idCell && problem) notes.fault(idCell.place, problem);
     const id = jsonIds?.valueAt(row) ? String(parseCell(jsonIds.cellAt(row), notes)) : (idCell?.text ?? "");
     const typeText = types?.cellAt(row).text ?? "";
     const typeName = findName(typeText, TYPE_NAMES);
@@ -64,7 +73,10 @@ export function readIds(table: Table, defaultType: RowType, catalog: Catalog<Ite
       const fix = `Delete it or, if it is a ${defaultType.name}, give it the type ${defaultType.name}.`;
       notes.fault(place, `${quote(id)} looks like a row of totals. ${fix}`);
     }
-    above = catalog.add(new Item(typeName ? rowType(typeName) : defaultType, id, place, notes));
+    const type = typeName ? rowType(typeName) : defaultType;
+    const twin = id ? catalog.items[catalog.rankOf({ type, id })] : undefined;
+    if (twin) notes.fault(place, `The id ${quote(id)} is already used at ${twin.place}.`);
+    above = catalog.add(new Item(type, id, place, notes));
     above.set(["id"], id, place);
     return above;
   });

@@ -1,6 +1,9 @@
-/** A workbook's number that is shown as a percentage: 0.2 for 20%. */
-export interface Share {
-  share: number;
+import type { Notes } from "../notes.js";
+
+/** A workbook's number whose format shows a unit: 0.2 as 20%, or 5 as 5 kW. */
+export interface Measure {
+  number: number;
+  unit: string;
 }
 
 /** A workbook's cell that has no value to read, such as #DIV/0!. */
@@ -9,7 +12,7 @@ export interface BrokenCell {
 }
 
 /** What a cell holds. Text is trimmed, an empty cell is "", and a workbook's date is text such as 2026-01-31 14:00. */
-export type Value = string | number | boolean | Share | BrokenCell;
+export type Value = string | number | boolean | Measure | BrokenCell;
 
 export interface Row {
   /** Its line or row, from 1. */
@@ -35,11 +38,29 @@ export interface Sheet {
   /** Only a CSV file has one. It is empty with one column. */
   delimiter?: string;
   merges?: Merge[];
+  isHidden?: boolean;
+  /** The rows that are hidden, and the first and last of each run of hidden columns. */
+  hiddenRows?: Set<number>;
+  hiddenColumns?: [first: number, last: number][];
 }
+
+/** A workbook's sheets that its author sees and has not set aside with a #. */
+export function sheetsToRead(sheets: Sheet[], notes: Notes): Sheet[] {
+  return sheets.filter(({ title, rows, isHidden }) => {
+    if (title.startsWith("#") || rows.length === 0) return false;
+    if (isHidden) notes.warn("These sheets are hidden, and are not read. To use one, unhide it.", title);
+    return !isHidden;
+  });
+}
+
+/** A cell that has no value must not pass as the text "#ERROR". */
+export const problemOf = (value: Value | undefined): string | undefined =>
+  typeof value === "object" && "problem" in value ? value.problem : undefined;
 
 export function textOf(value: Value | undefined): string {
   if (typeof value !== "object") return String(value ?? "");
-  return "share" in value ? `${Number((value.share * 100).toPrecision(15))}%` : "#ERROR";
+  if ("problem" in value) return "#ERROR";
+  return value.unit === "%" ? `${Number((value.number * 100).toPrecision(15))}%` : `${value.number} ${value.unit}`;
 }
 
 /** Such as `units.csv, line 4` or `Sheet "units", cell C4`. */

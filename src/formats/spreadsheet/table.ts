@@ -1,8 +1,8 @@
-import { plural } from "../../parts/common/display/wording.js";
+import { MOST_VALUES } from "../allowance.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import { CURRENCY, simplify } from "./fields.js";
-import { findHeader, MOST_TITLE_ROWS, namesNumber, type TableKind } from "./header.js";
-import { placeIn, type Row, type Sheet, textOf, type Value } from "./sheet.js";
+import { findHeader, MOST_TITLE_ROWS, namesNumber, REMARKS, type TableKind } from "./header.js";
+import { placeIn, problemOf, type Row, type Sheet, textOf, type Value } from "./sheet.js";
 
 export interface Cell {
   value: Value;
@@ -37,8 +37,6 @@ export interface Headed {
   headers: string[];
 }
 
-/** Most cells of a sparse sheet take no room in its file, so their number is limited apart. */
-const MOST_CELLS = 50_000_000;
 const UNIT = new RegExp(`^([kmg]?wh?(/\\w+)?|h|hrs?|hours?|mins?|minutes|%|pu|k?(${CURRENCY.source})(/.+)?)$`);
 
 const isFilled = (value: Value | undefined): boolean => value !== undefined && value !== "";
@@ -55,12 +53,20 @@ export function withHeader(sheet: Sheet): Headed | undefined {
 
 export function toTable({ sheet, kind, index, headers: given }: Headed, notes: Notes): Table {
   const headerRow = sheet.rows[index];
-  if (given.length * sheet.rows.length > MOST_CELLS) throw refusal(`Has more than ${MOST_CELLS} cells.`, sheet.name);
-  const below = withMergesUndone(sheet, sheet.rows.slice(index + 1), headerRow, notes);
+  // A CSV file must fill its rows, but a sheet can leave out all below a wide header.
+  if (sheet.delimiter === undefined && given.filter(Boolean).length * sheet.rows.length > 2 * MOST_VALUES) {
+    throw refusal(`The table has more than the limit of ${2 * MOST_VALUES} cells, empty ones included.`, sheet.name);
+  }
+  const below = withMergesUndone(sheet, kind, index, notes);
+  for (const [column, value] of headerRow.values.entries()) {
+    const problem = problemOf(value);
+    if (problem) notes.fault(placeIn(sheet, headerRow, column), problem);
+  }
   const unitRow = kind !== "settings" && below[0] && isRowOfUnits(below[0], given, kind) ? below[0] : undefined;
   const rows = unitRow ? below.slice(1) : below;
   const headers = withIndexNamed(given, kind, rows);
   checkWidths(sheet, headers, rows, notes);
+  warnOfHidden(sheet, headers, rows, notes);
   const afterGap = rows.find(({ number }, row) => row > 0 && number > rows[row - 1].number + 1);
   if (afterGap && kind === "series" && headers.filter(Boolean).length === 1) {
     notes.warn(`${placeIn(sheet, afterGap)}: The blank row above is skipped. If it is a period, give it a number.`);
@@ -85,25 +91,41 @@ export function toTable({ sheet, kind, index, headers: given }: Headed, notes: N
 }
 
 /** A row that is one merged cell is a title. Any other merged cell holds its value in all of its rows and columns. */
-function withMergesUndone(sheet: Sheet, rows: Row[], header: Row, notes: Notes): Row[] {
-  const merges = sheet.merges?.filter(({ top }) => top > header.number) ?? [];
-  if (merges.length === 0) return rows;
-  const indexes = new Map(rows.map(({ number }, index) => [number, index]));
-  const titles = new Set<Row>();
-  for (const { top, bottom, left, right } of merges) {
-    const first = indexes.get(top) ?? rows.length;
-    const value = rows[first]?.values[left];
-    if (!isFilled(value)) continue;
-    if (right > left && typeof value === "string" && rows[first].values.filter(isFilled).length === 1) {
+function withMergesUndone(sheet: Sheet, kind: TableKind, headerIndex: number, notes: Notes): Row[] {
+  const header = sheet.rows[headerIndex];
+  const rows = new Map(sheet.rows.slice(headerIndex + 1).map((row) => [row.number, row]));
+  for (const { top, bottom, left, right } of sheet.merges ?? []) {
+    if (top <= header.number) continue;
+    const value = rows.get(top)?.values[left];
+    if (right > left && typeof value === "string" && rows.get(top)?.values.filter(isFilled).length === 1) {
       notes.warn(`These merged rows of ${sheet.name} are taken as titles, and skipped.`, value);
-      titles.add(rows[first]);
+      rows.delete(top);
       continue;
     }
-    for (let index = first; rows[index]?.number <= bottom; index++) {
-      for (let at = left; at <= Math.min(right, header.values.length - 1); at++) rows[index].values[at] = value;
+    for (let number = top; number <= bottom; number++) {
+      // A row that holds nothing else is still a period, but no further unit.
+      if (kind === "series" && isFilled(value) && !rows.has(number)) rows.set(number, { number, values: [] });
+      const values = rows.get(number)?.values ?? [];
+      for (let at = left; at <= Math.min(right, header.values.length - 1); at++) values[at] = value;
     }
   }
-  return rows.filter((row) => !titles.has(row));
+  return [...rows.values()].filter(({ values }) => values.some(isFilled)).sort((a, b) => a.number - b.number);
+}
+
+/** A filter hides rows that still belong to the table, so they are read, as Excel's own sums and CSV files do. */
+function warnOfHidden(
+  { name, hiddenRows, hiddenColumns = [] }: Sheet,
+  headers: string[],
+  rows: Row[],
+  notes: Notes,
+): void {
+  const advice = "but are read like the others. To leave them out, delete them.";
+  for (const { number } of rows) {
+    if (hiddenRows?.has(number)) notes.warn(`These rows of ${name} are hidden, ${advice}`, String(number));
+  }
+  for (const header of hiddenColumns.flatMap(([first, last]) => headers.slice(first, last + 1))) {
+    if (header && !REMARKS.test(header)) notes.warn(`These columns of ${name} are hidden, ${advice}`, header);
+  }
 }
 
 /** Units such as MW and €/MWh, or dashes, where numbers belong. It has no number, and no id that could be a thing's. */

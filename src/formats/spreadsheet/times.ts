@@ -1,5 +1,6 @@
 import type { Scenario } from "../../parts/common/scenario.js";
 import { type Notes, quote, refusal } from "../notes.js";
+import { problemOf } from "./sheet.js";
 import type { Cell } from "./table.js";
 import { inZone, zoneWith } from "./zones.js";
 
@@ -7,7 +8,7 @@ const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const TIME =
-  /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
+  /^(?:(\d{1,4})([-./])(\d{1,2})\2(\d{1,4}))?[T\s,]*(?:(\d{1,6}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)?)?\s?(Z|UTC|[+-]\d\d:?\d\d)?$/i;
 
 export interface Instant {
   ms: number;
@@ -31,9 +32,10 @@ export function readTimes(
   const readings = [true, false].map((isDayFirst) => cells.map(({ text }) => parseTime(text, isDayFirst)));
   const whole = readings.filter((instants): instants is Instant[] => instants.every(Boolean));
   if (whole.length === 0) {
-    const { text, place } = cells[Math.max(...readings.map((instants) => instants.indexOf(undefined)))];
+    const { text, place, value } = cells[Math.max(...readings.map((instants) => instants.indexOf(undefined)))];
     const hint = /^\d{5}([.,]\d+)?$/.test(text) ? " Format the column as dates." : "";
-    throw refusal(`${quote(text)} is not a time such as 2026-01-31 14:00 or 2026-01-31T14:00:00+01:00.${hint}`, place);
+    const cause = `${quote(text)} is not a time such as 2026-01-31 14:00 or 2026-01-31T14:00:00+01:00.${hint}`;
+    throw refusal(problemOf(value) ?? cause, place);
   }
   const even = whole.filter((instants) => firstUnevenStep(instants) < 0);
   if (even.length === 0) {
@@ -58,7 +60,7 @@ function toLabels(instants: Instant[], known: Known, notes: Notes): Pick<Scenari
   if (!text) return {};
   if (offset === undefined) {
     const wallClock = text.slice(0, -1);
-    if (String(known.startTime).startsWith(wallClock)) return {};
+    if (parseTime(String(known.startTime), true)?.text?.startsWith(wallClock)) return {};
     if (typeof known.timeZone === "string") return { startTime: inZone(wallClock, known.timeZone) };
     notes.warn("The times have no UTC offset, so they are labelled as UTC.");
   }
@@ -72,7 +74,7 @@ function toLabels(instants: Instant[], known: Known, notes: Notes): Pick<Scenari
 /** Clock times with no date pass midnight, unless the shorter way from one to the next is backwards. */
 export function stepMs(before: Instant, after: Instant): number {
   const step = after.ms - before.ms;
-  return !before.text && !after.text && step <= -DAY_MS / 2 ? step + DAY_MS : step;
+  return !before.text && !after.text && before.ms <= DAY_MS && step <= -DAY_MS / 2 ? step + DAY_MS : step;
 }
 
 /** The commonest step, so that a gap right after the first row is blamed on that gap. */
@@ -111,8 +113,10 @@ function withMonthAsNumber(text: string): string {
 
 export function parseTime(text: string, isDayFirst: boolean): Instant | undefined {
   const [, first, mark, middle, last, hours, minutes = "0", seconds = "0", half, zone] =
-    withMonthAsNumber(text).match(TIME) ?? [];
-  if ((!first && !hours) || Number(hours) > (half ? 12 : 24) || Number(minutes) > 59) return undefined;
+    withMonthAsNumber(text.slice(0, 100)).match(TIME) ?? [];
+  // With no date, hours may count on from the start, as in 25:00.
+  const mostHours = half ? 12 : first ? 24 : Infinity;
+  if ((!first && !hours) || Number(hours) > mostHours || Number(minutes) > 59) return undefined;
   const hour = half ? (Number(hours) % 12) + (half.toUpperCase() === "PM" ? 12 : 0) : Number(hours ?? 0);
   const clockMs = ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
   if (!first) return { ms: clockMs };

@@ -1,5 +1,6 @@
 import { type Notes, quote } from "../notes.js";
 import { CURRENCY, type Field, findName, isMoney, isUnitOf } from "./fields.js";
+import { problemOf } from "./sheet.js";
 import type { Cell, Column } from "./table.js";
 
 export type DecimalMark = "." | ",";
@@ -9,16 +10,18 @@ const SPELLINGS: Record<DecimalMark, RegExp> = {
   ",": /^[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+|[1-9]\d{0,2}([\s'’]\d{3})+|(?=,\d))(,\d*)?(e[+-]?\d+)?$/i,
 };
 const MARK_NAMES = { ".": "point", ",": "comma" };
+const LONGEST_NUMBER = 400;
 const WHOLE = /^-?\d+$/;
 const WITH_POINT = /^-?\d+\.\d+$/;
 const CURRENCY_AT_AN_END = new RegExp(`^([-+(]?)\\s*(?:${CURRENCY.source})\\s*|\\s*(?:${CURRENCY.source})(\\)?)$`, "i");
 /** Fields that are a share of 1, so that 92% is 0.92. */
-const SHARES = /Efficiency$|^(lossPerHour|probability|weight|level)$/;
+const SHARES = /Efficiency$|^(lossPerHour|lossFactor|forcedOutageRate|probability|weight|level|factor|ratio)$/;
 
 const TRUE_WORDS = ["1", "true", "yes", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar"];
 const FALSE_WORDS = ["0", "false", "no", "falsch", "nein", "faux", "non", "falso", "onwaar"];
 
 function toNumber(text: string, mark: DecimalMark): number | undefined {
+  if (text.length > LONGEST_NUMBER) return undefined;
   const spelling = text
     .replace("\u2212", "-")
     .replace(CURRENCY_AT_AN_END, "$1$2")
@@ -88,12 +91,19 @@ export class ValueReader {
     const { value, text } = cell;
     if (typeof value === "number") return value;
     const isPercent = field?.name.startsWith("percent");
-    if (typeof value === "object" && "share" in value) return isPercent ? Number.parseFloat(text) : value.share;
-    if (this.#isBroken(cell)) return undefined;
     const isShare = text.endsWith("%") && SHARES.test(field?.name ?? "");
     const hasWrongSign = text.endsWith("%")
       ? !isPercent && !isShare
       : CURRENCY.test(text) && !(field && isMoney(field));
+    if (this.#isBroken(cell)) return undefined;
+    if (typeof value === "object" && "unit" in value) {
+      const fits =
+        value.unit === "%" ? !hasWrongSign : field ? isUnitOf(field, value.unit) : /^MWh?$/i.test(value.unit);
+      if (fits) return isPercent ? Number.parseFloat(text) : value.number;
+      const cause = `${quote(text)} is not a plain number, and nothing is converted.`;
+      this.notes.fault(cell.place, `${cause} Give it in the field's own unit, and format the cell as a number.`);
+      return undefined;
+    }
     const number = this.#spelled(cell, hasWrongSign);
     if (number === undefined) return undefined;
     this.#checkCurrency(cell);
@@ -128,9 +138,9 @@ export class ValueReader {
   }
 
   #isBroken({ value, place }: Cell): boolean {
-    const isBroken = typeof value === "object" && "problem" in value;
-    if (isBroken) this.notes.fault(place, value.problem);
-    return isBroken;
+    const problem = problemOf(value);
+    if (problem) this.notes.fault(place, problem);
+    return problem !== undefined;
   }
 
   #flag({ text, place }: Cell): boolean | undefined {

@@ -1,10 +1,11 @@
 import { posix } from "node:path";
+import type { Allowance } from "../allowance.js";
 import type { InputFile, NamedFile } from "../input.js";
-import { type Notes, quote, refusal } from "../notes.js";
+import { quote, refusal } from "../notes.js";
 import type { Merge, Row, Sheet, Value } from "../spreadsheet/sheet.js";
 import { type NumberKind, numberKindsOf, toValue } from "./number-formats.js";
 import { MOST_COLUMNS } from "./write.js";
-import { type Attributes, damaged, elementsOf, visitXml } from "./xml.js";
+import { type Attributes, countElements, damaged, elementsOf, MOST_ELEMENTS, visitXml } from "./xml.js";
 
 // The cells are read here, over a zip and an XML library, because the ready readers turn an error or a formula with
 // no stored value into an empty cell, which would mean "the default", and unpack without a limit.
@@ -13,16 +14,20 @@ interface Book {
   strings: string[];
   numberKinds: NumberKind[];
   isFrom1904: boolean;
-  /** Called for a formula whose stored value is 0. */
-  onZeroFormula(sheetTitle: string): void;
+  /** A program that cannot calculate stores 0 for each formula, and asks for all to be calculated on opening. */
+  isUncalculated: boolean;
+  allowance: Allowance;
 }
 
 const NO_STORED_VALUE = "The formula has no stored value. Open the workbook in a spreadsheet program, and save it.";
 
 /** Every worksheet of an Office Open XML workbook, with the stored value of each cell. */
-export function readWorkbook({ parts }: InputFile, notes: Notes): Sheet[] {
+export function readWorkbook({ parts, allowance }: InputFile): Sheet[] {
   if (!parts) throw refusal("This is not an Excel workbook (.xlsx).");
-  const partsByName = new Map(parts.map((part) => [part.name.toLowerCase(), part]));
+  const xmlParts = parts.filter(({ name }) => /\.(xml|rels)$/i.test(name));
+  // A cell is two elements, itself and its value.
+  for (const part of xmlParts) allowance.countValues(countElements(part) / 2);
+  const partsByName = new Map(xmlParts.map((part) => [part.name.toLowerCase(), part]));
   /** The parts that a part refers to. Their names are only looked up in the archive. */
   const linksOf = (name: string): { id?: string; type: string; part?: NamedFile }[] => {
     const folder = posix.dirname(name);
@@ -34,32 +39,31 @@ export function readWorkbook({ parts }: InputFile, notes: Notes): Sheet[] {
     }));
   };
   const main = linksOf("").find(({ type }) => type === "officeDocument")?.part;
-  if (main?.name.endsWith(".bin")) throw refusal("This is a binary workbook (.xlsb). Save it as .xlsx.");
+  if (parts.some(({ name }) => name === "xl/workbook.bin"))
+    throw refusal("This is a binary workbook (.xlsb). Save it as .xlsx.");
   const sheets = elementsOf(main, "sheet");
   if (!main || sheets.length === 0) throw refusal("This is not an Excel workbook (.xlsx): it has no sheets.");
   const links = linksOf(main.name);
   const linked = (wanted: string): NamedFile | undefined => links.find(({ type }) => type === wanted)?.part;
-  const isSet = (element: string, flag: string): boolean =>
-    /^(1|true)$/.test(elementsOf(main, element)[0]?.[flag] ?? "");
-  // A program that cannot calculate stores 0 for each formula, and asks for all to be calculated on opening.
-  const isUncalculated = isSet("calcPr", "fullCalcOnLoad");
+  const isSet = (element: string, flag: string): boolean => isTrue(elementsOf(main, element)[0]?.[flag]);
   const book: Book = {
     strings: readSharedStrings(linked("sharedStrings")),
     numberKinds: numberKindsOf(linked("styles")),
     isFrom1904: isSet("workbookPr", "date1904"),
-    onZeroFormula(title) {
-      if (!isUncalculated) return;
-      notes.warn("Formulas here are read as 0, and may never have been calculated. Open and save the workbook.", title);
-    },
+    isUncalculated: isSet("calcPr", "fullCalcOnLoad"),
+    allowance,
   };
+  const linksById = new Map(links.map((link) => [link.id, link]));
   const seen = new Set<NamedFile>();
-  return sheets.flatMap(({ name: title = "", id }) => {
-    const link = links.find((candidate) => candidate.id === id);
+  return sheets.flatMap(({ name: title = "", id, state = "visible" }) => {
+    const link = linksById.get(id);
     if (!link?.part || seen.has(link.part)) throw damaged(`the sheet ${quote(title)} is missing`);
     seen.add(link.part);
-    return link.type === "worksheet" ? [readSheet(link.part, title, book)] : [];
+    return link.type === "worksheet" ? [{ ...readSheet(link.part, title, book), isHidden: state !== "visible" }] : [];
   });
 }
+
+const isTrue = (flag: string | undefined): boolean => flag === "1" || flag === "true";
 
 /** Characters that XML cannot hold are written as _x000D_. */
 function unescaped(text: string): string {
@@ -109,45 +113,85 @@ function readSharedStrings(part: NamedFile | undefined): string[] {
 }
 
 function readSheet(part: NamedFile, title: string, book: Book): Sheet {
+  const { allowance } = book;
   const rows: Row[] = [];
   const merges: Merge[] = [];
+  const hiddenRows = new Set<number>();
+  const hiddenColumns: [number, number][] = [];
   const runs = new TextRuns();
+  const outside = (): Error => damaged(`the sheet ${quote(title)} has a cell outside it`);
   let row: Row = { number: 0, values: [] };
+  let isRowHidden = false;
   let column = -1;
-  let cell: Attributes = {};
-  let isFormula = false;
+  let cell: StoredCell = { attributes: {}, isFormula: false, hasValue: false };
+  let width = 0;
+  let filledCount = 0;
   visitXml(part, {
     open(name, attributes) {
       runs.open(name);
       if (name === "c") {
-        cell = attributes();
-        column = cell.r ? columnOf(cell.r) : column + 1;
-        isFormula = false;
-      } else if (name === "f") isFormula = true;
+        cell = { attributes: attributes(), isFormula: false, hasValue: false };
+        column = cell.attributes.r ? columnOf(cell.attributes.r) : column + 1;
+        if (column < 0 || column >= MOST_COLUMNS) throw outside();
+      } else if (name === "v") cell.hasValue = true;
+      else if (name === "f") cell.isFormula = true;
       else if (name === "row") {
-        row = { number: Number(attributes().r ?? row.number + 1), values: [] };
+        const { r = row.number + 1, hidden } = attributes();
+        row = { number: Number(r), values: [] };
+        isRowHidden = isTrue(hidden);
+        filledCount = 0;
         column = -1;
-      } else if (name === "mergeCell") merges.push(toMerge(attributes().ref ?? ""));
+      } else if (name === "mergeCell") {
+        if (merges.push(toMerge(attributes().ref ?? "")) > MOST_ELEMENTS) throw outside();
+      } else if (name === "col" && hiddenColumns.length < MOST_COLUMNS) {
+        const { min, max, hidden } = attributes();
+        const first = Math.max(Number(min) - 1, (hiddenColumns.at(-1)?.[1] ?? -1) + 1);
+        if (isTrue(hidden) && first < Number(max)) hiddenColumns.push([first, Number(max) - 1]);
+      }
     },
     text: (text) => runs.add(text),
     close(name) {
       runs.close(name);
-      if (name === "row" && row.values.length > 0) rows.push(row);
+      if (name === "row" && row.values.length > 0) {
+        if (isRowHidden) hiddenRows.add(row.number);
+        width = Math.max(width, row.values.length);
+        allowance.countRows(1);
+        // The empty cells before the last are not in the file, but are walked over like others.
+        allowance.countValues(row.values.length - filledCount);
+        rows.push(row);
+      }
       if (name !== "c") return;
-      const value = toCellValue(cell, runs.take(), isFormula, book);
-      if (isFormula && value === 0) book.onZeroFormula(title);
-      if (column < 0 || column >= MOST_COLUMNS) throw damaged(`the sheet ${quote(title)} has a cell outside it`);
-      if (value !== "") row.values[column] = value;
+      const value = toCellValue(cell, runs.take(), book);
+      if (value === "") return;
+      if (row.values[column] === undefined) filledCount++;
+      row.values[column] = value;
     },
   });
-  return { title, name: `Sheet ${quote(title)}`, rows, merges };
+  for (const { top, bottom, left, right } of merges) {
+    if (!(top <= bottom && left >= 0 && left <= right)) throw outside();
+    allowance.countRows(bottom - top);
+    allowance.countValues((bottom - top + 1) * Math.min(right - left + 1, width));
+  }
+  return { title, name: `Sheet ${quote(title)}`, rows, merges, hiddenRows, hiddenColumns };
 }
 
-function toCellValue({ t: type, s: style }: Attributes, text: string, isFormula: boolean, book: Book): Value {
-  if (type === "str" || type === "inlineStr") return unescaped(text);
-  if (text === "") return isFormula ? { problem: NO_STORED_VALUE } : "";
+interface StoredCell {
+  attributes: Attributes;
+  isFormula: boolean;
+  /** Whether it has an element for its value, which may be empty. */
+  hasValue: boolean;
+}
+
+function toCellValue({ attributes, isFormula, hasValue }: StoredCell, text: string, book: Book): Value {
+  const { t: type, s: style } = attributes;
+  const isText = type === "str" || type === "inlineStr";
+  const isEmptyResult = isText && hasValue && !book.isUncalculated;
+  if (isFormula && (text === "" ? !isEmptyResult : text === "0" && book.isUncalculated)) {
+    return { problem: NO_STORED_VALUE };
+  }
+  if (isText || text === "") return unescaped(text);
   if (type === "s") return book.strings[Number(text)] ?? { problem: "The cell's text is missing from the workbook." };
-  if (type === "b") return text === "1" || text === "true";
+  if (type === "b") return isTrue(text);
   if (type === "d") return text.replace(/Z$/, "");
   const number = type === "e" ? Number.NaN : Number(text);
   if (!Number.isFinite(number)) return { problem: `The cell holds the error ${quote(text)}.` };

@@ -24,7 +24,7 @@ const offsetFormats = new Map<string, Intl.DateTimeFormat>();
 
 /** The UTC offset at an instant, such as "+02:00": that of `timeZone`, or else that of `startTime`. */
 export function offsetAt({ startTime, timeZone }: Pick<Scenario, "startTime" | "timeZone">, instantMs: number): string {
-  if (timeZone === undefined) return startTime?.match(/[+-]\d\d:\d\d$/)?.[0] ?? "Z";
+  if (timeZone === undefined) return startTime?.match(/[+-]\d\d:?\d\d$/)?.[0].replace(/:?(\d\d)$/, ":$1") ?? "Z";
   const key = timeZone.toLowerCase();
   const format = offsetFormats.get(key) ?? new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" });
   offsetFormats.set(key, format);
