@@ -10,7 +10,7 @@ const VALUES_A_BRACKET = 4;
 
 const codesOf = (characters: string): number[] => [...Buffer.from(characters)];
 const DELIMITERS = codesOf(",;\t|");
-const SEPARATORS = [...DELIMITERS, ...codesOf("\n\r:=()[]{}")];
+const SEPARATORS = [...DELIMITERS, ...codesOf("\n\r:=()[]{}'\"")];
 const [LINE_FEED, RETURN, SPACE, SQUARE_BRACKET, BRACE] = codesOf("\n\r [{");
 const IS_SEPARATOR = Uint8Array.from({ length: 128 }, (_, code) => Number(SEPARATORS.includes(code)));
 const IS_DELIMITER = Uint8Array.from({ length: 128 }, (_, code) => Number(DELIMITERS.includes(code)));
@@ -54,7 +54,7 @@ export class Allowance {
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code < 128 && IS_SEPARATOR[code]) {
-        if (++countByCode[code] > this.mostValues) break;
+        if (++countByCode[code] > 2 * this.mostValues) break;
         columns = code === LINE_FEED || code === RETURN ? 0 : columns + IS_DELIMITER[code];
         if (isTable && columns >= MOST_COLUMNS) throw tooMany(MOST_COLUMNS, "columns");
         valueStart = at;
@@ -66,6 +66,7 @@ export class Allowance {
       isInWord = code !== SPACE;
     }
     if (isTable) this.countRows(Math.max(countByCode[LINE_FEED], countByCode[RETURN]));
+    for (const quote of codesOf(`'"`)) countByCode[quote] = Math.ceil(countByCode[quote] / 2);
     const brackets = countByCode[SQUARE_BRACKET] + countByCode[BRACE];
     this.countValues(Math.max(words, VALUES_A_BRACKET * brackets, ...countByCode));
   }

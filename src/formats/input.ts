@@ -1,4 +1,4 @@
-import { InputError } from "../scenario/faults.js";
+import { InputError } from "../core/faults.js";
 import { Allowance, withoutBlankEnd } from "./allowance.js";
 import { DEFAULT_MAX_BYTES, GZIP, gunzip, type NamedFile, startsWith, TooLargeError, toText } from "./decode.js";
 import { refusal } from "./notes.js";
@@ -16,6 +16,7 @@ const DEEPEST_ARCHIVE = 2;
 /** One file with gzip and zip undone. A workbook stays one file, with its archive's entries as `parts`. */
 export class InputFile {
   #decoded: string | undefined;
+  #start: string | undefined;
   #text: string | undefined;
   #tableText: string | undefined;
 
@@ -44,7 +45,8 @@ export class InputFile {
 
   /** The first of its text, enough to tell its format. */
   get start(): string {
-    return this.#decode().trimStart().slice(0, 100_000);
+    this.#start ??= this.#decode().trimStart().slice(0, 100_000);
+    return this.#start;
   }
 
   #decode(): string {

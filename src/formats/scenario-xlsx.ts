@@ -6,7 +6,7 @@ import { headersOf } from "./spreadsheet/fields.js";
 import { type Layout, layOut, layOutAsJson, type Single } from "./spreadsheet/layout.js";
 import { TOTALS } from "./spreadsheet/rows.js";
 import { isLeaf, type ObjectShape, ROW_TYPES, type RowType, SETTINGS, type Shape } from "./spreadsheet/shape.js";
-import { byColumns, MOST_COLUMNS, type OutputCell, type OutputSheet, writeWorkbook } from "./xlsx/write.js";
+import { byColumns, MOST_COLUMNS, type OutputCell, type OutputSheet, workbookChunks } from "./xlsx/write.js";
 
 interface Thing extends Named {
   fields: Record<string, unknown>;
@@ -16,7 +16,7 @@ interface Thing extends Named {
 const MOST_PLAIN_COLUMNS = MOST_COLUMNS - 200;
 
 /** A valid scenario as a workbook that reads back the same, with a column for each field that it leaves out too. */
-export function scenarioToXlsx(given: Scenario): Promise<Uint8Array> {
+export async function scenarioToXlsx(given: Scenario): Promise<Uint8Array> {
   // The round trip drops fields that are undefined.
   const scenario: Scenario = JSON.parse(JSON.stringify(given));
   const catalog = new Catalog<Thing>();
@@ -32,7 +32,7 @@ export function scenarioToXlsx(given: Scenario): Promise<Uint8Array> {
   ];
   const periods = Array.from({ length: periodCount }, (_, t) => t + 1);
   const seriesSheets = series.length > 0 ? byColumns("series", [["period", periods]], series) : [];
-  return writeWorkbook([...sheets, ...seriesSheets, guideSheet()]);
+  return Buffer.concat([...workbookChunks([...sheets, ...seriesSheets, guideSheet()])]);
 }
 
 function settingsSheet(scenario: Scenario, catalog: Catalog<Thing>, series: [string, OutputCell[]][]): OutputSheet {

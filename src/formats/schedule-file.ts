@@ -1,7 +1,7 @@
+import { isObject } from "../core/checker.js";
+import { itemsOf } from "../core/lists.js";
+import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
-import { isObject } from "../scenario/checker.js";
-import { itemsOf } from "../scenario/lists.js";
-import { periodCountOf, type Scenario } from "../scenario/schema.js";
 import type { GivenSchedule } from "../schedule/given.js";
 import { Allowance, MOST_ROWS, MOST_VALUES } from "./allowance.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";

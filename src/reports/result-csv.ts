@@ -1,3 +1,4 @@
+import { inChunks } from "../formats/chunks.js";
 import { fixedDemandMw, timeOf } from "../parts/common/display/periods.js";
 import { type CsvSubject, View } from "../parts/common/display/view.js";
 import type { Result } from "../parts/common/result.js";
@@ -27,7 +28,15 @@ const FIXED_COLUMNS = [
 ];
 
 /** One row for each period and each resource, line, reserve and bus. With no schedule, only the header. */
+export function resultToCsvChunks(scenario: Scenario, result: Result): Generator<Uint8Array> {
+  return inChunks(linesOf(scenario, result));
+}
+
 export function resultToCsv(scenario: Scenario, result: Result): string {
+  return [...linesOf(scenario, result)].join("");
+}
+
+function* linesOf(scenario: Scenario, result: Result): Generator<string> {
   const view = new View(scenario, result);
   const { periodCount } = view;
   const all = periodCount === 0 ? [] : subjectsOf(view);
@@ -38,17 +47,18 @@ export function resultToCsv(scenario: Scenario, result: Result): string {
     columns: [...names].map((name) => values[name]),
   }));
   const periodColumns = scenario.startTime ? ["period", "time"] : ["period"];
-  const blocks = [`${[...periodColumns, "type", "id", "group", "bus", ...names].join(",")}\r\n`];
+  // Excel needs the BOM to see UTF-8; plain ASCII is kinder to other readers without it.
+  const texts = [...subjects.map(({ labels }) => labels), ...(scenario.futures ?? []).map(({ id }) => id)];
+  const bom = texts.some((text) => /\P{ASCII}/u.test(text)) ? "\uFEFF" : "";
+  yield `${bom}${[...periodColumns, "type", "id", "group", "bus", ...names].join(",")}\r\n`;
   for (let t = 0; t < periodCount; t++) {
     const period = scenario.startTime ? `${t + 1},${timeOf(scenario, t) ?? ""}` : t + 1;
-    const rows = subjects.map(
-      ({ labels, columns }) => `${period},${labels},${columns.map((c) => valueCell(c?.[t]))}\r\n`,
-    );
-    blocks.push(rows.join(""));
+    for (const { labels, columns } of subjects) {
+      let line = `${period},${labels}`;
+      for (const column of columns) line += column ? `,${valueCell(column[t])}` : ",";
+      yield `${line}\r\n`;
+    }
   }
-  // Excel needs the BOM to see UTF-8; plain ASCII is kinder to other readers without it.
-  const bom = subjects.some(({ labels }) => /\P{ASCII}/u.test(labels)) ? "\uFEFF" : "";
-  return bom + blocks.join("");
 }
 
 export function subjectsOf(view: View): CsvSubject[] {

@@ -1,5 +1,5 @@
 import { isObject } from "../core/checker.js";
-import { byColumns, type OutputCell, type OutputSheet, writeWorkbook } from "../formats/xlsx/write.js";
+import { byColumns, type OutputCell, type OutputSheet, workbookChunks } from "../formats/xlsx/write.js";
 import { timeOf } from "../parts/common/display/periods.js";
 import { View } from "../parts/common/display/view.js";
 import { explainOutcome, OUTCOME_NAMES } from "../parts/common/display/wording.js";
@@ -15,10 +15,14 @@ type Column = [header: string, cells: OutputCell[]];
 const MAIN_QUANTITIES = ["on", "mw", "price"];
 
 /** A summary, each asset's totals, then a sheet for each quantity, with a row a period and a column an asset. */
-export function resultToXlsx(scenario: Scenario, result: Result): Promise<Uint8Array> {
+export function resultToXlsxChunks(scenario: Scenario, result: Result): Generator<Uint8Array> {
   const view = new View(scenario, result);
   const schedule = view.periodCount === 0 ? [] : [totalsSheet(result), ...scheduleSheets(view)];
-  return writeWorkbook([summarySheet(scenario, result), ...schedule]);
+  return workbookChunks([summarySheet(scenario, result), ...schedule]);
+}
+
+export async function resultToXlsx(scenario: Scenario, result: Result): Promise<Uint8Array> {
+  return Buffer.concat([...resultToXlsxChunks(scenario, result)]);
 }
 
 function summarySheet(scenario: Scenario, result: Result): OutputSheet {

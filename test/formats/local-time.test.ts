@@ -24,3 +24,11 @@ test("without a zone, times keep the offset of startTime, and a zone alone gets 
   const { warnings } = inspectScenario({ timeZone: "UTC", demandMw: [1], units: [{ id: "a", maxMw: 1 }] });
   expect(warnings).toEqual([expect.stringContaining("no effect without startTime")]);
 });
+
+test.each(["2026-06-01 12:00:00+02:00", "2026-06-01T12:00:00+0200", "2026-06-01 12:00+0200", "2026-06-01T12:00+02:00"])(
+  "startTime may be written %s",
+  (startTime) => {
+    expect(inspectScenario({ startTime, demandMw: [1], units: [{ id: "a", maxMw: 1 }] }).faults).toEqual([]);
+    expect(timeOf({ startTime }, 1)).toBe("2026-06-01T13:00:00+02:00");
+  },
+);

@@ -13,7 +13,6 @@ const SAVED_AS = {
   CR: (text) => Buffer.from(text.replaceAll("\n", "\r")),
   "UTF-16LE": (text) => utf16(`\uFEFF${text}`),
   "UTF-16BE": (text) => utf16(`\uFEFF${text}`).swap16(),
-  "UTF-16 with no BOM": utf16,
   gzip: (text) => gzipSync(text),
   "gzipped UTF-16": (text) => gzipSync(utf16(`\uFEFF${text}`)),
 };
@@ -27,11 +26,11 @@ describe.each([
   });
 });
 
-test("Windows-1252 is read with a warning", () => {
-  const text = JSON.stringify({ name: "S\xfcd \x96 5 \x80", demandMw: [5], units: [{ id: "a", maxMw: 10 }] });
-  const file = readScenario(Buffer.from(text, "latin1"));
-  expect(file.scenario.name).toBe("Süd – 5 €");
-  expect(file.warnings).toEqual([expect.stringContaining("Windows-1252")]);
+test("Western European text is read", () => {
+  expect(
+    readScenario(Buffer.from(JSON.stringify({ ...scenario, name: "Süd £", units: [{ id: "é", maxMw: 1 }] }), "latin1"))
+      .scenario.name,
+  ).toBe("Süd £");
 });
 
 test("the size limit counts after gzip is undone", () => {
@@ -51,7 +50,9 @@ test.each([
   ["nothing", " \n", "The file is empty."],
   ["a cut workbook", "PK\x03\x04", "damaged or cut short"],
   ["cut gzip", gzipSync(JSON.stringify(scenario)).subarray(0, 30), "gzip data is damaged or cut short"],
-  ["cut UTF-16", utf16("\uFEFF{}").subarray(0, 5), "not valid UTF-16LE"],
+  ["cut UTF-16", utf16("\uFEFF{}").subarray(0, 5), "Not valid JSON"],
+  ["UTF-16 with no BOM", utf16("{}"), "save it as UTF-8"],
+  ["Shift JIS", Buffer.from("7b2281408140227d", "hex"), "save it as UTF-8"],
   ["cut JSON", '{"units": [\n{"id": "a"', "Line 2, column 11: Not valid JSON as it ends too soon"],
   ["a trailing comma", '{"units": [],\n}', "Line 2, column 1"],
   ["a repeated key", '{"units": [],\n"units": []}', 'Line 2, column 1: The key "units" comes twice'],

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readScenario, readSpreadsheets, solve } from "../../src/index.js";
+import { readScenario, readScenarioFiles, solve } from "../../src/index.js";
 import { hasShared, sharedDir } from "../support/needs.js";
 import { bytesAt, refusalOf, testCase } from "./support.js";
 
@@ -13,7 +13,7 @@ test.each(["basic", "one-unit", "six-hours"])("the Mosel sample %s gives the opt
 test("a textbook case saved by a European spreadsheet costs the same as its JSON", async () => {
   const files = ["units.csv", "series.csv"].map((name) => ({ name, bytes: bytesAt(`european/${name}`) }));
   const { scenario, expect: expected } = testCase("textbook/six-hours-hot-starts");
-  const fromTables = readSpreadsheets(files).scenario;
+  const fromTables = readScenarioFiles(files).scenario;
   expect(fromTables.units).toEqual(scenario.units);
   expect((await solve(fromTables)).totalCost).toBeCloseTo(expected.totalCost, 2);
 });

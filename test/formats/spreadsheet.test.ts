@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readSpreadsheets } from "../../src/formats/read.js";
+import { readScenarioFiles } from "../../src/formats/read.js";
 import { timeOf } from "../../src/parts/common/display/periods.js";
 import { bytesAt, refusalOf } from "./support.js";
 
@@ -7,7 +7,7 @@ const UNITS = "id,maxMw,marginalCost\ncoal,1200,20.5\ngas,80,45";
 const SERIES = "period,demandMw\n1,1100.5\n2,900";
 
 const readPair = (units = UNITS, series = SERIES) =>
-  readSpreadsheets([
+  readScenarioFiles([
     { name: "series.csv", bytes: Buffer.from(series) },
     { name: "units.csv", bytes: Buffer.from(units) },
   ]);
@@ -27,6 +27,7 @@ test.each([
   ["currency signs", "id;maxMw;marginalCost\ncoal;1200;20,50 €\ngas;80;€45"],
 ])("a units table with %s gives the clean scenario", (_, units) => {
   expect(readPair(units)).toEqual({
+    format: "csv",
     scenario: {
       demandMw: [1100.5, 900],
       units: [

@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { applyChanges, resultToCsv, resultToHtml, solve } from "../../src/index.js";
+import { applyChanges, resultToCsv, resultToCsvChunks, resultToHtml, solve } from "../../src/index.js";
 import { layersOf } from "../../src/reports/html/layers.js";
 import { resultToText } from "../../src/reports/result-text.js";
 import { example } from "./support.js";
@@ -95,4 +95,13 @@ test("unserved energy and its penalty stand among the report's first figures", a
   const scenario = { periodMinutes: 30, demandMw: [14], units: [{ id: "a", maxMw: 10 }], unservedEnergyCost: 500 };
   const words = wordsOf(resultToHtml(scenario, await solve(scenario)));
   expect(words).toContain("Unserved 2 MWh Penalties in the cost $1,000.00");
+});
+
+test("exports come in small chunks that add up to the whole", async () => {
+  const units = Array.from({ length: 100 }, (_, k) => ({ id: `${"é".repeat(400)}${k}`, maxMw: 1, marginalCost: k }));
+  const scenario = { demandMw: Array(24).fill(50.5), units };
+  const result = await solve(scenario);
+  const chunks = [...resultToCsvChunks(scenario, result)];
+  expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(140_000);
+  expect(Buffer.concat(chunks).toString()).toBe(resultToCsv(scenario, result));
 });

@@ -4,7 +4,6 @@ import AdmZip from "adm-zip";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { unpack } from "../../src/formats/input.js";
-import { Notes } from "../../src/formats/notes.js";
 import { readWorkbook } from "../../src/formats/xlsx/read.js";
 import { readScenario, resultToXlsx, scenarioToXlsx, solve, TooLargeError } from "../../src/index.js";
 import { example, refusalOf, testCase } from "./support.js";
@@ -21,8 +20,7 @@ const withCost = (cell) => ({ a: [UNITS[0], ["coal", 1200, cell]], b: SERIES });
 
 /** A workbook's rows by sheet. */
 function sheetsOf(bytes) {
-  const notes = new Notes();
-  const sheets = readWorkbook(unpack([{ name: "", bytes }], notes)[0], notes);
+  const sheets = readWorkbook(unpack([{ name: "", bytes }])[0]);
   return Object.fromEntries(sheets.map(({ title, rows }) => [title, rows.map(({ values }) => values)]));
 }
 
@@ -137,11 +135,59 @@ describe("reading a workbook", () => {
     expect(refusalOf(() => readSheets(sheets))).toContain(cause);
   });
 
-  test("a 0 that a program stored without calculating gets a warning", () => {
-    const { warnings } = readSheets(withCost({ value: 0, formula: "41/2" }), {
-      properties: '<calcPr fullCalcOnLoad="1"/>',
-    });
-    expect(warnings).toEqual([expect.stringContaining("may never have been calculated")]);
+  test("a 0 or no text that a program stored without calculating is refused, but a calculated one is read", () => {
+    const uncalculated = { properties: '<calcPr fullCalcOnLoad="1"/>' };
+    const zero = withCost({ value: 0, formula: "20-20" });
+    const blank = withCost({ type: "str", formula: '""' });
+    for (const sheets of [zero, blank])
+      expect(refusalOf(() => readSheets(sheets, uncalculated))).toContain("no stored");
+    expect(readSheets(zero).scenario.units[0].marginalCost).toBe(0);
+    expect(readSheets(blank).scenario.units[0]).toEqual({ id: "coal", maxMw: 1200 });
+    expect(refusalOf(() => readSheets(withCost({ xml: '<c t="str"><f>A1</f></c>' })))).toContain("no stored value");
+  });
+
+  test.each([
+    [{ value: 0.9, style: "percent" }, '"90%" is not a plain number'],
+    [{ value: 900, style: "kilowatts" }, '"900 kW" is not a plain number'],
+  ])("a format that shows another unit than MW is refused (%#)", (cell, cause) => {
+    expect(refusalOf(() => readSheets({ a: [UNITS[0], ["coal", cell, 1]], b: SERIES }))).toContain(cause);
+    expect(refusalOf(() => readSheets({ a: UNITS, b: [...SERIES, [cell]] }))).toContain(cause);
+  });
+
+  test("a duration keeps its whole days", () => {
+    const rows = [0, 25, 50].map((hours) => [{ value: hours / 24, style: "duration" }, 5]);
+    expect(readSheets({ a: UNITS, b: [["time", "demandMw"], ...rows] }).scenario.periodMinutes).toBe(25 * 60);
+  });
+
+  test("a merge over an empty row keeps its period, and adds no unit", () => {
+    const sheets = { a: [...UNITS, []], b: [["demandMw"], [100], [], [90], []] };
+    const { scenario } = readSheets(sheets, { merges: { a: ["A2:A3"], b: ["A2:A3", "A4:A5"] } });
+    expect(scenario).toEqual({ ...CLEAN, demandMw: [100, 100, 90, 90] });
+  });
+
+  test("character references beyond 16 bits are read", () => {
+    const id = { xml: '<c t="inlineStr"><is><t>&#128512;&#x1F600;&amp;lt;</t></is></c>' };
+    expect(readSheets({ a: [UNITS[0], [id, 1, 1]], b: SERIES }).scenario.units[0].id).toBe("😀😀&lt;");
+  });
+
+  test("a hidden copy of a table is skipped, and a hidden table that has no twin is refused", () => {
+    const { scenario, warnings } = readSheets(
+      { old: [UNITS[0], ["x", 1, 1]], a: UNITS, b: SERIES },
+      { hidden: ["old"] },
+    );
+    expect(scenario).toEqual(CLEAN);
+    expect(warnings).toEqual([expect.stringMatching(/^"old": .* hidden/)]);
+    const sheets = { a: UNITS, b: SERIES, c: [["coal.minMw"], [1], [2]] };
+    expect(refusalOf(() => readSheets(sheets, { hidden: ["c"] }))).toContain('Sheet "c": The sheet is hidden');
+  });
+
+  test("hidden rows and columns are read, and named", () => {
+    const { scenario, warnings } = readSheets({ a: UNITS, b: SERIES }, { hiddenLine: 3 });
+    expect(scenario).toEqual(CLEAN);
+    expect(warnings).toEqual([
+      expect.stringMatching(/^"marginalCost": .* hidden/),
+      expect.stringMatching(/^"3": .* hidden/),
+    ]);
   });
 });
 

@@ -4,7 +4,7 @@ import { unpack } from "../../src/formats/input.js";
 import { Notes } from "../../src/formats/notes.js";
 import { readSchedule } from "../../src/formats/schedule-file.js";
 import { readWorkbook } from "../../src/formats/xlsx/read.js";
-import { writeWorkbook } from "../../src/formats/xlsx/write.js";
+import { workbookChunks } from "../../src/formats/xlsx/write.js";
 import { resultToCsv } from "../../src/reports/result-csv.js";
 import { resultToXlsx } from "../../src/reports/result-xlsx.js";
 import { checkSchedule } from "../../src/studies/solve.js";
@@ -142,9 +142,11 @@ test("a workbook holds one table, and a check's workbook lists the violations", 
     [100, 0],
     [120, 30],
   ];
-  const book = await writeWorkbook([
-    { title: "cover", header: ["Monday"], rows: [] },
-    { title: "plan", header: ["a", "b"], rows },
+  const book = Buffer.concat([
+    ...workbookChunks([
+      { title: "cover", header: ["Monday"], rows: [] },
+      { title: "plan", header: ["a", "b"], rows },
+    ]),
   ]);
   expect(readSchedule(book, dated)).toEqual({ schedule: plan, warnings: [expect.stringContaining('"cover"')] });
 

@@ -4,6 +4,8 @@ import { refusal } from "../notes.js";
 import { findHeader, MOST_HEADERS_JUDGED, MOST_TITLE_ROWS } from "./header.js";
 import type { Row, Sheet } from "./sheet.js";
 
+/** The parser is some 30 times slower on these. */
+const MOST_RAGGED_ROWS = 10_000;
 const DELIMITERS = [";", "\t", ",", "|"];
 
 /** A CSV file from its header on, which also shows the delimiter. Nothing if it has no header of ours. */
@@ -32,12 +34,20 @@ export function readCsvSheet(file: InputFile): Sheet | undefined {
 export function parseRows(name: string, text: string, delimiter: string, linesBefore = 0): Row[] {
   try {
     const rows: Row[] = [];
-    const addRow = (record: string[], { lines }: Info): null => {
+    let lastLine = 0;
+    const addRow = (record: string[], { lines, invalid_field_length }: Info): null => {
+      lastLine = lines;
+      if (invalid_field_length > MOST_RAGGED_ROWS) {
+        throw refusal(`More than ${MOST_RAGGED_ROWS} rows differ in their number of cells.`, name);
+      }
       if (record.some(Boolean)) rows.push({ number: linesBefore + lines, values: record.map((cell) => cell.trim()) });
       return null;
     };
     const leniency = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true, trim: true };
-    parse(text, { delimiter, ...leniency, on_record: addRow });
+    const options = { delimiter, ...leniency, on_record: addRow };
+    // The header goes apart, so that rows which all end in a delimiter do not count as ragged.
+    parse(text, { ...options, to: 1 });
+    parse(text, { ...options, from_line: lastLine + 1 });
     return rows.filter(({ values }) => values.some(Boolean));
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;

@@ -9,6 +9,7 @@ export const MOST_TITLE_ROWS = 200;
 /** How many of a row's cells show whether it is a header, and of what. */
 export const MOST_HEADERS_JUDGED = 1000;
 
+const LONGEST_HEADER = 2000;
 const MOST_WORDS_IN_A_FIELD = 8;
 
 /** Headers of remarks, which are skipped with a warning. */
@@ -41,7 +42,9 @@ export function namesSeries(header: string): boolean {
 
 /** The row that is the header, and the kind of table under it. Sure signs anywhere come before weaker ones. */
 export function findHeader(rows: string[][], title: string): { index: number; kind: TableKind } | undefined {
-  const judged = rows.map((row) => row.filter(Boolean).slice(0, MOST_HEADERS_JUDGED));
+  const judged = rows.map((row) =>
+    row.filter((text) => text && text.length < LONGEST_HEADER).slice(0, MOST_HEADERS_JUDGED),
+  );
   const sure = (texts: string[]): TableKind | undefined => {
     const names = texts.map(simplify).filter(Boolean);
     if (names.includes("id") && (names.length > 1 || typeOfTitle(title))) return "items";

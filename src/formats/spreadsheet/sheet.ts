@@ -66,9 +66,11 @@ export function textOf(value: Value | undefined): string {
 /** Such as `units.csv, line 4` or `Sheet "units", cell C4`. */
 export function placeIn(sheet: Sheet, { number }: Row, column?: number): string {
   if (sheet.delimiter !== undefined) return `${sheet.name}, line ${number}`;
-  return column === undefined ? `${sheet.name}, row ${number}` : `${sheet.name}, cell ${letters(column)}${number}`;
+  return column === undefined
+    ? `${sheet.name}, row ${number}`
+    : `${sheet.name}, cell ${columnLetters(column)}${number}`;
 }
 
-function letters(column: number): string {
-  return (column >= 26 ? letters(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
+export function columnLetters(column: number): string {
+  return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
 }

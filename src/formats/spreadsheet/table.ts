@@ -1,3 +1,4 @@
+import { plural } from "../../parts/common/display/wording.js";
 import { MOST_VALUES } from "../allowance.js";
 import { type Notes, quote, refusal } from "../notes.js";
 import { CURRENCY, simplify } from "./fields.js";

@@ -1,4 +1,4 @@
-import { offsetAt } from "../../parts/common/display/periods.js";
+import { DateTime, IANAZone } from "luxon";
 
 /** Tried first, so that a label names a zone that people know. */
 const COMMON_ZONES = [
@@ -16,12 +16,7 @@ const SAMPLE_COUNT = 50;
 
 /** The RFC 3339 time at which a zone's clocks show this. Nothing for a name that is no zone. */
 export function inZone(wallClock: string, timeZone: string): string | undefined {
-  try {
-    const nearMs = Date.parse(wallClock + offsetAt({ timeZone }, Date.parse(`${wallClock}Z`)));
-    return wallClock + offsetAt({ timeZone }, nearMs);
-  } catch {
-    return undefined;
-  }
+  return DateTime.fromISO(wallClock, { zone: timeZone }).toISO({ suppressMilliseconds: true }) ?? undefined;
 }
 
 /** A time zone whose clocks change as these offsets do. */
@@ -30,6 +25,8 @@ export function zoneWith(times: { ms: number; offset?: string }[]): string | und
   const isAtAChange = (row: number): boolean => times[row - 1]?.offset !== times[row + 1]?.offset;
   const samples = times.filter((_, row) => row % stride === 0 || isAtAChange(row));
   return [...COMMON_ZONES, ...Intl.supportedValuesOf("timeZone")].find((timeZone) =>
-    samples.every(({ ms, offset }) => offsetAt({ timeZone }, ms) === offset?.replace("Z", "+00:00")),
+    samples.every(
+      ({ ms, offset }) => IANAZone.create(timeZone).formatOffset(ms, "short") === offset?.replace("Z", "+00:00"),
+    ),
   );
 }

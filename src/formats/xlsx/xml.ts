@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { ensureString } from "ensure-string";
 import { decodeXML } from "entities/decode";
-import { InputError } from "../../scenario/faults.js";
+import { InputError } from "../../core/faults.js";
 import type { NamedFile } from "../input.js";
 import { refusal } from "../notes.js";
 

@@ -16,6 +16,15 @@ import { futureFields } from "./futures-schema.js";
 
 const MOST_PERIODS = 1_000_000;
 
+/** pandas and databases write a space for the T, and `strftime` an offset with no colon. */
+function isTime(text: string): boolean {
+  const rfc3339 = text.replace(
+    /^(.{10})[T ](\d\d:\d\d)(:[\d.]+)?/,
+    (_, date, clock, seconds = ":00") => `${date}T${clock}${seconds}`,
+  );
+  return z.iso.datetime({ offset: true }).safeParse(rfc3339.replace(/([+-]\d\d)(\d\d)$/, "$1:$2")).success;
+}
+
 function isTimeZone(timeZone: string): boolean {
   try {
     return Boolean(new Intl.DateTimeFormat("en-US", { timeZone }));
@@ -28,7 +37,10 @@ export const scenarioSchema = z
   .strictObject({
     name: z.string().max(500).optional().describe("A label."),
     periodMinutes: z.number().min(0.01).max(1e6).optional().describe("Length of every period, minutes. Default 60."),
-    startTime: z.iso.datetime({ offset: true }).optional().describe("RFC 3339. Labels periods in reports and exports."),
+    startTime: z
+      .stringFormat("datetime", isTime)
+      .optional()
+      .describe("RFC 3339, also with a space for the T, no seconds, or an offset such as +0200. Labels periods."),
     timeZone: z
       .string()
       .refine(isTimeZone, 'Must be an IANA time zone, such as "Europe/Berlin".')
