@@ -2,9 +2,9 @@ import { type Problem, unitPeriodsOf } from "../core/problem.js";
 import type { Pricing } from "../parts/common/settlement.js";
 import type { Options } from "../scenario/options.js";
 import type { Clock } from "./clock.js";
-import { convexHullPricing } from "./decomposition/convex-hull.js";
-import type { Decomposition } from "./decomposition/decomposition.js";
-import { dispatch } from "./dispatch.js";
+import type { Decomposition } from "./decomposition.js";
+import { dispatch } from "./highs/dispatch.js";
+import { convexHullPricing } from "./relaxations/convex-hull.js";
 import type { Search } from "./search.js";
 
 /** The time limit covers pricing too, so the search has to end a little before it. */

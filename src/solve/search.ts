@@ -21,6 +21,8 @@ export interface SearchListeners {
 
 /** Schedules are rounded, so costs are not comparable beyond this. */
 const FINEST_GAP = 1e-9;
+/** $ by which the rounding of outputs may put a cost below a true bound, however small the cost. */
+const ROUNDING_COST = 1e-4;
 const PROGRESS_SECONDS = 0.1;
 const INCUMBENT_SECONDS = 1;
 
@@ -47,10 +49,8 @@ export class Search<Candidate = Schedule> {
     this.grid = new Grid(problem);
   }
 
-  /** A bound that a verified schedule beats came from a solver's error, so the one before it counts. */
   get lowerBound(): number {
-    const cost = this.best?.cost ?? Infinity;
-    return Math.min(cost, this.#bounds.findLast((bound) => bound <= cost + 1e-6 * scaleOf(cost)) ?? -Infinity);
+    return Math.min(this.best?.cost ?? Infinity, this.#bounds.at(-1) ?? -Infinity);
   }
 
   get gap(): number {
@@ -85,14 +85,28 @@ export class Search<Candidate = Schedule> {
     // At the same cost, a schedule that comes with prices is worth more.
     const margin = FINEST_GAP * scaleOf(cost) * (prices ? -0.1 : 0.1);
     if (!this.best || cost + margin < this.best.cost) this.best = { schedule, cost, prices };
+    this.#dropBoundsAboveCost();
     return true;
+  }
+
+  /** Offers a schedule that a model holds to be valid. If the verifier does not, one of them is wrong. */
+  submit(schedule: Candidate, prices?: Prices): boolean {
+    const isValid = this.offer(schedule, prices);
+    if (!isValid) this.clock.noteFault("rejectedSchedules", "the verifier rejects a schedule that the model allows.");
+    return isValid;
   }
 
   /** Takes only bounds that hold for the whole problem. */
   raiseBound(bound: number): void {
+    if (bound > (this.#bounds.at(-1) ?? -Infinity) && Number.isFinite(bound)) this.#bounds.push(bound);
+    this.#dropBoundsAboveCost();
+  }
+
+  /** A bound that a verified schedule beats is wrong, so the one before it counts. */
+  #dropBoundsAboveCost(): void {
     const cost = this.best?.cost ?? Infinity;
-    while ((this.#bounds.at(-1) ?? -Infinity) > cost + 1e-6 * scaleOf(cost)) this.#bounds.pop();
-    if (bound > this.lowerBound && Number.isFinite(bound)) this.#bounds.push(bound);
+    while ((this.#bounds.at(-1) ?? -Infinity) > cost + ROUNDING_COST + 1e-6 * scaleOf(cost))
+      this.clock.noteFault("boundsAboveCost", `the bound ${this.#bounds.pop()} is above the verified cost ${cost}.`);
   }
 
   enter(phase: string): void {

@@ -4,9 +4,9 @@ import { Grid } from "../../src/network/grid.js";
 import { parseScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { Clock } from "../../src/solve/clock.js";
-import { Coupling } from "../../src/solve/decomposition/coupling.js";
-import { copiesIn, groupUnits } from "../../src/solve/decomposition/groups.js";
 import { loadHighs } from "../../src/solve/highs.js";
+import { Coupling } from "../../src/solve/lagrangian/coupling.js";
+import { copiesIn, groupUnits } from "../../src/solve/lagrangian/groups.js";
 import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
 
 beforeAll(loadHighs);

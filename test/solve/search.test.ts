@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { Clock } from "../../src/solve/clock.js";
-import { Cuts } from "../../src/solve/decomposition/cuts/cuts.js";
+import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { loadHighs, Solver } from "../../src/solve/highs.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";

@@ -1,6 +1,6 @@
 import { weightedSum } from "../../schedule/futures/risk.js";
-import { addOtherActivity, columnsWithState, subgradientSign } from "../decomposition/ascent.js";
-import type { Coupling } from "../decomposition/coupling.js";
+import { addOtherActivity, columnsWithState, subgradientSign } from "../lagrangian/ascent.js";
+import type { Coupling } from "../lagrangian/coupling.js";
 import { ASCENT, FUTURES } from "../tuning.js";
 import type { FuturePrices, FuturesPricer } from "./futures-pricer.js";
 import type { FuturesSearch } from "./futures-search.js";

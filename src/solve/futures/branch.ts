@@ -1,4 +1,4 @@
-import { addTangents, type BranchingGoal, branchOn } from "../branch.js";
+import { addTangents, type BranchingGoal, branchOn } from "../highs/branch.js";
 import type { HighsOptions, Status } from "../highs.js";
 import { ExtensiveForm } from "./extensive-form.js";
 import type { FuturesSearch } from "./futures-search.js";

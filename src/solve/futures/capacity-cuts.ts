@@ -1,6 +1,6 @@
 import { Combination, evaluate, type Linear, plus, sum, times, Variable } from "../../core/linear.js";
-import { Knapsack } from "../decomposition/cuts/knapsack.js";
-import { type Cut, roundingCutOf } from "../decomposition/cuts/rounding-cut.js";
+import { Knapsack } from "../cuts/knapsack.js";
+import { type Cut, roundingCutOf } from "../cuts/rounding-cut.js";
 import type { Solution } from "../highs.js";
 import { FUTURES } from "../tuning.js";
 import { type CapacityNeed, tightestNeeds } from "./capacity-needs.js";

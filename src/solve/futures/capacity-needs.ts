@@ -1,6 +1,6 @@
-import type { Coupling } from "../decomposition/coupling.js";
-import { capacitySumsOf } from "../decomposition/cuts/cuts.js";
-import type { RowSum } from "../decomposition/cuts/knapsack.js";
+import { capacitySumsOf } from "../cuts/cuts.js";
+import type { RowSum } from "../cuts/knapsack.js";
+import type { Coupling } from "../lagrangian/coupling.js";
 import { FUTURES } from "../tuning.js";
 import type { FuturesSearch } from "./futures-search.js";
 

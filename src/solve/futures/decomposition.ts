@@ -1,6 +1,6 @@
 import type { Schedule } from "../../core/schedule.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
-import { firstPrices } from "../decomposition/first-prices.js";
+import { firstPrices } from "../lagrangian/first-prices.js";
 import { scaleOf } from "../search.js";
 import { ASCENT, FUTURES } from "../tuning.js";
 import { ascendFutures } from "./ascent.js";

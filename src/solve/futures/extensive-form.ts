@@ -3,7 +3,7 @@ import { Milp } from "../../core/milp.js";
 import type { Schedule } from "../../core/schedule.js";
 import { readUnit } from "../../model/model.js";
 import type { UnitTerms } from "../../parts/units/model/unit.js";
-import { commitmentOf } from "../decomposition/groups.js";
+import { commitmentOf } from "../lagrangian/groups.js";
 import type { Decision, FuturesSearch } from "./futures-search.js";
 import { SystemCopy } from "./system-copy.js";
 import { addAssetIn, addSharedCommitment, takeCost } from "./terms.js";

@@ -1,8 +1,8 @@
 import { Combination, Variable } from "../../core/linear.js";
 import { Milp } from "../../core/milp.js";
 import type { Clock } from "../clock.js";
-import type { Coupling } from "../decomposition/coupling.js";
 import { Solver } from "../highs.js";
+import type { Coupling } from "../lagrangian/coupling.js";
 
 /**
  * Replaces the duals of a resource's own rows, such as a store's levels, by the best ones for the system's prices.

@@ -1,7 +1,7 @@
 import { FREE } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import { weightedSum } from "../../schedule/futures/risk.js";
-import { commitmentOf } from "../decomposition/groups.js";
+import { commitmentOf } from "../lagrangian/groups.js";
 import type { FuturePrices, FuturesPricer } from "./futures-pricer.js";
 import type { FuturesSearch } from "./futures-search.js";
 

@@ -1,7 +1,7 @@
 import { Combination, evaluate, type Linear, minus, plus, Variable } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import type { Supply } from "../../core/supply.js";
-import type { Coupling } from "../decomposition/coupling.js";
+import type { Coupling } from "../lagrangian/coupling.js";
 
 /** What turns a copy into an LP that always has a solution, and that starts near it. */
 export interface Easing {

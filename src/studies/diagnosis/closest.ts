@@ -3,7 +3,7 @@ import { total } from "../../core/fields.js";
 import type { Problem } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import type { Clock } from "../../solve/clock.js";
-import { Decomposition } from "../../solve/decomposition/decomposition.js";
+import { Decomposition } from "../../solve/decomposition.js";
 import { type Judge, Search } from "../../solve/search.js";
 
 /** The elastic problem's costs are this small only through rounding. */

@@ -4,7 +4,7 @@ import type { Finding } from "../../parts/common/result.js";
 import { type Cap, WEIGHTS } from "../../parts/common/shortage.js";
 import { PARTS } from "../../parts/index.js";
 import { Verifier } from "../../schedule/verify.js";
-import { Decomposition } from "../../solve/decomposition/decomposition.js";
+import { Decomposition } from "../../solve/decomposition.js";
 import type { Judge, Search } from "../../solve/search.js";
 import { ElasticSearch } from "./closest.js";
 import { elasticProblem } from "./elastic.js";

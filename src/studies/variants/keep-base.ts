@@ -4,9 +4,9 @@ import type { Schedule, UnitSchedule } from "../../core/schedule.js";
 import { Model } from "../../model/model.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { Clock } from "../../solve/clock.js";
-import { dispatch } from "../../solve/dispatch.js";
+import { dispatch } from "../../solve/highs/dispatch.js";
+import { solveLazily } from "../../solve/highs/lazy-lp.js";
 import { Solver } from "../../solve/highs.js";
-import { solveLazily } from "../../solve/lazy-lp.js";
 import { type Incumbent, type Search, scaleOf } from "../../solve/search.js";
 import type { Courses } from "./nearest.js";
 

@@ -2,8 +2,8 @@ import { total } from "../../core/fields.js";
 import { Variable } from "../../core/linear.js";
 import { FREE, type Problem } from "../../core/problem.js";
 import { Model } from "../../model/model.js";
+import { solveLazily } from "../../solve/highs/lazy-lp.js";
 import { type Solution, Solver, WARM_SIMPLEX } from "../../solve/highs.js";
-import { solveLazily } from "../../solve/lazy-lp.js";
 import { type Search, scaleOf } from "../../solve/search.js";
 import type { Courses } from "./nearest.js";
 

@@ -1,0 +1,163 @@
+import { total } from "../../core/fields.js";
+import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
+import type { Coupling } from "../lagrangian/coupling.js";
+import type { FirstPrices } from "../lagrangian/first-prices.js";
+import type { Search } from "../search.js";
+import { FIRST_SCHEDULE } from "../tuning.js";
+import type { Pricer } from "../unit-program/pricer.js";
+import { type Committed, commitByPriority } from "./priority-list.js";
+
+/** A column of a balance row that is no unit's. Raising it from its lower bound brings `factor` MW each. */
+interface Other {
+  column: number;
+  factor: number;
+  /** For each MW. */
+  price: number;
+  rangeMw: number;
+}
+
+/** What is left of a period's balance for the units and the others, with each other at its least supply. */
+interface Demand {
+  mw: number;
+  others: Other[];
+}
+
+/**
+ * Offers a schedule that takes no LP, so that a short time limit or a cancel has something to give. It knows only the
+ * balance, ramps and reserve, and the verifier has the last word. Returns it even if it is not valid, as a dispatch of its
+ * commitment still may be.
+ */
+export function offerFirstSchedule(
+  search: Search,
+  coupling: Coupling,
+  pricer: Pricer,
+  duals: Float64Array,
+  scale: number,
+): Schedule | undefined {
+  let found: Attempt | undefined;
+  for (const margin of FIRST_SCHEDULE.margins) {
+    if (search.isOver()) break;
+    found = scheduleWithMargin(coupling, pricer, { duals, scale }, margin);
+    if (found?.meetsDemand) search.offer(found.schedule);
+    if (!found || found.meetsDemand) break;
+  }
+  return found?.schedule;
+}
+
+interface Attempt {
+  schedule: Schedule;
+  meetsDemand: boolean;
+}
+
+function scheduleWithMargin(
+  coupling: Coupling,
+  pricer: Pricer,
+  { duals, scale }: Pick<FirstPrices, "duals" | "scale">,
+  margin: number,
+): Attempt | undefined {
+  const { milp, problem } = coupling;
+  const values = new Float64Array(milp.lower);
+  const demands = coupling.system.balance.rows.map((rows) => demandIn(coupling, rows, values));
+  const roomMw = (isUp: boolean, t: number): number =>
+    total(problem.reserves.map((reserve) => (reserve.isUp === isUp ? reserve.requiredMw[t] : 0))) +
+    margin * Math.abs(demands[t].mw);
+  const othersMw = (t: number, isCounted: (price: number) => boolean): number =>
+    total(demands[t].others.map(({ price, rangeMw }) => (isCounted(price / scale) ? rangeMw : 0)));
+  const committed = commitByPriority(coupling, pricer, duals, {
+    leastTopMw: demands.map(
+      ({ mw }, t) => Math.max(0, mw - othersMw(t, (price) => price < FIRST_SCHEDULE.penaltyPrice)) + roomMw(true, t),
+    ),
+    mostFloorMw: demands.map(
+      ({ mw }, t) => mw - othersMw(t, (price) => price < -FIRST_SCHEDULE.penaltyPrice) - roomMw(false, t),
+    ),
+  });
+  if (committed.length === 0) return undefined;
+  const units = committed.map(({ unit, on }): UnitSchedule => {
+    const zeros = (): number[] => new Array<number>(on.length).fill(0);
+    return {
+      on: Array.from(on),
+      mw: zeros(),
+      reserveMw: unit.providesReserve.map((provides) => (provides ? zeros() : undefined)),
+    };
+  });
+  const areMet = demands.map((demand, t) => dispatchPeriod(coupling, committed, units, t, demand, values, scale));
+  return { schedule: coupling.system.scheduleWith(units, values), meetsDemand: !areMet.includes(false) };
+}
+
+function demandIn(coupling: Coupling, rows: number[], values: Float64Array): Demand {
+  const { milp } = coupling;
+  const demand: Demand = { mw: total(rows.map((row) => milp.rowLower[row])), others: [] };
+  for (const entry of rows.flatMap((row) => coupling.otherEntriesOf(row))) {
+    const column = milp.entryColumns[entry];
+    const factor = milp.entryValues[entry];
+    const range = milp.upper[column] - milp.lower[column];
+    values[column] = (factor > 0 ? milp.lower : milp.upper)[column];
+    demand.mw -= factor * values[column];
+    demand.others.push({ column, factor, price: milp.cost[column] / factor, rangeMw: Math.abs(factor) * range });
+  }
+  demand.others.sort((a, b) => a.price - b.price);
+  return demand;
+}
+
+/**
+ * Loads all units to the same share of their range, as far as their ramps allow. That is dearer than merit order, but it
+ * leaves the most ramp for the next period. Tells whether demand is met.
+ */
+function dispatchPeriod(
+  coupling: Coupling,
+  committed: Committed[],
+  units: UnitSchedule[],
+  t: number,
+  demand: Demand,
+  values: Float64Array,
+  scale: number,
+): boolean {
+  const { reserves } = coupling.problem;
+  const running = committed.flatMap(({ unit, on, plannedMw, floorMw, topMw }, index) => {
+    if (!on[t]) return [];
+    const beforeMw = t === 0 || !on[t - 1] ? undefined : units[index].mw[t - 1];
+    const leastMw = Math.max(floorMw[t], (beforeMw ?? 0) - unit.rampDownMw[t]);
+    const mostMw = Math.max(leastMw, Math.min(topMw[t], (beforeMw ?? Infinity) + unit.rampUpMw[t]));
+    // Once lines have prices, the plans keep near their limits, so loading starts from there.
+    const fromMw =
+      coupling.system.lineLimits.rows.size > 0 ? Math.max(leastMw, Math.min(mostMw, plannedMw[t])) : leastMw;
+    return [{ unit, schedule: units[index], leastMw, fromMw, mostMw }];
+  });
+  const requiredMw = (isUp: boolean): number =>
+    total(reserves.map((reserve) => (reserve.isUp === isUp ? reserve.requiredMw[t] : 0)));
+  const rangeMw = total(running.map(({ leastMw, mostMw }) => mostMw - leastMw));
+  const usableMw = Math.max(0, rangeMw - requiredMw(true));
+  let leftMw = demand.mw - total(running.map(({ leastMw }) => leastMw));
+  let aboveMw = 0;
+  const loadUnitsUpTo = (mw: number): void => {
+    const addedMw = Math.max(0, Math.min(leftMw, mw - aboveMw));
+    aboveMw += addedMw;
+    leftMw -= addedMw;
+  };
+  loadUnitsUpTo(Math.min(usableMw, requiredMw(false)));
+  for (const { column, factor, price, rangeMw: otherMw } of demand.others) {
+    if (price > scale) loadUnitsUpTo(usableMw);
+    const mw = Math.max(0, Math.min(leftMw, otherMw));
+    values[column] += mw / factor;
+    leftMw -= mw;
+  }
+  loadUnitsUpTo(rangeMw);
+
+  const plannedMw = total(running.map(({ leastMw, fromMw }) => fromMw - leastMw));
+  const isRising = aboveMw >= plannedMw;
+  const share = Math.abs(aboveMw - plannedMw) / ((isRising ? rangeMw - plannedMw : plannedMw) || 1);
+  for (const { schedule, leastMw, fromMw, mostMw } of running) {
+    schedule.mw[t] = tidy(fromMw + share * ((isRising ? mostMw : leastMw) - fromMw));
+  }
+  for (const [product, { isUp, requiredMw: mw }] of reserves.entries()) {
+    const providers = running.filter(({ unit }) => unit.providesReserve[product]);
+    const roomsMw = providers.map(({ schedule, leastMw, mostMw }) =>
+      Math.max(0, isUp ? mostMw - schedule.mw[t] : schedule.mw[t] - leastMw),
+    );
+    if (mw[t] === 0) continue;
+    const heldShare = mw[t] / Math.max(total(roomsMw), requiredMw(isUp));
+    for (const [k, { schedule }] of providers.entries())
+      schedule.reserveMw[product]?.fill(tidy(heldShare * roomsMw[k]), t, t + 1);
+  }
+  return Math.abs(leftMw) < 1e-6;
+}

@@ -1,0 +1,16 @@
+import type { Milp } from "../../core/milp.js";
+import type { Solution, Solver } from "../highs.js";
+
+export interface LazyModel {
+  milp: Milp;
+  system: { addBrokenRows(values: Float64Array): boolean };
+}
+
+/** Solves a model's linear relaxation, adding the rows that it left out until none is broken. */
+export function solveLazily(solver: Solver, model: LazyModel): Solution | undefined {
+  for (;;) {
+    if (solver.load(model.milp).solveLp() !== "optimal") return undefined;
+    const solution = solver.solution();
+    if (!model.system.addBrokenRows(solution.values)) return solution;
+  }
+}

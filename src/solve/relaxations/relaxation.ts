@@ -1,0 +1,62 @@
+import type { Coupling } from "../lagrangian/coupling.js";
+import type { Plan, UnitPrices } from "../unit-program/pricer.js";
+import type { Block, Fixing, Share } from "./block.js";
+
+/** A plan that would lower a relaxation's cost, and by how much at its present duals. */
+export interface Offer {
+  blockIndex: number;
+  plan: Plan;
+  gain: number;
+}
+
+/** A fixing, and a plan that keeps to it. */
+export interface PricedFixing extends Fixing {
+  plan: Plan;
+}
+
+/** All that it takes to return to a relaxation's solution. Only the relaxation that made it can read the rest. */
+export interface Snapshot {
+  blocks: Block[];
+}
+
+/**
+ * An LP over the coupling's rows that lets each unit take some of its schedules, and gains others as the pricers find
+ * them. `Master`, `Core` and `PatternMaster` are the kinds. Column generation, cuts and the dive work on each.
+ */
+export interface Relaxation {
+  readonly coupling: Coupling;
+  /** The size of a typical price. */
+  readonly scale: number;
+  readonly blocks: readonly Block[];
+  /** The rows that units enter. Each may be missed, at the prices that `boundDual` sets. */
+  readonly elasticRows: number[];
+  readonly objective: number;
+  /** By row of the coupling. */
+  readonly duals: Float64Array;
+  /** About one for each multiplication so far: a measure of time that is the same on every machine. */
+  readonly work: number;
+
+  /** Whether new plans cost so little that a dive may ask for them at every step. */
+  readonly takesPlansCheaply: boolean;
+
+  /** Keeps the dual of the `k`th elastic row between two values. */
+  boundDual(k: number, least: number, most: number): void;
+  /** Tells whether it found the optimum. */
+  solve(shouldStop: () => boolean): boolean;
+  /** By how much the `k`th elastic row is missed. */
+  missedMw(k: number): number;
+  /** The solution, by column of the coupling. */
+  values(): Float64Array;
+  /** A block's part of the solution. */
+  mixOf(blockIndex: number): Share[];
+  /** The cost less revenue of one of a block's members in the solution, at the prices of its duals. */
+  netCostOf(blockIndex: number, prices: UnitPrices): number;
+  /** Whether it does not yet allow a block a plan that seems to gain. */
+  lacks(blockIndex: number, plan: Plan): boolean;
+  /** With `mayForget`, it may drop schedules that have long been of no use. */
+  addPlans(offers: Offer[], mayForget: boolean): void;
+  /** Takes over the rows that the coupling has gained. */
+  takeNewRows(): void;
+  save(mostIdlePlans?: number): Snapshot;
+  restore(snapshot: Snapshot, fixings: PricedFixing[]): void;
+}

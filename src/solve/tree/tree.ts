@@ -1,0 +1,202 @@
+import { offerSolution } from "../heuristics/dive.js";
+import { type Fixing, WHOLE } from "../relaxations/block.js";
+import type { Convergence, Generation, Point } from "../relaxations/generation.js";
+import { type Search, scaleOf } from "../search.js";
+import { TREE } from "../tuning.js";
+import { PseudoCosts } from "./pseudo-costs.js";
+import { fractionalsIn } from "./rounding.js";
+
+/** A way to split a node in two: at most so many of a block's members are on in a cell, or more are. */
+interface Branch {
+  /** The same in every node for one group and cell. */
+  key: string;
+  sides: { fixing: Fixing; distance: number }[];
+}
+
+/** What is left to search below a point, or below a fixing that has not been solved yet. */
+interface Node {
+  point: Point;
+  pending?: { branch: Branch; side: number };
+  /** The cost that its master is expected to have. */
+  estimate: number;
+}
+
+/**
+ * Branch and price: it fixes one unit's status in one period, each way, and generates columns again. Each node's bound
+ * is Lagrangian, so it holds however far the master has converged. It follows one child down while that can lead to a
+ * better schedule, and then takes the open node with the least estimate.
+ */
+export class Tree {
+  nodeCount = 0;
+  readonly #search: Search;
+  readonly #open: Node[];
+  /** The least bound of the nodes that are done with. */
+  #closedBound = Infinity;
+  #isStuck = false;
+  #isPlunging = false;
+
+  /** `isWhole` tells whether the root is the whole problem. If not, the tree only looks for better schedules. */
+  constructor(
+    readonly generation: Generation,
+    root: Point,
+    readonly isWhole: boolean,
+    readonly pseudoCosts = new PseudoCosts(),
+  ) {
+    this.#search = generation.search;
+    this.#open = [{ point: root, estimate: root.objective }];
+  }
+
+  /** Whether more nodes can help. They cannot once a whole solution's bound has missed the cutoff. */
+  get isOpen(): boolean {
+    return this.#open.length > 0 && this.#open.length < TREE.mostOpenNodes && !(this.isWhole && this.#isStuck);
+  }
+
+  /** Expands the better child of the last node or, after a leaf, the most promising open node. */
+  step(): void {
+    const open = this.#open;
+    const least = this.#isPlunging ? open.length - 1 : this.#mostPromising();
+    const children = this.#expand(open.splice(least, 1)[0]).sort((a, b) => b.estimate - a.estimate);
+    open.push(...children);
+    this.#isPlunging = children.length > 0;
+    if (!this.isWhole) return;
+    this.#search.raiseBound(open.reduce((bound, { point }) => Math.min(bound, point.bound), this.#closedBound));
+  }
+
+  /** A solution that is as promising as any still open. */
+  get promisingPoint(): Point {
+    return this.#open[this.#mostPromising()].point;
+  }
+
+  #mostPromising(): number {
+    return this.#open.reduce((best, { estimate }, k, open) => (estimate < open[best].estimate ? k : best), 0);
+  }
+
+  get isPlunging(): boolean {
+    return this.#isPlunging;
+  }
+
+  /** A node whose bound reaches this needs no further look. */
+  get #cutoff(): number {
+    const { best, targetGap } = this.#search;
+    const gap = this.isWhole ? (1 - TREE.gapMargin) * targetGap : TREE.leastGainInGaps * targetGap;
+    return best ? best.cost - gap * scaleOf(best.cost) : Infinity;
+  }
+
+  #expand(node: Node): Node[] {
+    const { generation } = this;
+    this.nodeCount++;
+    const convergence = this.#solve(node);
+    if (convergence === "stopped" && generation.isOver()) return [node];
+    if (convergence !== "converged") return this.#close();
+    const branches = this.#branches();
+    if (branches.length > 0) return this.#childrenOfBest(branches);
+
+    if (generation.relaxation.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
+    if (generation.bound >= this.#cutoff) return this.#close();
+    // The master was left early, when its cost showed that the node was worth a look. Its bound has to catch up.
+    const gap = this.#search.shareOfGap(TREE.shareOfGap);
+    const { objective } = generation.relaxation;
+    const isConverged = generation.converge({ gap, cutoff: this.#cutoff }) === "converged";
+    const hasMoved = isConverged && generation.relaxation.objective < objective - 1e-9 * scaleOf(objective);
+    return hasMoved ? [{ point: generation.save(), estimate: generation.relaxation.objective }] : this.#close();
+  }
+
+  #solve({ point, pending }: Node, mostRounds?: number): Convergence {
+    const { generation } = this;
+    const search = this.#search;
+    const cutoff = this.#cutoff;
+    generation.bound = point.bound;
+    if (point.bound >= cutoff) return "cutOff";
+    const side = pending?.branch.sides[pending.side];
+    if (!generation.restore(point, side ? [side.fixing] : []))
+      return generation.bound === Infinity ? "cutOff" : "stopped";
+    const convergence = generation.converge({
+      gap: search.shareOfGap(TREE.shareOfGap),
+      gapBelowCutoff: search.shareOfGap(TREE.shareOfGapBelowCutoff),
+      cutoff,
+      mostRounds,
+    });
+    if (pending && side && convergence !== "stopped") {
+      const reached = convergence === "converged" ? generation.relaxation.objective : Math.max(cutoff, point.objective);
+      const gain = Math.min(reached, this.#search.best?.cost ?? reached) - point.objective;
+      if (Number.isFinite(gain)) this.pseudoCosts.learn(pending.branch.key, pending.side, side.distance, gain);
+    }
+    return convergence;
+  }
+
+  #close(): Node[] {
+    const { bound, relaxation } = this.generation;
+    if (relaxation.coupling.isAboveAnyCost(bound)) return [];
+    this.#closedBound = Math.min(this.#closedBound, bound);
+    this.#isStuck ||= bound < this.#cutoff;
+    return [];
+  }
+
+  /** One for each stretch of cells in which a block is on by the same fraction: at the cell whose output is worth most. */
+  #branches(): Branch[] {
+    const { relaxation } = this.generation;
+    return fractionalsIn(relaxation).flatMap(({ blockIndex, block, cells: fractions }) => {
+      const { group, status, count } = block;
+      const { energy } = relaxation.coupling.pricesFor(group, relaxation.duals);
+      const cells: number[] = [];
+      for (const [k, { cell, share }] of fractions.entries()) {
+        const isSame = k > 0 && fractions[k - 1].cell === cell - 1 && Math.abs(share - fractions[k - 1].share) < WHOLE;
+        if (!isSame) cells.push(cell);
+        else if (energy[cell] > energy[cells[cells.length - 1]]) cells[cells.length - 1] = cell;
+      }
+      const mix = relaxation.mixOf(blockIndex);
+      return cells.map((cell): Branch => {
+        const allOn = mix.reduce((on, { plan, weight }) => on + weight * plan.on[cell], 0);
+        const fewestOn = Math.max(1, Math.ceil(allOn - WHOLE));
+        const fixing = (value: number, members: number): Fixing => ({
+          blockIndex,
+          count: members,
+          status: status.with(cell, value),
+        });
+        const sides = [
+          { fixing: fixing(0, count - fewestOn + 1), distance: allOn - fewestOn + 1 },
+          { fixing: fixing(1, fewestOn), distance: Math.max(0, fewestOn - allOn) },
+        ];
+        return { key: `${group.index} ${cell}`, sides };
+      });
+    });
+  }
+
+  /** Reliability branching (Achterberg, Koch and Martin, 2005): a branch is tried out until its pseudo-costs are known. */
+  #childrenOfBest(branches: Branch[]): Node[] {
+    const { generation, pseudoCosts } = this;
+    const point = generation.save(TREE.idlePlansANode);
+    const leastGain = TREE.leastGainInGaps * this.#search.shareOfGap(1) * scaleOf(point.objective);
+    const scoreOf = (children: Node[]): number =>
+      children.reduce((score, { estimate }) => score * Math.max(leastGain, estimate - point.objective), 1);
+    const candidates = branches
+      .map((branch) => {
+        const children = branch.sides.map(({ distance }, side): Node => {
+          const estimate = point.objective + pseudoCosts.gainOf(branch.key, side, distance);
+          return { point, pending: { branch, side }, estimate };
+        });
+        return { children, isKnown: pseudoCosts.isReliable(branch.key), score: scoreOf(children) };
+      })
+      .sort((a, b) => b.score - a.score);
+
+    let best = { children: candidates[0].children, score: -1 };
+    let triesLeft = this.isWhole ? TREE.mostTries : TREE.mostTriesNearby;
+    for (let { children, isKnown, score } of candidates) {
+      if (!isKnown) {
+        if (triesLeft-- <= 0 || generation.isOver()) continue;
+        const tried: Node[] = [];
+        for (const child of children) {
+          const convergence = this.#solve(child, TREE.roundsATry);
+          if (convergence === "cutOff") this.#close();
+          else if (convergence !== "converged") tried.push(child);
+          else tried.push({ point: generation.save(TREE.idlePlansANode), estimate: generation.relaxation.objective });
+        }
+        if (tried.length < 2) return tried;
+        children = tried;
+        score = scoreOf(tried);
+      }
+      if (score > best.score) best = { children, score };
+    }
+    return best.children;
+  }
+}
