@@ -19,6 +19,7 @@ x-gridcommit: &gridcommit
     # Safe only while the port below is published on loopback. API_KEYS, once set, are required all the same.
     ALLOW_UNAUTHENTICATED: "true"
     API_KEYS: ${API_KEYS:-}
+    ALLOWED_HOSTS: ${ALLOWED_HOSTS:-}
     PUBLIC_URL: ${PUBLIC_URL:-}
     WEBHOOK_SECRET: ${WEBHOOK_SECRET:-}
     WEBHOOK_ALLOWED_HOSTS: ${WEBHOOK_ALLOWED_HOSTS:-}

@@ -4,7 +4,7 @@ import { startReceiver } from "../../test/service/support/receiver.js";
 import { seededRandom, smallCost, smallScenario } from "../../test/service/support/scenarios.js";
 import { killAtRandom, startVictims } from "./victims.js";
 
-const KEYS = ["a", "b", "c", "d"];
+const KEYS = ["a", "b", "c", "d"].map((letter) => letter.repeat(16));
 const SETTINGS = {
   API_KEYS: KEYS.map((key) => `team-${key}:${key}`).join(),
   WEBHOOK_ALLOWED_HOSTS: "127.0.0.1",

@@ -1,11 +1,8 @@
 import { mkdir, readFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative, sep } from "node:path";
-import { isObject } from "../core/checker.js";
 import { InputError } from "../core/faults.js";
-import { decodeText } from "../formats/decode.js";
-import { parseJson } from "../formats/json.js";
-import { Notes, refusal } from "../formats/notes.js";
+import { refusal } from "../formats/notes.js";
 import { Problem } from "../http/problem.js";
 import { checkCases, distinctFaults, type ReadBatch } from "../http/tasks/read-batch.js";
 import { performTask } from "../http/tasks/tasks.js";
@@ -13,7 +10,6 @@ import { messageOf } from "../jobs/backend.js";
 import { tally } from "../jobs/batches/batch.js";
 import type { JobStatus } from "../jobs/job.js";
 import { SolverThread } from "../jobs/threads/solver-thread.js";
-import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { batchToCsv } from "../reports/batch/csv.js";
 import { batchToHtml } from "../reports/batch/report.js";
@@ -25,14 +21,16 @@ import { type CaseLine, NO_FIGURES, summarizeCases } from "../schedule/batch.js"
 import { caseScenario, commitmentJsonOf } from "../schedule/batch-case.js";
 import { EXIT_CODES } from "./exit-codes.js";
 import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
-import { ProgressBar } from "./progress-bar.js";
+import { batchDisplay, watched } from "./progress.js";
 import { type BatchWatcher, runBatchRemotely } from "./remote.js";
+import { readResult } from "./saved.js";
 
 /** Those of a service are for it to set. */
 const LOCAL_LIMITS = {
   maxBodyBytes: 480 * 2 ** 20,
   maxJsonDepth: 64,
   maxTimeLimitSeconds: Infinity,
+  maxBatchUnitPeriods: Infinity,
   maxUnitPeriods: Infinity,
   maxRollingUnitPeriods: Infinity,
 };
@@ -67,7 +65,7 @@ export async function batchCommand(path: string, flags: BatchFlags): Promise<num
   printWarnings(batch.warnings);
 
   const { server } = flags;
-  const cases = await watched(batch.caseIds.length, (watcher) =>
+  const cases = await watched(batchDisplay(batch.caseIds.length), (watcher) =>
     server ? runBatchRemotely(server, bodyOf(batch), watcher) : runHere(batch, flags, watcher),
   );
   const counts = tally(cases);
@@ -108,12 +106,6 @@ async function readBatchFile(path: string, flags: BatchFlags): Promise<BatchFile
   );
 }
 
-/** What `solve --json` printed, or a job with its result. */
-async function readResult(path: string): Promise<Result> {
-  const json = parseJson(decodeText(await readBytes(path), LOCAL_LIMITS.maxBodyBytes), new Notes());
-  return (isObject(json) && "result" in json ? json.result : json) as Result;
-}
-
 function bodyOf({
   scenarioJson,
   caseIds,
@@ -126,24 +118,6 @@ function bodyOf({
 }: BatchFile): object {
   const cases = caseIds.map((id, index) => ({ id, changes: JSON.parse(changesJson[index]) }));
   return { scenario: JSON.parse(scenarioJson), cases, options, labels, priority, webhook, commitmentFrom };
-}
-
-/** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
-async function watched(caseCount: number, run: (watcher: BatchWatcher) => Promise<Case[]>): Promise<Case[]> {
-  const bar = new ProgressBar(process.stderr, caseCount);
-  const interruption = new AbortController();
-  const interrupt = (): void => {
-    bar.end();
-    console.error("Stopping with the cases so far. Press Ctrl-C again to quit at once.");
-    interruption.abort();
-  };
-  process.once("SIGINT", interrupt);
-  try {
-    return await run({ signal: interruption.signal, onProgress: (endedCount) => bar.update(endedCount) });
-  } finally {
-    process.off("SIGINT", interrupt);
-    bar.end();
-  }
 }
 
 async function runHere(batch: BatchFile, flags: BatchFlags, { signal, onProgress }: BatchWatcher): Promise<Case[]> {

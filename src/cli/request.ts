@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Fault, InputError } from "../core/faults.js";
+import { retryAfterMs } from "../jobs/retry-after.js";
 import { printable } from "../reports/result-text.js";
 
 /** A service checks every case of a batch before it answers. */
@@ -79,14 +80,8 @@ async function requestOnce(url: string, init: RequestInit): Promise<object> {
   const message = `${origin} answered ${status}: ${cause}${hint}`;
   // Any 5xx with no code is a proxy's, in front of a service that is away.
   const isTransient = status === 429 || status === 503 || (status >= 500 && !reply?.code);
-  throw isTransient ? new TransientError(message, true, pauseMsOf(response)) : new Error(message);
-}
-
-/** Retry-After holds seconds or a date. */
-function pauseMsOf({ headers }: Response): number {
-  const text = headers.get("retry-after") ?? "";
-  const askedMs = /^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - Date.now();
-  return Math.max(askedMs || 0, PAUSE_MS);
+  const pauseMs = Math.max(retryAfterMs(response.headers.get("retry-after")), PAUSE_MS);
+  throw isTransient ? new TransientError(message, true, pauseMs) : new Error(message);
 }
 
 function parseReply(text: string): ProblemReply | undefined {

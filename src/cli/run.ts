@@ -11,7 +11,7 @@ import { resultToXlsx } from "../reports/result-xlsx.js";
 import type { Options } from "../scenario/options.js";
 import type { Study } from "../studies/study.js";
 import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
-import { ProgressLine } from "./progress.js";
+import { solveDisplay, watched } from "./progress.js";
 import { type Outcome, runJobRemotely } from "./remote.js";
 
 /** The flags of every command that ends in a result. */
@@ -97,29 +97,17 @@ function withFlags(options: Options, flags: SolveFlags): Options {
   };
 }
 
-/** Shows progress, and turns the first Ctrl-C into a request to stop. A second one ends the process. */
-async function watched<Value>(
-  currency: string | undefined,
+async function watchSolve<Value>(
+  { currency }: Scenario,
   run: (watcher: SolveWatcher) => Promise<Value>,
 ): Promise<Value> {
-  const line = new ProgressLine(process.stderr, currency);
-  const interruption = new AbortController();
-  const interrupt = (): void => {
-    line.end();
-    console.error("Stopping with the best schedule so far. Press Ctrl-C again to quit at once.");
-    interruption.abort();
-  };
-  process.once("SIGINT", interrupt);
   try {
-    return await run({ signal: interruption.signal, onProgress: (progress) => line.update(progress) });
+    return await watched(solveDisplay(currency), run);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(
       error.faults.map((fault) => ({ ...fault, message: fault.message.replace("options.window", "--window") })),
     );
-  } finally {
-    process.off("SIGINT", interrupt);
-    line.end();
   }
 }
 
@@ -133,7 +121,7 @@ export async function solveHere({ scenario, options }: Run, study: Study = {}, b
   };
   const thread = new SolverThread();
   try {
-    return JSON.parse((await watched(scenario.currency, (watcher) => thread.solve(request, watcher))).resultJson);
+    return JSON.parse((await watchSolve(scenario, (watcher) => thread.solve(request, watcher))).resultJson);
   } finally {
     await thread.close();
   }
@@ -141,5 +129,5 @@ export async function solveHere({ scenario, options }: Run, study: Study = {}, b
 
 /** Runs the job that a POST to `path` under /v1 makes. */
 export function solveThere({ scenario }: Run, server: URL, path: string, body: object): Promise<Outcome> {
-  return watched(scenario.currency, (watcher) => runJobRemotely(server, path, body, watcher));
+  return watchSolve(scenario, (watcher) => runJobRemotely(server, path, body, watcher));
 }

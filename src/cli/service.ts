@@ -16,11 +16,11 @@ import { sharesOf } from "../jobs/shares.js";
 import { JobStore } from "../jobs/store.js";
 import { observeJobs } from "../jobs/telemetry.js";
 import { startTicker } from "../jobs/ticker.js";
-import { secretWarnings } from "../jobs/webhooks/event.js";
 import { WebhookGuard } from "../jobs/webhooks/guard.js";
+import { secretWarnings } from "../jobs/webhooks/secret.js";
 import { WebhookSender } from "../jobs/webhooks/sender.js";
 import { JobWorker } from "../jobs/worker.js";
-import { type Role, readSettings, type Settings, SettingsError } from "./settings.js";
+import { type Role, readSettings, type Settings, SettingsError, servedHostNames } from "./settings.js";
 
 /** After the grace period, how long each last step may take: handing jobs back, and closing. */
 const LAST_STEP_MS = 2000;
@@ -154,6 +154,7 @@ function refuseToStart(context: string): (error: unknown) => never {
 function apiOptions(settings: Settings): ApiOptions {
   return {
     apiKeys: settings.API_KEYS,
+    hostNames: servedHostNames(settings),
     publicUrl: settings.PUBLIC_URL,
     requestsPerMinute: settings.RATE_LIMIT_PER_MINUTE,
     maxOpenStreams: settings.MAX_OPEN_STREAMS,
@@ -163,6 +164,7 @@ function apiOptions(settings: Settings): ApiOptions {
       maxJsonDepth: settings.MAX_JSON_DEPTH,
       maxUnitPeriods: settings.MAX_UNIT_PERIODS,
       maxRollingUnitPeriods: settings.MAX_ROLLING_UNIT_PERIODS,
+      maxBatchUnitPeriods: settings.MAX_BATCH_UNIT_PERIODS,
       maxTimeLimitSeconds: settings.MAX_TIME_LIMIT_SECONDS,
     },
   };

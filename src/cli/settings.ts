@@ -1,12 +1,12 @@
-import { isIP } from "node:net";
 import { availableParallelism } from "node:os";
 import { z } from "zod";
 import type { ApiKey } from "../http/access.js";
 import { isHttpUrl } from "../http/bodies.js";
+import { hostNameOf, isLoopback } from "../http/hosts.js";
 import type { Address } from "../jobs/redis/locator.js";
-import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
-import { type AllowedHost, classifyAddress, parseAllowedHost } from "../jobs/webhooks/guard.js";
-import { DEFAULT_SIZE_LIMITS } from "../scenario/parse.js";
+import { parseAllowedHost } from "../jobs/webhooks/guard.js";
+import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/secret.js";
+import { DEFAULT_MAX_BATCH_UNIT_PERIODS, DEFAULT_SIZE_LIMITS } from "../scenario/size.js";
 
 export type Role = "serve" | "api" | "worker";
 
@@ -15,6 +15,8 @@ export class SettingsError extends Error {
   override readonly name = "SettingsError";
 }
 
+const SHORTEST_KEY = 16;
+const KEY_RULE = `must have a key of at least ${SHORTEST_KEY} characters. Make one with: openssl rand -hex 24`;
 const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 
 const number = (min: number, max: number, kind = "number"): z.ZodCoercedNumber =>
@@ -29,23 +31,25 @@ const apiKeys = z.string().transform((text, context): ApiKey[] => {
   text.split(",").forEach((entry, index) => {
     const [, name, key] = /^([^:\s]+):([!-~]+)$/.exec(entry.trim()) ?? [];
     if (!key) context.addIssue(`Entry ${index + 1} must be name:key, with no spaces and an ASCII key.`);
+    else if (key.length < SHORTEST_KEY) context.addIssue(`Entry ${index + 1} ${KEY_RULE}`);
     else if (keys.some((other) => other.key === key)) context.addIssue(`Entry ${index + 1} repeats a key.`);
     else keys.push({ name, key });
   });
   return keys;
 });
 
-const allowedHosts = z.string().transform((text, context): AllowedHost[] =>
-  text
-    .split(",")
-    .map((entry) => entry.trim())
-    .filter((entry) => entry !== "")
-    .flatMap((entry) => {
-      const host = parseAllowedHost(entry);
-      if (!host) context.addIssue(`"${entry}" must be a host name or address, with or without :port, or a CIDR range.`);
-      return host ?? [];
-    }),
-);
+const listOf = <Entry>(read: (text: string) => Entry | undefined, kind: string): z.ZodType<Entry[], string> =>
+  z.string().transform((text, context) =>
+    text
+      .split(",")
+      .map((entry) => entry.trim())
+      .filter((entry) => entry !== "")
+      .flatMap((entry) => {
+        const value = read(entry);
+        if (!value) context.addIssue(`"${entry}" must be ${kind}.`);
+        return value ?? [];
+      }),
+  );
 
 const nodes = z.string().transform((text, context): Address[] =>
   text.split(",").flatMap((entry, index) => {
@@ -85,14 +89,19 @@ const settingsSchema = z.object({
   SHUTDOWN_GRACE_SECONDS: number(0, 86_400).default(5),
   JOB_RETENTION_HOURS: number(0.0001, 1_000_000).default(168),
   API_KEYS: apiKeys.default([]),
+  ALLOWED_HOSTS: listOf(hostNameOf, "a host name or address").default([]),
   ALLOW_UNAUTHENTICATED: z.stringbool({ error: "Must be true or false." }).default(false),
   WEBHOOK_SECRET: z.string().refine(isUsableSecret, SECRET_RULE).optional(),
-  WEBHOOK_ALLOWED_HOSTS: allowedHosts.default([]),
+  WEBHOOK_ALLOWED_HOSTS: listOf(
+    parseAllowedHost,
+    "a host name or address, with or without :port, or a CIDR range",
+  ).default([]),
   WEBHOOK_TIMEOUT_SECONDS: number(0.1, 300).default(15),
   MAX_BODY_MB: number(0.001, 480).default(64),
   MAX_JSON_DEPTH: whole(8, 64).default(32),
   MAX_UNIT_PERIODS: whole(1, 1e9).default(DEFAULT_SIZE_LIMITS.maxUnitPeriods),
   MAX_ROLLING_UNIT_PERIODS: whole(1, 1e9).default(DEFAULT_SIZE_LIMITS.maxRollingUnitPeriods),
+  MAX_BATCH_UNIT_PERIODS: whole(1, 1e12).default(DEFAULT_MAX_BATCH_UNIT_PERIODS),
   MAX_TIME_LIMIT_SECONDS: number(1, 1e6).default(21_600),
   MAX_QUEUED_JOBS: whole(1, 1e7).default(20_000),
   MAX_OPEN_STREAMS: whole(1, 1e6).default(1000),
@@ -132,8 +141,11 @@ function roleFaults(role: Role, settings: Settings): string[] {
   return faults;
 }
 
-function isLoopback(host: string): boolean {
-  return host === "localhost" || (isIP(host) !== 0 && classifyAddress(host) === "loopback");
+/** Keys stop other sites' pages by themselves, so with keys any host is served unless some are listed. */
+export function servedHostNames({ API_KEYS, ALLOWED_HOSTS, HOST, PUBLIC_URL }: Settings): string[] | undefined {
+  if (API_KEYS.length > 0 && ALLOWED_HOSTS.length === 0) return undefined;
+  const ownHosts = PUBLIC_URL ? [HOST, new URL(PUBLIC_URL).host] : [HOST];
+  return [...ALLOWED_HOSTS, ...ownHosts.flatMap((host) => hostNameOf(host) ?? [])];
 }
 
 function isRedisUrl(text: string): boolean {

@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
+import { hostNameOf } from "./hosts.js";
 import { Problem } from "./problem.js";
 
 export interface ApiKey {
@@ -47,10 +48,16 @@ export async function guardAccess(app: FastifyInstance, keys: ApiKey[], requests
       throw new Problem("unauthorized", "Send a valid API key, as the header Authorization: Bearer KEY.");
     }
     // With no key to stop it, any page open in a browser could post to a service on loopback.
-    if (keys.length === 0 && request.method !== "GET" && request.headers["sec-fetch-site"] === "cross-site") {
+    if (keys.length === 0 && request.method !== "GET" && isCrossSite(request)) {
       throw new Problem("crossSite", "A page of another site may not change jobs here.");
     }
   });
+}
+
+/** Browsers send Sec-Fetch-Site only to loopback and over https. Elsewhere, Origin tells. */
+function isCrossSite({ headers: { "sec-fetch-site": site, origin }, host }: FastifyRequest): boolean {
+  if (site !== undefined || origin === undefined) return site === "cross-site";
+  return hostNameOf(origin.replace(/^https?:\/\//, "")) !== hostNameOf(host);
 }
 
 function sha256(text: string): Buffer {

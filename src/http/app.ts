@@ -4,6 +4,7 @@ import { shapeFaults } from "../core/shape.js";
 import { sharesOf } from "../jobs/shares.js";
 import { guardAccess, keyCountOf } from "./access.js";
 import { HeldDocuments } from "./held-documents.js";
+import { guardHosts } from "./hosts.js";
 import { MemoryBudget } from "./memory-budget.js";
 import { registerDocs } from "./openapi.js";
 import { Problem } from "./problem.js";
@@ -42,10 +43,11 @@ export async function buildApi(
     replies: new Replies(new MemoryBudget(maxBodyBytes, keyCount), stallMs),
   };
   app.addHook("preClose", async () => context.streams.close());
-  app.addHook("onClose", async () => context.tasks.release());
+  app.addHook("onClose", () => tasks.close());
 
   app.setValidatorCompiler<z.ZodType>(({ schema }) => parameterValidator(schema));
 
+  if (options.hostNames) guardHosts(app, options.hostNames);
   await registerDocs(app);
   healthRoutes(app, services);
   await app.register(async (v1) => {

@@ -3,7 +3,7 @@ import { FORMAT_NAMES } from "../formats/read.js";
 import { batchHeadSchema } from "../jobs/batches/batch.js";
 import { MAX_CASES } from "../jobs/batches/cases.js";
 import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
-import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/event.js";
+import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/secret.js";
 import { scenarioSchema } from "../parts/common/scenario.js";
 import { optionsSchema } from "../scenario/options.js";
 import { givenScheduleSchema } from "../schedule/given.js";
@@ -29,7 +29,9 @@ const webhookSchema = z
       .max(500)
       .refine(isUsableSecret, `Must not be empty. ${SECRET_RULE}`)
       .optional()
-      .describe("Signs the event, as in Standard Webhooks: whsec_ and base64. Default: the service's WEBHOOK_SECRET."),
+      .describe(
+        "Signs the event, as in Standard Webhooks: whsec_ (HMAC) or whsk_ (Ed25519), and base64. Default: the service's WEBHOOK_SECRET.",
+      ),
   })
   .meta({ id: "Webhook", description: "Where to say that the job has ended." });
 

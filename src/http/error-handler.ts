@@ -1,3 +1,6 @@
+import { randomUUID } from "node:crypto";
+import { maxHeaderSize } from "node:http";
+import type { Socket } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { UnavailableError } from "../jobs/backend.js";
 import { Refusal } from "../jobs/desk.js";
@@ -5,8 +8,9 @@ import { DamagedError, FormatVersionError } from "../jobs/record.js";
 import { Problem } from "./problem.js";
 
 const RETRY_AFTER_SECONDS = 5;
+const LINGER_MS = 1000;
 
-/** The one place where an error becomes a reply. */
+/** Turns any error in a request into its reply. */
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const body = toProblem(error).toBody(request.id);
   if (body.status === 500) request.log.error({ err: error }, "request failed");
@@ -19,6 +23,28 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   // Closing at once would reset a client that is still sending, and it would never read why.
   if (body.status === 413 || body.code === "busy") reply.removeHeader("connection");
   reply.code(body.status).type("application/problem+json").send(JSON.stringify(body));
+}
+
+/** For what Node could not read as a request, so that there is only a socket to write to. */
+export function answerUnreadable({ code }: NodeJS.ErrnoException, socket: Socket): void {
+  if (socket.writableEnded) return;
+  if (code === "ECONNRESET" || !socket.writable) return void socket.destroy();
+  const body = unreadable(code).toBody(randomUUID());
+  const json = JSON.stringify(body);
+  const head = [
+    `HTTP/1.1 ${body.status} ${body.title}`,
+    "content-type: application/problem+json",
+    `content-length: ${Buffer.byteLength(json)}`,
+    "connection: close",
+  ];
+  socket.end(`${head.join("\r\n")}\r\n\r\n${json}`);
+  setTimeout(() => socket.destroy(), LINGER_MS).unref();
+}
+
+function unreadable(code: string | undefined): Problem {
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return new Problem("timeout", "The request took too long to arrive.");
+  if (code !== "HPE_HEADER_OVERFLOW") return new Problem("badRequest", "The request is not valid HTTP/1.1.");
+  return new Problem("headersTooLarge", `The URL and the headers have more than ${maxHeaderSize} bytes.`);
 }
 
 function toProblem(error: unknown): Problem {

@@ -32,13 +32,17 @@ const endedEvent = (noun: string, tag: string, schema: z.ZodType): object => ({
     parameters: [
       header("webhook-id", "The same on every attempt: drop repeats by it."),
       header("webhook-timestamp", "When this attempt was made, in seconds since 1970."),
-      header("webhook-signature", "v1, then the HMAC-SHA256 of id.timestamp.body. Absent with no secret.", false),
+      header(
+        "webhook-signature",
+        "v1 (HMAC-SHA256) or v1a (Ed25519) of id.timestamp.body, if there is a secret.",
+        false,
+      ),
     ],
     requestBody: { required: true, content: { "application/json": { schema: ref(schema) } } },
     responses: {
       "2XX": { description: "Delivered." },
       410: { description: "No more attempts are made." },
-      default: { description: "Tried again later. Redirects are not followed." },
+      default: { description: "Tried again later, and no sooner than Retry-After asks. Redirects are not followed." },
     },
   },
 });

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from "fastify";
 import { Histogram, type Registry } from "prom-client";
-import { sendProblem } from "./error-handler.js";
+import { answerUnreadable, sendProblem } from "./error-handler.js";
 import { Problem } from "./problem.js";
 
 const LONGEST_UPLOAD_MS = 300_000;
-const QUIET_ROUTES = ["/healthz", "/readyz", "/metrics"];
+const METHODS = ["GET", "HEAD", "POST", "DELETE"] as const;
+export const PROBE_ROUTES = ["/healthz", "/readyz", "/metrics"];
 
 /** A server with what every role needs: request ids, one log line and one measurement a request, and problem replies. */
 export function createServer(log: FastifyBaseLogger, registry: Registry): FastifyInstance {
@@ -16,6 +17,7 @@ export function createServer(log: FastifyBaseLogger, registry: Registry): Fastif
     requestTimeout: LONGEST_UPLOAD_MS,
     return503OnClosing: false,
     frameworkErrors: sendProblem,
+    clientErrorHandler: answerUnreadable,
   });
   const duration = new Histogram({
     name: "gridcommit_http_request_seconds",
@@ -32,13 +34,18 @@ export function createServer(log: FastifyBaseLogger, registry: Registry): Fastif
   app.addHook("onResponse", async (request, reply) => {
     const labels = { method: request.method, route: request.routeOptions.url ?? "unknown", status: reply.statusCode };
     duration.observe(labels, reply.elapsedTime / 1000);
-    const level = QUIET_ROUTES.includes(labels.route) ? "debug" : "info";
+    const level = PROBE_ROUTES.includes(labels.route) ? "debug" : "info";
     request.log[level]({ ...labels, ms: Math.round(reply.elapsedTime) }, "request");
   });
   app.removeAllContentTypeParsers();
   app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler(async (request) => {
-    throw new Problem("notFound", `There is no such route for ${request.method}. The API lists its routes at /docs.`);
+  app.setNotFoundHandler(async ({ method, url }, reply) => {
+    const allowed = METHODS.filter((other) => app.findRoute({ method: other, url }));
+    if (allowed.length === 0 || allowed.some((other) => other === method)) {
+      throw new Problem("notFound", "There is no such route. The API lists its routes at /docs.");
+    }
+    reply.header("allow", allowed.join(", "));
+    throw new Problem("methodNotAllowed", `This route takes ${allowed.join(", ")}, but not ${method}.`);
   });
   return app;
 }

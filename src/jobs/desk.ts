@@ -17,7 +17,7 @@ import {
 } from "./record.js";
 import { mostOfOneKey, type Shares } from "./shares.js";
 import type { JobStore } from "./store.js";
-import { secretWarnings } from "./webhooks/event.js";
+import { secretWarnings } from "./webhooks/secret.js";
 
 /** Enough to hide the round trips, and few enough that other requests get in between. */
 const REMOVALS_AT_ONCE = 20;

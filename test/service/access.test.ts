@@ -4,7 +4,7 @@ import { request } from "node:http";
 import { gzipSync } from "node:zlib";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
-import { apiAt, onEachBackend, useReceiver, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, keyOf, onEachBackend, useReceiver, useSandbox } from "./support/api.js";
 import { until } from "./support/processes.js";
 import { smallScenario } from "./support/scenarios.js";
 
@@ -13,9 +13,9 @@ const body = { scenario: smallScenario() };
 
 onEachBackend((backend) => {
   test("each key sees only its own jobs, and no key or secret is shown", async () => {
-    const annKey = "ann-key-1f9";
-    const annNewKey = "ann-key-77c";
-    const bobKey = "bob:key-2e8";
+    const annKey = "ann-key-1f9-0c41d2";
+    const annNewKey = "ann-key-77c-5b90e3";
+    const bobKey = "bob:key-2e8-a6f713";
     const secret = "whsec_c2VjcmV0LTNkNw==";
     const API_KEYS = `ann:${annKey}, ann:${annNewKey}, bob:${bobKey}`;
     const stack = await sandbox.stack(backend, { API_KEYS, WEBHOOK_ALLOWED_HOSTS: "127.0.0.1", LOG_LEVEL: "trace" });
@@ -29,6 +29,7 @@ onEachBackend((backend) => {
     }
     await apiAt(stack.url).get(`/v1/jobs?key=${annKey}`).expect(401);
     await apiAt(stack.url).get("/readyz").expect(200);
+    await ann.get("/v1/jobs").set("host", "any.example").expect(200);
 
     const job = await ann.solve({ webhook: { url: receiver.url, secret } });
     const path = `/v1/jobs/${job.id}`;
@@ -138,15 +139,37 @@ test("while large uploads fill the memory set aside for them, another is refused
 });
 
 test("the request rate is limited for each key, and health checks are exempt", async () => {
-  const { url } = await sandbox.stack("embedded", { RATE_LIMIT_PER_MINUTE: "3", API_KEYS: "a:one,b:two" });
+  const { url } = await sandbox.stack("embedded", { RATE_LIMIT_PER_MINUTE: "3", API_KEYS: apiKeysFor("one", "two") });
   for (const [key, status] of [
-    ["one", 200],
+    [keyOf("one"), 200],
     ["wrong", 401],
   ]) {
     for (let n = 0; n < 3; n++) await apiAt(url, key).get("/v1/jobs").expect(status);
     const { body } = await apiAt(url, key).get("/v1/jobs").expect(429).expect("retry-after", /^\d+$/);
     expect(body.code).toBe("rateLimited");
   }
-  await apiAt(url, "two").get("/v1/jobs").expect(200);
+  await apiAt(url, keyOf("two")).get("/v1/jobs").expect(200);
   await apiAt(url).get("/healthz").expect(200);
+});
+
+test("with no keys, only loopback and listed hosts are served, and probes by any name", async () => {
+  const env = { ALLOWED_HOSTS: "UC.example, 2001:db8::1", PUBLIC_URL: "https://public.example/uc" };
+  const api = apiAt((await sandbox.stack("embedded", env)).url);
+  const served = ["localhost:1", "a.localhost", "127.0.0.2", "[::1]:80", "uc.example.:8080", "[2001:db8::1]"];
+  for (const host of [...served, "public.example"]) await api.get("/v1/jobs").set({ host }).expect(200);
+  for (const host of [
+    "other.example",
+    "localhost.example",
+    "127.0.0.1.example",
+    "x@localhost",
+    "0.0.0.0",
+    "x.uc.example",
+  ]) {
+    const { body } = await api.delete("/v1/jobs?status=completed").set({ host }).expect(403);
+    expect(body).toMatchObject({ code: "unknownHost", detail: expect.stringContaining("ALLOWED_HOSTS") });
+    await api.get("/readyz").set({ host }).expect(200);
+  }
+  const validate = (origin) => api.post("/v1/scenarios/validate").set({ host: "uc.example", origin }).send(body);
+  await validate("http://uc.example").expect(200);
+  for (const origin of ["http://other.example", "null"]) await validate(origin).expect(403);
 });

@@ -3,7 +3,7 @@ import { Webhook } from "standardwebhooks";
 import { beforeAll, expect, test } from "vitest";
 import { batchSchema } from "../../src/jobs/batches/batch.js";
 import { batchEventSchema } from "../../src/jobs/webhooks/event.js";
-import { apiAt, hasSchedule, onEachBackend, useReceiver, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, hasSchedule, keyOf, onEachBackend, useReceiver, useSandbox } from "./support/api.js";
 import { until } from "./support/processes.js";
 import { endlessJob, smallCost, smallScenario } from "./support/scenarios.js";
 import { command } from "./support/topologies.js";
@@ -27,7 +27,7 @@ function batchesAt(url, key) {
 onEachBackend((backend) => {
   const sandbox = useSandbox("suite");
   const settings = {
-    API_KEYS: "ann:a,bob:b",
+    API_KEYS: apiKeysFor("ann", "bob"),
     WEBHOOK_ALLOWED_HOSTS: "127.0.0.1",
     WORKER_LEASE_SECONDS: "2",
     MAX_QUEUED_JOBS: "2000",
@@ -36,8 +36,8 @@ onEachBackend((backend) => {
   let ann: ReturnType<typeof batchesAt>;
   let bob: typeof ann;
   const connect = () => {
-    ann = batchesAt(stack.url, "a");
-    bob = batchesAt(stack.url, "b");
+    ann = batchesAt(stack.url, keyOf("ann"));
+    bob = batchesAt(stack.url, keyOf("bob"));
   };
   const storedNames = async () =>
     stack.redis ? command(stack.redis, "KEYS", "*") : readdirSync(`${stack.env.DATA_DIR}/jobs`);

@@ -66,3 +66,11 @@ if (process.platform === "linux" && hasProgram("prlimit")) {
     expect((await api.solve()).result.totalCost).toBe(smallCost());
   });
 }
+
+test("of services that start together after a crash, one gets the directory, whatever its path and their TMPDIR", async () => {
+  const DATA_DIR = `${sandbox.directory()}/${"long".repeat(30)}`;
+  await (await sandbox.start("serve", { DATA_DIR })).kill();
+  const rivals = [1, 2, 3].map(() => sandbox.launch("serve", { DATA_DIR, TMPDIR: sandbox.directory() }));
+  const verdicts = await Promise.all(rivals.map((rival) => rival.printed(/is ready|another gridcommit/)));
+  expect(verdicts.flat().sort()).toEqual(["another gridcommit", "another gridcommit", "is ready"]);
+});

@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from "vitest";
-import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { bulkyScenario, smallScenario } from "./support/scenarios.js";
 
 const sandbox = useSandbox("test");
-const API_KEYS = "ann:a,bob:b";
+const API_KEYS = apiKeysFor("ann", "bob");
 
 onEachBackend((backend) => {
   test.each([
@@ -11,7 +11,7 @@ onEachBackend((backend) => {
     ["global", ["ann 2", "ann 1", "ann 3", "bob 1", "bob 2"]],
   ])("with QUEUE_ORDER=%s, jobs start in the order %j", async (QUEUE_ORDER, expected) => {
     const { url, worker } = await sandbox.stack(backend, { API_KEYS, QUEUE_ORDER });
-    const apis = { ann: apiAt(url, "a"), bob: apiAt(url, "b") };
+    const apis = { ann: apiAt(url, keyOf("ann")), bob: apiAt(url, keyOf("bob")) };
     const blocker = await apis.ann.occupy();
     const names = new Map();
     for (const [name, priority] of Object.entries({
@@ -32,7 +32,7 @@ onEachBackend((backend) => {
 
   test("a key that fills its part of the queue and of the streams leaves room for another", async () => {
     const { url } = await sandbox.stack(backend, { API_KEYS, MAX_QUEUED_JOBS: "8", MAX_OPEN_STREAMS: "8" });
-    const { id } = await apiAt(url, "a").occupy();
+    const { id } = await apiAt(url, keyOf("ann")).occupy();
     const countUntilRefused = async (send, code) => {
       for (let count = 0; ; count++) {
         const response = await send();
@@ -46,20 +46,20 @@ onEachBackend((backend) => {
     const body = JSON.stringify({ scenario: smallScenario() });
     const submit = (key) => () => fetch(`${url}/v1/jobs`, { method: "POST", body, headers: headersOf(key) });
     expect([
-      await countUntilRefused(submit("a"), "queueFull"),
-      await countUntilRefused(submit("b"), "queueFull"),
+      await countUntilRefused(submit(keyOf("ann")), "queueFull"),
+      await countUntilRefused(submit(keyOf("bob")), "queueFull"),
     ]).toEqual([6, 2]);
 
-    const [bobs] = (await apiAt(url, "b").get("/v1/jobs")).body.items;
+    const [bobs] = (await apiAt(url, keyOf("bob")).get("/v1/jobs")).body.items;
     const follow = (key, id) => () => fetch(`${url}/v1/jobs/${id}/events`, { headers: headersOf(key) });
-    expect(await countUntilRefused(follow("a", id), "tooManyStreams")).toBe(6);
-    expect(await countUntilRefused(follow("b", bobs.id), "tooManyStreams")).toBe(2);
+    expect(await countUntilRefused(follow(keyOf("ann"), id), "tooManyStreams")).toBe(6);
+    expect(await countUntilRefused(follow(keyOf("bob"), bobs.id), "tooManyStreams")).toBe(2);
   });
 });
 
 test("a small report does not wait behind large conversions, and a large one waits only for its turn", async () => {
   const { url } = await sandbox.stack("embedded", { API_KEYS });
-  const bob = apiAt(url, "b");
+  const bob = apiAt(url, keyOf("bob"));
   const csvPath = `/v1/jobs/${(await bob.solve()).id}/result.csv`;
   await bob.get(csvPath).expect(200);
   const convert = (key, body) =>
@@ -68,11 +68,11 @@ test("a small report does not wait behind large conversions, and a large one wai
     );
   const large = JSON.stringify(bulkyScenario(2));
   let doneCount = 0;
-  const conversions = Array.from({ length: 8 }, () => convert("a", large).then(() => doneCount++));
+  const conversions = Array.from({ length: 8 }, () => convert(keyOf("ann"), large).then(() => doneCount++));
 
   await Promise.race(conversions);
   for (let n = 0; n < 8; n++) await bob.get(csvPath).expect(200);
-  await convert("b", JSON.stringify(bulkyScenario(0.5)));
+  await convert(keyOf("bob"), JSON.stringify(bulkyScenario(0.5)));
   // Had each of these waited for one conversion, none would be left.
   expect(doneCount).toBeLessThan(8);
   await Promise.all(conversions);

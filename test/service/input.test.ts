@@ -79,6 +79,9 @@ test("bad parameters, routes and encodings get problem replies", async () => {
     ["/v1/jobs/..%2F..%2Fprobe", 404, "no such job"],
     ["/v1/jobs/%zz", 400, "not a valid url"],
     ["/v1/job", 404, "/docs"],
+    ["/docs/static/none.js", 404, "/docs"],
+    ["/v1/checks?wait=1", 405, "takes POST, but not GET"],
+    [`/v1/jobs?label=${"x".repeat(20_000)}`, 431, "16384 bytes"],
   ]) {
     const { body } = await api
       .get(path)
@@ -86,6 +89,7 @@ test("bad parameters, routes and encodings get problem replies", async () => {
       .expect("content-type", /problem\+json/);
     expect(body.detail).toContain(cause);
   }
+  await api.post("/v1/jobs/x").send({}).expect(405).expect("allow", "GET, HEAD, DELETE");
   expect((await postBytes("/v1/jobs", bodyText, { "content-encoding": "br" })).status).toBe(415);
   const upload = await api.post("/v1/scenarios/convert").attach("file", Buffer.from(bodyText), "a.json").expect(415);
   expect(upload.body.detail).toContain("--data-binary");

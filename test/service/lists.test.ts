@@ -5,7 +5,7 @@ import { openEmbeddedBackend } from "../../src/jobs/embedded/backend.js";
 import { ended } from "../../src/jobs/record.js";
 import { openRedisBackend } from "../../src/jobs/redis/backend.js";
 import { JobStore } from "../../src/jobs/store.js";
-import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { seededRandom } from "./support/scenarios.js";
 
 const sandbox = useSandbox("test");
@@ -63,10 +63,10 @@ onEachBackend((name) => {
   });
 
   test("a bulk delete takes what the same list shows, and only the caller's", async () => {
-    const { url } = await sandbox.stack(name, { API_KEYS: "ann:a,bob:b" });
-    const ann = apiAt(url, "a");
+    const { url } = await sandbox.stack(name, { API_KEYS: apiKeysFor("ann", "bob") });
+    const ann = apiAt(url, keyOf("ann"));
     const labels = { study: "old" };
-    const bobs = await apiAt(url, "b").solve({ labels });
+    const bobs = await apiAt(url, keyOf("bob")).solve({ labels });
     const kept = await ann.solve({ labels: { study: "new" } });
     await ann.solve({ labels });
     await ann.occupy({ labels });
@@ -76,7 +76,7 @@ onEachBackend((name) => {
     await ann.delete("/v1/jobs?label=study=old&status=queued").expect(200, { deleted: 1 });
     await ann.delete("/v1/jobs?label=study=old").expect(200, { deleted: 2 });
     expect((await ann.get("/v1/jobs")).body.items.map(({ id }) => id)).toEqual([kept.id]);
-    await apiAt(url, "b").job(bobs.id);
+    await apiAt(url, keyOf("bob")).job(bobs.id);
     expect((await ann.solve()).status).toBe("completed");
   });
 });

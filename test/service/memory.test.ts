@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { hasProgram } from "../support/needs.js";
-import { apiAt, hasSchedule, onEachBackend, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, hasSchedule, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { Sandbox, until } from "./support/processes.js";
 import { bulkyScenario, smallCost, smallScenario } from "./support/scenarios.js";
 import { command } from "./support/topologies.js";
@@ -14,7 +14,7 @@ const sandbox = useSandbox("test");
 /** More than the system's socket buffers take off the service's hands. */
 const UNBUFFERED_MB = 6.5;
 /** 28 MB, of which one key may have 17.5. */
-const TIGHT_BUDGET = { MAX_BODY_MB: "7", API_KEYS: "ann:a,bob:b,cy:c,di:d" };
+const TIGHT_BUDGET = { MAX_BODY_MB: "7", API_KEYS: apiKeysFor("ann", "bob", "cy", "di") };
 
 /** Gives the response as soon as its headers are in, and reads none of its body. */
 async function begin(url, { key, body } = {}) {
@@ -52,10 +52,10 @@ onEachBackend((backend) => {
 test("any large reply counts against the budget, and readers and uploads that stall are dropped", async () => {
   const { url } = await sandbox.stack("embedded", { ...TIGHT_BUDGET, STALL_TIMEOUT_SECONDS: "600" });
   const body = JSON.stringify(bulkyScenario(UNBUFFERED_MB));
-  const convert = (base) => begin(`${base}/v1/scenarios/convert`, { body, key: "a" });
+  const convert = (base) => begin(`${base}/v1/scenarios/convert`, { body, key: keyOf("ann") });
   const statuses = [];
   for (let n = 0; n < 2; n++) statuses.push((await convert(url)).statusCode);
-  await apiAt(url, "a").post("/v1/scenarios/convert").type("json").send(body).expect(429);
+  await apiAt(url, keyOf("ann")).post("/v1/scenarios/convert").type("json").send(body).expect(429);
   expect(statuses).toEqual([200, 200]);
 
   const strict = await sandbox.stack("embedded", { STALL_TIMEOUT_SECONDS: "1" });
@@ -63,7 +63,7 @@ test("any large reply counts against the budget, and readers and uploads that st
   // The second upload begins once the first is dropped, so by its end the reader has stalled for two timeouts.
   for (let n = 0; n < 2; n++) {
     const upload = connect(new URL(strict.url).port, "127.0.0.1").on("error", () => {});
-    upload.resume().write("POST /v1/jobs HTTP/1.1\r\nhost: here\r\ncontent-length: 100\r\n\r\n{");
+    upload.resume().write("POST /v1/jobs HTTP/1.1\r\nhost: localhost\r\ncontent-length: 100\r\n\r\n{");
     await new Promise((resolve) => upload.on("close", resolve));
   }
   await expect(buffer(reader)).rejects.toThrow(/aborted/);
@@ -92,23 +92,23 @@ test("HiGHS out of heap is outOfMemory, with advice, and sinks no other case of 
 if (hasProgram("redis-server")) {
   test("unread downloads share one copy, fill only their key's part of the budget, and give it back", async () => {
     const { url } = await sandbox.start("api", { ...TIGHT_BUDGET, REDIS_URL: (await sandbox.redis()).url });
-    const ann = apiAt(url, "a");
+    const ann = apiAt(url, keyOf("ann"));
     const body = JSON.stringify({ scenario: bulkyScenario(UNBUFFERED_MB) });
     const post = (key, path) => apiAt(url, key).post(path).type("json").send(body);
-    const path = `/v1/jobs/${(await post("a", "/v1/jobs").expect(202)).body.id}/scenario`;
+    const path = `/v1/jobs/${(await post(keyOf("ann"), "/v1/jobs").expect(202)).body.id}/scenario`;
 
     const unread = [];
-    do unread.push(await begin(url + path, { key: "a" }));
+    do unread.push(await begin(url + path, { key: keyOf("ann") }));
     while (unread.at(-1).statusCode === 200 && unread.length < 100);
     // There is room for one packed copy and some 60 readers, but for only 5 readers with a copy each.
     expect(unread.length).toBeGreaterThan(30);
     expect(JSON.parse(await buffer(unread.at(-1)))).toMatchObject({ status: 429, code: "busy" });
     await ann.submit();
-    await post("b", "/v1/scenarios/validate").expect(200);
+    await post(keyOf("bob"), "/v1/scenarios/validate").expect(200);
 
     expect(`{"scenario":${await buffer(unread[0])}}` === body).toBe(true);
     for (const response of unread) response.destroy();
-    await until(async () => (await begin(url + path, { key: "a" })).statusCode === 200);
+    await until(async () => (await begin(url + path, { key: keyOf("ann") })).statusCode === 200);
     const packed = await ann.get(path).expect(200).expect("content-encoding", "gzip");
     expect(`{"scenario":${packed.text}}` === body).toBe(true);
   });

@@ -10,7 +10,12 @@ test.each([
   ["REDIS_URL", "localhost:6379"],
   ["LOG_LEVEL", "loud"],
   ["API_KEYS", "hunter2"],
-  ["API_KEYS", "a:hunter2,b:hunter2"],
+  ["API_KEYS", "a:hunter2-hunter2"],
+  ["API_KEYS", "a:hunter2-hunter2-x,b:hunter2-hunter2-x"],
+  ["ALLOWED_HOSTS", "http://uc.example/"],
+  ["WEBHOOK_SECRET", "whsk_hunter2"],
+  ["WEBHOOK_SECRET", `whsk_${"hunter2".padEnd(86, "A")}==`],
+  ["WEBHOOK_SECRET", `whpk_${"hunter2".padEnd(43, "A")}=`],
   ["WEBHOOK_SECRET", "whsec_hunter2!"],
   ["WEBHOOK_ALLOWED_HOSTS", "http://localhost/"],
   ["ALLOW_UNAUTHENTICATED", "maybe"],
@@ -23,7 +28,7 @@ test.each([
 });
 
 test("keys or an explicit setting allow a host beyond loopback, and empty variables count as unset", () => {
-  for (const env of [{ API_KEYS: "a:b" }, { ALLOW_UNAUTHENTICATED: "true" }]) {
+  for (const env of [{ API_KEYS: "a:0123456789abcdef" }, { ALLOW_UNAUTHENTICATED: "true" }]) {
     expect(readSettings("serve", { HOST: "0.0.0.0", PORT: "", ...env })).toMatchObject({ HOST: "0.0.0.0", PORT: 8080 });
   }
 });

@@ -2,11 +2,11 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Redis } from "ioredis";
 import { expect, test } from "vitest";
-import { apiAt, onEachBackend, useSandbox } from "./support/api.js";
+import { apiAt, apiKeysFor, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { smallCost, smallScenario } from "./support/scenarios.js";
 
 const sandbox = useSandbox("test");
-const settings = { API_KEYS: "ann:key", JOB_RETENTION_HOURS: "1000000" };
+const settings = { API_KEYS: apiKeysFor("ann"), JOB_RETENTION_HOURS: "1000000" };
 
 async function restore(backend, version = 1) {
   const samples = new URL(`../fixtures/format-${version}/`, import.meta.url);
@@ -26,7 +26,7 @@ async function restore(backend, version = 1) {
 
 onEachBackend((backend) => {
   test("jobs stored in format version 1 are read, and the unfinished one is solved", async () => {
-    const api = apiAt((await sandbox.start("serve", { ...settings, ...(await restore(backend)) })).url, "key");
+    const api = apiAt((await sandbox.start("serve", { ...settings, ...(await restore(backend)) })).url, keyOf("ann"));
     const [variant, base] = (await api.get("/v1/jobs").expect(200)).body.items;
 
     expect(await api.job(base.id)).toMatchObject({
@@ -46,7 +46,10 @@ onEachBackend((backend) => {
   });
 
   test("jobs and batches stored in format version 2 are read, and the unfinished ones are solved", async () => {
-    const api = apiAt((await sandbox.start("serve", { ...settings, ...(await restore(backend, 2)) })).url, "key");
+    const api = apiAt(
+      (await sandbox.start("serve", { ...settings, ...(await restore(backend, 2)) })).url,
+      keyOf("ann"),
+    );
     const ended = async (collection, study) => {
       const [{ id }] = (await api.get(`/v1/${collection}?label=study=${study}`).expect(200)).body.items;
       return (await api.get(`/v1/${collection}/${id}?wait=100`).expect(200)).body;

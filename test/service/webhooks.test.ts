@@ -1,3 +1,4 @@
+import { generateKeyPairSync, verify } from "node:crypto";
 import { Webhook } from "standardwebhooks";
 import { beforeAll, expect, test } from "vitest";
 import { eventSchema } from "../../src/jobs/webhooks/event.js";
@@ -35,6 +36,34 @@ onEachBackend((backend) => {
     expect(event).toMatchObject({ type: "job.completed", data: { id, summary: { totalCost: smallCost() } } });
     expect((await (await fetch(event.data.resultUrl)).json()).totalCost).toBe(smallCost());
     expect(() => new Webhook(secretOf("other")).verify(body, headers)).toThrow("No matching signature");
+  });
+
+  test.each([32, 64])("a whsk_ key of %i bytes signs with Ed25519", async (length) => {
+    const { privateKey, publicKey } = generateKeyPairSync("ed25519");
+    const { d, x } = privateKey.export({ format: "jwk" });
+    const key = Buffer.concat(
+      [d, x].map((part) => Buffer.from(part, "base64url")),
+      length,
+    );
+    const receiver = await useReceiver();
+    await api.submit({ webhook: { url: receiver.url, secret: `whsk_${key.toString("base64")}` } });
+    const { headers, body } = await until(() => receiver.calls[0]);
+    const [version, signature] = headers["webhook-signature"].split(",");
+    const signed = Buffer.from(`${headers["webhook-id"]}.${headers["webhook-timestamp"]}.${body}`);
+    expect([version, verify(null, signed, publicKey, Buffer.from(signature, "base64"))]).toEqual(["v1a", true]);
+  });
+
+  test.each([
+    ["seconds", () => "7200", 2],
+    ["a date", () => new Date(Date.now() + 3 * 3_600_000).toUTCString(), 3],
+    ["more than a day", () => "9".repeat(30), 24],
+    ["nonsense", () => "soon", 0],
+  ])("a Retry-After of %s sets the next attempt", async (_, header, hours) => {
+    const receiver = await useReceiver(() => [429, { "retry-after": header() }]);
+    const { id } = await api.submit({ webhook: { url: receiver.url } });
+    const { webhook } = await api.jobWhen(id, (job) => job.webhook.lastError);
+    expect((Date.parse(webhook.nextAttemptAt) - Date.parse(webhook.lastAttemptAt)) / 3_600_000).toBeCloseTo(hours, 1);
+    await api.delete(`/v1/jobs/${id}`).expect(204);
   });
 
   test("a job cancelled in the queue sends its event too", async () => {

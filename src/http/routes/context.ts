@@ -28,6 +28,8 @@ export interface Services {
 
 export interface ApiOptions {
   apiKeys: ApiKey[];
+  /** The hosts that are served besides loopback. Left out, any is. */
+  hostNames?: string[];
   publicUrl?: string;
   requestsPerMinute: number;
   maxOpenStreams: number;

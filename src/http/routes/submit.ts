@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { type Accepted, asRepeat, type JobDesk, Refusal, type Submission } from "../../jobs/desk.js";
+import { type Accepted, asRepeat, Refusal, type Submission } from "../../jobs/desk.js";
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
-import { secretWarnings } from "../../jobs/webhooks/event.js";
+import { secretWarnings } from "../../jobs/webhooks/secret.js";
 import { ownerOf } from "../access.js";
 import { checkRequestSchema, explanationRequestSchema, jobRequestSchema, variantRequestSchema } from "../bodies.js";
 import { invalidBody } from "../problem.js";
@@ -210,14 +210,7 @@ export function idempotencyKeyOf(request: FastifyRequest): string | undefined {
 /** The job that the request's Idempotency-Key has made. */
 async function madeBefore({ services }: Context, request: SubmitRequest): Promise<JobRecord | undefined> {
   const key = idempotencyKeyOf(request);
-  if (key === undefined) return undefined;
-  return (await madeWithQuotes(services.desk, request)) ?? services.desk.madeWith(ownerOf(request), key);
-}
-
-/** Format version 1 took the quotes for part of the key, and its jobs may still be asked for again. */
-async function madeWithQuotes(desk: JobDesk, request: SubmitRequest): Promise<JobRecord | undefined> {
-  const text = request.headers["idempotency-key"] as string | undefined;
-  return text === undefined || text === idempotencyKeyOf(request) ? undefined : desk.madeWith(ownerOf(request), text);
+  return key === undefined ? undefined : services.desk.madeWith(ownerOf(request), key);
 }
 
 /** Apart from `answer`, so that a request that waits holds none of its documents. */
@@ -236,7 +229,7 @@ async function storeJob(
   };
   const job = await checkJob(context, request, { kind, wantsFingerprint: key !== undefined, base });
   // A re-dispatch, too, outlives the job that it names.
-  const first = await (job.commitmentFrom === undefined ? madeWithQuotes(desk, request) : madeBefore(context, request));
+  const first = job.commitmentFrom === undefined ? undefined : await madeBefore(context, request);
   if (first) return asRepeat(first, job.fingerprint);
   const { scenarioJson, warnings } = await withCommitment(context, request, job);
   const study = warnings.length > 0 ? JSON.stringify({ warnings }) : job.studyJson;

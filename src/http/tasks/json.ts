@@ -4,11 +4,12 @@ import { decodeText } from "../../formats/decode.js";
 import { parseJson } from "../../formats/json.js";
 import { Notes } from "../../formats/notes.js";
 import { isPacked } from "../../jobs/documents.js";
-import type { SizeLimits } from "../../scenario/parse.js";
+import type { SizeLimits } from "../../scenario/size.js";
 import { Problem } from "../problem.js";
 
 export interface BodyLimits extends SizeLimits {
   maxBodyBytes: number;
+  maxBatchUnitPeriods: number;
   maxJsonDepth: number;
   maxTimeLimitSeconds: number;
 }

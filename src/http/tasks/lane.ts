@@ -1,75 +1,77 @@
-import { type TaskReply, TaskThread } from "./task-thread.js";
+import { Piscina } from "piscina";
+import { FairQueue, type Place } from "../../jobs/fair-queue.js";
+import { Holdings } from "../../jobs/shares.js";
+import { Problem } from "../problem.js";
+import type { Task, TaskReply } from "./task-entry.js";
 
 /** A task that has run this long is not as small as it looked, and the next no longer waits for it. */
-const OVERDUE_MS = 300;
+const OVERDUE_MS = 100;
+const IDLE_MS = 10_000;
+const LONGEST_TASK_MS = 120_000;
+const THREAD_COUNT = 4;
 
-interface Waiting {
-  owner: string;
-  task: object;
-  resolve: (reply: Promise<TaskReply>) => void;
-}
-
-interface Running {
-  owner: string;
-  isOverdue: boolean;
-}
-
-/** Runs tasks one at a time, with keys taking turns. Its further threads serve only to get past overdue tasks. */
+/**
+ * Runs tasks one at a time, with keys taking turns. Its further threads serve only to get past overdue tasks. Threads
+ * start when needed, and end when idle, which gives their memory back.
+ */
 export class Lane {
-  private readonly threads: TaskThread[];
-  private readonly running = new Map<TaskThread, Running>();
-  private readonly waiting: Waiting[] = [];
-  private readonly lastTurns = new Map<string, number>();
-  private turnCount = 0;
+  private readonly pool: Piscina<Task, TaskReply>;
+  private readonly waiting = new FairQueue<Place & { start: () => void }>();
+  private readonly running = new Holdings();
+  private taskCount = 0;
+  private timelyTask: Task | undefined;
 
-  constructor(threadCount: number, heapMb: number) {
-    this.threads = Array.from({ length: threadCount }, () => new TaskThread(heapMb));
+  constructor(
+    private readonly threadsPerKey: number,
+    heapMb: number,
+  ) {
+    this.pool = new Piscina({
+      filename: new URL("./task-entry.js", import.meta.url).href,
+      minThreads: 0,
+      maxThreads: THREAD_COUNT,
+      idleTimeout: IDLE_MS,
+      resourceLimits: { maxOldGenerationSizeMb: heapMb },
+      // Otherwise an idle thread is blocked, and collects no garbage.
+      atomics: "disabled",
+    });
+    // A thread that dies under a task fails that task. One that dies idle is only replaced.
+    this.pool.on("error", () => {});
   }
 
-  run(owner: string, task: object): Promise<TaskReply> {
-    return new Promise((resolve) => {
-      this.waiting.push({ owner, task, resolve });
+  async run(owner: string, task: Task): Promise<TaskReply> {
+    await new Promise<void>((resolve) => {
+      const start = (): void => {
+        this.running.add(owner, 1);
+        this.timelyTask = task;
+        resolve();
+      };
+      this.waiting.add({ owner, rank: String(this.taskCount++).padStart(16, "0"), start });
       this.startNext();
     });
+    const makeWay = (): void => {
+      if (this.timelyTask === task) this.timelyTask = undefined;
+      this.startNext();
+    };
+    const timer = setTimeout(makeWay, OVERDUE_MS);
+    try {
+      return await this.pool.run(task, { signal: AbortSignal.timeout(LONGEST_TASK_MS) });
+    } catch (error) {
+      const { code, name } = error as NodeJS.ErrnoException;
+      if (code !== "ERR_WORKER_OUT_OF_MEMORY" && name !== "AbortError") throw error;
+      throw new Problem("tooLarge", "This needs more memory or time than one request may take.");
+    } finally {
+      clearTimeout(timer);
+      this.running.add(owner, -1);
+      makeWay();
+    }
   }
 
-  release(): void {
-    for (const thread of this.threads) thread.release();
+  close(): Promise<void> {
+    return this.pool.destroy();
   }
 
   private startNext(): void {
-    const thread = this.threads.find((candidate) => !this.running.has(candidate));
-    if (!thread || [...this.running.values()].some(({ isOverdue }) => !isOverdue)) return;
-    const next = this.takeNext();
-    if (!next) return;
-    const run = { owner: next.owner, isOverdue: false };
-    this.running.set(thread, run);
-    const timer = setTimeout(() => {
-      run.isOverdue = true;
-      this.startNext();
-    }, OVERDUE_MS);
-    next.resolve(
-      thread.run(next.task).finally(() => {
-        clearTimeout(timer);
-        this.running.delete(thread);
-        this.startNext();
-      }),
-    );
-  }
-
-  /** The first task of the key whose last turn is longest ago. No key gets the last of several threads too. */
-  private takeNext(): Waiting | undefined {
-    const runs = [...this.running.values()];
-    const mostPerKey = Math.max(1, this.threads.length - 1);
-    const turnOf = ({ owner }: Waiting): number => this.lastTurns.get(owner) ?? 0;
-    let next: Waiting | undefined;
-    for (const candidate of this.waiting) {
-      if (next && turnOf(candidate) >= turnOf(next)) continue;
-      if (runs.filter(({ owner }) => owner === candidate.owner).length < mostPerKey) next = candidate;
-    }
-    if (!next) return undefined;
-    this.waiting.splice(this.waiting.indexOf(next), 1);
-    this.lastTurns.set(next.owner, ++this.turnCount);
-    return next;
+    if (this.timelyTask || this.running.total >= THREAD_COUNT) return;
+    this.waiting.take(({ owner }) => this.running.of(owner) < this.threadsPerKey)?.start();
   }
 }

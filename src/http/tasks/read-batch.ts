@@ -1,11 +1,14 @@
 import { z } from "zod";
 import { isObject } from "../../core/checker.js";
-import { type Fault, InputError, MAX_FAULTS, under } from "../../core/faults.js";
+import type { Fault } from "../../core/faults.js";
+import { InputError, MAX_FAULTS, under } from "../../core/faults.js";
+import { MAX_CASES } from "../../jobs/batches/cases.js";
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
 import type { Options } from "../../scenario/options.js";
-import { inspectScenario, type SizeLimits, sizeFaults } from "../../scenario/parse.js";
+import { inspectScenario } from "../../scenario/parse.js";
+import { batchSizeFaults, type SizeLimits, sizeFaults } from "../../scenario/size.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
 import { caseScenario } from "../../schedule/batch-case.js";
 import { withCommitmentFrom } from "../../schedule/commitment-from.js";
@@ -23,8 +26,11 @@ export interface ReadBatch extends ReadJob {
 
 export function readBatch(input: Omit<JobInput, "kind" | "base">): ReadBatch {
   const json = readJson(input.body, input.limits);
-  const job = checkJobBody(json, batchEnvelopeSchema, { ...input, kind: "solve" });
   const cases: unknown[] = isObject(json) && Array.isArray(json.cases) ? json.cases : [];
+  const changesByCase = cases.slice(0, MAX_CASES).map((one) => isObject(one) && one.changes);
+  const tooLarge = batchSizeFaults(isObject(json) && json.scenario, changesByCase, input.limits.maxBatchUnitPeriods);
+  if (tooLarge.length > 0) throw new InputError(tooLarge);
+  const job = checkJobBody(json, batchEnvelopeSchema, { ...input, kind: "solve" });
   const firstIndexes = new Map<unknown, number>();
   for (const [index, one] of cases.entries()) {
     if (!isObject(one) || typeof one.id !== "string" || job.faults.length >= MAX_FAULTS) continue;

@@ -8,7 +8,8 @@ import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
-import { inspectScenario, sizeFaults } from "../../scenario/parse.js";
+import { inspectScenario } from "../../scenario/parse.js";
+import { checkSizeFaults, checkWorkOf, sizeFaults, sizeOf } from "../../scenario/size.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
 import { matchFutures } from "../../schedule/futures/given.js";
 import { matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
@@ -32,11 +33,21 @@ const ENVELOPES = {
   explanation: explanationRequestSchema,
 };
 
+/** Some ten milliseconds of checking. */
+const QUICK_UNIT_PERIODS = 25_000;
+
+/** The body is small, but what it stands for cannot be checked at once. */
+export class TooHeavyError extends Error {
+  override readonly name = "TooHeavyError";
+}
+
 export interface JobInput {
   kind: keyof typeof ENVELOPES;
   body: Uint8Array;
   limits: BodyLimits;
   wantsFingerprint: boolean;
+  /** On the thread that answers requests. */
+  mustBeQuick?: boolean;
   /** For a variant or an explanation. Only an explanation needs the result here. */
   base?: { id: string; scenarioJson: Uint8Array; resultJson?: Uint8Array; options: Options };
 }
@@ -60,7 +71,7 @@ export function readJob(input: JobInput): ReadJob {
 export function checkJobBody(
   json: unknown,
   envelope: z.ZodType,
-  { kind, limits, wantsFingerprint, base }: JobInput,
+  { kind, limits, wantsFingerprint, base, mustBeQuick }: JobInput,
 ): ReadJob {
   const faults = shapeFaults(envelope, json);
   if (!isObject(json)) throw invalidBody(faults);
@@ -87,7 +98,9 @@ export function checkJobBody(
   const scenario = base ? collecting(faults, () => scenarioFrom(base, json, question, faults)) : json.scenario;
   let warnings: string[] = [];
   if (isObject(scenario)) {
-    const tooLarge = sizeFaults(scenario, window, limits);
+    const tooLarge = kind === "check" ? checkSizeFaults(scenario, limits) : sizeFaults(scenario, window, limits);
+    const isHeavy = tooLarge.length === 0 && checkWorkOf(sizeOf(scenario)) > QUICK_UNIT_PERIODS;
+    if (isHeavy && mustBeQuick) throw new TooHeavyError();
     const findings = tooLarge.length > 0 ? { faults: tooLarge, warnings } : inspectScenario(scenario);
     warnings = findings.warnings;
     faults.push(

@@ -1,14 +1,19 @@
-import { parentPort } from "node:worker_threads";
 import { Problem } from "../problem.js";
-import type { TaskReply } from "./task-thread.js";
-import { performTask } from "./tasks.js";
+import { performTask, type TaskInput, type TaskName } from "./tasks.js";
 
-parentPort?.on("message", async ({ name, input }) => {
-  let reply: TaskReply;
+export interface Task {
+  name: TaskName;
+  input: TaskInput<TaskName>;
+}
+
+/** An error loses its class and fields between threads, so a `Problem` crosses as its arguments. */
+export type TaskReply = { output: unknown } | { problem: ConstructorParameters<typeof Problem> };
+
+export default async function runTask({ name, input }: Task): Promise<TaskReply> {
   try {
-    reply = { output: await performTask(name, input) };
+    return { output: await performTask(name, input) };
   } catch (error) {
-    reply = error instanceof Problem ? { problem: [error.code, error.message, error.faults] } : { error };
+    if (error instanceof Problem) return { problem: [error.code, error.message, error.faults] };
+    throw error;
   }
-  parentPort?.postMessage(reply);
-});
+}

@@ -4,14 +4,15 @@ import { ownerOf } from "../access.js";
 import { SMALL_BYTES } from "../memory-budget.js";
 import { Problem } from "../problem.js";
 import { Lane } from "./lane.js";
+import { TooHeavyError } from "./read-job.js";
 import { performTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
 
 const HEAP_FOR_EACH_BODY_BYTE = 16;
 const SMALLEST_HEAP_MB = 512;
 const QUICK_LANE_BYTES = 256 * 1024;
-const QUICK_LANE_THREADS = 3;
 const GZIP_FIRST_BYTE = 0x1f;
-const LIGHT_TASKS: TaskName[] = ["readJob", "readBatch", "fingerprint", "mergeCase", "commitFrom"];
+/** These are as quick as their input is small, or else throw a `TooHeavyError` before they begin on it. */
+const LIGHT_TASKS: TaskName[] = ["readJob", "readBatch", "fingerprint"];
 
 /** Keeps heavy work off the thread that answers requests, and small tasks from waiting behind large ones. */
 export class TaskRunner {
@@ -20,7 +21,7 @@ export class TaskRunner {
 
   constructor(maxBodyBytes: number) {
     const heapMb = Math.max(SMALLEST_HEAP_MB, (HEAP_FOR_EACH_BODY_BYTE * maxBodyBytes) / 2 ** 20);
-    this.quickLane = new Lane(QUICK_LANE_THREADS, heapMb);
+    this.quickLane = new Lane(2, heapMb);
     this.slowLane = new Lane(1, heapMb);
   }
 
@@ -37,15 +38,20 @@ export class TaskRunner {
     const bytes = passes * payloads.reduce((total, part) => total + Math.max(part.length, plainSizeOf(part)), 0);
     const hasPackedBody = "body" in input && input.body[0] === GZIP_FIRST_BYTE;
     // A small body is checked in a few milliseconds, which is less than waiting for the thread might take.
-    if (LIGHT_TASKS.includes(name) && bytes <= SMALL_BYTES && !hasPackedBody) return performTask(name, input);
+    if (LIGHT_TASKS.includes(name) && bytes <= SMALL_BYTES && !hasPackedBody) {
+      try {
+        return await performTask(name, { ...input, mustBeQuick: true });
+      } catch (error) {
+        if (!(error instanceof TooHeavyError)) throw error;
+      }
+    }
     const lane = bytes <= QUICK_LANE_BYTES ? this.quickLane : this.slowLane;
     const reply = await lane.run(ownerOf(request), { name, input });
     if ("output" in reply) return reply.output as TaskOutput<Name>;
-    throw "problem" in reply ? new Problem(...reply.problem) : reply.error;
+    throw new Problem(...reply.problem);
   }
 
-  release(): void {
-    this.quickLane.release();
-    this.slowLane.release();
+  async close(): Promise<void> {
+    await Promise.all([this.quickLane.close(), this.slowLane.close()]);
   }
 }

@@ -1,4 +1,4 @@
-import type { Server } from "node:net";
+import type { FileHandle } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { Logger } from "pino";
 import { type Backend, type ConsumeOptions, messageOf, type RunJob, type WriteOptions } from "../backend.js";
@@ -14,7 +14,7 @@ import { LocalQueue } from "./queue.js";
 
 export async function openEmbeddedBackend(dataDir: string, log: Logger): Promise<Backend> {
   const files = new JobFiles(resolve(dataDir), log);
-  let lock: Server | undefined;
+  let lock: FileHandle | undefined;
   try {
     await files.create();
     lock = await lockDirectory(dataDir);
@@ -22,7 +22,7 @@ export async function openEmbeddedBackend(dataDir: string, log: Logger): Promise
     await backend.load();
     return backend;
   } catch (error) {
-    lock?.close();
+    await lock?.close();
     await files.close();
     throw new Error(`DATA_DIR ${resolve(dataDir)} cannot be used: ${messageOf(error)}`);
   }
@@ -41,7 +41,7 @@ class EmbeddedBackend implements Backend {
 
   constructor(
     private readonly files: JobFiles,
-    private readonly lock: Server,
+    private readonly lock: FileHandle,
     log: Logger,
   ) {
     this.queue = new LocalQueue(log);
@@ -143,7 +143,7 @@ class EmbeddedBackend implements Backend {
   async close(): Promise<void> {
     await Promise.allSettled(this.lastWrites.values());
     await this.files.close();
-    this.lock.close();
+    await this.lock.close();
   }
 
   private follows(record: JobRecord, before: JobRecord | undefined): boolean {

@@ -2,7 +2,7 @@ import { type CaseRow, caseIndexOf, rowOf } from "../batches/cases.js";
 import type { JobStatus } from "../job.js";
 import { listName, termsOf } from "../listing.js";
 import { INDEX_NAMES, type IndexName, indexEntry, type JobRecord } from "../record.js";
-import { SortedList } from "./sorted-list.js";
+import { SortedList } from "../sorted-list.js";
 
 interface Cases {
   rows: Map<number, CaseRow>;

@@ -1,8 +1,8 @@
-import { Webhook } from "standardwebhooks";
 import { z } from "zod";
 import { batchHeadSchema, headOf, NO_CASES } from "../batches/batch.js";
 import { jobSummarySchema } from "../job.js";
 import type { JobRecord } from "../record.js";
+import { signerFor } from "./secret.js";
 
 export const eventSchema = z
   .object({
@@ -28,44 +28,6 @@ export const batchEventSchema = z
       .describe("The batch, without its cases."),
   })
   .meta({ id: "BatchEvent", description: "Sent to a batch's webhook once all its cases have ended." });
-
-/** The least that Standard Webhooks asks for. */
-const LEAST_KEY_BYTES = 24;
-const SECRET_ADVICE = "Make one with: echo whsec_$(openssl rand -base64 32)";
-export const SECRET_RULE = `After "whsec_" must come base64. ${SECRET_ADVICE}`;
-
-/** Reads a secret as Standard Webhooks libraries do, as base64. Other text with no `whsec_` is the key itself. */
-function signerFor(secret: string): Webhook | undefined {
-  const mayBeRaw = !/^\s*(whsec_|$)/.test(secret);
-  return decodingSigner(secret) ?? (mayBeRaw ? new Webhook(Buffer.from(secret), { format: "raw" }) : undefined);
-}
-
-function decodingSigner(secret: string): Webhook | undefined {
-  try {
-    return new Webhook(secret);
-  } catch {
-    return undefined;
-  }
-}
-
-export function isUsableSecret(secret: string): boolean {
-  return signerFor(secret) !== undefined;
-}
-
-/** What is allowed in a usable secret, but likely a mistake. No warning gives any of the secret away. */
-export function secretWarnings(secret: string): string[] {
-  const hasPrefix = secret.startsWith("whsec_");
-  const isDecoded = decodingSigner(secret) !== undefined;
-  const key = isDecoded ? Buffer.from(secret.replace(/^whsec_/, ""), "base64") : Buffer.from(secret);
-  const warnings: string[] = [];
-  if (isDecoded && !hasPrefix) {
-    warnings.push(
-      'It is valid base64, so the key is its decoded bytes and not its text. Put "whsec_" before it to say so.',
-    );
-  }
-  if (key.length < LEAST_KEY_BYTES) warnings.push(`Its key has fewer than ${LEAST_KEY_BYTES} bytes. ${SECRET_ADVICE}`);
-  return warnings;
-}
 
 /** The request for an ended job. Its body and id are the same on every attempt. */
 export function eventRequest(

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { messageOf } from "../backend.js";
 import type { Delivery } from "../job.js";
 import { type JobRecord, withJob } from "../record.js";
+import { retryAfterMs } from "../retry-after.js";
 import type { JobStore } from "../store.js";
 import type { Metrics } from "../telemetry.js";
 import { logChoreFailure, startTicker } from "../ticker.js";
@@ -10,6 +11,8 @@ import type { WebhookGuard } from "./guard.js";
 
 const MAX_ATTEMPTS = 20;
 const LONGEST_DELAY_MS = 6 * 3_600_000;
+/** A job is kept until its event is settled, so a receiver may not put that off for ever. */
+const LONGEST_ASKED_DELAY_MS = 24 * 3_600_000;
 const MAX_IN_FLIGHT = 128;
 const POLL_MS = 250;
 /** Beyond the timeout, how long an attempt belongs to its process before another may repeat it. */
@@ -22,7 +25,10 @@ export interface SenderOptions {
   timeoutSeconds: number;
 }
 
-type Answer = Pick<Delivery, "lastStatusCode" | "lastError">;
+interface Answer extends Pick<Delivery, "lastStatusCode" | "lastError"> {
+  /** By its Retry-After. */
+  askedDelayMs?: number;
+}
 
 /** Doubles from a second up to six hours, with jitter so that retries after an outage spread out. */
 export function retryDelayMs(failedAttempts: number): number {
@@ -103,11 +109,11 @@ export class WebhookSender {
       guard.checkLiteral(url);
       const path = url.pathname + url.search;
       const request = { method: "POST", path, signal, ...eventRequest(record, defaultSecret) };
-      const { statusCode, body } = await client.request(request);
+      const { statusCode, headers, body } = await client.request(request);
       body.on("error", () => {}).destroy();
       const note = statusCode >= 300 && statusCode < 400 ? " Redirects are not followed." : "";
       const lastError = statusCode < 300 ? null : `The receiver answered ${statusCode}.${note}`;
-      return { lastStatusCode: statusCode, lastError };
+      return { lastStatusCode: statusCode, lastError, askedDelayMs: retryAfterMs([headers["retry-after"]].flat()[0]) };
     } catch (error) {
       const lastError = signal.aborted ? `No answer within ${timeoutSeconds} s.` : messageOf(error);
       return { lastStatusCode: null, lastError };
@@ -117,12 +123,13 @@ export class WebhookSender {
   }
 }
 
-function settled(claim: Delivery, answer: Answer, attemptsBeforeResend: number): Delivery {
+function settled(claim: Delivery, { askedDelayMs = 0, ...answer }: Answer, attemptsBeforeResend: number): Delivery {
   const delivery = { ...claim, ...answer, nextAttemptAt: null };
   const failures = claim.attempts - attemptsBeforeResend;
   if (answer.lastError === null) return { ...delivery, status: "delivered" };
   if (answer.lastStatusCode === GONE || failures >= MAX_ATTEMPTS) return { ...delivery, status: "failed" };
-  return { ...delivery, nextAttemptAt: timeIn(retryDelayMs(failures)) };
+  const delayMs = Math.max(retryDelayMs(failures), Math.min(askedDelayMs, LONGEST_ASKED_DELAY_MS));
+  return { ...delivery, nextAttemptAt: timeIn(delayMs) };
 }
 
 function isDue({ job }: JobRecord): boolean {

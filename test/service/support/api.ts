@@ -27,6 +27,9 @@ export async function useReceiver(answer?) {
   return receiver;
 }
 
+export const keyOf = (name) => `the-secret-key-of-${name}`;
+export const apiKeysFor = (...names) => names.map((name) => `${name}:${keyOf(name)}`).join();
+
 /** supertest, with the steps that most tests take. */
 export function apiAt(url, key?) {
   const call = (method) => (path) =>
