@@ -70,10 +70,12 @@ export const variantRequestSchema = z
   })
   .meta({ id: "VariantRequest", description: "A what-if. Each option that is left out is the base's." });
 
-const caseRequestSchema = z.strictObject({
-  id: z.string().min(1).max(200).describe("Its name, which no other case of the batch has."),
-  changes: z.record(z.string(), z.unknown()).describe("Merged into the batch's scenario, as a variant's are."),
-});
+const caseRequestSchema = z
+  .strictObject({
+    id: z.string().min(1).max(200).describe("Its name, which no other case of the batch has."),
+    changes: z.record(z.string(), z.unknown()).describe("Merged into the batch's scenario, as a variant's are."),
+  })
+  .meta({ id: "CaseRequest", description: "One case of a batch." });
 
 export const batchRequestSchema = z
   .strictObject({

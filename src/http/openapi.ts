@@ -3,9 +3,10 @@ import swagger from "@fastify/swagger";
 import swaggerUi from "@fastify/swagger-ui";
 import type { FastifyInstance } from "fastify";
 import { jsonSchemaTransform } from "fastify-type-provider-zod";
-import { z } from "zod";
+import type { z } from "zod";
 import { batchEventSchema, eventSchema } from "../jobs/webhooks/event.js";
 import { ref } from "./routes/describe.js";
+import { namedSchemas } from "./schemas/named.js";
 
 const { version } = createRequire(import.meta.url)("../../package.json");
 
@@ -92,24 +93,4 @@ function complete<Document extends { paths?: object; components?: object }>(docu
     }
   }
   return { ...document, webhooks, components: { ...document.components, schemas: namedSchemas() } };
-}
-
-/** No schema has defaults, so one form serves both ways. The input form leaves replies free to gain fields. */
-function namedSchemas(): object {
-  const { schemas } = z.toJSONSchema(z.globalRegistry, {
-    io: "input",
-    uri: (id) => `#/components/schemas/${id}`,
-    override: ({ jsonSchema }) => {
-      if (jsonSchema.format === "date-time") delete jsonSchema.pattern;
-      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
-      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
-    },
-  });
-  const names = Object.keys(schemas).sort();
-  return Object.fromEntries(
-    names.map((name) => {
-      const { $schema, $id, id, ...schema } = schemas[name];
-      return [name, schema];
-    }),
-  );
 }

@@ -41,10 +41,12 @@ export const problemSchema = z
     requestId: z.string().describe("Finds the request in the service's log."),
     errors: z
       .array(
-        z.object({
-          pointer: z.string().describe("A JSON Pointer into the body, such as /scenario/units/2/minMw."),
-          message: z.string().describe("What is wrong there."),
-        }),
+        z
+          .object({
+            pointer: z.string().describe("A JSON Pointer into the body, such as /scenario/units/2/minMw."),
+            message: z.string().describe("What is wrong there."),
+          })
+          .meta({ id: "Fault", description: "One thing that is wrong with a body." }),
       )
       .optional()
       .describe(`With 422: every fault, up to ${MAX_FAULTS}.`),

@@ -18,7 +18,7 @@ export const labelsSchema = z
     (labels) => Object.keys(labels).every((name) => /^[^=]{1,100}$/su.test(name)),
     'Each name must have 1 to 100 characters and no "=".',
   )
-  .describe(`Up to ${MAX_LABELS} names with text values, to find the job by.`);
+  .meta({ id: "Labels", description: `Up to ${MAX_LABELS} names with text values, to find the job by.` });
 
 export const prioritySchema = z
   .int()
@@ -68,8 +68,8 @@ export const jobSummarySchema = z
     progress: progressSchema.nullable().describe("The solver's last report. Null before the first."),
     summary: resultSchema
       .pick({ outcome: true, totalCost: true, lowerBound: true, gap: true })
-      .optional()
-      .describe("The result's headline, once there is a result."),
+      .meta({ id: "ResultSummary", description: "The result's headline, once there is a result." })
+      .optional(),
     webhook: deliverySchema.optional(),
     error: jobErrorSchema.optional(),
   })

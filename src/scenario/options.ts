@@ -32,7 +32,7 @@ export const optionsSchema = z
     path: ["hedging"],
     message: "Does not work with options.window, which gives no bound for the whole horizon.",
   })
-  .meta({ id: "Options", description: "How to solve." });
+  .meta({ id: "SolveOptions", description: "How to solve." });
 
 export type Options = z.infer<typeof optionsSchema>;
 

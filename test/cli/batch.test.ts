@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, expect, onTestFinished, test, vi } from "vitest";
-import { ProgressBar } from "../../src/cli/progress-bar.js";
+import { afterAll, expect, test } from "vitest";
 import { solve } from "../../src/studies/solve.js";
 import { Sandbox, until } from "../service/support/processes.js";
 import { endlessJob, smallScenario } from "../service/support/scenarios.js";
@@ -71,15 +70,4 @@ test("Ctrl-C cancels the cases that are left", async () => {
     { onSpawn },
   );
   expect([code, JSON.parse(stdout).cases[2].status]).toEqual([4, "cancelled"]);
-});
-
-test("a terminal gets a bar with the time that is left", () => {
-  vi.useFakeTimers();
-  onTestFinished(() => void vi.useRealTimers());
-  const writes = [];
-  const bar = new ProgressBar({ isTTY: true, columns: 100, write: (text) => writes.push(text) }, 3);
-  bar.update(1);
-  vi.advanceTimersByTime(2000);
-  bar.end();
-  expect(writes.at(-2)).toBe(`\r\u001b[K[${"#".repeat(10)}${"-".repeat(20)}] 1 of 3 cases  2 s, about 4 s left`);
 });

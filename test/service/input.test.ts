@@ -104,6 +104,19 @@ test("a horizon too long for one solve is refused with a pointer to options.wind
   await api.post("/v1/scenarios/validate").send({ scenario, options }).expect(200, { warnings: [] });
 });
 
+test("a complete schedule of a year is checked, and one that needs a solve is refused", async () => {
+  const mw = Array(8760).fill(100);
+  const scenario = { demandMw: mw, units: [{ id: "gas", maxMw: 300, marginalCost: 45 }] };
+  const check = (unit) =>
+    api.post("/v1/checks?wait=60").send({ scenario, schedule: { units: [{ id: "gas", ...unit }] } });
+  expect((await check({ mw }).expect(202)).body.result).toMatchObject({
+    totalCost: 8760 * 4500,
+    check: { valid: true },
+  });
+  const { body } = await check({ on: mw.map(() => 1) }).expect(422);
+  expect(body.errors).toEqual([{ pointer: "/schedule", message: expect.stringContaining("2016 of one solve") }]);
+});
+
 test("convert detects the format, takes a given one, and names the cause of a refusal", async () => {
   const converted = await (await postBytes("/v1/scenarios/convert", gzipSync(JSON.stringify(smallScenario())))).json();
   expect(converted).toEqual({ scenario: smallScenario(), warnings: [], format: "native" });
@@ -131,7 +144,7 @@ test("the served document is the committed one, and each of its examples runs as
     const { body } = await api.post("/v1/batches?wait=60").send(batch).expect(202);
     expect(body.summary.casesWithSchedule).toBe(batch.cases.length);
   }
-  for (const file of examples("/v1/scenarios/convert", "text/plain")) {
+  for (const file of examples("/v1/scenarios/convert", "application/octet-stream")) {
     const { body } = await api.post("/v1/scenarios/convert").type("text/plain").send(file).expect(200);
     expect((await api.solve({ scenario: body.scenario })).result.outcome).toBe("optimal");
   }

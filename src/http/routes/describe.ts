@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { problemSchema } from "../problem.js";
+import { refTo } from "../schemas/json-schema.js";
 
 const PROBLEMS = {
   400: "The JSON or a parameter cannot be read.",
   401: "The service has API keys, and the request has no valid one.",
+  403: "The service has no keys, and the request names another host or comes from a page of another site.",
   404: "There is no such job or batch, or it belongs to another key.",
   409: "It is not in a state that allows this.",
   413: "The body is too large.",
@@ -12,8 +14,11 @@ const PROBLEMS = {
   503: "Redis or the data directory is unavailable. See Retry-After.",
 };
 
+export const BYTES_TYPE = "application/octet-stream";
+export const BYTES = { schema: { type: "string", format: "binary" } };
+
 export function ref(schema: z.ZodType): { $ref: string } {
-  return { $ref: `#/components/schemas/${z.globalRegistry.get(schema)?.id}` };
+  return refTo(String(z.globalRegistry.get(schema)?.id));
 }
 
 export function jsonReply(description: string, schema: z.ZodType): object {
@@ -41,7 +46,7 @@ export function problemReplies(...statuses: (keyof typeof PROBLEMS)[]): Record<s
 }
 
 /** What any route under /v1 may answer, and what any that names a job may. */
-export const V1_PROBLEMS = problemReplies(400, 401, 429);
+export const V1_PROBLEMS = problemReplies(400, 401, 403, 429);
 export const JOB_PROBLEMS = { ...V1_PROBLEMS, ...problemReplies(404, 503) };
 
 /**

@@ -7,7 +7,7 @@ import { scenarioSchema } from "../../parts/common/scenario.js";
 import { sendJson } from "../replies.js";
 import type { TaskInput, TaskOutput } from "../tasks/tasks.js";
 import { type Context, findJob, jobParams, noQuery, waitForJob, waitSeconds } from "./context.js";
-import { documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
+import { BYTES, BYTES_TYPE, documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
 
 type Writer = "csv" | "xlsx" | "report";
 
@@ -94,8 +94,8 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         description: "A summary, then a sheet for each quantity, with a row a period and a column an asset.",
         ...documented({
           200: {
-            description: "The workbook.",
-            content: { [XLSX_TYPE]: { schema: { type: "string", format: "binary" } } },
+            description: "The workbook. It is typed as plain bytes only if Accept asks for that.",
+            content: { [XLSX_TYPE]: BYTES, [BYTES_TYPE]: BYTES },
           },
           ...problems,
         }),
@@ -105,7 +105,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
       const record = await endedJob(request, reply);
       const workbook = await render(request, "xlsx", record);
       reply.header("content-disposition", `attachment; filename="result-${record.job.id}.xlsx"`);
-      return reply.type(XLSX_TYPE).send(Buffer.from(workbook));
+      return reply.type(request.headers.accept === BYTES_TYPE ? BYTES_TYPE : XLSX_TYPE).send(Buffer.from(workbook));
     },
   );
 

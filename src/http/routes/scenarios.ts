@@ -6,17 +6,14 @@ import { conversionSchema, jobRequestSchema, validationSchema } from "../bodies.
 import { sendJson } from "../replies.js";
 import { takeBody } from "../upload.js";
 import { type Context, noQuery } from "./context.js";
-import { documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
+import { BYTES, BYTES_TYPE, documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { fileExamples, jobExamples } from "./examples.js";
 import { checkJob, withCommitment } from "./submit.js";
 
 const fileBody = {
   required: true,
-  description: "A file's bytes, under any content type, plain, gzipped or zipped. Text is UTF-8 or UTF-16.",
-  content: {
-    "text/plain": { schema: { type: "string" }, examples: fileExamples },
-    "application/octet-stream": { schema: { type: "string", format: "binary" } },
-  },
+  description: "A file's bytes, under any content type, plain, gzipped or zipped.",
+  content: { [BYTES_TYPE]: { ...BYTES, examples: fileExamples } },
 };
 
 export function scenarioRoutes(app: FastifyInstance, context: Context): void {

@@ -9,10 +9,10 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
 import { inspectScenario } from "../../scenario/parse.js";
-import { checkSizeFaults, checkWorkOf, sizeFaults, sizeOf } from "../../scenario/size.js";
+import { checkSizeFaults, checkWorkOf, oneSolveExcess, sizeFaults, sizeOf } from "../../scenario/size.js";
 import { traceToChanges } from "../../scenario/trace-changes.js";
 import { matchFutures } from "../../schedule/futures/given.js";
-import { matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
+import { type Given, matchSchedule, NO_WINDOW_IN_CHECKS } from "../../schedule/given.js";
 import { type Question, reverse } from "../../schedule/question.js";
 import type { Study } from "../../studies/study.js";
 import {
@@ -107,8 +107,7 @@ export function checkJobBody(
       ...(base ? traceToChanges(findings.faults, scenario, json.changes) : under("/scenario", findings.faults)),
     );
     const hasSchedule = kind === "check" && findings.faults.length === 0 && isObject(json.schedule);
-    const match = scenario.futures ? matchFutures : matchSchedule;
-    if (hasSchedule) collecting(faults, () => match(scenario as Scenario, json.schedule));
+    if (hasSchedule) collecting(faults, () => checkSchedule(scenario as Scenario, json.schedule, limits));
   }
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
@@ -117,6 +116,17 @@ export function checkJobBody(
   const study = { check: { schedule: json.schedule }, explanation: { question } }[kind as string] as Study | undefined;
   const documents = { scenarioJson: JSON.stringify(scenario), studyJson: study && JSON.stringify(study) };
   return { faults, warnings, options, webhook, labels, priority, commitmentFrom, ...documents, fingerprint };
+}
+
+/** Filling a schedule in takes a solve, so a scenario that is too large for one needs every unit's output. */
+function checkSchedule(scenario: Scenario, schedule: unknown, limits: BodyLimits): void {
+  const givens = scenario.futures ? matchFutures(scenario, schedule).givens : [matchSchedule(scenario, schedule)];
+  const excess = oneSolveExcess(sizeOf(scenario), limits);
+  const hasOutput = ({ on, mw }: Given["units"][number]): boolean =>
+    on?.every((status, t) => status === 0 || typeof mw?.[t] === "number") ?? false;
+  if (!excess || givens.every(({ units }) => units.every(hasOutput))) return;
+  const message = `Filling in what it leaves out takes a solve, but ${excess} Give a whole result, or check it in parts.`;
+  throw new InputError([{ pointer: "/schedule", message }]);
 }
 
 /** Refuses a limit above the service's cap. A default or inherited one is cut to it. */

@@ -5,7 +5,7 @@ import type { JobRecord } from "../record.js";
 
 const countsSchema = z
   .object({ queued: z.int(), running: z.int(), completed: z.int(), failed: z.int(), cancelled: z.int() })
-  .describe("How many cases have each status.");
+  .meta({ id: "CaseCounts", description: "How many cases have each status." });
 
 const caseSchema = z
   .object({
