@@ -94,10 +94,11 @@ test("every array of numbers in a scenario is marked as by period, or is known n
   ]);
 });
 
-test("the verifier has every quantity that a list names", () => {
+test("the model and the verifier have every quantity that a list names", () => {
   expect(LISTS.some(({ quantities }) => quantities)).toBe(true);
-  for (const { input, verifier } of PARTS) {
+  for (const { input, model, verifier } of PARTS) {
     const named = input.lists.flatMap(({ quantities = [] }) => quantities).filter((name) => name !== "mwh");
-    expect(Object.keys(verifier.quantities ?? {})).toEqual(named);
+    expect(Object.keys(verifier.quantities)).toEqual(named);
+    expect(Object.keys(model.ranges)).toEqual(named);
   }
 });

@@ -86,6 +86,17 @@ export class Checker<Value> {
     );
   }
 
+  /** Each of these fields, which are in hours, must be a whole number of periods. */
+  checkWholePeriods(fields: (keyof Value & string)[], periodHours: number): void {
+    for (const field of fields) {
+      const hours = this.value[field];
+      if (typeof hours !== "number" || !this.isSound(field)) continue;
+      const periods = hours / periodHours;
+      if (Math.abs(periods - Math.round(periods)) <= 1e-6 * periods) continue;
+      this.fault([field], `${hours} h is no whole number of periods of ${60 * periodHours} minutes.`);
+    }
+  }
+
   /** The text at `path` (or `id`, for a key) must be one of `ids`. */
   checkReference(path: Path, kind: string, ids: Set<string>, id = valueAtPath(this.value, path)): void {
     if (typeof id !== "string" || id === "" || ids.has(id) || this.findings.faults.length >= MAX_FAULTS) return;

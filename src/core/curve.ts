@@ -74,6 +74,13 @@ export function tangentCurve(parabola: Parabola): Curve {
   return { mw, cost, slope, parabola };
 }
 
+/** No real unit has a wider range. A wider one stands for no limit, and says nothing of where the output will lie. */
+export const WIDEST_REAL_RANGE_MW = 2000;
+
+function spanMwAround(outputMw: number, minMw: number, maxMw: number): number {
+  return Math.min(maxMw - minMw, Math.max(WIDEST_REAL_RANGE_MW, outputMw - minMw));
+}
+
 /** The same curve with closer tangents around an output, or itself if they are as close as is useful. */
 export function sharpenedAt(curve: Curve, outputMw: number): Curve {
   if (!curve.parabola) return curve;
@@ -81,7 +88,7 @@ export function sharpenedAt(curve: Curve, outputMw: number): Curve {
   const minMw = points[0];
   const maxMw = points[points.length - 1];
   // A range of rounding size cannot be split for ever.
-  const finestMw = Math.max(1e-6 * (maxMw - minMw), 1e-12 * maxMw);
+  const finestMw = Math.max(1e-6 * spanMwAround(outputMw, minMw, maxMw), 1e-12 * maxMw);
   const added = points.slice(1).flatMap((toMw, k) => {
     const widthMw = toMw - points[k];
     const isAround = outputMw >= points[k] - finestMw && outputMw <= toMw + finestMw;
@@ -97,7 +104,7 @@ export function touchingAt(curve: Curve, outputMw: number): Curve {
   const points = curve.parabola.tangentMw;
   const minMw = points[0];
   const maxMw = points[points.length - 1];
-  const isNew = points.every((mw) => Math.abs(mw - outputMw) > 1e-6 * (maxMw - minMw));
+  const isNew = points.every((mw) => Math.abs(mw - outputMw) > 1e-6 * spanMwAround(outputMw, minMw, maxMw));
   if (!isNew || outputMw < minMw || outputMw > maxMw) return curve;
   return tangentCurve({ ...curve.parabola, tangentMw: [...points, outputMw].sort((a, b) => a - b) });
 }

@@ -70,3 +70,7 @@ export function total(values: Iterable<number>): number {
 export function ownValue<Value>(record: Record<string, Value>, id: string): Value | undefined {
   return Object.hasOwn(record, id) ? record[id] : undefined;
 }
+
+export function largestSize(values: Series): number {
+  return Math.max(highest(values), -lowest(values));
+}

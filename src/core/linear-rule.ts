@@ -1,4 +1,6 @@
-import { highest, lowest, type Series, valueAt } from "./fields.js";
+import type { Calendar, Span } from "./blocks.js";
+import { spansOf } from "./blocks.js";
+import { type Series, valueAt } from "./fields.js";
 import type { QuantityRange } from "./problem.js";
 
 /** Limits on a weighted sum of named quantities over each block of periods, in the scenario's terms. */
@@ -9,13 +11,13 @@ export interface ScenarioRule {
   max?: Series;
   blockPeriods?: number;
   firstBlockPeriods?: number;
+  blockHours?: number;
+  firstBlockHours?: number;
   violationCost?: number;
 }
 
-/** The periods from `from` up to `to`, and the limits on their sum. */
-export interface Block {
-  from: number;
-  to: number;
+/** Some periods, and the limits on their sum. */
+export interface Block extends Span {
   min: number;
   max: number;
 }
@@ -24,6 +26,8 @@ export interface Block {
 export interface LinearRule {
   terms: Term[];
   blocks: Block[];
+  /** About how far one MW moves its sum. Rows, prices and tolerances are relative to it, so that its unit is of no account. */
+  size: number;
   /** $ for each unit by which a block's sum misses. Absent for a hard rule. */
   violationCost?: number;
 }
@@ -38,18 +42,17 @@ export interface Term {
 }
 
 /** The last block ends with the horizon, and so may be short. */
-export function blocksOf(rule: ScenarioRule, periodCount: number): Block[] {
-  const { blockPeriods = 1, firstBlockPeriods = blockPeriods, min = -Infinity, max = Infinity } = rule;
-  const blocks: Block[] = [];
-  for (let from = 0, to = firstBlockPeriods; from < periodCount; from = to, to += blockPeriods) {
-    blocks.push({
-      from,
-      to: Math.min(to, periodCount),
-      min: valueAt(min, blocks.length),
-      max: valueAt(max, blocks.length),
-    });
-  }
-  return blocks;
+export function blocksOf(rule: ScenarioRule, calendar: Calendar): Block[] {
+  const { blockPeriods = 1, firstBlockPeriods = blockPeriods, blockHours, min = -Infinity, max = Infinity } = rule;
+  const { periodCount } = calendar;
+  const spans =
+    blockHours === undefined
+      ? spansOf(
+          { periodCount, periodHours: 1 },
+          { hours: Math.min(periodCount, blockPeriods), firstHours: Math.min(periodCount, firstBlockPeriods) },
+        )
+      : spansOf(calendar, { hours: blockHours, firstHours: rule.firstBlockHours });
+  return spans.map(({ from, to }, block) => ({ from, to, min: valueAt(min, block), max: valueAt(max, block) }));
 }
 
 /** How far a block's sum lies outside its limits. */
@@ -76,9 +79,4 @@ export function sumRange(
     }
   }
   return sum;
-}
-
-/** The most that one more of any quantity moves the sum: the rule's own unit, as compared with a MW. */
-export function largestFactor({ terms }: LinearRule): number {
-  return terms.reduce((most, { factor }) => Math.max(most, highest(factor), -lowest(factor)), 0) || 1;
 }

@@ -23,6 +23,8 @@ export interface List {
   isScheduled?: boolean;
   /** What a linear rule may take from an item. `mwh` is `mw` times the period's hours. */
   quantities?: string[];
+  /** For quantities in a unit of the user's own: about how much of one goes with one MW. Default 1. */
+  sizePerMw?(scenario: object, id: string, quantity: string): number;
   /** What an item counts for in the size limits; a unit is 1, the default. Both arguments may have any shape. */
   weight?(item: unknown, scenario: Record<string, unknown>): number;
 }

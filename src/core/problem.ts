@@ -66,6 +66,8 @@ export interface Unit extends Provider {
   rampDownMw: number[];
   startupLimitMw: number;
   shutdownLimitMw: number;
+  /** For a stop beyond the horizon: the most output in the last period. If the stop comes at once, up reserve counts too. */
+  finalLimit?: { mw: number; countsReserve: boolean };
   /** By period: the most reserve that it may hold while off. Absent if that is none. */
   offlineReserveMw?: number[];
   /** By period: what a start's fuel costs. Absent if it burns none. */
@@ -104,6 +106,15 @@ export interface Source {
 export interface Reach {
   mostMw: number[];
   leastMw: number[];
+}
+
+/** Where a resource meets the balance: it injects an amount within its reach at a bus. */
+export interface Port extends Reach {
+  bus: number;
+  /** For one that trades any amount at a price of its own, as a market does. It only guides the search. */
+  costPerMw?: number[];
+  /** For one that gives its most at almost any price, as wind does. It only guides the search. */
+  isTakenFirst?: boolean;
 }
 
 /** The bounds of a quantity that linear rules may name. */

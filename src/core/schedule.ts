@@ -38,3 +38,10 @@ export const tidySum = (value: number): number => tidy(value, 6);
 export function beyondRounding(mw: number): number {
   return mw > 2e-6 ? mw : 0;
 }
+
+/** For an amount in a unit of the user's own, in which `size` counts for as much as one MW. */
+export function tidyIn(size: number, value: number, decimals = 6): number {
+  const digits = Math.round(Math.log10(size || 1));
+  if (Math.abs(digits) <= 2) return tidy(value, decimals);
+  return Number((tidy(value / 10 ** digits, decimals) * 10 ** digits).toPrecision(14));
+}

@@ -53,12 +53,14 @@ export class Violations {
 
   add(measure: Measure, value: number, limit: number, periodIndex: number | null, lostLine?: string): void {
     if (this.#found.length >= this.most) return;
+    const shown = (amount: number): number =>
+      isTiny(measure, value, limit) ? Number(amount.toPrecision(6)) : tidy(amount);
     const data = {
       rule: measure.rule,
       ids: this.#ids,
       periodIndex,
-      value: tidy(value),
-      limit: tidy(limit),
+      value: shown(value),
+      limit: shown(limit),
       ...(lostLine !== undefined && { lostLine }),
     };
     this.#found.push({ ...data, message: sentenceOf(this.#noun, measure, data) });
@@ -84,10 +86,17 @@ export class Violations {
   }
 }
 
-function sentenceOf(noun: string, { what, unit }: Measure, violation: Omit<Violation, "message">): string {
+/** In a unit of the user's own, an amount may be far below the rounding of a MW. */
+function isTiny({ unit }: Measure, value: number, limit: number): boolean {
+  return unit === "" && Math.abs(value - limit) < 1e-4;
+}
+
+function sentenceOf(noun: string, measure: Measure, violation: Omit<Violation, "message">): string {
+  const { what, unit } = measure;
   const { rule, ids, periodIndex, value, limit, lostLine } = violation;
   const decimals = Math.abs(value - limit) < 0.01 ? 6 : 3;
-  const amount = (number: number): string => `${tidy(number, decimals)} ${unit}`.trimEnd();
+  const amount = (number: number): string =>
+    `${isTiny(measure, value, limit) ? number : tidy(number, decimals)} ${unit}`.trimEnd();
   const subject = ids.length > 0 ? `${noun} "${ids[0]}"` : noun;
   const when = periodIndex === null ? "" : ` in period ${periodIndex + 1}`;
   const loss = lostLine === undefined ? "" : ` after the loss of "${lostLine}"`;

@@ -31,17 +31,18 @@ export class System implements SystemSoFar {
     readonly grid: Grid,
     readonly units: Supply[],
   ) {
-    for (const part of PARTS) this.#keep(part, part.model.addResources?.(this));
+    const hasResources = ({ input }: Part): boolean => input.lists.some(({ resource }) => resource);
+    for (const part of PARTS) if (hasResources(part)) this.#add(part);
     this.balance = addBalance(milp, problem, grid, this.resources);
     this.lineLimits = new LineLimits(milp, grid, this.balance);
-    for (const part of PARTS) this.#keep(part, part.model.addRules?.(this));
+    for (const part of PARTS) if (!hasResources(part)) this.#add(part);
   }
 
-  #keep({ input }: Part, terms: PartTerms | undefined): void {
-    if (!terms) return;
+  #add({ input, model }: Part): void {
+    const terms = model.add(this);
     this.#terms.push(terms);
-    for (const resource of terms.resources ?? []) this.resources.push(resource);
-    if (terms.quantities) for (const { name } of input.lists) this.#quantities.set(name, terms.quantities);
+    for (const resource of terms.resources) this.resources.push(resource);
+    for (const { name } of input.lists) this.#quantities.set(name, terms.quantities);
   }
 
   quantity({ list, index, quantity }: Term): Linear[] {
@@ -77,7 +78,7 @@ export class System implements SystemSoFar {
   }
 
   scheduleWith(units: UnitSchedule[], values: ArrayLike<number>): Schedule {
-    return Object.assign({ units }, ...this.#terms.map(({ read }) => read?.(values)));
+    return Object.assign({ units }, ...this.#terms.map(({ read }) => read(values)));
   }
 
   /** The duals that make up the prices. No unit is charged for being the largest. */

@@ -2,22 +2,14 @@ import type { Checker } from "../core/checker.js";
 import type { Linear } from "../core/linear.js";
 import type { Catalogue, List } from "../core/lists.js";
 import type { ColumnBounds } from "../core/one-way.js";
-import type { Problem, QuantityRange, Reach, Source } from "../core/problem.js";
+import type { Port, Problem, QuantityRange } from "../core/problem.js";
 import type { Prices, Schedule } from "../core/schedule.js";
 import type { Violations } from "../core/violations.js";
 import type { Audit, ScheduledResource, SystemState } from "./common/audit.js";
 import type { Bill } from "./common/bill.js";
 import type { Conversion } from "./common/conversion.js";
 import type { Content } from "./common/display/html.js";
-import type {
-  CsvSubject,
-  Curtailable,
-  DispatchBar,
-  Earnings,
-  OutputSeries,
-  TextColumn,
-  View,
-} from "./common/display/view.js";
+import type { CsvSubject, Earnings, Power, TextColumn, View } from "./common/display/view.js";
 import type { Explainer, Obstacle } from "./common/explainer.js";
 import type { GivenItems } from "./common/given.js";
 import type { Costs, Finding, Result, ScheduleReport } from "./common/result.js";
@@ -30,6 +22,8 @@ import type { Handover, Window } from "./common/window.js";
 /**
  * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
  * `Problem`, `Schedule`, `Prices`, `SystemState` and `Handover` by declaration merging, in the file that fills them.
+ * Whatever a right answer depends on is required, so a kind with nothing to give says so. The few optional hooks only
+ * add detail to a message or a page.
  */
 export interface Part {
   input: PartInput;
@@ -37,52 +31,43 @@ export interface Part {
   verifier: PartVerifier;
   results: PartResults;
   diagnosis: PartDiagnosis;
-  rolling?: PartRolling;
+  rolling: PartRolling;
   report: PartReport;
 }
+
+export const none = (): never[] => [];
+export const noFields = (): Record<string, never> => ({});
 
 export interface PartInput {
   lists: List[];
   /** Rules that tie one field to another. Unique ids, buses and the lengths of series are checked for every kind. */
-  check?(check: Checker<Scenario>, catalogue: Catalogue): void;
-  /** The kind's fields, made ready for their series to be cut to the periods from `from` up to `to`. */
-  beforeSlice?(scenario: Scenario, from: number, to: number): Partial<Scenario>;
-  /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
-  unfinished?(first: Scenario, periodCount: number): Partial<Scenario>;
-  /** For a scenario that starts within the result whose commitment it takes: warnings on state that is not taken too. */
-  stateWarnings?(scenario: Scenario): string[];
+  check(check: Checker<Scenario>, catalogue: Catalogue): void;
 }
 
 export interface PartModel {
   toProblem(scenario: Scenario, conversion: Conversion): Partial<Problem>;
-  /** By resource: the most and the least that it can inject. Units have a finer `reachOf`. */
-  reach?(problem: Problem): Reach[];
-
-  /** For a check: what follows from the given values in `schedule`, which are laid over the model's `filled`. */
-  followGiven?(problem: Problem, given: GivenItems, schedule: Schedule, filled: Schedule): Partial<Schedule>;
-  /** What stands beside the units in the merit order that gives the first prices. It only guides the search. */
-  meritOrder?(problem: Problem): Offer[];
-  /** The bounds of a quantity that one of the kind's lists names. */
-  rangeOf?(problem: Problem, index: number, quantity: string): QuantityRange;
-  /** Adds what injects power, before the balance is built. */
-  addResources?(system: SystemSoFar): PartTerms;
-  /** Adds rules over the resources, after the balance is built. */
-  addRules?(system: SystemSoFar): PartTerms;
+  /** All that the kind can inject or take, but for what units give while on. Reach and merit order follow from these. */
+  ports(problem: Problem): Port[];
+  /** By name, such as `chargeMw`: the bounds of that quantity of an item of the kind's list. */
+  ranges: Record<string, (problem: Problem, index: number) => QuantityRange>;
+  /** A kind with a list of resources is added before the balance, and any other after it. */
+  add(system: SystemSoFar): PartTerms;
 }
-
-export type Offer = Pick<Source, "minMw" | "maxMw" | "costPerMw">;
 
 /** What a kind has added to one model. */
 export interface PartTerms {
-  resources?: Resource[];
+  /** One for each item of its list of resources. */
+  resources: Resource[];
   /** By name, such as `chargeMw`: that quantity of an item of the kind's list, by period. */
-  quantities?: Record<string, (index: number) => Linear[]>;
-  read?(values: ArrayLike<number>): Partial<Schedule>;
+  quantities: Record<string, (index: number) => Linear[]>;
+  read(values: ArrayLike<number>): Partial<Schedule>;
   /** `busDuals` is by bus, then period: $ for one more MW of demand. A rule on flows adds its share to them. */
   prices?(duals: ArrayLike<number>, busDuals: number[][]): Partial<Prices>;
   /** Rules that need integer variables. LPs leave them out. */
   integerRules?: IntegerRules;
 }
+
+export const NO_TERMS: PartTerms = { resources: [], quantities: {}, read: noFields };
 
 export interface IntegerRules {
   add(): void;
@@ -92,39 +77,42 @@ export interface IntegerRules {
 
 /** Reads the scenario as the user wrote it, and never the model. */
 export interface PartVerifier {
-  resources?(scenario: Scenario, schedule: Schedule): ScheduledResource[];
+  resources(scenario: Scenario, schedule: Schedule): ScheduledResource[];
   /** By name: that quantity of an item of the kind's list, by period. */
-  quantities?: Record<string, (audit: Audit, index: number) => number[]>;
+  quantities: Record<string, (audit: Audit, index: number) => number[]>;
   /** What follows from the schedule. The audit has the state of the kinds before this one. */
-  state?(audit: Audit): Partial<SystemState>;
+  state(audit: Audit): Partial<SystemState>;
   verify(check: Violations, audit: Audit): void;
   charge(bill: Bill, audit: Audit): void;
 }
 
 export interface PartResults {
-  /** A kind that the first results lacked gives nothing unless the scenario has its list. */
+  /** With `warnings` on any priced slack that is used. A kind that is newer than stored results may give nothing. */
   report(audit: Audit, bill: Bill): Partial<ScheduleReport> | undefined;
-  /** Notes on the priced slack that a report uses. */
-  warnings?(report: ScheduleReport, periodHours: number): string[];
+
   /** The kind's fields of a report, with prices and revenue. */
-  settle?(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport> | undefined;
-  /** By unit: what the kind's rules charge its schedule at their shadow prices, $. */
-  unitCharges?(report: ScheduleReport, scenario: Scenario, prices: Prices): number[];
-  /** By period: what the kind's rules charge for one more of another kind's quantity, $. */
-  quantityCharges?(scenario: Scenario, prices: Prices, id: string, quantity: string): number[];
-  /** For a check: the kind's fields without the values that were filled in, but follow from those given. */
-  withoutImplied?(schedule: Schedule, given: GivenItems): Partial<Schedule>;
+  settle(report: ScheduleReport, settlement: Settlement): Partial<ScheduleReport> | undefined;
+
   /** The reverse of `report`. */
-  scheduleIn?(result: Result, scenario: Scenario): Partial<Schedule>;
+  scheduleIn(result: Result, scenario: Scenario): Partial<Schedule>;
+  /** For a kind with values that follow from its others, such as a store's level: what a check makes of those left out. */
+  implied?: ImpliedValues;
+}
+
+export interface ImpliedValues {
+  /** The kind's fields without the values that were filled in, but follow from those given. */
+  without(schedule: Schedule, given: GivenItems): Partial<Schedule>;
+  /** What follows from the given values in `schedule`, which are laid over the model's `filled`. */
+  follow(problem: Problem, given: GivenItems, schedule: Schedule, filled: Schedule): Partial<Schedule>;
 }
 
 export interface PartDiagnosis {
   /** The kind's fields of the elastic problem, which has no costs but for missing hard rules. */
   elastic(problem: Problem): Partial<Problem>;
   /** The kind's fields without those hard rules, for the verifier. */
-  lenient?(scenario: Scenario): Partial<Scenario>;
+  lenient(scenario: Scenario): Partial<Scenario>;
   /** The hard rules that a schedule of the elastic problem misses. */
-  shortages?(elastic: Problem, audit: Audit): Shortage[];
+  shortages(elastic: Problem, audit: Audit): Shortage[];
   /** A proof, with no solve, that a period is infeasible. */
   screen?(explainer: Explainer, periodIndex: number): Finding | undefined;
   /** The kind's limits over the whole horizon, for a proof that one cannot be kept. */
@@ -137,26 +125,38 @@ export interface PartDiagnosis {
 
 export interface PartRolling {
   /** Whether windows share something, so that `Window.leeway` makes a difference. */
-  hasShares?(scenario: Scenario): boolean;
+  hasShares(scenario: Scenario): boolean;
+  /** The kind's fields, made ready for their series to be cut to the periods from `from` up to `to`. */
+  beforeSlice(scenario: Scenario, from: number, to: number): Partial<Scenario>;
+  /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
+  unfinished(first: Scenario): Partial<Scenario>;
+  /** For a scenario that starts within the result whose commitment it takes: warnings on state that is not taken too. */
+  stateWarnings(scenario: Scenario): string[];
   /** The kind's fields of a window, whose series are cut already. */
   window(sliced: Scenario, window: Window): Partial<Scenario>;
   /** What the kept periods of a window leave to the next. */
   handOver(before: Handover, kept: Audit): Handover;
 }
 
+/** For a kind whose periods do not depend on each other. */
+export const STATELESS: PartRolling = {
+  hasShares: () => false,
+  beforeSlice: noFields,
+  unfinished: noFields,
+  stateWarnings: none,
+  window: noFields,
+  handOver: noFields,
+};
+
 /** Each function is called only for a result with a schedule. */
 export interface PartReport {
-  costNames?: Partial<Record<keyof Costs, string>>;
-  csvSubjects?(view: View): CsvSubject[];
+  costNames: Partial<Record<keyof Costs, string>>;
+  csvSubjects(view: View): CsvSubject[];
   textColumns?(view: View): TextColumn[];
-  /** Output that the dispatch chart stacks by group, beside the units'. */
-  outputs?(scenario: Scenario, result: Result): OutputSeries[];
-  /** Output that may be curtailed, which the spread over futures shows. */
-  curtailables?(view: View): Curtailable[];
-  /** All else that the dispatch chart shows. */
-  dispatchBars?(view: View): DispatchBar[];
+  /** What each resource gives and takes. The dispatch chart and the curtailment follow from these. */
+  powers(view: View): Power[];
   /** For a trader's profit by asset. Called only with prices. */
-  earnings?(view: View): Earnings[];
+  earnings(view: View): Earnings[];
   /** Tables that the terminal shows below the schedule, each with its headings first. */
   textTables?(view: View): string[][][];
   /** What the report shows before the dispatch. */

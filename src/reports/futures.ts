@@ -1,11 +1,11 @@
 import { sum } from "../parts/common/display/periods.js";
-import { type Curtailable, View } from "../parts/common/display/view.js";
+import { View } from "../parts/common/display/view.js";
 import { formatShare, type Money, plural } from "../parts/common/display/wording.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { PARTS } from "../parts/index.js";
 import { futuresOf, likeliestIndex } from "../scenario/futures/futures.js";
 import { resultInFuture } from "../schedule/futures/to-result.js";
+import { powersOf } from "./powers.js";
 
 const MOST_NAMED = 5;
 
@@ -31,8 +31,12 @@ export function futureViews(scenario: Scenario, result: Result): FutureView[] {
   });
 }
 
-export function totalOfCurtailables(view: View, field: keyof Curtailable): number[] {
-  return view.total(PARTS.flatMap(({ report }) => report.curtailables?.(view) ?? []).map((source) => source[field]));
+export function totalOfCurtailables(view: View, field: "availableMw" | "curtailedMw"): number[] {
+  return view.total(
+    powersOf(view).flatMap(({ mw, curtailedMw }) =>
+      !curtailedMw ? [] : field === "availableMw" ? [mw, curtailedMw] : [curtailedMw],
+    ),
+  );
 }
 
 export function likeliestOf(futures: FutureView[]): FutureView | undefined {

@@ -12,7 +12,7 @@ import { PARTS } from "../parts/index.js";
 export function profitByAsset(view: View): { headings: string[]; rows: string[][] } | undefined {
   const { profit, prices } = view.result;
   if (profit === undefined || !prices) return undefined;
-  const all = PARTS.flatMap(({ report }) => report.earnings?.(view) ?? []);
+  const all = PARTS.flatMap(({ report }) => report.earnings(view));
   const covered = new Set(all.flatMap(({ covers = [] }) => covers));
   const profitOf = ({ revenue, cost }: Earnings): number => revenue - cost;
   const assets = largestFirst(

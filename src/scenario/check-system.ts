@@ -17,7 +17,7 @@ export function checkScenario(check: Checker<Scenario>): void {
   if (check.value.timeZone !== undefined && check.value.startTime === undefined) {
     check.warn("timeZone has no effect without startTime: periods are labelled by number.");
   }
-  for (const { input } of PARTS) input.check?.(check, catalogue);
+  for (const { input } of PARTS) input.check(check, catalogue);
 }
 
 function itemCheckers(check: Checker<Scenario>, { name, within }: List): Item[] {

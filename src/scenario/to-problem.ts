@@ -2,7 +2,8 @@ import { highest, lowest, total } from "../core/fields.js";
 import type { Problem } from "../core/problem.js";
 import { Conversion } from "../parts/common/conversion.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { LISTS, PARTS, withEachPart } from "../parts/index.js";
+import { LISTS, withEachPart } from "../parts/index.js";
+import { portsOf } from "./ports.js";
 
 /** Takes a scenario that has passed `parseScenario`. */
 export function toProblem(scenario: Scenario): Problem {
@@ -17,9 +18,7 @@ export function toProblem(scenario: Scenario): Problem {
 function ampleMwOf(scenario: Scenario, problem: Problem): number {
   const sizesMw = [
     ...problem.units.map(({ maxMw }) => highest(maxMw)),
-    ...PARTS.flatMap(({ model }) => model.reach?.(problem) ?? []).map(
-      ({ mostMw, leastMw }) => Math.max(0, highest(mostMw)) + Math.max(0, -lowest(leastMw)),
-    ),
+    ...portsOf(problem).map(({ mostMw, leastMw }) => Math.max(0, highest(mostMw)) + Math.max(0, -lowest(leastMw))),
     ...problem.demandMw.map((demandMw) => Math.max(highest(demandMw), -lowest(demandMw))),
   ];
   // A link may drive a flow round a loop that is larger than all that is generated.

@@ -15,18 +15,26 @@ export const caseFiguresSchema = z.object({
 
 const statistic = z.number().nullable();
 
+const statisticsSchema = z.object({
+  meanCost: statistic.describe("The mean of the cases' total costs, each with the same weight."),
+  costPercentiles: z
+    .object({ p5: statistic, p50: statistic, p95: statistic })
+    .describe("Interpolated between the two nearest cases."),
+  meanUnservedMwh: statistic.describe("Expected energy not served."),
+  meanLossOfLoadHours: statistic.describe("Expected hours with any energy not served."),
+});
+
 export const batchSummarySchema = z
   .object({
-    casesWithSchedule: z.int().describe("The cases that the figures cover, each with the same weight."),
+    casesWithSchedule: z.int().describe("The cases with a schedule for the whole horizon."),
     casesLeftOut: z.int().describe("Those that failed, were infeasible, or were stopped before a whole schedule."),
-    meanCost: statistic.describe("Null, as are the other figures, if no case has a schedule."),
-    costPercentiles: z
-      .object({ p5: statistic, p50: statistic, p95: statistic })
-      .describe("Interpolated between the two nearest cases."),
-    meanUnservedMwh: statistic.describe("Expected energy not served."),
-    meanLossOfLoadHours: statistic.describe("Expected hours with any energy not served."),
+    ...statisticsSchema.shape,
+    overScheduled: statisticsSchema.describe("The same over the cases with a schedule alone. Null if there is none."),
   })
-  .meta({ id: "BatchStatistics", description: "Over the cases with a schedule." });
+  .meta({
+    id: "BatchStatistics",
+    description: "Over all cases. The figures are null while any case lacks a schedule, since those may be the worst.",
+  });
 
 export type CaseFigures = z.infer<typeof caseFiguresSchema>;
 export type BatchSummary = z.infer<typeof batchSummarySchema>;
@@ -61,11 +69,20 @@ export function caseFiguresOf(result: Result, periodHours: number): CaseFigures 
 
 export function summarizeCases(cases: CaseFigures[]): BatchSummary {
   const counted = cases.filter(({ totalCost }) => totalCost !== null);
-  const valuesOf = (name: Exclude<keyof CaseFigures, "outcome">): number[] => counted.map((one) => one[name] ?? 0);
-  const costs = valuesOf("totalCost").sort((a, b) => a - b);
+  const overScheduled = statisticsOf(counted);
+  const casesLeftOut = cases.length - counted.length;
   return {
     casesWithSchedule: counted.length,
-    casesLeftOut: cases.length - counted.length,
+    casesLeftOut,
+    ...(casesLeftOut > 0 ? statisticsOf([]) : overScheduled),
+    overScheduled,
+  };
+}
+
+function statisticsOf(cases: CaseFigures[]): BatchSummary["overScheduled"] {
+  const valuesOf = (name: Exclude<keyof CaseFigures, "outcome">): number[] => cases.map((one) => one[name] ?? 0);
+  const costs = valuesOf("totalCost").sort((a, b) => a - b);
+  return {
     meanCost: mean(costs),
     costPercentiles: { p5: quantile(costs, 0.05), p50: quantile(costs, 0.5), p95: quantile(costs, 0.95) },
     meanUnservedMwh: mean(valuesOf("unservedMwh")),

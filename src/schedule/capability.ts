@@ -3,8 +3,8 @@ import type { Problem, Reach } from "../core/problem.js";
 import { tidy } from "../core/schedule.js";
 import type { Capability } from "../parts/common/explainer.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { PARTS } from "../parts/index.js";
 import { reachOf } from "../parts/units/reach.js";
+import { portsOf } from "../scenario/ports.js";
 import { toProblem } from "../scenario/to-problem.js";
 
 export function capabilityWith(problem: Problem, units: Reach[]): Capability {
@@ -16,11 +16,7 @@ export function capabilityWith(problem: Problem, units: Reach[]): Capability {
       problem.demandMw[0].map((_, t) => Math.max(...plant.modes.map((unit) => units[unit][of][t])));
     return { mostMw: largest("mostMw"), leastMw: largest("leastMw") };
   });
-  const reaches = [
-    ...units.filter((_, unit) => !modes.has(unit)),
-    ...plants,
-    ...PARTS.flatMap(({ model }) => model.reach?.(problem) ?? []),
-  ];
+  const reaches = [...units.filter((_, unit) => !modes.has(unit)), ...plants, ...portsOf(problem)];
   return {
     demandMw: sumOf(problem.demandMw),
     mostMw: sumOf(reaches.map(({ mostMw }) => mostMw)),

@@ -1,10 +1,12 @@
 import { type Fault, InputError } from "../core/faults.js";
-import { valueAt } from "../core/fields.js";
+import { clearlyExceeds, overPeriods, total, valueAt } from "../core/fields.js";
 import { tidy } from "../core/schedule.js";
 import { quoted } from "../core/words.js";
+import { periodHoursOf } from "../parts/common/demand.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
+import { isOut } from "../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
 import type { UnitResult } from "../parts/units/result-schema.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
@@ -37,6 +39,7 @@ export function withCommitmentFrom(input: Scenario, earlier: Result): ParsedScen
   }
 
   const faults: Fault[] = [];
+  const lateIds: string[] = [];
   const units = scenario.units.map((unit, index): ScenarioUnit => {
     const before = earlierUnits.get(unit.id);
     if (!before) return unit;
@@ -44,7 +47,7 @@ export function withCommitmentFrom(input: Scenario, earlier: Result): ParsedScen
     if (unit.fastStart) return started;
     const commitment = Array.from({ length: periodCount }, (_, t) => {
       const own = unit.commitment?.[t] ?? null;
-      if (own !== null || unit.mustRun || valueAt(unit.maxMw, t) === 0) return own;
+      if (own !== null || unit.mustRun || isOut(unit, t)) return own;
       const { first, last } = earlierPeriodsOf(placement, t);
       const change = before.on.slice(first, last + 1).indexOf(1 - before.on[first]);
       if (change < 0) return before.on[first];
@@ -54,10 +57,19 @@ export function withCommitmentFrom(input: Scenario, earlier: Result): ParsedScen
       faults.push({ pointer: `/units/${index}`, message });
       return null;
     });
-    return { ...started, commitment };
+    const fixed = { ...started, commitment };
+    const stop = nextStopOf(fixed, before, scenario, placement);
+    if (stop?.isLate) lateIds.push(unit.id);
+    return stop ? { ...fixed, nextStopHours: stop.hours } : fixed;
   });
   if (faults.length > 0) throw new InputError(faults);
-  return { scenario: { ...scenario, units }, warnings: warningsOn(scenario, earlier, placement) };
+  const late =
+    lateIds.length === 0
+      ? []
+      : [
+          `${quoted(lateIds)} cannot come down in time for the earlier result's next stop, and will fall as fast as the ramp allows.`,
+        ];
+  return { scenario: { ...scenario, units }, warnings: [...warningsOn(scenario, earlier, placement), ...late] };
 }
 
 function place(scenario: Scenario, earlier: Result): Placement {
@@ -108,6 +120,34 @@ function withStateAt(unit: ScenarioUnit, before: UnitResult, { start, earlierPer
   return { ...unit, initialStatusHours: hours, initialMw: unit.initialMw ?? before.mw[t] };
 }
 
+/** How long after the horizon the earlier result stops a unit, where that can limit its output. */
+function nextStopOf(
+  unit: ScenarioUnit,
+  before: UnitResult,
+  scenario: Scenario,
+  placement: Placement,
+): { hours: number; isLate: boolean } | undefined {
+  const { shutdownLimitMw, rampDownMwPerHour = Infinity, commitment = [], initialMw = 0, minMw = 0 } = unit;
+  const last = commitment.length - 1;
+  const earlierLast = earlierPeriodsOf(placement, last).last;
+  const stop = before.on[earlierLast] ? before.on.indexOf(0, earlierLast) : -1;
+  if (stop < 0 || shutdownLimitMw === undefined || unit.nextStopHours !== undefined || commitment[last] === 0)
+    return undefined;
+
+  const rampMwPerHour = valueAt(rampDownMwPerHour, last);
+  const hours = Math.max(
+    0,
+    tidy((stop - placement.start - (last + 1) * placement.step) * placement.earlierPeriodHours),
+  );
+  if (shutdownLimitMw + (hours && hours * rampMwPerHour) >= valueAt(unit.maxMw, last)) return undefined;
+
+  const fallMw = total(overPeriods(rampDownMwPerHour, last + 1)) * periodHoursOf(scenario);
+  const leastMw = Math.max(valueAt(minMw, last), commitment.includes(0) ? 0 : initialMw - fallMw);
+  if (!clearlyExceeds(leastMw, shutdownLimitMw + (hours && hours * rampMwPerHour))) return { hours, isLate: false };
+  const neededHours = (leastMw - shutdownLimitMw) / rampMwPerHour;
+  return neededHours > 0 && neededHours < Infinity ? { hours: neededHours, isLate: true } : undefined;
+}
+
 function warningsOn(scenario: Scenario, earlier: Result, { start }: Placement): string[] {
   const absentFrom = (list: { id: string }[], others: { id: string }[]): string[] => {
     const ids = new Set(list.map(({ id }) => id));
@@ -123,7 +163,7 @@ function warningsOn(scenario: Scenario, earlier: Result, { start }: Placement): 
       `Without an initialStatusHours, ${quoted(cold.map(({ id }) => id))} will begin off here, unlike in the earlier result.`,
     added.length > 0 && `The earlier result has no commitment for ${quoted(added)}, so the solve chooses it.`,
     removed.length > 0 && `The scenario lacks ${quoted(removed)}, which the earlier result has.`,
-    ...(start > 0 ? PARTS.flatMap(({ input }) => input.stateWarnings?.(scenario) ?? []) : []),
+    ...(start > 0 ? PARTS.flatMap(({ rolling }) => rolling.stateWarnings(scenario)) : []),
     earlier.periodMinutes === undefined &&
       "The earlier result has no periodMinutes, so its periods are taken to be the scenario's.",
   ].filter((warning) => warning !== false);

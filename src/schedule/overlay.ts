@@ -29,7 +29,7 @@ export function overlay(verifier: Verifier, given: Given, filled: Schedule, fill
   const schedule = scheduleIn({ ...report, ...Object.fromEntries(lists) } as Result, scenario);
   return {
     ...withEachPart<Schedule>(schedule, ({ results }) =>
-      results.withoutImplied?.(schedule, (name) => givenItemsOf(given, name)),
+      results.implied?.without(schedule, (name) => givenItemsOf(given, name)),
     ),
     units: schedule.units.map((unit, index) => ({ ...unit, on: given.units[index].on ?? unit.on })),
     unservedMw: given.unservedMw ?? schedule.unservedMw,

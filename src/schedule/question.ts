@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { type Fault, InputError } from "../core/faults.js";
-import { valueAt } from "../core/fields.js";
 import { shapeFaults } from "../core/shape.js";
 import { didYouMean } from "../core/suggest.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
+import { isOut } from "../parts/units/availability.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
 import { checkEarlierResult } from "./earlier-result.js";
 
@@ -79,7 +79,7 @@ export function questionFaults(scenario: Scenario, question: Question): Fault[] 
 }
 
 function fieldThatFixes(unit: ScenarioUnit, t: number, on: number): Reversal["fixedBy"] {
-  if (valueAt(unit.maxMw, t) === 0) return "maxMw";
+  if (isOut(unit, t)) return "maxMw";
   if (unit.mustRun) return "mustRun";
   return unit.commitment?.[t] === on ? "commitment" : undefined;
 }

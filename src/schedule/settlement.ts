@@ -4,7 +4,8 @@ import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js
 import type { ScheduleReport } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
-import { PARTS, withEachPart } from "../parts/index.js";
+import { withEachPart } from "../parts/index.js";
+import { quantityCharger, unitChargesOf } from "./rule-charges.js";
 
 /** Weighted by demand; in a period without any, every bus counts alike. */
 export function systemPrice(scenario: Scenario, { buses }: Prices): number[] {
@@ -31,15 +32,10 @@ export function settle(scenario: Scenario, report: ScheduleReport, pricing: Pric
     const fromReserve = reserves.map(({ id }, product) => worth(ownValue(reserveMw, id), prices.reserves[product]));
     return tidyMoney(worth(mw, prices.buses[busOf(bus)]) + total(fromReserve));
   };
-  const charges = bestProfit ? PARTS.map(({ results }) => results.unitCharges?.(report, scenario, prices)) : [];
-  const unitCharges = report.units.map((_, index) => total(charges.map((byUnit) => byUnit?.[index] ?? 0)));
-  const chargesOn = (id: string, quantity: string): number[] => {
-    const byKind = PARTS.map(({ results }) => results.quantityCharges?.(scenario, prices, id, quantity));
-    return prices.buses[0].map((_, t) => total(byKind.map((byPeriod) => byPeriod?.[t] ?? 0)));
-  };
-  const settlement = { scenario, pricing, revenueOf, unitCharges, chargesOn };
+  const unitCharges = bestProfit ? unitChargesOf(scenario, report.units, prices) : report.units.map(() => 0);
+  const settlement = { scenario, pricing, revenueOf, unitCharges, chargesOn: quantityCharger(scenario, prices) };
   return {
-    ...withEachPart<ScheduleReport>(report, ({ results }) => results.settle?.(report, settlement)),
+    ...withEachPart<ScheduleReport>(report, ({ results }) => results.settle(report, settlement)),
     prices: {
       method,
       approximate,

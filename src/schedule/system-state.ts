@@ -1,10 +1,11 @@
+import { ownValue } from "../core/fields.js";
 import { itemsOf } from "../core/lists.js";
 import type { Schedule } from "../core/schedule.js";
 import type { PowerFlow } from "../network/power-flow.js";
 import type { Audit, ScheduledResource, SystemState } from "../parts/common/audit.js";
 import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { PARTS } from "../parts/index.js";
+import { LISTS, PARTS } from "../parts/index.js";
 
 export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow: PowerFlow): SystemState {
   const resources = resourcesOf(scenario, schedule);
@@ -12,12 +13,12 @@ export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow:
   const lines = powerFlow.lineStates(injectionMw, schedule.linkMw);
   const state = { resources, injectionMw, lines, islandOfBus: powerFlow.islandOfBus } as SystemState;
   const audit = auditOf(scenario, schedule, state);
-  for (const { verifier } of PARTS) Object.assign(state, verifier.state?.(audit));
+  for (const { verifier } of PARTS) Object.assign(state, verifier.state(audit));
   return state;
 }
 
 export function resourcesOf(scenario: Scenario, schedule: Schedule): ScheduledResource[] {
-  return PARTS.flatMap(({ verifier }) => verifier.resources?.(scenario, schedule) ?? []);
+  return PARTS.flatMap(({ verifier }) => verifier.resources(scenario, schedule));
 }
 
 export function auditOf(scenario: Scenario, schedule: Schedule, state: SystemState): Audit {
@@ -29,7 +30,7 @@ export function auditOf(scenario: Scenario, schedule: Schedule, state: SystemSta
     if (!read) throw new Error(`Nothing with the id "${id}" has the quantity ${name}.`);
     return read();
   };
-  const audit: Audit = { scenario, schedule, state, periodHours: periodHoursOf(scenario), quantity };
+  const audit: Audit = { scenario, schedule, state, periodHours: periodHoursOf(scenario), lists: LISTS, quantity };
   return audit;
 }
 
@@ -37,7 +38,7 @@ export function auditOf(scenario: Scenario, schedule: Schedule, state: SystemSta
 function readersOf(audit: Audit, name: string): Map<string, () => number[]> {
   const readers = new Map<string, () => number[]>();
   for (const { input, verifier } of PARTS) {
-    const read = verifier.quantities?.[name];
+    const read = ownValue(verifier.quantities, name);
     const list = input.lists.find(({ quantities }) => quantities?.includes(name));
     if (!read || !list) continue;
     for (const [index, { id }] of itemsOf(audit.scenario, list).entries()) readers.set(id, () => read(audit, index));

@@ -24,11 +24,11 @@ export function reportUnverified(scenario: Scenario, schedule: Schedule, state: 
     costs: Object.fromEntries(Object.entries(bill.costs).map(([kind, cost]) => [kind, tidyMoney(cost)])) as Costs,
     periodCosts: bill.periodCosts.map(tidyMoney),
   };
-  const report = withEachPart<ScheduleReport>(totals, ({ results }) => results.report(audit, bill));
-  return { ...report, warnings: PARTS.flatMap(({ results }) => results.warnings?.(report, audit.periodHours) ?? []) };
+  const parts = PARTS.map(({ results }) => results.report(audit, bill));
+  return Object.assign(totals, ...parts, { warnings: parts.flatMap((part) => part?.warnings ?? []) });
 }
 
 /** The schedule that a result of this scenario shows. */
 export function scheduleIn(result: Result, scenario: Scenario): Schedule {
-  return withEachPart<Schedule>({}, ({ results }) => results.scheduleIn?.(result, scenario));
+  return withEachPart<Schedule>({}, ({ results }) => results.scheduleIn(result, scenario));
 }

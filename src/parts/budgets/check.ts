@@ -17,10 +17,4 @@ export const input: PartInput = {
       }
     }
   },
-  unfinished({ budgets }) {
-    const mayRecover = (rates: Record<string, number>): boolean => Object.values(rates).some((rate) => rate < 0);
-    return {
-      budgets: budgets?.map((budget) => (mayRecover(budget.ratesPerMwh) ? { ...budget, max: Infinity } : budget)),
-    };
-  },
 };

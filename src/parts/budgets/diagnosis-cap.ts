@@ -1,6 +1,6 @@
 import { valueAt } from "../../core/fields.js";
 import type { LinearRule } from "../../core/linear-rule.js";
-import { largestFactor, sumRange } from "../../core/linear-rule.js";
+import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
 import type { Explainer } from "../common/explainer.js";
 import { type Cap, WEIGHTS } from "../common/shortage.js";
@@ -10,7 +10,7 @@ import { type Cap, WEIGHTS } from "../common/shortage.js";
  * which gives the decomposition a merit order to start from. Other sources pay for what they use above their least.
  */
 export function pricedByUse(elastic: Problem, budget: LinearRule, explainer: Explainer): ReturnType<Cap["priced"]> {
-  const price = WEIGHTS.use / largestFactor(budget);
+  const price = WEIGHTS.use / budget.size;
   const factors = new Map(
     budget.terms.flatMap(({ list, index, factor }) => (list === "units" ? [[index, factor]] : [])),
   );
@@ -24,6 +24,7 @@ export function pricedByUse(elastic: Problem, budget: LinearRule, explainer: Exp
   const terms = budget.terms.filter(({ list }) => list !== "units");
   const [block] = budget.blocks;
   const { least } = sumRange(terms, block, (term) => explainer.rangeOf(term));
-  const budgets = terms.length > 0 ? [{ terms, blocks: [{ ...block, max: least }], violationCost: price }] : [];
+  const budgets =
+    terms.length > 0 ? [{ ...budget, terms, blocks: [{ ...block, max: least }], violationCost: price }] : [];
   return { problem: { ...elastic, units, budgets }, price, freeUse: least };
 }

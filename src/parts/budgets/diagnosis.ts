@@ -1,7 +1,7 @@
 import { overPeriods } from "../../core/fields.js";
 import type { LinearRule } from "../../core/linear-rule.js";
-import { largestFactor, sumRange } from "../../core/linear-rule.js";
-import { tidy } from "../../core/schedule.js";
+import { sumRange } from "../../core/linear-rule.js";
+import { tidyIn } from "../../core/schedule.js";
 import { tolerance } from "../../core/violations.js";
 import { rounded } from "../../core/words.js";
 import type { Explainer } from "../common/explainer.js";
@@ -14,15 +14,19 @@ import { pricedByUse } from "./diagnosis-cap.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ budgets }) => ({
-    budgets: budgets.map((budget) => ({ ...budget, violationCost: WEIGHTS.limit / largestFactor(budget) })),
+    budgets: budgets.map((budget) => ({ ...budget, violationCost: WEIGHTS.limit / budget.size })),
   }),
 
   lenient: withoutLimits,
 
   shortages: ({ budgets }, { state }) =>
-    budgets.flatMap(({ blocks: [{ max }], violationCost }, index) =>
-      shortagesIn("budgetExceeded", [state.budgetUsed[index] - max], violationCost, (explainer, _, amount) =>
-        budgetExceeded(explainer, amount, index),
+    budgets.flatMap(({ blocks: [{ max }], size, violationCost }, index) =>
+      shortagesIn(
+        "budgetExceeded",
+        [state.budgetUsed[index] - max],
+        violationCost,
+        (explainer, _, amount) => budgetExceeded(explainer, amount, index),
+        size,
       ),
     ),
 
@@ -63,7 +67,7 @@ function withoutLimits({ budgets }: Scenario): Partial<Scenario> {
 
 /** Well above what the verifier lets pass. */
 function toleranceOf(budget: LinearRule, periodCount: number): number {
-  return 10 * (tolerance(budget.blocks[0].max) + tolerance(0) * periodCount * largestFactor(budget));
+  return 10 * budget.size * (tolerance(budget.blocks[0].max / budget.size) + tolerance(0) * periodCount);
 }
 
 /** Negative rates under a negative limit make a floor, which reads best with its signs turned. */
@@ -81,5 +85,11 @@ function budgetExceeded(explainer: Explainer, amount: number, budget: number, is
   const message = isFloor
     ? `Budget "${id}" ${floor}, but ${reach} ${rounded(-max - amount)}: ${rounded(amount)} short.`
     : `Budget "${id}" ${cap}, but serving demand takes ${atLeast}${rounded(max + amount)}: ${rounded(amount)} over.`;
-  return { code: "budgetExceeded", periodIndex: null, ids: [id], amount: tidy(amount, 6), message };
+  return {
+    code: "budgetExceeded",
+    periodIndex: null,
+    ids: [id],
+    amount: tidyIn(explainer.problem.budgets[budget].size, amount),
+    message,
+  };
 }

@@ -1,7 +1,7 @@
 import type { LinearRule } from "../../core/linear-rule.js";
-import { tidy } from "../../core/schedule.js";
-import { addLinearRule } from "../common/rule-rows.js";
+import { addLinearRules } from "../common/rule-rows.js";
 import type { PartModel } from "../part.js";
+import { NO_TERMS, none } from "../part.js";
 import { ruleOf } from "./schema.js";
 
 declare module "../../core/problem.js" {
@@ -15,11 +15,10 @@ export const model: PartModel = {
     budgets: budgets.map((budget) => conversion.linearRule(ruleOf(budget))),
   }),
 
-  addRules(system) {
-    const { budgets, periodCount } = system.problem;
-    const rows = budgets.flatMap((budget) => addLinearRule(system, budget));
-    return {
-      prices: (duals) => ({ budgets: rows.map((row) => new Array<number>(periodCount).fill(tidy(-duals[row]))) }),
-    };
+  ports: none,
+  ranges: {},
+  add(system) {
+    const pricesOf = addLinearRules(system, system.problem.budgets);
+    return { ...NO_TERMS, prices: (duals, busDuals) => ({ budgets: pricesOf(duals, busDuals) }) };
   },
 };

@@ -2,8 +2,15 @@ import { type Content, section, table } from "../common/display/html.js";
 import type { View } from "../common/display/view.js";
 import { formatAmount, formatCents } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
+import { none } from "../part.js";
 
-export const report: PartReport = { tables: budgetsSection };
+export const report: PartReport = {
+  costNames: {},
+  tables: budgetsSection,
+  powers: none,
+  earnings: none,
+  csvSubjects: none,
+};
 
 function budgetsSection({ scenario, result: { budgets }, money }: View): Content {
   if (budgets.length === 0) return false;

@@ -1,7 +1,8 @@
-import { ownValue, total } from "../../core/fields.js";
-import { tidySum } from "../../core/schedule.js";
-import { periodHoursOf } from "../common/demand.js";
+import { sizeOf } from "../../core/rule-size.js";
+import { tidyIn } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
+import { noFields } from "../part.js";
+import { ruleOf } from "./schema.js";
 
 declare module "../../core/schedule.js" {
   interface Prices {
@@ -11,8 +12,12 @@ declare module "../../core/schedule.js" {
 }
 
 export const results: PartResults = {
-  report: ({ scenario: { budgets = [] }, state }) => ({
-    budgets: budgets.map(({ id }, index) => ({ id, used: tidySum(state.budgetUsed[index]), price: null })),
+  report: ({ scenario, state, lists }) => ({
+    budgets: (scenario.budgets ?? []).map((budget, index) => ({
+      id: budget.id,
+      used: tidyIn(sizeOf(ruleOf(budget), scenario, lists), state.budgetUsed[index]),
+      price: null,
+    })),
   }),
 
   /** Each window of a rolling horizon has a price of its own, and those do not add up. */
@@ -20,11 +25,5 @@ export const results: PartResults = {
     budgets: budgets.map((budget, index) => ({ ...budget, price: windowPeriods ? null : prices.budgets[index][0] })),
   }),
 
-  unitCharges: ({ units }, scenario, prices) =>
-    units.map(({ id, mw }) => {
-      const perMwh = (scenario.budgets ?? []).map(
-        ({ ratesPerMwh }, index) => (ownValue(ratesPerMwh, id) ?? 0) * prices.budgets[index][0],
-      );
-      return total(perMwh) * total(mw) * periodHoursOf(scenario);
-    }),
+  scheduleIn: noFields,
 };

@@ -1,5 +1,6 @@
 import { limitsInWindow } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
+import { STATELESS } from "../part.js";
 
 declare module "../common/window.js" {
   interface Handover {
@@ -8,6 +9,13 @@ declare module "../common/window.js" {
 }
 
 export const rolling: PartRolling = {
+  ...STATELESS,
+  unfinished({ budgets }) {
+    const mayRecover = (rates: Record<string, number>): boolean => Object.values(rates).some((rate) => rate < 0);
+    return {
+      budgets: budgets?.map((budget) => (mayRecover(budget.ratesPerMwh) ? { ...budget, max: Infinity } : budget)),
+    };
+  },
   hasShares: ({ budgets = [] }) => budgets.length > 0,
 
   window: ({ budgets }, window) => ({

@@ -1,3 +1,4 @@
+import type { List } from "../../core/lists.js";
 import type { ReserveMw, Schedule } from "../../core/schedule.js";
 import type { LineState } from "../../network/power-flow.js";
 import type { Scenario } from "./scenario.js";
@@ -26,6 +27,7 @@ export interface Audit {
   schedule: Schedule;
   state: SystemState;
   periodHours: number;
+  lists: List[];
   /** A quantity of the thing with this id, by period. */
   quantity(id: string, name: string): number[];
 }

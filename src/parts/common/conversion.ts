@@ -1,17 +1,21 @@
+import type { Calendar } from "../../core/blocks.js";
 import type { Series } from "../../core/fields.js";
 import { overPeriods, total } from "../../core/fields.js";
 import type { LinearRule, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import type { List } from "../../core/lists.js";
 import { itemsOf, rulesOf } from "../../core/lists.js";
+import { sizeOf } from "../../core/rule-size.js";
 import { busFinder, periodHoursOf } from "./demand.js";
 import type { Scenario } from "./scenario.js";
 import { periodCountOf } from "./scenario.js";
 
 /** What every kind needs to put its fields into the solver's terms. */
-export class Conversion {
+export class Conversion implements Calendar {
   readonly periodCount: number;
   readonly periodHours: number;
+  readonly startTime?: string;
+  readonly timeZone?: string;
   readonly busOf: (busId: string | undefined) => number;
   readonly linearRules: ScenarioRule[];
   /** Those that any linear rule has a term for. */
@@ -25,6 +29,8 @@ export class Conversion {
   ) {
     this.periodCount = periodCountOf(scenario);
     this.periodHours = periodHoursOf(scenario);
+    this.startTime = scenario.startTime;
+    this.timeZone = scenario.timeZone;
     this.busOf = busFinder(scenario);
     this.linearRules = lists.flatMap((list) => rulesOf(scenario, list));
     for (const [rule, { terms }] of this.linearRules.entries()) {
@@ -64,7 +70,12 @@ export class Conversion {
 
   linearRule(rule: ScenarioRule): LinearRule {
     const terms = rule.terms.filter(({ factor }) => factor !== 0).map((term) => this.#term(term));
-    return { terms, blocks: blocksOf(rule, this.periodCount), violationCost: rule.violationCost };
+    return {
+      terms,
+      blocks: blocksOf(rule, this),
+      size: sizeOf(rule, this.scenario, this.lists),
+      violationCost: rule.violationCost,
+    };
   }
 
   #term({ id, quantity, factor = 1 }: ScenarioRule["terms"][number]): Term {

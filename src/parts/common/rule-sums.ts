@@ -1,17 +1,35 @@
-import { valueAt } from "../../core/fields.js";
-import { blocksOf, type ScenarioRule } from "../../core/linear-rule.js";
+import { lowest, valueAt } from "../../core/fields.js";
+import type { Block, ScenarioRule } from "../../core/linear-rule.js";
+import { blocksOf } from "../../core/linear-rule.js";
+import { termSizesOf } from "../../core/rule-size.js";
+import { tolerance } from "../../core/violations.js";
 import type { Audit } from "./audit.js";
-import { periodCountOf } from "./scenario.js";
+import { calendarOf } from "./demand.js";
 
-/** By block: a rule's Σ factor·quantity. */
-export function blockSums(rule: ScenarioRule, audit: Audit): number[] {
-  const blocks = blocksOf(rule, periodCountOf(audit.scenario));
-  const sums = blocks.map(() => 0);
-  for (const { id, quantity, factor = 1 } of rule.terms) {
-    const values = audit.quantity(id, quantity);
-    for (let k = 0; k < blocks.length; k++) {
-      for (let t = blocks[k].from; t < blocks[k].to; t++) sums[k] += valueAt(factor, t) * values[t];
+/** A rule's Σ factor·quantity over one block. */
+export interface BlockSum extends Block {
+  sum: number;
+  /** What rounding may have added to the sum. It is relative to the terms, so the rule's unit is of no account. */
+  allowed: number;
+}
+
+export function blockSums(rule: ScenarioRule, audit: Audit): BlockSum[] {
+  const sizes = termSizesOf(rule, audit.scenario, audit.lists);
+  const terms = rule.terms.map(({ id, quantity, factor = 1 }) => ({ factor, values: audit.quantity(id, quantity) }));
+  const leastSize = lowest(sizes.filter((size) => size > 0));
+  return blocksOf(rule, calendarOf(audit.scenario)).map((block) => {
+    let sum = 0;
+    let grossSum = 0;
+    // A term that is 0 throughout has no rounding, however large its factor.
+    let size = leastSize === Infinity ? 0 : leastSize;
+    for (const [k, { factor, values }] of terms.entries()) {
+      for (let t = block.from; t < block.to; t++) {
+        const part = valueAt(factor, t) * values[t];
+        sum += part;
+        grossSum += Math.abs(part);
+        if (part !== 0) size = Math.max(size, sizes[k]);
+      }
     }
-  }
-  return sums;
+    return { ...block, sum, allowed: size && size * tolerance(grossSum / size) };
+  });
 }

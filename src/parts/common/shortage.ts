@@ -45,17 +45,21 @@ export function isMissed(amount: number): boolean {
   return amount > tolerance(0) / 10;
 }
 
-/** A shortage for each amount that is more than rounding. `explain` takes the amount's index: its period or block. */
+/**
+ * A shortage for each amount that is more than rounding. `explain` takes the amount's index: its period or block.
+ * `size` is the amount that counts as one MW.
+ */
 export function shortagesIn(
   code: Finding["code"],
   amounts: number[],
   weight: number | undefined,
   explain: (explainer: Explainer, index: number, amount: number) => Finding,
+  size = 1,
 ): Shortage[] {
   const shortages: Shortage[] = [];
   if (!weight) return shortages;
   amounts.forEach((amount, index) => {
-    if (!isMissed(amount)) return;
+    if (!isMissed(amount / size)) return;
     shortages.push({ code, cost: weight * amount, explain: (explainer) => explain(explainer, index, amount) });
   });
   return shortages;

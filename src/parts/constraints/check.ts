@@ -1,13 +1,12 @@
+import type { Calendar } from "../../core/blocks.js";
 import type { Checker } from "../../core/checker.js";
-import type { Series } from "../../core/fields.js";
-import { clearlyExceeds } from "../../core/fields.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import type { Catalogue } from "../../core/lists.js";
 import { idsAmong, lengthOf, oneOf } from "../../core/lists.js";
 import { valueAtPath } from "../../core/shape.js";
+import { soundCalendarOf } from "../common/demand.js";
 import type { PartInput } from "../part.js";
 import type { ScenarioConstraint } from "./schema.js";
-import { blockOf, endsABlock } from "./schema.js";
 
 export const input: PartInput = {
   lists: [
@@ -25,42 +24,26 @@ export const input: PartInput = {
     const owners = catalogue.filter(({ list }) => list.quantities);
     const known = idsAmong(owners, () => true);
     for (const constraint of constraints) {
-      checkLimits(constraint);
+      checkLimits(constraint, soundCalendarOf(check));
       for (const term of constraint.items("terms")) {
         term.checkReference(["id"], known.noun, known.ids);
         checkQuantity(term, owners);
       }
     }
   },
-
-  /** Keeps the limits of the blocks that the periods touch, and where those blocks end. */
-  beforeSlice: ({ constraints }, from, to) => ({
-    constraints: constraints?.map((constraint) => {
-      const { blockPeriods = 1, firstBlockPeriods = blockPeriods } = constraint;
-      const first = blockOf(constraint, from);
-      const cut = (limits?: Series): Series | undefined =>
-        Array.isArray(limits) ? limits.slice(first, blockOf(constraint, to - 1) + 1) : limits;
-      const restOfFirst = firstBlockPeriods + first * blockPeriods - from;
-      return { ...constraint, min: cut(constraint.min), max: cut(constraint.max), firstBlockPeriods: restOfFirst };
-    }),
-  }),
-
-  /** A block that goes on later may still be met. */
-  unfinished: ({ constraints }, periodCount) => ({
-    constraints: constraints?.map((constraint) => {
-      if (endsABlock(constraint, periodCount)) return constraint;
-      const blocks = blocksOf(constraint, periodCount);
-      const min = blocks.map((block) => block.min).with(-1, -Infinity);
-      return { ...constraint, min, max: blocks.map((block) => block.max).with(-1, Infinity) };
-    }),
-  }),
 };
 
-function checkLimits(check: Checker<ScenarioConstraint>): void {
+function checkLimits(check: Checker<ScenarioConstraint>, calendar: Calendar | undefined): void {
   const { min, max } = check.value;
   if (min === undefined && max === undefined) check.fault([], "Give min, max or both.");
-  if (check.periodCount === 0 || !check.isSound("blockPeriods", "firstBlockPeriods")) return;
-  const blockCount = blockOf(check.value, check.periodCount - 1) + 1;
+  const { blockHours, firstBlockHours, blockPeriods, firstBlockPeriods } = check.value;
+  if (blockHours !== undefined && (blockPeriods ?? firstBlockPeriods) !== undefined)
+    check.fault(["blockHours"], "Give the blocks either in hours or in periods, not both.");
+  if (blockHours === undefined && firstBlockHours !== undefined) check.fault(["firstBlockHours"], "Needs blockHours.");
+  if (!calendar) return;
+  check.checkWholePeriods(["blockHours", "firstBlockHours"], calendar.periodHours);
+  if (!check.isSound("blockPeriods", "firstBlockPeriods", "blockHours", "firstBlockHours")) return;
+  const blockCount = blocksOf({ ...check.value, min: undefined, max: undefined }, calendar).length;
   for (const field of ["min", "max"] as const) {
     const limits = check.value[field];
     if (!Array.isArray(limits) || limits.length === blockCount) continue;
@@ -68,8 +51,8 @@ function checkLimits(check: Checker<ScenarioConstraint>): void {
     check.fault([field], `Has ${limits.length} values, but the ${check.periodCount} periods make ${blocks}.`);
   }
   if (min === undefined || max === undefined || !check.isSound("min", "max")) return;
-  const blocks = blocksOf(check.value, check.periodCount);
-  const index = blocks.findIndex((block) => clearlyExceeds(block.min, block.max));
+  const blocks = blocksOf(check.value, calendar);
+  const index = blocks.findIndex((block) => block.min - block.max > 1e-6 * Math.abs(block.max));
   if (index < 0) return;
   const where = Array.isArray(min) || Array.isArray(max) ? ` in block ${index + 1}` : "";
   const message = `min (${blocks[index].min}) is above max (${blocks[index].max})${where}.`;

@@ -1,16 +1,16 @@
-import { type Block, largestFactor, missOf, sumRange } from "../../core/linear-rule.js";
+import { spanAt } from "../../core/blocks.js";
+import { type Block, missOf, sumRange } from "../../core/linear-rule.js";
 import { tolerance } from "../../core/violations.js";
 import { rounded } from "../../core/words.js";
 import type { Explainer } from "../common/explainer.js";
 import type { Finding } from "../common/result.js";
 import { shortagesIn, WEIGHTS, weightOf } from "../common/shortage.js";
 import type { PartDiagnosis } from "../part.js";
-import { blockOf } from "./schema.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ constraints }) => ({
     constraints: constraints.map((rule) => {
-      return { ...rule, violationCost: weightOf(rule.violationCost, WEIGHTS.limit / largestFactor(rule)) };
+      return { ...rule, violationCost: weightOf(rule.violationCost, WEIGHTS.limit / rule.size) };
     }),
   }),
 
@@ -19,11 +19,16 @@ export const diagnosis: PartDiagnosis = {
   }),
 
   shortages: ({ constraints }, { scenario, state }) =>
-    constraints.flatMap(({ blocks, violationCost }, index) => {
-      const sums = state.constraintSums[index];
+    constraints.flatMap(({ blocks, size, violationCost }, index) => {
+      const sums = state.constraintSums[index].map(({ sum }) => sum);
       const misses = blocks.map((block, k) => missOf(block, sums[k]));
-      return shortagesIn("constraintNotMet", misses, violationCost, (explainer, k) =>
-        constraintNotMet(explainer, scenario.constraints?.[index].id ?? "", blocks[k], sums[k], false),
+      return shortagesIn(
+        "constraintNotMet",
+        misses,
+        violationCost,
+        (explainer, k) =>
+          constraintNotMet(explainer, scenario.constraints?.[index].id ?? "", blocks[k], sums[k], false),
+        size,
       );
     }),
 
@@ -31,11 +36,11 @@ export const diagnosis: PartDiagnosis = {
   screen(explainer, t) {
     for (const [index, constraint] of (explainer.scenario.constraints ?? []).entries()) {
       const rule = explainer.problem.constraints[index];
-      const block = rule.blocks[blockOf(constraint, t)];
+      const block = rule.blocks[spanAt(rule.blocks, t)];
       if (block.from !== t || rule.violationCost !== undefined) continue;
       const { least, most } = sumRange(rule.terms, block, (term) => explainer.rangeOf(term));
       const nearest = most < block.min ? most : Math.max(least, Math.min(most, block.max));
-      if (missOf(block, nearest) > tolerance(Math.abs(nearest) + largestFactor(rule))) {
+      if (missOf(block, nearest) > rule.size * tolerance(Math.abs(nearest) / rule.size + 1)) {
         return constraintNotMet(explainer, constraint.id, block, nearest, true);
       }
     }

@@ -1,6 +1,7 @@
 import { highest, lowest } from "../../core/fields.js";
 import { type Block, blocksOf } from "../../core/linear-rule.js";
 import { tolerance } from "../../core/violations.js";
+import { calendarOf } from "../common/demand.js";
 import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
 import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
 import { sum } from "../common/display/periods.js";
@@ -8,12 +9,14 @@ import type { View } from "../common/display/view.js";
 import { formatCents, formatFigure, formatPeriods } from "../common/display/wording.js";
 import type { Result } from "../common/result.js";
 import type { PartReport } from "../part.js";
+import { none } from "../part.js";
 
 const MOST_CHARTS = 3;
 
 type Row = NonNullable<Result["constraints"]>[number] & { blocks: Block[] };
 
 export const report: PartReport = {
+  costNames: {},
   /** A block's figures stand in the row of its first period. */
   csvSubjects: (view) =>
     rowsOf(view).map(({ id, blocks, value, violation, price }) => {
@@ -28,13 +31,15 @@ export const report: PartReport = {
     }),
 
   charts: constraintsSection,
+  powers: none,
+  earnings: none,
 };
 
 function rowsOf({ scenario, result, periodCount }: View): Row[] {
   const { constraints = [] } = scenario;
   return (result.constraints ?? []).map((constraint, index) => ({
     ...constraint,
-    blocks: blocksOf(constraints[index], periodCount),
+    blocks: blocksOf(constraints[index], { ...calendarOf(scenario), periodCount }),
   }));
 }
 

@@ -1,7 +1,12 @@
-import { periodCountOf } from "../common/scenario.js";
+import { firstHoursFrom, spanAt } from "../../core/blocks.js";
+import type { Series } from "../../core/fields.js";
+import { blocksOf } from "../../core/linear-rule.js";
+import { calendarOf } from "../common/demand.js";
+import type { Scenario } from "../common/scenario.js";
 import { limitsInWindow } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
-import { blockOf, endsABlock } from "./schema.js";
+import { none } from "../part.js";
+import type { ScenarioConstraint } from "./schema.js";
 
 declare module "../common/window.js" {
   interface Handover {
@@ -12,14 +17,48 @@ declare module "../common/window.js" {
 
 export const rolling: PartRolling = {
   hasShares: ({ constraints = [] }) =>
-    constraints.some(({ blockPeriods = 1, firstBlockPeriods = 1 }) => blockPeriods > 1 || firstBlockPeriods > 1),
+    constraints.some(
+      ({ blockPeriods = 1, firstBlockPeriods = 1, blockHours }) =>
+        blockPeriods > 1 || firstBlockPeriods > 1 || blockHours,
+    ),
+  stateWarnings: none,
+  /** Keeps the limits of the blocks that the periods touch, and where those blocks end. */
+  beforeSlice: (scenario, from, to) => ({
+    constraints: scenario.constraints?.map((constraint) => {
+      const calendar = calendarOf(scenario);
+      const blocks = blocksOf(constraint, calendar);
+      const first = spanAt(blocks, from);
+      const cut = (limits?: Series): Series | undefined =>
+        Array.isArray(limits) ? limits.slice(first, spanAt(blocks, to - 1) + 1) : limits;
+      const {
+        blockPeriods = 1,
+        firstBlockPeriods = blockPeriods,
+        blockHours: hours,
+        firstBlockHours: firstHours,
+      } = constraint;
+      const restOfFirst =
+        hours === undefined
+          ? { firstBlockPeriods: firstBlockPeriods + first * blockPeriods - from }
+          : { firstBlockHours: firstHoursFrom(calendar, { hours, firstHours }, from) };
+      return { ...constraint, min: cut(constraint.min), max: cut(constraint.max), ...restOfFirst };
+    }),
+  }),
+  /** A block that goes on later may still be met. */
+  unfinished: (first) => ({
+    constraints: first.constraints?.map((constraint) => {
+      if (endsABlock(constraint, first)) return constraint;
+      const blocks = blocksOf(constraint, calendarOf(first));
+      const min = blocks.map((block) => block.min).with(-1, -Infinity);
+      return { ...constraint, min, max: blocks.map((block) => block.max).with(-1, Infinity) };
+    }),
+  }),
 
   window: (sliced, window) => ({
     constraints: window.scenario.constraints?.map((constraint, index) => {
       const { terms, blocks } = window.whole.constraints[index];
       const openSum = window.handover.openSums?.[index] ?? 0;
       const limits = blocks
-        .slice(blockOf(constraint, window.from), blockOf(constraint, window.to - 1) + 1)
+        .slice(spanAt(blocks, window.from), spanAt(blocks, window.to - 1) + 1)
         .map((block, k) => limitsInWindow(window, terms, block, k === 0 ? openSum : 0));
       const cut = sliced.constraints?.[index] ?? constraint;
       return { ...cut, min: limits.map(({ min }) => min), max: limits.map(({ max }) => max) };
@@ -28,9 +67,17 @@ export const rolling: PartRolling = {
 
   handOver: (before, { scenario, state }) => ({
     openSums: scenario.constraints?.map((constraint, index) => {
-      if (endsABlock(constraint, periodCountOf(scenario))) return 0;
+      if (endsABlock(constraint, scenario)) return 0;
       const sums = state.constraintSums[index];
-      return sums[sums.length - 1] + (sums.length === 1 ? (before.openSums?.[index] ?? 0) : 0);
+      return sums[sums.length - 1].sum + (sums.length === 1 ? (before.openSums?.[index] ?? 0) : 0);
     }),
   }),
 };
+
+/** Whether a new block would start after the scenario's last period. */
+function endsABlock(constraint: ScenarioConstraint, scenario: Scenario): boolean {
+  const calendar = calendarOf(scenario);
+  return (
+    blocksOf(constraint, { ...calendar, periodCount: calendar.periodCount + 1 }).at(-1)?.from === calendar.periodCount
+  );
+}

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { identifier, money, penalty, series, signedQuantity } from "../../core/fields.js";
+import { identifier, money, penalty, quantity, series, signedQuantity } from "../../core/fields.js";
 
 const termSchema = z
   .strictObject({
@@ -30,6 +30,14 @@ const constraintSchema = z
     firstBlockPeriods: blockLength
       .optional()
       .describe("Periods in the first block, for a horizon that starts within one. Default: blockPeriods."),
+    blockHours: quantity
+      .positive()
+      .optional()
+      .describe("In place of blockPeriods: whole periods, counted on the local clock, so that 24 is a local day."),
+    firstBlockHours: quantity
+      .positive()
+      .optional()
+      .describe("With blockHours: the first block's length, for a horizon that starts within one."),
     violationCost: penalty
       .optional()
       .describe("$ for each unit by which a block's sum misses. Left out, the rule is hard."),
@@ -41,13 +49,3 @@ export type ScenarioConstraint = z.infer<typeof constraintSchema>;
 export const constraintFields = {
   constraints: z.array(constraintSchema).optional().describe("Linear rules of your own."),
 };
-
-/** The index of the block that holds a period. */
-export function blockOf({ blockPeriods = 1, firstBlockPeriods = blockPeriods }: ScenarioConstraint, t: number): number {
-  return t < firstBlockPeriods ? 0 : 1 + Math.floor((t - firstBlockPeriods) / blockPeriods);
-}
-
-/** Whether a new block starts after this many periods. */
-export function endsABlock(constraint: ScenarioConstraint, periodCount: number): boolean {
-  return blockOf(constraint, periodCount) > blockOf(constraint, periodCount - 1);
-}

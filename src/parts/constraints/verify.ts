@@ -1,53 +1,44 @@
-import { highest, lowest } from "../../core/fields.js";
-import { blocksOf, missOf } from "../../core/linear-rule.js";
+import { missOf } from "../../core/linear-rule.js";
+import { sizeOf } from "../../core/rule-size.js";
 import { beyondRounding } from "../../core/schedule.js";
-import { measure, tolerance } from "../../core/violations.js";
+import { measure } from "../../core/violations.js";
+import type { BlockSum } from "../common/rule-sums.js";
 import { blockSums } from "../common/rule-sums.js";
-import { periodCountOf } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
-import type { ScenarioConstraint } from "./schema.js";
+import { none } from "../part.js";
 
 declare module "../common/audit.js" {
   interface SystemState {
     /** By constraint, then block. */
-    constraintSums: number[][];
+    constraintSums: BlockSum[][];
   }
 }
 
 /** A block is known by its first period: its violation is listed there, and its cost is charged there. */
 export const verifier: PartVerifier = {
+  resources: none,
+  quantities: {},
   state: (audit) => ({ constraintSums: (audit.scenario.constraints ?? []).map((rule) => blockSums(rule, audit)) }),
 
   verify(check, { scenario, state }) {
     for (const [index, constraint] of (scenario.constraints ?? []).entries()) {
       if (constraint.violationCost !== undefined) continue;
       check.about("Constraint", constraint.id);
-      const size = roundingSizeOf(constraint);
-      for (const [block, { from, to, min, max }] of blocksOf(constraint, periodCountOf(scenario)).entries()) {
+      for (const { from, to, min, max, sum, allowed } of state.constraintSums[index]) {
         const what = to > from + 1 ? `its sum up to period ${to}` : "its sum";
-        const sum = state.constraintSums[index][block];
-        check.atLeast(measure("min", what, ""), sum, min, from, tolerance(Math.abs(min) + size));
-        check.atMost(measure("max", what, ""), sum, max, from, tolerance(Math.abs(max) + size));
+        check.atLeast(measure("min", what, ""), sum, min, from, allowed);
+        check.atMost(measure("max", what, ""), sum, max, from, allowed);
       }
     }
   },
 
-  charge(bill, { scenario, state }) {
+  charge(bill, { scenario, state, lists }) {
     for (const [index, constraint] of (scenario.constraints ?? []).entries()) {
       const { violationCost } = constraint;
       if (!violationCost) continue;
-      for (const [k, block] of blocksOf(constraint, periodCountOf(scenario)).entries()) {
-        bill.charge(
-          "penalties",
-          block.from,
-          violationCost * beyondRounding(missOf(block, state.constraintSums[index][k])),
-        );
-      }
+      const size = sizeOf(constraint, scenario, lists);
+      for (const block of state.constraintSums[index])
+        bill.charge("penalties", block.from, violationCost * size * beyondRounding(missOf(block, block.sum) / size));
     }
   },
 };
-
-/** Terms may cancel, so the rounding of a sum goes with its factors as well as with its limit. */
-function roundingSizeOf({ terms }: ScenarioConstraint): number {
-  return terms.reduce((most, { factor = 1 }) => Math.max(most, highest(factor), -lowest(factor)), 0);
-}

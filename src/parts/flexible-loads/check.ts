@@ -10,4 +10,5 @@ export const input: PartInput = {
       quantities: ["mw", "mwh"],
     },
   ],
+  check() {},
 };

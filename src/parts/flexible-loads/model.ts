@@ -22,11 +22,11 @@ export const model: PartModel = {
     })),
   }),
 
-  reach: ({ flexibleLoads }) => flexibleLoads.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
+  ports: ({ flexibleLoads }) => flexibleLoads.map(({ bus, minMw, maxMw }) => ({ bus, leastMw: minMw, mostMw: maxMw })),
 
-  rangeOf: ({ flexibleLoads }, index) => ({ least: 0, most: flexibleLoads[index].minMw.map((mw) => -mw) }),
+  ranges: { mw: ({ flexibleLoads }, index) => ({ least: 0, most: flexibleLoads[index].minMw.map((mw) => -mw) }) },
 
-  addResources({ milp, grid, problem: { flexibleLoads } }) {
+  add({ milp, grid, problem: { flexibleLoads } }) {
     const injectedMw = addSources(milp, grid, flexibleLoads);
     const servedMw = injectedMw.map((series) => series.map((mw) => times(-1, mw)));
     return {

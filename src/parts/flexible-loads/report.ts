@@ -26,5 +26,8 @@ export const report: PartReport = {
       };
     }),
 
-  dispatchBars: (view) => [{ name: "Flexible loads", members: servedMw(view), sign: -1, colour: "#777777" }],
+  powers: ({ scenario: { flexibleLoads = [] }, result }) =>
+    result.flexibleLoads.map(({ id, mw }, index) => {
+      return { id, bus: flexibleLoads[index].bus, kindName: "Flexible loads", mw, isTaken: true, colour: "#777777" };
+    }),
 };

@@ -1,4 +1,5 @@
 import type { PartResults } from "../part.js";
+import { noFields } from "../part.js";
 
 export const results: PartResults = {
   report: ({ scenario: { flexibleLoads = [] }, schedule }) => ({
@@ -6,4 +7,5 @@ export const results: PartResults = {
   }),
 
   scheduleIn: ({ flexibleLoads }) => ({ flexibleLoadMw: flexibleLoads.map(({ mw }) => mw) }),
+  settle: noFields,
 };

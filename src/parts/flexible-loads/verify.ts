@@ -1,6 +1,7 @@
 import { valueAt } from "../../core/fields.js";
 import { measure } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
+import { noFields } from "../part.js";
 
 declare module "../../core/schedule.js" {
   interface Schedule {
@@ -30,4 +31,5 @@ export const verifier: PartVerifier = {
       bill.chargeEnergy("flexibleLoads", schedule.flexibleLoadMw[index], value, -1);
     }
   },
+  state: noFields,
 };

@@ -2,9 +2,10 @@ import type { Checker } from "../../core/checker.js";
 import { idsAmong } from "../../core/lists.js";
 import type { PartInput } from "../part.js";
 import type { ScenarioUnit } from "../units/schema.js";
+import { fuelPerMwOf } from "./size.js";
 
 export const input: PartInput = {
-  lists: [{ name: "fuels", noun: "fuel", quantities: ["used", "emissions"] }],
+  lists: [{ name: "fuels", noun: "fuel", quantities: ["used", "emissions"], sizePerMw: fuelPerMwOf }],
   check(check, catalogue) {
     const { ids } = idsAmong(catalogue, ({ name }) => name === "fuels");
     for (const unit of check.items("units")) checkBurner(unit, ids);

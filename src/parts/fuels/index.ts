@@ -1,4 +1,5 @@
 import type { Part } from "../part.js";
+import { noFields, none, STATELESS } from "../part.js";
 import { input } from "./check.js";
 import { model } from "./model.js";
 import { report } from "./report.js";
@@ -6,4 +7,12 @@ import { results } from "./result.js";
 import { verifier } from "./verify.js";
 
 /** A fuel has no hard rule to miss, and its cost is the units', so a diagnosis changes nothing of it. */
-export const fuels: Part = { input, model, verifier, results, diagnosis: { elastic: () => ({}) }, report };
+export const fuels: Part = {
+  input,
+  model,
+  verifier,
+  results,
+  diagnosis: { elastic: noFields, lenient: noFields, shortages: none },
+  rolling: STATELESS,
+  report,
+};

@@ -4,6 +4,7 @@ import type { Problem } from "../../core/problem.js";
 import type { Conversion } from "../common/conversion.js";
 import type { Scenario } from "../common/scenario.js";
 import type { ScenarioUnit } from "../units/schema.js";
+import { burnSizeOf } from "./size.js";
 
 declare module "../../core/problem.js" {
   interface Problem {
@@ -23,6 +24,8 @@ export interface Burner {
   /** By period. Absent for a unit with a fuel curve. */
   perMw?: number[];
   perStart: number;
+  /** The fuel that one of its metered curve stands for. */
+  perMetered: number;
 }
 
 /** What a unit's fuel means for its own rules. */
@@ -38,12 +41,14 @@ export interface Burning {
 export function toFuels({ fuels = [], units }: Scenario, conversion: Conversion): Fuel[] {
   return fuels.map(({ id, emissions }) => ({
     emissions: conversion.each(emissions),
-    burners: units.flatMap(({ fuel, heatRate, startupFuel = 0 }, unit) => {
+    burners: units.flatMap((given, unit) => {
+      const { fuel, heatRate, startupFuel = 0 } = given;
       if (fuel !== id) return [];
       return {
         unit,
         perMw: heatRate === undefined ? undefined : conversion.eachPeriod(heatRate),
         perStart: startupFuel,
+        perMetered: meterSizeOf(given),
       };
     }),
   }));
@@ -70,19 +75,21 @@ export function burningOf({ fuels = [], emissionPrice = 0 }: Scenario, conversio
   );
 }
 
-/** By period: the fuel that a unit with a fuel curve burns in a period on, from its least output to its most. */
-export function fuelCurvesOf(
-  points: NonNullable<ScenarioUnit["fuelCurve"]>,
-  minMw: number[],
-  maxMw: number[],
-  periodHours: number,
-): Curve[] {
+/** The solver counts a fuel curve in this amount, so that its numbers are like MW. A power of two loses no digit. */
+export function meterSizeOf(unit: ScenarioUnit): number {
+  return 2 ** Math.round(Math.log2(burnSizeOf(unit) || 1));
+}
+
+/** By period: what a unit with a fuel curve burns in a period on, from its least output to its most, in `meterSizeOf`. */
+export function fuelCurvesOf(unit: ScenarioUnit, minMw: number[], maxMw: number[], periodHours: number): Curve[] {
+  const { fuelCurve: points = [] } = unit;
+  const meterSize = meterSizeOf(unit);
   const series = [minMw, maxMw, ...points.flatMap(({ mw, fuel }) => [mw, fuel])].filter(Array.isArray);
   const curves: Curve[] = [];
   for (const t of maxMw.keys()) {
     if (t > 0 && series.every((values) => values[t] === values[t - 1])) curves.push(curves[t - 1]);
     else {
-      const burnt = points.map(({ fuel }) => valueAt(fuel, t) * periodHours);
+      const burnt = points.map(({ fuel }) => (valueAt(fuel, t) * periodHours) / meterSize);
       const mw = points.map((point) => valueAt(point.mw, t));
       curves.push(curveThrough(mw, burnt, minMw[t], maxMw[t]));
     }
@@ -93,9 +100,9 @@ export function fuelCurvesOf(
 /** By period: the most that can be burnt of a fuel that a linear rule counts. */
 export function mostUsedOf({ units }: Problem, { burners, emissions }: Fuel): number[] {
   return emissions.map((_, t) =>
-    burners.reduce((most, { unit, perMw, perStart }) => {
+    burners.reduce((most, { unit, perMw, perStart, perMetered }) => {
       const { maxMw, meteredFuel } = units[unit];
-      return most + perStart + (perMw ? perMw[t] * maxMw[t] : highest(meteredFuel?.curves[t].cost ?? 0));
+      return most + perStart + (perMw ? perMw[t] * maxMw[t] : perMetered * highest(meteredFuel?.curves[t].cost ?? 0));
     }, 0),
   );
 }

@@ -5,6 +5,7 @@ import type { View } from "../common/display/view.js";
 import { formatAmount, formatCents, type Money } from "../common/display/wording.js";
 import type { Result } from "../common/result.js";
 import type { PartReport } from "../part.js";
+import { none } from "../part.js";
 
 export const report: PartReport = {
   costNames: { fuel: "Fuel", emissions: "Emissions" },
@@ -24,6 +25,8 @@ export const report: PartReport = {
   },
 
   charts: fuelSection,
+  powers: none,
+  earnings: none,
 };
 
 function columnsOf(money: Money): [heading: string, cell: (fuel: NonNullable<Result["fuels"]>[number]) => string][] {

@@ -2,6 +2,7 @@ import { valueAt } from "../../core/fields.js";
 import type { Audit } from "../common/audit.js";
 import { periodCountOf } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
+import { none } from "../part.js";
 import { alongPoints } from "../units/cost.js";
 import { startsOf } from "../units/verify.js";
 
@@ -16,6 +17,7 @@ declare module "../common/audit.js" {
 
 /** Fuel follows from output and starts, so a schedule cannot break a rule of it. */
 export const verifier: PartVerifier = {
+  resources: none,
   quantities: {
     used: ({ state }, index) => state.fuels[index].used,
     emissions: ({ state }, index) => state.fuels[index].emissions,

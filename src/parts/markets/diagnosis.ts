@@ -1,6 +1,7 @@
 import { highest } from "../../core/fields.js";
 import { rounded } from "../../core/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { noFields, none } from "../part.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ markets }) => ({
@@ -20,4 +21,6 @@ export const diagnosis: PartDiagnosis = {
       const reason = wanted === "more" ? `lets ${amount} be bought (maxBuyMw)` : `lets ${amount} be sold (maxSellMw)`;
       return { id: markets[index].id, bus, mw: Number.MAX_VALUE, reason };
     }),
+  lenient: noFields,
+  shortages: none,
 };

@@ -1,4 +1,5 @@
 import type { Part } from "../part.js";
+import { STATELESS } from "../part.js";
 import { input } from "./check.js";
 import { diagnosis } from "./diagnosis.js";
 import { model } from "./model.js";
@@ -6,4 +7,4 @@ import { report } from "./report.js";
 import { results } from "./result.js";
 import { verifier } from "./verify.js";
 
-export const markets: Part = { input, model, verifier, results, diagnosis, report };
+export const markets: Part = { input, model, verifier, results, diagnosis, rolling: STATELESS, report };

@@ -37,24 +37,20 @@ export const model: PartModel = {
     }),
   }),
 
-  reach: ({ markets }) =>
-    markets.map(({ maxBuyMw, maxSellMw }) => ({ mostMw: maxBuyMw, leastMw: maxSellMw.map((mw) => -mw) })),
-
-  meritOrder: ({ markets }) =>
-    markets.flatMap(({ maxBuyMw, maxSellMw, buyCost, sellCost }) => {
-      const none = maxBuyMw.map(() => 0);
+  ports: ({ markets }) =>
+    markets.flatMap(({ bus, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
+      const noMw = maxBuyMw.map(() => 0);
       return [
-        { minMw: none, maxMw: maxBuyMw, costPerMw: buyCost },
-        { minMw: maxSellMw.map((mw) => -mw), maxMw: none, costPerMw: sellCost.map((cost) => -cost) },
+        { bus, leastMw: noMw, mostMw: maxBuyMw, costPerMw: buyCost },
+        { bus, leastMw: maxSellMw.map((mw) => -mw), mostMw: noMw, costPerMw: sellCost.map((cost) => -cost) },
       ];
     }),
+  ranges: {
+    buyMw: ({ markets }, index) => ({ least: 0, most: markets[index].maxBuyMw }),
+    sellMw: ({ markets }, index) => ({ least: 0, most: markets[index].maxSellMw }),
+  },
 
-  rangeOf: ({ markets }, index, quantity) => ({
-    least: 0,
-    most: markets[index][quantity === "buyMw" ? "maxBuyMw" : "maxSellMw"],
-  }),
-
-  addResources({ milp, problem: { markets } }) {
+  add({ milp, problem: { markets } }) {
     const trades = markets.map(({ bus, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
       const buyMw = maxBuyMw.map((mw, t) => milp.variable(0, mw, buyCost[t]));
       const sellMw = maxSellMw.map((mw, t) => milp.variable(0, mw, sellCost[t]));

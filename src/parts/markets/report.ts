@@ -38,10 +38,11 @@ export const report: PartReport = {
     return [["Net sold", (t) => formatAmount(positionMw[t])], ...prices];
   },
 
-  dispatchBars: ({ result: { markets = [] } }) => [
-    { name: "Bought", members: markets.map(({ buyMw }) => buyMw), sign: 1, colour: "#56B4E9" },
-    { name: "Sold", members: markets.map(({ sellMw }) => sellMw), sign: -1, colour: "#009E73" },
-  ],
+  powers: (view) =>
+    rowsOf(view).flatMap(({ id, bus, buyMw, sellMw }) => [
+      { id, bus, kindName: "Bought", mw: buyMw, colour: "#56B4E9" },
+      { id, bus, kindName: "Sold", mw: sellMw, isTaken: true, colour: "#009E73" },
+    ]),
 
   earnings: (view) =>
     rowsOf(view).map(({ id, bus, positionMw, revenue }) => {

@@ -1,6 +1,7 @@
 import { total } from "../../core/fields.js";
 import { tidyMoney } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
+import { noFields } from "../part.js";
 import { revenuesOf } from "./verify.js";
 
 export const results: PartResults = {
@@ -19,4 +20,5 @@ export const results: PartResults = {
     },
 
   scheduleIn: ({ markets = [] }) => ({ markets: markets.map(({ buyMw, sellMw }) => ({ buyMw, sellMw })) }),
+  settle: noFields,
 };

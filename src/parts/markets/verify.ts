@@ -1,6 +1,7 @@
 import { valueAt } from "../../core/fields.js";
 import { measure, tolerance } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
+import { noFields } from "../part.js";
 import type { ScenarioMarket } from "./schema.js";
 
 declare module "../../core/schedule.js" {
@@ -45,6 +46,7 @@ export const verifier: PartVerifier = {
         bill.charge("markets", t, -revenue);
     }
   },
+  state: noFields,
 };
 
 export function netBoughtMw({ buyMw, sellMw }: Trades): number[] {

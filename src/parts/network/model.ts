@@ -5,6 +5,7 @@ import type { LineLimits } from "../../network/line-limits.js";
 import { topologyOf } from "../../network/topology.js";
 import { busDemandOf } from "../common/demand.js";
 import type { PartModel } from "../part.js";
+import { none } from "../part.js";
 
 /** The balance and the line limits are the `System`'s own, since the solver works with their rows directly. */
 export const model: PartModel = {
@@ -32,13 +33,17 @@ export const model: PartModel = {
     };
   },
 
-  rangeOf({ lines, ampleMw }, line) {
-    const { limitMw, overloadCost } = lines[line];
-    const most = limitMw.map((mw) => (overloadCost === undefined ? Math.min(mw, ampleMw) : ampleMw));
-    return { least: most.map((mw) => -mw), most };
+  ports: none,
+  ranges: {
+    flowMw({ lines, ampleMw }, line) {
+      const { limitMw, overloadCost } = lines[line];
+      const most = limitMw.map((mw) => (overloadCost === undefined ? Math.min(mw, ampleMw) : ampleMw));
+      return { least: most.map((mw) => -mw), most };
+    },
   },
 
-  addRules: ({ problem, balance, lineLimits }) => ({
+  add: ({ problem, balance, lineLimits }) => ({
+    resources: [],
     prices: (duals) => linePricesOf(problem, lineLimits, duals),
     quantities: {
       flowMw: (line) => balance.linkMw[line] ?? balance.rows.map((_, t) => lineLimits.exactFlowMw(t, line)),

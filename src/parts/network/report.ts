@@ -14,6 +14,7 @@ const MOST_LINES_CHARTED = 5;
 const ifAny = (mw?: number[]): number[][] => (mw ? [mw] : []);
 
 export const report: PartReport = {
+  costNames: {},
   csvSubjects: ({ result }) =>
     result.lines.map(({ id, flowMw, overloadMw, price, lostLine }) => ({
       type: "line",
@@ -26,10 +27,11 @@ export const report: PartReport = {
     ...view.totalColumn("Surplus", ifAny(view.result.surplusMw)),
   ],
 
-  dispatchBars: ({ result }) => [
-    { name: "Surplus dumped", members: ifAny(result.surplusMw), sign: -1, colour: COLOURS[8] },
-    { name: "Unserved", members: ifAny(result.unservedMw), sign: 1, colour: ALERT },
-  ],
+  powers: ({ result: { buses, unservedMw, surplusMw } }) =>
+    (buses ?? [{ id: undefined, unservedMw, surplusMw }]).flatMap(({ id: bus, unservedMw, surplusMw }) => [
+      ...ifAny(surplusMw).map((mw) => ({ bus, kindName: "Surplus dumped", mw, isTaken: true, colour: COLOURS[8] })),
+      ...ifAny(unservedMw).map((mw) => ({ bus, kindName: "Unserved", mw, colour: ALERT })),
+    ]),
 
   earnings(view) {
     const { network, demandMw } = view.scenario;

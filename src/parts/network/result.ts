@@ -21,16 +21,16 @@ declare module "../../core/schedule.js" {
 }
 
 export const results: PartResults = {
-  report: ({ scenario, schedule, state }) => ({
-    lines: state.lines.map((line, index) => reportLine(scenario.network?.lines ?? [], index, line)),
-    ...reportImbalance(scenario, schedule),
-  }),
-
-  warnings: ({ unservedMw = [], surplusMw = [], lines }, periodHours) => [
-    ...slackWarning("Demand is unserved", unservedMw, periodHours),
-    ...slackWarning("Surplus is dumped", surplusMw, periodHours),
-    ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
-  ],
+  report({ scenario, schedule, state, periodHours }) {
+    const lines = state.lines.map((line, index) => reportLine(scenario.network?.lines ?? [], index, line));
+    const imbalance = reportImbalance(scenario, schedule);
+    const warnings = [
+      ...slackWarning("Demand is unserved", imbalance.unservedMw ?? [], periodHours),
+      ...slackWarning("Surplus is dumped", imbalance.surplusMw ?? [], periodHours),
+      ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
+    ];
+    return { lines, ...imbalance, warnings };
+  },
 
   settle({ lines }, settlement) {
     const { scenario, pricing } = settlement;

@@ -4,6 +4,7 @@ import { measure, tolerance, type Violations } from "../../core/violations.js";
 import type { Audit } from "../common/audit.js";
 import { busDemandOf } from "../common/demand.js";
 import type { PartVerifier } from "../part.js";
+import { noFields, none } from "../part.js";
 
 declare module "../../core/schedule.js" {
   interface Schedule {
@@ -22,6 +23,7 @@ const FLOW = measure("limitMw", "its flow");
 const FLOW_AFTER_LOSS = measure("emergencyLimitMw", "its flow");
 
 export const verifier: PartVerifier = {
+  resources: none,
   quantities: { flowMw: ({ state }, line) => state.lines[line].flowMw },
 
   verify(check, audit) {
@@ -37,6 +39,7 @@ export const verifier: PartVerifier = {
       if (overloadCost) bill.chargeEnergy("penalties", state.lines[line].overloadMw.map(beyondRounding), overloadCost);
     }
   },
+  state: noFields,
 };
 
 function verifySlack(check: Violations, { scenario, schedule: { unservedMw, surplusMw } }: Audit): void {

@@ -1,4 +1,5 @@
 import type { PartDiagnosis } from "../part.js";
+import { noFields, none } from "../part.js";
 
 export const diagnosis: PartDiagnosis = {
   elastic: ({ plants }) => ({
@@ -7,4 +8,6 @@ export const diagnosis: PartDiagnosis = {
       moveCost: moveCost.map((costs) => costs.map((cost) => (cost === Infinity ? cost : 0))),
     })),
   }),
+  lenient: noFields,
+  shortages: none,
 };

@@ -1,4 +1,5 @@
 import type { Part, PartModel } from "../part.js";
+import { NO_TERMS, none, STATELESS } from "../part.js";
 import { input } from "./check.js";
 import { diagnosis } from "./diagnosis.js";
 import { toPlants } from "./problem.js";
@@ -7,6 +8,11 @@ import { results } from "./result.js";
 import { verifier } from "./verify.js";
 
 /** A plant's rules are built with its modes, in units/model/plant.ts. The system sees only those units. */
-const model: PartModel = { toProblem: (scenario) => ({ plants: toPlants(scenario) }) };
+const model: PartModel = {
+  toProblem: (scenario) => ({ plants: toPlants(scenario) }),
+  ports: none,
+  ranges: {},
+  add: () => NO_TERMS,
+};
 
-export const plants: Part = { input, model, verifier, results, diagnosis, report };
+export const plants: Part = { input, model, verifier, results, diagnosis, rolling: STATELESS, report };

@@ -4,6 +4,7 @@ import { sum } from "../common/display/periods.js";
 import type { View } from "../common/display/view.js";
 import { formatAmount, formatCents } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
+import { none } from "../part.js";
 
 export const report: PartReport = {
   costNames: { transitions: "Mode transitions" },
@@ -25,6 +26,7 @@ export const report: PartReport = {
     })),
 
   tables: plantsSection,
+  powers: none,
 };
 
 function plantsSection({ result: { plants = [], prices }, periodHours: hours, money }: View): Content {

@@ -1,6 +1,7 @@
 import { total } from "../../core/fields.js";
 import { tidy, tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
+import { noFields } from "../part.js";
 
 export const results: PartResults = {
   report({ scenario: { plants }, schedule, state }, bill) {
@@ -30,4 +31,5 @@ export const results: PartResults = {
       }),
     };
   },
+  scheduleIn: noFields,
 };

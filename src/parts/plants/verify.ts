@@ -3,6 +3,7 @@ import type { UnitSchedule } from "../../core/schedule.js";
 import { measure, type Violations } from "../../core/violations.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
+import { none } from "../part.js";
 import type { ScenarioPlant } from "./schema.js";
 
 declare module "../common/audit.js" {
@@ -29,6 +30,8 @@ export interface PlantCourse {
 const MODES_ON = measure("modes", "its number of modes on", "");
 
 export const verifier: PartVerifier = {
+  resources: none,
+  quantities: {},
   state({ scenario, schedule }) {
     const plants = plantCoursesOf(scenario, schedule.units);
     return { plants, plantOfUnit: byMode(plants) };

@@ -1,5 +1,6 @@
 import { rounded } from "../../core/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { noFields, none } from "../part.js";
 import { shareIn } from "../reserves/obstacles.js";
 import { freeOffers } from "../reserves/problem.js";
 
@@ -30,4 +31,6 @@ export const diagnosis: PartDiagnosis = {
         reason: `cannot be curtailed below ${rounded(minMw[t])} MW`,
       };
     }),
+  lenient: noFields,
+  shortages: none,
 };

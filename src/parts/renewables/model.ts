@@ -32,13 +32,18 @@ export const model: PartModel = {
     };
   },
 
-  reach: ({ renewables }) => renewables.map(({ minMw, maxMw }) => ({ mostMw: maxMw, leastMw: minMw })),
+  ports: ({ renewables }) =>
+    renewables.map(({ bus, minMw, maxMw, costPerMw }) => ({
+      bus,
+      leastMw: minMw,
+      mostMw: maxMw,
+      costPerMw,
+      isTakenFirst: true,
+    })),
 
-  meritOrder: ({ renewables }) => renewables.map(({ maxMw, costPerMw }) => ({ minMw: maxMw, maxMw, costPerMw })),
+  ranges: { mw: ({ renewables }, index) => ({ least: renewables[index].minMw, most: renewables[index].maxMw }) },
 
-  rangeOf: ({ renewables }, index) => ({ least: renewables[index].minMw, most: renewables[index].maxMw }),
-
-  addResources({ milp, grid, problem: { renewables, reserves } }) {
+  add({ milp, grid, problem: { renewables, reserves } }) {
     const outputMw = addSources(milp, grid, renewables);
     const resources = renewables.map((source, index) => {
       const { bus, minMw, maxMw, providesReserve } = source;

@@ -1,8 +1,8 @@
-import { overPeriods } from "../../core/fields.js";
 import type { PartReport } from "../part.js";
 import { reserveColumns } from "../reserves/report.js";
 
 export const report: PartReport = {
+  costNames: {},
   csvSubjects: (view) =>
     view.result.renewables.map(({ id, mw, curtailedMw, reserveMw }, index) => ({
       type: "renewable",
@@ -22,12 +22,9 @@ export const report: PartReport = {
       return { name: id, energyMwh: view.energyMwh(mw), revenue, cost };
     }),
 
-  curtailables: ({ scenario: { renewables = [] }, result, periodCount }) =>
-    result.renewables.map(({ curtailedMw }, index) => ({
-      availableMw: overPeriods(renewables[index].maxMw, periodCount),
-      curtailedMw,
-    })),
-
-  outputs: ({ renewables = [] }, result) =>
-    result.renewables.map(({ id, mw }, index) => ({ id, mw, group: renewables[index].group, kindName: "Renewables" })),
+  powers: ({ scenario: { renewables = [] }, result }) =>
+    result.renewables.map(({ id, mw, curtailedMw }, index) => {
+      const { bus, group } = renewables[index];
+      return { id, bus, group, kindName: "Renewables", mw, curtailedMw };
+    }),
 };

@@ -2,6 +2,7 @@ import { valueAt } from "../../core/fields.js";
 import type { ReserveMw } from "../../core/schedule.js";
 import { measure } from "../../core/violations.js";
 import type { PartVerifier } from "../part.js";
+import { noFields } from "../part.js";
 import { heldMw } from "../reserves/verify.js";
 
 declare module "../../core/schedule.js" {
@@ -41,4 +42,5 @@ export const verifier: PartVerifier = {
       bill.chargeEnergy("production", schedule.renewableMw[index], marginalCost);
     }
   },
+  state: noFields,
 };

@@ -1,10 +1,12 @@
+import type { Calendar } from "../../core/blocks.js";
+import { spansOf } from "../../core/blocks.js";
 import { type Checker, isObject } from "../../core/checker.js";
 import { clearlyExceeds, highest, total, valueAt } from "../../core/fields.js";
 import { idsAmong } from "../../core/lists.js";
-import { periodHoursOf } from "../common/demand.js";
+import { soundCalendarOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartInput } from "../part.js";
-import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
+import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 
 type ReserveChecker = Checker<ScenarioReserve>;
 type Ids = ReturnType<typeof idsAmong>;
@@ -19,11 +21,12 @@ export const input: PartInput = {
     const reserves = check.items("reserves");
     const byId = new Map(reserves.flatMap(({ value }) => (typeof value.id === "string" ? [[value.id, value]] : [])));
     const targetIds = new Set(reserves.flatMap(({ value }) => value.countsToward ?? []));
+    const calendar = soundCalendarOf(check);
     for (const reserve of reserves) {
       checkRequirement(reserve);
       checkProviders(reserve, holders, unitIds, targetIds.has(reserve.value.id));
       checkCountsToward(reserve, byId);
-      if (check.isSound("periodMinutes")) checkSale(reserve, periodHoursOf(check.value));
+      if (calendar) checkSale(reserve, calendar);
     }
     checkOffline(check);
     const { demandMw, network } = check.value;
@@ -93,22 +96,16 @@ function checkCountsToward(check: ReserveChecker, reserves: Map<string, Scenario
   }
 }
 
-function checkSale(check: ReserveChecker, periodHours: number): void {
+function checkSale(check: ReserveChecker, calendar: Calendar): void {
   const { id, salePrice, maxSaleMw = Infinity, firstSaleMw = 0, shortfallCost } = check.value;
   if (salePrice === undefined) {
     for (const field of SALE_FIELDS) if (check.value[field] !== undefined) check.fault([field], "Needs a salePrice.");
     return;
   }
-  for (const field of ["saleBlockHours", "firstSaleBlockHours"] as const) {
-    const hours = check.value[field];
-    if (hours === undefined || !check.isSound(field)) continue;
-    const periods = hours / periodHours;
-    if (Math.abs(periods - Math.round(periods)) <= 1e-6 * periods) continue;
-    check.fault([field], `${hours} h is no whole number of periods of ${60 * periodHours} minutes.`);
-  }
-  if (!check.isSound("salePrice", "shortfallCost", ...SALE_FIELDS) || check.periodCount === 0) return;
+  check.checkWholePeriods(["saleBlockHours", "firstSaleBlockHours"], calendar.periodHours);
+  if (!check.isSound("salePrice", "shortfallCost", ...SALE_FIELDS)) return;
 
-  const blocks = saleBlocksOf(check.value, check.periodCount, periodHours);
+  const blocks = spansOf(calendar, saleHoursOf(check.value));
   const period = check.findPeriod(
     [maxSaleMw],
     (t) => t < blocks[0].to && clearlyExceeds(firstSaleMw, valueAt(maxSaleMw, t)),

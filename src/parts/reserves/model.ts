@@ -5,15 +5,18 @@ import type { Provider, Reserve, SaleBlock } from "../../core/problem.js";
 import { readSeries } from "../../core/read-terms.js";
 import { tidy } from "../../core/schedule.js";
 import type { PartModel } from "../part.js";
+import { NO_TERMS, none } from "../part.js";
 import type { Shares } from "../units/model/reserve-shares.js";
 import { toReserves } from "./problem.js";
 import type { Holding } from "./rule.js";
 import { ReserveRule } from "./rule.js";
 
 export const model: PartModel = {
+  ports: none,
+  ranges: {},
   toProblem: (scenario, conversion) => ({ reserves: toReserves(scenario, conversion) }),
 
-  addRules({ milp, problem, units, resources, reserves: rules }) {
+  add({ milp, problem, units, resources, reserves: rules }) {
     const { reserves, periodCount, periodHours } = problem;
     const holdings = reserves.map((reserve, product): Holding => {
       const shares = resources.map(({ reserveMw }) => reserveMw?.[product]).filter((mw) => mw !== undefined);
@@ -25,6 +28,7 @@ export const model: PartModel = {
     });
     for (const product of reserves.keys()) rules.push(new ReserveRule(milp, problem, product, units, holdings));
     return {
+      ...NO_TERMS,
       read: (values) => ({ reserveSoldMw: holdings.map(({ soldMw }) => soldMw && readSeries(soldMw, values)) }),
       // A share is paid for every requirement that it serves.
       prices: (duals) => ({

@@ -1,9 +1,10 @@
+import { spansOf } from "../../core/blocks.js";
 import { lowest, ownValue, total, valueAt } from "../../core/fields.js";
 import type { Provider, Reserve, SaleBlock } from "../../core/problem.js";
 import type { Conversion } from "../common/conversion.js";
 import { totalDemandOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
-import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
+import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 
 export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[] {
   const { reserves: given = [] } = scenario;
@@ -44,7 +45,7 @@ function toSales(scenario: Scenario, reserve: ScenarioReserve, conversion: Conve
   const maxSaleMw = conversion.each(reserve.maxSaleMw ?? Infinity);
   // A sale never reaches this bound, where the product's price could fall below what it sells for.
   const ampleMw = 1 + conversion.mostReserveMw(providerIdsOf(scenario, reserve));
-  return saleBlocksOf(reserve, conversion.periodCount, conversion.periodHours).map(({ from, to }) => {
+  return spansOf(conversion, saleHoursOf(reserve)).map(({ from, to }) => {
     const fixedMw = from === 0 ? reserve.firstSaleMw : undefined;
     const mostMw = fixedMw ?? Math.min(ampleMw, lowest(maxSaleMw.slice(from, to)));
     return { from, to, leastMw: fixedMw ?? 0, mostMw, revenue: total(price.slice(from, to)) };
@@ -55,13 +56,19 @@ function providerIdsOf({ units }: Scenario, { providers }: ScenarioReserve): Set
   return new Set(providers ?? units.map(({ id }) => id));
 }
 
-/** Looks up which products a resource provides, and on what terms. */
-export function providerFinder(scenario: Scenario, conversion: Conversion): (id: string) => Provider {
+/**
+ * Looks up which products a resource provides, and on what terms. Without an offer, a model may take a share to be all of
+ * the room, so a provider whose shares a further rule limits gets a free one.
+ */
+export function providerFinder(
+  scenario: Scenario,
+  conversion: Conversion,
+): (id: string, isLimited?: boolean) => Provider {
   const { reserves = [] } = scenario;
   const providerIds = reserves.map((reserve) => providerIdsOf(scenario, reserve));
-  return (id) => {
-    const offers = reserves.map(({ offers = {} }) => {
-      const offer = ownValue(offers, id);
+  return (id, isLimited = false) => {
+    const offers = reserves.map(({ offers = {} }, product) => {
+      const offer = ownValue(offers, id) ?? (isLimited && providerIds[product].has(id) ? {} : undefined);
       return offer && { cost: conversion.eachPeriod(offer.cost), maxMw: conversion.each(offer.maxMw ?? Infinity) };
     });
     return {

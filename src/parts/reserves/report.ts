@@ -4,6 +4,7 @@ import { type Content, note, section } from "../common/display/html.js";
 import { sum } from "../common/display/periods.js";
 import type { CsvSubject, View } from "../common/display/view.js";
 import type { PartReport } from "../part.js";
+import { none } from "../part.js";
 
 const MOST_RESERVES = 4;
 
@@ -42,6 +43,7 @@ export const report: PartReport = {
     }),
 
   charts: reserveSection,
+  powers: none,
 };
 
 /** A provider's reserve in the CSV: the total of each direction that the scenario has. */

@@ -2,10 +2,11 @@ import { total, valueAt } from "../../core/fields.js";
 import { slackWarning, tidySlack } from "../../core/result-fields.js";
 import { tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
+import { noFields } from "../part.js";
 
 export const results: PartResults = {
-  report: ({ scenario: { reserves = [] }, state, periodHours }) => ({
-    reserves: state.reserves.map(({ requiredMw, heldMw, countedMw, soldMw, shortfallMw }, product) => {
+  report({ scenario: { reserves = [] }, state, periodHours }) {
+    const products = state.reserves.map(({ requiredMw, heldMw, countedMw, soldMw, shortfallMw }, product) => {
       const { id, salePrice, shortfallCost } = reserves[product];
       const sales = salePrice !== undefined && {
         soldMw,
@@ -19,13 +20,16 @@ export const results: PartResults = {
         ...sales,
         shortfallMw: shortfallMw.map((mw) => (shortfallCost === undefined ? 0 : tidySlack(mw))),
       };
-    }),
-  }),
+    });
+    const warnings = products.flatMap(({ id, shortfallMw }) =>
+      slackWarning(`Reserve "${id}" falls short`, shortfallMw, periodHours),
+    );
+    return { reserves: products, warnings };
+  },
 
   scheduleIn: (result, { reserves = [] }) => ({
     reserveSoldMw: reserves.map(({ id }) => result.reserves.find((reserve) => reserve.id === id)?.soldMw),
   }),
 
-  warnings: ({ reserves }, periodHours) =>
-    reserves.flatMap(({ id, shortfallMw }) => slackWarning(`Reserve "${id}" falls short`, shortfallMw, periodHours)),
+  settle: noFields,
 };

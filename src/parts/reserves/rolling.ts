@@ -1,4 +1,8 @@
+import { firstHoursFrom } from "../../core/blocks.js";
+import { calendarOf } from "../common/demand.js";
 import type { PartRolling } from "../part.js";
+import { STATELESS } from "../part.js";
+import { saleHoursOf } from "./schema.js";
 
 declare module "../common/window.js" {
   interface Handover {
@@ -8,7 +12,15 @@ declare module "../common/window.js" {
 }
 
 export const rolling: PartRolling = {
-  /** Blocks of sales keep their places in the whole horizon, and one that has begun keeps its amount. */
+  ...STATELESS,
+  beforeSlice: (scenario, from) => ({
+    reserves: scenario.reserves?.map((reserve) =>
+      reserve.salePrice === undefined
+        ? reserve
+        : { ...reserve, firstSaleBlockHours: firstHoursFrom(calendarOf(scenario), saleHoursOf(reserve), from) },
+    ),
+  }),
+  /** A block of sales that has begun keeps its amount. */
   window: ({ reserves }, { whole, handover, from, to }) => ({
     reserves: reserves?.map((reserve, product) => {
       const blocks = whole.reserves[product].sales?.filter((block) => block.to > from && block.from < to);
@@ -20,7 +32,7 @@ export const rolling: PartRolling = {
       const lastMostMw = blocks[blocks.length - 1].mostMw;
       return {
         ...reserve,
-        firstSaleBlockHours: (first.to - from) * whole.periodHours,
+
         firstSaleMw: first.from < from ? handover.lastSoldMw?.[product] : givenMw,
         maxSaleMw: Array.isArray(maxSaleMw) ? maxSaleMw.with(-1, lastMostMw) : maxSaleMw,
       };

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { BlockHours } from "../../core/blocks.js";
 import { identifier, money, penalty, quantity, series } from "../../core/fields.js";
 import { lengthOf } from "../../core/lists.js";
 
@@ -53,7 +54,9 @@ const reserveSchema = z
     saleBlockHours: quantity
       .positive()
       .optional()
-      .describe("One amount is sold through each block of this length: whole periods. Default: one period."),
+      .describe(
+        "One amount is sold through each block of this length: whole periods, on the local clock. Default: one period.",
+      ),
     firstSaleBlockHours: quantity
       .positive()
       .optional()
@@ -73,20 +76,6 @@ export function providerWeight(_: unknown, scenario: Record<string, unknown>): n
   return Math.max(1, lengthOf(scenario.reserves));
 }
 
-/** The periods from `from` up to `to` of each block of a product's sales. The last ends with the horizon. */
-export function saleBlocksOf(
-  { saleBlockHours, firstSaleBlockHours = saleBlockHours }: ScenarioReserve,
-  periodCount: number,
-  periodHours: number,
-): { from: number; to: number }[] {
-  const periodsIn = (hours = periodHours): number => Math.max(1, Math.round(hours / periodHours));
-  const blocks: { from: number; to: number }[] = [];
-  for (
-    let from = 0, to = periodsIn(firstSaleBlockHours);
-    from < periodCount;
-    from = to, to += periodsIn(saleBlockHours)
-  ) {
-    blocks.push({ from, to: Math.min(to, periodCount) });
-  }
-  return blocks;
+export function saleHoursOf({ saleBlockHours, firstSaleBlockHours }: ScenarioReserve): BlockHours {
+  return { hours: saleBlockHours, firstHours: firstSaleBlockHours };
 }

@@ -1,11 +1,14 @@
+import type { Calendar } from "../../core/blocks.js";
+import { spansOf } from "../../core/blocks.js";
 import { ownValue, total, valueAt } from "../../core/fields.js";
 import { beyondRounding, type ReserveMw, type Schedule } from "../../core/schedule.js";
 import { measure, type Violations } from "../../core/violations.js";
 import type { Audit, ScheduledResource } from "../common/audit.js";
-import { totalDemandOf } from "../common/demand.js";
+import { calendarOf, totalDemandOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
-import { type ScenarioReserve, saleBlocksOf } from "./schema.js";
+import { none } from "../part.js";
+import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 
 declare module "../../core/schedule.js" {
   interface Schedule {
@@ -37,6 +40,8 @@ const SOLD_IN_BLOCK = measure("saleBlockHours", "what is sold, which must not ch
 const SOLD_FIRST = measure("firstSaleMw", "what is sold");
 
 export const verifier: PartVerifier = {
+  resources: none,
+  quantities: {},
   state: ({ scenario, schedule, state }) => ({ reserves: reserveStatesOf(scenario, schedule, state.resources) }),
 
   verify(check, audit) {
@@ -45,7 +50,7 @@ export const verifier: PartVerifier = {
       verifyShares(check, audit, reserve, product);
       check.about("Reserve", reserve.id);
       if (audit.schedule.reserveSoldMw?.[product] || reserve.firstSaleMw)
-        verifySales(check, reserve, state, audit.periodHours);
+        verifySales(check, reserve, state, calendarOf(audit.scenario));
       if (reserve.shortfallCost === undefined) verifyRequirement(check, reserve, state);
     }
   },
@@ -135,11 +140,11 @@ function verifySales(
   check: Violations,
   reserve: ScenarioReserve,
   { heldMw, soldMw }: ReserveState,
-  hours: number,
+  calendar: Calendar,
 ): void {
   const { salePrice, maxSaleMw = salePrice === undefined ? 0 : Infinity, firstSaleMw } = reserve;
   if (firstSaleMw !== undefined) check.between(SOLD_FIRST, firstSaleMw, soldMw[0], firstSaleMw, 0);
-  for (const { from, to } of saleBlocksOf(reserve, soldMw.length, hours)) {
+  for (const { from, to } of spansOf(calendar, saleHoursOf(reserve))) {
     for (let t = from; t < to; t++) {
       check.between(SOLD, 0, soldMw[t], valueAt(maxSaleMw, t), t);
       check.atMost(SOLD_OF_HELD, soldMw[t], heldMw[t], t);

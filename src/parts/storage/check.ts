@@ -1,6 +1,5 @@
 import type { Checker } from "../../core/checker.js";
-import { clearlyExceeds, highest, lowest, valueAt } from "../../core/fields.js";
-import { quoted } from "../../core/words.js";
+import { clearlyExceeds, highest, valueAt } from "../../core/fields.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
@@ -25,14 +24,6 @@ export const input: PartInput = {
     },
   ],
   check: checkStorage,
-  stateWarnings({ storage = [] }) {
-    const ids = storage.filter(({ initialMwh }) => initialMwh === undefined).map(({ id }) => id);
-    if (ids.length === 0) return [];
-    return [`Storage does not take its level from the earlier result. Give ${quoted(ids)} an initialMwh.`];
-  },
-  unfinished: ({ storage }) => ({
-    storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
-  }),
 };
 
 function checkStorage(check: Checker<Scenario>): void {
@@ -53,17 +44,13 @@ function checkLevels(check: StoreChecker): void {
   check.checkOrder("minMwh", "capacityMwh");
   if (check.periodCount === 0 || !check.isSound("capacityMwh", "minMwh")) return;
   const { capacityMwh, minMwh = 0, initialMwh, finalMinMwh, finalMaxMwh, finalValuePerMwh } = check.value;
-  const leastMwh = lowest(minMwh);
-  const mostMwh = highest(capacityMwh);
-  if (initialMwh !== undefined && check.isSound("initialMwh")) {
-    if (clearlyExceeds(initialMwh, mostMwh) || clearlyExceeds(leastMwh, initialMwh)) {
-      check.fault(["initialMwh"], `${initialMwh} MWh is outside the store, which holds ${leastMwh} to ${mostMwh} MWh.`);
-    }
-  }
+
   if (!check.isSound("initialMwh", "finalMinMwh", "finalMaxMwh")) return;
   const lastMinMwh = valueAt(minMwh, check.periodCount - 1);
   const lastCapacityMwh = valueAt(capacityMwh, check.periodCount - 1);
-  const targetMwh = finalMinMwh ?? (finalValuePerMwh === undefined ? (initialMwh ?? valueAt(minMwh, 0)) : lastMinMwh);
+  const startMwh = initialMwh ?? valueAt(minMwh, 0);
+  const sameMwh = startMwh > valueAt(capacityMwh, 0) ? Math.min(startMwh, lastCapacityMwh) : startMwh;
+  const targetMwh = finalMinMwh ?? (finalValuePerMwh === undefined ? sameMwh : lastMinMwh);
   const target = `The end target (${targetMwh} MWh${finalMinMwh === undefined ? ", by default the initial level" : ""})`;
   if (clearlyExceeds(targetMwh, lastCapacityMwh)) {
     check.fault(["finalMinMwh"], `${target} is above capacityMwh (${lastCapacityMwh}).`);

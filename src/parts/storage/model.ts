@@ -7,29 +7,31 @@ import { tidy } from "../../core/schedule.js";
 import type { Resource } from "../common/system.js";
 import type { IntegerRules, PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
-import { levelsOfGivenPower } from "./model-given.js";
+import { addSustainRows } from "./model-reserve.js";
 import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
 
 export const model: PartModel = {
   toProblem: (scenario, conversion) => ({ storage: toStores(scenario, conversion) }),
 
-  reach: ({ storage }) =>
-    storage.map((store) => ({ mostMw: store.maxDischargeMw, leastMw: store.maxChargeMw.map((mw) => -mw) })),
-
-  followGiven: levelsOfGivenPower,
-
-  rangeOf({ storage }, index, quantity) {
-    const { maxChargeMw, maxDischargeMw, leastMwh, capacityMwh, initialMwh, breachCost } = storage[index];
-    if (quantity === "levelMwh") {
+  ports: ({ storage }) =>
+    storage.map(({ bus, maxChargeMw, maxDischargeMw }) => ({
+      bus,
+      leastMw: maxChargeMw.map((mw) => -mw),
+      mostMw: maxDischargeMw,
+    })),
+  ranges: {
+    chargeMw: ({ storage }, index) => ({ least: 0, most: storage[index].maxChargeMw }),
+    dischargeMw: ({ storage }, index) => ({ least: 0, most: storage[index].maxDischargeMw }),
+    levelMwh({ storage }, index) {
+      const { leastMwh, capacityMwh, initialMwh, breachCost } = storage[index];
       return breachCost
         ? { least: 0, most: Math.max(initialMwh, ...capacityMwh) }
         : { least: leastMwh, most: capacityMwh };
-    }
-    return { least: 0, most: quantity === "chargeMw" ? maxChargeMw : maxDischargeMw };
+    },
   },
 
-  addResources({ milp, problem }) {
+  add({ milp, problem }) {
     const stores = problem.storage.map((store) => addStore(milp, problem, store));
     const levelRows = addLevelRows(milp, problem, stores);
     const waysOf = (index: number): Ways[] => {
@@ -106,17 +108,17 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
   );
 
   const levelMwh: Linear[] = [];
+  const withinByPeriod: Linear[] = [];
   for (const t of mw.keys()) {
     const withinMwh = milp.variable(store.leastMwh[t], store.mostMwh[t]);
+    withinByPeriod.push(withinMwh);
     const breach = (mostMwh: number): Linear => (store.breachCost ? milp.variable(0, mostMwh, store.breachCost) : 0);
     const fullestMwh = store.breachCost ? Math.max(store.initialMwh, ...store.capacityMwh) : 0;
     levelMwh.push(minus(plus(withinMwh, breach(fullestMwh - store.mostMwh[t])), breach(store.leastMwh[t])));
 
-    const sustainedMw = (isUp: boolean): Linear => heldIn(reserveMw, reserves, isUp, t, (held) => held.sustainPeriods);
     milp.atMost(plus(heldIn(reserveMw, reserves, true, t), mw[t]), store.maxDischargeMw[t]);
     milp.atMost(minus(heldIn(reserveMw, reserves, false, t), mw[t]), store.maxChargeMw[t]);
-    milp.atMost(times(store.drawnMwhPerMw, sustainedMw(true)), minus(withinMwh, store.minMwh[t]));
-    milp.atMost(times(store.storedMwhPerMw, sustainedMw(false)), minus(store.capacityMwh[t], withinMwh));
+    addSustainRows(milp, store, reserves, reserveMw, withinByPeriod, t);
   }
   const spillMw = store.mostInflowMwh.map((mwh) => milp.variable(0, mwh / problem.periodHours));
   return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh, spillMw };

@@ -37,10 +37,14 @@ export const report: PartReport = {
     ...(view.result.profit === undefined ? [] : levelColumns(view)),
   ],
 
-  dispatchBars: (view) => [
-    { name: "Storage charging", members: chargeMw(view), sign: -1, colour: "#0072B2" },
-    { name: "Storage discharging", members: dischargeMw(view), sign: 1, colour: "#E69F00" },
-  ],
+  powers: ({ scenario: { storage = [] }, result }) =>
+    result.storage.flatMap(({ id, chargeMw, dischargeMw }, index) => {
+      const { bus, group } = storage[index];
+      return [
+        { id, bus, group, kindName: "Storage charging", mw: chargeMw, isTaken: true, colour: "#0072B2" },
+        { id, bus, group, kindName: "Storage discharging", mw: dischargeMw, colour: "#E69F00" },
+      ];
+    }),
 
   earnings: (view) =>
     view.result.storage.map((store, index) => {

@@ -2,6 +2,7 @@ import { tidy, tidyMoney } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 import { finalStateOf } from "./final-state.js";
+import { implied } from "./implied.js";
 import { netMwOf } from "./verify.js";
 import { finalValueOf } from "./verify-water.js";
 
@@ -43,12 +44,7 @@ export const results: PartResults = {
     }),
   }),
 
-  /** Spill that is left out follows from the levels. */
-  withoutImplied: ({ storage }, given) => ({
-    storage: storage.map((store, index) =>
-      given("storage")[index]?.series.has("spillMw") ? store : { ...store, spillMw: undefined },
-    ),
-  }),
+  implied,
 
   scheduleIn: ({ storage }, scenario) => ({
     storage: storage.map(({ chargeMw, dischargeMw, levelMwh, spillMw, reserveMw }) => {

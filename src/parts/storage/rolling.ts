@@ -1,5 +1,7 @@
+import { quoted } from "../../core/words.js";
 import { withLeeway } from "../common/shares.js";
 import type { PartRolling } from "../part.js";
+import { noFields } from "../part.js";
 import { finalStateOf, type StoreState } from "./final-state.js";
 import type { Store } from "./problem.js";
 
@@ -10,6 +12,15 @@ declare module "../common/window.js" {
 }
 
 export const rolling: PartRolling = {
+  beforeSlice: noFields,
+  stateWarnings({ storage = [] }) {
+    const ids = storage.filter(({ initialMwh }) => initialMwh === undefined).map(({ id }) => id);
+    if (ids.length === 0) return [];
+    return [`Storage does not take its level from the earlier result. Give ${quoted(ids)} an initialMwh.`];
+  },
+  unfinished: ({ storage }) => ({
+    storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
+  }),
   hasShares: ({ storage = [] }) => storage.length > 0,
 
   /** A store goes its even share of the way to its end targets, or with leeway only keeps them in reach. */

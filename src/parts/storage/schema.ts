@@ -30,7 +30,9 @@ const storageSchema = z
     chargeEfficiency: efficiency.optional().describe("Share of the energy taken that is stored. Default 1."),
     dischargeEfficiency: efficiency.optional().describe("Share of the energy drawn that is given. Default 1."),
     lossPerHour: z.number().min(0).max(1).optional().describe("Share of the level lost each hour. Default 0."),
-    initialMwh: quantity.optional().describe("Level before the first period, MWh. Default: the first minMwh."),
+    initialMwh: quantity
+      .optional()
+      .describe("Level before the first period, MWh. It may lie outside the band. Default: the first minMwh."),
     finalMinMwh: quantity
       .optional()
       .describe("Least level at the end, MWh. Default: initialMwh, or with finalValuePerMwh the last minMwh."),

@@ -64,6 +64,7 @@ export const verifier: PartVerifier = {
     for (const [index, store] of storage.entries()) {
       check.about("Storage", store.id);
       verifyStore(check, store, schedule.storage[index], reserves, periodHours);
+      verifyEarlyCalls(check, store, schedule.storage[index], reserves, periodHours);
       verifyLevels(check, store, schedule.storage[index].levelMwh, state.water[index], periodHours);
     }
   },
@@ -114,6 +115,51 @@ function verifyStore(
   });
 }
 
+/** Reserve that is called as a period begins draws on the level of that time, not on that of the period's end. */
+function verifyEarlyCalls(
+  check: Violations,
+  store: ScenarioStorage,
+  { levelMwh, reserveMw }: StoreSchedule,
+  reserves: ScenarioReserve[],
+  hours: number,
+): void {
+  const { minMwh = 0, capacityMwh, chargeEfficiency = 1, dischargeEfficiency = 1 } = store;
+  for (const [product, { direction = "up", sustainMinutes = Infinity }] of reserves.entries()) {
+    const part = sustainMinutes / 60 / hours;
+    if (!reserveMw[product] || part >= 1) continue;
+    const hoursOf = (other: ScenarioReserve): number => Math.min(sustainMinutes, other.sustainMinutes ?? Infinity) / 60;
+    const early = measure(
+      "sustainMinutes",
+      `its level after ${sustainMinutes} minutes, with its ${direction} reserve called,`,
+      "MWh",
+    );
+    levelMwh.forEach((level, t) => {
+      const calledMwh = heldMw(reserveMw, reserves, direction, t, hoursOf);
+      if (calledMwh === 0) return;
+      const before = t > 0 ? levelMwh[t - 1] : initialMwhOf(store);
+      const then = (atStart: number, atEnd: number): number => (1 - part) * atStart + part * atEnd;
+      // A level that begins outside the band has until the period's end to come back.
+      if (direction === "up") {
+        const floorMwh = valueAt(minMwh, t);
+        check.atLeast(
+          early,
+          then(before, level) - calledMwh / dischargeEfficiency,
+          then(Math.min(floorMwh, t > 0 ? valueAt(minMwh, t - 1) : before), floorMwh),
+          t,
+        );
+      } else if (valueAt(capacityMwh, t) < Infinity) {
+        const ceilingMwh = valueAt(capacityMwh, t);
+        check.atMost(
+          early,
+          then(before, level) + calledMwh * chargeEfficiency,
+          then(Math.max(ceilingMwh, t > 0 ? valueAt(capacityMwh, t - 1) : before), ceilingMwh),
+          t,
+        );
+      }
+    });
+  }
+}
+
 function verifyLevels(
   check: Violations,
   store: ScenarioStorage,
@@ -127,7 +173,11 @@ function verifyLevels(
     check.between(SPILL, 0, spillMw, water.inflowMw[t], t);
   }
   const last = levelMwh.length - 1;
-  const { finalMinMwh = store.finalValuePerMwh === undefined ? initialMwhOf(store) : -Infinity } = store;
+  const {
+    finalMinMwh = store.finalValuePerMwh === undefined
+      ? Math.min(initialMwhOf(store), valueAt(store.capacityMwh, last))
+      : -Infinity,
+  } = store;
   check.atLeast(FINAL_MIN, levelMwh[last], finalMinMwh, last);
   check.atMost(FINAL_MAX, levelMwh[last], store.finalMaxMwh ?? Infinity, last);
 }

@@ -2,8 +2,8 @@ import type { Checker } from "../../core/checker.js";
 import { clearlyExceeds, highest, lowest, valueAt } from "../../core/fields.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
+import { isOut } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
-import { withFixedSegments } from "./segments.js";
 
 type UnitChecker = Checker<ScenarioUnit>;
 
@@ -32,11 +32,12 @@ export const input: PartInput = {
   check(check) {
     for (const unit of check.items("units")) checkUnit(unit);
   },
-  beforeSlice: ({ units }) => ({ units: units.map(withFixedSegments) }),
 };
 
 function checkUnit(check: UnitChecker): void {
-  check.checkOrder("minMw", "maxMw", true);
+  const mayRun = (t: number): boolean => !isOut(check.value, t);
+  if (check.isSound("minMw", "maxMw") && !check.findPeriod([check.value.minMw ?? 0, check.value.maxMw], mayRun))
+    check.checkOrder("minMw", "maxMw", true);
   for (const [field, rival] of EXCLUSIVE_FIELDS) {
     const value = check.value[field];
     if (value && check.value[rival]) check.fault([field], `Give either ${field} or ${rival}, not both.`);
@@ -59,7 +60,7 @@ function checkUnit(check: UnitChecker): void {
 function checkCurve(check: UnitChecker, field: string, points: NonNullable<ScenarioUnit["costCurve"]>): void {
   const { minMw = 0, maxMw } = check.value;
   if (!check.isSound("minMw", "maxMw")) return;
-  const runs = (t: number): boolean => valueAt(maxMw, t) > 0;
+  const runs = (t: number): boolean => !isOut(check.value, t);
 
   for (let index = 1; index < points.length; index++) {
     const before = points[index - 1];
@@ -68,7 +69,7 @@ function checkCurve(check: UnitChecker, field: string, points: NonNullable<Scena
       !clearlyExceeds(valueAt(before.mw, t), valueAt(point.mw, t)) &&
       !clearlyExceeds(Math.abs(valueAt(point.cost, t) - valueAt(before.cost, t)) + 1, 1);
     const period = check.findPeriod(
-      [before.mw, point.mw, before.cost, point.cost, maxMw],
+      [before.mw, point.mw, before.cost, point.cost, minMw, maxMw],
       (t) => runs(t) && valueAt(point.mw, t) <= valueAt(before.mw, t) && !isRepeat(t),
     );
     if (!period) continue;
@@ -136,11 +137,15 @@ function checkSwitchingLimits(check: UnitChecker): void {
 }
 
 function checkCommitment(check: UnitChecker): void {
-  const { commitment, mustRun, maxMw } = check.value;
-  if (!commitment || !check.isSound("commitment", "mustRun", "maxMw")) return;
+  const { commitment, mustRun } = check.value;
+  if (!commitment || !check.isSound("commitment", "mustRun", "minMw", "maxMw")) return;
   commitment.slice(0, check.periodCount).forEach((status, t) => {
-    const isOutage = valueAt(maxMw, t) === 0;
-    if (status === 1 && isOutage) check.fault(["commitment", t], `On in period ${t + 1}, where maxMw is 0: an outage.`);
+    const isOutage = isOut(check.value, t);
+    if (status === 1 && isOutage)
+      check.fault(
+        ["commitment", t],
+        `On in period ${t + 1}, where maxMw is ${valueAt(check.value.maxMw, t) === 0 ? 0 : "below minMw"}: an outage.`,
+      );
     if (status === 0 && mustRun && !isOutage)
       check.fault(["commitment", t], `Off in period ${t + 1}, but mustRun is set.`);
   });

@@ -1,4 +1,8 @@
+import { clearlyExceeds } from "../../core/fields.js";
+import type { Unit } from "../../core/problem.js";
+import { rounded } from "../../core/words.js";
 import type { PartDiagnosis } from "../part.js";
+import { noFields, none } from "../part.js";
 import { freeOffers } from "../reserves/problem.js";
 import { whyNotLess, whyNotMore, whyNotOtherMode } from "./obstacles.js";
 
@@ -30,4 +34,16 @@ export const diagnosis: PartDiagnosis = {
       return whyNotOtherMode(obstacle, scenario, problem, plant, index, t, schedule) ?? [];
     });
   },
+  screen({ scenario, problem, unitReach, firstPeriodIndex }, t) {
+    const isTooHigh = ({ finalLimit }: Unit, index: number): boolean =>
+      finalLimit !== undefined && clearlyExceeds(unitReach[index].leastMw[t], finalLimit.mw);
+    const index = t === problem.periodCount - 1 ? problem.units.findIndex(isTooHigh) : -1;
+    if (index < 0) return undefined;
+    const { id } = scenario.units[index];
+    const message = `Unit "${id}" cannot come below ${rounded(unitReach[index].leastMw[t])} MW by the last period, which is too high for its nextStopHours.`;
+    return { code: "unitRulesConflict", periodIndex: firstPeriodIndex + t, ids: [id], amount: null, message };
+  },
+
+  lenient: noFields,
+  shortages: none,
 };

@@ -1,7 +1,8 @@
-import { type Curve, curveThrough, tangentCurve } from "../../core/curve.js";
+import { type Curve, curveThrough, tangentCurve, WIDEST_REAL_RANGE_MW } from "../../core/curve.js";
 import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../../core/fields.js";
 import { FREE, type Problem, type Provider, type Unit } from "../../core/problem.js";
-import { type Burning, fuelCurvesOf } from "../fuels/problem.js";
+import { type Burning, fuelCurvesOf, meterSizeOf } from "../fuels/problem.js";
+import { mostMwOf } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 import { segmentCurve } from "./segments.js";
 
@@ -29,7 +30,7 @@ export function toUnit(
   const { periodCount, periodHours } = horizon;
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   const isInitiallyOn = initialStatusHours > 0;
-  const maxMw = overPeriods(unit.maxMw, periodCount);
+  const maxMw = overPeriods(unit.maxMw, periodCount).map((_, t) => mostMwOf(unit, t));
   const minMw = maxMw.map((mostMw, t) => Math.min(mostMw, valueAt(unit.minMw ?? 0, t)));
   const periodsToReach = (hours: number, servedHours = 0): number =>
     Math.max(0, Math.ceil((hours - 1e-6 * Math.max(hours, 1e-3) - servedHours) / periodHours));
@@ -72,7 +73,7 @@ export function toUnit(
     return hourlyMw.map((mw) => byRate.get(mw) ?? mw * periodHours);
   };
   const { offlineReserveMw = 0, startupFuel = 0 } = unit;
-  const fuelCurves = burning && unit.fuelCurve && fuelCurvesOf(unit.fuelCurve, minMw, maxMw, periodHours);
+  const fuelCurves = burning && unit.fuelCurve && fuelCurvesOf(unit, minMw, maxMw, periodHours);
 
   return {
     minMw,
@@ -93,6 +94,7 @@ export function toUnit(
     rampDownMw: rampsOf(unit.rampDownMwPerHour),
     startupLimitMw,
     shutdownLimitMw,
+    finalLimit: finalLimitOf(unit, shutdownLimitMw, periodCount - 1),
     offlineReserveMw:
       mayHoldOffline && highest(offlineReserveMw) > 0
         ? maxMw.map((mw, t) => (mw === 0 ? 0 : valueAt(offlineReserveMw, t)))
@@ -100,6 +102,16 @@ export function toUnit(
     startFuelCost: startupFuel === 0 ? undefined : burning?.cost.map((cost) => cost * startupFuel),
     meteredFuel: fuelCurves && burning.isMetered ? { curves: fuelCurves, isRewarded: burning.isRewarded } : undefined,
   };
+}
+
+function finalLimitOf(
+  { nextStopHours, rampDownMwPerHour = Infinity, maxMw }: ScenarioUnit,
+  shutdownLimitMw: number,
+  last: number,
+): Unit["finalLimit"] {
+  if (nextStopHours === undefined) return undefined;
+  const mw = shutdownLimitMw + (nextStopHours && nextStopHours * valueAt(rampDownMwPerHour, last));
+  return mw < valueAt(maxMw, last) ? { mw, countsReserve: nextStopHours === 0 } : undefined;
 }
 
 /** Stretches a ramp whose whole steps miss the way between two of a unit's levels only by rounding. */
@@ -133,8 +145,9 @@ function curvesOf(
     const linear = (valueAt(marginalCost, t) + valueAt(heatRate, t) * fuelPrice) * periodHours;
     if (fuelCurves) {
       const { mw, cost: fuel, slope } = fuelCurves[t];
-      const cost = mw.map((outputMw, k) => constant + linear * outputMw + fuelPrice * fuel[k]);
-      return { mw, cost, slope: slope.map((perMw) => linear + fuelPrice * perMw) };
+      const meterPrice = fuelPrice * meterSizeOf(unit);
+      const cost = mw.map((outputMw, k) => constant + linear * outputMw + meterPrice * fuel[k]);
+      return { mw, cost, slope: slope.map((perMw) => linear + meterPrice * perMw) };
     }
     if (points) {
       const mw = points.map((p) => valueAt(p.mw, t));
@@ -147,9 +160,11 @@ function curvesOf(
     const rangeMw = maxMw[t] - minMw[t];
     if (rangeMw === 0) return { mw: [minMw[t]], cost: [costAt(minMw[t])], slope: [] };
     if (square === 0) return { mw: [minMw[t], maxMw[t]], cost: [costAt(minMw[t]), costAt(maxMw[t])], slope: [linear] };
-    const allowedError = FIRST_TANGENT_ERROR * Math.abs(costAt(maxMw[t]));
-    const steps = Math.min(16, Math.ceil((rangeMw / 2) * Math.sqrt(square / allowedError)));
-    const tangentMw = Array.from({ length: steps + 1 }, (_, k) => minMw[t] + (k * rangeMw) / steps);
+    const evenMw = Math.min(rangeMw, WIDEST_REAL_RANGE_MW);
+    const allowedError = FIRST_TANGENT_ERROR * Math.abs(costAt(minMw[t] + evenMw));
+    const steps = Math.min(16, Math.ceil((evenMw / 2) * Math.sqrt(square / allowedError)));
+    const tangentMw = Array.from({ length: steps + 1 }, (_, k) => minMw[t] + (k * evenMw) / steps);
+    for (let mw = 2 * evenMw; mw < 2 * rangeMw; mw *= 2) tangentMw.push(minMw[t] + Math.min(mw, rangeMw));
     return tangentCurve({ constant, linear, square, tangentMw });
   };
 

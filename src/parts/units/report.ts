@@ -11,6 +11,11 @@ import { commitmentSection } from "./commitment-chart.js";
 export const MOST_UNIT_COLUMNS = 12;
 
 export const report: PartReport = {
+  powers: ({ scenario, result }) =>
+    result.units.map(({ id, mw, cost }, index) => {
+      const { bus, group } = scenario.units[index];
+      return { id, bus, group, kindName: "Units", mw, cost };
+    }),
   costNames: { production: "Production", noLoad: "No-load", startup: "Start-up", shutdown: "Shutdown" },
 
   csvSubjects: (view) =>

@@ -1,4 +1,5 @@
-import { tidy, tidyMoney, tidySum } from "../../core/schedule.js";
+import { tidy, tidyIn, tidyMoney } from "../../core/schedule.js";
+import { burnSizeOf } from "../fuels/size.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 import { mwInSegment, segmentEdgesMw } from "./cost.js";
@@ -16,7 +17,7 @@ export const results: PartResults = {
         on,
         mw,
         reserveMw: sharesById(scenario, reserveMw),
-        ...(fuelUsed && { fuelUsed: fuelUsed.map(tidySum) }),
+        ...(fuelUsed && { fuelUsed: fuelUsed.map((amount) => tidyIn(burnSizeOf(unit), amount)) }),
         ...(edgeMw.length > 0 && { segmentMw }),
         starts: bill.units[index].starts,
         cost: tidyMoney(bill.units[index].cost),

@@ -1,7 +1,10 @@
 import { total } from "../../core/fields.js";
+import { periodCountOf } from "../common/scenario.js";
 import type { PartRolling } from "../part.js";
+import { STATELESS } from "../part.js";
 import { finalStateOf } from "./final-state.js";
 import type { UnitResult } from "./result-schema.js";
+import { withFixedSegments } from "./segments.js";
 import { startsOf } from "./verify.js";
 
 declare module "../common/window.js" {
@@ -12,6 +15,12 @@ declare module "../common/window.js" {
 }
 
 export const rolling: PartRolling = {
+  ...STATELESS,
+  beforeSlice: (scenario, _, to) => ({
+    units: scenario.units.map((unit) =>
+      withFixedSegments(to < periodCountOf(scenario) ? { ...unit, nextStopHours: undefined } : unit),
+    ),
+  }),
   window: ({ units }, { handover: { unitStates, startsUsed } }) => ({
     units: units.map((unit, index) => ({
       ...unit,

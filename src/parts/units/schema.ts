@@ -37,7 +37,10 @@ export const unitSchema = z
     ...resourceFields,
     group,
     minMw: series(quantity, "Least output while on, MW. Default 0.").optional(),
-    maxMw: series(quantity, "Most output while on, MW. 0 is an outage: the unit is off, even if it must run."),
+    maxMw: series(
+      quantity,
+      "Most output while on, MW. 0, or less than minMw, is a planned outage: the unit is off, even if it must run.",
+    ),
     noLoadCost: series(money, "$/h while on, added to any cost form. Default 0.").optional(),
     marginalCost: series(
       money,
@@ -114,6 +117,9 @@ export const unitSchema = z
     commitment: byPeriod(z.array(z.int().min(0).max(1).nullable()))
       .optional()
       .describe("One entry a period: 1 on, 0 off, null free."),
+    nextStopHours: quantity
+      .optional()
+      .describe("It stops this long after the horizon, so it must end low enough for its ramp and shutdownLimitMw."),
     maxStarts: z.int().min(0).optional().describe("Most starts over the horizon. Default: no limit."),
   })
   .meta({ id: "Unit", description: "A generating unit that is switched on and off." });

@@ -4,9 +4,11 @@ import { measure, tolerance, type Violations } from "../../core/violations.js";
 import { periodHoursOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
+import { noFields } from "../part.js";
 import { byMode, type PlantCourse, plantCoursesOf } from "../plants/verify.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
+import { isOut } from "./availability.js";
 import { chargeUnit } from "./cost.js";
 import type { ScenarioUnit } from "./schema.js";
 
@@ -23,6 +25,7 @@ const OFFLINE = measure("offlineReserveMw", "the reserve that it holds while off
 const MIN_WHILE_OFF = measure("minMw", "output less down reserve while off");
 const AT_START = measure("startupLimitMw", "output plus up reserve at the start");
 const BEFORE_STOP = measure("shutdownLimitMw", "output plus up reserve before the stop");
+const BEFORE_NEXT_STOP = measure("nextStopHours", "what it ends the horizon with");
 const RAMP_UP = measure("rampUpMwPerHour", "the rise, with up reserve,", "MW/h");
 const RAMP_DOWN = measure("rampDownMwPerHour", "the fall, with down reserve,", "MW/h");
 
@@ -46,6 +49,7 @@ export const verifier: PartVerifier = {
     for (const [index, unit] of scenario.units.entries())
       chargeUnit(bill, unit, schedule.units[index], state.plantOfUnit.get(index));
   },
+  state: noFields,
 };
 
 /** By period: 1 where the unit starts, else 0. A mode starts only where its plant was off. */
@@ -98,7 +102,7 @@ function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], perio
   let hours = Math.abs(initialStatusHours);
   for (let t = 0; t < on.length; t++) {
     const now = on[t];
-    const isOutage = valueAt(unit.maxMw, t) === 0;
+    const isOutage = isOut(unit, t);
     const fixed = unit.commitment?.[t] ?? (now > 0.5 ? 1 : 0);
     if (now !== fixed) check.add(STATUS, now, fixed, t);
     if (now && isOutage) check.add(OUTAGE, now, 0, t);
@@ -133,8 +137,7 @@ function verifyOutput(
   let beforeTopMw = (unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0);
   for (let t = 0; t < on.length; t++) {
     const offlineMw = on[t] || !hasOffline ? 0 : heldMw(reserveMw, reserves, "up", t, isOffline);
-    if (offlineMw !== 0)
-      check.atMost(OFFLINE, offlineMw, valueAt(unit.maxMw, t) === 0 ? 0 : valueAt(offlineReserveMw, t), t);
+    if (offlineMw !== 0) check.atMost(OFFLINE, offlineMw, isOut(unit, t) ? 0 : valueAt(offlineReserveMw, t), t);
     const topMw = mw[t] + heldMw(reserveMw, reserves, "up", t) - offlineMw;
     const bottomMw = mw[t] - heldMw(reserveMw, reserves, "down", t);
     check.atMost(on[t] ? MAX_OUTPUT : MAX_WHILE_OFF, topMw, on[t] ? valueAt(unit.maxMw, t) : 0, t);
@@ -153,4 +156,10 @@ function verifyOutput(
     beforeMw = mw[t];
     beforeTopMw = topMw;
   }
+  const { nextStopHours } = unit;
+  if (nextStopHours === undefined || !wasOn) return;
+  const last = on.length - 1;
+  if (nextStopHours === 0) check.atMost(BEFORE_NEXT_STOP, beforeTopMw, shutdownLimitMw, last);
+  else
+    check.atMost(BEFORE_NEXT_STOP, mw[last], shutdownLimitMw + nextStopHours * valueAt(rampDownMwPerHour, last), last);
 }

@@ -6,9 +6,9 @@ import { printable } from "../result-text.js";
 const WORST_COUNT = 10;
 
 export function summaryFigures(summary: BatchSummary, money: Money): [name: string, value: string][] {
-  const { meanCost, costPercentiles, meanUnservedMwh, meanLossOfLoadHours } = summary;
+  const { meanCost, costPercentiles, meanUnservedMwh, meanLossOfLoadHours } = summary.overScheduled;
   if (meanCost === null) return [];
-  return [
+  const figures: [string, string][] = [
     ["Mean cost", money.format(meanCost)],
     ["5th percentile", money.format(costPercentiles.p5 ?? 0)],
     ["Median", money.format(costPercentiles.p50 ?? 0)],
@@ -16,6 +16,8 @@ export function summaryFigures(summary: BatchSummary, money: Money): [name: stri
     ["Mean unserved", `${formatFigure(meanUnservedMwh ?? 0)} MWh`],
     ["Mean loss of load", `${formatFigure(meanLossOfLoadHours ?? 0)} h`],
   ];
+  const caveat = summary.casesLeftOut > 0 ? `, over only ${plural(summary.casesWithSchedule, "case")}` : "";
+  return figures.map(([name, value]) => [name, value + caveat]);
 }
 
 export function whyLeftOut({ status, outcome }: CaseLine): string {

@@ -2,7 +2,7 @@ import { COLOURS, GREY, INK } from "../../parts/common/display/chart.js";
 import { type Html, note, section } from "../../parts/common/display/html.js";
 import { fixedDemandMw } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
-import { PARTS } from "../../parts/index.js";
+import { powersOf } from "../powers.js";
 import { layersOf } from "./layers.js";
 
 const HATCHED = {
@@ -10,8 +10,9 @@ const HATCHED = {
 };
 
 export function dispatchSection(view: View): Html {
-  const { scenario, result, axis } = view;
-  const layers = layersOf(scenario, result);
+  const { scenario, axis } = view;
+  const powers = powersOf(view);
+  const layers = layersOf(scenario, powers);
   const series = layers
     .slice(0, COLOURS.length)
     .map(({ name, members }, index) => axis.bars(name, view.total(members), COLOURS[index]));
@@ -21,8 +22,12 @@ export function dispatchSection(view: View): Html {
     series.push(axis.bars(name, view.total(others.flatMap(({ members }) => members)), GREY));
   }
 
-  for (const { name, members, sign, colour } of PARTS.flatMap(({ report }) => report.dispatchBars?.(view) ?? [])) {
-    const mw = view.total(members).map((value) => sign * value);
+  for (const [name, { colour, isTaken }] of new Map(powers.map((power) => [power.kindName, power]))) {
+    if (!colour) continue;
+    const sign = isTaken ? -1 : 1;
+    const mw = view
+      .total(powers.filter(({ kindName }) => kindName === name).map(({ mw }) => mw))
+      .map((value) => sign * value);
     if (mw.every((value) => value === 0)) continue;
     if (sign > 0) series.push(axis.bars(name, mw, colour, HATCHED));
     else series.unshift(axis.bars(name, mw, colour, HATCHED));

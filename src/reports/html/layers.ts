@@ -1,9 +1,8 @@
 import { COLOURS, largestFirst } from "../../parts/common/display/chart.js";
 import { periodHoursOf, sum } from "../../parts/common/display/periods.js";
+import type { Power } from "../../parts/common/display/view.js";
 import { formatAmount, moneyIn } from "../../parts/common/display/wording.js";
-import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { PARTS } from "../../parts/index.js";
 
 /** Past this many, the largest few sources say little about a fleet. */
 const MOST_SOURCES_BY_NAME = 20;
@@ -17,20 +16,14 @@ export interface Layer {
   isCostBand?: boolean;
 }
 
-interface Source {
-  id: string;
-  group?: string;
-  mw: number[];
-}
-
 /**
  * The sources that run, added up by group, largest first. In a large fleet, others with no group are one layer a kind,
  * and units with no group follow in bands of cost, like a merit order.
  */
-export function layersOf(scenario: Scenario, result: Result): Layer[] {
-  const isRunning = ({ mw }: Source): boolean => sum(mw) > 0;
-  const units = result.units.map((unit, index) => ({ ...unit, group: scenario.units[index].group })).filter(isRunning);
-  const others = PARTS.flatMap(({ report }) => report.outputs?.(scenario, result) ?? []).filter(isRunning);
+export function layersOf(scenario: Scenario, powers: Power[]): Layer[] {
+  const running = powers.filter(({ mw, colour }) => !colour && sum(mw) > 0);
+  const units = running.filter(({ cost }) => cost !== undefined);
+  const others = running.filter(({ cost }) => cost === undefined);
   const ungroupedUnits = units.filter(({ group }) => !group);
   const isLarge = ungroupedUnits.length + others.filter(({ group }) => !group).length > MOST_SOURCES_BY_NAME;
   const hasBands = isLarge && ungroupedUnits.length >= COLOURS.length;
@@ -41,7 +34,7 @@ export function layersOf(scenario: Scenario, result: Result): Layer[] {
   if (!hasBands) return named;
 
   const hours = periodHoursOf(scenario);
-  const priced = ungroupedUnits.map(({ mw, cost }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
+  const priced = ungroupedUnits.map(({ mw, cost = 0 }) => ({ mw, costPerMwh: cost / (hours * sum(mw)) }));
   const bandCount = Math.max(1, Math.min(MOST_COST_BANDS, COLOURS.length - named.length));
   const layers = [...named, ...costBands(priced, bandCount, moneyIn(scenario.currency).symbol)];
   return layers.length > COLOURS.length ? bySize(layers) : layers;
@@ -49,9 +42,9 @@ export function layersOf(scenario: Scenario, result: Result): Layer[] {
 
 const bySize = (layers: Layer[]): Layer[] => largestFirst(layers, ({ members }) => sum(members.map(sum)));
 
-function byGroup(sources: Source[]): Layer[] {
+function byGroup(sources: Power[]): Layer[] {
   const membersByName = new Map<string, number[][]>();
-  for (const { id, group, mw } of sources) {
+  for (const { id = "", group, mw } of sources) {
     if (!membersByName.get(group || id)?.push(mw)) membersByName.set(group || id, [mw]);
   }
   return bySize(

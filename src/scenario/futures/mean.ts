@@ -8,6 +8,8 @@ type Schema = z.core.$ZodType | undefined;
 
 /** These count whole periods, so their mean would mean nothing. */
 const WHOLE_PERIOD_FIELDS = new Set([
+  "blockHours",
+  "firstBlockHours",
   "blockPeriods",
   "firstBlockPeriods",
   "delayHours",

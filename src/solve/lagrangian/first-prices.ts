@@ -1,7 +1,6 @@
 import { total } from "../../core/fields.js";
 import type { Problem } from "../../core/problem.js";
-import { PARTS } from "../../parts/index.js";
-import type { Offer } from "../../parts/part.js";
+import { meritOrderOf } from "../../scenario/ports.js";
 import { MASTER } from "../tuning.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";
@@ -23,7 +22,7 @@ export interface FirstPrices {
 
 /** A similar solve's prices if there are any, or else the merit order's. */
 export function firstPrices({ problem, system, milp }: Coupling, similar?: Omit<WarmStart, "units">): FirstPrices {
-  const others = PARTS.flatMap(({ model }) => model.meritOrder?.(problem) ?? []);
+  const others = meritOrderOf(problem);
   const hasMarket = others.some(({ minMw, maxMw }) => maxMw.some((mw, t) => mw > minMw[t]));
   const isForCore = hasMarket && problem.periodCount > MASTER.manyPrices;
   // A market's own prices are a better start than those of a solve whose market may have differed.
@@ -43,7 +42,10 @@ export function firstPrices({ problem, system, milp }: Coupling, similar?: Omit<
 }
 
 /** By period: the price of the last offer that demand calls for. A unit offers at its average cost at full output. */
-function meritOrderPrices({ units, demandMw, periodCount }: Problem, others: Offer[]): number[] {
+function meritOrderPrices(
+  { units, demandMw, periodCount }: Problem,
+  others: ReturnType<typeof meritOrderOf>,
+): number[] {
   const order = units
     .flatMap(({ maxMw, curves, status }) => {
       const { mw, cost } = curves[maxMw.indexOf(Math.max(...maxMw))];

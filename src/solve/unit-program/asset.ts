@@ -45,6 +45,8 @@ const SUPPORT: Record<keyof Unit, Support> = {
   shutdownLimitMw: "counted",
   providesReserve: "counted",
   offers: "priced",
+  // A row of the system holds it.
+  finalLimit: "priced",
   offlineReserveMw: "priced",
   startFuelCost: "counted",
   meteredFuel: "priced",

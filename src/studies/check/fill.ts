@@ -96,8 +96,8 @@ export class Filling {
 
   #overlaid(filled: Schedule): Schedule {
     const schedule = overlay(this.verifier, this.given, filled);
-    return withEachPart<Schedule>(schedule, ({ model }) =>
-      model.followGiven?.(this.#problem, (name) => givenItemsOf(this.given, name), schedule, filled),
+    return withEachPart<Schedule>(schedule, ({ results }) =>
+      results.implied?.follow(this.#problem, (name) => givenItemsOf(this.given, name), schedule, filled),
     );
   }
 

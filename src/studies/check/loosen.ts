@@ -75,6 +75,7 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     ...(isCostFixed && { costCurve: undefined, segmentPrices: undefined, quadraticCost: undefined }),
     commitment: on,
     mustRun: undefined,
+    nextStopHours: undefined,
     minUpHours: undefined,
     minDownHours: undefined,
     maxStarts: undefined,

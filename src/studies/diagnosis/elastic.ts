@@ -11,9 +11,9 @@ export function elasticProblem(problem: Problem): Problem {
 
 /** The rules that a schedule of the elastic problem must still keep, for the verifier. */
 export function elasticScenario(scenario: Scenario): Scenario {
-  return withEachPart<Scenario>(scenario, ({ diagnosis }) => diagnosis.lenient?.(scenario));
+  return withEachPart<Scenario>(scenario, ({ diagnosis }) => diagnosis.lenient(scenario));
 }
 
 export function shortagesOf(elastic: Problem, audit: Audit): Shortage[] {
-  return PARTS.flatMap(({ diagnosis }) => diagnosis.shortages?.(elastic, audit) ?? []);
+  return PARTS.flatMap(({ diagnosis }) => diagnosis.shortages(elastic, audit));
 }

@@ -61,7 +61,13 @@ export class ScenarioExplainer implements Explainer {
   }
 
   finding(code: Finding["code"], t: number, ids: string[], amount: number, message: string): Finding {
-    return { code, periodIndex: this.firstPeriodIndex + t, ids, amount: tidy(amount, 6), message };
+    return {
+      code,
+      periodIndex: this.firstPeriodIndex + t,
+      ids,
+      amount: Math.abs(amount) < 1e-4 ? Number(amount.toPrecision(6)) : tidy(amount, 6),
+      message,
+    };
   }
 
   /** The islands that remain when links count as lines. */

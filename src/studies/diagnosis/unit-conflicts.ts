@@ -1,8 +1,8 @@
-import { valueAt } from "../../core/fields.js";
 import { FREE, type Plant, type Problem, type Unit } from "../../core/problem.js";
 import { rounded } from "../../core/words.js";
 import type { Finding } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
+import { isOut } from "../../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../../parts/units/final-state.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
@@ -85,7 +85,7 @@ function conflictOfPlant(scenario: Scenario, problem: Problem, index: number, fi
     }
   }
   const involved = needed.flatMap((unit) => {
-    const rules = [...rulesOf(unit), ...(valueAt(unit.maxMw, t) === 0 ? ["an outage"] : [])];
+    const rules = [...rulesOf(unit), ...(isOut(unit, t) ? ["an outage"] : [])];
     return rules.length > 0 ? { id: unit.id, text: `${rules.join(", ")} of "${unit.id}"` } : [];
   });
   const causes = [...involved.map(({ text }) => text), needsTransitions ? "its transitions" : "one mode at a time"];

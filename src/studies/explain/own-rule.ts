@@ -2,6 +2,7 @@ import { valueAt } from "../../core/fields.js";
 import { allOf, rounded } from "../../core/words.js";
 import type { Finding } from "../../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
+import { isOut } from "../../parts/units/availability.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Reversal } from "../../schedule/question.js";
@@ -34,7 +35,7 @@ export function ownRuleAgainst(reversal: Reversal): OwnRule | undefined {
   const unit = scenario.units[unitIndex];
   if (fixedBy) {
     const cause = {
-      maxMw: "it has an outage there: its maxMw is 0",
+      maxMw: `it has an outage there: its maxMw is ${valueAt(unit.maxMw, t) === 0 ? 0 : "below its minMw"}`,
       mustRun: "it must run",
       commitment: `the scenario's commitment fixes it ${on ? "on" : "off"} there`,
     }[fixedBy];
@@ -97,7 +98,7 @@ function causeOf(unit: ScenarioUnit, rules: Rule[], conflict: Finding, t: number
     }[rule];
   };
   const phrases = rules.map(phraseOf);
-  if (failing !== t && valueAt(unit.maxMw, failing) === 0) phrases.push(`its outage in period ${failing + 1}`);
+  if (failing !== t && isOut(unit, failing)) phrases.push(`its outage in period ${failing + 1}`);
   const output = initialMw && rules.some((rule) => /Mw/.test(rule)) ? `, at ${rounded(initialMw)} MW` : "";
   const past =
     initialStatusHours === undefined || failing !== t

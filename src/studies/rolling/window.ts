@@ -16,12 +16,12 @@ export function firstHandover(): Handover {
 export function nextHandover(before: Handover, window: Scenario, kept: Schedule): Handover {
   const audit = auditOf(window, kept, new Verifier(window).stateOf(kept));
   const periodsDone = (before.periodsDone ?? 0) + audit.state.injectionMw.length;
-  return withEachPart<Handover>({ periodsDone }, ({ rolling }) => rolling?.handOver(before, audit));
+  return withEachPart<Handover>({ periodsDone }, ({ rolling }) => rolling.handOver(before, audit));
 }
 
 /** Whether a window's leeway makes any difference. */
 export function hasShares(scenario: Scenario): boolean {
-  return PARTS.some(({ rolling }) => rolling?.hasShares?.(scenario));
+  return PARTS.some(({ rolling }) => rolling.hasShares(scenario));
 }
 
 /** The scenario of the periods from `from` up to `to`. */
@@ -34,5 +34,5 @@ export function windowScenario(
 ): Scenario {
   const sliced = sliceScenario(scenario, from, to);
   const window: Window = { scenario, whole, handover, from, to, leeway, rangeOf: (term) => rangeOf(whole, term) };
-  return withEachPart<Scenario>(sliced, ({ rolling }) => rolling?.window(sliced, window));
+  return withEachPart<Scenario>(sliced, ({ rolling }) => rolling.window(sliced, window));
 }

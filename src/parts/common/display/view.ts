@@ -16,25 +16,22 @@ export interface CsvSubject {
 /** A column of the terminal's table. */
 export type TextColumn = [heading: string, cell: (periodIndex: number) => string];
 
-export interface OutputSeries {
-  id: string;
+/** What one resource gives to a bus, or takes from it. */
+export interface Power {
+  /** Absent for demand that is shed and surplus that is dumped. */
+  id?: string;
+  bus?: string;
   group?: string;
-  /** Stands in for a missing group where there are too many to name. */
+  /** Stands for a missing group where there are too many to name. */
   kindName: string;
   mw: number[];
-}
-
-export interface Curtailable {
-  availableMw: number[];
-  curtailedMw: number[];
-}
-
-/** A hatched bar of the dispatch chart: above the axis with a sign of 1, below it with -1. */
-export interface DispatchBar {
-  name: string;
-  members: number[][];
-  sign: 1 | -1;
-  colour: string;
+  isTaken?: boolean;
+  /** For a kind that the dispatch chart shows as one hatched bar. The others are stacked by group. */
+  colour?: string;
+  /** What it could have given besides, at no cost of a start. */
+  curtailedMw?: number[];
+  /** For a unit, $. A large fleet is stacked by it. */
+  cost?: number;
 }
 
 /** What an asset earns at the result's prices, and what it costs to run. */

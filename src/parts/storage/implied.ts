@@ -1,9 +1,20 @@
 import type { Problem } from "../../core/problem.js";
 import { type Schedule, tidy } from "../../core/schedule.js";
 import type { GivenItems } from "../common/given.js";
+import type { ImpliedValues } from "../part.js";
+
+export const implied: ImpliedValues = {
+  // Spill that is left out follows from the levels.
+  without: ({ storage }, given) => ({
+    storage: storage.map((store, index) =>
+      given("storage")[index]?.series.has("spillMw") ? store : { ...store, spillMw: undefined },
+    ),
+  }),
+  follow: levelsOfGivenPower,
+};
 
 /** A level that is left out follows the given power and spill, even beyond the store's limits. */
-export function levelsOfGivenPower(
+function levelsOfGivenPower(
   problem: Problem,
   given: GivenItems,
   schedule: Schedule,
