@@ -3,6 +3,7 @@ import { posix } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { isByPeriod } from "../src/core/fields.js";
+import { POWER_OF_ENERGY } from "../src/core/lists.js";
 import { scenarioSchema } from "../src/parts/common/scenario.js";
 import { LISTS, PARTS } from "../src/parts/index.js";
 
@@ -40,7 +41,7 @@ test("the list names every folder, and no kind loads the list", () => {
 });
 
 test.each(folders)("the verification of %s loads nothing of the model", (folder) => {
-  const isModel = (file) => /(^|\/)model\b|problem\.ts$/.test(file);
+  const isModel = (file) => /(^|\/)model\b|problem\.ts$|^network\/(laplacian|topology|circuit|grid)/.test(file);
   expect(files).toContain(`parts/${folder}/verify.ts`);
   expect(loadedBy(`parts/${folder}/verify.ts`).filter(isModel)).toEqual([]);
 });
@@ -88,6 +89,8 @@ test("every array of numbers in a scenario is marked as by period, or is known n
   };
   expect(unmarked(scenarioSchema, "")).toEqual([
     "/units/segmentPrices",
+    "/units/startupCurveMw",
+    "/units/shutdownCurveMw",
     "/storage/initialArrivalsMw",
     "/constraints/min",
     "/constraints/max",
@@ -97,7 +100,7 @@ test("every array of numbers in a scenario is marked as by period, or is known n
 test("the model and the verifier have every quantity that a list names", () => {
   expect(LISTS.some(({ quantities }) => quantities)).toBe(true);
   for (const { input, model, verifier } of PARTS) {
-    const named = input.lists.flatMap(({ quantities = [] }) => quantities).filter((name) => name !== "mwh");
+    const named = input.lists.flatMap(({ quantities = [] }) => quantities).filter((name) => !POWER_OF_ENERGY.has(name));
     expect(Object.keys(verifier.quantities)).toEqual(named);
     expect(Object.keys(model.ranges)).toEqual(named);
   }

@@ -36,7 +36,7 @@ export interface Term {
   /** The name of a list, and an item's place in it. */
   list: string;
   index: number;
-  /** Never `mwh`, which is `mw` with a larger or smaller factor. */
+  /** Never an energy, which is a power with a larger or smaller factor. */
   quantity: string;
   factor: Series;
 }

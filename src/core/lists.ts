@@ -13,6 +13,8 @@ export interface List {
   counted?: [string, string];
   /** For resources, which stand at a bus and share one name space. A scenario needs at least one supplier. */
   resource?: "supplier" | "consumer";
+  /** The field that names its bus, if that is not `bus`. */
+  busField?: string;
   /** For providers of reserve: no schedule has this item hold more. */
   mostReserveMw?(item: object): number;
   /** For a list of linear rules. `Prices` has their shadow prices by period under the list's name. */
@@ -21,7 +23,7 @@ export interface List {
   hasLevel?: boolean;
   /** Whether a result holds decisions for each item, and so must list the same items as its scenario. */
   isScheduled?: boolean;
-  /** What a linear rule may take from an item. `mwh` is `mw` times the period's hours. */
+  /** What a linear rule may take from an item. */
   quantities?: string[];
   /** For quantities in a unit of the user's own: about how much of one goes with one MW. Default 1. */
   sizePerMw?(scenario: object, id: string, quantity: string): number;
@@ -60,3 +62,10 @@ export function oneOf(words: string[]): string {
 export function rulesOf(scenario: object, list: List): ScenarioRule[] {
   return list.ruleOf ? itemsOf(scenario, list).map(list.ruleOf) : [];
 }
+
+/** Each of these quantities is another times the period's hours, so no kind has to give it. */
+export const POWER_OF_ENERGY = new Map([
+  ["mwh", "mw"],
+  ["chargeMwh", "chargeMw"],
+  ["dischargeMwh", "dischargeMw"],
+]);

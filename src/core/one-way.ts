@@ -1,3 +1,4 @@
+import type { ColumnBounds } from "./integer-rules.js";
 import { evaluate, type Linear, minus, plus, times, Variable } from "./linear.js";
 import type { Milp } from "./milp.js";
 
@@ -63,10 +64,4 @@ export function boundsForOneWay(periods: Ways[], values: ArrayLike<number>, guid
 function keepsRule(ways: Ways, flowsMw: number[]): boolean {
   const isBelowMinimum = ways.some(({ minMw }, k) => flowsMw[k] > ROUNDING_MW && flowsMw[k] < minMw - ROUNDING_MW);
   return !isBelowMinimum && Math.min(flowsMw[0], flowsMw[1]) < ROUNDING_MW;
-}
-
-export interface ColumnBounds {
-  column: number;
-  lower: number;
-  upper: number;
 }

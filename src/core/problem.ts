@@ -1,5 +1,6 @@
 import type { Curve } from "./curve.js";
 import type { Series } from "./fields.js";
+import { highest, lowest } from "./fields.js";
 
 /** A period's status: 1 on, 0 off, or this. */
 export const FREE = -1;
@@ -18,7 +19,12 @@ export interface Problem {
   plants: Plant[];
   reserves: Reserve[];
   lines: Line[];
-  topology: Topology;
+  /** By period. Periods with the same lines in service share one. */
+  topologies: Topology[];
+  /** The losses that are more than one line. */
+  jointLosses: JointLoss[];
+  /** By bus. */
+  carriers: string[];
   /** Whether a linear rule names a flow, so that a bus matters even where no line has a limit. */
   hasRulesOnFlows: boolean;
   unservedCost?: number;
@@ -66,6 +72,16 @@ export interface Unit extends Provider {
   rampDownMw: number[];
   startupLimitMw: number;
   shutdownLimitMw: number;
+  /** By period: whether it has tripped. A stop into such a period keeps no limit or minimum up time, and costs nothing. */
+  trips?: boolean[];
+  /** Where a derate lifts `rampDownMw`: the ramp that response times are shares of. */
+  responseDownMw?: number[];
+  /** What it gives while off: before each start, after each stop, and by period for those outside the horizon. */
+  offCurves?: { startupMw: number[]; shutdownMw: number[]; fixedMw: number[] };
+  byproducts?: SideOutput[];
+  /** By period, where any unit may be lost. */
+  participation?: number[];
+  mayBeLost?: boolean;
   /** For a stop beyond the horizon: the most output in the last period. If the stop comes at once, up reserve counts too. */
   finalLimit?: { mw: number; countsReserve: boolean };
   /** By period: the most reserve that it may hold while off. Absent if that is none. */
@@ -139,6 +155,8 @@ export interface Reserve {
   /** Indexes of products. */
   countsToward: number[];
   sales?: SaleBlock[];
+  /** No schedule holds more. */
+  mostHeldMw: number;
 }
 
 /** One amount of reserve, sold for the periods from `from` up to `to`. */
@@ -149,6 +167,8 @@ export interface SaleBlock {
   mostMw: number;
   /** $ for one MW through the block. */
   revenue: number;
+  /** What is sold is a whole multiple of this. */
+  lotMw?: number;
   /** $ for each MW that is sold less than `leastMw`. Only a diagnosis allows that. */
   breachCost?: number;
 }
@@ -158,9 +178,23 @@ export interface Line {
   to: number;
   /** Absent for a controllable link. */
   reactance?: number;
+  /** From `from` to `to`, and back. */
   limitMw: number[];
+  reverseLimitMw: number[];
   emergencyLimitMw: number[];
+  reverseEmergencyLimitMw: number[];
   overloadCost?: number;
+  /** For a phase shifter: the range of what it adds to the flow. */
+  shift?: { minMw: number[]; maxMw: number[] };
+  /** For a link: the share of what is sent that is lost, and the cost of each MW sent. */
+  lossFactor: number;
+  flowCost?: number[];
+}
+
+/** Lines and units that may be lost together. The units that are left pick up the lost output. */
+export interface JointLoss {
+  lines: number[];
+  units: number[];
 }
 
 /** Reads a list whose last entry holds for every later index. */
@@ -177,9 +211,18 @@ export function responseMwOf(rampMw: number, responsePeriods: number): number {
   return rampMw === Infinity || responsePeriods === Infinity ? Infinity : rampMw * responsePeriods;
 }
 
+export function responseRampsOf(unit: Unit, isUp: boolean): number[] {
+  return isUp ? unit.rampUpMw : (unit.responseDownMw ?? unit.rampDownMw);
+}
+
+/** How many periods before this one a start must keep the unit on, itself included. A trip ends that duty. */
+export function heldPeriodsOf({ minUpPeriods, trips }: Unit, t: number): number {
+  return trips ? Math.min(minUpPeriods, t - trips.lastIndexOf(true, t)) : minUpPeriods;
+}
+
 /** The most of one product that its response time and the unit's offer let a running unit hold. */
 export function reserveCapMwOf(unit: Unit, { isUp, responsePeriods }: Reserve, product: number, t: number): number {
-  const responseMw = responseMwOf((isUp ? unit.rampUpMw : unit.rampDownMw)[t], responsePeriods);
+  const responseMw = responseMwOf(responseRampsOf(unit, isUp)[t], responsePeriods);
   return Math.min(responseMw, unit.offers?.[product]?.maxMw[t] ?? Infinity);
 }
 
@@ -193,7 +236,7 @@ export function switchingCost(unit: Unit, on: ArrayLike<number>): number {
       cost += stoppedAt < 0 ? entryOrLast(unit.firstStartCost, t) : entryOrLast(unit.restartCost, t - stoppedAt);
       cost += unit.startFuelCost?.[t] ?? 0;
     } else if (!on[t] && wasOn) {
-      cost += unit.shutdownCost;
+      if (!unit.trips?.[t]) cost += unit.shutdownCost;
       stoppedAt = t;
     }
     wasOn = on[t] === 1;
@@ -203,7 +246,11 @@ export function switchingCost(unit: Unit, on: ArrayLike<number>): number {
 
 /** The cap on output plus up reserve, in a period that may be the first or the last of a run. */
 export function topMwOf(unit: Unit, t: number, isStart: boolean, isLast: boolean): number {
-  return Math.min(unit.maxMw[t], isStart ? unit.startupLimitMw : Infinity, isLast ? unit.shutdownLimitMw : Infinity);
+  return Math.min(
+    unit.maxMw[t],
+    isStart ? unit.startupLimitMw : Infinity,
+    isLast && !unit.trips?.[t + 1] ? unit.shutdownLimitMw : Infinity,
+  );
 }
 
 /** Whether the ramp limit can bind between this period and the one before, both on. */
@@ -221,7 +268,9 @@ function mayStayOn({ status }: Unit, t: number): boolean {
   return status[t] !== 0 && (t === 0 || status[t - 1] !== 0);
 }
 
+/** What the lines in service make of the network. */
 export interface Topology {
+  outLines: Set<number>;
   /** For each bus, its island: the buses joined by lines with a reactance. */
   islandOfBus: number[];
   islandCount: number;
@@ -229,4 +278,21 @@ export interface Topology {
   contingencies: number[];
   /** Indexes of the lines whose loss was asked for but would split an island. */
   skippedContingencies: number[];
+}
+
+/** A further injection, of `factor` times a resource's own quantity. */
+export interface SideOutput {
+  bus: number;
+  factor: number[];
+}
+
+/** The port of a side output, whose resource stays within this reach. */
+export function portOf({ bus, factor }: SideOutput, { leastMw, mostMw }: Reach): Port {
+  const endsMw = factor.map((perMw, t) => [perMw * leastMw[t], perMw * mostMw[t]]);
+  return { bus, leastMw: endsMw.map(lowest), mostMw: endsMw.map(highest) };
+}
+
+/** Takes states: a mode's position, or off, which comes last. A mode that trips may always go off, and at no cost. */
+export function moveCostOf({ moveCost }: Plant, modes: Unit[], from: number, to: number, t: number): number {
+  return to === modes.length && modes[from]?.trips?.[t] ? 0 : moveCost[from][to];
 }

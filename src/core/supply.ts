@@ -11,3 +11,9 @@ export interface Supply {
   /** What it burns while it runs. Only a unit with a metered fuel curve has it. */
   fuel?: Linear[];
 }
+
+/** What a resource, or one end of a link, puts into a bus in each period. */
+export interface Injection {
+  bus: number;
+  mw: Linear[];
+}

@@ -104,3 +104,15 @@ function sentenceOf(noun: string, measure: Measure, violation: Omit<Violation, "
   const broken = rule === "balance" ? "its balance" : rule;
   return `${subject} breaks ${broken}${when}: ${what}${loss} is ${amount(value)}, ${side} ${amount(limit)}.`;
 }
+
+export function checkLot(
+  check: Violations,
+  rule: string,
+  mw: number,
+  lotMw: number | undefined,
+  periodIndex: number,
+): void {
+  if (lotMw === undefined) return;
+  const nearestMw = lotMw * Math.round(mw / lotMw);
+  check.between(measure(rule, "the amount, which must be whole lots,"), nearestMw, mw, nearestMw, periodIndex);
+}

@@ -1,10 +1,10 @@
+import type { ColumnBounds } from "../core/integer-rules.js";
 import type { Linear } from "../core/linear.js";
 import type { Term } from "../core/linear-rule.js";
 import type { Milp } from "../core/milp.js";
-import type { ColumnBounds } from "../core/one-way.js";
 import type { Problem, QuantityRange } from "../core/problem.js";
 import { type Prices, type Schedule, tidy, type UnitSchedule } from "../core/schedule.js";
-import type { Supply } from "../core/supply.js";
+import type { Injection, Supply } from "../core/supply.js";
 import { addBalance, type Balance } from "../network/balance.js";
 import type { Grid } from "../network/grid.js";
 import { LineLimits } from "../network/line-limits.js";
@@ -18,6 +18,7 @@ import { rangeOf } from "../scenario/ranges.js";
 export class System implements SystemSoFar {
   readonly resources: Resource[] = [];
   readonly balance: Balance;
+  readonly #injections: Injection[] = [];
 
   readonly reserves: ReserveRule[] = [];
   readonly lineLimits: LineLimits;
@@ -33,8 +34,13 @@ export class System implements SystemSoFar {
   ) {
     const hasResources = ({ input }: Part): boolean => input.lists.some(({ resource }) => resource);
     for (const part of PARTS) if (hasResources(part)) this.#add(part);
-    this.balance = addBalance(milp, problem, grid, this.resources);
-    this.lineLimits = new LineLimits(milp, grid, this.balance);
+    this.balance = addBalance(milp, problem, grid, [...this.resources, ...this.#injections]);
+    this.lineLimits = new LineLimits(
+      milp,
+      grid,
+      this.balance,
+      this.resources.slice(0, units.length).map(({ mw }) => mw),
+    );
     for (const part of PARTS) if (!hasResources(part)) this.#add(part);
   }
 
@@ -43,6 +49,10 @@ export class System implements SystemSoFar {
     this.#terms.push(terms);
     for (const resource of terms.resources) this.resources.push(resource);
     for (const { name } of input.lists) this.#quantities.set(name, terms.quantities);
+  }
+
+  inject(injection: Injection): void {
+    this.#injections.push(injection);
   }
 
   quantity({ list, index, quantity }: Term): Linear[] {
@@ -90,8 +100,10 @@ export class System implements SystemSoFar {
 
   /** A bus's price is its island's, plus what an injection there does to each limit that binds. */
   pricesFrom(duals: ArrayLike<number>): Prices {
-    const { topology, periodHours } = this.problem;
-    const buses = topology.islandOfBus.map((island) => this.balance.rows.map((rows) => duals[rows[island]]));
+    const { topologies, demandMw, periodHours } = this.problem;
+    const buses = demandMw.map((_, bus) =>
+      this.balance.rows.map((rows, t) => duals[rows[topologies[t].islandOfBus[bus]]]),
+    );
     for (const { limit, row } of this.lineLimits.rows.values()) {
       if (!duals[row]) continue;
       for (const [bus, factor] of this.lineLimits.factorsOf(limit).entries()) {

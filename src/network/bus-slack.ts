@@ -52,7 +52,7 @@ export class BusSlack {
     if (this.cost === undefined) return 0;
     this.#addNamedBuses(t);
     const { pooledMw, namedMw } = this.#periods[t];
-    const { islandOfBus } = this.grid.problem.topology;
+    const { islandOfBus } = this.grid.problem.topologies[t];
     const sign = direction * this.sign;
     let best = Infinity;
     for (let bus = 0; bus < factors.length; bus++) {
@@ -66,7 +66,7 @@ export class BusSlack {
   /** If the solution uses the island's pool, names the buses that would relieve a flow most. Each call doubles their number. */
   nameBusesFor(t: number, factors: Float64Array, direction: number, island: number, values: ArrayLike<number>): void {
     if (evaluate(this.#periods[t].pooledMw[island], values) <= NO_SLACK_MW) return;
-    const { islandOfBus } = this.grid.problem.topology;
+    const { islandOfBus } = this.grid.problem.topologies[t];
     const named = this.grid.namedBuses[this.kind][t];
     const isNamed = new Set(named);
     const sign = direction * this.sign;
@@ -95,7 +95,7 @@ export class BusSlack {
     const amountsMw = pooledMw.map((mw) => evaluate(mw, values));
     if (amountsMw.every((mw) => mw <= NO_SLACK_MW)) return;
     const capacityMw = this.#pooledCapacityMw(t, namedMw);
-    for (const [bus, island] of this.grid.problem.topology.islandOfBus.entries()) {
+    for (const [bus, island] of this.grid.problem.topologies[t].islandOfBus.entries()) {
       if (this.#isPooled(t, bus)) take(bus, (amountsMw[island] * this.#capacityMw(t, bus)) / capacityMw[island]);
     }
   }
@@ -117,7 +117,7 @@ export class BusSlack {
   /** Gives variables to the buses that the grid has named since the last call. */
   #addNamedBuses(t: number): void {
     const { allMw, pooledMw, namedMw } = this.#periods[t];
-    const { islandOfBus } = this.grid.problem.topology;
+    const { islandOfBus } = this.grid.problem.topologies[t];
     const fresh = this.grid.namedBuses[this.kind][t].slice(namedMw.size);
     if (fresh.length === 0) return;
     for (const bus of fresh) namedMw.set(bus, this.milp.variable(0, this.#capacityMw(t, bus)));
@@ -140,7 +140,7 @@ export class BusSlack {
 
   /** By island. */
   #pooledCapacityMw(t: number, namedMw?: Pools["namedMw"]): number[] {
-    const { islandOfBus, islandCount } = this.grid.problem.topology;
+    const { islandOfBus, islandCount } = this.grid.problem.topologies[t];
     const capacityMw = new Array<number>(islandCount).fill(0);
     for (let bus = 0; bus < islandOfBus.length && this.cost !== undefined; bus++) {
       if (!namedMw?.has(bus)) capacityMw[islandOfBus[bus]] += this.#capacityMw(t, bus);

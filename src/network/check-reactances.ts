@@ -1,5 +1,6 @@
 import type { Fault } from "../core/faults.js";
 import type { NetworkInput } from "./input.js";
+import { outagesOf } from "./input.js";
 import { type Branch, Laplacian, SingularNetworkError } from "./laplacian.js";
 import { branchesOf, DisjointSets, topologyOf } from "./topology.js";
 
@@ -7,14 +8,22 @@ const CANCELLING = "The negative reactances cancel the others, so the flows have
 /** A line's flow is a difference of angles over its reactance. Below this ratio, that keeps under seven digits. */
 const LEAST_REACTANCE_RATIO = 1.5e-9;
 
-/** Whether the reactances leave the flows undefined or inexact, with all lines in service or after a loss. */
-export function reactanceFaults(network: NetworkInput): Fault[] {
-  const branches = branchesOf(network);
+/** Whether the reactances leave the flows undefined or inexact, in any period or after a loss. */
+export function reactanceFaults(network: NetworkInput, periodCount: number): Fault[] {
+  for (const { outLines } of outagesOf(network, periodCount)) {
+    const faults = faultsWithout(network, outLines);
+    if (faults.length > 0) return faults;
+  }
+  return [];
+}
+
+function faultsWithout(network: NetworkInput, outLines: Set<number>): Fault[] {
+  const branches = branchesOf(network, outLines);
   const faults = tinyReactanceFaults(network, branches);
   if (faults.length > 0 || !branches.some(({ reactance = 0 }) => reactance < 0)) return faults;
   try {
     const laplacian = new Laplacian(network.buses.length, branches);
-    const { contingencies } = topologyOf(network);
+    const { contingencies } = topologyOf(network, outLines);
     const detourShares = laplacian.detourShares(contingencies);
     return contingencies
       .filter((_, loss) => Math.abs(detourShares[loss]) <= 1e-9)

@@ -1,17 +1,7 @@
-import type { Problem } from "../core/problem.js";
-import { Laplacian } from "./laplacian.js";
+import type { Problem, Topology } from "../core/problem.js";
+import type { Flowgate } from "./circuit.js";
+import { Circuit } from "./circuit.js";
 import { type LineLimit, Screening } from "./screening.js";
-
-/** A line's flow, with all lines in service or one lost, as a function of the buses' injections. */
-export interface Flowgate {
-  /** By bus: the flow for each MW injected there. Only differences within an island mean anything. */
-  factors: Float64Array;
-  /** By period: the flow that fixed demand causes. */
-  demandFlowMw: Float64Array;
-}
-
-/** A factor this small is the factorisation's rounding. */
-const NO_FACTOR = 1e-11;
 
 /** The network's PTDFs and LODFs, and what has mattered so far. All models of a solve share it. */
 export class Grid {
@@ -24,16 +14,16 @@ export class Grid {
   readonly watchedLines: number[];
   /** By period, then bus: fixed demand, with the sign of an injection. */
   readonly fixedInjectionMw: Float64Array[];
-  readonly #flowgates = new Map<number, Flowgate>();
-  #laplacian?: Laplacian;
-  #screening?: Screening;
-  #losses?: { from: Int32Array; to: Int32Array; detourShares: Float64Array; factors: Float64Array };
-  #angles?: Float64Array;
+  /** By period. */
+  readonly circuits: Circuit[];
+  #screenings?: Screening[];
 
   constructor(readonly problem: Problem) {
     const { lines, demandMw, periodCount } = problem;
     this.watchedLines = [...lines.keys()].filter(
-      (line) => lines[line].reactance !== undefined && lines[line].emergencyLimitMw[0] < Infinity,
+      (line) =>
+        lines[line].reactance !== undefined &&
+        Math.min(lines[line].emergencyLimitMw[0], lines[line].reverseEmergencyLimitMw[0]) < Infinity,
     );
     const byPeriod = (): number[][] => Array.from({ length: periodCount }, () => []);
     this.namedBuses = { unserved: byPeriod(), surplus: byPeriod() };
@@ -41,72 +31,19 @@ export class Grid {
     for (const [bus, mw] of demandMw.entries()) {
       for (let t = 0; t < periodCount; t++) this.fixedInjectionMw[t][bus] = -mw[t];
     }
+    const circuitOf = (topology: Topology): Circuit =>
+      new Circuit(problem, topology, this.watchedLines, this.fixedInjectionMw);
+    const circuits = new Map([...new Set(problem.topologies)].map((topology) => [topology, circuitOf(topology)]));
+    this.circuits = problem.topologies.flatMap((topology) => circuits.get(topology) ?? []);
   }
 
-  get laplacian(): Laplacian {
-    this.#laplacian ??= new Laplacian(this.problem.demandMw.length, this.problem.lines);
-    return this.#laplacian;
+  /** One for each topology. */
+  get screenings(): Screening[] {
+    this.#screenings ??= [...new Set(this.circuits)].map((circuit) => new Screening(circuit));
+    return this.#screenings;
   }
 
-  get screening(): Screening {
-    this.#screening ??= new Screening(this);
-    return this.#screening;
-  }
-
-  /** The line's PTDFs, by bus. The network's matrix is symmetric, so one solve gives them all. */
-  shiftFactors(line: number): Float64Array {
-    const { reactance = Infinity } = this.problem.lines[line];
-    return this.laplacian.transferAngles(this.problem.lines[line]).map((angle) => angle / reactance);
-  }
-
-  /** The LODFs of a line, by contingency: the share of the lost line's flow that it takes over. The next call reuses the array. */
-  outageFactorsOn(line: number): Float64Array {
-    const { lines, topology } = this.problem;
-    const { contingencies } = topology;
-    if (contingencies.length === 0) return new Float64Array();
-    this.#losses ??= {
-      from: Int32Array.from(contingencies, (lost) => lines[lost].from),
-      to: Int32Array.from(contingencies, (lost) => lines[lost].to),
-      detourShares: this.laplacian.detourShares(contingencies),
-      factors: new Float64Array(contingencies.length),
-    };
-    const { from, to, detourShares, factors } = this.#losses;
-    const { reactance = Infinity } = lines[line];
-    const angles = this.laplacian.transferAngles(lines[line], this.#angles);
-    this.#angles = angles;
-    for (let loss = 0; loss < factors.length; loss++) {
-      const factor = (angles[from[loss]] - angles[to[loss]]) / (reactance * detourShares[loss]);
-      factors[loss] = contingencies[loss] === line ? -1 : Math.abs(factor) < NO_FACTOR ? 0 : factor;
-    }
-    return factors;
-  }
-
-  flowgate(line: number, lostLine?: number): Flowgate {
-    const key = line + this.problem.lines.length * (1 + (lostLine ?? -1));
-    const flowgate = this.#flowgates.get(key) ?? this.#computeFlowgate(line, lostLine);
-    this.#flowgates.set(key, flowgate);
-    return flowgate;
-  }
-
-  #computeFlowgate(line: number, lostLine?: number): Flowgate {
-    const { lines, topology } = this.problem;
-    const factors = this.shiftFactors(line);
-    if (lostLine !== undefined) {
-      const share = this.outageFactorsOn(line)[topology.contingencies.indexOf(lostLine)];
-      for (const [bus, factor] of this.shiftFactors(lostLine).entries()) factors[bus] += share * factor;
-    }
-    // An island balances, so any constant may be taken off its factors. The median leaves the most of them at 0.
-    const isInIsland = (bus: number): boolean => topology.islandOfBus[bus] === topology.islandOfBus[lines[line].from];
-    const sorted = factors.filter((_, bus) => isInIsland(bus)).sort();
-    const median = sorted[sorted.length >> 1];
-    for (let bus = 0; bus < factors.length; bus++) {
-      factors[bus] = isInIsland(bus) && Math.abs(factors[bus] - median) > NO_FACTOR ? factors[bus] - median : 0;
-    }
-    const demandFlowMw = Float64Array.from(this.fixedInjectionMw, (mw) => {
-      let flowMw = 0;
-      for (let bus = 0; bus < mw.length; bus++) flowMw += factors[bus] * mw[bus];
-      return flowMw;
-    });
-    return { factors, demandFlowMw };
+  flowgate(t: number, line: number, loss?: number): Flowgate {
+    return this.circuits[t].flowgate(t, line, loss);
   }
 }

@@ -5,6 +5,9 @@ export interface Branch {
   reactance?: number;
 }
 
+/** A factor this small is the factorisation's rounding. */
+export const NO_FACTOR = 1e-11;
+
 /** Negative reactances cancel the others, so that the flows have no single solution. */
 export class SingularNetworkError extends Error {}
 

@@ -1,9 +1,10 @@
-import { Combination, evaluate, type Linear, minus, plus, times } from "../core/linear.js";
+import { Combination, evaluate, type Linear, minus, plus, sum, times } from "../core/linear.js";
 import type { Milp } from "../core/milp.js";
 import type { Balance } from "./balance.js";
 import type { BusSlack } from "./bus-slack.js";
 import type { Grid } from "./grid.js";
-import type { LineLimit } from "./screening.js";
+import type { Displacement } from "./joint-losses.js";
+import type { Dispatched, LineLimit, Screening } from "./screening.js";
 
 const FIRST_LIMITS_A_PERIOD = 4;
 
@@ -21,6 +22,8 @@ export class LineLimits {
     readonly milp: Milp,
     readonly grid: Grid,
     readonly balance: Balance,
+    /** By unit, then period. */
+    readonly unitMw: Linear[][],
   ) {
     this.#slacks = [balance.unserved, balance.surplus];
   }
@@ -39,15 +42,23 @@ export class LineLimits {
   addBrokenIn(values: ArrayLike<number>): void {
     const { grid } = this;
     if (grid.watchedLines.length === 0) return;
-    const paidForMw = (line: number, t: number): number =>
-      this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values);
+    const dispatched: Dispatched = {
+      shiftMw: new Map(
+        [...this.balance.shiftMw].map(([line, shiftMw]) => [line, shiftMw.map((mw) => evaluate(mw, values))]),
+      ),
+      unitMw: (unit, t) => evaluate(this.unitMw[unit][t], values),
+      paidOverloadMw: (line, t) =>
+        this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values),
+    };
     let isCutShort = false;
-    for (const broken of grid.screening.brokenLimits(this.#injectionsIn(values), paidForMw)) {
+    for (const broken of grid.screenings.flatMap((screening) =>
+      screening.brokenLimits(this.#injectionsIn(screening, values), dispatched),
+    )) {
       // A limit that has its row can be broken only by slack that the row counts as if it were at a better bus.
       const present = broken.filter((limit) => this.rows.has(this.#rowKeyOf(limit)));
       const fresh = broken.filter((limit) => !present.includes(limit));
       for (const limit of present.slice(0, FIRST_LIMITS_A_PERIOD)) {
-        const { factors } = grid.flowgate(limit.line, limit.lostLine);
+        const { factors } = grid.flowgate(limit.periodIndex, limit.line, limit.loss);
         for (const slack of this.#slacks) {
           slack.nameBusesFor(limit.periodIndex, factors, limit.sign, this.#islandOf(limit), values);
         }
@@ -61,8 +72,8 @@ export class LineLimits {
   /** Every limit at once. A variable for each flow keeps the contingencies' rows short. */
   addAll(): void {
     const { grid, milp } = this;
-    const { lines, topology, periodCount, ampleMw } = grid.problem;
-    for (let t = 0; t < periodCount && grid.watchedLines.length > 0; t++) {
+    const { lines, ampleMw } = grid.problem;
+    for (const [t, circuit] of grid.circuits.entries()) {
       const flows = new Map<number, Linear>();
       const flowOf = (line: number): Linear => {
         const known = flows.get(line);
@@ -72,42 +83,60 @@ export class LineLimits {
         flows.set(line, flowMw);
         return flowMw;
       };
-      for (const line of grid.watchedLines) {
+      for (const line of circuit.watchedLines) {
+        const { limitMw, reverseLimitMw, emergencyLimitMw, reverseEmergencyLimitMw } = lines[line];
         const overloadMw = this.#overloadOf(line, t);
-        const hold = (flowMw: Linear, limitMw: number): void => {
-          if (overloadMw === 0) milp.row(-limitMw, flowMw, limitMw);
-          else for (const sign of [1, -1]) milp.atMost(times(sign, flowMw), plus(limitMw, overloadMw));
+        const hold = (flowMw: Linear, forthMw = emergencyLimitMw[t], backMw = reverseEmergencyLimitMw[t]): void => {
+          if (overloadMw === 0) milp.row(-backMw, flowMw, forthMw);
+          else
+            for (const [sign, mostMw] of [
+              [1, forthMw],
+              [-1, backMw],
+            ])
+              if (mostMw < Infinity) milp.atMost(times(sign, flowMw), plus(mostMw, overloadMw));
         };
-        if (lines[line].limitMw[t] < Infinity) hold(flowOf(line), lines[line].limitMw[t]);
-        for (const [loss, factor] of grid.outageFactorsOn(line).slice().entries()) {
-          const lostLine = topology.contingencies[loss];
-          if (lostLine !== line)
-            hold(plus(flowOf(line), times(factor, flowOf(lostLine))), lines[line].emergencyLimitMw[t]);
+        if (Math.min(limitMw[t], reverseLimitMw[t]) < Infinity) hold(flowOf(line), limitMw[t], reverseLimitMw[t]);
+        for (const [k, factor] of circuit.outageFactorsOn(line).slice().entries()) {
+          const lostLine = circuit.topology.contingencies[k];
+          if (lostLine !== line) hold(plus(flowOf(line), times(factor, flowOf(lostLine))));
+        }
+        for (const { loss, lines: lost } of circuit.jointLossesIn(t)) {
+          if (lost.some(({ index }) => index === line)) continue;
+          hold(
+            plus(
+              flowOf(line),
+              ...lost.map(({ index, factors }) => times(factors[line], flowOf(index))),
+              this.#pickedUpMw(t, line, loss),
+            ),
+          );
         }
       }
     }
   }
 
-  /** The flow on a line with a reactance, with all lines in service. `grid.flowgate(line)` has its factors. */
+  /** The flow on a line with a reactance, with nothing lost. `grid.flowgate` has its factors. */
   exactFlowMw(t: number, line: number): Linear {
-    const { factors } = this.grid.flowgate(line);
+    const { factors } = this.grid.flowgate(t, line);
     return plus(this.#flowMw(t, line), ...this.#slacks.map((slack) => slack.exactFlowMw(t, factors)));
   }
 
   /** By bus: how much each MW injected there adds to a limit's row. */
-  factorsOf({ line, lostLine, sign }: LineLimit): Float64Array {
-    const { factors } = this.grid.flowgate(line, lostLine);
+  factorsOf({ line, loss, periodIndex, sign }: LineLimit): Float64Array {
+    const { factors } = this.grid.flowgate(periodIndex, line, loss);
     return sign > 0 ? factors : factors.map((factor) => -factor);
   }
 
   #add(limit: LineLimit): void {
     const { grid } = this;
-    const { line, lostLine, periodIndex: t, sign } = limit;
+    const { line, loss, periodIndex: t, sign } = limit;
     if (this.rows.has(this.#rowKeyOf(limit)) || this.leftOutLines.has(line)) return;
-    const limitMw = grid.problem.lines[line][lostLine === undefined ? "limitMw" : "emergencyLimitMw"][t];
-    const { factors } = grid.flowgate(line, lostLine);
+    const { limitMw: forthMw, reverseLimitMw, emergencyLimitMw, reverseEmergencyLimitMw } = grid.problem.lines[line];
+    const limitMw = (loss === undefined ? [forthMw, reverseLimitMw] : [emergencyLimitMw, reverseEmergencyLimitMw])[
+      Number(sign < 0)
+    ][t];
+    const { factors } = grid.flowgate(t, line, loss);
     const fromSlacks = this.#slacks.map((slack) => slack.flowMw(t, factors, sign, this.#islandOf(limit)));
-    const flowMw = plus(times(sign, this.#flowMw(t, line, lostLine)), ...fromSlacks);
+    const flowMw = plus(times(sign, this.#flowMw(t, line, loss)), ...fromSlacks);
     const row = this.milp.row(-Infinity, minus(flowMw, this.#overloadOf(line, t)), limitMw);
     this.rows.set(this.#rowKeyOf(limit), { limit, row });
     if (!grid.knownLimits.has(keyOf(limit))) grid.revision++;
@@ -115,9 +144,10 @@ export class LineLimits {
   }
 
   /** Without the slacks. */
-  #flowMw(t: number, line: number, lostLine?: number): Linear {
-    const { factors, demandFlowMw } = this.grid.flowgate(line, lostLine);
-    const parts: Linear[] = [demandFlowMw[t]];
+  #flowMw(t: number, line: number, loss?: number): Linear {
+    const { factors, demandFlowMw, parts: lines } = this.grid.flowgate(t, line, loss);
+    const shiftsMw = lines.map(({ line: own, share }) => times(share, this.balance.shiftMw.get(own)?.[t] ?? 0));
+    const parts: Linear[] = [plus(demandFlowMw[t], this.#pickedUpMw(t, line, loss), ...shiftsMw)];
     const weights = [1];
     for (const { bus, mw } of this.balance.injections) {
       if (factors[bus] === 0) continue;
@@ -127,26 +157,35 @@ export class LineLimits {
     return new Combination(parts, weights);
   }
 
-  /** By bus, then period. */
-  #injectionsIn(values: ArrayLike<number>): Float64Array {
-    const { periodCount } = this.grid.problem;
-    const injectionMw = this.grid.screening.fixedInjections();
+  #pickedUpMw(t: number, line: number, loss?: number): Linear {
+    return sum(this.lostUnitsOf(t, loss).map(({ index, factors }) => times(factors[line], this.unitMw[index][t])));
+  }
+
+  lostUnitsOf(t: number, loss?: number): Displacement[] {
+    return this.grid.circuits[t].jointLossesIn(t).find((effect) => effect.loss === loss)?.units ?? [];
+  }
+
+  /** By bus, then by the circuit's periods. */
+  #injectionsIn(screening: Screening, values: ArrayLike<number>): Float64Array {
+    const { periods } = screening.circuit;
+    const injectionMw = screening.fixedInjections();
     for (const { bus, mw } of this.balance.injections) {
-      for (let t = 0; t < periodCount; t++) injectionMw[bus * periodCount + t] += evaluate(mw[t], values);
+      for (let k = 0; k < periods.length; k++)
+        injectionMw[bus * periods.length + k] += evaluate(mw[periods[k]], values);
     }
     for (const slack of this.#slacks) {
-      for (let t = 0; t < periodCount; t++) {
+      for (const [k, t] of periods.entries()) {
         slack.forEachAmount(t, values, (bus, mw) => {
-          injectionMw[bus * periodCount + t] += slack.sign * mw;
+          injectionMw[bus * periods.length + k] += slack.sign * mw;
         });
       }
     }
     return injectionMw;
   }
 
-  #islandOf({ line }: LineLimit): number {
-    const { topology, lines } = this.grid.problem;
-    return topology.islandOfBus[lines[line].from];
+  #islandOf({ line, periodIndex }: LineLimit): number {
+    const { topologies, lines } = this.grid.problem;
+    return topologies[periodIndex].islandOfBus[lines[line].from];
   }
 
   #rowKeyOf(limit: LineLimit): string {
@@ -168,6 +207,6 @@ export class LineLimits {
   }
 }
 
-function keyOf({ line, lostLine, periodIndex, sign }: LineLimit): string {
-  return `${line} ${lostLine} ${periodIndex} ${sign}`;
+function keyOf({ line, loss, periodIndex, sign }: LineLimit): string {
+  return `${line} ${loss} ${periodIndex} ${sign}`;
 }

@@ -1,6 +1,6 @@
 import { type Curve, costOn, curveThrough } from "../core/curve.js";
 import { highest } from "../core/fields.js";
-import type { Problem, Unit } from "../core/problem.js";
+import type { Problem, Topology, Unit } from "../core/problem.js";
 
 export interface Folded {
   /** A relaxation of the problem, in which some units pay for overloads as a part of their own cost. */
@@ -35,14 +35,16 @@ export function foldPockets(problem: Problem, otherBuses: Set<number>): Folded {
   const folded: Folded = { problem: { ...problem, units: [...problem.units] }, lines: new Set() };
   // Surplus that is dumped behind a line would relieve it.
   if (problem.surplusCost !== undefined) return folded;
-  const isLost = new Set(problem.topology.contingencies);
+  const lostLines = new Map(
+    [...new Set(problem.topologies)].map((topology) => [topology, new Set(topology.contingencies)]),
+  );
   const kinksByUnit = new Map<number, Kink[][]>();
   for (const { lines, pocket } of radialBundles(problem, otherBuses)) {
     const [index] = pocket.units;
     // A metered fuel curve has to bend where the cost curve does.
     if (pocket.units.length !== 1 || problem.units[index].meteredFuel) continue;
     for (const line of lines) {
-      const kinks = kinksOf(problem, line, lines, isLost, pocket);
+      const kinks = kinksOf(problem, line, lines, lostLines, pocket);
       if (!kinks) continue;
       const known = kinksByUnit.get(index);
       kinksByUnit.set(index, known ? known.map((before, t) => [...before, ...kinks[t]]) : kinks);
@@ -66,12 +68,26 @@ function* radialBundles(problem: Problem, otherBuses: Set<number>): Generator<{ 
   const pockets = problem.demandMw.map(
     (demandMw, bus): Pocket => ({ units: [], hasOthers: otherBuses.has(bus), demandMw }),
   );
-  for (const [index, { bus }] of problem.units.entries()) pockets[bus].units.push(index);
+  for (const [index, { bus, byproducts = [], offCurves }] of problem.units.entries()) {
+    pockets[bus].units.push(index);
+    if (offCurves) pockets[bus].hasOthers = true;
+    for (const byproduct of byproducts) pockets[byproduct.bus].hasOthers = true;
+  }
+  const switched = new Set([...new Set(problem.topologies)].flatMap(({ outLines }) => [...outLines]));
+  const isPlain = (line: number): boolean => {
+    const { limitMw, reverseLimitMw } = problem.lines[line];
+    return (
+      !switched.has(line) &&
+      reverseLimitMw === limitMw &&
+      !problem.jointLosses.some(({ lines }) => lines.includes(line))
+    );
+  };
   const leaves = [...linesTo.keys()];
   for (const bus of leaves) {
     const pocket = pockets[bus];
     if (linesTo[bus].size !== 1 || pocket.hasOthers || pocket.units.length > 1) continue;
     const [[parent, lines]] = linesTo[bus];
+    if (!lines.every(isPlain)) continue;
     yield { lines, pocket };
     linesTo[bus].clear();
     linesTo[parent].delete(bus);
@@ -90,7 +106,7 @@ function kinksOf(
   problem: Problem,
   line: number,
   bundle: number[],
-  isLost: Set<number>,
+  lostLines: Map<Topology, Set<number>>,
   pocket: Pocket,
 ): Kink[][] | undefined {
   const { limitMw, emergencyLimitMw, overloadCost } = problem.lines[line];
@@ -100,13 +116,15 @@ function kinksOf(
   const shareWithout = (lost?: number): number =>
     susceptanceOf(line) / bundle.reduce((all, other) => all + (other === lost ? 0 : susceptanceOf(other)), 0);
   const share = shareWithout();
-  const lostSiblings = bundle.filter((other) => other !== line && isLost.has(other));
-  const hasOtherLoss = isLost.size > Number(isLost.has(line));
-  const shareAfterLoss = Math.max(hasOtherLoss ? share : 0, ...lostSiblings.map(shareWithout));
+
   const cost = overloadCost ?? HARD_LIMIT_FACTOR * Math.max(1, ...unit.curves.map(({ slope }) => highest(slope)));
 
   const kinks: Kink[][] = [];
   for (const [t, demandMw] of pocket.demandMw.entries()) {
+    const isLost = lostLines.get(problem.topologies[t]) ?? new Set();
+    const lostSiblings = bundle.filter((other) => other !== line && isLost.has(other));
+    const hasOtherLoss = isLost.size > Number(isLost.has(line));
+    const shareAfterLoss = Math.max(hasOtherLoss ? share : 0, ...lostSiblings.map(shareWithout));
     const normalMw = limitMw[t] / share;
     const afterLossMw = shareAfterLoss > 0 ? emergencyLimitMw[t] / shareAfterLoss : Infinity;
     if (Math.abs(demandMw) > Math.min(normalMw, afterLossMw)) return undefined;

@@ -1,11 +1,11 @@
 import { lowest } from "../core/fields.js";
-import type { Problem } from "../core/problem.js";
-import type { Laplacian } from "./laplacian.js";
+import type { Circuit } from "./circuit.js";
 
-/** sign·flow ≤ limit, for one line and period, with all lines in service or one lost. */
+/** sign·flow ≤ limit, for one line and period, with nothing lost or after a loss. */
 export interface LineLimit {
   line: number;
-  lostLine?: number;
+  /** The lost line, or the number of a joint loss. */
+  loss?: number;
   periodIndex: number;
   sign: number;
 }
@@ -22,11 +22,11 @@ interface Losses {
   largestLeftOut: number;
 }
 
-interface Screened {
-  problem: Problem;
-  laplacian: Laplacian;
-  watchedLines: number[];
-  outageFactorsOn(line: number): Float64Array;
+/** A solution, as far as the flows need more of it than the buses' injections. */
+export interface Dispatched {
+  shiftMw: Map<number, number[]>;
+  unitMw(unit: number, t: number): number;
+  paidOverloadMw(line: number, t: number): number;
 }
 
 const BROKEN_BY_MW = 1e-6;
@@ -39,71 +39,118 @@ const WEAK_SHARE = 0.05;
  */
 export class Screening {
   readonly #losses: (Losses | undefined)[] = [];
-  /** By line, then period. */
+  /** By line, then by the circuit's periods. */
   readonly #flowMw: Float64Array;
-  /** By bus, then period. */
+  /** By bus, then by the circuit's periods. */
   readonly #fixedMw: Float64Array;
   readonly #injectionMw: Float64Array;
   readonly #keptLosses: Int32Array;
 
-  constructor(readonly grid: Screened) {
-    const { lines, periodCount, demandMw, topology } = grid.problem;
-    this.#flowMw = new Float64Array(lines.length * periodCount);
-    this.#fixedMw = new Float64Array(demandMw.length * periodCount);
+  constructor(readonly circuit: Circuit) {
+    const {
+      problem: { lines, demandMw },
+      periods,
+      topology,
+    } = circuit;
+    this.#flowMw = new Float64Array(lines.length * periods.length);
+    this.#fixedMw = new Float64Array(demandMw.length * periods.length);
     for (const [bus, mw] of demandMw.entries()) {
-      for (let t = 0; t < periodCount; t++) this.#fixedMw[bus * periodCount + t] = -mw[t];
+      for (let k = 0; k < periods.length; k++) this.#fixedMw[bus * periods.length + k] = -mw[periods[k]];
     }
     this.#injectionMw = this.#fixedMw.slice();
     this.#keptLosses = new Int32Array(topology.contingencies.length);
   }
 
-  /** By bus, then period: fixed demand, with the sign of an injection. The next call reuses the array. */
+  /** By bus, then by the circuit's periods: fixed demand, with the sign of an injection. The next call reuses the array. */
   fixedInjections(): Float64Array {
     this.#injectionMw.set(this.#fixedMw);
     return this.#injectionMw;
   }
 
-  /** By period: each line's worst broken limit, worst first. Takes injections by bus, then period, and uses them up. */
-  brokenLimits(injectionMw: Float64Array, paidOverloadMw: (line: number, t: number) => number): BrokenLimit[][] {
-    const { lines, periodCount } = this.grid.problem;
+  /** By the circuit's periods: each line's worst broken limit, worst first. It uses the injections up. */
+  brokenLimits(injectionMw: Float64Array, { shiftMw, unitMw, paidOverloadMw }: Dispatched): BrokenLimit[][] {
+    const {
+      problem: { lines },
+      periods,
+      watchedLines,
+    } = this.circuit;
+    const count = periods.length;
     const flowMw = this.#flowMw;
-    const peakMw = this.#writeFlows(injectionMw);
+    const peakMw = this.#writeFlows(injectionMw, shiftMw);
     const largestMw = peakMw.reduce((most, mw) => Math.max(most, mw), 0);
-    const found = Array.from({ length: periodCount }, (): BrokenLimit[] => []);
+    const found = periods.map((): BrokenLimit[] => []);
     const worst: (BrokenLimit | undefined)[] = found.map(() => undefined);
     let isAnyBroken = false;
+
+    const note = (
+      line: number,
+      k: number,
+      mw: number,
+      limitMw: number,
+      reverseLimitMw: number,
+      loss?: number,
+    ): void => {
+      const excessMw = mw > 0 ? mw - limitMw : -mw - reverseLimitMw;
+      if (excessMw <= BROKEN_BY_MW + (worst[k]?.excessMw ?? 0)) return;
+      worst[k] = { line, loss, periodIndex: periods[k], sign: Math.sign(mw), excessMw };
+      isAnyBroken = true;
+    };
+
     /**
-     * Records in `worst` where the line breaks `limitMw`, with `lostLine` out if one is given. Returns the headroom: how far
-     * a loss must move the flow to break the emergency limit by more than the worst excess so far.
+     * Notes where the line breaks its limits, with `lostLine` out if one is given. Returns the headroom: how far a loss must
+     * move the flow to break an emergency limit by more than the worst excess so far.
      */
-    const scan = (line: number, limitMw: number[], factor: number, lostLine?: number): number => {
-      const { emergencyLimitMw } = lines[line];
+    const scan = (line: number, factor: number, lostLine?: number): number => {
+      const { emergencyLimitMw, reverseEmergencyLimitMw } = lines[line];
+      const limitMw = lostLine === undefined ? lines[line].limitMw : emergencyLimitMw;
+      const reverseLimitMw = lostLine === undefined ? lines[line].reverseLimitMw : reverseEmergencyLimitMw;
       let headroomMw = Infinity;
-      const own = line * periodCount;
-      const lost = (lostLine ?? line) * periodCount;
-      for (let t = 0; t < periodCount; t++) {
-        const mw = flowMw[own + t] + factor * flowMw[lost + t];
-        const excessMw = Math.abs(mw) - limitMw[t];
-        if (excessMw > BROKEN_BY_MW + (worst[t]?.excessMw ?? 0)) {
-          worst[t] = { line, lostLine, periodIndex: t, sign: Math.sign(mw), excessMw };
-          isAnyBroken = true;
-        }
-        headroomMw = Math.min(headroomMw, emergencyLimitMw[t] + (worst[t]?.excessMw ?? 0) - Math.abs(flowMw[own + t]));
+      const lost = (lostLine ?? line) * count;
+      for (let k = 0; k < count; k++) {
+        const t = periods[k];
+        const ownMw = flowMw[line * count + k];
+        note(line, k, ownMw + factor * flowMw[lost + k], limitMw[t], reverseLimitMw[t], lostLine);
+        headroomMw = Math.min(
+          headroomMw,
+          Math.min(emergencyLimitMw[t] - ownMw, reverseEmergencyLimitMw[t] + ownMw) + (worst[k]?.excessMw ?? 0),
+        );
       }
       return headroomMw;
     };
 
-    for (const line of this.grid.watchedLines) {
-      const { limitMw, emergencyLimitMw } = lines[line];
-      let headroomMw = scan(line, limitMw, 0);
+    const joint = periods.flatMap((t, k) =>
+      this.circuit.jointLossesIn(t).map(({ loss, lines: lost, units }) => {
+        const displaced = [
+          ...lost.map(({ index, factors }) => ({ factors, mw: flowMw[index * count + k] })),
+          ...units.map(({ index, factors }) => ({ factors, mw: unitMw(index, t) })),
+        ];
+        return { k, loss, displaced, lostLines: lost.map(({ index }) => index) };
+      }),
+    );
+
+    for (const line of watchedLines) {
+      let headroomMw = scan(line, 0);
       const { lostLines, factors } = this.#lossesOf(line, headroomMw, largestMw);
       for (let k = 0; k < factors.length; k++) {
-        if (Math.abs(factors[k]) * peakMw[lostLines[k]] <= headroomMw) continue;
-        headroomMw = scan(line, emergencyLimitMw, factors[k], lostLines[k]);
+        if (Math.abs(factors[k]) * peakMw[lostLines[k]] > headroomMw) headroomMw = scan(line, factors[k], lostLines[k]);
+      }
+      for (const { k, loss, displaced, lostLines } of joint) {
+        let movedMw = 0;
+        for (const { factors, mw } of displaced) movedMw += factors[line] * mw;
+        if (Math.abs(movedMw) <= headroomMw || lostLines.includes(line)) continue;
+        const { emergencyLimitMw, reverseEmergencyLimitMw } = lines[line];
+        note(
+          line,
+          k,
+          flowMw[line * count + k] + movedMw,
+          emergencyLimitMw[periods[k]],
+          reverseEmergencyLimitMw[periods[k]],
+          loss,
+        );
       }
       if (!isAnyBroken) continue;
-      for (const [t, limit] of worst.entries()) {
-        if (limit && limit.excessMw > paidOverloadMw(line, t) + BROKEN_BY_MW) found[t].push(limit);
+      for (const [k, limit] of worst.entries()) {
+        if (limit && limit.excessMw > paidOverloadMw(line, periods[k]) + BROKEN_BY_MW) found[k].push(limit);
       }
       worst.fill(undefined);
       isAnyBroken = false;
@@ -112,16 +159,19 @@ export class Screening {
   }
 
   /** Returns each line's largest flow. */
-  #writeFlows(injectionMw: Float64Array): Float64Array {
-    const { lines, periodCount } = this.grid.problem;
-    const angles = this.grid.laplacian.solveSets(injectionMw, periodCount);
+  #writeFlows(injectionMw: Float64Array, shiftMw: Dispatched["shiftMw"]): Float64Array {
+    const { branches, periods, laplacian } = this.circuit;
+    const count = periods.length;
+    const angles = laplacian.solveSets(injectionMw, count);
     const flowMw = this.#flowMw;
-    const peakMw = new Float64Array(lines.length);
+    const peakMw = new Float64Array(branches.length);
     for (let line = 0, slot = 0; line < peakMw.length; line++) {
-      const { from, to, reactance = Infinity } = lines[line];
+      const { from, to, reactance = Infinity } = branches[line];
+      const shiftedMw = shiftMw.get(line);
       let mostMw = 0;
-      for (let t = 0; t < periodCount; t++) {
-        const mw = (angles[from * periodCount + t] - angles[to * periodCount + t]) / reactance;
+      for (let k = 0; k < count; k++) {
+        const mw =
+          (angles[from * count + k] - angles[to * count + k]) / reactance + (shiftedMw ? shiftedMw[periods[k]] : 0);
         flowMw[slot++] = mw;
         if (Math.abs(mw) > mostMw) mostMw = Math.abs(mw);
       }
@@ -134,9 +184,10 @@ export class Screening {
   #lossesOf(line: number, headroomMw: number, largestMw: number): Losses {
     const known = this.#losses[line];
     if (known && (known.largestLeftOut < 0 || known.largestLeftOut * largestMw <= headroomMw)) return known;
-    const { contingencies } = this.grid.problem.topology;
-    const all = this.grid.outageFactorsOn(line);
-    const limitMw = lowest(this.grid.problem.lines[line].emergencyLimitMw);
+    const { contingencies } = this.circuit.topology;
+    const all = this.circuit.outageFactorsOn(line);
+    const { emergencyLimitMw, reverseEmergencyLimitMw } = this.circuit.problem.lines[line];
+    const limitMw = Math.min(lowest(emergencyLimitMw), lowest(reverseEmergencyLimitMw));
     const weakFactor = Math.min(WEAK_SHARE * limitMw, headroomMw / 2) / largestMw;
     const kept = this.#keptLosses;
     let keptCount = 0;

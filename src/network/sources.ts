@@ -9,9 +9,10 @@ import type { Grid } from "./grid.js";
  * ranges. That keeps the LP small, and spreads curtailment and shedding evenly.
  */
 export function addSources(milp: Milp, { problem, watchedLines }: Grid, sources: Source[]): Linear[][] {
+  const hasPlaces = watchedLines.length > 0 || problem.hasRulesOnFlows || new Set(problem.topologies).size > 1;
   const pools = new Map<string, number[]>();
   for (const [index, { bus, costPerMw, termsKey }] of sources.entries()) {
-    const place = watchedLines.length > 0 || problem.hasRulesOnFlows ? bus : problem.topology.islandOfBus[bus];
+    const place = hasPlaces ? bus : problem.topologies[0].islandOfBus[bus];
     const key = [place, termsKey, costPerMw].join(" ");
     const members = pools.get(key) ?? [];
     members.push(index);

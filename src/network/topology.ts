@@ -1,20 +1,31 @@
 import type { Topology } from "../core/problem.js";
 import type { NetworkInput } from "./input.js";
+import { outagesOf } from "./input.js";
 import type { Branch } from "./laplacian.js";
 
-export function branchesOf({ buses, lines = [] }: NetworkInput): Branch[] {
+export function branchesOf({ buses, lines = [] }: NetworkInput, outLines = new Set<number>()): Branch[] {
   const busIndex = new Map(buses.map(({ id }, index) => [id, index]));
-  return lines.map(({ from, to, reactance }) => ({
+  return lines.map(({ from, to, reactance }, line) => ({
     from: busIndex.get(from) ?? 0,
     to: busIndex.get(to) ?? 0,
-    reactance,
+    reactance: outLines.has(line) ? undefined : reactance,
   }));
 }
 
-export function topologyOf(network: NetworkInput): Topology {
+/** By period. */
+export function topologiesOf(network: NetworkInput, periodCount: number): Topology[] {
+  const topologies = new Array<Topology>(periodCount);
+  for (const { outLines, periods } of outagesOf(network, periodCount)) {
+    const topology = topologyOf(network, outLines);
+    for (const t of periods) topologies[t] = topology;
+  }
+  return topologies;
+}
+
+export function topologyOf(network: NetworkInput, outLines = new Set<number>()): Topology {
   const { buses, lines = [], contingencies = [], nMinus1 } = network;
   const neighbours = buses.map((): { bus: number; line: number }[] => []);
-  branchesOf(network).forEach(({ from, to, reactance }, line) => {
+  branchesOf(network, outLines).forEach(({ from, to, reactance }, line) => {
     if (reactance === undefined) return;
     neighbours[from].push({ bus: to, line });
     neighbours[to].push({ bus: from, line });
@@ -52,9 +63,10 @@ export function topologyOf(network: NetworkInput): Topology {
 
   const named = new Set(contingencies);
   const asked = [...lines.keys()].filter(
-    (l) => lines[l].reactance !== undefined && (nMinus1 || named.has(lines[l].id)),
+    (l) => lines[l].reactance !== undefined && !outLines.has(l) && (nMinus1 || named.has(lines[l].id)),
   );
   return {
+    outLines,
     islandOfBus,
     islandCount,
     contingencies: asked.filter((line) => !bridges.has(line)),
@@ -62,12 +74,39 @@ export function topologyOf(network: NetworkInput): Topology {
   };
 }
 
-export function topologyWarnings(network: NetworkInput): string[] {
-  const skipped = topologyOf(network).skippedContingencies.map((line) => `"${network.lines?.[line].id}"`);
+export function topologyWarnings(network: NetworkInput, periodCount: number): string[] {
+  const topologies = [...new Set(topologiesOf(network, periodCount))];
+  const lineIndexes = new Map(network.lines?.map(({ id }, line) => [id, line]));
+  const splitting = (network.jointContingencies ?? []).filter(({ lines = [] }) =>
+    topologies.some((topology) =>
+      splitsAnIsland(
+        branchesOf(network, topology.outLines),
+        topology,
+        lines.map((id) => lineIndexes.get(id) ?? -1),
+      ),
+    ),
+  );
+  const lines = [...new Set(topologies.flatMap(({ skippedContingencies }) => skippedContingencies))].sort(
+    (a, b) => a - b,
+  );
+  const skipped = [...lines.map((line) => network.lines?.[line].id), ...splitting.map(({ id }) => id)].map(
+    (id) => `"${id}"`,
+  );
   if (skipped.length === 0) return [];
-  return [
-    `These contingencies are skipped, since the loss of the line would split the network: ${skipped.join(", ")}.`,
-  ];
+  const cause = topologies.length > 1 ? " in the periods in which the loss" : ", since the loss of the line";
+  return [`These contingencies are skipped${cause} would split the network: ${skipped.join(", ")}.`];
+}
+
+export function splitsAnIsland(branches: Branch[], { islandOfBus }: Topology, lostLines: number[]): boolean {
+  const islands = new DisjointSets(lostLines.length > 0 ? islandOfBus.length : 0);
+  for (const [line, { from, to, reactance }] of lostLines.length > 0 ? branches.entries() : []) {
+    if (reactance !== undefined && !lostLines.includes(line)) islands.join(from, to);
+  }
+  return lostLines.some(
+    (line) =>
+      branches[line].reactance !== undefined &&
+      islands.rootOf(branches[line].from) !== islands.rootOf(branches[line].to),
+  );
 }
 
 /** Buses in sets that can be joined (union-find). */

@@ -1,6 +1,7 @@
 import type { List } from "../core/lists.js";
 import { budgets } from "./budgets/index.js";
 import { constraints } from "./constraints/index.js";
+import { converters } from "./converters/index.js";
 import { flexibleLoads } from "./flexible-loads/index.js";
 import { fuels } from "./fuels/index.js";
 import { markets } from "./markets/index.js";
@@ -21,6 +22,7 @@ export const PARTS: Part[] = [
   storage,
   flexibleLoads,
   markets,
+  converters,
   network,
   reserves,
   budgets,

@@ -1,7 +1,7 @@
 import type { Checker } from "../core/checker.js";
+import type { IntegerRules } from "../core/integer-rules.js";
 import type { Linear } from "../core/linear.js";
 import type { Catalogue, List } from "../core/lists.js";
-import type { ColumnBounds } from "../core/one-way.js";
 import type { Port, Problem, QuantityRange } from "../core/problem.js";
 import type { Prices, Schedule } from "../core/schedule.js";
 import type { Violations } from "../core/violations.js";
@@ -68,12 +68,6 @@ export interface PartTerms {
 }
 
 export const NO_TERMS: PartTerms = { resources: [], quantities: {}, read: noFields };
-
-export interface IntegerRules {
-  add(): void;
-  /** Where an LP's solution breaks the rules: bounds that enforce them, with the choices of `guide` if it has any. */
-  boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[];
-}
 
 /** Reads the scenario as the user wrote it, and never the model. */
 export interface PartVerifier {

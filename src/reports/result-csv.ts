@@ -1,5 +1,6 @@
 import { inChunks } from "../formats/chunks.js";
-import { fixedDemandMw, timeOf } from "../parts/common/display/periods.js";
+import { totalDemandOf } from "../parts/common/demand.js";
+import { timeOf } from "../parts/common/display/periods.js";
 import { type CsvSubject, View } from "../parts/common/display/view.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
@@ -75,7 +76,7 @@ export function subjectsOf(view: View): CsvSubject[] {
     const { unservedMw, surplusMw } = slackByBus.get(id) ?? {};
     return { type: "bus", labels: { id }, values: { mw: demandMw, unservedMw, surplusMw, price: prices?.buses[id] } };
   });
-  const values = { mw: fixedDemandMw(scenario), unservedMw, surplusMw, price: prices?.energy, periodCost: periodCosts };
+  const values = { mw: totalDemandOf(scenario), unservedMw, surplusMw, price: prices?.energy, periodCost: periodCosts };
   return [
     ...PARTS.flatMap(({ report }) => report.csvSubjects?.(view) ?? []),
     ...buses,

@@ -1,4 +1,5 @@
-import { fixedDemandMw, periodLabel } from "../parts/common/display/periods.js";
+import { totalDemandOf } from "../parts/common/demand.js";
+import { periodLabel } from "../parts/common/display/periods.js";
 import { type TextColumn, View } from "../parts/common/display/view.js";
 import {
   boundFigure,
@@ -85,7 +86,7 @@ function otherTables(view: View): string[][][] {
 function scheduleTable(view: View): string[] {
   const { scenario, result, money } = view;
   const { profit, prices, periodCosts = [] } = result;
-  const demandMw = fixedDemandMw(scenario);
+  const demandMw = totalDemandOf(scenario);
   const timeHeading = scenario.timeZone ? `Time (${scenario.timeZone})` : "Time";
   const demand: TextColumn = ["Demand", (t) => formatAmount(demandMw[t])];
   const columns: TextColumn[] = [

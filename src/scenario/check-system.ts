@@ -67,14 +67,18 @@ function checkLengths(check: Checker<Scenario>): void {
 }
 
 function checkBuses(check: Checker<Scenario>, catalogue: Catalogue): void {
-  const resources = LISTS.flatMap((list) => (list.resource ? itemCheckers(check, list) : []));
-  if (check.value.network === undefined && resources.some(({ value }) => value.bus !== undefined)) {
+  const lists = LISTS.filter(({ resource }) => resource);
+  if (
+    check.value.network === undefined &&
+    lists.some((list) => itemCheckers(check, list).some(({ value }) => value.bus !== undefined))
+  ) {
     check.warn("Some resources name a bus, but there is no network: all are on one bus.");
   }
   const busIds = idsAmong(catalogue, ({ name }) => name === "buses").ids;
   if (busIds.size === 0) return;
-  for (const resource of resources) {
-    if (resource.value.bus === undefined) resource.fault(["bus"], "Required with a network.");
-    else resource.checkReference(["bus"], "bus", busIds);
-  }
+  for (const list of lists)
+    for (const resource of itemCheckers(check, list)) {
+      if (!list.busField && resource.value.bus === undefined) resource.fault(["bus"], "Required with a network.");
+      else resource.checkReference([list.busField ?? "bus"], "bus", busIds);
+    }
 }

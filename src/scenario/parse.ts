@@ -3,7 +3,7 @@ import { type Fault, InputError, MAX_FAULTS } from "../core/faults.js";
 import { shapeFaults } from "../core/shape.js";
 import { reactanceFaults } from "../network/check-reactances.js";
 import { topologyWarnings } from "../network/topology.js";
-import { type Scenario, scenarioSchema } from "../parts/common/scenario.js";
+import { periodCountOf, type Scenario, scenarioSchema } from "../parts/common/scenario.js";
 import { checkScenario } from "./check-system.js";
 import { checkFutureList, inspectFutures } from "./futures/check.js";
 import { countPeriods } from "./size.js";
@@ -28,7 +28,10 @@ export function inspectScenario(input: unknown): { faults: Fault[]; warnings: st
   }
   const network = faults.length === 0 ? scenario.network : undefined;
   if (!network) return { faults, warnings };
-  return { faults: reactanceFaults(network), warnings: [...warnings, ...topologyWarnings(network)] };
+  return {
+    faults: reactanceFaults(network, periodCountOf(scenario)),
+    warnings: [...warnings, ...topologyWarnings(network, periodCountOf(scenario))],
+  };
 }
 
 /** All but the network's topology and reactances, and what the futures change. */

@@ -1,4 +1,4 @@
-import { highest, lowest, total } from "../core/fields.js";
+import { highest, largestSize, lowest, total } from "../core/fields.js";
 import type { Problem } from "../core/problem.js";
 import { Conversion } from "../parts/common/conversion.js";
 import type { Scenario } from "../parts/common/scenario.js";
@@ -19,6 +19,7 @@ function ampleMwOf(scenario: Scenario, problem: Problem): number {
   const sizesMw = [
     ...problem.units.map(({ maxMw }) => highest(maxMw)),
     ...portsOf(problem).map(({ mostMw, leastMw }) => Math.max(0, highest(mostMw)) + Math.max(0, -lowest(leastMw))),
+    ...problem.lines.map(({ shift }) => (shift ? largestSize(shift.minMw) + largestSize(shift.maxMw) : 0)),
     ...problem.demandMw.map((demandMw) => Math.max(highest(demandMw), -lowest(demandMw))),
   ];
   // A link may drive a flow round a loop that is larger than all that is generated.

@@ -6,7 +6,7 @@ import { periodHoursOf } from "../parts/common/demand.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
-import { isOut } from "../parts/units/availability.js";
+import { firstTripOf, isOut } from "../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
 import type { UnitResult } from "../parts/units/result-schema.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
@@ -108,7 +108,11 @@ function earlierPeriodsOf({ start, step }: Placement, t: number): { first: numbe
 }
 
 /** A unit with no state of its own takes the one that the earlier result has just before the scenario starts. */
-function withStateAt(unit: ScenarioUnit, before: UnitResult, { start, earlierPeriodHours }: Placement): ScenarioUnit {
+function withStateAt(
+  unit: ScenarioUnit,
+  before: UnitResult,
+  { start, step, earlierPeriodHours }: Placement,
+): ScenarioUnit {
   if (unit.initialStatusHours !== undefined) return unit;
   const t = Math.max(0, Math.ceil(start - SAME_TIME) - 1);
   const status = before.on[t];
@@ -116,7 +120,12 @@ function withStateAt(unit: ScenarioUnit, before: UnitResult, { start, earlierPer
   const { initialStatusHours: earlierHours = -FOR_EVER_HOURS } = before;
   const hoursBefore = since === 0 && Number(earlierHours > 0) === status ? Math.abs(earlierHours) : 0;
   const hours = Math.min(FOR_EVER_HOURS, tidy((start - since) * earlierPeriodHours + hoursBefore, 10));
-  if (!status) return { ...unit, initialStatusHours: -hours };
+  if (!status) {
+    const nextStart = before.on.indexOf(1, t);
+    const curvePeriods =
+      nextStart < 0 ? 0 : Math.round((unit.startupCurveMw?.length ?? 0) - (nextStart - start) / step);
+    return { ...unit, initialStatusHours: -hours, ...(curvePeriods > 0 && { initialCurvePeriods: curvePeriods }) };
+  }
   return { ...unit, initialStatusHours: hours, initialMw: unit.initialMw ?? before.mw[t] };
 }
 
@@ -133,6 +142,8 @@ function nextStopOf(
   const stop = before.on[earlierLast] ? before.on.indexOf(0, earlierLast) : -1;
   if (stop < 0 || shutdownLimitMw === undefined || unit.nextStopHours !== undefined || commitment[last] === 0)
     return undefined;
+  // A stop from above the limit was a trip, and a unit that trips here is free.
+  if (clearlyExceeds(before.mw[stop - 1], shutdownLimitMw) || firstTripOf(unit, last + 1) < Infinity) return undefined;
 
   const rampMwPerHour = valueAt(rampDownMwPerHour, last);
   const hours = Math.max(

@@ -1,6 +1,8 @@
 import { ownValue, valueAt } from "../core/fields.js";
+import { rulesOf } from "../core/lists.js";
 import { type Schedule, tidy } from "../core/schedule.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
+import { LISTS } from "../parts/index.js";
 import { heldMw, reserveStatesOf } from "../parts/reserves/verify.js";
 import { finalStateOf } from "../parts/units/final-state.js";
 import { resourcesOf } from "./system-state.js";
@@ -11,6 +13,12 @@ import { resourcesOf } from "./system-state.js";
  */
 export function releaseSpareReserve(scenario: Scenario, schedule: Schedule): Schedule {
   const { reserves = [] } = scenario;
+  const isInRule = LISTS.some((list) =>
+    rulesOf(scenario, list).some(({ terms }) =>
+      terms.some(({ quantity }) => quantity === "heldMw" || quantity === "upReserveMw"),
+    ),
+  );
+  if (isInRule) return schedule;
   const states = reserveStatesOf(scenario, schedule, resourcesOf(scenario, schedule));
   const last = periodCountOf(scenario) - 1;
   const spareMw = states.map(({ servedMw, requiredMw }) => servedMw[last] - requiredMw[last]);

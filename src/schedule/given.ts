@@ -6,6 +6,7 @@ import { itemsOf, type List } from "../core/lists.js";
 import { fieldNamesAt, shapeFaults } from "../core/shape.js";
 import { didYouMean } from "../core/suggest.js";
 import { quoted } from "../core/words.js";
+import { totalOfCarrier } from "../parts/common/demand.js";
 import type { GivenItem, GivenSeries } from "../parts/common/given.js";
 import { resultSchema } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
@@ -155,7 +156,13 @@ class Matcher {
     const status = unit?.series.get("on");
     if (!unit || (!status && !mw)) return {};
     const on = (status ?? mw ?? []).map((_, t) => status?.[t] ?? (mw?.[t] == null ? -1 : Number(mw[t] > NO_OUTPUT_MW)));
-    if (on.includes(-1)) {
+    const { startupCurveMw, shutdownCurveMw } = this.scenario.units[index];
+    if ((startupCurveMw?.length || shutdownCurveMw?.length) && (status ?? [null]).includes(null)) {
+      this.#fault(
+        this.#unitPaths[index],
+        "A unit on its start-up or shutdown curve has output while off, so give on in every period.",
+      );
+    } else if (on.includes(-1)) {
       const { id } = this.scenario.units[index];
       const advice = "Give one of them in every period, or in none.";
       this.#fault(this.#unitPaths[index], `"${id}" has neither on nor mw in period ${on.indexOf(-1) + 1}. ${advice}`);
@@ -173,9 +180,9 @@ class Matcher {
     if (!this.scenario.network) return totalMw && [whole(totalMw)];
     if (!totalMw && !buses.some((bus) => bus?.series.has(name))) return undefined;
     const byBus = buses.map((bus) => whole(bus?.series.get(name)));
-    const sumAt = (t: number): number => byBus.reduce((sum, mw) => sum + mw[t], 0);
-    const t = totalMw?.findIndex((mw, t) => Math.abs((mw ?? 0) - sumAt(t)) > 1e-4) ?? -1;
-    if (t >= 0) this.#fault([name, t], `Is ${totalMw?.[t]} MW, but the ${name} in buses add up to ${sumAt(t)} MW.`);
+    const sumMw = totalOfCarrier(this.scenario, byBus);
+    const t = totalMw?.findIndex((mw, t) => Math.abs((mw ?? 0) - sumMw[t]) > 1e-4) ?? -1;
+    if (t >= 0) this.#fault([name, t], `Is ${totalMw?.[t]} MW, but the ${name} in buses add up to ${sumMw[t]} MW.`);
     return byBus;
   }
 

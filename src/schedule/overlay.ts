@@ -26,12 +26,14 @@ export function overlay(verifier: Verifier, given: Given, filled: Schedule, fill
     const reported = itemsOf<Item>(report, { ...list, within: undefined });
     return [[list.name, reported.map((item, index) => overlayItem(scenario, list, item, items[index], filler))]];
   });
-  const schedule = scheduleIn({ ...report, ...Object.fromEntries(lists) } as Result, scenario);
+  const merged: Result = { ...report, ...Object.fromEntries(lists) };
+  const units = merged.units.map((unit, index) => ({ ...unit, on: given.units[index].on ?? unit.on }));
+  const schedule = scheduleIn({ ...merged, units }, scenario);
   return {
     ...withEachPart<Schedule>(schedule, ({ results }) =>
       results.implied?.without(schedule, (name) => givenItemsOf(given, name)),
     ),
-    units: schedule.units.map((unit, index) => ({ ...unit, on: given.units[index].on ?? unit.on })),
+
     unservedMw: given.unservedMw ?? schedule.unservedMw,
     surplusMw: given.surplusMw ?? schedule.surplusMw,
   };

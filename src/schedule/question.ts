@@ -4,7 +4,7 @@ import { shapeFaults } from "../core/shape.js";
 import { didYouMean } from "../core/suggest.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
-import { isOut } from "../parts/units/availability.js";
+import { fixedStatusesOf, isOut, isTripped } from "../parts/units/availability.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
 import { checkEarlierResult } from "./earlier-result.js";
 
@@ -22,7 +22,7 @@ export interface Reversal {
   /** The status in the base. */
   on: number;
   /** The field that fixes that status outright. The scenario then cannot say the reverse, and is left as it was. */
-  fixedBy?: "maxMw" | "mustRun" | "commitment";
+  fixedBy?: "forcedOutages" | "maxMw" | "mustRun" | "commitment";
   scenario: Scenario;
 }
 
@@ -51,10 +51,14 @@ export function reverse(scenario: Scenario, base: Result, question: Question): R
   const on = base.units[unitIndex].on[t];
   const fixedBy = fieldThatFixes(unit, t, on);
   if (fixedBy) return { unitIndex, periodIndex: t, on, fixedBy, scenario };
-  const commitment = (unit.commitment ?? new Array<null>(periodCount).fill(null)).map((own, k) =>
+  const commitment = (fixedStatusesOf(unit) ?? new Array<null>(periodCount).fill(null)).map((own, k) =>
     k === t ? 1 - on : own,
   );
-  const units = scenario.units.with(unitIndex, { ...unit, commitment });
+  const units = scenario.units.with(unitIndex, {
+    ...unit,
+    commitment,
+    ...(unit.forcedOutages && { firmCommitment: true }),
+  });
   return { unitIndex, periodIndex: t, on, scenario: { ...scenario, units } };
 }
 
@@ -79,7 +83,8 @@ export function questionFaults(scenario: Scenario, question: Question): Fault[] 
 }
 
 function fieldThatFixes(unit: ScenarioUnit, t: number, on: number): Reversal["fixedBy"] {
+  if (isTripped(unit, t)) return "forcedOutages";
   if (isOut(unit, t)) return "maxMw";
   if (unit.mustRun) return "mustRun";
-  return unit.commitment?.[t] === on ? "commitment" : undefined;
+  return fixedStatusesOf(unit)?.[t] === on ? "commitment" : undefined;
 }

@@ -1,18 +1,21 @@
 import { ownValue, total } from "../core/fields.js";
 import { type Prices, tidy, tidyMoney } from "../core/schedule.js";
-import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js";
+import { busDemandOf, busFinder, carriersOf, ELECTRICITY, periodHoursOf } from "../parts/common/demand.js";
 import type { ScheduleReport } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
 import { withEachPart } from "../parts/index.js";
 import { quantityCharger, unitChargesOf } from "./rule-charges.js";
 
-/** Weighted by demand; in a period without any, every bus counts alike. */
+/** Of electricity, weighted by demand; in a period without any, every bus counts alike. */
 export function systemPrice(scenario: Scenario, { buses }: Prices): number[] {
   const demandMw = busDemandOf(scenario);
+  const carriers = carriersOf(scenario);
+  const isCounted = carriers.map((carrier) => Number(carrier === ELECTRICITY));
+  if (!isCounted.includes(1)) isCounted.fill(1);
   return buses[0].map((_, t) => {
-    const weights = demandMw.map((mw) => Math.max(0, mw[t]));
-    if (total(weights) === 0) weights.fill(1);
+    const demands = demandMw.map((mw, bus) => isCounted[bus] * Math.max(0, mw[t]));
+    const weights = total(demands) === 0 ? isCounted : demands;
     return tidy(total(weights.map((weight, bus) => weight * buses[bus][t])) / total(weights));
   });
 }

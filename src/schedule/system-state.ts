@@ -1,7 +1,7 @@
 import { ownValue } from "../core/fields.js";
-import { itemsOf } from "../core/lists.js";
+import { itemsOf, POWER_OF_ENERGY } from "../core/lists.js";
 import type { Schedule } from "../core/schedule.js";
-import type { PowerFlow } from "../network/power-flow.js";
+import type { PowerFlow } from "../network/kirchhoff/power-flow.js";
 import type { Audit, ScheduledResource, SystemState } from "../parts/common/audit.js";
 import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js";
 import type { Scenario } from "../parts/common/scenario.js";
@@ -10,7 +10,14 @@ import { LISTS, PARTS } from "../parts/index.js";
 export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow: PowerFlow): SystemState {
   const resources = resourcesOf(scenario, schedule);
   const injectionMw = injectionsOf(scenario, schedule, resources);
-  const lines = powerFlow.lineStates(injectionMw, schedule.linkMw);
+  const busOf = busFinder(scenario);
+  const units = scenario.units.map(({ id, bus, maxMw, participation = maxMw }, index) => ({
+    id,
+    bus: busOf(bus),
+    mw: resources[index].mw,
+    participation,
+  }));
+  const lines = powerFlow.lineStates({ injectionMw, linkMw: schedule.linkMw, shiftMw: schedule.shiftMw, units });
   const state = { resources, injectionMw, lines, islandOfBus: powerFlow.islandOfBus } as SystemState;
   const audit = auditOf(scenario, schedule, state);
   for (const { verifier } of PARTS) Object.assign(state, verifier.state(audit));
@@ -24,7 +31,8 @@ export function resourcesOf(scenario: Scenario, schedule: Schedule): ScheduledRe
 export function auditOf(scenario: Scenario, schedule: Schedule, state: SystemState): Audit {
   const readers = new Map<string, Map<string, () => number[]>>();
   const quantity = (id: string, name: string): number[] => {
-    if (name === "mwh") return quantity(id, "mw").map((mw) => mw * audit.periodHours);
+    if (POWER_OF_ENERGY.has(name))
+      return quantity(id, POWER_OF_ENERGY.get(name) ?? name).map((mw) => mw * audit.periodHours);
     if (!readers.has(name)) readers.set(name, readersOf(audit, name));
     const read = readers.get(name)?.get(id);
     if (!read) throw new Error(`Nothing with the id "${id}" has the quantity ${name}.`);
@@ -59,11 +67,6 @@ function injectionsOf(scenario: Scenario, schedule: Schedule, resources: Schedul
     inject(bus, -1, schedule.surplusMw[bus]);
   }
   for (const { bus, mw } of resources) inject(busOf(bus), 1, mw);
-  scenario.network?.lines?.forEach(({ from, to }, line) => {
-    const flowMw = schedule.linkMw[line];
-    if (!flowMw) return;
-    inject(busOf(from), -1, flowMw);
-    inject(busOf(to), 1, flowMw);
-  });
+
   return injectionMw;
 }

@@ -39,11 +39,11 @@ function stateWithSpreadImbalance(verifier: Verifier, schedule: Schedule, state:
   for (const [t, injections] of injectionMw.entries()) {
     const excessMw = new Float64Array(injections.length);
     const islandDemandMw = new Float64Array(injections.length);
-    for (const [bus, island] of islandOfBus.entries()) {
+    for (const [bus, island] of islandOfBus[t].entries()) {
       excessMw[island] += injections[bus];
       islandDemandMw[island] += Math.max(0, demandMw[bus][t]);
     }
-    for (const [bus, island] of islandOfBus.entries()) {
+    for (const [bus, island] of islandOfBus[t].entries()) {
       if (demandMw[bus][t] > 0) surplusMw[bus][t] += (excessMw[island] * demandMw[bus][t]) / islandDemandMw[island];
     }
   }

@@ -1,8 +1,9 @@
 import type { Schedule } from "../core/schedule.js";
 import { type Violation, Violations } from "../core/violations.js";
-import { PowerFlow } from "../network/power-flow.js";
+import { PowerFlow } from "../network/kirchhoff/power-flow.js";
 import type { SystemState } from "../parts/common/audit.js";
 import type { Scenario } from "../parts/common/scenario.js";
+import { periodCountOf } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
 import { verifyUnits } from "../parts/units/verify.js";
 import { auditOf, systemStateOf } from "./system-state.js";
@@ -14,7 +15,7 @@ export class Verifier {
   readonly #powerFlow: PowerFlow;
 
   constructor(readonly scenario: Scenario) {
-    this.#powerFlow = new PowerFlow(scenario.network);
+    this.#powerFlow = new PowerFlow(scenario.network, periodCountOf(scenario));
   }
 
   stateOf(schedule: Schedule): SystemState {

@@ -9,6 +9,14 @@ const names = readdirSync(casesDir, { recursive: true }).filter((name) => name.e
 const HARD_TO_PROVE = ["textbook/ten-unit-day.json"];
 const caseOf = (name) => JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
 
+/** A case gives prices to the cent, and null where a price is not unique. */
+function expectPrices(actual, expected) {
+  if (typeof expected === "number")
+    expectNear(actual, expected, Number.isInteger(100 * expected) && !Number.isInteger(expected) ? 0.005 : 1e-4);
+  else if (typeof expected !== "object") expect(actual).toBe(expected);
+  else for (const [key, value] of Object.entries(expected ?? {})) expectPrices(actual[key], value);
+}
+
 test.each(HARD_TO_PROVE)("the direct method brackets the cost of %s", async (name) => {
   const { scenario, expect: expected } = caseOf(name);
   const result = await solveChecked(scenario, { method: "direct", gap: 0.01 });
@@ -20,8 +28,8 @@ test.each(HARD_TO_PROVE)("the direct method brackets the cost of %s", async (nam
 describe.each(METHODS)("the %s method", (method) => {
   const proven = names.filter((name) => method !== "direct" || !HARD_TO_PROVE.includes(name));
   test.each(proven.sort())("gives the answer of %s", async (name) => {
-    const { scenario, expect: expected } = caseOf(name);
-    const result = await solveChecked(scenario, { method });
+    const { scenario, options, expect: expected } = caseOf(name);
+    const result = await solveChecked(scenario, { ...options, method });
 
     expect(result.outcome).toBe(expected.outcome);
     if (expected.outcome === "infeasible") {
@@ -34,6 +42,6 @@ describe.each(METHODS)("the %s method", (method) => {
     expect(result.lowerBound).toBeLessThanOrEqual(expected.totalCost + 0.005);
     expect(byUnit("on")).toMatchObject(expected.on ?? {});
     expect(rounded(byUnit("makeWhole"))).toMatchObject(rounded(expected.makeWhole ?? {}));
-    expect(rounded(result.prices)).toMatchObject(rounded(expected.prices ?? {}));
+    expectPrices(result.prices, expected.prices ?? {});
   });
 });

@@ -11,13 +11,14 @@ interface Offer {
 
 /**
  * No schedule uses less of a budget than this: each period is served in the order of the rates, as far as each source can
- * reach. There is no bound if demand cannot be served at all, or if a mode is among the terms.
+ * reach. There is no bound if demand cannot be served at all, or if a mode or a unit with curves is among the terms.
  */
 export function leastUseOf(terms: Term[], explainer: Explainer): number | undefined {
   const { problem, capability, unitReach } = explainer;
   // A plant counts as one in the fleet's capability, so its modes cannot be taken out of that.
   const modes = new Set(problem.plants.flatMap((plant) => plant.modes));
-  if (terms.some(({ list, index }) => list === "units" && modes.has(index))) return undefined;
+  if (terms.some(({ list, index }) => list === "units" && (modes.has(index) || problem.units[index].offCurves)))
+    return undefined;
   const ranges = terms.map((term) => {
     if (term.list !== "units") return explainer.rangeOf(term);
     return { least: unitReach[term.index].leastMw, most: unitReach[term.index].mostMw };

@@ -1,5 +1,5 @@
 import { valueAt } from "../../core/fields.js";
-import type { LinearRule } from "../../core/linear-rule.js";
+import type { LinearRule, Term } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
 import type { Explainer } from "../common/explainer.js";
@@ -11,9 +11,8 @@ import { type Cap, WEIGHTS } from "../common/shortage.js";
  */
 export function pricedByUse(elastic: Problem, budget: LinearRule, explainer: Explainer): ReturnType<Cap["priced"]> {
   const price = WEIGHTS.use / budget.size;
-  const factors = new Map(
-    budget.terms.flatMap(({ list, index, factor }) => (list === "units" ? [[index, factor]] : [])),
-  );
+  const isAlongCurve = ({ list, index }: Term): boolean => list === "units" && !elastic.units[index].offCurves;
+  const factors = new Map(budget.terms.filter(isAlongCurve).map(({ index, factor }) => [index, factor]));
   const units = elastic.units.map((unit, index) => {
     const curves = unit.curves.map(({ mw, slope }, t) => {
       const costPerMw = price * valueAt(factors.get(index) ?? 0, t);
@@ -21,7 +20,7 @@ export function pricedByUse(elastic: Problem, budget: LinearRule, explainer: Exp
     });
     return { ...unit, curves };
   });
-  const terms = budget.terms.filter(({ list }) => list !== "units");
+  const terms = budget.terms.filter((term) => !isAlongCurve(term));
   const [block] = budget.blocks;
   const { least } = sumRange(terms, block, (term) => explainer.rangeOf(term));
   const budgets =

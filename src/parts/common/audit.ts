@@ -1,8 +1,9 @@
 import type { List } from "../../core/lists.js";
 import type { ReserveMw, Schedule } from "../../core/schedule.js";
-import type { LineState } from "../../network/power-flow.js";
+import type { LineState } from "../../network/kirchhoff/power-flow.js";
 import type { Scenario } from "./scenario.js";
 
+/** A resource that injects at several buses has one of these for each. The first has its reserve. */
 export interface ScheduledResource {
   id: string;
   bus?: string;
@@ -17,8 +18,8 @@ export interface SystemState {
   /** By period, then bus: what enters the lines with a reactance. */
   injectionMw: Float64Array[];
   lines: LineState[];
-  /** By bus: the island of lines with a reactance that it is in. */
-  islandOfBus: number[];
+  /** By period, then bus: the island of lines with a reactance that it is in. */
+  islandOfBus: number[][];
 }
 
 /** A schedule, with all that a kind needs to verify, cost and report it. */

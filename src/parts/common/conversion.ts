@@ -4,7 +4,7 @@ import { overPeriods, total } from "../../core/fields.js";
 import type { LinearRule, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import type { List } from "../../core/lists.js";
-import { itemsOf, rulesOf } from "../../core/lists.js";
+import { itemsOf, POWER_OF_ENERGY, rulesOf } from "../../core/lists.js";
 import { sizeOf } from "../../core/rule-size.js";
 import { busFinder, periodHoursOf } from "./demand.js";
 import type { Scenario } from "./scenario.js";
@@ -20,6 +20,7 @@ export class Conversion implements Calendar {
   readonly linearRules: ScenarioRule[];
   /** Those that any linear rule has a term for. */
   readonly namedQuantities = new Set<string>();
+  readonly #named = new Set<string>();
   readonly #termsKeys = new Map<string, string>();
   readonly #indexes = new Map<List, Map<string, number>>();
 
@@ -36,6 +37,7 @@ export class Conversion implements Calendar {
     for (const [rule, { terms }] of this.linearRules.entries()) {
       for (const { id, quantity, factor = 1 } of terms) {
         this.namedQuantities.add(quantity);
+        this.#named.add(`${quantity} ${id}`);
         if (factor !== 0) this.#termsKeys.set(id, `${this.termsKeyOf(id)}${rule} ${quantity} ${factor};`);
       }
     }
@@ -64,6 +66,11 @@ export class Conversion implements Calendar {
     );
   }
 
+  /** Whether a linear rule has a term for this quantity. */
+  isNamed(id: string, quantity: string): boolean {
+    return this.#named.has(`${quantity} ${id}`);
+  }
+
   termsKeyOf(id: string): string {
     return this.#termsKeys.get(id) ?? "";
   }
@@ -82,9 +89,10 @@ export class Conversion implements Calendar {
     for (const list of this.lists) {
       const index = list.quantities?.includes(quantity) ? this.#indexesIn(list).get(id) : undefined;
       if (index === undefined) continue;
-      if (quantity !== "mwh") return { list: list.name, index, quantity, factor };
+      const power = POWER_OF_ENERGY.get(quantity);
+      if (!power) return { list: list.name, index, quantity, factor };
       const perMw = typeof factor === "number" ? factor * this.periodHours : this.eachPeriod(factor);
-      return { list: list.name, index, quantity: "mw", factor: perMw };
+      return { list: list.name, index, quantity: power, factor: perMw };
     }
     throw new Error(`Nothing with the id "${id}" has the quantity ${quantity}.`);
   }

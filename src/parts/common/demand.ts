@@ -13,9 +13,28 @@ export function busDemandOf(scenario: Scenario): number[][] {
   return (scenario.network?.buses ?? [scenario]).map(({ demandMw }) => demandMw ?? none);
 }
 
-export function totalDemandOf(scenario: Scenario): number[] {
-  const buses = busDemandOf(scenario);
-  return buses[0].map((_, t) => total(buses.map((demandMw) => demandMw[t])));
+export const ELECTRICITY = "electricity";
+
+/** By bus. */
+export function carriersOf({ network }: Scenario): string[] {
+  return network?.buses.map(({ carrier = ELECTRICITY }) => carrier) ?? [ELECTRICITY];
+}
+
+export function carrierFinder(scenario: Scenario): (busId: string | undefined) => string {
+  const carriers = carriersOf(scenario);
+  const busOf = busFinder(scenario);
+  return (busId) => carriers[busOf(busId)];
+}
+
+/** By period: the sum over one carrier's buses. */
+export function totalOfCarrier(scenario: Scenario, byBus: number[][], carrier = ELECTRICITY): number[] {
+  const carriers = carriersOf(scenario);
+  const own = byBus.filter((_, bus) => carriers[bus] === carrier);
+  return byBus[0].map((_, t) => total(own.map((values) => values[t])));
+}
+
+export function totalDemandOf(scenario: Scenario, carrier = ELECTRICITY): number[] {
+  return totalOfCarrier(scenario, busDemandOf(scenario), carrier);
 }
 
 export function busFinder(scenario: Scenario): (busId: string | undefined) => number {

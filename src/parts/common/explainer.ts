@@ -34,7 +34,9 @@ export interface Explainer {
   /** Places a rolling window in its horizon. */
   readonly firstPeriodIndex: number;
   readonly unitReach: Reach[];
+  /** Of all carriers together. */
   readonly capability: Capability;
+  readonly capabilityByCarrier: Map<string, Capability>;
   rangeOf: RangeOf;
   /** The resources that could reach one of `buses`, or any bus if there are none, but inject no more, or no less. */
   obstacles(wanted: "more" | "less", t: number, schedule?: Schedule, buses?: number[]): Obstacle[];
@@ -43,7 +45,7 @@ export interface Explainer {
   /** A sentence for each of the largest. */
   list(candidates: Obstacle[]): Phrase;
   /** Among joined buses the place is arbitrary, since lines give way first. */
-  where(buses: number[]): Phrase;
+  where(buses: number[], t: number): Phrase;
   period(t: number): string;
   finding(code: Finding["code"], t: number, ids: string[], amount: number, message: string): Finding;
 }

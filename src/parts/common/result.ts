@@ -2,10 +2,11 @@ import { z } from "zod";
 import { id, numbersByPeriod, periodIndex, periodsById } from "../../core/result-fields.js";
 import { budgetResultFields } from "../budgets/result-schema.js";
 import { constraintResultFields } from "../constraints/result-schema.js";
+import { converterCostFields, converterResultFields } from "../converters/result-schema.js";
 import { flexibleLoadCostFields, flexibleLoadResultFields } from "../flexible-loads/result-schema.js";
 import { fuelCostFields, fuelResultFields } from "../fuels/result-schema.js";
 import { marketCostFields, marketResultFields } from "../markets/result-schema.js";
-import { networkResultFields } from "../network/result-schema.js";
+import { networkCostFields, networkResultFields } from "../network/result-schema.js";
 import { plantCostFields, plantResultFields } from "../plants/result-schema.js";
 import { renewableResultFields } from "../renewables/result-schema.js";
 import { reserveCostFields, reserveResultFields } from "../reserves/result-schema.js";
@@ -23,6 +24,7 @@ const partFields = {
   ...storageResultFields,
   ...flexibleLoadResultFields,
   ...marketResultFields,
+  ...converterResultFields,
   ...networkResultFields,
   ...reserveResultFields,
   ...budgetResultFields,
@@ -44,6 +46,8 @@ const costsSchema = z
     ...storageCostFields,
     ...flexibleLoadCostFields,
     ...marketCostFields,
+    ...converterCostFields,
+    ...networkCostFields,
     penalties: z.number().describe("Unserved and surplus energy, reserve shortfall and overload, $."),
   })
   .meta({ id: "Costs", description: "The total cost by kind." });
@@ -52,7 +56,7 @@ const pricesSchema = z
   .object({
     method: z.enum(["fixedCommitment", "convexHull"]).describe("How they were found."),
     approximate: z.boolean().describe("True when they are not exact; a warning says why."),
-    energy: numbersByPeriod("$/MWh, weighted by demand with a network."),
+    energy: numbersByPeriod("Of electricity, $/MWh, weighted by demand with a network."),
     buses: periodsById("$/MWh by bus id. Empty without a network."),
     reserves: periodsById("$/MW an hour, by reserve id."),
   })
@@ -112,6 +116,24 @@ const solverSchema = z
       .string()
       .optional()
       .describe("Identifies the scenario that was solved, for which alone the bound holds. Older results lack it."),
+    steps: z
+      .record(
+        z.string(),
+        z.object({
+          calls: z.int().describe("How often it ran."),
+          seconds: z.number().describe("For how long."),
+          successes: z.int().describe("How often it found a better schedule, or a cut."),
+        }),
+      )
+      .optional()
+      .describe("By heuristic or separator."),
+    faults: z
+      .object({
+        boundsAboveCost: z.int().describe("Bounds above a verified cost."),
+        rejectedSchedules: z.int().describe("Schedules that the verifier rejected."),
+      })
+      .optional()
+      .describe("What the search met and left out. Each is a bug to report; the result still holds."),
     boundPrices: z
       .object({ energy: numbersByPeriod("$/MWh."), reserves: periodsById("$/MW an hour, by reserve id.") })
       .optional()

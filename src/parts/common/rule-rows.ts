@@ -68,9 +68,10 @@ function addToBusDuals(
 ): void {
   for (const { quantity, index, factor } of rule.terms) {
     if (quantity !== "flowMw" || problem.lines[index].reactance === undefined) continue;
-    const { factors } = grid.flowgate(index);
+
     for (const [block, { from, to }] of rule.blocks.entries()) {
       for (let t = from; t < to && blockDuals[block] !== 0; t++) {
+        const { factors } = grid.flowgate(t, index);
         const dual = blockDuals[block] * valueAt(factor, t);
         for (let bus = 0; bus < factors.length; bus++) busDuals[bus][t] += dual * factors[bus];
       }

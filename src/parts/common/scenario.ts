@@ -3,6 +3,7 @@ import { byPeriod, signedQuantity } from "../../core/fields.js";
 import { seriesMapper } from "../../core/series.js";
 import { budgetFields } from "../budgets/schema.js";
 import { constraintFields } from "../constraints/schema.js";
+import { converterFields } from "../converters/schema.js";
 import { flexibleLoadFields } from "../flexible-loads/schema.js";
 import { fuelFields } from "../fuels/schema.js";
 import { marketFields } from "../markets/schema.js";
@@ -68,6 +69,7 @@ export const scenarioSchema = z
     ...storageFields,
     ...flexibleLoadFields,
     ...marketFields,
+    ...converterFields,
     ...budgetFields,
     ...constraintFields,
     ...networkFields,

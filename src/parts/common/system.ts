@@ -2,7 +2,7 @@ import type { Linear } from "../../core/linear.js";
 import type { RangeOf, Term } from "../../core/linear-rule.js";
 import type { Milp } from "../../core/milp.js";
 import type { Problem } from "../../core/problem.js";
-import type { Supply } from "../../core/supply.js";
+import type { Injection, Supply } from "../../core/supply.js";
 import type { Balance } from "../../network/balance.js";
 import type { Grid } from "../../network/grid.js";
 import type { LineLimits } from "../../network/line-limits.js";
@@ -28,6 +28,8 @@ export interface SystemSoFar {
   readonly lineLimits: LineLimits;
   /** By product. */
   readonly reserves: ReserveRule[];
+  /** For a resource that injects at a further bus. */
+  inject(injection: Injection): void;
   /** What a term names, by period, without its factor. */
   quantity(term: Term): Linear[];
   rangeOf: RangeOf;

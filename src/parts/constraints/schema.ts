@@ -3,10 +3,11 @@ import { identifier, money, penalty, quantity, series, signedQuantity } from "..
 
 const termSchema = z
   .strictObject({
-    id: identifier.describe("The resource, line or fuel that has the quantity."),
+    id: identifier.describe("The resource, line, fuel or reserve that has the quantity."),
     quantity: identifier.describe(
-      "Of a unit: mw, mwh, on, starts. Of a renewable or flexible load: mw, mwh. Of a store: chargeMw, dischargeMw, " +
-        "levelMwh. Of a line: flowMw. Of a fuel: used, emissions. Of a market: buyMw, sellMw.",
+      "Of a unit: mw, mwh, on, starts, upReserveMw, downReserveMw. Of a renewable, flexible load or converter: mw, mwh. " +
+        "Of a store: chargeMw, dischargeMw, chargeMwh, dischargeMwh, levelMwh. Of a line: flowMw, shiftMw. " +
+        "Of a fuel: used, emissions. Of a market: buyMw, sellMw. Of a reserve: heldMw, soldMw.",
     ),
     factor: series(signedQuantity, "What the quantity is multiplied by. Default 1.").optional(),
   })

@@ -13,7 +13,15 @@ export const diagnosis: PartDiagnosis = {
 
   /** A market at its limit comes first among the causes, since more trade is the easiest way out. */
   obstacles: ({ scenario: { markets = [] }, problem }, wanted, t, schedule) =>
-    problem.markets.flatMap(({ bus, maxBuyMw, maxSellMw }, index) => {
+    problem.markets.flatMap(({ bus, minBuyMw, minSellMw, maxBuyMw, maxSellMw }, index) => {
+      const owedMw = (wanted === "more" ? minSellMw : minBuyMw)[t];
+      if (owedMw > 0)
+        return {
+          id: markets[index].id,
+          bus,
+          mw: Number.MAX_VALUE,
+          reason: `has ${rounded(owedMw)} MW ${wanted === "more" ? "sold (minSellMw)" : "bought (minBuyMw)"} already`,
+        };
       const limitsMw = wanted === "more" ? maxBuyMw : maxSellMw;
       const tradedMw = schedule?.markets[index][wanted === "more" ? "buyMw" : "sellMw"][t] ?? limitsMw[t];
       if (tradedMw < limitsMw[t] - 1e-6) return [];

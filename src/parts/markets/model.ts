@@ -1,9 +1,15 @@
 import { total, valueAt } from "../../core/fields.js";
+import type { IntegerRules } from "../../core/integer-rules.js";
+import { allRules } from "../../core/integer-rules.js";
+import type { Linear } from "../../core/linear.js";
 import { minus } from "../../core/linear.js";
+import { Lots } from "../../core/lots.js";
 import { addOneWayRule, boundsForOneWay, type Ways } from "../../core/one-way.js";
 import { readSeries } from "../../core/read-terms.js";
 import type { Conversion } from "../common/conversion.js";
-import type { IntegerRules, PartModel } from "../part.js";
+import type { PartModel } from "../part.js";
+import type { TradeBlock } from "./blocks.js";
+import { tradeBlocksOf } from "./blocks.js";
 
 declare module "../../core/problem.js" {
   interface Problem {
@@ -13,6 +19,10 @@ declare module "../../core/problem.js" {
 
 export interface Market {
   bus: number;
+  blocks: TradeBlock[];
+  lotMw?: number;
+  minBuyMw: number[];
+  minSellMw: number[];
   maxBuyMw: number[];
   maxSellMw: number[];
   buyCost: number[];
@@ -24,12 +34,20 @@ export interface Market {
 
 export const model: PartModel = {
   toProblem: ({ markets = [] }, conversion) => ({
-    markets: markets.map(({ id, bus, price, maxBuyMw, maxSellMw, buyFee, sellFee }) => {
+    markets: markets.map((market) => {
+      const { id, bus, price, buyFee, sellFee, lotMw } = market;
+      const blocks = tradeBlocksOf(market, conversion);
+      const byPeriod = (limitOf: (block: TradeBlock) => number): number[] =>
+        blocks.flatMap((block) => new Array<number>(block.to - block.from).fill(limitOf(block)));
       const worth = conversion.eachPeriod(price);
       return {
         bus: conversion.busOf(bus),
-        maxBuyMw: conversion.each(maxBuyMw),
-        maxSellMw: conversion.each(maxSellMw),
+        blocks,
+        lotMw,
+        minBuyMw: byPeriod(({ buy }) => buy.leastMw),
+        minSellMw: byPeriod(({ sell }) => sell.leastMw),
+        maxBuyMw: byPeriod(({ buy }) => buy.mostMw),
+        maxSellMw: byPeriod(({ sell }) => sell.mostMw),
         buyCost: conversion.eachPeriod(buyFee).map((fee, t) => fee + worth[t]),
         sellCost: conversion.eachPeriod(sellFee).map((fee, t) => fee - worth[t]),
         washPeriods: washPeriodsOf(id, conversion),
@@ -38,22 +56,34 @@ export const model: PartModel = {
   }),
 
   ports: ({ markets }) =>
-    markets.flatMap(({ bus, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
-      const noMw = maxBuyMw.map(() => 0);
+    markets.flatMap(({ bus, minBuyMw, minSellMw, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
+      const negated = (values: number[]): number[] => values.map((value) => 0 - value);
       return [
-        { bus, leastMw: noMw, mostMw: maxBuyMw, costPerMw: buyCost },
-        { bus, leastMw: maxSellMw.map((mw) => -mw), mostMw: noMw, costPerMw: sellCost.map((cost) => -cost) },
+        { bus, leastMw: minBuyMw, mostMw: maxBuyMw, costPerMw: buyCost },
+        { bus, leastMw: negated(maxSellMw), mostMw: negated(minSellMw), costPerMw: negated(sellCost) },
       ];
     }),
+
   ranges: {
-    buyMw: ({ markets }, index) => ({ least: 0, most: markets[index].maxBuyMw }),
-    sellMw: ({ markets }, index) => ({ least: 0, most: markets[index].maxSellMw }),
+    buyMw: ({ markets }, index) => ({ least: markets[index].minBuyMw, most: markets[index].maxBuyMw }),
+    sellMw: ({ markets }, index) => ({ least: markets[index].minSellMw, most: markets[index].maxSellMw }),
   },
 
   add({ milp, problem: { markets } }) {
-    const trades = markets.map(({ bus, maxBuyMw, maxSellMw, buyCost, sellCost }) => {
-      const buyMw = maxBuyMw.map((mw, t) => milp.variable(0, mw, buyCost[t]));
-      const sellMw = maxSellMw.map((mw, t) => milp.variable(0, mw, sellCost[t]));
+    const lots = { buy: new Lots(milp), sell: new Lots(milp) };
+    const trades = markets.map(({ bus, blocks, lotMw, buyCost, sellCost }, index) => {
+      const amountsOf = (side: "buy" | "sell", cost: number[]): Linear[] =>
+        blocks.flatMap(({ from, to, [side]: { leastMw, mostMw } }) => {
+          const mw = lots[side].amount(
+            { index, periodIndex: from, lotMw },
+            leastMw,
+            mostMw,
+            total(cost.slice(from, to)),
+          );
+          return new Array<Linear>(to - from).fill(mw);
+        });
+      const buyMw = amountsOf("buy", buyCost);
+      const sellMw = amountsOf("sell", sellCost);
       return { bus, buyMw, sellMw, mw: buyMw.map((mw, t) => minus(mw, sellMw[t])) };
     });
     // Fees are never negative, so elsewhere the net of a purchase and a sale is as good as both.
@@ -87,7 +117,11 @@ export const model: PartModel = {
           return { buyMw: netMw.map((net) => Math.max(0, net)), sellMw: netMw.map((net) => Math.max(0, -net)) };
         }),
       }),
-      integerRules: guarded.some((periods) => periods.length > 0) ? oneWay : undefined,
+      integerRules: allRules([
+        guarded.some((periods) => periods.length > 0) ? oneWay : undefined,
+        lots.buy.rules((guide, { index, periodIndex }) => guide.markets[index].buyMw[periodIndex]),
+        lots.sell.rules((guide, { index, periodIndex }) => guide.markets[index].sellMw[periodIndex]),
+      ]),
     };
   },
 };

@@ -1,7 +1,10 @@
+import { spansOf } from "../../core/blocks.js";
 import { valueAt } from "../../core/fields.js";
-import { measure, tolerance } from "../../core/violations.js";
+import { checkLot, measure, tolerance } from "../../core/violations.js";
+import { calendarOf } from "../common/demand.js";
 import type { PartVerifier } from "../part.js";
 import { noFields } from "../part.js";
+import { blockHoursOf } from "./blocks.js";
 import type { ScenarioMarket } from "./schema.js";
 
 declare module "../../core/schedule.js" {
@@ -17,6 +20,9 @@ export interface Trades {
 
 const BOUGHT = measure("maxBuyMw", "what is bought");
 const SOLD = measure("maxSellMw", "what is sold");
+const LEAST_BOUGHT = measure("minBuyMw", "what is bought");
+const LEAST_SOLD = measure("minSellMw", "what is sold");
+const IN_BLOCK = measure("blockHours", "the net sale, which must not change within a block,");
 const BOTH_WAYS = measure("maxBuyMw", "what is bought while selling");
 
 export const verifier: PartVerifier = {
@@ -28,14 +34,22 @@ export const verifier: PartVerifier = {
     sellMw: ({ schedule }, index) => schedule.markets[index].sellMw,
   },
 
-  verify(check, { scenario: { markets = [] }, schedule }) {
-    for (const [index, { id, maxBuyMw = 0, maxSellMw = 0 }] of markets.entries()) {
+  verify(check, { scenario, schedule }) {
+    for (const [index, market] of (scenario.markets ?? []).entries()) {
+      const { id, minBuyMw = 0, minSellMw = 0, maxBuyMw = minBuyMw, maxSellMw = minSellMw } = market;
       const { buyMw, sellMw } = schedule.markets[index];
       check.about("Market", id);
       for (const t of buyMw.keys()) {
         check.between(BOUGHT, 0, buyMw[t], valueAt(maxBuyMw, t), t);
         check.between(SOLD, 0, sellMw[t], valueAt(maxSellMw, t), t);
         if (sellMw[t] > tolerance(0)) check.atMost(BOTH_WAYS, buyMw[t], 0, t);
+        if (valueAt(minBuyMw, t) > 0) check.atLeast(LEAST_BOUGHT, buyMw[t], valueAt(minBuyMw, t), t);
+        if (valueAt(minSellMw, t) > 0) check.atLeast(LEAST_SOLD, sellMw[t], valueAt(minSellMw, t), t);
+      }
+      for (const { from, to } of spansOf(calendarOf(scenario), blockHoursOf(market))) {
+        const netMw = sellMw[from] - buyMw[from];
+        checkLot(check, "lotMw", netMw, market.lotMw, from);
+        for (let t = from + 1; t < to; t++) check.between(IN_BLOCK, netMw, sellMw[t] - buyMw[t], netMw, t);
       }
     }
   },

@@ -1,9 +1,11 @@
 import type { Checker } from "../../core/checker.js";
 import { clearlyExceeds, lowest, valueAt } from "../../core/fields.js";
+import type { Catalogue } from "../../core/lists.js";
 import { idsAmong } from "../../core/lists.js";
+import { ELECTRICITY } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartInput } from "../part.js";
-import type { ScenarioNetwork } from "./schema.js";
+import type { ScenarioLine, ScenarioNetwork } from "./schema.js";
 
 /** Few of a network's limits ever enter the model, so a bus or a line costs far less than a unit. */
 const weight = (): number => 0.1;
@@ -17,7 +19,7 @@ export const input: PartInput = {
       noun: "line",
       counted: ["line", "lines"],
       isScheduled: true,
-      quantities: ["flowMw"],
+      quantities: ["flowMw", "shiftMw"],
       weight,
     },
   ],
@@ -32,7 +34,8 @@ export const input: PartInput = {
         "At least one bus needs demandMw: its length is the number of periods. Or give periodCount.",
       );
     }
-    checkLines(network, busIds, idsAmong(catalogue, ({ name }) => name === "lines").ids);
+    checkLines(network, busIds);
+    checkContingencies(network, catalogue);
   },
 };
 
@@ -47,9 +50,10 @@ function checkDemand(check: Checker<Scenario>): void {
   }
 }
 
-function checkLines(network: Checker<ScenarioNetwork>, busIds: Set<string>, lineIds: Set<string>): void {
-  const lines = network.items("lines");
-  for (const line of lines) {
+function checkLines(network: Checker<ScenarioNetwork>, busIds: Set<string>): void {
+  const carriers = new Map(network.items("buses").map(({ value }) => [value.id, value.carrier ?? ELECTRICITY]));
+  for (const line of network.items("lines")) {
+    checkKindOfLine(line, carriers);
     const { id, from, to, reactance, limitMw, emergencyLimitMw } = line.value;
     line.checkReference(["from"], "bus", busIds);
     line.checkReference(["to"], "bus", busIds);
@@ -64,14 +68,65 @@ function checkLines(network: Checker<ScenarioNetwork>, busIds: Set<string>, line
       line.warn(`Line "${id}" has an emergencyLimitMw below its limitMw.`);
     }
   }
-  if (!network.isSound("contingencies")) return;
-  const linkIds = new Set(lines.filter(({ value }) => value.reactance === undefined).map(({ value }) => value.id));
-  network.value.contingencies?.forEach((id, index) => {
-    network.checkReference(["contingencies", index], "line", lineIds);
-    if (!linkIds.has(id)) return;
-    network.fault(
-      ["contingencies", index],
-      `Line "${id}" is a controllable link; only a line with a reactance can be lost.`,
+}
+
+/** Some fields are for links alone, and some for lines with a reactance. */
+function checkKindOfLine(line: Checker<ScenarioLine>, carriers: Map<string, string>): void {
+  const { from, to, reactance, limitMw = 1, inService, minShiftMw = 0, maxShiftMw = 0 } = line.value;
+  const isLink = reactance === undefined;
+  for (const field of isLink ? (["minShiftMw", "maxShiftMw"] as const) : (["lossFactor", "flowCost"] as const)) {
+    if (line.value[field])
+      line.fault(
+        [field],
+        isLink ? "Needs a reactance: a link's flow is chosen freely." : "Only a link, with no reactance, has this.",
+      );
+  }
+  if (isLink || !line.isSound("from", "to", "limitMw", "minShiftMw", "maxShiftMw")) return;
+  if (carriers.get(from) !== carriers.get(to))
+    line.fault(
+      ["to"],
+      `A line with a reactance cannot join ${carriers.get(from)} to ${carriers.get(to)}. Use a converter.`,
     );
-  });
+  const closed = inService === undefined && line.findPeriod([limitMw], (t) => valueAt(limitMw, t) === 0);
+  if (closed)
+    line.fault(
+      ["limitMw"],
+      `A limit of 0${closed.label} ties the angles at its ends, which blocks the lines beside it. For an outage use inService. If the limit is meant, add inService: 1.`,
+    );
+  const crossed = line.findPeriod([minShiftMw, maxShiftMw], (t) => valueAt(minShiftMw, t) > valueAt(maxShiftMw, t));
+  if (crossed)
+    line.fault(
+      ["minShiftMw"],
+      `minShiftMw (${valueAt(minShiftMw, crossed.index)}) is above maxShiftMw (${valueAt(maxShiftMw, crossed.index)})${crossed.label}.`,
+    );
+}
+
+function checkContingencies(network: Checker<ScenarioNetwork>, catalogue: Catalogue): void {
+  const [lineIds, unitIds] = ["lines", "units"].map((list) => idsAmong(catalogue, ({ name }) => name === list).ids);
+  const linkIds = new Set(
+    network.items("lines").flatMap(({ value }) => (value.reactance === undefined ? value.id : [])),
+  );
+  const checkLost = <Value>(check: Checker<Value>, field: keyof Value & string, noun: "line" | "unit"): void => {
+    const ids = check.isSound(field) ? ((check.value[field] ?? []) as string[]) : [];
+    for (const [index, id] of ids.entries()) {
+      check.checkReference([field, index], noun, noun === "line" ? lineIds : unitIds);
+      if (noun === "line" && linkIds.has(id))
+        check.fault([field, index], `Line "${id}" is a controllable link; only a line with a reactance can be lost.`);
+      if (field !== "contingencies" && ids.indexOf(id) < index) check.fault([field, index], `"${id}" is named twice.`);
+    }
+  };
+  checkLost(network, "contingencies", "line");
+  checkLost(network, "unitContingencies", "unit");
+  const taken = new Set([
+    ...lineIds,
+    ...(network.isSound("unitContingencies") ? (network.value.unitContingencies ?? []) : []),
+  ]);
+  for (const joint of network.items("jointContingencies")) {
+    const { id, lines, units } = joint.value;
+    checkLost(joint, "lines", "line");
+    checkLost(joint, "units", "unit");
+    if (!lines?.length && !units?.length) joint.fault([], "Give lines, units or both.");
+    if (taken.has(id)) joint.fault(["id"], `The id ${JSON.stringify(id)} is already in use.`);
+    taken.add(id);
+  }
 }

@@ -3,6 +3,7 @@ import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
 import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
 import { sum } from "../common/display/periods.js";
 import type { View } from "../common/display/view.js";
+import { electricPricesOf } from "../common/display/view.js";
 import { formatAmount, formatCents, formatPeriods } from "../common/display/wording.js";
 
 const MOST_BUSES_CHARTED = 5;
@@ -14,7 +15,7 @@ export function congestionSection(view: View): Content {
   const { result, axis, money, periodCount } = view;
   const { prices } = result;
   if (!prices) return false;
-  const all = Object.entries(prices.buses).map(([id, price]) => {
+  const all = electricPricesOf(view).map(([id, price]) => {
     return { id, price, congestion: price.map((value, t) => value - prices.energy[t]) };
   });
   const isCongested = all.some(({ congestion }) => congestion.some((value) => Math.abs(value) > LEAST_PRICE));

@@ -1,7 +1,8 @@
 import { highest, valueAt } from "../../core/fields.js";
+import { limitOf } from "../../network/input.js";
 import { ALERT, COLOURS, largestFirst } from "../common/display/chart.js";
-import { type Content, meter, note, section, table } from "../common/display/html.js";
-import { sum } from "../common/display/periods.js";
+import { type Content, meter, note, section, shorten, table } from "../common/display/html.js";
+import { runsOf, sum } from "../common/display/periods.js";
 import type { View } from "../common/display/view.js";
 import { formatAmount, formatPeriods, formatShare } from "../common/display/wording.js";
 import type { PartReport } from "../part.js";
@@ -14,12 +15,12 @@ const MOST_LINES_CHARTED = 5;
 const ifAny = (mw?: number[]): number[][] => (mw ? [mw] : []);
 
 export const report: PartReport = {
-  costNames: {},
+  costNames: { links: "Flows on links" },
   csvSubjects: ({ result }) =>
-    result.lines.map(({ id, flowMw, overloadMw, price, lostLine }) => ({
+    result.lines.map(({ id, flowMw, shiftMw, overloadMw, price, lostLine }) => ({
       type: "line",
       labels: { id },
-      values: { mw: flowMw, overloadMw, price, lostLine },
+      values: { mw: flowMw, overloadMw, price, lostLine, shiftMw },
     })),
 
   textColumns: (view) => [
@@ -49,11 +50,16 @@ export const report: PartReport = {
 function linesSection({ scenario, result, axis }: View): Content {
   if (result.lines.length === 0) return false;
   const all = result.lines.map((line, index) => {
-    const { from, to, limitMw } = scenario.network?.lines?.[index] ?? {};
+    const given = (scenario.network?.lines ?? [])[index];
+    const { from, to, limitMw, reverseLimitMw, inService = 1 } = given;
     const flowMw = line.flowMw.map(Math.abs);
     const share = (mw: number, limit: number): number => (limit > 0 ? mw / limit : Number(mw > 0));
-    const loading = limitMw === undefined ? undefined : flowMw.map((mw, t) => share(mw, valueAt(limitMw, t)));
-    return { ...line, ends: `${from} – ${to}`, flowMw, peakLoading: loading && highest(loading) };
+    const loading =
+      (limitMw ?? reverseLimitMw) === undefined
+        ? undefined
+        : flowMw.map((mw, t) => share(mw, valueAt(limitOf(given, line.flowMw[t] >= 0, false), t)));
+    const outPeriods = [...flowMw.keys()].filter((t) => valueAt(inService, t) === 0);
+    return { ...line, outPeriods, ends: `${from} – ${to}`, flowMw, peakLoading: loading && highest(loading) };
   });
   const byFlow = largestFirst(all, ({ flowMw }) => highest(flowMw));
   const lines = largestFirst(byFlow, ({ peakLoading = -1, binding }) =>
@@ -63,6 +69,19 @@ function linesSection({ scenario, result, axis }: View): Content {
   const series = lines
     .slice(0, MOST_LINES_CHARTED)
     .map(({ id, flowMw }, index) => axis.line(id, flowMw, COLOURS[index]));
+  const outages = all.flatMap(({ id, outPeriods }) =>
+    runsOf(outPeriods).map(([first, last]) => [
+      { name: `${shorten(id, 20)} out`, xAxis: Math.floor(first / axis.periodsPerPoint) },
+      { xAxis: Math.floor(last / axis.periodsPerPoint) },
+    ]),
+  );
+  if (outages.length > 0)
+    series[0].markArea = {
+      silent: true,
+      itemStyle: { color: `${ALERT}22`, borderColor: `${ALERT}55`, borderWidth: 1 },
+      label: { position: "insideTop", fontSize: 10 },
+      data: outages.slice(0, MOST_LINES),
+    };
   return section(
     "Most loaded lines",
     !hasLimits && note("No line has a limit, so these are the largest flows."),
@@ -78,6 +97,15 @@ function linesSection({ scenario, result, axis }: View): Content {
       hasLimits && ["Overload (MW)", ({ overloadMw }) => formatAmount(highest(overloadMw))],
       hasLimits && ["At its limit in periods", ({ binding }) => describeBinding(binding), "left"],
     ]),
+    all.some(({ outPeriods }) => outPeriods.length > 0) &&
+      table(
+        all.filter(({ outPeriods }) => outPeriods.length > 0),
+        [
+          ["Line out of service", ({ id }) => id],
+          ["Buses", ({ ends }) => ends, "left"],
+          ["In periods", ({ outPeriods }) => formatPeriods(outPeriods), "left"],
+        ],
+      ),
   );
 }
 

@@ -4,13 +4,19 @@ import { id, numbersByPeriod, periodIndex } from "../../core/result-fields.js";
 const lineResultSchema = z
   .object({
     id,
-    flowMw: numbersByPeriod("Flow with every line in service, MW, positive from `from` to `to`."),
+    flowMw: numbersByPeriod(
+      "Flow with nothing lost, MW, positive from `from` to `to`. A link's is at its sending end.",
+    ),
+    shiftMw: numbersByPeriod("For a phase shifter: what it adds to the flow, MW.").optional(),
     overloadMw: numbersByPeriod("Worst excess over its limits, contingencies included, MW."),
     binding: z
       .array(
         z.object({
           periodIndex,
-          contingency: z.string().nullable().describe("The lost line, or null with every line in service."),
+          contingency: z
+            .string()
+            .nullable()
+            .describe("The lost line, unit or joint contingency, or null with nothing lost."),
           flowMw: z.number().describe("Flow in that state, MW."),
           limitMw: z.number().describe("The limit in that state, MW."),
         }),
@@ -28,8 +34,8 @@ export type LineResult = z.infer<typeof lineResultSchema>;
 
 export const networkResultFields = {
   lines: z.array(lineResultSchema).describe("Each line."),
-  unservedMw: numbersByPeriod("Demand shed, MW. With unservedEnergyCost.").optional(),
-  surplusMw: numbersByPeriod("Surplus dumped, MW. With surplusEnergyCost.").optional(),
+  unservedMw: numbersByPeriod("Electricity shed, MW. With unservedEnergyCost.").optional(),
+  surplusMw: numbersByPeriod("Electricity dumped, MW. With surplusEnergyCost.").optional(),
   buses: z
     .array(
       z.object({
@@ -40,4 +46,8 @@ export const networkResultFields = {
     )
     .optional()
     .describe("With a network: the buses that shed demand or dump surplus."),
+};
+
+export const networkCostFields = {
+  links: z.number().optional().describe("What is sent over links at their flowCost, $. Absent if none has one."),
 };

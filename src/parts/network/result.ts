@@ -1,32 +1,44 @@
 import { total, valueAt } from "../../core/fields.js";
 import { slackWarning, tidySlack } from "../../core/result-fields.js";
 import { type Schedule, tidy, tidySum } from "../../core/schedule.js";
-import { AT_LIMIT_MW, type LineState } from "../../network/power-flow.js";
-import { busDemandOf, busFinder, periodHoursOf } from "../common/demand.js";
+import { limitOf, lossIdOf } from "../../network/input.js";
+import { AT_LIMIT_MW, type LineState } from "../../network/kirchhoff/power-flow.js";
+import { busDemandOf, busFinder, carriersOf, ELECTRICITY, periodHoursOf, totalOfCarrier } from "../common/demand.js";
 import type { Result } from "../common/result.js";
 import type { Scenario } from "../common/scenario.js";
 import { periodCountOf } from "../common/scenario.js";
 import type { Settlement } from "../common/settlement.js";
 import type { PartResults } from "../part.js";
 import type { LineResult } from "./result-schema.js";
-import type { ScenarioNetwork } from "./schema.js";
-
-type ScenarioLine = NonNullable<ScenarioNetwork["lines"]>[number];
+import type { ScenarioLine, ScenarioNetwork } from "./schema.js";
 
 declare module "../../core/schedule.js" {
   interface Prices {
-    /** By line: $/MWh, and the index of the lost line or -1. A link has none here, since its limit is no row. */
-    lines?: { price: number[]; lostLine: number[] }[];
+    /** By line: $/MWh, and the number of the loss or -1. A link has none here, since its limit is no row. */
+    lines?: { price: number[]; loss: number[] }[];
+    /** For each unit that may be lost: what one more MWh from it costs the lines after its loss, $. */
+    unitLosses?: (number[] | undefined)[];
   }
 }
 
 export const results: PartResults = {
   report({ scenario, schedule, state, periodHours }) {
-    const lines = state.lines.map((line, index) => reportLine(scenario.network?.lines ?? [], index, line));
+    const lines = state.lines.map((line, index) =>
+      reportLine(scenario.network ?? { buses: [] }, index, line, schedule.shiftMw?.[index]),
+    );
     const imbalance = reportImbalance(scenario, schedule);
     const warnings = [
-      ...slackWarning("Demand is unserved", imbalance.unservedMw ?? [], periodHours),
-      ...slackWarning("Surplus is dumped", imbalance.surplusMw ?? [], periodHours),
+      ...[...new Set(carriersOf(scenario))].flatMap((carrier) => {
+        const of = carrier === ELECTRICITY ? "" : ` of ${carrier}`;
+        return [
+          ...slackWarning(
+            `Demand${of} is unserved`,
+            totalOfCarrier(scenario, schedule.unservedMw, carrier),
+            periodHours,
+          ),
+          ...slackWarning(`Surplus${of} is dumped`, totalOfCarrier(scenario, schedule.surplusMw, carrier), periodHours),
+        ];
+      }),
       ...lines.flatMap(({ id, overloadMw }) => slackWarning(`Line "${id}" is overloaded`, overloadMw, periodHours)),
     ];
     return { lines, ...imbalance, warnings };
@@ -41,12 +53,12 @@ export const results: PartResults = {
         const own = pricing.prices.lines?.[index];
         if (!own) return line;
         const isLink = given[index].reactance === undefined;
-        const price = (isLink ? linkPriceOf(given[index]) : own.price).map((value) => tidy(value, 6));
+        const price = (isLink ? linkPriceOf(given[index], line.flowMw) : own.price).map((value) => tidy(value, 6));
         // A loss that leaves the flow as it is has the same row as the normal state, and is not the cause.
         const isLossOnly = (t: number): boolean =>
           line.binding.findLast(({ periodIndex }) => periodIndex === t)?.contingency !== null;
-        const lostLine = own.lostLine.map((lost, t) =>
-          price[t] > 0 && lost >= 0 && isLossOnly(t) ? given[lost].id : null,
+        const lostLine = own.loss.map((lost, t) =>
+          scenario.network && price[t] > 0 && lost >= 0 && isLossOnly(t) ? lossIdOf(scenario.network, lost) : null,
         );
         return { ...line, price, lostLine };
       }),
@@ -61,41 +73,64 @@ export const results: PartResults = {
       network ? slackBuses.get(network.buses[bus].id) : result;
     return {
       linkMw: result.lines.map(({ flowMw }, line) => (network?.lines?.[line]?.reactance ? undefined : flowMw)),
+      shiftMw: result.lines.map(({ shiftMw }) => shiftMw),
       unservedMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.unservedMw ?? none),
       surplusMw: busDemandOf(scenario).map((_, bus) => slackAt(bus)?.surplusMw ?? none),
     };
   },
 };
 
-/** One more MW over a link is worth the difference of its buses' prices, less what rules on its flow charge. */
-function linkPricer({ scenario, pricing: { prices }, chargesOn }: Settlement): (link: ScenarioLine) => number[] {
+/** One more MW over a link is worth what arrives less what is sent, and less what its cost and the rules on its flow take. */
+function linkPricer({
+  scenario,
+  pricing: { prices },
+  chargesOn,
+}: Settlement): (link: ScenarioLine, flowMw: number[]) => number[] {
   const busOf = busFinder(scenario);
-  return ({ id, from, to, limitMw, emergencyLimitMw }) => {
-    const worth = chargesOn(id, "flowMw").map(
-      (charge, t) => prices.buses[busOf(to)][t] - prices.buses[busOf(from)][t] - charge / periodHoursOf(scenario),
-    );
-    return worth.map((value) => ((limitMw ?? emergencyLimitMw) === undefined ? 0 : Math.abs(value)));
+  return (link, flowMw) => {
+    const { id, from, to, lossFactor = 0, flowCost = 0, inService = 1 } = link;
+    const [atFrom, atTo] = [from, to].map((bus) => prices.buses[busOf(bus)]);
+    return chargesOn(id, "flowMw").map((charge, t) => {
+      const worthOf = (isForward: boolean): number => {
+        const [sent, arriving] = isForward ? [atFrom[t], atTo[t]] : [atTo[t], atFrom[t]];
+        const isOpen =
+          valueAt(limitOf(link, isForward, true), t) < Infinity && (isForward ? flowMw[t] >= 0 : flowMw[t] <= 0);
+        return isOpen
+          ? (1 - lossFactor) * arriving -
+              sent -
+              valueAt(flowCost, t) -
+              ((isForward ? 1 : -1) * charge) / periodHoursOf(scenario)
+          : 0;
+      };
+      return valueAt(inService, t) * Math.max(0, worthOf(true), worthOf(false));
+    });
   };
 }
 
-function reportLine(lines: ScenarioLine[], index: number, state: LineState): LineResult {
-  const { id, limitMw = Infinity, emergencyLimitMw = limitMw, overloadCost } = lines[index];
+function reportLine(network: ScenarioNetwork, index: number, state: LineState, shiftMw?: number[]): LineResult {
+  const line = (network.lines ?? [])[index];
+  const { id, overloadCost, inService = 1 } = line;
   const binding: LineResult["binding"] = [];
   state.flowMw.forEach((flowMw, t) => {
+    if (valueAt(inService, t) === 0) return;
     const loss = state.worstLoss[t];
-    if (Math.abs(flowMw) >= valueAt(limitMw, t) - AT_LIMIT_MW) {
-      binding.push({ periodIndex: t, contingency: null, flowMw: tidySum(flowMw), limitMw: valueAt(limitMw, t) });
-    }
-    if (!loss || (loss.flowMw === flowMw && valueAt(emergencyLimitMw, t) >= valueAt(limitMw, t))) return;
-    const contingency = lines[loss.lostLine].id;
-    binding.push({ periodIndex: t, contingency, flowMw: tidySum(loss.flowMw), limitMw: valueAt(emergencyLimitMw, t) });
+    const limitMw = valueAt(limitOf(line, flowMw >= 0, false), t);
+    if (Math.abs(flowMw) >= limitMw - AT_LIMIT_MW)
+      binding.push({ periodIndex: t, contingency: null, flowMw: tidySum(flowMw), limitMw });
+    if (!loss || (loss.flowMw === flowMw && loss.limitMw >= limitMw)) return;
+    binding.push({
+      periodIndex: t,
+      contingency: lossIdOf(network, loss.loss),
+      flowMw: tidySum(loss.flowMw),
+      limitMw: loss.limitMw,
+    });
   });
   const overloadMw = state.overloadMw.map((mw) => (overloadCost === undefined ? 0 : tidySlack(mw)));
-  return { id, flowMw: state.flowMw.map(tidySum), overloadMw, binding };
+  return { id, flowMw: state.flowMw.map(tidySum), ...(shiftMw && { shiftMw }), overloadMw, binding };
 }
 
 function reportImbalance(scenario: Scenario, schedule: Schedule): Pick<Result, "unservedMw" | "surplusMw" | "buses"> {
-  const overBuses = (byBus: number[][]): number[] => byBus[0].map((_, t) => tidy(total(byBus.map((mw) => mw[t]))));
+  const overBuses = (byBus: number[][]): number[] => totalOfCarrier(scenario, byBus).map((mw) => tidy(mw));
   const mayShed = scenario.unservedEnergyCost !== undefined;
   const mayDump = scenario.surplusEnergyCost !== undefined;
   const buses = scenario.network?.buses

@@ -1,15 +1,18 @@
-import { valueAt } from "../../core/fields.js";
+import { highest, valueAt } from "../../core/fields.js";
 import { beyondRounding } from "../../core/schedule.js";
 import { measure, tolerance, type Violations } from "../../core/violations.js";
-import type { Audit } from "../common/audit.js";
+import { limitOf, lossIdOf } from "../../network/input.js";
+import type { Audit, ScheduledResource } from "../common/audit.js";
 import { busDemandOf } from "../common/demand.js";
 import type { PartVerifier } from "../part.js";
-import { noFields, none } from "../part.js";
+import { noFields } from "../part.js";
 
 declare module "../../core/schedule.js" {
   interface Schedule {
     /** By line; absent for a line with a reactance. */
     linkMw: (number[] | undefined)[];
+    /** By line; absent for one that is no phase shifter. */
+    shiftMw?: (number[] | undefined)[];
     /** By bus. */
     unservedMw: number[][];
     surplusMw: number[][];
@@ -20,11 +23,27 @@ const SUPPLY = measure("balance", "supply");
 const UNSERVED = measure("unservedEnergyCost", "the demand that is shed");
 const SURPLUS = measure("surplusEnergyCost", "the surplus that is dumped");
 const FLOW = measure("limitMw", "its flow");
+const REVERSE_FLOW = measure("reverseLimitMw", "its flow");
+const WHILE_OUT = measure("inService", "its flow while it is out");
+const MIN_SHIFT = measure("minShiftMw", "its phase shift");
+const MAX_SHIFT = measure("maxShiftMw", "its phase shift");
 const FLOW_AFTER_LOSS = measure("emergencyLimitMw", "its flow");
 
 export const verifier: PartVerifier = {
-  resources: none,
-  quantities: { flowMw: ({ state }, line) => state.lines[line].flowMw },
+  /** A link's two ends. */
+  resources: ({ network }, { linkMw }) =>
+    (network?.lines ?? []).flatMap(({ id, from, to, lossFactor = 0 }, line) => {
+      const endAt = (bus: string, sign: number): ScheduledResource => ({
+        id,
+        bus,
+        mw: (linkMw[line] ?? []).map((mw) => sign * mw * (sign * mw > 0 ? 1 - lossFactor : 1)),
+      });
+      return linkMw[line] ? [endAt(from, -1), endAt(to, 1)] : [];
+    }),
+  quantities: {
+    flowMw: ({ state }, line) => state.lines[line].flowMw,
+    shiftMw: ({ schedule, state }, line) => schedule.shiftMw?.[line] ?? state.injectionMw.map(() => 0),
+  },
 
   verify(check, audit) {
     verifySlack(check, audit);
@@ -35,7 +54,8 @@ export const verifier: PartVerifier = {
   charge(bill, { scenario, schedule, state }) {
     for (const mw of schedule.unservedMw) bill.chargeEnergy("penalties", mw, scenario.unservedEnergyCost);
     for (const mw of schedule.surplusMw) bill.chargeEnergy("penalties", mw, scenario.surplusEnergyCost);
-    for (const [line, { overloadCost }] of (scenario.network?.lines ?? []).entries()) {
+    for (const [line, { overloadCost, flowCost }] of (scenario.network?.lines ?? []).entries()) {
+      if (flowCost) bill.chargeEnergy("links", state.lines[line].flowMw.map(Math.abs), flowCost);
       if (overloadCost) bill.chargeEnergy("penalties", state.lines[line].overloadMw.map(beyondRounding), overloadCost);
     }
   },
@@ -56,10 +76,11 @@ function verifySlack(check: Violations, { scenario, schedule: { unservedMw, surp
 }
 
 /** In each island, supply (net of all that is no fixed demand) equals fixed demand. */
-function verifyBalance(check: Violations, { scenario, state: { injectionMw, islandOfBus } }: Audit): void {
+function verifyBalance(check: Violations, { scenario, state }: Audit): void {
   const demandMw = busDemandOf(scenario);
-  const islandCount = 1 + islandOfBus.reduce((last, island) => Math.max(last, island), 0);
-  for (const [t, injections] of injectionMw.entries()) {
+  for (const [t, injections] of state.injectionMw.entries()) {
+    const islandOfBus = state.islandOfBus[t];
+    const islandCount = 1 + highest(islandOfBus);
     const imbalanceMw = new Float64Array(islandCount);
     const islandDemandMw = new Float64Array(islandCount);
     let sizeMw = 0;
@@ -77,19 +98,32 @@ function verifyBalance(check: Violations, { scenario, state: { injectionMw, isla
   }
 }
 
-function verifyLines(check: Violations, { scenario, state }: Audit): void {
-  const lines = scenario.network?.lines ?? [];
-  for (const [line, { id, limitMw = Infinity, emergencyLimitMw = limitMw, overloadCost }] of lines.entries()) {
-    if (overloadCost !== undefined) continue;
-    const { flowMw, worstLoss, overloadMw } = state.lines[line];
+function verifyLines(check: Violations, { scenario: { network }, schedule, state }: Audit): void {
+  for (const [index, line] of (network?.lines ?? []).entries()) {
+    const { id, inService, minShiftMw = 0, maxShiftMw = 0, overloadCost } = line;
+    const { flowMw, worstLoss, overloadMw } = state.lines[index];
+    const shiftMw = schedule.shiftMw?.[index];
+    check.about("Line", id);
     for (let t = 0; t < flowMw.length; t++) {
+      if (inService !== undefined && valueAt(inService, t) === 0)
+        check.atMost(WHILE_OUT, Math.abs(flowMw[t]) + Math.abs(shiftMw?.[t] ?? 0), 0, t);
+      else if (shiftMw || minShiftMw || maxShiftMw) {
+        check.atLeast(MIN_SHIFT, shiftMw?.[t] ?? 0, valueAt(minShiftMw, t), t);
+        check.atMost(MAX_SHIFT, shiftMw?.[t] ?? 0, valueAt(maxShiftMw, t), t);
+      }
       const allowedMw = tolerance(flowMw[t]);
-      if (overloadMw[t] <= allowedMw) continue;
-      check.about("Line", id);
-      check.atMost(FLOW, Math.abs(flowMw[t]), valueAt(limitMw, t), t, allowedMw);
+      if (overloadCost !== undefined || overloadMw[t] <= allowedMw) continue;
+      const isReverse = flowMw[t] < 0 && line.reverseLimitMw !== undefined;
+      check.atMost(
+        isReverse ? REVERSE_FLOW : FLOW,
+        Math.abs(flowMw[t]),
+        valueAt(limitOf(line, !isReverse, false), t),
+        t,
+        allowedMw,
+      );
       const loss = worstLoss[t];
-      if (!loss || Math.abs(loss.flowMw) <= valueAt(emergencyLimitMw, t) + allowedMw) continue;
-      check.add(FLOW_AFTER_LOSS, Math.abs(loss.flowMw), valueAt(emergencyLimitMw, t), t, lines[loss.lostLine].id);
+      if (!network || !loss || Math.abs(loss.flowMw) <= loss.limitMw + allowedMw) continue;
+      check.add(FLOW_AFTER_LOSS, Math.abs(loss.flowMw), loss.limitMw, t, lossIdOf(network, loss.loss));
     }
   }
 }

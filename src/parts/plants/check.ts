@@ -39,6 +39,13 @@ function checkModes({ id, modes }: ScenarioPlant, units: Units): void {
     if (highest(offlineReserveMw) > 0) {
       unit.fault(["offlineReserveMw"], `A mode holds no reserve while it is off, and this is one of plant "${id}".`);
     }
+    for (const field of ["startupCurveMw", "shutdownCurveMw"] as const) {
+      if (unit.value[field]?.length)
+        unit.fault(
+          [field],
+          `A mode has no such curve, and this is one of plant "${id}". Give the stage as a mode of its own.`,
+        );
+    }
     if (initialStatusHours < 0) continue;
     if (running === undefined) running = mode;
     else

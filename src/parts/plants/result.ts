@@ -2,6 +2,7 @@ import { total } from "../../core/fields.js";
 import { tidy, tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { noFields } from "../part.js";
+import { unitRevenueOf } from "../units/revenue.js";
 
 export const results: PartResults = {
   report({ scenario: { plants }, schedule, state }, bill) {
@@ -22,9 +23,7 @@ export const results: PartResults = {
     return {
       plants: plants.map((plant, index) => {
         const modes = (scenario.plants?.[index].modes ?? []).map((id) => indexById.get(id) ?? -1);
-        const revenue = tidyMoney(
-          total(modes.map((k) => revenueOf(scenario.units[k].bus, units[k].mw, units[k].reserveMw))),
-        );
+        const revenue = tidyMoney(total(modes.map((k) => unitRevenueOf(scenario.units[k], units[k], revenueOf))));
         const netProfit = revenue - plant.cost - total(modes.map((k) => unitCharges[k]));
         const lost = bestProfit && { lostOpportunityCost: tidy(Math.max(0, bestProfit[modes[0]] - netProfit), 4) };
         return { ...plant, revenue, makeWhole: tidyMoney(Math.max(0, plant.cost - revenue)), ...lost };

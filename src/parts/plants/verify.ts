@@ -4,6 +4,7 @@ import { measure, type Violations } from "../../core/violations.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { none } from "../part.js";
+import { isTripped } from "../units/availability.js";
 import type { ScenarioPlant } from "./schema.js";
 
 declare module "../common/audit.js" {
@@ -23,8 +24,16 @@ export interface PlantCourse {
   /** The least of its modes' hours off before the horizon: 0 if it is on. */
   initialHoursOff: number;
   initialMode: string | null;
+  /** Its moves, but for those to off that a trip forces. */
+  chosenMoves: Move[];
   /** By period. Of several that are on, the first. */
   mode: (string | null)[];
+}
+
+interface Move {
+  t: number;
+  from: string | null;
+  to: string | null;
 }
 
 const MODES_ON = measure("modes", "its number of modes on", "");
@@ -43,7 +52,7 @@ export const verifier: PartVerifier = {
   charge(bill, { scenario: { plants = [] }, state }) {
     for (const [index, plant] of plants.entries()) {
       const course = state.plants[index];
-      for (const { t, from, to } of plant.transitions ? movesIn(course) : []) {
+      for (const { t, from, to } of plant.transitions ? course.chosenMoves : []) {
         const unit = course.units[plant.modes.indexOf(to ?? from ?? "")];
         bill.chargeUnit(unit, "transitions", t, transitionOf(plant, from, to)?.cost ?? 0);
       }
@@ -57,11 +66,15 @@ export function plantCoursesOf({ plants = [], units }: Scenario, schedules: Unit
     const own = modes.map((id) => indexById.get(id) ?? -1);
     const statusHours = own.map((unit) => units[unit].initialStatusHours ?? -Infinity);
     const mode = schedules[own[0]].on.map((_, t) => modes.find((_, k) => schedules[own[k]].on[t]) ?? null);
+    const initialMode = modes.find((_, k) => statusHours[k] > 0) ?? null;
+    const isForced = ({ t, from, to }: Move): boolean =>
+      to === null && isTripped(units[indexById.get(from ?? "") ?? -1], t);
     return {
       units: own,
       on: mode.map((id) => Number(id !== null)),
       initialHoursOff: Math.max(0, -Math.max(...statusHours)),
-      initialMode: modes.find((_, k) => statusHours[k] > 0) ?? null,
+      initialMode,
+      chosenMoves: movesIn(initialMode, mode).filter((move) => !isForced(move)),
       mode,
     };
   });
@@ -82,7 +95,7 @@ export function verifyPlants(
     check.about("Plant", plant.id);
     for (const t of course.on.keys())
       check.atMost(MODES_ON, total(course.units.map((unit) => schedules[unit].on[t])), 1, t);
-    for (const { t, from, to } of plant.transitions ? movesIn(course) : []) {
+    for (const { t, from, to } of plant.transitions ? course.chosenMoves : []) {
       if (transitionOf(plant, from, to)) continue;
       const [left, entered] = [from, to].map((mode) => (mode === null ? "off" : `"${mode}"`));
       check.add(measure("transitions", `its number of moves from ${left} to ${entered}`, ""), 1, 0, t);
@@ -90,7 +103,7 @@ export function verifyPlants(
   }
 }
 
-function movesIn({ initialMode, mode }: PlantCourse): { t: number; from: string | null; to: string | null }[] {
+function movesIn(initialMode: string | null, mode: (string | null)[]): Move[] {
   return mode.flatMap((to, t) => {
     const from = t > 0 ? mode[t - 1] : initialMode;
     return from === to ? [] : { t, from, to };

@@ -11,10 +11,17 @@ import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 type ReserveChecker = Checker<ScenarioReserve>;
 type Ids = ReturnType<typeof idsAmong>;
 
-const SALE_FIELDS = ["maxSaleMw", "saleBlockHours", "firstSaleBlockHours", "firstSaleMw"] as const;
+const SALE_FIELDS = [
+  "maxSaleMw",
+  "saleBlockHours",
+  "firstSaleBlockHours",
+  "firstSaleMw",
+  "saleLotMw",
+  "bidding",
+] as const;
 
 export const input: PartInput = {
-  lists: [{ name: "reserves", noun: "reserve", weight: () => 0 }],
+  lists: [{ name: "reserves", noun: "reserve", quantities: ["heldMw", "soldMw"], weight: () => 0 }],
   check(check, catalogue) {
     const holders = idsAmong(catalogue, ({ mostReserveMw }) => mostReserveMw);
     const unitIds = idsAmong(catalogue, ({ name }) => name === "units").ids;

@@ -19,13 +19,19 @@ export const diagnosis: PartDiagnosis = {
         ...block,
         mostMw: block.leastMw,
         revenue: 0,
+        lotMw: undefined,
         breachCost: WEIGHTS.reserve,
       })),
     })),
   }),
 
   lenient: ({ reserves }) => ({
-    reserves: reserves?.map((reserve) => ({ ...reserve, shortfallCost: 0, firstSaleMw: undefined })),
+    reserves: reserves?.map((reserve) => ({
+      ...reserve,
+      shortfallCost: 0,
+      firstSaleMw: undefined,
+      saleLotMw: undefined,
+    })),
   }),
 
   shortages: ({ reserves }, { schedule, state }) =>

@@ -1,5 +1,5 @@
 import { total } from "../../core/fields.js";
-import { type Problem, type Provider, responseMwOf, topMwOf } from "../../core/problem.js";
+import { type Problem, type Provider, responseMwOf, responseRampsOf, topMwOf } from "../../core/problem.js";
 import type { ReserveMw, UnitSchedule } from "../../core/schedule.js";
 import { rounded } from "../../core/words.js";
 
@@ -31,7 +31,7 @@ export function limitOnShare(
   if (isUp && isUsedUp(mw[t] + allMw, topMwOf(unit, t, false, on[t + 1] === 0))) return "its shutdown limit";
   if (isUsedUp(reserveMw[product]?.[t] ?? 0, unit.offers?.[product]?.maxMw[t] ?? Infinity)) return "its offer's maxMw";
 
-  const rampMw = (isUp ? unit.rampUpMw : unit.rampDownMw)[t];
+  const rampMw = responseRampsOf(unit, isUp)[t];
   const minutesOf = (periods: number): string => `${rounded(60 * periodHours * periods)} minutes`;
   for (const { responsePeriods: periods, isUp: isOtherUp } of reserves.toSorted(
     (a, b) => a.responsePeriods - b.responsePeriods || 0,

@@ -4,6 +4,7 @@ import type { Provider, Reserve, SaleBlock } from "../../core/problem.js";
 import type { Conversion } from "../common/conversion.js";
 import { totalDemandOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
+import { providerIdsOf } from "./providers.js";
 import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 
 export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[] {
@@ -24,12 +25,16 @@ export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[
       allowsOffline: reserve.allowsOffline ?? false,
       countsToward: countsToward.map((id) => given.findIndex((other) => other.id === id)),
       sales: toSales(scenario, reserve, conversion),
+      mostHeldMw: conversion.mostReserveMw(providerIdsOf(scenario, reserve)),
     };
   });
   for (const [product, reserve] of reserves.entries()) {
     const served = [reserve, ...reserve.countsToward.map((target) => reserves[target])];
     const paysToHold = Object.values(given[product].offers ?? {}).some(({ cost = 0 }) => lowest(cost) < 0);
-    reserve.isWanted = demandMw.map((_, t) => paysToHold || served.some((target) => isRequired(target, t)));
+    const isInRule =
+      conversion.isNamed(given[product].id, "heldMw") ||
+      conversion.namedQuantities.has(reserve.isUp ? "upReserveMw" : "downReserveMw");
+    reserve.isWanted = demandMw.map((_, t) => paysToHold || isInRule || served.some((target) => isRequired(target, t)));
     for (const { from, to, mostMw } of reserve.sales ?? []) if (mostMw > 0) reserve.isWanted.fill(true, from, to);
   }
   return reserves;
@@ -48,12 +53,8 @@ function toSales(scenario: Scenario, reserve: ScenarioReserve, conversion: Conve
   return spansOf(conversion, saleHoursOf(reserve)).map(({ from, to }) => {
     const fixedMw = from === 0 ? reserve.firstSaleMw : undefined;
     const mostMw = fixedMw ?? Math.min(ampleMw, lowest(maxSaleMw.slice(from, to)));
-    return { from, to, leastMw: fixedMw ?? 0, mostMw, revenue: total(price.slice(from, to)) };
+    return { from, to, leastMw: fixedMw ?? 0, mostMw, revenue: total(price.slice(from, to)), lotMw: reserve.saleLotMw };
   });
-}
-
-function providerIdsOf({ units }: Scenario, { providers }: ScenarioReserve): Set<string> {
-  return new Set(providers ?? units.map(({ id }) => id));
 }
 
 /**
@@ -67,8 +68,10 @@ export function providerFinder(
   const { reserves = [] } = scenario;
   const providerIds = reserves.map((reserve) => providerIdsOf(scenario, reserve));
   return (id, isLimited = false) => {
-    const offers = reserves.map(({ offers = {} }, product) => {
-      const offer = ownValue(offers, id) ?? (isLimited && providerIds[product].has(id) ? {} : undefined);
+    const offers = reserves.map(({ id: productId, offers = {} }, product) => {
+      const offer =
+        ownValue(offers, id) ??
+        ((isLimited || conversion.isNamed(productId, "heldMw")) && providerIds[product].has(id) ? {} : undefined);
       return offer && { cost: conversion.eachPeriod(offer.cost), maxMw: conversion.each(offer.maxMw ?? Infinity) };
     });
     return {

@@ -12,11 +12,11 @@ export const report: PartReport = {
   costNames: { reserveOffers: "Reserve offers", reserveSales: "Reserve sales" },
 
   csvSubjects: ({ result: { reserves, prices } }) =>
-    reserves.map(({ id, heldMw, requiredMw, shortfallMw, countedMw, soldMw }) => {
+    reserves.map(({ id, heldMw, requiredMw, shortfallMw, countedMw, soldMw, salePrice }) => {
       return {
         type: "reserve",
         labels: { id },
-        values: { mw: heldMw, requiredMw, shortfallMw, countedMw, soldMw, price: prices?.reserves[id] },
+        values: { mw: heldMw, requiredMw, shortfallMw, countedMw, soldMw, price: prices?.reserves[id], salePrice },
       };
     }),
 

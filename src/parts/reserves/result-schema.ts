@@ -10,6 +10,9 @@ const reserveResultSchema = z
     heldMw: numbersByPeriod("Held by all providers, MW."),
     countedMw: numbersByPeriod("Where other products count toward it: what they hold and do not sell, MW.").optional(),
     soldMw: numbersByPeriod("With a salePrice: what is sold of what is held, MW.").optional(),
+    salePrice: numbersByPeriod(
+      "What its sales are paid, $/MW an hour. prices.reserves has its shadow price instead.",
+    ).optional(),
     revenue: z.number().optional().describe("With a salePrice: what its sales earn over the horizon, $."),
     shortfallMw: numbersByPeriod("Required but not held, MW."),
   })

@@ -1,4 +1,4 @@
-import { total, valueAt } from "../../core/fields.js";
+import { overPeriods, total, valueAt } from "../../core/fields.js";
 import { slackWarning, tidySlack } from "../../core/result-fields.js";
 import { tidyMoney, tidySum } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
@@ -10,6 +10,7 @@ export const results: PartResults = {
       const { id, salePrice, shortfallCost } = reserves[product];
       const sales = salePrice !== undefined && {
         soldMw,
+        salePrice: overPeriods(salePrice, soldMw.length),
         revenue: tidyMoney(periodHours * total(soldMw.map((mw, t) => mw * valueAt(salePrice, t)))),
       };
       return {

@@ -3,6 +3,7 @@ import { evaluate, minus, plus } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import type { Problem, Unit } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
+import { ELECTRICITY } from "../common/demand.js";
 import { isRequired } from "./problem.js";
 
 /** By period: what is sold of a product, and what is held less that. */
@@ -41,8 +42,8 @@ export class ReserveRule {
     const { requiredMw, shortfallCost } = reserve;
     const serving = [...reserves.keys()].filter((k) => k === product || reserves[k].countsToward.includes(product));
     const covered = reserve.coversLargestUnit ? problem.units : [];
-    const mostLostMw = ({ maxMw, offlineReserveMw }: Unit, t: number): number =>
-      Math.max(maxMw[t], offlineReserveMw?.[t] ?? 0);
+    const mostLostMw = ({ bus, maxMw, offlineReserveMw }: Unit, t: number): number =>
+      problem.carriers[bus] === ELECTRICITY ? Math.max(maxMw[t], offlineReserveMw?.[t] ?? 0) : 0;
     const largestMw = requiredMw.map((mw, t) =>
       covered.reduce((most, unit) => Math.max(most, mostLostMw(unit, t)), mw),
     );

@@ -17,16 +17,18 @@ const reserveSchema = z
     mw: series(quantity, "Requirement, MW. Default 0.").optional(),
     percentOfDemand: series(
       quantity,
-      "Requirement in % of all fixed demand; the larger one holds. Default 0.",
+      "Requirement in % of all fixed demand for electricity; the larger one holds. Default 0.",
     ).optional(),
     coverLargestUnit: z
       .boolean()
       .optional()
-      .describe("For every unit, the other providers' reserve is at least that unit's output."),
+      .describe(
+        "For every unit, the other providers' reserve is at least that unit's output. For the flows after its loss, see network.unitContingencies.",
+      ),
     providers: z
       .array(identifier)
       .optional()
-      .describe("Ids of units, storage and renewables. Default: all units, and nothing else."),
+      .describe("Ids of units, storage and renewables. Default: all units on electricity, and nothing else."),
     offers: z.record(z.string(), offerSchema).optional().describe("By provider id. Others hold it for free."),
     responseMinutes: quantity
       .optional()
@@ -61,6 +63,14 @@ const reserveSchema = z
       .positive()
       .optional()
       .describe("The first block's length, if the horizon begins within a block. Default: saleBlockHours."),
+    saleLotMw: quantity
+      .positive()
+      .optional()
+      .describe("What is sold is a whole multiple of this. Default: any amount."),
+    bidding: z
+      .enum(["quantity"])
+      .optional()
+      .describe("With futures: what is sold is the same in all of them. Default: each sells freely."),
     firstSaleMw: quantity.optional().describe("What is sold already for the first block, MW. Default: a free choice."),
   })
   .meta({ id: "Reserve", description: "A reserve product. Products of one direction share a provider's room." });

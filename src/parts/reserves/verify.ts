@@ -2,12 +2,13 @@ import type { Calendar } from "../../core/blocks.js";
 import { spansOf } from "../../core/blocks.js";
 import { ownValue, total, valueAt } from "../../core/fields.js";
 import { beyondRounding, type ReserveMw, type Schedule } from "../../core/schedule.js";
-import { measure, type Violations } from "../../core/violations.js";
+import { checkLot, measure, type Violations } from "../../core/violations.js";
 import type { Audit, ScheduledResource } from "../common/audit.js";
 import { calendarOf, totalDemandOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { none } from "../part.js";
+import { electricUnitIds, providerIdsOf } from "./providers.js";
 import { type ScenarioReserve, saleHoursOf } from "./schema.js";
 
 declare module "../../core/schedule.js" {
@@ -41,7 +42,10 @@ const SOLD_FIRST = measure("firstSaleMw", "what is sold");
 
 export const verifier: PartVerifier = {
   resources: none,
-  quantities: {},
+  quantities: {
+    heldMw: ({ state }, product) => state.reserves[product].heldMw,
+    soldMw: ({ state }, product) => state.reserves[product].soldMw,
+  },
   state: ({ scenario, schedule, state }) => ({ reserves: reserveStatesOf(scenario, schedule, state.resources) }),
 
   verify(check, audit) {
@@ -96,6 +100,8 @@ export function reserveStatesOf(
 ): ReserveState[] {
   const { reserves = [] } = scenario;
   const demandMw = reserves.length > 0 ? totalDemandOf(scenario) : [];
+  const electricIds = reserves.some(({ coverLargestUnit }) => coverLargestUnit) ? electricUnitIds(scenario) : undefined;
+  const electric = units.filter((_, index) => electricIds?.has(scenario.units[index].id));
   const own = reserves.map((_, product) => {
     const shares = resources.map(({ reserveMw }) => reserveMw?.[product]).filter((share) => share !== undefined);
     const heldMw = demandMw.map((_, t) => total(shares.map((share) => share[t])));
@@ -110,7 +116,7 @@ export function reserveStatesOf(
     const servedMw = keptMw.map((kept, t) => kept + (countedMw?.[t] ?? 0));
     const requiredMw = demandMw.map((demand, t) => {
       let mostMw = Math.max(valueAt(mw, t), (demand * valueAt(percentOfDemand, t)) / 100);
-      for (const unit of coverLargestUnit ? units : []) {
+      for (const unit of coverLargestUnit ? electric : []) {
         let lostMw = unit.mw[t] + (unit.reserveMw[product]?.[t] ?? 0);
         for (const other of others) lostMw += unit.reserveMw[other]?.[t] ?? 0;
         mostMw = Math.max(mostMw, lostMw);
@@ -123,8 +129,7 @@ export function reserveStatesOf(
 }
 
 function verifyShares(check: Violations, { scenario, state }: Audit, reserve: ScenarioReserve, product: number): void {
-  const providerIds = new Set(reserve.providers);
-  if (!reserve.providers) for (const { id } of scenario.units) providerIds.add(id);
+  const providerIds = providerIdsOf(scenario, reserve);
   for (const { id, reserveMw } of state.resources) {
     const shareMw = reserveMw?.[product];
     if (!shareMw) continue;
@@ -145,6 +150,7 @@ function verifySales(
   const { salePrice, maxSaleMw = salePrice === undefined ? 0 : Infinity, firstSaleMw } = reserve;
   if (firstSaleMw !== undefined) check.between(SOLD_FIRST, firstSaleMw, soldMw[0], firstSaleMw, 0);
   for (const { from, to } of spansOf(calendar, saleHoursOf(reserve))) {
+    if (from > 0 || firstSaleMw === undefined) checkLot(check, "saleLotMw", soldMw[from], reserve.saleLotMw, from);
     for (let t = from; t < to; t++) {
       check.between(SOLD, 0, soldMw[t], valueAt(maxSaleMw, t), t);
       check.atMost(SOLD_OF_HELD, soldMw[t], heldMw[t], t);

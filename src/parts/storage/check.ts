@@ -19,7 +19,7 @@ export const input: PartInput = {
         highest(maxChargeMw) + highest(maxDischargeMw),
       hasLevel: true,
       isScheduled: true,
-      quantities: ["chargeMw", "dischargeMw", "levelMwh"],
+      quantities: ["chargeMw", "dischargeMw", "levelMwh", "chargeMwh", "dischargeMwh"],
       weight: providerWeight,
     },
   ],
@@ -34,6 +34,8 @@ function checkStorage(check: Checker<Scenario>): void {
     store.checkOrder("minChargeMw", "maxChargeMw", true);
     store.checkOrder("minDischargeMw", "maxDischargeMw", true);
     checkLevels(store);
+    if (store.value.allowsBothWays && (store.value.minChargeMw || store.value.minDischargeMw))
+      store.fault(["allowsBothWays"], "Does not go with minChargeMw or minDischargeMw.");
     store.child("downstream")?.checkReference(["id"], "storage", ids);
     if (periodMinutes !== undefined) checkDelay(store, periodMinutes);
   }

@@ -1,3 +1,4 @@
+import type { IntegerRules } from "../../core/integer-rules.js";
 import { type Linear, minus, plus, sum, times } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import { addOneWayHull, addOneWayRule, boundsForOneWay, type Ways } from "../../core/one-way.js";
@@ -5,7 +6,7 @@ import type { Problem } from "../../core/problem.js";
 import { readReserve, readSeries } from "../../core/read-terms.js";
 import { tidy } from "../../core/schedule.js";
 import type { Resource } from "../common/system.js";
-import type { IntegerRules, PartModel } from "../part.js";
+import type { PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
 import { addSustainRows } from "./model-reserve.js";
 import { withLateSpill } from "./model-spill.js";
@@ -35,7 +36,8 @@ export const model: PartModel = {
     const stores = problem.storage.map((store) => addStore(milp, problem, store));
     const levelRows = addLevelRows(milp, problem, stores);
     const waysOf = (index: number): Ways[] => {
-      const { minChargeMw, maxChargeMw, minDischargeMw, maxDischargeMw } = problem.storage[index];
+      const { minChargeMw, maxChargeMw, minDischargeMw, maxDischargeMw, allowsBothWays } = problem.storage[index];
+      if (allowsBothWays) return [];
       return stores[index].chargeMw.map((mw, t) => [
         { mw, minMw: minChargeMw[t], maxMw: maxChargeMw[t] },
         { mw: stores[index].dischargeMw[t], minMw: minDischargeMw[t], maxMw: maxDischargeMw[t] },
@@ -82,7 +84,7 @@ export const model: PartModel = {
       prices: (duals) => ({
         waterValues: levelRows.map((rows) => rows.map((row) => (row === undefined ? 0 : tidy(-duals[row])))),
       }),
-      integerRules: problem.storage.some(needsIntegers) ? oneWay : undefined,
+      integerRules: problem.storage.some((store) => !store.allowsBothWays && needsIntegers(store)) ? oneWay : undefined,
     };
   },
 };

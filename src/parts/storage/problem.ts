@@ -32,6 +32,7 @@ export interface Store extends Provider {
   downstream?: { store: number; delayPeriods: number; ratio: number };
   finalValuePerMwh: number;
   isInLinearRule: boolean;
+  allowsBothWays: boolean;
   /** What `finalValuePerMwh` counts a gain from: the initial level, and the earlier water that arrives in time. */
   valuedAtStartMwh: number;
   storedMwhPerMw: number;
@@ -76,6 +77,7 @@ export function toStores(scenario: Scenario, conversion: Conversion): Store[] {
         delayPeriods: Math.round((downstream.delayHours ?? 0) / periodHours),
         ratio: downstream.ratio ?? 1,
       },
+      allowsBothWays: store.allowsBothWays ?? false,
       isInLinearRule: conversion.termsKeyOf(store.id) !== "",
       finalValuePerMwh: store.finalValuePerMwh ?? 0,
       valuedAtStartMwh: initialMwh + total(initialArrivalsMw.slice(0, periodCount)) * periodHours,

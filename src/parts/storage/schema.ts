@@ -40,6 +40,10 @@ const storageSchema = z
     finalValuePerMwh: money
       .optional()
       .describe("$/MWh of what it holds at the end, with what is on its way to it. The gain is taken off the cost."),
+    allowsBothWays: z
+      .boolean()
+      .optional()
+      .describe("Whether it may charge and discharge in one period, each within its limit. Default false."),
     downstream: downstreamSchema.optional(),
     initialArrivalsMw: z
       .array(quantity)
@@ -47,7 +51,10 @@ const storageSchema = z
       .optional()
       .describe("Water already on its way: what joins the inflow in the first period, the second and so on, MW."),
   })
-  .meta({ id: "Storage", description: "A battery or reservoir. It never charges and discharges in one period." });
+  .meta({
+    id: "Storage",
+    description: "A battery or reservoir. By default it never charges and discharges in one period.",
+  });
 
 export type ScenarioStorage = z.infer<typeof storageSchema>;
 

@@ -100,7 +100,7 @@ function verifyStore(
     const maxDischargeMw = valueAt(store.maxDischargeMw, t);
     check.between(CHARGE, 0, charge, maxChargeMw, t);
     check.between(DISCHARGE, 0, discharge, maxDischargeMw, t);
-    if (discharge > tolerance(0)) check.atMost(BOTH_WAYS, charge, 0, t);
+    if (discharge > tolerance(0) && !store.allowsBothWays) check.atMost(BOTH_WAYS, charge, 0, t);
     if (charge > tolerance(0)) check.atLeast(MIN_CHARGE, charge, valueAt(minChargeMw, t), t);
     if (discharge > tolerance(0)) check.atLeast(MIN_DISCHARGE, discharge, valueAt(minDischargeMw, t), t);
 

@@ -1,8 +1,11 @@
 import type { Checker } from "../../core/checker.js";
 import { clearlyExceeds, highest, lowest, valueAt } from "../../core/fields.js";
+import { idsAmong } from "../../core/lists.js";
+import { rounded } from "../../core/words.js";
+import { periodHoursOf } from "../common/demand.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
-import { isOut } from "./availability.js";
+import { fixedStatusesOf, isOut } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 
 type UnitChecker = Checker<ScenarioUnit>;
@@ -25,17 +28,24 @@ export const input: PartInput = {
       resource: "supplier",
       mostReserveMw: ({ maxMw, offlineReserveMw = 0 }: ScenarioUnit) => highest(maxMw) + highest(offlineReserveMw),
       isScheduled: true,
-      quantities: ["mw", "mwh", "on", "starts"],
+      quantities: ["mw", "mwh", "on", "starts", "upReserveMw", "downReserveMw"],
       weight: providerWeight,
     },
   ],
-  check(check) {
-    for (const unit of check.items("units")) checkUnit(unit);
+  check(check, catalogue) {
+    const busIds = idsAmong(catalogue, ({ name }) => name === "buses").ids;
+    for (const unit of check.items("units")) {
+      checkUnit(unit);
+      if (check.isSound("periodMinutes")) checkOffCurves(unit, periodHoursOf(check.value));
+      if (unit.value.byproducts && !check.value.network)
+        unit.fault(["byproducts"], "Needs a network, with a bus for each carrier.");
+      else for (const byproduct of unit.items("byproducts")) byproduct.checkReference(["bus"], "bus", busIds);
+    }
   },
 };
 
 function checkUnit(check: UnitChecker): void {
-  const mayRun = (t: number): boolean => !isOut(check.value, t);
+  const mayRun = (t: number): boolean => !isPlannedOut(check.value, t);
   if (check.isSound("minMw", "maxMw") && !check.findPeriod([check.value.minMw ?? 0, check.value.maxMw], mayRun))
     check.checkOrder("minMw", "maxMw", true);
   for (const [field, rival] of EXCLUSIVE_FIELDS) {
@@ -55,12 +65,48 @@ function checkUnit(check: UnitChecker): void {
   checkInitialState(check);
   checkSwitchingLimits(check);
   checkCommitment(check);
+  checkOutages(check);
+}
+
+const isPlannedOut = ({ id, minMw, maxMw }: ScenarioUnit, t: number): boolean => isOut({ id, minMw, maxMw }, t);
+
+function checkOutages(check: UnitChecker): void {
+  const { forcedOutageRate, meanRepairHours } = check.value;
+  if (forcedOutageRate && meanRepairHours === undefined)
+    check.fault(["meanRepairHours"], "Required with a forcedOutageRate.");
+  for (const outage of check.items("forcedOutages")) {
+    if (check.periodCount === 0 || !(outage.value.periodIndex >= check.periodCount)) continue;
+    outage.fault(["periodIndex"], `Lies beyond the horizon, whose last period has the index ${check.periodCount - 1}.`);
+  }
+}
+
+function checkOffCurves(check: UnitChecker, periodHours: number): void {
+  if (!check.isSound("startupCurveMw", "shutdownCurveMw", "minDownHours", "initialCurvePeriods")) return;
+  const {
+    minDownHours = 0,
+    startupCurveMw = [],
+    initialCurvePeriods = 0,
+    initialStatusHours = -Infinity,
+  } = check.value;
+  for (const field of ["startupCurveMw", "shutdownCurveMw"] as const) {
+    const periods = check.value[field]?.length ?? 0;
+    // A time off is at least one period, and minDownHours is rounded up to periods.
+    if (periods <= 1 || clearlyExceeds(minDownHours, (periods - 1) * periodHours)) continue;
+    check.fault(
+      [field],
+      `Takes ${rounded(periods * periodHours)} h, which does not fit in minDownHours (${minDownHours}).`,
+    );
+  }
+  if (initialCurvePeriods > startupCurveMw.length)
+    check.fault(["initialCurvePeriods"], `Is more than the ${startupCurveMw.length} periods of startupCurveMw.`);
+  if (initialCurvePeriods > 0 && initialStatusHours > 0)
+    check.fault(["initialCurvePeriods"], "The unit begins on, so no start is under way.");
 }
 
 function checkCurve(check: UnitChecker, field: string, points: NonNullable<ScenarioUnit["costCurve"]>): void {
   const { minMw = 0, maxMw } = check.value;
   if (!check.isSound("minMw", "maxMw")) return;
-  const runs = (t: number): boolean => !isOut(check.value, t);
+  const runs = (t: number): boolean => !isPlannedOut(check.value, t);
 
   for (let index = 1; index < points.length; index++) {
     const before = points[index - 1];
@@ -138,15 +184,17 @@ function checkSwitchingLimits(check: UnitChecker): void {
 
 function checkCommitment(check: UnitChecker): void {
   const { commitment, mustRun } = check.value;
-  if (!commitment || !check.isSound("commitment", "mustRun", "minMw", "maxMw")) return;
-  commitment.slice(0, check.periodCount).forEach((status, t) => {
-    const isOutage = isOut(check.value, t);
-    if (status === 1 && isOutage)
-      check.fault(
-        ["commitment", t],
-        `On in period ${t + 1}, where maxMw is ${valueAt(check.value.maxMw, t) === 0 ? 0 : "below minMw"}: an outage.`,
-      );
-    if (status === 0 && mustRun && !isOutage)
-      check.fault(["commitment", t], `Off in period ${t + 1}, but mustRun is set.`);
-  });
+  if (!commitment || !check.isSound("commitment", "mustRun", "minMw", "maxMw", "forcedOutages")) return;
+  fixedStatusesOf(check.value)
+    ?.slice(0, check.periodCount)
+    .forEach((status, t) => {
+      const isOutage = isOut(check.value, t);
+      if (status === 1 && isOutage)
+        check.fault(
+          ["commitment", t],
+          `On in period ${t + 1}, where maxMw is ${valueAt(check.value.maxMw, t) === 0 ? 0 : "below minMw"}: an outage.`,
+        );
+      if (status === 0 && mustRun && !isOutage)
+        check.fault(["commitment", t], `Off in period ${t + 1}, but mustRun is set.`);
+    });
 }

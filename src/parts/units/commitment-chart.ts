@@ -1,8 +1,10 @@
+import { valueAt } from "../../core/fields.js";
 import { ALERT, type ChartSeries, COLOURS, INK, LEGEND, largestFirst, type TimeAxis } from "../common/display/chart.js";
 import { type Content, type Html, note, section, shorten } from "../common/display/html.js";
 import { runsOf, sum, sumByPeriod } from "../common/display/periods.js";
 import type { View } from "../common/display/view.js";
 import { formatAmount, type Money, plural } from "../common/display/wording.js";
+import { isOut, isTripped, mostMwOf } from "./availability.js";
 import type { UnitResult } from "./result-schema.js";
 
 const MOST_ROWS = 30;
@@ -19,9 +21,13 @@ const START_MARKS = {
 /** For a plant's modes. */
 const MODE_COLOURS = [2, 6, 7, 5, 8].map((index) => COLOURS[index]);
 
+const FAILURE_COLOURS = { Tripped: ALERT, Derated: "#E69F00" };
+
 /** A lone unit, or a plant. */
 interface Row extends Pick<UnitResult, "id" | "on" | "mw"> {
   starts: (UnitResult["starts"][number] & { tierCount: number })[];
+  /** By period, for a unit with forced outages. */
+  failures?: (keyof typeof FAILURE_COLOURS | undefined)[];
   /** A plant's, in its order. */
   modes?: Pick<UnitResult, "id" | "on">[];
 }
@@ -30,7 +36,17 @@ function rowsOf({ scenario, result }: View): Row[] {
   const units = new Map(
     result.units.map(({ id, on, mw, starts }, index): [string, Row] => {
       const tierCount = scenario.units[index].startupTiers?.length ?? 1;
-      return [id, { id, on, mw, starts: starts.map((start) => ({ ...start, tierCount })) }];
+      const unit = scenario.units[index];
+      const failures =
+        unit.forcedOutages &&
+        on.map((_, t) =>
+          isTripped(unit, t)
+            ? ("Tripped" as const)
+            : !isOut(unit, t) && mostMwOf(unit, t) < valueAt(unit.maxMw, t)
+              ? ("Derated" as const)
+              : undefined,
+        );
+      return [id, { id, on, mw, failures, starts: starts.map((start) => ({ ...start, tierCount })) }];
     }),
   );
   const plants = (result.plants ?? []).map(({ id, mode, mw }, index): Row => {
@@ -42,6 +58,7 @@ function rowsOf({ scenario, result }: View): Row[] {
       mw,
       starts: modes.flatMap(({ starts }) => starts),
       modes,
+      failures: modes.find(({ failures }) => failures?.some(Boolean))?.failures,
     };
   });
   return [...plants, ...units.values()];
@@ -76,7 +93,8 @@ export function commitmentSection(view: View): Content {
 function chooseRows(units: Row[]): Row[] {
   const startCount = (rows: Row[]): number => sum(rows.map(({ starts }) => starts.length));
   if (units.length <= MOST_ROWS && startCount(units) <= MOST_STARTS) return units;
-  const switches = ({ on }: Row): number => Number(on.some((status) => status !== on[0]));
+  const switches = ({ on, failures = [] }: Row): number =>
+    Number(on.some((status) => status !== on[0])) + 2 * Number(failures.some(Boolean));
   const rows = largestFirst(
     largestFirst(units, ({ mw }) => sum(mw)),
     switches,
@@ -109,6 +127,17 @@ function runsOfRows(rows: Row[]): ChartSeries[] {
       add(isNamed ? `Mode ${shorten(mode.id, 50)}` : `Mode ${position + 1} of its plant`, colour, mode.on, row);
     }
   }
+  for (const [name, colour] of Object.entries(FAILURE_COLOURS)) {
+    for (const [row, { failures }] of rows.entries()) {
+      if (failures?.some((failure) => failure === name))
+        add(
+          name,
+          colour,
+          failures.map((failure) => Number(failure === name)),
+          row,
+        );
+    }
+  }
   return [...kinds].map(([name, kind]) => ({
     type: "line",
     name,
@@ -134,7 +163,10 @@ function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
     const look = { ...mark, symbolSize: axis.periodsPerPoint > 1 ? 5 : 11, itemStyle: { opacity: 1 }, z: 5 };
     return data.length > 0 ? [{ type: "scatter", name, xAxisIndex: 1, ...look, data }] : [];
   });
-  const runs = runsOfRows(rows).map((series) => ({ ...series, lineStyle: { width: rowPx - 6 } }));
+  const runs = runsOfRows(rows).map((series) => ({
+    ...series,
+    lineStyle: { width: String(series.name) in FAILURE_COLOURS ? 5 : rowPx - 6 },
+  }));
   return axis.chart(
     "Unit",
     [...starts, ...runs],

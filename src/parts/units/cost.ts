@@ -2,6 +2,7 @@ import { clearlyExceeds, highest, lowest, type Series, total, valueAt } from "..
 import type { UnitSchedule } from "../../core/schedule.js";
 import type { Bill } from "../common/bill.js";
 import type { PlantCourse } from "../plants/verify.js";
+import { isTripped } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** Charges a unit's exact cost, from the scenario's own curves. A mode starts and stops only with its plant. */
@@ -16,7 +17,8 @@ export function chargeUnit(bill: Bill, unit: ScenarioUnit, { on, mw }: UnitSched
   let hoursOff = plant?.initialHoursOff ?? Math.max(0, -initialStatusHours);
   for (let t = 0; t < on.length; t++) {
     if (!siteOn[t]) {
-      if (t > 0 ? on[t - 1] : initialStatusHours > 0) bill.chargeUnit(index, "shutdown", t, shutdownCost);
+      if ((t > 0 ? on[t - 1] : initialStatusHours > 0) && !isTripped(unit, t))
+        bill.chargeUnit(index, "shutdown", t, shutdownCost);
       hoursOff += hours;
       continue;
     }

@@ -1,8 +1,10 @@
+import { valueAt } from "../../core/fields.js";
 import { FREE, type Problem, type Unit } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import { rounded } from "../../core/words.js";
 import type { Obstacle } from "../common/explainer.js";
 import type { Scenario } from "../common/scenario.js";
+import { fixedStatusesOf, hasTimeToStart } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** What a unit does in the schedule that comes closest. */
@@ -20,9 +22,10 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
     reason,
   });
   const maxMw = unit.maxMw[t];
-  if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), "has an outage");
+  if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), unit.trips?.[t] ? "has tripped" : "has an outage");
   if (!on[t]) return obstacle(maxMw, whyOff(given, unit, { on, mw }, t));
-  if (mw[t] >= maxMw - 1e-6) return undefined;
+  const lostMw = valueAt(given.maxMw, t) - maxMw;
+  if (mw[t] >= maxMw - 1e-6) return lostMw > 0 ? obstacle(lostMw, `is derated to ${rounded(maxMw)} MW`) : undefined;
   const limit = limitHolding(unit, { on, mw }, t);
   return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
 }
@@ -57,14 +60,15 @@ function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undef
   const beforeMw = mw[t - 1] ?? unit.initialMw ?? Infinity;
   if (!wasOn && isAt(unit.startupLimitMw)) return "its start-up limit";
   if (wasOn && isAt(beforeMw + unit.rampUpMw[t])) return `its ramp up from ${rounded(beforeMw)} MW`;
-  if (on[t + 1] === 0 && isAt(unit.shutdownLimitMw)) return "its shutdown limit";
+  if (on[t + 1] === 0 && !unit.trips?.[t + 1] && isAt(unit.shutdownLimitMw)) return "its shutdown limit";
   if (on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw[t + 1])) return `its ramp down to ${rounded(mw[t + 1])} MW`;
   return undefined;
 }
 
 function whyOff(given: ScenarioUnit, unit: Unit, { mw }: Course, t: number): string {
   const { minUpHours = 0, minDownHours = 0 } = given;
-  if (given.commitment?.[t] === 0) return "is fixed off";
+  if (fixedStatusesOf(given)?.[t] === 0) return "is fixed off";
+  if (!hasTimeToStart(given, t)) return "has had no time for its start-up curve";
   if (unit.maxStarts === 0) return "may not start";
   if (unit.minMw[t] > unit.startupLimitMw) return "has a start-up limit below its minimum there";
   if (unit.status[t] !== FREE && !unit.isInitiallyOn)
@@ -93,7 +97,7 @@ export function whyNotLess(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
 function whyOn(given: ScenarioUnit, unit: Unit, { on, mw }: Course, t: number): string {
   const { minUpHours = 0 } = given;
   if (given.mustRun) return "it must run";
-  if (given.commitment?.[t] === 1) return "it is fixed on";
+  if (fixedStatusesOf(given)?.[t] === 1) return "it is fixed on";
   if ((mw[t - 1] ?? unit.initialMw ?? 0) > unit.shutdownLimitMw + 1e-6) return "it is above its shutdown limit";
   const startedAt = on.lastIndexOf(0, t) + 1;
   const isInitialRun = startedAt === 0 && unit.isInitiallyOn;

@@ -2,7 +2,16 @@ import { type Curve, curveThrough, tangentCurve, WIDEST_REAL_RANGE_MW } from "..
 import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../../core/fields.js";
 import { FREE, type Problem, type Provider, type Unit } from "../../core/problem.js";
 import { type Burning, fuelCurvesOf, meterSizeOf } from "../fuels/problem.js";
-import { mostMwOf } from "./availability.js";
+import {
+  beginsAfterTrip,
+  fixedStatusesOf,
+  hasTimeToStart,
+  isDerating,
+  isTripped,
+  mostMwOf,
+  pendingStartOf,
+} from "./availability.js";
+import { offCurveMwOf } from "./off-curves.js";
 import type { ScenarioUnit } from "./schema.js";
 import { segmentCurve } from "./segments.js";
 
@@ -26,7 +35,7 @@ export function toUnit(
   unit: ScenarioUnit,
   horizon: Pick<Problem, "periodCount" | "periodHours">,
   { burning, plantHoursOff, mayHoldOffline }: Surroundings,
-): Omit<Unit, "bus" | "termsKey" | keyof Provider> {
+): Omit<Unit, "bus" | "byproducts" | "participation" | "mayBeLost" | "termsKey" | keyof Provider> {
   const { periodCount, periodHours } = horizon;
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   const isInitiallyOn = initialStatusHours > 0;
@@ -41,19 +50,34 @@ export function toUnit(
   const levelsMw = new Set([unit.initialMw ?? 0, startupLimitMw, shutdownLimitMw, ...minMw, ...maxMw]);
   levelsMw.delete(Infinity);
 
-  const heldPeriods = periodsToReach(isInitiallyOn ? minUpHours : minDownHours, Math.abs(initialStatusHours));
+  const trips = unit.forcedOutages && maxMw.map((_, t) => isTripped(unit, t));
+  const firstTrip = trips?.includes(true) ? trips.indexOf(true) : Infinity;
+  const owedPeriods = periodsToReach(isInitiallyOn ? minUpHours : minDownHours, Math.abs(initialStatusHours));
+  const heldPeriods = isInitiallyOn ? Math.min(owedPeriods, firstTrip) : owedPeriods;
+  const minDownPeriods = Math.max(1, periodsToReach(minDownHours));
   const endsLowEnough = (t: number): boolean =>
     t > 0
       ? minMw[t - 1] <= shutdownLimitMw
       : !clearlyExceeds((unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0), shutdownLimitMw);
   // A mode with no starts left may still be entered from another.
   const hasStarts = unit.maxStarts !== 0 || plantHoursOff !== undefined;
-  const mayStart = minMw.map((mw, t) => t >= heldPeriods && mw <= startupLimitMw && hasStarts);
-  const mayStop = minMw.map((_, t) => t >= heldPeriods && endsLowEnough(t));
+  const mayStart = minMw.map(
+    (mw, t) => t >= heldPeriods && mw <= startupLimitMw && hasStarts && hasTimeToStart(unit, t),
+  );
+  const mayStop = minMw.map((_, t) => trips?.[t] || (t >= heldPeriods && endsLowEnough(t)));
 
   const status = new Int8Array(periodCount);
+  const fixed = fixedStatusesOf(unit);
+  const pendingStart = pendingStartOf(unit) ?? -1;
+  // After a trip, even a unit that must run waits until it may start.
+  let isRecovering = beginsAfterTrip(unit, periodHours);
+  let mayStartFrom = isInitiallyOn ? 0 : heldPeriods;
   for (let t = 0, before = Number(isInitiallyOn); t < periodCount; before = status[t++]) {
-    const given = maxMw[t] === 0 ? 0 : unit.mustRun ? 1 : (unit.commitment?.[t] ?? FREE);
+    if (before === 1 && maxMw[t] === 0) mayStartFrom = t + minDownPeriods;
+    isRecovering = (isRecovering && before === 0) || trips?.[t] === true;
+    const mustWait = isRecovering && (t < mayStartFrom || !hasTimeToStart(unit, t));
+    const asked = unit.mustRun ? Number(!mustWait) : (fixed?.[t] ?? FREE);
+    const given = maxMw[t] === 0 ? 0 : asked === FREE && t <= pendingStart ? Number(t === pendingStart) : asked;
     const isStuck = before === 1 ? !mayStop[t] : before === 0 && !mayStart[t];
     status[t] = given === FREE && isStuck ? before : given;
   }
@@ -72,6 +96,8 @@ export function toUnit(
     const byRate = new Map([...new Set(hourlyMw)].slice(0, MOST_FORGIVEN_RATES).map((mw) => [mw, forgiven(mw)]));
     return hourlyMw.map((mw) => byRate.get(mw) ?? mw * periodHours);
   };
+  const rampDownMw = rampsOf(unit.rampDownMwPerHour);
+  const hasDerate = unit.forcedOutages?.some(({ maxMw }) => maxMw);
   const { offlineReserveMw = 0, startupFuel = 0 } = unit;
   const fuelCurves = burning && unit.fuelCurve && fuelCurvesOf(unit, minMw, maxMw, periodHours);
 
@@ -83,7 +109,7 @@ export function toUnit(
     mayStart,
     mayStop,
     minUpPeriods: Math.max(1, periodsToReach(minUpHours)),
-    minDownPeriods: Math.max(1, periodsToReach(minDownHours)),
+    minDownPeriods,
     restartCost: startCostsFrom(0),
     firstStartCost: startCostsFrom(plantHoursOff ?? (isInitiallyOn ? 0 : -initialStatusHours)),
     shutdownCost: unit.shutdownCost ?? 0,
@@ -91,7 +117,10 @@ export function toUnit(
     isInitiallyOn,
     initialMw: isInitiallyOn ? unit.initialMw : undefined,
     rampUpMw: rampsOf(unit.rampUpMwPerHour),
-    rampDownMw: rampsOf(unit.rampDownMwPerHour),
+    rampDownMw: hasDerate ? rampDownMw.map((mw, t) => (isDerating(unit, t) ? Infinity : mw)) : rampDownMw,
+    responseDownMw: hasDerate ? rampDownMw : undefined,
+    trips: firstTrip < Infinity ? trips : undefined,
+    offCurves: offCurvesOf(unit, horizon),
     startupLimitMw,
     shutdownLimitMw,
     finalLimit: finalLimitOf(unit, shutdownLimitMw, periodCount - 1),
@@ -102,6 +131,15 @@ export function toUnit(
     startFuelCost: startupFuel === 0 ? undefined : burning?.cost.map((cost) => cost * startupFuel),
     meteredFuel: fuelCurves && burning.isMetered ? { curves: fuelCurves, isRewarded: burning.isRewarded } : undefined,
   };
+}
+
+function offCurvesOf(
+  unit: ScenarioUnit,
+  { periodCount, periodHours }: Pick<Problem, "periodCount" | "periodHours">,
+): Unit["offCurves"] {
+  const { startupCurveMw: startupMw = [], shutdownCurveMw: shutdownMw = [], initialStatusHours = -1 } = unit;
+  const fixedMw = offCurveMwOf(unit, new Array<number>(periodCount).fill(Number(initialStatusHours > 0)), periodHours);
+  return fixedMw && { startupMw, shutdownMw, fixedMw };
 }
 
 function finalLimitOf(

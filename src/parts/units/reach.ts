@@ -9,7 +9,8 @@ export function reachOf(unit: Unit): Reach {
   let bottomMw = unit.initialMw ?? 0;
   unit.status.forEach((status, t) => {
     const canStart = couldBeOff && unit.mayStart[t];
-    const canStop = couldBeOn && unit.mayStop[t] && (t === 0 || bottomMw <= unit.shutdownLimitMw + 1e-6);
+    const canStop =
+      couldBeOn && unit.mayStop[t] && (t === 0 || unit.trips?.[t] || bottomMw <= unit.shutdownLimitMw + 1e-6);
     topMw = Math.min(
       unit.maxMw[t],
       Math.max(couldBeOn ? topMw + unit.rampUpMw[t] : 0, canStart ? unit.startupLimitMw : 0),

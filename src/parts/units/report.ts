@@ -1,8 +1,11 @@
+import { carrierFinder, ELECTRICITY } from "../common/demand.js";
 import { largestFirst } from "../common/display/chart.js";
 import { type Content, MOST_ROWS, note, section, table } from "../common/display/html.js";
 import { sum } from "../common/display/periods.js";
 import type { TextColumn, View } from "../common/display/view.js";
+import { givenAndTaken } from "../common/display/view.js";
 import { formatAmount, formatCents } from "../common/display/wording.js";
+import { givenBy } from "../common/output-schema.js";
 import type { PartReport } from "../part.js";
 import { reserveColumns } from "../reserves/report.js";
 import { commitmentSection } from "./commitment-chart.js";
@@ -12,9 +15,12 @@ export const MOST_UNIT_COLUMNS = 12;
 
 export const report: PartReport = {
   powers: ({ scenario, result }) =>
-    result.units.map(({ id, mw, cost }, index) => {
-      const { bus, group } = scenario.units[index];
-      return { id, bus, group, kindName: "Units", mw, cost };
+    result.units.flatMap(({ id, mw, cost }, index) => {
+      const { bus, group, byproducts = [] } = scenario.units[index];
+      const others = givenBy(byproducts, mw).flatMap((given) =>
+        givenAndTaken({ id, group, kindName: "Byproducts", ...given }, "Taken by units"),
+      );
+      return [{ id, bus, group, kindName: "Units", mw, cost }, ...others];
     }),
   costNames: { production: "Production", noLoad: "No-load", startup: "Start-up", shutdown: "Shutdown" },
 
@@ -33,12 +39,13 @@ export const report: PartReport = {
   textColumns(view) {
     const { units } = view.result;
     if (units.length > MOST_UNIT_COLUMNS) {
+      const carrierOf = carrierFinder(view.scenario);
       const onCount: TextColumn = ["Units on", (t) => String(sum(units.map(({ on }) => on[t])))];
       return [
         onCount,
         ...view.totalColumn(
           "Units",
-          units.map(({ mw }) => mw),
+          units.filter((_, index) => carrierOf(view.scenario.units[index].bus) === ELECTRICITY).map(({ mw }) => mw),
         ),
       ];
     }

@@ -5,7 +5,7 @@ const unitResultSchema = z
   .object({
     id,
     on: z.array(z.int()).describe("1 on, 0 off. One a period."),
-    mw: numbersByPeriod("Output, MW."),
+    mw: numbersByPeriod("Output, MW, with what it gives on a start-up or shutdown curve."),
     reserveMw,
     fuelUsed: numbersByPeriod("With a fuel: what it burns, starts included.").optional(),
     segmentMw: z
@@ -36,6 +36,9 @@ const unitResultSchema = z
       })
       .describe("Ready to be spread into this unit in the next scenario."),
     revenue,
+    lossPrice: numbersByPeriod(
+      "For a unit that may be lost: what one more MWh from it would cost the lines then, $. With prices.",
+    ).optional(),
     makeWhole: z.number().optional().describe("Cost less revenue over the horizon, if positive, $. With prices."),
     lostOpportunityCost: z
       .number()

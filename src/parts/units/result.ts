@@ -1,9 +1,12 @@
 import { tidy, tidyIn, tidyMoney } from "../../core/schedule.js";
+import { periodHoursOf } from "../common/demand.js";
 import { burnSizeOf } from "../fuels/size.js";
 import type { PartResults } from "../part.js";
 import { sharesById, sharesByProduct } from "../reserves/shares.js";
 import { mwInSegment, segmentEdgesMw } from "./cost.js";
 import { finalStateOf } from "./final-state.js";
+import { wholeMwOf } from "./off-curves.js";
+import { unitRevenueOf } from "./revenue.js";
 
 export const results: PartResults = {
   report: ({ scenario, schedule, state }, bill) => ({
@@ -15,7 +18,7 @@ export const results: PartResults = {
       return {
         id: unit.id,
         on,
-        mw,
+        mw: state.resources[index].mw,
         reserveMw: sharesById(scenario, reserveMw),
         ...(fuelUsed && { fuelUsed: fuelUsed.map((amount) => tidyIn(burnSizeOf(unit), amount)) }),
         ...(edgeMw.length > 0 && { segmentMw }),
@@ -30,19 +33,30 @@ export const results: PartResults = {
     const modeIds = new Set(settlement.scenario.plants?.flatMap(({ modes }) => modes));
     return {
       units: units.map((unit, index) => {
-        const revenue = settlement.revenueOf(settlement.scenario.units[index].bus, unit.mw, unit.reserveMw);
+        const revenue = unitRevenueOf(settlement.scenario.units[index], unit, settlement.revenueOf);
         const profit = revenue - unit.cost;
         const { bestProfit } = settlement.pricing;
         const lost = bestProfit &&
           !modeIds.has(unit.id) && {
             lostOpportunityCost: tidy(Math.max(0, bestProfit[index] - profit + settlement.unitCharges[index]), 4),
           };
-        return { ...unit, revenue, makeWhole: tidyMoney(Math.max(0, -profit)), ...lost };
+        const lossPrice = settlement.pricing.prices.unitLosses?.[index]?.map((price) => tidy(price, 6));
+        return {
+          ...unit,
+          revenue,
+          ...(lossPrice && { lossPrice }),
+          makeWhole: tidyMoney(Math.max(0, -profit)),
+          ...lost,
+        };
       }),
     };
   },
 
   scheduleIn: ({ units }, scenario) => ({
-    units: units.map(({ on, mw, reserveMw }) => ({ on, mw, reserveMw: sharesByProduct(scenario, reserveMw) })),
+    units: units.map(({ on, mw, reserveMw }, index) => ({
+      on,
+      mw: wholeMwOf(scenario.units[index], { on, mw }, periodHoursOf(scenario), -1),
+      reserveMw: sharesByProduct(scenario, reserveMw),
+    })),
   }),
 };

@@ -16,9 +16,18 @@ declare module "../common/window.js" {
 
 export const rolling: PartRolling = {
   ...STATELESS,
-  beforeSlice: (scenario, _, to) => ({
+  beforeSlice: (scenario, from, to) => ({
     units: scenario.units.map((unit) =>
-      withFixedSegments(to < periodCountOf(scenario) ? { ...unit, nextStopHours: undefined } : unit),
+      withFixedSegments({
+        ...unit,
+        ...(unit.nextStopHours !== undefined && to < periodCountOf(scenario) && { nextStopHours: undefined }),
+        ...(unit.initialCurvePeriods && from > 0 && { initialCurvePeriods: undefined }),
+        ...(unit.forcedOutages && {
+          forcedOutages: unit.forcedOutages
+            .filter(({ periodIndex }) => periodIndex < to)
+            .map((outage) => ({ ...outage, periodIndex: outage.periodIndex - from })),
+        }),
+      }),
     ),
   }),
   window: ({ units }, { handover: { unitStates, startsUsed } }) => ({

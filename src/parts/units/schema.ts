@@ -10,6 +10,7 @@ import {
   series,
   signedQuantity,
 } from "../../core/fields.js";
+import { outputSchema } from "../common/output-schema.js";
 
 const curvePointSchema = z
   .strictObject({
@@ -31,6 +32,16 @@ const startupTierSchema = z
     cost: money.describe("$ a start."),
   })
   .meta({ id: "StartupTier", description: "The cost of a start after some time off." });
+
+const forcedOutageSchema = z
+  .strictObject({
+    periodIndex: z.int().min(-1e6).describe("Its first period, counted from 0. Below 0, it began before the horizon."),
+    periodCount: z.int().min(1).optional().describe("How long it lasts. Default: the rest of the horizon."),
+    maxMw: quantity.optional().describe("The most output during it. Default 0: a trip. Above 0, a derate."),
+  })
+  .meta({ id: "ForcedOutage", description: "A failure. It keeps no ramp, shutdown limit or minimum up time." });
+
+const offCurve = z.array(quantity).max(1000).optional();
 
 export const unitSchema = z
   .strictObject({
@@ -117,6 +128,32 @@ export const unitSchema = z
     commitment: byPeriod(z.array(z.int().min(0).max(1).nullable()))
       .optional()
       .describe("One entry a period: 1 on, 0 off, null free."),
+    startupCurveMw: offCurve.describe(
+      "What it gives in the periods just before it is on, in time order, MW. It costs nothing.",
+    ),
+    shutdownCurveMw: offCurve.describe("What it gives in the periods after a stop, MW. It costs nothing."),
+    initialCurvePeriods: z
+      .int()
+      .min(0)
+      .optional()
+      .describe("For a start that is under way: how many periods of startupCurveMw lie before the horizon."),
+    byproducts: z.array(outputSchema).max(100).optional().describe("What it also gives, such as heat, for each MW."),
+    forcedOutages: z.array(forcedOutageSchema).max(10_000).optional().describe("Trips and derates."),
+    firmCommitment: z
+      .boolean()
+      .optional()
+      .describe("Whether commitment holds after a trip too. Default false: it is free from a trip on."),
+    participation: series(
+      quantity,
+      "Its weight in picking up a lost unit's output, whether it is on or not. Default: maxMw.",
+    ).optional(),
+    forcedOutageRate: z
+      .number()
+      .min(0)
+      .lt(1)
+      .optional()
+      .describe("The share of time that it is out. Only draws use it."),
+    meanRepairHours: quantity.positive().optional().describe("The mean length of an outage. Only draws use it."),
     nextStopHours: quantity
       .optional()
       .describe("It stops this long after the horizon, so it must end low enough for its ramp and shutdownLimitMw."),

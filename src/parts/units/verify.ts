@@ -1,19 +1,35 @@
 import { clearlyExceeds, total, valueAt } from "../../core/fields.js";
 import type { UnitSchedule } from "../../core/schedule.js";
 import { measure, tolerance, type Violations } from "../../core/violations.js";
+import type { Audit } from "../common/audit.js";
 import { periodHoursOf } from "../common/demand.js";
+import { givenBy } from "../common/output-schema.js";
 import type { Scenario } from "../common/scenario.js";
 import type { PartVerifier } from "../part.js";
 import { noFields } from "../part.js";
 import { byMode, type PlantCourse, plantCoursesOf } from "../plants/verify.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
-import { isOut } from "./availability.js";
+import {
+  beginsAfterTrip,
+  fixedStatusesOf,
+  hasTimeToStart,
+  isDerating,
+  isOut,
+  isTripped,
+  mostMwOf,
+  pendingStartOf,
+} from "./availability.js";
 import { chargeUnit } from "./cost.js";
+import { wholeMwOf } from "./off-curves.js";
 import type { ScenarioUnit } from "./schema.js";
 
 const STATUS = measure("commitment", "its status (1 on, 0 off)", "");
 const OUTAGE = measure("maxMw", "its status in an outage (1 on, 0 off)", "");
+const TRIP = measure("forcedOutages", "its status after a trip (1 on, 0 off)", "");
+const DERATE = measure("forcedOutages", "output plus up reserve");
+const EARLY_START = measure("startupCurveMw", "its status before its curve has had its time (1 on, 0 off)", "");
+const PENDING_START = measure("initialCurvePeriods", "its status (1 on, 0 off)", "");
 const MUST_RUN = measure("mustRun", "its status (1 on, 0 off)", "");
 const MIN_UP = measure("minUpHours", "its time on before the stop", "h");
 const MIN_DOWN = measure("minDownHours", "its time off before the start", "h");
@@ -32,17 +48,33 @@ const RAMP_DOWN = measure("rampDownMwPerHour", "the fall, with down reserve,", "
 const isOffline = ({ allowsOffline = false }: ScenarioReserve): number => Number(allowsOffline);
 const sharesRamp = ({ sharesRamp = true }: ScenarioReserve): number => Number(sharesRamp);
 
+const heldBy =
+  (direction: "up" | "down") =>
+  ({ scenario: { reserves = [] }, schedule }: Audit, index: number): number[] =>
+    schedule.units[index].on.map((_, t) => heldMw(schedule.units[index].reserveMw, reserves, direction, t));
+
 export const verifier: PartVerifier = {
-  resources: (scenario, { units }) =>
-    scenario.units.map(({ id, bus }, index) => ({ id, bus, mw: units[index].mw, reserveMw: units[index].reserveMw })),
+  resources(scenario, { units }) {
+    const own = scenario.units.map((unit, index) => ({
+      id: unit.id,
+      bus: unit.bus,
+      mw: wholeMwOf(unit, units[index], periodHoursOf(scenario)),
+      reserveMw: units[index].reserveMw,
+    }));
+    const byproducts = scenario.units.flatMap(({ id, byproducts = [] }, index) =>
+      givenBy(byproducts, own[index].mw).map((injection) => ({ id, ...injection })),
+    );
+    return [...own, ...byproducts];
+  },
 
   quantities: {
-    mw: ({ schedule }, index) => schedule.units[index].mw,
+    mw: ({ state }, index) => state.resources[index].mw,
     on: ({ schedule }, index) => schedule.units[index].on,
     starts: ({ scenario, schedule, state }, index) =>
       startsOf(scenario.units[index], schedule.units[index].on, state.plantOfUnit.get(index)),
+    upReserveMw: heldBy("up"),
+    downReserveMw: heldBy("down"),
   },
-
   verify: (check, { scenario, schedule, state }) => verifyUnits(check, scenario, schedule.units, state.plantOfUnit),
 
   charge(bill, { scenario, schedule, state }) {
@@ -100,15 +132,23 @@ function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], perio
   const { initialStatusHours = -Infinity, minUpHours = 0, minDownHours = 0 } = unit;
   let before = initialStatusHours > 0 ? 1 : 0;
   let hours = Math.abs(initialStatusHours);
+  let isRecovering = beginsAfterTrip(unit, periodHours);
+  const commitment = fixedStatusesOf(unit);
+  const pendingStart = pendingStartOf(unit);
   for (let t = 0; t < on.length; t++) {
     const now = on[t];
     const isOutage = isOut(unit, t);
-    const fixed = unit.commitment?.[t] ?? (now > 0.5 ? 1 : 0);
+    const hasTripped = isTripped(unit, t);
+    isRecovering = hasTripped || (isRecovering && !before);
+    const mustWait = isRecovering && (clearlyExceeds(minDownHours, hours) || !hasTimeToStart(unit, t));
+    const fixed = commitment?.[t] ?? (now > 0.5 ? 1 : 0);
     if (now !== fixed) check.add(STATUS, now, fixed, t);
-    if (now && isOutage) check.add(OUTAGE, now, 0, t);
-    if (!now && unit.mustRun && !isOutage) check.add(MUST_RUN, now, 1, t);
+    if (now && isOutage) check.add(hasTripped ? TRIP : OUTAGE, now, 0, t);
+    if (now > before && !hasTimeToStart(unit, t)) check.add(EARLY_START, now, 0, t);
+    if (t === pendingStart && !now && !isOutage) check.add(PENDING_START, now, 1, t);
+    if (!now && unit.mustRun && !isOutage && !mustWait) check.add(MUST_RUN, now, 1, t);
     if (now !== before) {
-      const leastHours = now ? minDownHours : minUpHours;
+      const leastHours = now ? minDownHours : hasTripped ? 0 : minUpHours;
       if (clearlyExceeds(leastHours, hours)) check.add(now ? MIN_DOWN : MIN_UP, hours, leastHours, t);
       before = now;
       hours = 0;
@@ -141,16 +181,19 @@ function verifyOutput(
     const topMw = mw[t] + heldMw(reserveMw, reserves, "up", t) - offlineMw;
     const bottomMw = mw[t] - heldMw(reserveMw, reserves, "down", t);
     check.atMost(on[t] ? MAX_OUTPUT : MAX_WHILE_OFF, topMw, on[t] ? valueAt(unit.maxMw, t) : 0, t);
+    if (on[t] && unit.forcedOutages && !isOut(unit, t) && mostMwOf(unit, t) < valueAt(unit.maxMw, t))
+      check.atMost(DERATE, topMw, mostMwOf(unit, t), t);
     check.atLeast(on[t] ? MIN_OUTPUT : MIN_WHILE_OFF, bottomMw, on[t] ? valueAt(unit.minMw ?? 0, t) : 0, t);
     if (on[t] && !wasOn) check.atMost(AT_START, topMw, startupLimitMw, t);
-    if (!on[t] && wasOn) check.atMost(BEFORE_STOP, beforeTopMw, shutdownLimitMw, t);
+    if (!on[t] && wasOn && !isTripped(unit, t)) check.atMost(BEFORE_STOP, beforeTopMw, shutdownLimitMw, t);
     if (on[t] && wasOn && beforeMw !== undefined) {
       // Rounding goes with the size of the outputs, not of their difference.
       const allowed = tolerance(Math.max(topMw, beforeMw)) / periodHours;
       const highMw = isAllSharing ? topMw : mw[t] + heldMw(reserveMw, reserves, "up", t, sharesRamp);
       const lowMw = isAllSharing ? bottomMw : mw[t] - heldMw(reserveMw, reserves, "down", t, sharesRamp);
       check.atMost(RAMP_UP, (highMw - beforeMw) / periodHours, valueAt(rampUpMwPerHour, t), t, allowed);
-      check.atMost(RAMP_DOWN, (beforeMw - lowMw) / periodHours, valueAt(rampDownMwPerHour, t), t, allowed);
+      if (!isDerating(unit, t))
+        check.atMost(RAMP_DOWN, (beforeMw - lowMw) / periodHours, valueAt(rampDownMwPerHour, t), t, allowed);
     }
     wasOn = on[t] === 1;
     beforeMw = mw[t];

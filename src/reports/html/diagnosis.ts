@@ -1,3 +1,4 @@
+import { ELECTRICITY } from "../../parts/common/demand.js";
 import { ALERT, COLOURS, INK, TimeAxis } from "../../parts/common/display/chart.js";
 import { type Content, list, note, section } from "../../parts/common/display/html.js";
 import { runsOf } from "../../parts/common/display/periods.js";
@@ -10,7 +11,7 @@ const MOST_PERIODS = 336;
 
 export function diagnosisSection(scenario: Scenario, { outcome, check, diagnosis = [] }: Result): Content {
   if ((outcome !== "infeasible" || check) && diagnosis.length === 0) return false;
-  const { demandMw, mostMw, leastMw } = capabilityOf(scenario);
+  const { demandMw, mostMw, leastMw } = capabilityOf(scenario, ELECTRICITY);
   const periodCount = Math.min(periodCountOf(scenario), MOST_PERIODS);
   const troubled = [...new Set(diagnosis.flatMap(({ periodIndex }) => periodIndex ?? []))].sort((a, b) => a - b);
   const first = Math.max(0, Math.min((troubled[0] ?? 0) - MOST_PERIODS / 4, periodCountOf(scenario) - periodCount));

@@ -1,7 +1,8 @@
-import { COLOURS, GREY, INK } from "../../parts/common/display/chart.js";
+import { carrierFinder, carriersOf, ELECTRICITY, totalDemandOf } from "../../parts/common/demand.js";
+import { COLOURS, GREY, INK, largestFirst } from "../../parts/common/display/chart.js";
+import type { Content } from "../../parts/common/display/html.js";
 import { type Html, note, section } from "../../parts/common/display/html.js";
-import { fixedDemandMw } from "../../parts/common/display/periods.js";
-import type { View } from "../../parts/common/display/view.js";
+import type { Power, View } from "../../parts/common/display/view.js";
 import { powersOf } from "../powers.js";
 import { layersOf } from "./layers.js";
 
@@ -9,9 +10,24 @@ const HATCHED = {
   itemStyle: { decal: { dashArrayX: [1, 0], dashArrayY: [2, 4], rotation: -0.8, color: "#ffffffaa" } },
 };
 
-export function dispatchSection(view: View): Html {
-  const { scenario, axis } = view;
+const MOST_CARRIERS = 6;
+
+/** One section a carrier, electricity first. */
+export function dispatchSection(view: View): Content {
+  const carriers = largestFirst([...new Set(carriersOf(view.scenario))], (carrier) => Number(carrier === ELECTRICITY));
+  const carrierOf = carrierFinder(view.scenario);
   const powers = powersOf(view);
+  return carriers.slice(0, MOST_CARRIERS).map((carrier) =>
+    carrierSection(
+      view,
+      carrier,
+      powers.filter(({ bus }) => carrierOf(bus) === carrier),
+    ),
+  );
+}
+
+function carrierSection(view: View, carrier: string, powers: Power[]): Html {
+  const { scenario, axis } = view;
   const layers = layersOf(scenario, powers);
   const series = layers
     .slice(0, COLOURS.length)
@@ -32,10 +48,10 @@ export function dispatchSection(view: View): Html {
     if (sign > 0) series.push(axis.bars(name, mw, colour, HATCHED));
     else series.unshift(axis.bars(name, mw, colour, HATCHED));
   }
-  const demandMw = fixedDemandMw(scenario);
+  const demandMw = totalDemandOf(scenario, carrier);
   if (scenario.demandMw || demandMw.some(Boolean)) series.push(axis.line("Demand", demandMw, INK));
   return section(
-    "Dispatch",
+    carrier === ELECTRICITY ? "Dispatch" : `Dispatch of ${carrier}`,
     layers.some(({ isCostBand }) => isCostBand) &&
       note("Units with no group are added up by their average cost in this schedule. Their number is in brackets."),
     axis.chart("Power (MW)", series, Math.max(340, 30 + 23 * series.length)),

@@ -1,6 +1,6 @@
+import { totalDemandOf } from "../../parts/common/demand.js";
 import { COLOURS, INK, largestFirst } from "../../parts/common/display/chart.js";
 import { type Content, html, meter, note, section, table } from "../../parts/common/display/html.js";
-import { fixedDemandMw } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
 import { formatAmount, formatCents, formatPeriods, formatShare } from "../../parts/common/display/wording.js";
 import {
@@ -30,7 +30,7 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
     ),
     section(
       "Spread over the futures",
-      spreadChart(view, futures, "Demand (MW)", (own) => fixedDemandMw(own.scenario)),
+      spreadChart(view, futures, "Demand (MW)", (own) => totalDemandOf(own.scenario)),
       spreadChart(view, futures, "Renewables (MW)", (own) => totalOfCurtailables(own, "availableMw")),
       spreadChart(view, futures, `Cost (${money.symbol})`, (own) => own.result.periodCosts ?? []),
       spreadChart(view, futures, "Unserved (MW)", (own) => own.result.unservedMw ?? []),

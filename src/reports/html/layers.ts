@@ -1,5 +1,6 @@
+import { periodHoursOf } from "../../parts/common/demand.js";
 import { COLOURS, largestFirst } from "../../parts/common/display/chart.js";
-import { periodHoursOf, sum } from "../../parts/common/display/periods.js";
+import { sum } from "../../parts/common/display/periods.js";
 import type { Power } from "../../parts/common/display/view.js";
 import { formatAmount, moneyIn } from "../../parts/common/display/wording.js";
 import type { Scenario } from "../../parts/common/scenario.js";

@@ -1,14 +1,26 @@
 import { highest, lowest } from "../../core/fields.js";
+import { ELECTRICITY } from "../../parts/common/demand.js";
 import { COLOURS, largestFirst } from "../../parts/common/display/chart.js";
 import { type Content, note, section } from "../../parts/common/display/html.js";
 import { sum } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
+import { electricPricesOf } from "../../parts/common/display/view.js";
 
 const MOST_RESERVES = 4;
 
-export function pricesSection({ result: { prices }, axis, money }: View): Content {
+export function pricesSection(view: View): Content {
+  const {
+    scenario,
+    result: { prices },
+    axis,
+    money,
+  } = view;
   if (!prices) return false;
-  const atBuses = Object.values(prices.buses);
+  const atBuses = electricPricesOf(view).map(([, price]) => price);
+  const ofOtherCarriers = (scenario.network?.buses ?? [])
+    .filter(({ carrier = ELECTRICITY }) => carrier !== ELECTRICITY)
+    .slice(0, COLOURS.length)
+    .map(({ id, carrier }, index) => axis.line(`${id} (${carrier})`, prices.buses[id], COLOURS[index]));
   const extreme = (pick: (values: number[]) => number): number[] =>
     prices.energy.map((_, t) => pick(atBuses.map((values) => values[t])));
   const low = extreme(lowest);
@@ -33,5 +45,6 @@ export function pricesSection({ result: { prices }, axis, money }: View): Conten
     "Prices",
     note(sentences.filter(Boolean).join(" ")),
     axis.chart(`Price (${money.symbol}/MWh)`, series),
+    ofOtherCarriers.length > 0 && axis.chart(`Other carriers (${money.symbol}/MWh)`, ofOtherCarriers),
   );
 }

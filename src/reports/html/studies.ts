@@ -1,6 +1,7 @@
+import { totalDemandOf } from "../../parts/common/demand.js";
 import { ALERT, INK } from "../../parts/common/display/chart.js";
 import { type Content, html, note, section, table } from "../../parts/common/display/html.js";
-import { fixedDemandMw, runsOf } from "../../parts/common/display/periods.js";
+import { runsOf } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
 import { formatPeriods, plural } from "../../parts/common/display/wording.js";
 import type { Result } from "../../parts/common/result.js";
@@ -38,7 +39,7 @@ function violationsSection({ scenario, result: { check }, axis, periodCount }: V
   return section(
     "Violations",
     note(`${[...counts].map(([rule, count]) => `${rule}: ${count}`).join(", ")}.${where}`),
-    troubled.length > 0 && axis.chart("Power (MW)", [marks, axis.line("Demand", fixedDemandMw(scenario), INK)], 190),
+    troubled.length > 0 && axis.chart("Power (MW)", [marks, axis.line("Demand", totalDemandOf(scenario), INK)], 190),
     table<Violation>(violations, [
       ["Period", ({ periodIndex }) => (periodIndex === null ? "all" : periodIndex + 1)],
       ["Rule", ({ rule }) => rule, "left"],

@@ -6,10 +6,14 @@ import { type Future, likeliestIndex } from "./futures.js";
 
 type Schema = z.core.$ZodType | undefined;
 
-/** These count whole periods, so their mean would mean nothing. */
+/** These are whole by nature, so their mean would mean nothing. */
 const WHOLE_PERIOD_FIELDS = new Set([
   "blockHours",
   "firstBlockHours",
+  "inService",
+  "forcedOutages",
+  "lotMw",
+  "saleLotMw",
   "blockPeriods",
   "firstBlockPeriods",
   "delayHours",

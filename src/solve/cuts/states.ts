@@ -1,5 +1,6 @@
 import { type Linear, minus, plus } from "../../core/linear.js";
 import type { Unit } from "../../core/problem.js";
+import { heldPeriodsOf } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
 
 /** One way of being on in a period, and the most output that it allows. */
@@ -26,7 +27,7 @@ export function reachableFloorMw(unit: Unit, t: number): number {
 /** Started in this period, in the one before, and so on, as long as the ramp from the start-up limit holds it back. */
 export function statesAfterStart(unit: Unit, { start }: Supply, t: number, topMw: number): RampState[] {
   const states: RampState[] = [];
-  for (let at = t; at >= 0 && t - at < unit.minUpPeriods; at--) {
+  for (let at = t; at >= 0 && t - at < heldPeriodsOf(unit, t); at--) {
     const mw = unit.startupLimitMw + riseMw(unit, at, t);
     if (!(mw < topMw)) break;
     states.push({ count: start[at], topMw: mw });
@@ -39,7 +40,7 @@ export function statesBeforeStop(unit: Unit, { on, start }: Supply, t: number, t
   const states: RampState[] = [];
   for (let last = t; last + 1 < on.length && last - t < unit.minUpPeriods; last++) {
     const mw = unit.shutdownLimitMw + fallMw(unit, t, last);
-    if (!(mw < topMw)) break;
+    if (!(mw < topMw) || unit.trips?.[last + 1]) break;
     states.push({ count: minus(plus(on[last], start[last + 1]), on[last + 1]), topMw: mw });
   }
   return states;

@@ -19,7 +19,7 @@ export class SharedRuns extends UnitRuns {
   combine(weights: number[]): void {
     const { costs, switchCosts, futures } = this;
     this.#weights = weights;
-    this.market = futures[0].market;
+    this.priced = futures[0].priced;
     costs.isExact.fill(0);
     while (costs.exactStarts.length > 0) costs.exactStarts.pop();
     for (const sums of [costs.asFirst, costs.asLast, costs.prefix, switchCosts.atStart, switchCosts.atStop])

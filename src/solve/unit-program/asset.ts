@@ -45,7 +45,13 @@ const SUPPORT: Record<keyof Unit, Support> = {
   shutdownLimitMw: "counted",
   providesReserve: "counted",
   offers: "priced",
-  // A row of the system holds it.
+  trips: "priced",
+  responseDownMw: "counted",
+  // Rows of the system hold these.
+  offCurves: "counted",
+  byproducts: "counted",
+  participation: "counted",
+  mayBeLost: "counted",
   finalLimit: "priced",
   offlineReserveMw: "priced",
   startFuelCost: "counted",

@@ -1,4 +1,4 @@
-import type { Market } from "./period.js";
+import type { UnitAtPrices } from "./period.js";
 import { Polyline, ROUNDING_MW, SAME_MW } from "./polyline.js";
 
 /**
@@ -11,17 +11,17 @@ export class CappedStep {
   readonly #before = new Polyline();
   readonly #riseKinks: number[] = [];
   readonly #nowKinks: number[] = [];
-  #market!: Market;
+  #priced!: UnitAtPrices;
   #topMw = 0;
 
   constructor(readonly t: number) {}
 
-  load(market: Market, before: Polyline, topMw: number): this {
+  load(priced: UnitAtPrices, before: Polyline, topMw: number): this {
     const { t } = this;
-    const { unit } = market;
-    const up = market.up.kinksMw(t);
-    const down = market.down.kinksMw(t);
-    this.#market = market;
+    const { unit } = priced;
+    const up = priced.up.kinksMw(t);
+    const down = priced.down.kinksMw(t);
+    this.#priced = priced;
     this.#topMw = topMw;
     const own = this.#before.setWithKinks(before, Infinity, Infinity);
     for (const mw of up.difference) own.addKink(topMw - unit.rampUpMw[t] - mw);
@@ -74,7 +74,7 @@ export class CappedStep {
   /** Of reserve; -Infinity if the two outputs break a limit. */
   #revenue(beforeMw: number, mw: number, slackMw: number): number {
     const { t } = this;
-    const { unit, up, down } = this.#market;
+    const { unit, up, down } = this.#priced;
     const upMw = this.#topMw - mw;
     const downMw = mw - unit.minMw[t];
     if (upMw < -slackMw || downMw < -slackMw) return -Infinity;

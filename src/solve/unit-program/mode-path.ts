@@ -1,13 +1,9 @@
-import { entryOrLast, type Plant } from "../../core/problem.js";
+import { entryOrLast, moveCostOf, type Plant } from "../../core/problem.js";
 import type { PricedUnit } from "./priced-unit.js";
 import { INITIAL_RUN } from "./ramped-run.js";
+import type { Stay } from "./tracked-rules.js";
 import { TrackedRules } from "./tracked-rules.js";
-import type { Run, UnitRuns } from "./unit-runs.js";
-
-/** A time in one state: a mode, by its position in the plant, or off, which comes after the modes. */
-export interface Stay extends Run {
-  state: number;
-}
+import type { UnitRuns } from "./unit-runs.js";
 
 /** A way to enter a state in a period. */
 interface Label {
@@ -55,7 +51,7 @@ export class ModePath {
   load(plant: Plant, modes: UnitRuns[]): void {
     this.#plant = plant;
     this.#modes = modes;
-    this.#units = modes.map(({ market }) => market.unit);
+    this.#units = modes.map(({ priced }) => priced.unit);
     this.#tracked = new TrackedRules(this.#units, this.periodCount);
   }
 
@@ -72,8 +68,8 @@ export class ModePath {
   /** What a move costs by the plant's own rules, fuel aside. */
   moveCost(from: Pick<Stay, "state" | "start">, to: number, t: number): number {
     const off = this.#modes.length;
-    const cost = this.#plant.moveCost[from.state][to];
-    if (to === off) return cost + this.#units[from.state].shutdownCost;
+    const cost = moveCostOf(this.#plant, this.#units, from.state, to, t);
+    if (to === off) return this.#units[from.state].trips?.[t] ? cost : cost + this.#units[from.state].shutdownCost;
     if (from.state !== off) return cost;
     const { firstStartCost, restartCost } = this.#units[to];
     return (
@@ -171,7 +167,8 @@ export class ModePath {
   /** Adds the labels that follow from the stays in a state, if they end just before period `t`. */
   #leave(from: number, t: number): void {
     const isOff = from === this.#units.length;
-    const latestStart = isOff ? t : Math.max(INITIAL_RUN, t - this.#units[from].minUpPeriods);
+    const latestStart =
+      isOff || this.#units[from].trips?.[t] ? t : Math.max(INITIAL_RUN, t - this.#units[from].minUpPeriods);
     // Out of a mode, every label pays the same for a move, so with no rule tracked only the cheapest matters.
     const keepsAll = isOff || !this.#tracked.isEmpty;
     const long = this.#long[from];
@@ -193,17 +190,18 @@ export class ModePath {
 
   #move(label: Label, leftCost: number, t: number): void {
     const off = this.#units.length;
-    const allowed = this.#plant.moveCost[label.state];
+
     for (let to = 0; to <= off; to++) {
-      if (to === label.state || allowed[to] === Infinity || !this.#isOpen[t * (off + 1) + to]) continue;
+      if (to === label.state || !this.#isOpen[t * (off + 1) + to]) continue;
       let netCost = leftCost + this.moveCost(label, to, t);
+      if (netCost === Infinity) continue;
       let earliestEnd = t + 1;
       if (to !== off) {
-        const { mayStart, minUpPeriods } = this.#units[to];
+        const { mayStart, minUpPeriods, trips } = this.#units[to];
         if (!mayStart[t]) continue;
         const { atStart, atStop } = this.#modes[to].switchCosts;
         netCost += label.state === off ? atStart[t] : -atStop[t];
-        earliestEnd = t + minUpPeriods;
+        if (!trips) earliestEnd = t + minUpPeriods;
       }
       const arrivals = this.#arrivals[to];
       const used = netCost < Infinity ? this.#tracked.usedAfter(label.used, label.state, to, t) : undefined;

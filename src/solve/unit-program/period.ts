@@ -3,7 +3,7 @@ import type { PricedUnit } from "./priced-unit.js";
 import type { Room } from "./room.js";
 
 /** A unit and the prices that it faces. */
-export interface Market {
+export interface UnitAtPrices {
   unit: PricedUnit;
   /** The unit's convex curves, net of any price on its fuel. */
   curves: Curve[];
@@ -19,13 +19,13 @@ export interface Optima {
 }
 
 /** Writes each period's optimum if no ramp binds, and output plus up reserve stays within `limitMw`. */
-export function writeOptima(market: Market, limitMw: number, optima: Optima): void {
-  const { unit, curves, energyPrice, up, down } = market;
+export function writeOptima(priced: UnitAtPrices, limitMw: number, optima: Optima): void {
+  const { unit, curves, energyPrice, up, down } = priced;
   const { minMw, maxMw, hasReserveCaps } = unit;
   for (let t = 0; t < curves.length; t++) {
     const topMw = Math.min(limitMw, maxMw[t]);
     if (topMw < minMw[t]) optima.netCost[t] = Infinity;
-    else if (hasReserveCaps && !(up.isLinearAt(t) && down.isLinearAt(t))) writeCappedOptimum(market, t, topMw, optima);
+    else if (hasReserveCaps && !(up.isLinearAt(t) && down.isLinearAt(t))) writeCappedOptimum(priced, t, topMw, optima);
     else {
       const { mw, cost, slope } = curves[t];
       const price = energyPrice[t] - up.price[t] + down.price[t];
@@ -40,15 +40,15 @@ export function writeOptima(market: Market, limitMw: number, optima: Optima): vo
 }
 
 /** Caps bend the reserve revenue, so the optimum lies at one of its kinks or the curve's. */
-function writeCappedOptimum(market: Market, t: number, topMw: number, optima: Optima): void {
+function writeCappedOptimum(priced: UnitAtPrices, t: number, topMw: number, optima: Optima): void {
   optima.netCost[t] = Infinity;
-  for (const mw of market.curves[t].mw) tryOutput(market, t, topMw, mw, optima);
-  for (const mw of market.up.kinksMw(t).capacity) tryOutput(market, t, topMw, topMw - mw, optima);
-  for (const mw of market.down.kinksMw(t).capacity) tryOutput(market, t, topMw, market.unit.minMw[t] + mw, optima);
+  for (const mw of priced.curves[t].mw) tryOutput(priced, t, topMw, mw, optima);
+  for (const mw of priced.up.kinksMw(t).capacity) tryOutput(priced, t, topMw, topMw - mw, optima);
+  for (const mw of priced.down.kinksMw(t).capacity) tryOutput(priced, t, topMw, priced.unit.minMw[t] + mw, optima);
 }
 
-function tryOutput(market: Market, t: number, topMw: number, mw: number, optima: Optima): void {
-  const { unit, curves, energyPrice, up, down } = market;
+function tryOutput(priced: UnitAtPrices, t: number, topMw: number, mw: number, optima: Optima): void {
+  const { unit, curves, energyPrice, up, down } = priced;
   if (mw < unit.minMw[t] || mw > topMw) return;
   const revenue = energyPrice[t] * mw + up.earnings(t, topMw - mw) + down.earnings(t, mw - unit.minMw[t]);
   const netCost = costOn(curves[t], mw) - revenue;

@@ -1,6 +1,13 @@
 import { type Curve, convexEnvelope, isConvex } from "../../core/curve.js";
 import { highest } from "../../core/fields.js";
-import { type Reserve, rampDownCanBind, rampUpCanBind, reserveCapMwOf, type Unit } from "../../core/problem.js";
+import {
+  type Reserve,
+  rampDownCanBind,
+  rampUpCanBind,
+  reserveCapMwOf,
+  responseRampsOf,
+  type Unit,
+} from "../../core/problem.js";
 
 /** A unit with convex curves. Where the true ones are not, their envelope keeps every bound valid. */
 export interface PricedUnit extends Unit {
@@ -36,10 +43,11 @@ export function toPricedUnit(unit: Unit, reserves: Reserve[]): PricedUnit {
     hasReserveCaps: reserves.some((reserve, product) => unit.providesReserve[product] && isCapped(reserve, product)),
     highestMw,
     responseUpMw: unit.rampUpMw,
-    responseDownMw: unit.rampDownMw,
+
     trueCurves: unit.curves,
     ...unit,
     curves,
+    responseDownMw: responseRampsOf(unit, false),
     // Finite ramps keep the arithmetic finite.
     rampUpMw: unit.rampUpMw.map((mw) => Math.min(mw, topMw)),
     rampDownMw: unit.rampDownMw.map((mw) => Math.min(mw, topMw)),

@@ -1,6 +1,6 @@
 import { topMwOf } from "../../core/problem.js";
 import { CappedStep } from "./capped-step.js";
-import type { Market } from "./period.js";
+import type { UnitAtPrices } from "./period.js";
 import { Polyline } from "./polyline.js";
 
 /** The start of the run that a unit is already in when the horizon begins. */
@@ -29,19 +29,20 @@ export class RampedRun {
   }
 
   /** Writes the net cost of the run for each first period off, the horizon's end included. */
-  writeCosts(market: Market, start: number, costs: Float64Array): void {
-    const { unit } = market;
+  writeCosts(priced: UnitAtPrices, start: number, costs: Float64Array): void {
+    const { unit } = priced;
     costs.fill(Infinity);
     this.forget();
     for (let t = Math.max(0, start); t < this.periodCount && unit.status[t] !== 0; t++) {
       const end = t + 1;
       const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
-      const mayStop = end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1;
+      const mayStop =
+        end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1 && !unit.trips?.[end];
       const stopBinds = mayStop && unit.shutdownLimitMw < unit.maxMw[t];
       // The shutdown limit caps reserve too. While that earns nothing, the limit only cuts the outputs short.
-      const capsEarnings = stopBinds && market.up.price[t] > 0;
-      if (capsEarnings) costs[end] = this.#step(market, start, t, true);
-      const cost = this.#step(market, start, t, false);
+      const capsEarnings = stopBinds && priced.up.price[t] > 0;
+      if (capsEarnings) costs[end] = this.#step(priced, start, t, true);
+      const cost = this.#step(priced, start, t, false);
       if (cost === Infinity) return;
       if (!stopBinds) costs[end] = cost;
       else if (!capsEarnings && unit.shutdownLimitMw >= unit.minMw[t])
@@ -51,16 +52,16 @@ export class RampedRun {
     }
   }
 
-  writeOutputs(market: Market, start: number, end: number, mw: Float64Array): void {
+  writeOutputs(priced: UnitAtPrices, start: number, end: number, mw: Float64Array): void {
     const first = Math.max(0, start);
     const isInPlace = this.#passedFrom === start && end === this.periodCount;
     if (!isInPlace) this.forget();
     for (let t = first; t < end && !isInPlace; t++) {
-      this.#step(market, start, t, t === end - 1 && end < this.periodCount);
+      this.#step(priced, start, t, t === end - 1 && end < this.periodCount);
       this.#advance();
     }
     mw[end - 1] = this.#reached.x[this.#reached.lowestIndex()];
-    const { rampUpMw, rampDownMw, minMw, maxMw } = market.unit;
+    const { rampUpMw, rampDownMw, minMw, maxMw } = priced.unit;
     for (let t = end - 1; t > first; t--) {
       const withinRampsMw = Math.min(mw[t] + rampDownMw[t], Math.max(mw[t] - rampUpMw[t], this.#idealBeforeMw[t]));
       const beforeMw = this.#cappedSteps[t]?.bestBeforeMw(mw[t]) ?? withinRampsMw;
@@ -75,8 +76,8 @@ export class RampedRun {
   }
 
   /** Extends the run by period `t` into `#next`, and returns its least net cost. */
-  #step(market: Market, start: number, t: number, isLast: boolean): number {
-    const { unit, energyPrice, up, down } = market;
+  #step(priced: UnitAtPrices, start: number, t: number, isLast: boolean): number {
+    const { unit, energyPrice, up, down } = priced;
     const reach = this.#scratch;
     const next = this.#next;
     const minMw = unit.minMw[t];
@@ -89,7 +90,7 @@ export class RampedRun {
     this.#cappedSteps[t] = undefined;
 
     let price = energyPrice[t];
-    if (!isTied) writeFreeReach(market, t, topMw, reach);
+    if (!isTied) writeFreeReach(priced, t, topMw, reach);
     else if (up.isLinearAt(t) && down.isLinearAt(t)) {
       // The unit holds all its room, min(top, before + rampUp) − p and p − max(min, before − rampDown), which separates.
       const upPrice = up.price[t];
@@ -108,16 +109,16 @@ export class RampedRun {
       price += downPrice - upPrice;
     } else {
       this.#stepPool[t] ??= new CappedStep(t);
-      this.#stepPool[t].load(market, this.#reached, topMw).writeReach(reach);
+      this.#stepPool[t].load(priced, this.#reached, topMw).writeReach(reach);
       this.#cappedSteps[t] = this.#stepPool[t];
     }
-    next.setSum(reach, market.curves[t], topMw, price);
+    next.setSum(reach, priced.curves[t], topMw, price);
     return next.count === 0 ? Infinity : next.y[next.lowestIndex()];
   }
 }
 
 /** With no period before it to ramp from, every output is in reach and only the reserve revenue differs. */
-function writeFreeReach({ unit, up, down }: Market, t: number, topMw: number, reach: Polyline): void {
+function writeFreeReach({ unit, up, down }: UnitAtPrices, t: number, topMw: number, reach: Polyline): void {
   const minMw = unit.minMw[t];
   const add = (mw: number): void => {
     if (mw >= minMw && mw <= topMw) reach.lower(mw, -up.earnings(t, topMw - mw) - down.earnings(t, mw - minMw));

@@ -1,5 +1,5 @@
 import { topMwOf } from "../../core/problem.js";
-import { type Market, type Optima, writeOptima } from "./period.js";
+import { type Optima, type UnitAtPrices, writeOptima } from "./period.js";
 import { INITIAL_RUN, RampedRun } from "./ramped-run.js";
 
 /**
@@ -34,23 +34,24 @@ export class RunCosts {
     this.ramped = new RampedRun(periodCount);
   }
 
-  load(market: Market): void {
+  load(priced: UnitAtPrices): void {
     const { periodCount, prefix } = this;
-    const { startupLimitMw, shutdownLimitMw, highestMw } = market.unit;
+    const { startupLimitMw, shutdownLimitMw, highestMw, trips } = priced.unit;
     this.isExact.fill(0);
     // Setting `length` is slower in this hot path.
     while (this.exactStarts.length > 0) this.exactStarts.pop();
     this.ramped.forget();
-    writeOptima(market, Infinity, this.#free);
+    writeOptima(priced, Infinity, this.#free);
     const { netCost } = this.#free;
     for (let t = 0; t < periodCount; t++) prefix[t + 1] = prefix[t] + netCost[t];
 
     if (startupLimitMw >= highestMw) copy(this.#free, this.#first);
-    else writeOptima(market, startupLimitMw, this.#first);
+    else writeOptima(priced, startupLimitMw, this.#first);
     if (shutdownLimitMw === startupLimitMw) copy(this.#first, this.#last);
-    else writeOptima(market, shutdownLimitMw, this.#last);
-    // The horizon's end is no stop.
+    else writeOptima(priced, shutdownLimitMw, this.#last);
+    // Neither the horizon's end nor a trip keeps the shutdown limit.
     this.#last.netCost[periodCount - 1] = netCost[periodCount - 1];
+    for (let t = 1; trips && t < periodCount; t++) if (trips[t]) this.#last.netCost[t - 1] = netCost[t - 1];
   }
 
   /** The net cost of a run that ends just before `end`: a lower bound, until its start is made exact. */
@@ -62,19 +63,19 @@ export class RunCosts {
     return prefix[end - 1] + asLast[end - 1] + (start === INITIAL_RUN ? 0 : asFirst[start] - prefix[start + 1]);
   }
 
-  makeExact(market: Market, start: number): void {
+  makeExact(priced: UnitAtPrices, start: number): void {
     this.exactCosts[start + 1] ??= new Float64Array(this.periodCount + 1);
-    this.ramped.writeCosts(market, start, this.exactCosts[start + 1]);
+    this.ramped.writeCosts(priced, start, this.exactCosts[start + 1]);
     this.isExact[start + 1] = 1;
     if (start !== INITIAL_RUN) this.exactStarts.push(start);
   }
 
   /** Writes the run's best outputs if no ramp bound. Tells whether they keep the ramps, reserve included. */
-  writeFreeOutputs(market: Market, start: number, end: number, mw: Float64Array): boolean {
-    const { unit, up, down } = market;
+  writeFreeOutputs(priced: UnitAtPrices, start: number, end: number, mw: Float64Array): boolean {
+    const { unit, up, down } = priced;
     let beforeMw = (start === INITIAL_RUN ? unit.initialMw : undefined) ?? Number.NaN;
     for (let t = Math.max(0, start); t < end; t++) {
-      const isLast = t === end - 1 && end < this.periodCount;
+      const isLast = t === end - 1 && end < this.periodCount && !unit.trips?.[end];
       const isStopTighter = isLast && (t !== start || unit.shutdownLimitMw < unit.startupLimitMw);
       mw[t] = (isStopTighter ? this.#last : t === start ? this.#first : this.#free).mw[t];
       // With no period before, these comparisons fail on NaN.

@@ -79,7 +79,7 @@ export class ShortestPath {
     const { periodCount, exactStarts, exactCosts, isExact, prefix, asFirst, asLast } = this.costs;
     const { atStart, atStop } = this.switchCosts;
     const { toStart, toStop, startBefore, stopBefore } = layer;
-    const { minUpPeriods, minDownPeriods, restartCost, firstStartCost, mayStart, mayStop, shutdownCost } = unit;
+    const { minUpPeriods, minDownPeriods, restartCost, firstStartCost, mayStart, mayStop, shutdownCost, trips } = unit;
     const toStopBelow = (below ?? layer).toStop;
     const longRun = Math.max(2, minUpPeriods);
     const longRest = Math.max(minDownPeriods, restartCost.length - 1);
@@ -101,6 +101,8 @@ export class ShortestPath {
       let best = Infinity;
       let from = INITIAL_RUN;
       const isEnd = t === periodCount;
+      // Like the horizon's end, a trip cuts a run of any length, for free.
+      const isCut = isEnd || trips?.[t] === true;
       if (isEnd || (status[t] !== 1 && mayStop[t])) {
         const throughLast = t === 0 ? 0 : prefix[t - 1] + asLast[t - 1];
         if (level === 0 && unit.isInitiallyOn && lastOff < 0)
@@ -109,7 +111,7 @@ export class ShortestPath {
           best = openCost + throughLast;
           from = openStart;
         }
-        const latestStart = t - (isEnd ? 1 : minUpPeriods);
+        const latestStart = t - (isCut ? 1 : minUpPeriods);
         const shortCount = Math.max(0, latestStart - Math.max(ripe, lastOff));
         for (let k = 0; k < shortCount + exactStarts.length; k++) {
           const start = k < shortCount ? latestStart - k : exactStarts[k - shortCount];
@@ -124,7 +126,7 @@ export class ShortestPath {
           }
         }
       }
-      toStop[t] = best + atStop[t] + (isEnd ? 0 : shutdownCost);
+      toStop[t] = best + atStop[t] + (isCut ? 0 : shutdownCost);
       startBefore[t] = from;
       if (isEnd) return;
 

@@ -1,5 +1,5 @@
 import type { Unit } from "../../core/problem.js";
-import type { Stay } from "./mode-path.js";
+import type { Run } from "./unit-runs.js";
 
 /** A mode's limit on starts or, with `exits`, its minimum down time. */
 interface Rule {
@@ -82,4 +82,9 @@ export class TrackedRules {
     if (!known) this.#rules.push({ mode, exits });
     return exits;
   }
+}
+
+/** A time in one state: a mode, by its position in the plant, or off, which comes after the modes. */
+export interface Stay extends Run {
+  state: number;
 }

@@ -2,7 +2,7 @@ import { costOn } from "../../core/curve.js";
 import { type Problem, topMwOf } from "../../core/problem.js";
 import { fuelAlong, netCurvesOf } from "./fuel-curves.js";
 import { OfflineRoom } from "./offline-room.js";
-import type { Market } from "./period.js";
+import type { UnitAtPrices } from "./period.js";
 import type { PricedUnit } from "./priced-unit.js";
 import type { Draft, Plan, UnitPrices } from "./pricer.js";
 import { Room } from "./room.js";
@@ -43,7 +43,7 @@ export function toPlan({ on, startCells, mw, reserveMw, fuel }: FullDraft, units
 export class UnitRuns {
   readonly costs: RunCosts;
   readonly switchCosts: SwitchCosts;
-  market!: Market;
+  priced!: UnitAtPrices;
   readonly #up: Room;
   readonly #down: Room;
   readonly #offline: OfflineRoom;
@@ -69,30 +69,30 @@ export class UnitRuns {
     this.#fuelPrice = prices.fuel ?? this.#noPrice;
     const { meteredFuel } = unit;
     const curves = meteredFuel ? netCurvesOf(unit.trueCurves, meteredFuel.curves, this.#fuelPrice) : unit.curves;
-    this.market = { unit, curves, energyPrice: prices.energy, up: this.#up, down: this.#down };
-    this.costs.load(this.market);
+    this.priced = { unit, curves, energyPrice: prices.energy, up: this.#up, down: this.#down };
+    this.costs.load(this.priced);
     this.switchCosts.load(unit, prices, this.#offline);
   }
 
   /** Tells whether a run's cost is exact. If it left out a ramp that binds, it is exact from now on. */
   confirm({ start, end }: Run): boolean {
-    const { costs, market } = this;
-    if (!market.unit.isRampBound || costs.isExact[start + 1]) return true;
-    if (costs.writeFreeOutputs(market, start, end, this.#scratchMw)) return true;
-    costs.makeExact(market, start);
+    const { costs, priced } = this;
+    if (!priced.unit.isRampBound || costs.isExact[start + 1]) return true;
+    if (costs.writeFreeOutputs(priced, start, end, this.#scratchMw)) return true;
+    costs.makeExact(priced, start);
     return false;
   }
 
   /** Writes all but the starts. The unit holds all its room as reserve, wherever that costs nothing. */
   write(runs: Run[], { on, mw, reserveMw, fuel }: FullDraft): void {
-    const { market, costs } = this;
-    const { unit } = market;
+    const { priced, costs } = this;
+    const { unit } = priced;
     on.fill(0);
     mw.fill(0);
     for (const heldMw of reserveMw) heldMw.fill(0);
     for (const { start, end } of runs) {
       on.fill(1, Math.max(0, start), end);
-      if (!costs.writeFreeOutputs(market, start, end, mw)) costs.ramped.writeOutputs(market, start, end, mw);
+      if (!costs.writeFreeOutputs(priced, start, end, mw)) costs.ramped.writeOutputs(priced, start, end, mw);
       for (let t = Math.max(0, start); t < end && reserveMw.length > 0; t++) {
         const isTied = t !== start && (t > 0 || unit.initialMw !== undefined);
         const riseMw = mw[t] - (t > 0 ? mw[t - 1] : (unit.initialMw ?? 0));
@@ -103,13 +103,13 @@ export class UnitRuns {
     }
     for (let t = 0; unit.offlineReserveMw && t < on.length; t++) if (!on[t]) this.#offline.fill(reserveMw, t);
     for (let t = 0; unit.meteredFuel && t < on.length; t++) {
-      fuel[t] = on[t] ? fuelAlong(market.curves[t], unit.meteredFuel.curves[t], mw[t]) : 0;
+      fuel[t] = on[t] ? fuelAlong(priced.curves[t], unit.meteredFuel.curves[t], mw[t]) : 0;
     }
   }
 
   /** Of what `write` wrote: output and reserve offers, before any revenue. */
   runningCost({ on, mw, reserveMw, fuel }: FullDraft): number {
-    const { unit, curves } = this.market;
+    const { unit, curves } = this.priced;
     let cost = 0;
     for (let t = 0; t < on.length; t++) if (on[t]) cost += costOn(curves[t], mw[t]);
     for (let t = 0; unit.meteredFuel && t < on.length; t++) cost += this.#fuelPrice[t] * fuel[t];

@@ -1,7 +1,9 @@
 import { overPeriods, type Series, valueAt } from "../../core/fields.js";
+import { tolerance } from "../../core/violations.js";
 import { periodHoursOf } from "../../parts/common/demand.js";
 import type { GivenSeries } from "../../parts/common/given.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
+import { isDerating, isTripped, mostMwOf } from "../../parts/units/availability.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
@@ -31,6 +33,10 @@ export function loosenedScenario(scenario: Scenario, given: Given): Scenario {
 /** With its status fixed, a unit's limits at starts and stops are limits in those periods. */
 function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, hours: number): ScenarioUnit {
   const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
+  const keepsOutages = on.every(
+    (status, t) => !status || (!isTripped(unit, t) && (givenMw[t] ?? 0) <= mostMwOf(unit, t) + tolerance(0)),
+  );
+  const failing = keepsOutages ? unit : { ...unit, forcedOutages: undefined };
   const copyOf = (values: Series): number[] => [...overPeriods(values, on.length)];
   const minMw = copyOf(unit.minMw ?? 0);
   const maxMw = copyOf(unit.maxMw);
@@ -47,8 +53,12 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     }
     const isStart = t > 0 ? !on[t - 1] : !isInitiallyOn;
     const ownLeast = Math.min(minMw[t], maxMw[t]);
-    const cap = Math.min(maxMw[t], isStart ? startupLimitMw : Infinity, on[t + 1] === 0 ? shutdownLimitMw : Infinity);
-    const reachLeast = before ? before.least - rampDownMwPerHour[t] * hours : -Infinity;
+    const cap = Math.min(
+      mostMwOf(failing, t) || maxMw[t],
+      isStart ? startupLimitMw : Infinity,
+      on[t + 1] === 0 && !isTripped(unit, t + 1) ? shutdownLimitMw : Infinity,
+    );
+    const reachLeast = before && !isDerating(failing, t) ? before.least - rampDownMwPerHour[t] * hours : -Infinity;
     const reachMost = before ? before.most + rampUpMwPerHour[t] * hours : Infinity;
     const fixedMw = givenMw[t] == null ? undefined : Math.max(0, givenMw[t] ?? 0);
     // A free output that no value suits gives up the limit at a start or stop first, and then the ramp.
@@ -67,13 +77,14 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     return own === undefined || values.every((value, t) => value === valueAt(own, t)) ? {} : { [field]: values };
   };
   return {
-    ...unit,
+    ...failing,
     ...asGiven("minMw", minMw),
     ...asGiven("maxMw", maxMw),
     ...asGiven("rampUpMwPerHour", rampUpMwPerHour),
     ...asGiven("rampDownMwPerHour", rampDownMwPerHour),
     ...(isCostFixed && { costCurve: undefined, segmentPrices: undefined, quadraticCost: undefined }),
     commitment: on,
+    firmCommitment: true,
     mustRun: undefined,
     nextStopHours: undefined,
     minUpHours: undefined,

@@ -24,10 +24,11 @@ export function pinsOf(scenario: Scenario, given: Given): Pin[] {
   for (const list of LISTS) {
     for (const [index, item] of (given.items.get(list) ?? []).entries()) {
       const resource = list.resource ? resourceCount++ : -1;
-      const followsFromInjections = list.name === "lines" && scenario.network?.lines?.[index].reactance !== undefined;
-      if (!item || followsFromInjections) continue;
+      if (!item) continue;
+      const isFlowGiven = list.name !== "lines" || scenario.network?.lines?.[index].reactance === undefined;
       for (const quantity of list.isScheduled ? (list.quantities ?? []) : []) {
-        const values = item.series.get(quantity);
+        // The flow on a line with a reactance follows from the injections.
+        const values = quantity === "flowMw" && !isFlowGiven ? undefined : item.series.get(quantity);
         const term = { list: list.name, index, quantity, factor: 1 };
         const weight = quantity.endsWith("Mwh") ? WEIGHTS.other : WEIGHTS.power;
         if (values) pins.push({ values, termsIn: (system) => system.quantity(term), weight });

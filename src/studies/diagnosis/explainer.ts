@@ -16,7 +16,8 @@ const MOST_NAMED = 5;
 export class ScenarioExplainer implements Explainer {
   readonly unitReach: Reach[];
   readonly capability: Capability;
-  #joinedTopology?: Topology;
+  readonly capabilityByCarrier: Map<string, Capability>;
+  readonly #joinedTopologies = new Map<Topology, Topology>();
 
   constructor(
     readonly scenario: Scenario,
@@ -25,6 +26,13 @@ export class ScenarioExplainer implements Explainer {
   ) {
     this.unitReach = problem.units.map(reachOf);
     this.capability = capabilityWith(problem, this.unitReach);
+    const carriers = [...new Set(problem.carriers)];
+    this.capabilityByCarrier = new Map(
+      carriers.map((carrier) => [
+        carrier,
+        carriers.length === 1 ? this.capability : capabilityWith(problem, this.unitReach, carrier),
+      ]),
+    );
   }
 
   rangeOf(term: Term): QuantityRange {
@@ -32,7 +40,7 @@ export class ScenarioExplainer implements Explainer {
   }
 
   obstacles(wanted: "more" | "less", t: number, schedule?: Schedule, buses: number[] = []): Obstacle[] {
-    const { islandOfBus } = this.#joined;
+    const { islandOfBus } = this.#joinedIn(t);
     const islands = new Set(buses.map((bus) => islandOfBus[bus]));
     return PARTS.flatMap(({ diagnosis }) => diagnosis.obstacles?.(this, wanted, t, schedule) ?? []).filter(
       ({ bus }) => buses.length === 0 || islands.has(islandOfBus[bus]),
@@ -44,15 +52,17 @@ export class ScenarioExplainer implements Explainer {
   }
 
   list(candidates: Obstacle[]): Phrase {
-    const obstacles = candidates.toSorted((a, b) => b.mw - a.mw);
+    const obstacles = [...new Map(candidates.map((one) => [`${one.id} ${one.reason}`, one])).values()].sort(
+      (a, b) => b.mw - a.mw,
+    );
     const named = obstacles.slice(0, MOST_NAMED).map(({ id, reason }) => ` "${id}" ${reason}.`);
     const rest =
       obstacles.length > MOST_NAMED ? ` The rules of ${obstacles.length - MOST_NAMED} more are in the way.` : "";
     return { ids: obstacles.map(({ id }) => id), text: named.join("") + rest };
   }
 
-  where(buses: number[]): Phrase {
-    const ids = this.#joined.islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
+  where(buses: number[], t: number): Phrase {
+    const ids = this.#joinedIn(t).islandCount > 1 ? buses.map((bus) => this.scenario.network?.buses[bus].id ?? "") : [];
     return { ids, text: ids.length === 0 ? "" : ` at ${ids.length === 1 ? "bus" : "buses"} ${quoted(ids)}` };
   }
 
@@ -71,9 +81,13 @@ export class ScenarioExplainer implements Explainer {
   }
 
   /** The islands that remain when links count as lines. */
-  get #joined(): Topology {
+  #joinedIn(t: number): Topology {
+    const own = this.problem.topologies[t];
     const { buses = [{ id: "" }], lines = [] } = this.scenario.network ?? {};
-    this.#joinedTopology ??= topologyOf({ buses, lines: lines.map((line) => ({ ...line, reactance: 1 })) });
-    return this.#joinedTopology;
+    const joined =
+      this.#joinedTopologies.get(own) ??
+      topologyOf({ buses, lines: lines.map((line) => ({ ...line, reactance: 1 })) }, own.outLines);
+    this.#joinedTopologies.set(own, joined);
+    return joined;
   }
 }

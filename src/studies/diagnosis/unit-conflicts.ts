@@ -2,7 +2,7 @@ import { FREE, type Plant, type Problem, type Unit } from "../../core/problem.js
 import { rounded } from "../../core/words.js";
 import type { Finding } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { isOut } from "../../parts/units/availability.js";
+import { isOut, isTripped, mostMwOf } from "../../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../../parts/units/final-state.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { sliceScenario } from "../../scenario/slice.js";
@@ -22,6 +22,7 @@ const RULES = [
   "startupLimitMw",
   "shutdownLimitMw",
   "initialMw",
+  "startupCurveMw",
 ] as const;
 
 /** Takes a lone unit, or a plant and its modes. */
@@ -92,7 +93,7 @@ function conflictOfPlant(scenario: Scenario, problem: Problem, index: number, fi
   const initial = needed.find(({ initialStatusHours = -1 }) => initialStatusHours > 0);
   const message =
     `Plant "${plant.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${causes.join("; ")}. ` +
-    `Before period ${firstPeriodIndex + 1} it has been ${initial ? `in mode "${initial.id}"` : "off"}.`;
+    `Before period ${firstPeriodIndex + 1} it has been ${initial ? `in mode "${initial.id}"` : "off"}.${needed.map((unit) => adviceOn(unit, t)).find(Boolean) ?? ""}`;
   const ids = [plant.id, ...involved.map(({ id }) => id)];
   return [{ code: "unitRulesConflict", periodIndex: firstPeriodIndex + t, ids, amount: null, message }];
 }
@@ -142,5 +143,16 @@ function describe(unit: ScenarioUnit, { minMw, maxMw }: Unit, t: number, firstPe
       ? "off"
       : `${hours > 0 ? "on" : "off"} for ${rounded(Math.abs(hours))} h`;
   const past = `Before period ${firstPeriodIndex + 1} it has been ${status}.`;
-  return `Unit "${unit.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${rules.join(", ")} and ${range}. ${past}`;
+  return `Unit "${unit.id}" cannot keep all of its own rules in period ${firstPeriodIndex + t + 1}: ${rules.join(", ")} and ${range}. ${past}${adviceOn(unit, t)}`;
+}
+
+/** A maxMw that falls faster than the unit can follow is most often meant as a failure. */
+function adviceOn(unit: ScenarioUnit, t: number): string {
+  const beforeMw =
+    t > 0 ? mostMwOf(unit, t - 1) : (unit.initialStatusHours ?? -1) > 0 ? (unit.initialMw ?? Infinity) : 0;
+  const isPlannedFall =
+    !isTripped(unit, t) && mostMwOf(unit, t) < beforeMw && (isOut(unit, t) || unit.rampDownMwPerHour !== undefined);
+  return isPlannedFall
+    ? " A low maxMw is planned, and keeps these rules. For a failure, which does not, use forcedOutages."
+    : "";
 }

@@ -13,6 +13,7 @@ const RULES = [
   "minUpHours",
   "minDownHours",
   "maxStarts",
+  "startupCurveMw",
   "shutdownLimitMw",
   "startupLimitMw",
   "rampDownMwPerHour",
@@ -36,7 +37,8 @@ export function ownRuleAgainst(reversal: Reversal): OwnRule | undefined {
   if (fixedBy) {
     const cause = {
       maxMw: `it has an outage there: its maxMw is ${valueAt(unit.maxMw, t) === 0 ? 0 : "below its minMw"}`,
-      mustRun: "it must run",
+      forcedOutages: "it has tripped",
+      mustRun: on ? "it must run" : "it must wait after its trip",
       commitment: `the scenario's commitment fixes it ${on ? "on" : "off"} there`,
     }[fixedBy];
     const message = `Unit "${unit.id}" cannot be ${on ? "off" : "on"} in period ${t + 1}: ${cause}.`;
@@ -82,8 +84,10 @@ export function ownRuleAgainst(reversal: Reversal): OwnRule | undefined {
 function causeOf(unit: ScenarioUnit, rules: Rule[], conflict: Finding, t: number): string {
   const failing = conflict.periodIndex ?? t;
   const { initialStatusHours, initialMw } = unit;
-  const amount = (rule: Exclude<Rule, "mustRun" | "commitment">): number => rounded(valueAt(unit[rule] ?? 0, failing));
+  const amount = (rule: Exclude<Rule, "mustRun" | "commitment" | "startupCurveMw">): number =>
+    rounded(valueAt(unit[rule] ?? 0, failing));
   const phraseOf = (rule: Rule): string => {
+    if (rule === "startupCurveMw") return "its start-up curve";
     if (rule === "mustRun") return "its duty to run";
     if (rule === "commitment")
       return `its fixed commitment in ${failing === t ? "earlier periods" : `period ${failing + 1}`}`;

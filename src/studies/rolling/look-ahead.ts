@@ -44,11 +44,19 @@ export class LookAhead {
 }
 
 /** By period: the most output from which a unit can still stop, or ramp down, in time for every later period. */
-function mostMwToGoOn({ minMw, maxMw, status, mayStop, rampDownMw, shutdownLimitMw }: Unit): Float64Array | undefined {
+function mostMwToGoOn({
+  minMw,
+  maxMw,
+  status,
+  mayStop,
+  trips,
+  rampDownMw,
+  shutdownLimitMw,
+}: Unit): Float64Array | undefined {
   const mostMw = Float64Array.from(maxMw);
   for (let t = maxMw.length - 1; t > 0; t--) {
     const toStayMw = status[t] !== 0 && mostMw[t] >= minMw[t] ? mostMw[t] + rampDownMw[t] : -Infinity;
-    const toStopMw = status[t] !== 1 && mayStop[t] ? shutdownLimitMw : -Infinity;
+    const toStopMw = trips?.[t] ? Infinity : status[t] !== 1 && mayStop[t] ? shutdownLimitMw : -Infinity;
     mostMw[t - 1] = Math.min(maxMw[t - 1], Math.max(toStayMw, toStopMw));
   }
   return mostMw.some((mw, t) => mw < maxMw[t]) ? mostMw : undefined;

@@ -1,6 +1,7 @@
+import { periodHoursOf } from "../demand.js";
 import type { Scenario } from "../scenario.js";
 import { Html, html, shorten } from "./html.js";
-import { clockName, periodHoursOf, periodLabel, sum } from "./periods.js";
+import { clockName, periodLabel, sum } from "./periods.js";
 
 /** Paul Tol's "muted" scheme, which colour-blind readers can tell apart. */
 export const COLOURS = [

@@ -1,8 +1,7 @@
 import { DateTime } from "luxon";
+import { periodHoursOf } from "../demand.js";
 import type { Result } from "../result.js";
-import { periodCountOf, type Scenario } from "../scenario.js";
-
-export const periodHoursOf = (scenario: Scenario): number => (scenario.periodMinutes ?? 60) / 60;
+import type { Scenario } from "../scenario.js";
 
 /** How far the schedule reaches: 0 with none, and short of the scenario after a rolling horizon that ended early. */
 export const scheduledPeriodsOf = (result: Result): number => result.periodCosts?.length ?? 0;
@@ -13,11 +12,6 @@ export function sumByPeriod(allSeries: number[][], periodCount: number): number[
   const totals = new Array<number>(periodCount).fill(0);
   for (const values of allSeries) for (let t = 0; t < periodCount; t++) totals[t] += values[t];
   return totals;
-}
-
-export function fixedDemandMw(scenario: Scenario): number[] {
-  const atBuses = scenario.network?.buses.flatMap(({ demandMw }) => (demandMw ? [demandMw] : [])) ?? [];
-  return scenario.demandMw ?? sumByPeriod(atBuses, periodCountOf(scenario));
 }
 
 /** What the labels' times are in, such as "Europe/Berlin", or the offset of `startTime` as "UTC+02:00". */

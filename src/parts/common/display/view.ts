@@ -1,8 +1,9 @@
 import { ownValue, type Series, valueAt } from "../../../core/fields.js";
+import { carrierFinder, ELECTRICITY, periodHoursOf } from "../demand.js";
 import type { Result } from "../result.js";
 import type { Scenario } from "../scenario.js";
 import { TimeAxis } from "./chart.js";
-import { periodHoursOf, scheduledPeriodsOf, sum, sumByPeriod } from "./periods.js";
+import { scheduledPeriodsOf, sum, sumByPeriod } from "./periods.js";
 import { formatAmount, type Money, moneyIn } from "./wording.js";
 
 /** What has a row in each period of the CSV. */
@@ -87,4 +88,19 @@ export class View {
     const totals = this.total(allSeries);
     return totals.some((value) => value !== 0) ? [[heading, (t) => formatAmount(totals[t])]] : [];
   }
+}
+
+/** By bus id. */
+export function electricPricesOf({ scenario, result }: View): [id: string, price: number[]][] {
+  const carrierOf = carrierFinder(scenario);
+  return Object.entries(result.prices?.buses ?? {}).filter(([id]) => carrierOf(id) === ELECTRICITY);
+}
+
+/** Splits an injection of either sign. What it takes is one hatched bar with this name. */
+export function givenAndTaken(power: Power, takenName: string): Power[] {
+  const parts = [
+    { ...power, mw: power.mw.map((mw) => Math.max(0, mw)) },
+    { ...power, kindName: takenName, mw: power.mw.map((mw) => Math.max(0, -mw)), isTaken: true, colour: "#CC79A7" },
+  ];
+  return parts.filter(({ mw }) => mw.some(Boolean));
 }

@@ -1,6 +1,6 @@
 import { type Linear, lastPeriods, minus, sum } from "../../../core/linear.js";
 import type { Milp } from "../../../core/milp.js";
-import { FREE, type Unit } from "../../../core/problem.js";
+import { FREE, heldPeriodsOf, type Unit } from "../../../core/problem.js";
 
 /** By period. `stop` marks the first period off. */
 export interface Commitment {
@@ -42,7 +42,8 @@ export function addMinUpAndDownTimes(milp: Milp, unit: Unit, { on, start, stop }
   for (let t = 0; t < on.length; t++) {
     if (start[t] !== 0) lastStart = t;
     if (stop[t] !== 0) lastStop = t;
-    if (t - lastStart < unit.minUpPeriods) milp.atMost(sum(lastPeriods(start, t, unit.minUpPeriods)), on[t]);
+    const heldPeriods = heldPeriodsOf(unit, t);
+    if (t - lastStart < heldPeriods) milp.atMost(sum(lastPeriods(start, t, heldPeriods)), on[t]);
     if (t - lastStop < unit.minDownPeriods)
       milp.atMost(sum(lastPeriods(stop, t, unit.minDownPeriods)), minus(1, on[t]));
   }
@@ -55,4 +56,9 @@ export function isSteady({ on, start, stop }: Commitment, t: number): boolean {
 
 export function addMaxStarts(milp: Milp, unit: Unit, start: Linear[]): void {
   if (unit.maxStarts < start.length) milp.atMost(sum(start), unit.maxStarts);
+}
+
+/** By period: the stops that are no trips. Only they keep the shutdown limit, and pay the shutdown cost. */
+export function plannedStops({ trips }: Unit, stop: Linear[]): Linear[] {
+  return trips ? stop.map((happens, t) => (trips[t] ? 0 : happens)) : stop;
 }

@@ -1,6 +1,7 @@
 import { type Linear, minus, plus, sum, times } from "../../../core/linear.js";
 import type { Milp } from "../../../core/milp.js";
 import type { Unit } from "../../../core/problem.js";
+import { heldPeriodsOf } from "../../../core/problem.js";
 import type { Commitment } from "./commitment.js";
 
 /** By period: the reserve of one direction that a running unit holds, and the part of it that shares the ramp. */
@@ -58,7 +59,7 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
     if (on[t] === 0) continue;
     const minMw = unit.minMw[t];
     const maxMw = unit.maxMw[t];
-    const sinceStart = Math.min(unit.minUpPeriods - 1, t + 1);
+    const sinceStart = Math.min(unit.minUpPeriods - 1, heldPeriodsOf(unit, t), t + 1);
     const untilStop = Math.min(unit.minUpPeriods, on.length - t - 1);
     const afterStart: Linear[] = [];
     for (let k = 0, capMw = unit.startupLimitMw; k < sinceStart && capMw < maxMw; k++) {

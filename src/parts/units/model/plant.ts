@@ -1,7 +1,8 @@
 import { type Linear, minus, sum } from "../../../core/linear.js";
 import type { Milp } from "../../../core/milp.js";
 import type { Plant, Reserve, Unit } from "../../../core/problem.js";
-import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
+import { moveCostOf } from "../../../core/problem.js";
+import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment, plannedStops } from "./commitment.js";
 import { addStartCosts } from "./start-costs.js";
 import { addDispatch, type Restriction, type UnitTerms } from "./unit.js";
 
@@ -25,7 +26,7 @@ export function addPlant(
     const stop = moves.map((move) => move[mode][off]);
     addMinUpAndDownTimes(milp, unit, commitment);
     addMaxStarts(milp, unit, start);
-    milp.addCost(unit.shutdownCost, sum(stop));
+    milp.addCost(unit.shutdownCost, sum(plannedStops(unit, stop)));
     const { mw, reserveMw, fuel } = addDispatch(milp, unit, reserves, commitment, restrictions[mode]?.nearMw);
     return { mw, reserveMw, fuel, on: commitment.on, start, stop };
   });
@@ -40,15 +41,16 @@ export function addPlant(
  * them, and only a plant that was off can start, which keeps the modes exclusive (Morales-España, Correa-Posada and
  * Ramos, 2016).
  */
-function addMoves(milp: Milp, { moveCost }: Plant, modes: Unit[], commitments: Commitment[], t: number): Linear[][] {
+function addMoves(milp: Milp, plant: Plant, modes: Unit[], commitments: Commitment[], t: number): Linear[][] {
   const wasOff = minus(1, ...commitments.map(({ on }, mode) => on[t - 1] ?? Number(modes[mode].isInitiallyOn)));
   const isOff = minus(1, ...commitments.map(({ on }) => on[t]));
   const exits = [...commitments.map(({ stop }) => stop[t]), wasOff];
   const entries = [...commitments.map(({ start }) => start[t]), isOff];
   const moves = exits.map((exit, from) =>
     entries.map((entry, to) => {
-      if (from === to || exit === 0 || entry === 0 || moveCost[from][to] === Infinity) return 0;
-      return milp.variable(Number(exit === 1 && entry === 1), 1, moveCost[from][to]);
+      const cost = moveCostOf(plant, modes, from, to, t);
+      if (from === to || exit === 0 || entry === 0 || cost === Infinity) return 0;
+      return milp.variable(Number(exit === 1 && entry === 1), 1, cost);
     }),
   );
   for (const mode of modes.keys()) {

@@ -6,6 +6,7 @@ import {
   rampUpCanBind,
   reserveCapMwOf,
   responseMwOf,
+  responseRampsOf,
   type Unit,
 } from "../../../core/problem.js";
 import { type Commitment, isSteady } from "./commitment.js";
@@ -74,7 +75,7 @@ function addResponseLimits(
     const within = own.filter(({ responsePeriods }) => responsePeriods <= periods);
     if (periods === Infinity || within.length < 2) continue;
     const heldMw = totalOf(shares, (product) => within.includes(reserves[product]), on.length);
-    for (const [t, rampMw] of (isUp ? unit.rampUpMw : unit.rampDownMw).entries()) {
+    for (const [t, rampMw] of responseRampsOf(unit, isUp).entries()) {
       const capMw = responseMwOf(rampMw, periods);
       if (capMw < unit.maxMw[t] - unit.minMw[t]) milp.atMost(heldMw[t], times(capMw, on[t]));
     }

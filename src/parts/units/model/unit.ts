@@ -2,7 +2,7 @@ import { plus, sum, times } from "../../../core/linear.js";
 import type { Milp } from "../../../core/milp.js";
 import type { Problem, Reserve, Unit } from "../../../core/problem.js";
 import type { Supply } from "../../../core/supply.js";
-import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment } from "./commitment.js";
+import { addCommitment, addMaxStarts, addMinUpAndDownTimes, type Commitment, plannedStops } from "./commitment.js";
 import { addOutputLimits, type Output } from "./output-limits.js";
 import { addProduction } from "./production.js";
 import { addRamping } from "./ramping.js";
@@ -30,7 +30,7 @@ export function addSwitching(milp: Milp, unit: Unit, status: ArrayLike<number>):
   const commitment = addCommitment(milp, unit, status);
   addMinUpAndDownTimes(milp, unit, commitment);
   addMaxStarts(milp, unit, commitment.start);
-  milp.addCost(unit.shutdownCost, sum(commitment.stop));
+  milp.addCost(unit.shutdownCost, sum(plannedStops(unit, commitment.stop)));
   addStartCosts(milp, [{ unit, start: commitment.start }], commitment.stop, unit.minDownPeriods);
   return commitment;
 }
@@ -40,9 +40,10 @@ export function addDispatch(
   milp: Milp,
   unit: Unit,
   reserves: Reserve[],
-  commitment: Commitment,
+  switching: Commitment,
   nearMw?: number[],
 ): Pick<Supply, "mw" | "reserveMw" | "fuel"> {
+  const commitment = { ...switching, stop: plannedStops(unit, switching.stop) };
   const { aboveMw, fuel } = addProduction(milp, unit, commitment, nearMw);
   const running = addRunningShares(milp, unit, reserves, commitment, aboveMw);
   const held = (isUp: boolean): Output["up"] => {
