@@ -1,7 +1,9 @@
 import { constants } from "node:fs";
 import { access, readdir, readFile, realpath, stat, writeFile } from "node:fs/promises";
 import { dirname, extname, join, resolve } from "node:path";
+import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import { getSystemErrorMap } from "node:util";
 import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
 import type { NamedFile } from "../formats/input.js";
@@ -91,13 +93,20 @@ export async function checkOutputs(outputPaths: string[], inputPaths: string[]):
   }
 }
 
-export async function writeOutput(path: string, content: string | Uint8Array): Promise<void> {
+/** Chunks are made only as fast as they are written. */
+export async function writeOutput(path: string, content: string | Uint8Array | Generator<Uint8Array>): Promise<void> {
+  const chunks = typeof content === "string" || content instanceof Uint8Array ? [content].values() : content;
+  // A writer refuses before its first chunk, which must not cost an older file its content.
+  const first = chunks.next().value ?? "";
+  const source = Readable.from(chunks);
+  source.unshift(first);
   if (path === STANDARD_STREAM) {
-    process.stdout.write(content);
+    // Standard output reports its own errors.
+    await pipeline(source, process.stdout, { end: false }).catch((error) => error.errno ?? Promise.reject(error));
     return;
   }
-  await writeFile(path, content).catch((error) => {
-    throw new Error(`${path}: Cannot write it: ${causeOf(error)}.`);
+  await writeFile(path, source).catch((error) => {
+    throw error.errno ? new Error(`${path}: Cannot write it: ${causeOf(error)}.`) : error;
   });
 }
 

@@ -5,9 +5,9 @@ import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.j
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { resultToHtml } from "../reports/html/report.js";
-import { resultToCsv } from "../reports/result-csv.js";
+import { resultToCsvChunks } from "../reports/result-csv.js";
 import { printable, resultToText } from "../reports/result-text.js";
-import { resultToXlsx } from "../reports/result-xlsx.js";
+import { resultToXlsxChunks } from "../reports/result-xlsx.js";
 import type { Options } from "../scenario/options.js";
 import type { Study } from "../studies/study.js";
 import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
@@ -72,8 +72,8 @@ export async function writeResult(run: Run, solved: Result, flags: SolveFlags, t
       console.error(printable(message));
     if (result.explanation) console.error(printable(result.explanation.text));
   }
-  if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsv(scenario, result));
-  if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, await resultToXlsx(scenario, result));
+  if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsvChunks(scenario, result));
+  if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, resultToXlsxChunks(scenario, result));
   if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
 }
 

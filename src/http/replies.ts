@@ -1,5 +1,6 @@
 import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
+import { promisify } from "node:util";
+import { createGunzip, gunzip } from "node:zlib";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { isPacked, plainSizeOf, unpack } from "../jobs/documents.js";
 import { ownerOf } from "./access.js";
@@ -9,6 +10,7 @@ const SLICE_BYTES = 32 * 1024;
 /** About what unpacking one reply holds in its buffers. */
 const UNPACKING_BYTES = 256 * 1024;
 const JSON_TYPE = "application/json; charset=utf-8";
+const gunzipAsync = promisify(gunzip);
 
 export type Json = string | Buffer | Readable;
 
@@ -16,6 +18,15 @@ export type Json = string | Buffer | Readable;
 export interface HeldDocument {
   bytes: Buffer;
   sharedName: string;
+}
+
+/** A download that is still being written. Each piece is gzipped by itself. */
+export interface PackedPieces {
+  pieces: AsyncIterable<Uint8Array>;
+  /** Their size in all, once the last is written. */
+  packedBytes: Promise<number>;
+  /** A small one is never refused. */
+  isLarge: boolean;
 }
 
 /** What a request holds until its reply is ready. */
@@ -85,6 +96,22 @@ export class Replies {
     return this.watched(reply, unpacked(bytes, before, after));
   }
 
+  /** Prepares a download that is unpacked only as fast as it is read. Its pieces count once they are all written. */
+  download(reply: FastifyReply, { pieces, packedBytes, isLarge }: PackedPieces): Readable {
+    this.holdUntilClosed(reply, (loan) => {
+      loan.take(isLarge ? UNPACKING_BYTES : 0);
+      let isOpen = true;
+      whenClosed(reply, () => {
+        isOpen = false;
+      });
+      packedBytes.then(
+        (bytes) => isOpen && loan.overdraw(bytes),
+        () => {},
+      );
+    });
+    return this.watched(reply, unpackedPieces(pieces));
+  }
+
   private holdUntilClosed(reply: FastifyReply, take: (loan: Loan) => void): void {
     loanOf(reply.request).release();
     const loan = this.budget.lend(ownerOf(reply.request));
@@ -116,6 +143,10 @@ export function sendJson(reply: FastifyReply, json: Json): FastifyReply {
 
 function* slices(bytes: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += SLICE_BYTES) yield bytes.subarray(at, at + SLICE_BYTES);
+}
+
+async function* unpackedPieces(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const piece of pieces) yield await gunzipAsync(piece);
 }
 
 async function* unpacked(bytes: Buffer, before: string, after: string): AsyncGenerator<Uint8Array> {

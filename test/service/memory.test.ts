@@ -4,6 +4,7 @@ import { request } from "node:http";
 import { connect } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
+import { resultToCsv } from "../../src/reports/result-csv.js";
 import { hasProgram } from "../support/needs.js";
 import { apiAt, apiKeysFor, hasSchedule, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { Sandbox, until } from "./support/processes.js";
@@ -130,3 +131,20 @@ if (hasProgram("redis-server")) {
     expect(Number(sentBytes)).toBeLessThan(20 * storedBytes);
   });
 }
+
+test("an export of many pieces arrives whole, also after readers that left and beside one that reads nothing", async () => {
+  const { url, api: service } = await sandbox.stack("embedded");
+  const api = apiAt(url);
+  const units = Array.from({ length: 20 }, (_, index) => ({ id: `${index}`.padEnd(500, "é"), maxMw: 9 }));
+  const scenario = { demandMw: Array(500).fill(20), units };
+  const schedule = { units: units.map(({ id }) => ({ id, mw: Array(500).fill(1) })) };
+  const { body: job } = await api.post("/v1/checks?wait=60").send({ scenario, schedule }).expect(202);
+  const csvUrl = `${url}/v1/jobs/${job.id}/result.csv`;
+
+  for (let n = 0; n < 2; n++) (await begin(csvUrl)).destroy();
+  expect((await begin(csvUrl)).headers["transfer-encoding"]).toBe("chunked");
+  const csv = await buffer(await begin(csvUrl));
+  expect(csv.length).toBeGreaterThan(UNBUFFERED_MB * 2 ** 20);
+  expect(csv.equals(Buffer.from(resultToCsv(scenario, job.result)))).toBe(true);
+  expect(service.output).not.toContain("request failed");
+});

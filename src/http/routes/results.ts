@@ -4,12 +4,11 @@ import { z } from "zod";
 import type { JobRecord } from "../../jobs/record.js";
 import { resultSchema } from "../../parts/common/result.js";
 import { scenarioSchema } from "../../parts/common/scenario.js";
+import { beginExport } from "../exports.js";
 import { sendJson } from "../replies.js";
-import type { TaskInput, TaskOutput } from "../tasks/tasks.js";
+import type { StoredSchedule } from "../tasks/tasks.js";
 import { type Context, findJob, jobParams, noQuery, waitForJob, waitSeconds } from "./context.js";
 import { BYTES, BYTES_TYPE, documented, JOB_PROBLEMS, jsonReply, problemReplies, textReply } from "./describe.js";
-
-type Writer = "csv" | "xlsx" | "report";
 
 const XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 /** The report holds users' text and shares this origin, so it may load and send nothing. */
@@ -26,14 +25,20 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     waitForJob(context, reply, await findJob(context, request), request.query.wait);
   const send = async (reply: FastifyReply, record: JobRecord, name: "scenario" | "result"): Promise<FastifyReply> =>
     sendJson(reply, await replies.document(reply, await documents.read(reply.request, record, name)));
-  const render = async <Task extends Writer>(
-    request: FastifyRequest,
-    task: Task,
-    record: JobRecord,
-  ): Promise<TaskOutput<Task>> => {
-    const resultJson = await documents.bytes(request, record, "result");
-    const scenarioJson = await documents.bytes(request, record, "scenario");
-    return tasks.run(request, task, { scenarioJson, resultJson } as TaskInput<Task>, [scenarioJson, resultJson]);
+  const storedOf = async (request: FastifyRequest, record: JobRecord): Promise<StoredSchedule> => ({
+    resultJson: await documents.bytes(request, record, "result"),
+    scenarioJson: await documents.bytes(request, record, "scenario"),
+  });
+  const download = async (
+    request: WaitRequest,
+    reply: FastifyReply,
+    format: "csv" | "xlsx",
+    type: string,
+  ): Promise<FastifyReply> => {
+    const record = await endedJob(request, reply);
+    const stream = replies.download(reply, await beginExport(tasks, reply, format, await storedOf(request, record)));
+    reply.header("content-disposition", `attachment; filename="result-${record.job.id}.${format}"`);
+    return reply.type(type).send(stream);
   };
 
   routes.get(
@@ -76,12 +81,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         ...documented({ 200: textReply("The table.", "text/csv"), ...problems }),
       },
     },
-    async (request, reply) => {
-      const record = await endedJob(request, reply);
-      const csv = await render(request, "csv", record);
-      reply.header("content-disposition", `attachment; filename="result-${record.job.id}.csv"`);
-      return reply.type("text/csv; charset=utf-8").send(csv);
-    },
+    (request, reply) => download(request, reply, "csv", "text/csv; charset=utf-8"),
   );
 
   routes.get(
@@ -101,12 +101,8 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         }),
       },
     },
-    async (request, reply) => {
-      const record = await endedJob(request, reply);
-      const workbook = await render(request, "xlsx", record);
-      reply.header("content-disposition", `attachment; filename="result-${record.job.id}.xlsx"`);
-      return reply.type(request.headers.accept === BYTES_TYPE ? BYTES_TYPE : XLSX_TYPE).send(Buffer.from(workbook));
-    },
+    (request, reply) =>
+      download(request, reply, "xlsx", request.headers.accept === BYTES_TYPE ? BYTES_TYPE : XLSX_TYPE),
   );
 
   routes.get(
@@ -121,7 +117,8 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
       },
     },
     async (request, reply) => {
-      const html = await render(request, "report", await endedJob(request, reply));
+      const stored = await storedOf(request, await endedJob(request, reply));
+      const html = await tasks.run(request, "report", stored, Object.values(stored));
       return reply.type("text/html; charset=utf-8").header("content-security-policy", REPORT_POLICY).send(html);
     },
   );

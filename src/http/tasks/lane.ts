@@ -54,7 +54,8 @@ export class Lane {
     };
     const timer = setTimeout(makeWay, OVERDUE_MS);
     try {
-      return await this.pool.run(task, { signal: AbortSignal.timeout(LONGEST_TASK_MS) });
+      const transferList = "port" in task.input ? [task.input.port] : [];
+      return await this.pool.run(task, { transferList, signal: AbortSignal.timeout(LONGEST_TASK_MS) });
     } catch (error) {
       const { code, name } = error as NodeJS.ErrnoException;
       if (code !== "ERR_WORKER_OUT_OF_MEMORY" && name !== "AbortError") throw error;

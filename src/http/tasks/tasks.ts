@@ -1,3 +1,6 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { MessagePort } from "node:worker_threads";
+import { gzipSync } from "node:zlib";
 import { InputError } from "../../core/faults.js";
 import { TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
@@ -9,7 +12,7 @@ import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.j
 import { checkCases, mergeCase, readBatch } from "./read-batch.js";
 import { fingerprintOf, readJob } from "./read-job.js";
 
-interface StoredSchedule {
+export interface StoredSchedule {
   scenarioJson: Uint8Array;
   resultJson: Uint8Array;
 }
@@ -34,14 +37,14 @@ const tasks = {
   },
 
   // The writers load on first use: the charting library is large, and most processes never need it.
-  async csv({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
-    const { resultToCsv } = await import("../../reports/result-csv.js");
-    return resultToCsv(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  async csv({ scenarioJson, resultJson, port }: StoredSchedule & { port: MessagePort }): Promise<number> {
+    const { resultToCsvChunks } = await import("../../reports/result-csv.js");
+    return postPacked(port, resultToCsvChunks(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson)));
   },
 
-  async xlsx({ scenarioJson, resultJson }: StoredSchedule): Promise<Uint8Array> {
-    const { resultToXlsx } = await import("../../reports/result-xlsx.js");
-    return resultToXlsx(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson));
+  async xlsx({ scenarioJson, resultJson, port }: StoredSchedule & { port: MessagePort }): Promise<number> {
+    const { resultToXlsxChunks } = await import("../../reports/result-xlsx.js");
+    return postPacked(port, resultToXlsxChunks(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson)));
   },
 
   async report({ scenarioJson, resultJson }: StoredSchedule): Promise<string> {
@@ -64,6 +67,25 @@ const tasks = {
     );
   },
 };
+
+/** Posts each chunk gzipped, and then null, unless the other end closes first. Gives the bytes posted. */
+async function postPacked(port: MessagePort, chunks: Iterable<Uint8Array>): Promise<number> {
+  let isOpen = true;
+  let packedBytes = 0;
+  port.once("close", () => {
+    isOpen = false;
+  });
+  for (const chunk of chunks) {
+    // A copy, since zlib's output is a view that would take its whole buffer along.
+    const piece = new Uint8Array(gzipSync(chunk, { level: 1 }));
+    packedBytes += piece.length;
+    port.postMessage(piece);
+    await nextTurn();
+    if (!isOpen) break;
+  }
+  port.postMessage(null);
+  return packedBytes;
+}
 
 export type TaskName = keyof typeof tasks;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]>[0];
