@@ -1,14 +1,29 @@
+import { dirname, resolve, sep } from "node:path";
 import { defineConfig } from "vitest/config";
 
+const [source, built] = ["src", "dist"].map((folder) => resolve(folder) + sep);
+
+/** Tests import `src`, but run its build, natively. Vitest's own loader makes each use of an import a slow call. */
+const useBuild = {
+  name: "use-build",
+  enforce: "pre",
+  resolveId(specifier, importer) {
+    const path = importer && resolve(dirname(importer), specifier);
+    return path?.startsWith(source) ? built + path.slice(source.length) : null;
+  },
+};
+
 export default defineConfig({
-  // Files share their worker, so that libraries and HiGHS are loaded and compiled once.
-  // The service's tests mostly wait for locks and failovers, so more workers than cores pay.
+  plugins: [useBuild],
   test: {
-    isolate: false,
     include: ["test/**/*.test.ts"],
+    server: { deps: { external: [/\/dist\//] } },
+    // Files share their worker, so that libraries and HiGHS are loaded and compiled once.
+    isolate: false,
+    // The service's tests wait much for locks and failovers, so more workers than cores pay.
+    maxWorkers: 4,
     testTimeout: 120_000,
     hookTimeout: 60_000,
-    maxWorkers: 4,
     // The search then throws where it would go on without a bound or a schedule that cannot be right.
     env: { GRIDCOMMIT_THROW_ON_FAULT: "1" },
   },

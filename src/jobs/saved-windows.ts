@@ -38,8 +38,3 @@ export async function readSavedWindows(store: JobStore, record: JobRecord): Prom
   }
   return windows;
 }
-
-/** For the write that ends a job. */
-export function withoutWindows({ windowDocuments = 0 }: JobRecord): Documents<never> {
-  return Object.fromEntries(Array.from({ length: windowDocuments }, (_, number) => [`windows${number}`, null]));
-}

@@ -1,10 +1,9 @@
 import { EventEmitter } from "node:events";
 import type { Backend, WriteOptions } from "./backend.js";
-import { batchIdOf, caseIndexOf, lineOf, placeOfChanges, readUntouchedCase } from "./batches/cases.js";
-import { type DocumentName, packAll, unpack } from "./documents.js";
+import { batchIdOf, caseCountOf, caseIndexOf, lineOf, placeOfChanges, untouchedCase } from "./batches/cases.js";
+import { type DocumentName, type Documents, packAll, unpack } from "./documents.js";
 import { hasEnded } from "./job.js";
 import { DamagedError, FORMAT_VERSION, type JobRecord } from "./record.js";
-import { withoutWindows } from "./saved-windows.js";
 
 /** Watchers wake on notices. This only covers a notice that was lost while storage was away. */
 const RECHECK_MS = 2000;
@@ -122,4 +121,16 @@ export class JobStore {
     for await (const record of this.watch(id, signal)) last = record;
     return last;
   }
+}
+
+/** For an id with no record. Gives nothing unless it is a case of a batch that is kept. */
+export async function readUntouchedCase(backend: Backend, id: string): Promise<JobRecord | undefined> {
+  const caseIndex = caseIndexOf(id);
+  const batch = caseIndex >= 0 ? await backend.read(batchIdOf(id)) : undefined;
+  return batch && caseIndex < caseCountOf(batch) ? untouchedCase(batch, caseIndex) : undefined;
+}
+
+/** For the write that ends a job. */
+function withoutWindows({ windowDocuments = 0 }: JobRecord): Documents<never> {
+  return Object.fromEntries(Array.from({ length: windowDocuments }, (_, number) => [`windows${number}`, null]));
 }

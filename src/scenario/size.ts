@@ -47,9 +47,10 @@ export function sizeOf(input: unknown): Size {
   return { resources: Math.round(total(weights)), futures, periods: countPeriods(input) };
 }
 
-/** The entries of an item's own lists, whatever its kind calls them. */
+/** The entries of an item's own lists and dictionaries, whatever its kind calls them. */
 function entryCountOf(item: unknown): number {
-  return isObject(item) ? total(Object.values(item).map(lengthOf)) : 0;
+  const countOf = (field: unknown): number => lengthOf(isObject(field) ? Object.keys(field) : field);
+  return isObject(item) ? total(Object.values(item).map(countOf)) : 0;
 }
 
 export function countPeriods(input: Record<string, unknown>): number {

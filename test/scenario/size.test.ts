@@ -26,6 +26,12 @@ test.each([
   expect(sizeFaults(scenarioWith(1000), undefined)[0].message).toContain("4000 resources × 1000 periods");
 });
 
+test("so do the entries of a dictionary", () => {
+  const ratesPerMwh = Object.fromEntries(units(100).map(({ id }) => [id, 1]));
+  const budgets = many(50, (index) => ({ id: `b${index}`, ratesPerMwh }));
+  expect(sizeOf({ periodCount: 1, units: units(100), budgets }).resources).toBe(100 + 50 * 10);
+});
+
 test("a series counts by its periods alone", () => {
   const series = many(1000, () => 1);
   const scenario = { demandMw: series, units: units(3, { maxMw: series, commitment: series }) };

@@ -1,7 +1,6 @@
 // A case has no record of its own until something happens to it. Until then it is read off its batch, which is why a
 // batch of any size is accepted, or cancelled, in one write.
 import { type CaseFigures, NO_FIGURES } from "../../schedule/batch.js";
-import type { Backend } from "../backend.js";
 import type { DocumentName, Documents } from "../documents.js";
 import { hasEnded, type JobStatus } from "../job.js";
 import { FORMAT_VERSION, type JobRecord } from "../record.js";
@@ -69,13 +68,6 @@ export function untouchedCase(batch: JobRecord, caseIndex: number): JobRecord {
       progress: null,
     },
   };
-}
-
-/** For an id with no record. Gives nothing unless it is a case of a batch that is kept. */
-export async function readUntouchedCase(backend: Backend, id: string): Promise<JobRecord | undefined> {
-  const caseIndex = caseIndexOf(id);
-  const batch = caseIndex >= 0 ? await backend.read(batchIdOf(id)) : undefined;
-  return batch && caseIndex < caseCountOf(batch) ? untouchedCase(batch, caseIndex) : undefined;
 }
 
 export function rowOf({ job, figures = NO_FIGURES }: JobRecord): CaseRow {

@@ -9,7 +9,7 @@ import {
   UnavailableError,
   type WriteOptions,
 } from "../backend.js";
-import { type CaseRow, readUntouchedCase } from "../batches/cases.js";
+import type { CaseRow } from "../batches/cases.js";
 import { type DocumentName, entriesOf } from "../documents.js";
 import { statusSchema } from "../job.js";
 import {
@@ -22,6 +22,7 @@ import {
   skipDamaged,
   withKind,
 } from "../record.js";
+import { readUntouchedCase } from "../store.js";
 import { logChoreFailure, startTicker } from "../ticker.js";
 import { SharedWork, Turns } from "../turns.js";
 import { BULK, Connections, orUnavailable, PATIENT, PROMPT, TIMEOUT_MS } from "./connection.js";
