@@ -17,6 +17,7 @@ export default defineConfig({
   plugins: [useBuild],
   test: {
     include: ["test/**/*.test.ts"],
+    globalSetup: "test/bundle.js",
     server: { deps: { external: [/\/dist\//] } },
     // Files share their worker, so that libraries and HiGHS are loaded and compiled once.
     isolate: false,

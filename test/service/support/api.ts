@@ -15,8 +15,8 @@ export function onEachBackend(define) {
 
 /** A sandbox that is emptied after each test, or after all of this suite's. */
 export function useSandbox(scope: "test" | "suite") {
-  // These processes end too soon for the optimising compilers to pay.
-  const sandbox = new Sandbox(["--liftoff-only", "--no-opt"]);
+  // These processes end too soon for an optimised HiGHS to pay.
+  const sandbox = new Sandbox(["--liftoff-only"]);
   (scope === "test" ? afterEach : afterAll)(() => sandbox.close());
   return sandbox;
 }

@@ -10,7 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
-const MAIN = join(ROOT, "dist/cli/main.js");
+export const MAIN = process.env.GRIDCOMMIT_MAIN ?? join(ROOT, "dist/cli/main.js");
 const KEPT_OUTPUT_CHARACTERS = 2_000_000;
 
 /** Polls until `probe` gives something truthy, and returns it. */
