@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { measureBatch, measureLargestBatch } from "./service/batches.js";
+import { measureLimits } from "./service/limits.js";
 import { measureThroughput, measureUnderFleet } from "./service/load.js";
 import { measureOverhead } from "./service/overhead.js";
 import { measureDownloads, measureLists, measureNeighbours } from "./service/sharing.js";
@@ -26,6 +27,7 @@ const parts = {
   fleet: ["GET a job while a large fleet solves", measureUnderFleet, "fleet"],
   downloads: ["Many downloads of a large result", measureDownloads],
   neighbours: ["A small CSV while large files are converted", measureNeighbours, "fleet"],
+  limits: ["Small requests that stand for much (Linux)", measureLimits],
   lists: ["Lists of few and of many jobs", measureLists],
   batch: [
     "A batch of weather draws",
