@@ -72,10 +72,16 @@ onEachBackend((backend) => {
     expect(batch.summary).toEqual({
       casesWithSchedule: 4,
       casesLeftOut: 1,
-      meanCost: (8500 + 8520 + 8540 + shortCost) / 4,
-      costPercentiles: { p5: 8503, p50: 8530, p95: 8540 + 0.85 * (shortCost - 8540) },
-      meanUnservedMwh: 5 / 4,
-      meanLossOfLoadHours: 0.5 / 4,
+      meanCost: null,
+      costPercentiles: { p5: null, p50: null, p95: null },
+      meanUnservedMwh: null,
+      meanLossOfLoadHours: null,
+      overScheduled: {
+        meanCost: (8500 + 8520 + 8540 + shortCost) / 4,
+        costPercentiles: { p5: 8503, p50: 8530, p95: 8540 + 0.85 * (shortCost - 8540) },
+        meanUnservedMwh: 5 / 4,
+        meanLossOfLoadHours: 0.5 / 4,
+      },
     });
 
     const { jobId } = batch.cases[2];

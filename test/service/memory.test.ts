@@ -86,7 +86,7 @@ test("HiGHS out of heap is outOfMemory, with advice, and sinks no other case of 
   expect(batch).toMatchObject({
     status: "completed",
     counts: { failed: 1 },
-    summary: { casesLeftOut: 1, meanCost: smallCost() },
+    summary: { casesLeftOut: 1, meanCost: null, overScheduled: { meanCost: smallCost() } },
   });
 });
 

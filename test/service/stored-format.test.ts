@@ -2,6 +2,7 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Redis } from "ioredis";
 import { expect, test } from "vitest";
+import { headOf } from "../../src/jobs/batches/batch.js";
 import { apiAt, apiKeysFor, keyOf, onEachBackend, useSandbox } from "./support/api.js";
 import { smallCost, smallScenario } from "./support/scenarios.js";
 
@@ -79,4 +80,13 @@ test("a data directory from a later version stops the start, and is not taken fo
   const service = sandbox.launch("serve", env);
   expect(await service.exited).toBe(1);
   expect(service.output).toMatch(/DATA_DIR .* format version 3/);
+});
+
+test("a stored summary that left cases out no longer gives its figures as those of all cases", () => {
+  const costPercentiles = { p5: 1, p50: 2, p95: 3 };
+  const figures = { meanCost: 2, costPercentiles, meanUnservedMwh: 0, meanLossOfLoadHours: 0 };
+  const shown = (casesLeftOut) =>
+    headOf({ job: {}, batch: { summary: { casesWithSchedule: 3, casesLeftOut, ...figures } } }, {}).summary;
+  expect(shown(0)).toMatchObject({ ...figures, overScheduled: figures });
+  expect(shown(1)).toMatchObject({ casesWithSchedule: 3, meanUnservedMwh: null, overScheduled: figures });
 });

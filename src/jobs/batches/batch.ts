@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { batchSummarySchema, caseFiguresSchema } from "../../schedule/batch.js";
+import { type BatchSummary, batchSummarySchema, caseFiguresSchema, summarizeCases } from "../../schedule/batch.js";
 import { type JobStatus, jobSummarySchema, statusSchema } from "../job.js";
 import type { JobRecord } from "../record.js";
 
@@ -47,7 +47,14 @@ export type Batch = z.infer<typeof batchSchema>;
 
 export function headOf({ job, batch }: JobRecord, counts: CaseCounts): BatchHead {
   const { attempts: _attempts, progress: _progress, ...shared } = job;
-  return { ...shared, counts, summary: batch?.summary };
+  return { ...shared, counts, summary: batch?.summary && withOverScheduled(batch.summary) };
+}
+
+/** A summary that was stored without `overScheduled` has those figures in the place of the figures over all cases. */
+function withOverScheduled(summary: BatchSummary): BatchSummary {
+  if (summary.overScheduled) return summary;
+  const { casesWithSchedule, casesLeftOut, ...overScheduled } = summary;
+  return { ...(casesLeftOut > 0 ? summarizeCases([]) : summary), casesWithSchedule, casesLeftOut, overScheduled };
 }
 
 export const NO_CASES: CaseCounts = { queued: 0, running: 0, completed: 0, failed: 0, cancelled: 0 };
