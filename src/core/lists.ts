@@ -25,6 +25,8 @@ export interface List {
   isScheduled?: boolean;
   /** What a linear rule may take from an item. */
   quantities?: string[];
+  /** For items that may have a `bidding`: the quantities whose sum is the net sale. A result has them by the same names. */
+  netSale?: { quantity: string; factor: number }[];
   /** For quantities in a unit of the user's own: about how much of one goes with one MW. Default 1. */
   sizePerMw?(scenario: object, id: string, quantity: string): number;
   /** What an item counts for in the size limits; a unit is 1, the default. Both arguments may have any shape. */

@@ -11,7 +11,7 @@ const futureSchema = z
       .record(z.string(), z.unknown())
       .optional()
       .describe(
-        "Merged into the scenario as a variant's are. They may alter any number or series outside units and plants, but not the horizon, the reactances or which things exist. Default: none.",
+        "Merged into the scenario as a variant's are. They may alter any number or series outside units and plants, and units' forcedOutages, but not the horizon, the reactances or which things exist. Default: none.",
       ),
   })
   .meta({ id: "Future", description: "One way that things may turn out." });

@@ -16,6 +16,10 @@ export const input: PartInput = {
       resource: "supplier",
       isScheduled: true,
       quantities: ["buyMw", "sellMw"],
+      netSale: [
+        { quantity: "sellMw", factor: 1 },
+        { quantity: "buyMw", factor: -1 },
+      ],
     },
   ],
   check(check) {

@@ -1,4 +1,4 @@
-import { total } from "../../core/fields.js";
+import { total, valueAt } from "../../core/fields.js";
 import { tidyMoney } from "../../core/schedule.js";
 import type { PartResults } from "../part.js";
 import { noFields } from "../part.js";
@@ -14,6 +14,9 @@ export const results: PartResults = {
           id: market.id,
           buyMw,
           sellMw,
+          ...(market.bidding && {
+            bids: sellMw.map((mw, t) => [{ price: valueAt(market.price, t), mw: mw - buyMw[t] }]),
+          }),
           revenue: tidyMoney(total(revenuesOf(market, { buyMw, sellMw }, periodHours))),
         };
       }),

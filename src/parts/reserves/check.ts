@@ -21,7 +21,15 @@ const SALE_FIELDS = [
 ] as const;
 
 export const input: PartInput = {
-  lists: [{ name: "reserves", noun: "reserve", quantities: ["heldMw", "soldMw"], weight: () => 0 }],
+  lists: [
+    {
+      name: "reserves",
+      noun: "reserve",
+      quantities: ["heldMw", "soldMw"],
+      netSale: [{ quantity: "soldMw", factor: 1 }],
+      weight: () => 0,
+    },
+  ],
   check(check, catalogue) {
     const holders = idsAmong(catalogue, ({ mostReserveMw }) => mostReserveMw);
     const unitIds = idsAmong(catalogue, ({ name }) => name === "units").ids;

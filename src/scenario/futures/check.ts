@@ -20,7 +20,6 @@ const SAME_HORIZON = "A future may not change the horizon.";
 const SAME_THINGS = "A future may not change which things exist.";
 const ONLY_NUMBERS = "A future may change only numbers and series.";
 const FIXED_FIELDS: Record<string, string> = {
-  units: "A future may not change units: all futures commit the same fleet.",
   plants: "A future may not change plants: all futures commit the same fleet.",
   futures: "A future may not have futures of its own.",
   risk: "A future may not change risk, which weighs all futures together.",
@@ -89,7 +88,11 @@ function refusedChanges(base: Scenario, changes: object): Fault[] {
 
   const compare = (before: unknown, change: unknown, path: Path): void => {
     if (change === before || (change === null && before === undefined)) return;
-    if (Array.isArray(change) && isListWithIds(path)) compareItems(Array.isArray(before) ? before : [], change, path);
+    if (path[0] === "units" && path.length === 3) {
+      if (path[2] !== "forcedOutages")
+        refuse(path, "A future may not change units, but for their forcedOutages: all futures commit the same fleet.");
+    } else if (Array.isArray(change) && isListWithIds(path))
+      compareItems(Array.isArray(before) ? before : [], change, path);
     else if (path[0] === "network" && path.at(-1) === "reactance") refuse(path, "A future may not change a reactance.");
     else if (path.at(-1) === "demandMw" && Array.isArray(change) && change.length !== periodCountOf(base)) {
       refuse(path, `Has ${change.length} values, but the scenario has ${periodCountOf(base)} periods. ${SAME_HORIZON}`);

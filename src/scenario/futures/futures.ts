@@ -1,5 +1,7 @@
 import { total } from "../../core/fields.js";
 import type { Scenario } from "../../parts/common/scenario.js";
+import { periodCountOf } from "../../parts/common/scenario.js";
+import { firstTripOf } from "../../parts/units/availability.js";
 import { applyChanges } from "../changes.js";
 
 /** A future with its changes merged in. */
@@ -40,4 +42,9 @@ export function inFuture(id: string, message: string): string {
 /** A finding or violation, with the future that it arises in. */
 export function named<Note extends { message: string }>(future: string, note: Note): Note & { future: string } {
   return { ...note, future, message: inFuture(future, note.message) };
+}
+
+/** Whether a unit has, in this future, the commitment that all futures share. */
+export function sharesCommitment(future: Scenario, unit: number): boolean {
+  return !future.units[unit].fastStart && firstTripOf(future.units[unit], periodCountOf(future)) === Infinity;
 }

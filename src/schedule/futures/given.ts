@@ -6,7 +6,13 @@ import { didYouMean } from "../../core/suggest.js";
 import { tolerance } from "../../core/violations.js";
 import type { GivenItem } from "../../parts/common/given.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { inFuture, likeliestIndex, withoutFutures } from "../../scenario/futures/futures.js";
+import {
+  futuresOf,
+  inFuture,
+  likeliestIndex,
+  sharesCommitment,
+  withoutFutures,
+} from "../../scenario/futures/futures.js";
 import { type Given, matchSchedule } from "../given.js";
 import type { FutureViolation } from "./verify.js";
 
@@ -35,10 +41,22 @@ export function matchFutures(scenario: Scenario, schedule: unknown): GivenFuture
   const givens = futures.map((_, index) => own[index] ?? blank);
   const conflicts = conflictsBetween(scenario, futures[likeliest].id, top, givens[likeliest]);
   givens[likeliest] = filledFrom(givens[likeliest], top);
-  const sharedOn = units.map(({ fastStart }, unit) =>
-    fastStart ? undefined : [top, ...givens].find((given) => given.units[unit].on)?.units[unit].on,
+  const scenarios = futuresOf(scenario).map((future) => future.scenario);
+  const isShared = (future: number, unit: number): boolean => sharesCommitment(scenarios[future], unit);
+  const sharedOn = units.map((_, unit) =>
+    [likeliest, ...futures.keys()]
+      .map((future) => (isShared(future, unit) ? givens[future].units[unit].on : undefined))
+      .find(Boolean),
   );
-  return { givens: givens.map((given) => withStatuses(given, sharedOn)), conflicts };
+  return {
+    givens: givens.map((given, future) =>
+      withStatuses(
+        given,
+        sharedOn.map((on, unit) => (isShared(future, unit) ? on : undefined)),
+      ),
+    ),
+    conflicts,
+  };
 }
 
 /** Gives each unit that has no status the one in `on`, which is by unit. */

@@ -2,6 +2,7 @@ import { tidyMoney } from "../../core/schedule.js";
 import type { Risk } from "../../parts/common/futures-schema.js";
 import type { Costs, FutureResult, Result, ScheduleReport } from "../../parts/common/result.js";
 import { type Future, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
+import { hindsightWarnings, withAllBids } from "./bids.js";
 import { RiskMeasure } from "./risk.js";
 
 const MOST_WARNINGS = 100;
@@ -20,6 +21,7 @@ export function reportFutures(futures: Future[], risk: Risk | undefined, reports
   const totalCost = tidyMoney(measure.total(totalCosts));
   return {
     ...likeliest,
+    ...withAllBids(likeliest, reports),
     totalCost,
     expectedCost: expected(({ totalCost }) => totalCost),
     ...(risk && { cvar: tidyMoney(measure.cvar(totalCosts)) }),
@@ -30,9 +32,10 @@ export function reportFutures(futures: Future[], risk: Risk | undefined, reports
       const { id, probability } = futures[index];
       return { id, probability: Number(probability.toPrecision(12)), ...report };
     }),
-    warnings: reports
-      .flatMap(({ warnings }, index) => warnings.map((warning) => inFuture(futures[index].id, warning)))
-      .slice(0, MOST_WARNINGS),
+    warnings: [
+      ...hindsightWarnings(futures),
+      ...reports.flatMap(({ warnings }, index) => warnings.map((warning) => inFuture(futures[index].id, warning))),
+    ].slice(0, MOST_WARNINGS),
   };
 }
 

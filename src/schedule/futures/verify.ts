@@ -3,7 +3,8 @@ import type { Violation } from "../../core/violations.js";
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { LISTS } from "../../parts/index.js";
-import { type Future, futuresOf, inFuture, likeliestIndex } from "../../scenario/futures/futures.js";
+import { type Future, futuresOf, inFuture, likeliestIndex, sharesCommitment } from "../../scenario/futures/futures.js";
+import { bidViolations } from "./bids.js";
 import { RiskMeasure } from "./risk.js";
 import { resultInFuture } from "./to-result.js";
 
@@ -13,17 +14,31 @@ export type FutureViolation = Violation & { future: string };
 /** In a rolling horizon the other futures start each window from the likeliest's state, so only these rules hold throughout. */
 const RULES_WITHIN_A_PERIOD = new Set(["balance", "minMw", "maxMw", "limitMw", "emergencyLimitMw"]);
 
-/** Where a unit that is not fast-start has another status than in the `reference` future. Both lists are by future. */
+/**
+ * The rules across futures: the bids, and one status for each unit that is not fast-start, but for a future in which it
+ * trips. Statuses are compared with the `reference` future's. Both lists are by future.
+ */
+export function violationsAcross(
+  futures: Future[],
+  reports: { units: { on: number[] }[] }[],
+  reference = 0,
+): FutureViolation[] {
+  return [...sharingViolations(futures, reports, reference), ...bidViolations(futures, reports)];
+}
+
 export function sharingViolations(
   futures: Future[],
   schedules: { units: { on: number[] }[] }[],
-  reference = 0,
+  preferred = 0,
 ): FutureViolation[] {
+  const isShared = (future: number, unit: number): boolean => sharesCommitment(futures[future].scenario, unit);
   return futures.flatMap(({ id: future, scenario }, index) =>
-    scenario.units.flatMap(({ id, fastStart }, unit) => {
+    scenario.units.flatMap(({ id }, unit) => {
+      if (!isShared(index, unit)) return [];
+      const reference = isShared(preferred, unit) ? preferred : futures.findIndex((_, other) => isShared(other, unit));
       const { on } = schedules[index].units[unit];
       const shared = schedules[reference].units[unit].on;
-      const t = fastStart ? -1 : on.findIndex((status, t) => status !== shared[t]);
+      const t = on.findIndex((status, t) => status !== shared[t]);
       if (t < 0) return [];
       const where = `in period ${t + 1}, but ${shared[t] ? "on" : "off"} in future "${futures[reference].id}"`;
       const message = inFuture(future, `Unit "${id}" is ${on[t] ? "on" : "off"} ${where}, and is not fastStart.`);
@@ -63,7 +78,7 @@ export function verifyFutures(
       ? []
       : [`The futures' costs make a ${name} of ${cost}, not ${result[name]}.`];
   return [
-    ...sharingViolations(futures, shown, likeliest).map(({ message }) => message),
+    ...violationsAcross(futures, shown, likeliest).map(({ message }) => message),
     ...wrongCost("totalCost", measure.total(costs)),
     ...wrongCost("expectedCost", measure.expected(costs)),
   ];
