@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src/index.js";
 import { inspectScenario } from "../../src/scenario/parse.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
+import { ScenarioExplainer } from "../../src/studies/diagnosis/explainer.js";
 import { screenPeriods } from "../../src/studies/diagnosis/screen.js";
 import { expectOptimum } from "../support/optimum.js";
 import { solveChecked } from "../support/solving.js";
