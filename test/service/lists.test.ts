@@ -24,15 +24,17 @@ onEachBackend((name) => {
     const store = new JobStore(backend);
     const desk = new JobDesk(store, undefined, undefined);
     const random = seededRandom(3);
-    const add = async (_, index) => {
+    const add = async (index) => {
       const labels = { half: String(random() < 0.5), era: String(index < 450), ...(random() < 0.02 && { rare: "" }) };
       const isFailed = random() < 0.3;
       const { record } = await desk.submit({ owner: "ann", requestId: "", documents: {}, options: {}, labels });
       return isFailed ? store.update(record.job.id, (current) => ended(current, { status: "failed" })) : record;
     };
-    const all = (await Promise.all(Array.from({ length: 700 }, add))).sort((a, b) =>
-      a.position < b.position ? 1 : -1,
-    );
+    // In groups, or on a busy machine the last would wait past Redis's timeout.
+    const all = [];
+    while (all.length < 700)
+      all.push(...(await Promise.all(Array.from({ length: 50 }, (_, at) => add(all.length + at)))));
+    all.sort((a, b) => (a.position < b.position ? 1 : -1));
     const read = backend.read.bind(backend);
     let readCount = 0;
     backend.read = (id) => {
