@@ -121,10 +121,19 @@ test("the portfolio example runs, and each euro of its profit belongs to an asse
 });
 
 test("the CHP example makes heat and power in their ratio, and prices the heat", async () => {
-  const { units, renewables, prices } = await solveChecked(example("chp.json"));
-  expect(units[0].mw).toContain(100);
-  for (const [t, mw] of units[0].mw.entries()) expect(renewables[0].mw[t]).toBeCloseTo(1.15 * mw);
-  const boilerPeriod = units[1].mw.findIndex((mw) => mw > 10);
+  const scenario = example("chp.json");
+  const { units, converters, storage, prices } = await solveChecked(scenario);
+  const [chp, boiler, turbine, turbineHeat] = units;
+  expect(chp.mw).toContain(100);
+  for (const [t, demandMw] of scenario.network.buses[1].demandMw.entries()) {
+    const storedMw = storage[0].chargeMw[t] - storage[0].dischargeMw[t];
+    expect(1.15 * chp.mw[t] + boiler.mw[t] + turbineHeat.mw[t] + 0.99 * converters[0].mw[t] - storedMw).toBeCloseTo(
+      demandMw,
+    );
+    expect(turbine.mw[t] + turbine.reserveMw.up[t] + 0.15 * turbineHeat.mw[t]).toBeLessThan(80.0001);
+  }
+  expect(prices.energy).toEqual(prices.buses.power);
+  const boilerPeriod = units[1].mw.findIndex((mw) => mw > 10 && mw < 120);
   expect(prices.buses.heat[boilerPeriod]).toBeCloseTo(1.08 * (36 + 0.202 * 70));
 });
 

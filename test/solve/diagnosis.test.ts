@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { leastUseOf } from "../../src/parts/budgets/diagnosis-bound.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { Clock } from "../../src/solve/clock.js";
+import { ScenarioExplainer } from "../../src/studies/diagnosis/explainer.js";
 import { findingOfTightCaps } from "../../src/studies/diagnosis/least-use.js";
 import { Horizon } from "../../src/studies/horizon.js";
 import { plausibleFleet } from "../support/fleet.js";

@@ -51,7 +51,11 @@ function checkDemand(check: Checker<Scenario>): void {
 }
 
 function checkLines(network: Checker<ScenarioNetwork>, busIds: Set<string>): void {
-  const carriers = new Map(network.items("buses").map(({ value }) => [value.id, value.carrier ?? ELECTRICITY]));
+  const carriers = new Map(
+    network
+      .items("buses")
+      .map(({ value }) => [value.id, typeof value.carrier === "string" ? value.carrier : ELECTRICITY]),
+  );
   for (const line of network.items("lines")) {
     checkKindOfLine(line, carriers);
     const { id, from, to, reactance, limitMw, emergencyLimitMw } = line.value;
@@ -82,7 +86,7 @@ function checkKindOfLine(line: Checker<ScenarioLine>, carriers: Map<string, stri
       );
   }
   if (isLink || !line.isSound("from", "to", "limitMw", "minShiftMw", "maxShiftMw")) return;
-  if (carriers.get(from) !== carriers.get(to))
+  if (carriers.has(from) && carriers.has(to) && carriers.get(from) !== carriers.get(to))
     line.fault(
       ["to"],
       `A line with a reactance cannot join ${carriers.get(from)} to ${carriers.get(to)}. Use a converter.`,

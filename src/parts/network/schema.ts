@@ -58,7 +58,12 @@ const jointContingencySchema = z
 
 const networkSchema = z
   .strictObject({
-    buses: z.array(busSchema).min(1).describe("Without periodCount, at least one has demandMw."),
+    buses: z
+      .array(busSchema)
+      .min(1)
+      .describe(
+        "demandMw is an array by period; without periodCount, at least one bus has it. carrier is electricity by default.",
+      ),
     lines: z.array(lineSchema).optional().describe("Islands balance each for itself."),
     contingencies: z.array(identifier).optional().describe("Ids of lines that may each be lost."),
     nMinus1: z.boolean().optional().describe("Every line with a reactance may be lost."),

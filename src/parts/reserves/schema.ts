@@ -29,14 +29,19 @@ const reserveSchema = z
       .array(identifier)
       .optional()
       .describe("Ids of units, storage and renewables. Default: all units on electricity, and nothing else."),
-    offers: z.record(z.string(), offerSchema).optional().describe("By provider id. Others hold it for free."),
+    offers: z
+      .record(z.string(), offerSchema)
+      .optional()
+      .describe("By provider id, as series: $/MW an hour for what it holds, and the most. Others hold it for free."),
     responseMinutes: quantity
       .optional()
       .describe("A running unit's shares in all products that respond within this time fit its ramp over it."),
     sharesRamp: z
       .boolean()
       .optional()
-      .describe("Whether a unit's share counts against its ramp between two periods. Default true."),
+      .describe(
+        "Whether a unit's share counts against its ramp between two periods. Default true. Set it false for a 10-minute product in 5-minute periods.",
+      ),
     sustainMinutes: quantity
       .optional()
       .describe("How long a store's energy must last for its share. Default: one period."),

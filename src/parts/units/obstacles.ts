@@ -1,4 +1,4 @@
-import { valueAt } from "../../core/fields.js";
+import { highest, valueAt } from "../../core/fields.js";
 import { FREE, type Problem, type Unit } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import { rounded } from "../../core/words.js";
@@ -22,7 +22,7 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
     reason,
   });
   const maxMw = unit.maxMw[t];
-  if (maxMw === 0) return obstacle(Math.max(...unit.maxMw), unit.trips?.[t] ? "has tripped" : "has an outage");
+  if (maxMw === 0) return obstacle(highest(given.maxMw), unit.trips?.[t] ? "has tripped" : "has an outage");
   if (!on[t]) return obstacle(maxMw, whyOff(given, unit, { on, mw }, t));
   const lostMw = valueAt(given.maxMw, t) - maxMw;
   if (mw[t] >= maxMw - 1e-6) return lostMw > 0 ? obstacle(lostMw, `is derated to ${rounded(maxMw)} MW`) : undefined;

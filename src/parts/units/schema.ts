@@ -89,7 +89,9 @@ export const unitSchema = z
       .min(1)
       .max(1000)
       .optional()
-      .describe("Instead of startupCost. A start pays the last tier that it has reached, or the first if none."),
+      .describe(
+        "Instead of startupCost, with rising hoursOff. A start pays the last tier that it has reached, or the first if none.",
+      ),
     shutdownCost: money.optional().describe("$ a stop, charged in the first period off. Default 0."),
     minUpHours: quantity.optional().describe("Least hours on after a start, rounded up to periods. Default 0."),
     minDownHours: quantity.optional().describe("Least hours off after a stop, rounded up to periods. Default 0."),
@@ -163,4 +165,6 @@ export const unitSchema = z
 
 export type ScenarioUnit = z.infer<typeof unitSchema>;
 
-export const unitFields = { units: z.array(unitSchema).describe("Committable units.") };
+export const unitFields = {
+  units: z.array(unitSchema).describe("Committable units. May be empty if there is a renewable, a store or a market."),
+};
