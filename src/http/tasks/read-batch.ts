@@ -13,8 +13,9 @@ import { traceToChanges } from "../../scenario/trace-changes.js";
 import { caseScenario } from "../../schedule/batch-case.js";
 import { withCommitmentFrom } from "../../schedule/commitment-from.js";
 import { batchRequestSchema } from "../bodies.js";
+import { SMALL_BYTES } from "../memory-budget.js";
 import { parseStored, readJson } from "./json.js";
-import { checkJobBody, type JobInput, type ReadJob } from "./read-job.js";
+import { checkJobBody, type JobInput, QUICK_UNIT_PERIODS, type ReadJob, TooHeavyError } from "./read-job.js";
 
 const batchEnvelopeSchema = batchRequestSchema.extend({ scenario: z.object({}) });
 
@@ -56,11 +57,13 @@ export interface CasesInput {
   limits: SizeLimits;
   /** It stops after this long, so that other requests get their turn. */
   sliceMs: number;
+  mustBeQuick?: boolean;
 }
 
 /** Checks cases as the scenarios that they stand for, from the first on, and says how far it came. */
 export function checkCases(input: CasesInput): { checkedCount: number; faults: Fault[] } {
   const scenario = parseStored<Scenario>(input.scenarioJson);
+  if (input.mustBeQuick && !areQuick(scenario, input)) throw new TooHeavyError();
   const commitment: Result | undefined = input.commitmentJson && JSON.parse(input.commitmentJson);
   const endMs = performance.now() + input.sliceMs;
   const faults: Fault[] = [];
@@ -74,6 +77,12 @@ export function checkCases(input: CasesInput): { checkedCount: number; faults: F
     if (performance.now() > endMs || faults.length >= MAX_FAULTS) break;
   }
   return { checkedCount, faults };
+}
+
+function areQuick(scenario: Scenario, { changesJson, commitmentJson = "" }: CasesInput): boolean {
+  if (changesJson.reduce((length, json) => length + json.length, commitmentJson.length) > SMALL_BYTES) return false;
+  const changesByCase = changesJson.map((json) => JSON.parse(json));
+  return batchSizeFaults(scenario, changesByCase, QUICK_UNIT_PERIODS).length === 0;
 }
 
 /** A fault that several cases have for the same reason is told once. */

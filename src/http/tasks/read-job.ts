@@ -34,7 +34,7 @@ const ENVELOPES = {
 };
 
 /** Some ten milliseconds of checking. */
-const QUICK_UNIT_PERIODS = 25_000;
+export const QUICK_UNIT_PERIODS = 25_000;
 
 /** The body is small, but what it stands for cannot be checked at once. */
 export class TooHeavyError extends Error {

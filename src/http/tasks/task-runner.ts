@@ -12,7 +12,7 @@ const SMALLEST_HEAP_MB = 512;
 const QUICK_LANE_BYTES = 256 * 1024;
 const GZIP_FIRST_BYTE = 0x1f;
 /** These are as quick as their input is small, or else throw a `TooHeavyError` before they begin on it. */
-const LIGHT_TASKS: TaskName[] = ["readJob", "readBatch", "fingerprint"];
+const LIGHT_TASKS: TaskName[] = ["readJob", "readBatch", "checkCases", "fingerprint"];
 
 /** Keeps heavy work off the thread that answers requests, and small tasks from waiting behind large ones. */
 export class TaskRunner {
