@@ -66,7 +66,14 @@ export async function soak(plan) {
       }
     };
     const done = new AbortController();
-    const killing = killAtRandom(faults, seededRandom(seed + 1), killPauseMs, kills, done.signal);
+    const killing = killAtRandom(
+      faults,
+      seededRandom(seed + 1),
+      killPauseMs,
+      kills,
+      done.signal,
+      () => requests.length,
+    );
     const clients = Promise.all(Array.from({ length: clientCount }, client)).finally(() => done.abort());
     for (const { reason } of await Promise.allSettled([clients, killing])) if (reason) throw reason;
 
