@@ -1,11 +1,11 @@
-import { conversionWarnings, type FormatName } from "../formats/read.js";
+import { conversionWarnings } from "../formats/read.js";
 import { scenarioToXlsx } from "../formats/scenario-xlsx.js";
-import { checkOutputs, printWarnings, readInput, warnOfExtensions, writeOutput } from "./files.js";
+import { checkOutputs, type InputFlags, printWarnings, readInput, warnOfExtensions, writeOutput } from "./files.js";
 
-export async function convertCommand(paths: string[], flags: { format?: FormatName; xlsx?: string }): Promise<void> {
+export async function convertCommand(paths: string[], flags: InputFlags & { xlsx?: string }): Promise<void> {
   if (flags.xlsx !== undefined) await checkOutputs([flags.xlsx], paths);
   warnOfExtensions({ xlsx: flags.xlsx });
-  const { scenario, warnings, options } = await readInput(paths, flags.format);
+  const { scenario, warnings, options } = await readInput(paths, flags);
   printWarnings(conversionWarnings({ warnings, options }));
   if (flags.xlsx !== undefined) {
     await writeOutput(flags.xlsx, await scenarioToXlsx(scenario));
@@ -18,10 +18,10 @@ export async function convertCommand(paths: string[], flags: { format?: FormatNa
   process.stdout.write(`${json}\n`);
 }
 
-export async function exportCommand(paths: string[], flags: { format?: FormatName; mps: string }): Promise<void> {
+export async function exportCommand(paths: string[], flags: InputFlags & { mps: string }): Promise<void> {
   await checkOutputs([flags.mps], paths);
   warnOfExtensions({ mps: flags.mps });
-  const { scenario, warnings } = await readInput(paths, flags.format);
+  const { scenario, warnings } = await readInput(paths, flags);
   printWarnings(warnings);
   const { exportMps } = await import("../studies/export.js");
   await writeOutput(flags.mps, await exportMps(scenario));

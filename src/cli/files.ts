@@ -8,8 +8,10 @@ import { getSystemErrorMap } from "node:util";
 import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
 import type { NamedFile } from "../formats/input.js";
 import { refusal } from "../formats/notes.js";
-import { type FormatName, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
+import { type ReadOptions, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
 import { printable } from "../reports/result-text.js";
+
+export type InputFlags = Pick<ReadOptions, "format" | "approximate">;
 
 /** Stands for standard input or output. */
 export const STANDARD_STREAM = "-";
@@ -30,7 +32,10 @@ export function printWarnings(warnings: string[]): void {
 }
 
 /** The scenario in one file of any format, or in the files or the folder of a format that has several. */
-export async function readInput(paths: string[], format?: FormatName): Promise<Omit<ScenarioFile, "format">> {
+export async function readInput(
+  paths: string[],
+  { format, approximate }: InputFlags = {},
+): Promise<Omit<ScenarioFile, "format">> {
   const names = (await Promise.all(paths.map(filesAt))).flat();
   const files: NamedFile[] = [];
   let totalBytes = 0;
@@ -42,7 +47,7 @@ export async function readInput(paths: string[], format?: FormatName): Promise<O
       // Messages about a single file need not name it.
       files.push({ name: names.length === 1 ? "" : name, bytes });
     }
-    return readScenarioFiles(files, { format });
+    return readScenarioFiles(files, { format, approximate });
   } catch (error) {
     throw error instanceof TooLargeError ? refusal(error.message) : error;
   }

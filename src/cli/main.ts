@@ -48,7 +48,8 @@ function buildProgram(): Command {
     program
       .command(name)
       .argument("<file...>", files)
-      .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES));
+      .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES))
+      .option("--approximate", "read another tool's file even where the optimum may differ from that tool's");
   const { gap, timeLimitSeconds, method, pricing, window } = optionsSchema.shape;
   const { periods, lookaheadPeriods } = window.unwrap().shape;
 

@@ -1,6 +1,5 @@
 import { InputError } from "../core/faults.js";
 import { refusal } from "../formats/notes.js";
-import type { FormatName } from "../formats/read.js";
 import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
@@ -10,13 +9,20 @@ import { printable, resultToText } from "../reports/result-text.js";
 import { resultToXlsxChunks } from "../reports/result-xlsx.js";
 import type { Options } from "../scenario/options.js";
 import type { Study } from "../studies/study.js";
-import { checkOutputs, printWarnings, readInput, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
+import {
+  checkOutputs,
+  type InputFlags,
+  printWarnings,
+  readInput,
+  STANDARD_STREAM,
+  warnOfExtensions,
+  writeOutput,
+} from "./files.js";
 import { solveDisplay, watched } from "./progress.js";
 import { type Outcome, runJobRemotely } from "./remote.js";
 
 /** The flags of every command that ends in a result. */
-export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" | "hedging"> {
-  format?: FormatName;
+export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" | "hedging">, InputFlags {
   timeLimit?: number;
   window?: number;
   lookahead?: number;
@@ -46,7 +52,7 @@ export async function beginRun(paths: string[], otherInputs: (string | undefined
     inputs,
   );
   warnOfExtensions({ csv: flags.csv, xlsx: flags.xlsx, html: flags.html });
-  const { scenario, warnings, options = {} } = await readInput(paths, flags.format);
+  const { scenario, warnings, options = {} } = await readInput(paths, flags);
   const run = { scenario, options: withFlags(options, flags), warnings: [] };
   warn(run, warnings);
   return run;

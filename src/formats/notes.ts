@@ -30,6 +30,19 @@ export class Notes {
   private readonly namesByWarning = new Map<string, Set<string>>();
   private readonly origins = new Map<string, Place>();
 
+  /** With `isApproximate`, what has no exact equal in a scenario is read anyway. */
+  constructor(private readonly isApproximate = false) {}
+
+  /** Refuses what a scenario cannot mean exactly, unless the user has asked for the `approximation`. */
+  inexact(place: Place, cause: string, approximation: string): void {
+    if (!this.isApproximate) this.fault(place, `${cause} With the option approximate, ${approximation}.`);
+    else
+      this.warn(
+        `${cause} As an approximation, ${approximation}.`,
+        typeof place === "string" ? place : toPointer(place),
+      );
+  }
+
   fault(place: Place, message: string): void {
     this.faults.push(faultAt(place, message));
     if (this.faults.length >= MAX_FAULTS) this.throwFaults();
@@ -72,8 +85,16 @@ export class Notes {
     return fault;
   }
 
-  /** One object of another tool's JSON, or nothing if its shape is wrong. A null counts as left out. */
-  record<Schema extends z.ZodObject>(schema: Schema, input: unknown, path: Path): z.infer<Schema> | undefined {
+  /**
+   * One object of another tool's JSON, or nothing if its shape is wrong. A null counts as left out. An unknown field
+   * may matter unless it is text, or the schema `isComplete`: it has all that the tool itself reads.
+   */
+  record<Schema extends z.ZodObject>(
+    schema: Schema,
+    input: unknown,
+    path: Path,
+    isComplete = false,
+  ): z.infer<Schema> | undefined {
     const value = isObject(input) ? Object.fromEntries(Object.entries(input).filter(([, v]) => v !== null)) : input;
     const faults = under(toPointer(path), shapeFaults(schema, value));
     if (isObject(value)) {
@@ -81,7 +102,9 @@ export class Notes {
       for (const field of Object.keys(value).filter((key) => !Object.hasOwn(schema.shape, key))) {
         const suggestion = didYouMean(field, absent);
         if (suggestion) faults.push(faultAt([...path, field], `Unknown field.${suggestion}`));
-        else this.warn(`The field ${quote(field)} is not read.`, path.length > 0 ? String(path.at(-1)) : undefined);
+        else if (!isComplete && typeof value[field] !== "string") {
+          this.inexact([...path, field], "Unknown field, which could change the optimum.", "it is left out");
+        } else this.warn(`The field ${quote(field)} is not read.`, path.length > 0 ? String(path.at(-1)) : undefined);
       }
     }
     this.faults.push(...faults.slice(0, MAX_FAULTS));

@@ -15,6 +15,8 @@ export { FORMAT_NAMES, type FormatName };
 export interface ReadOptions {
   /** Left out, it is detected from the content. */
   format?: FormatName;
+  /** Reads another tool's file even where its optimum here may differ from that tool's, with a warning for each cause. */
+  approximate?: boolean;
   /** Counted after gzip and zip are undone. Past it, a `TooLargeError` is thrown. */
   maxBytes?: number;
   sizeLimits?: SizeLimits;
@@ -60,7 +62,7 @@ export function formatOfJson(json: unknown): FormatName {
 
 function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
   const { maxBytes = DEFAULT_MAX_BYTES, sizeLimits = DEFAULT_SIZE_LIMITS, checkJsonText } = readOptions;
-  const notes = new Notes();
+  const notes = new Notes(readOptions.approximate);
   const allowance = new Allowance(Math.max(MOST_VALUES, 2 * sizeLimits.maxRollingUnitPeriods));
   const files = unpack(named, maxBytes, allowance);
   if (files.length === 0) throw refusal("The archive or folder holds no file to read.");

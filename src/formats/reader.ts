@@ -1,6 +1,8 @@
 import { isObject } from "../core/checker.js";
+import { total } from "../core/fields.js";
+import { lengthOf } from "../core/lists.js";
 import type { Options } from "../scenario/options.js";
-import type { SizeLimits } from "../scenario/parse.js";
+import { ENTRIES_PER_RESOURCE, type SizeLimits } from "../scenario/size.js";
 import type { InputFile } from "./input.js";
 import { type Notes, refusal } from "./notes.js";
 
@@ -61,6 +63,15 @@ export const isJson = ({ files }: Input): boolean => files.length === 1 && isJso
 export function onlyFile({ files }: Pick<Input, "files">): InputFile {
   if (files.length > 1) throw refusal(`This format is one file, but there are ${files.length}.`);
   return files[0];
+}
+
+/** Each point of a curve becomes a series, so points count toward the size before any is read. */
+export function countCurvePoints(
+  entries: Record<string, unknown>,
+  pointsOf: (entry: Record<string, unknown>) => unknown[],
+): number {
+  const counts = Object.values(entries).flatMap((entry) => (isObject(entry) ? pointsOf(entry).map(lengthOf) : []));
+  return Math.floor(total(counts) / ENTRIES_PER_RESOURCE);
 }
 
 /** A short file can name a vast horizon, so a reader counts before it expands any series. */

@@ -9,8 +9,8 @@ import { unitCommitmentJlReader } from "./unitcommitment-jl/read.js";
 
 /** Every format. The first that detects an input reads it, so binary formats come first and loose tests last. */
 export const READERS = [
-  xlsxReader,
   pypsaReader,
+  xlsxReader,
   pglibUcReader,
   unitCommitmentJlReader,
   egretReader,

@@ -57,7 +57,26 @@ test.each([
     { cheap: { initial_status: -5, ramp_up_60min: 40 } },
     costWith(20 + 60),
   ],
-  ["a curve is drawn to the origin", { cheap: { p_cost: curve([150, 1500], [200, 9000]) } }, costWith(200)],
+  ["a curve's first piece is drawn on", { cheap: { p_cost: curve([150, 1600], [200, 2100]) } }, costWith(200) + 200],
+  ["a branch may be out for a while", { branch: { planned_outage: timed(true, false) } }, costWith(100)],
+  [
+    "each loss's overload is priced apart",
+    {
+      system: { contingency_flow_violation_cost: 4 },
+      elements: {
+        branch: Object.fromEntries(
+          ["x", "y", "z"].map((id) => [id, { from_bus: "a", to_bus: "b", reactance: 0.1, rating_emergency: 40 }]),
+        ),
+        contingency: { x: { branch_contingency: "x" }, y: { branch_contingency: "y" } },
+      },
+    },
+    costWith(200) + 2 * 4 * 10 * 4,
+  ],
+  [
+    "a shortfall of regulation makes up for spinning reserve",
+    { system: { regulation_up_requirement: 5, spinning_reserve_requirement: 300, load_mismatch_cost: 400 } },
+    costWith(200) + 2 * 5 * 100,
+  ],
   [
     "a curve may vary",
     { cheap: { p_cost: timed(curve([0, 0], [200, 2000]), curve([0, 0], [50, 500], [200, 9000])) } },
@@ -126,33 +145,11 @@ test("Python's Infinity is no limit", () => {
   expect(read(text.replaceAll('"inf"', " Infinity"))).toEqual(read(model()));
 });
 
-test("ancillary services nest, and an area's count toward the system's", () => {
-  const system = {
-    regulation_up_requirement: 5,
-    spinning_reserve_requirement: 20,
-    reserve_shortfall_cost: 100,
-    load_mismatch_cost: 900,
-  };
-  const elements = { area: { north: { spinning_reserve_requirement: 8 } } };
-  const cheap = { area: "north", agc_capable: true, ramp_agc: 2 };
-  expect(read(model({ system, elements, cheap })).scenario.reserves).toMatchObject([
-    {
-      id: "regulation_up",
-      mw: 5,
-      offers: { cheap: { maxMw: 10 } },
-      countsToward: ["spinning_reserve"],
-      shortfallCost: 500,
-    },
-    { id: "spinning_reserve", mw: 25, providers: ["dear"], responseMinutes: 10, shortfallCost: 300 },
-    { id: "area north spinning_reserve", mw: 8, providers: ["cheap"], countsToward: ["spinning_reserve"] },
-  ]);
-});
-
 test.each([
-  [{ cheap: { startup_curve: [5] } }, '"cheap": Start-up and shutdown curves are left out'],
+  [{ cheap: burner }, 'There is no fuel supply "pipe"'],
   [{ cheap: { emissions_rate: 5 } }, 'The field "emissions_rate" is not read'],
   [{ elements: { converter: { c: {} } } }, '"converter": Elements of these types are not read'],
-  [{ elements: { storage: { s: { ...store, ramp_up_output_60min: 5 } } } }, "ramp limits are left out"],
+  [{ elements: { storage: { s: { ...store, discharge_efficiency: 0.5 } } } }, "discharge_efficienty"],
 ])("what is left out is named (%#)", (parts, warning) => {
   expect(read(model(parts)).warnings).toEqual([expect.stringContaining(warning)]);
 });
@@ -160,8 +157,7 @@ test.each([
 test.each([
   [{ cheap: { p_max: timed(1) } }, "/elements/generator/cheap/p_max: Has 1 values, but there are 2 time keys"],
   [{ cheap: { bus: "c" } }, '/elements/generator/cheap: bus: There is no bus with the id "c"'],
-  [{ cheap: burner }, 'There is no fuel supply "pipe"'],
-  [{ branch: { planned_outage: timed(true, false) } }, "An outage for part of the horizon is not supported"],
+  [{ cheap: { min_up_time: 9, fixed_commitment: 0 } }, "Contradicts the initial state"],
 ])("a fault has its place in the file (%#)", (parts, cause) => {
   expect(refusalOf(() => read(model(parts)))).toContain(cause);
 });

@@ -57,6 +57,9 @@ test.each([
     costWith(40 / 3),
   ],
   ["a quadratic cost", { costs: ["2 0 0 3 0.2 10 0"] }, 0.2 * 2500 + costWith(50)],
+  ["a second reference bus fixes the angle", { bus2: "2 3 100 0 0" }, costWith(0)],
+  ["a unit with no range pays its constant cost", { gen2: "1 -40 -40" }, 1400 - 1200 + 7],
+  ["a curve that is not convex is its highest line", { costs: ["1 0 0 3 0 0 50 1000 200 2500"] }, 1800 + 307],
   ["a negative minimum is a load with a value", { gen2: "1 0 -40" }, 1400 - 1200 + 7],
 ])("%s", async (_, parts, cost) => expect(await costOf(parts)).toBeCloseTo(cost, 2));
 
@@ -94,17 +97,9 @@ test("a time series cannot give limits to a unit whose output counts from a nega
   expect(refusalOf(() => withTable("demandMw,g2.maxMw\n50,10", text))).toContain("cannot give g2.minMw or g2.maxMw");
 });
 
-test.each([
-  [{ bus2: "2 3 100 0 0" }, "another reference bus"],
-  [{ costs: ["2 0 0 1 0", "2 0 0 1 0; 2 0 0 1 5; 2 0 0 1 5"] }, "prices reactive power"],
-  [{ gen2: "1 -40 -40" }, "MATPOWER still counts its constant cost"],
-])("a difference from MATPOWER is named (%#)", (parts, words) => {
-  expect(read(caseText(parts)).warnings.join()).toContain(words);
-});
-
 test("what is left out is named", () => {
   expect(read(caseText({ gen2: "0 200 10", more: "mpc.reserves.req = 5;" })).warnings).toEqual([
-    '"reserves.req": These fields are not read.',
+    '"reserves.req": These fields are not read, as a plain rundcopf does not read them.',
     '"g2": Out of service, and left out.',
   ]);
 });
@@ -112,6 +107,7 @@ test("what is left out is named", () => {
 test.each([
   [caseText({ more: "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;" }), "Line 15: Code is not run"],
   [caseText({ costs: ["2 0 0 4 1 0 10 0"] }), "above the second degree"],
+  [caseText({ more: "mpc.A = [1 0];" }), "Rows and costs of your own"],
   [caseText({ gen2: "1 2*100 10" }), 'Line 10, gen row 2: "2*100" in column 9 is not a plain number'],
   [caseText({ costs: ["1 0 0 3 0 0 60 700 40 300"] }), "gencost row 1: The outputs of a piecewise cost must rise"],
   [caseText({ bus2: "2 5 100 0 0" }), "The bus type must be 1 to 4"],

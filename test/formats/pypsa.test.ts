@@ -32,7 +32,7 @@ test("a netCDF file that is cut short is refused as damaged", () => {
 });
 
 /** Two snapshots at bus a, with 100 MW of demand and a backup at $50/MWh. Each table is CSV with `|` between rows. */
-function network(tables) {
+function network(tables, readOptions?) {
   const all = {
     buses: "name|a|b",
     snapshots: ",snapshot|0,0|1,1",
@@ -42,6 +42,7 @@ function network(tables) {
   };
   return readScenarioFiles(
     Object.entries(all).map(([name, csv]) => ({ name: `${name}.csv`, bytes: Buffer.from(csv.replaceAll("|", "\n")) })),
+    readOptions,
   );
 }
 
@@ -82,10 +83,23 @@ const MEANINGS = [
   ["sign counts output in kW", { generators: { sign: 0.001, p_nom: 60000, marginal_cost: 0.02 } }, 2400 + 4000],
   ["a generator may take power", { generators: { p_min_pu: -1, marginal_cost: 70 } }, 20000 - 14000],
   ["a set point fixes output", { "generators-p_set": ",g|0,25|1," }, 1250 + 3750],
+  ...[
+    ["1.1.2", 1600],
+    ["1.2.0", 1900],
+  ].map(([version, cost]) => [
+    `a store's p_set counts as in PyPSA ${version}`,
+    {
+      network: `name,pypsa_version|n,${version}`,
+      stores: "name,bus,e_nom,e_initial|s,a,40,40",
+      "stores-p_set": ",s|0,5|1,5",
+    },
+    cost,
+  ]),
+  ["a solved plan has its optimal capacity", { generators: { p_nom_extendable: "True", p_nom_opt: 25 } }, 500 + 7500],
   [
-    "a store's p_set is for power flow only",
-    { stores: "name,bus,e_nom,e_initial|s,a,40,40", "stores-p_set": ",s|0,5|1,5" },
-    1600,
+    "a spreadsheet may save the tables again",
+    { links: "name;bus0;bus1;p_nom;efficiency;active;|l;b;a;1.000,0;0,5;WAHR;", generators: { bus: "b" } },
+    2000 + 5000,
   ],
   [
     "a storage unit's p_set fixes its power",
@@ -141,12 +155,10 @@ test.each(MEANINGS)("%s", async (_, tables, cost) => {
 
 test.each([
   [{ generators: { p_nom_extendable: "True" } }, 'generators "g", p_nom_extendable: Investment is not supported'],
-  [{ links: "name,bus0,bus1,efficiency|l,a,b,0.9" }, 'links "l", efficiency: A link with losses is not supported'],
-  [{ links: "name,bus0,bus1,bus2|l,a,b,a" }, "more than two buses"],
-  [{ lines: "name,bus0,bus1,type|l,a,b,Al/St" }, "calculate_dependent_values"],
+  [{ lines: "name,bus0,bus1,type|l,a,b,Al/St" }, "is no standard type"],
+  [{ network: "name,pypsa_version|n,1.4.0", generators: { inertia: 4 } }, "may matter to PyPSA 1.4.0"],
   [{ snapshots: ",period,timestep|0,2030,0|1,2040,0" }, "Investment periods are not supported"],
-  [{ snapshots: weighted("1,1,1", "1,2,1"), stores: "name,bus|s,a" }, "snapshots of different lengths"],
-  [{ processes: "name|p" }, "processes: These components are not supported"],
+  [{ pipelines: "name|p" }, "pipelines: These components are not supported"],
   [{ "loads-p_set": ",town|0,5" }, "loads-p_set.csv: Has 1 rows for 2 snapshots"],
   [{ "loads-p_set": ",twon|0,5|1,5" }, 'There is no "twon"'],
   [{ generators: { "P min pu": 0.5 } }, 'Did you mean "p_min_pu"?'],
@@ -157,8 +169,13 @@ test.each([
 
 test.each([
   [{ generators: { inertia: 4 } }, '"inertia": These attributes of generators are not read'],
-  [{ generators: { ...unit, ramp_limit_up: 0.1 } }, "Next to a start or stop"],
   [{ generators: { ...unit, ramp_limit_shut_down: 0.1, p_init: 60 } }, "never stops"],
-])("a difference gets a warning (%#)", (tables, warning) => {
+])("what may surprise gets a warning (%#)", (tables, warning) => {
   expect(network(tables).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test("approximate reads a refused network, and names the difference", async () => {
+  const { scenario, warnings } = network({ generators: { p_nom_extendable: "True" } }, { approximate: true });
+  expect(warnings).toEqual([expect.stringContaining("the capacity stays at p_nom")]);
+  expect((await solve(scenario)).totalCost).toBeCloseTo(2000, 2);
 });

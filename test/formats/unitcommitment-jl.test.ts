@@ -35,7 +35,7 @@ const instance = (unit = {}, sections = {}) => ({
   ...sections,
 });
 
-test("costs, penalties and ramps are per step, and ramps cap starts and stops", () => {
+test("costs, penalties and ramps are per step", () => {
   const { scenario, format, warnings } = read(
     instance(
       { "Ramp up limit (MW)": 15, "Ramp down limit (MW)": 30, "Shutdown limit (MW)": 20, "Startup costs ($)": [70] },
@@ -45,10 +45,7 @@ test("costs, penalties and ramps are per step, and ramps cap starts and stops", 
       },
     ),
   );
-  expect([format, warnings]).toEqual([
-    "unitcommitment-jl",
-    [expect.stringMatching(/^"g1": A start in the first step/)],
-  ]);
+  expect([format, warnings]).toEqual(["unitcommitment-jl", []]);
   expect(scenario).toMatchObject({
     periodMinutes: 30,
     unservedEnergyCost: 2000,
@@ -63,16 +60,79 @@ test("costs, penalties and ramps are per step, and ramps cap starts and stops", 
     startupTiers: [{ hoursOff: 1, cost: 70 }],
     rampUpMwPerHour: 30,
     rampDownMwPerHour: 60,
-    startupLimitMw: 25,
     shutdownLimitMw: 20,
     minUpHours: 1,
   });
 });
 
-test.each([{ "Startup limit (MW)": 25 }, { "Initial status (h)": 3 }, { "Minimum downtime (h)": 4 }])(
-  "a ramp that cannot alter a start in the first step needs no warning: %j",
-  (unit) => expect(read(instance({ "Ramp up limit (MW)": 15, ...unit })).warnings).toEqual([]),
-);
+/** A cheap unit from 10 to 50 MW at $1/MWh beside a dear one at $10/MWh, in hours. */
+async function costOf(loads, unit, sections = {}) {
+  const cheap = { ...generator, [CURVE_COST]: [10, 50], "Initial status (h)": 3, "Initial power (MW)": 10, ...unit };
+  const { scenario } = read({
+    Parameters: { Version: "0.4", "Time horizon (h)": loads.length },
+    Buses: { b1: { "Load (MW)": loads } },
+    Generators: { cheap, dear: { Bus: "b1", Type: "Profiled", "Cost ($/MW)": 10, "Maximum power (MW)": 99 } },
+    ...sections,
+  });
+  return (await solve(scenario, { gap: 1e-7 })).totalCost;
+}
+const off = { "Initial status (h)": -3, "Initial power (MW)": 0 };
+const provider = { "Reserve eligibility": ["r"] };
+const reserve = (...mw) => ({ Reserves: { r: { Type: "spinning", "Amount (MW)": mw } } });
+
+test.each([
+  ["no ramp caps a start in the first step", [50], { ...off, "Ramp up limit (MW)": 15 }, {}, 50],
+  ["a ramp caps a later start", [0, 50], { ...off, "Ramp up limit (MW)": 15 }, {}, 25 + 250],
+  [
+    "the shutdown limit caps output alone",
+    [30, 0],
+    { ...provider, "Shutdown limit (MW)": 20 },
+    reserve(25, 0),
+    20 + 100,
+  ],
+  [
+    "reserve counts against the ramp down",
+    [40, 15],
+    { ...provider, "Ramp down limit (MW)": 20 },
+    reserve(10, 0),
+    25 + 150 + 15,
+  ],
+  [
+    "a unit stays on without capacity",
+    [0, 20],
+    { [CURVE_MW]: [0, [0, 50]], [CURVE_COST]: [0, [0, 50]], "Startup costs ($)": [90] },
+    {},
+    20,
+  ],
+  [
+    "a start before the first delay is a cold one",
+    [0, 50],
+    { "Startup delays (h)": [2, 4], "Startup costs ($)": [7, 90] },
+    {},
+    140,
+  ],
+])("%s", async (_, loads, unit, sections, cost) => expect(await costOf(loads, unit, sections)).toBeCloseTo(cost, 4));
+
+test.each([true, false])("a store with least loads may do both at once if allowed: %s", async (isAllowed) => {
+  const limits = { "Minimum charge rate (MW)": 5, "Minimum discharge rate (MW)": 6, "Initial level (MWh)": 1 };
+  const free = {
+    "Charge cost ($/MW)": 0,
+    "Discharge cost ($/MW)": 0,
+    "Allow simultaneous charging and discharging": isAllowed,
+  };
+  expect(await costOf([60], {}, { "Storage units": { s: { ...store, ...limits, ...free } } })).toBeCloseTo(
+    isAllowed ? 140 : 150,
+    4,
+  );
+});
+
+test("generators and several lines may be lost", () => {
+  const Contingencies = { a: { "Affected generators": ["g1"] }, b: { "Affected lines": ["l1", "l2"] } };
+  expect(read(instance({}, { Contingencies })).scenario.network).toMatchObject({
+    unitContingencies: ["g1"],
+    jointContingencies: [{ id: "loss b", lines: ["l1", "l2"] }],
+  });
+});
 
 test.each([5e-4, -1e-10])("a unit that is off may have a solver's noise of %d MW as its initial power", (mw) => {
   expect(read(instance({ "Initial power (MW)": mw })).scenario.units[0].initialMw).toBe(0);
@@ -145,16 +205,14 @@ test.each([
   [{ [CURVE_MW]: [10, 30, 50], [CURVE_COST]: [100, 300, 400] }, "not convex"],
   [{ "Startup delays (h)": [1, 4], "Startup costs ($)": [90, 50] }, "A colder start that costs less"],
   [{ "Startup limit (MW)": 5 }, "raised to the minimum output"],
-  [{ [CURVE_MW]: [0, [0, 50]], [CURVE_COST]: [0, 0] }, "is an outage here"],
   [{ Fuel: "coal" }, '"Fuel" is not read'],
-])("where the two tools differ, a warning says so: %j", (unit, warning) => {
+])("what is repaired or not read gets a warning: %j", (unit, warning) => {
   expect(read(instance(unit)).warnings).toEqual([expect.stringMatching(new RegExp(`^"g1": .*${warning}`))]);
 });
 
 test.each([
   [{ Reserves: { r1: { Type: "flexiramp", "Amount (MW)": 1 } } }, "/Reserves/r1/Type: Flexiramp"],
-  [{ Contingencies: { c1: { "Affected generators": ["g1"] } } }, "/Contingencies/c1: Generator contingencies"],
-  [{ Contingencies: { c1: { "Affected lines": ["l1", "l2"] } } }, "several lines at once"],
+  [{ Generators: { g1: { ...generator, "Water use": 3 } } }, "could change the optimum"],
   [{ Contingencies: { c1: { "Affected lines": ["l9"] } } }, "/Contingencies/c1/Affected lines/0:"],
   [{ "Storage units": { s1: { ...store, "Charge efficiency": [0.8, 0.9] } } }, "varies over time"],
   [{ Generators: { g1: { ...generator, Bus: "b9" } } }, "/Generators/g1: bus:"],
@@ -176,8 +234,7 @@ test("a slope that falls and a colder start that costs less are raised", () => {
 
 test("a store that begins below its minimum charges up to it in the first step", async () => {
   const low = { ...store, "Minimum level (MWh)": 2, "Minimum charge rate (MW)": 4.5 };
-  const { scenario, warnings } = read(instance({}, { "Storage units": { s1: low } }));
-  expect(warnings).toEqual([expect.stringMatching(/^"s1": The store begins outside its limits/)]);
+  const { scenario } = read(instance({}, { "Storage units": { s1: low } }));
   const [{ chargeMw, levelMwh }] = (await solve(scenario)).storage;
   expect([chargeMw[0], levelMwh[1]]).toEqual([4.5, 2]);
 });
@@ -222,6 +279,6 @@ if (hasShared()) {
     const { scenario, warnings } = readScenarioFiles([{ name: "", bytes }]);
     expect(scenario.reserves[0].providers).toHaveLength(260);
     expect(scenario.units.filter(({ minUpHours }) => minUpHours >= 1e6)).toHaveLength(4);
-    expect(warnings).toEqual([expect.stringContaining("never stops")]);
+    expect(warnings).toEqual([expect.stringContaining("never stops"), expect.stringContaining("fleet of this size")]);
   });
 }

@@ -12,14 +12,23 @@ export interface Point {
 /** Egret replaces a quadratic by this many chords. */
 const POLYNOMIAL_PIECES = 2;
 
-/** The unit's `p_cost` or `p_fuel`, as points from its minimum to its maximum. */
-export function toPoints(unit: Element<Thermal>, field: "p_cost" | "p_fuel", data: ModelData): Point[] {
+/** The unit's `p_cost` or `p_fuel`, as points that reach from its minimum to `reachMw`. */
+export function toPoints(
+  unit: Element<Thermal>,
+  field: "p_cost" | "p_fuel",
+  reachMw: Series,
+  data: ModelData,
+): Point[] {
   const curves = data.values(unit.source[field], [...unit.path, field]);
   const minMw = data.series(unit, "p_min", 0);
   const maxMw = data.series(unit, "p_max", 0);
   const length = Math.max(...[curves, minMw, maxMw].map((values) => (Array.isArray(values) ? values.length : 1)));
   const byPeriod = Array.from({ length }, (_, t) =>
-    pairsOf(curves[t] ?? curves[0], valueAt(minMw, t), valueAt(maxMw, t), unit, field, data),
+    extended(
+      pairsOf(curves[t] ?? curves[0], valueAt(minMw, t), valueAt(maxMw, t), unit, field, data),
+      valueAt(minMw, t),
+      valueAt(reachMw, t),
+    ),
   );
   // Every period needs as many points as the longest, so shorter curves repeat their last.
   const count = byPeriod.reduce((most, pairs) => Math.max(most, pairs.length), 0);
@@ -29,6 +38,19 @@ export function toPoints(unit: Element<Thermal>, field: "p_cost" | "p_fuel", dat
     );
     return { mw, amount };
   });
+}
+
+/** Egret draws a curve's first and last pieces on as far as it needs. */
+function extended(pairs: number[][], minMw: number, maxMw: number): number[][] {
+  const along = (mw: number, [mw0, amount0]: number[], [mw1, amount1] = [mw0 + 1, amount0]): number[][] => [
+    [mw, amount0 + ((amount1 - amount0) * (mw - mw0)) / (mw1 - mw0)],
+  ];
+  const [first, last] = [pairs[0], pairs[pairs.length - 1]];
+  return [
+    ...(clearlyExceeds(first[0], minMw) ? along(minMw, first, pairs[1] as [number, number]) : []),
+    ...pairs,
+    ...(clearlyExceeds(maxMw, last[0]) ? along(maxMw, last, pairs.at(-2) as [number, number]) : []),
+  ];
 }
 
 function pairsOf(
@@ -41,8 +63,9 @@ function pairsOf(
 ): number[][] {
   const values = curve?.values ?? [];
   if (Array.isArray(values) && values.length > 0) {
-    // Below its first point, Egret draws the curve to the origin.
-    return clearlyExceeds(values[0][0], minMw) ? [[0, 0], ...values] : values;
+    if (values.length === 1 && clearlyExceeds(maxMw, minMw))
+      notes.fault([...path, field], "One point cannot cover p_min to p_max.");
+    return values.filter(([mw, amount], k) => mw !== values[k - 1]?.[0] || amount !== values[k - 1][1]);
   }
   if (Array.isArray(values)) notes.warn("The unit has no cost curve, so its output is free.", name);
   const { 0: constant = 0, 1: linear = 0, 2: square = 0, ...higher } = { ...values } as Record<string, number>;

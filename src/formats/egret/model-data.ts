@@ -12,8 +12,10 @@ const IDLE_FIELDS = new RegExp(
   `^(${[
     "in_service|id|name|area|zone|owner|unit_type|mbase|base_kv|matpower_bustype|failure_rate|quickstart_capable",
     "v[amg]|v_m(in|ax)|[pq]g|[pq][lft]|q_.*|initial_q_output|ramp_(q|10|30)|[pq]c[12].*|power_factor|bs",
-    "resistance|charging_susceptance|angle_diff_m(in|ax)|rating_(short_term|emergency)|lazy|future_status",
-    "reference_bus(_angle)?|reserve_ramping_constraints|model_name|total_cost|lmp|headroom|commitment(_cost)?",
+    "resistance|charging_susceptance|angle_diff_m(in|ax)|rating_(short_term|emergency)|lazy|violation_penalty|monitored_branches",
+    "reference_bus(_angle)?|(transmission|interface)_flow_violation_cost|model_name|total_cost|lmp|headroom|commitment(_cost)?",
+    "aux_fuel(_status)?|.*fuel_consumed|regulation_provider|p_load_shed|payment_revenue|p_(dis)?charge|state_of_charge",
+    "operational_cost|qlmp|latitude|longitude|(bs|gs)_m(in|ax)|step_count|loss(0|_factor)|p_setpoint|.*_outage_rate",
     "production_cost|.*_(supplied|violation|shortfall)|(?!p_price).*(?<!penalty)_price",
   ].join("|")})$`,
 );
@@ -47,6 +49,19 @@ export class ModelData {
     return this.system.load_mismatch_cost ?? 1e6;
   }
 
+  /** A penalty that the system does not name is a share of the cost of shedding. */
+  penalty(field: keyof System, divisor: number): number {
+    return Number(this.system[field] ?? this.mismatchCost / divisor);
+  }
+
+  /** Egret forgets to scale a few fields, so it takes them as per unit. */
+  perUnitAsMw(name: string, field: string, value: number): number {
+    const { baseMVA = 1 } = this.system;
+    if (baseMVA !== 1 && value !== 0)
+      this.notes.warn(`${field} is taken as per unit of baseMVA, as Egret takes it.`, name);
+    return value * baseMVA;
+  }
+
   /** The elements of a type that are in service and that `isWanted`. */
   elements<Schema extends z.ZodObject>(
     type: string,
@@ -61,7 +76,7 @@ export class ModelData {
         return [];
       }
       const path = ["elements", type, name];
-      const source = this.notes.record(schema, withoutIdleFields(entry, schema), path);
+      const source = this.notes.record(schema, withoutIdleFields(entry, schema), path, true);
       return source ? [{ name, source, path }] : [];
     });
   }
@@ -94,7 +109,7 @@ export class ModelData {
   reportUnread(): void {
     for (const [type, entries] of Object.entries(this.byType)) {
       if (this.#readTypes.has(type) || Object.keys(entries).length === 0) continue;
-      this.notes.warn("Elements of these types are not read.", type);
+      this.notes.warn("Elements of these types are not read, as Egret's unit commitment does not read them.", type);
     }
   }
 }

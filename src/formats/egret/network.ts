@@ -1,98 +1,114 @@
-import { highest, lowest } from "../../core/fields.js";
-import { NO_LIMIT, type Term, unlessUnlimited } from "../foreign/builder.js";
-import { combine, product, tidy } from "../foreign/series.js";
-import type { ModelData } from "./model-data.js";
+import { highest, lowest, type Series } from "../../core/fields.js";
+import { type Line, shiftedFlowMw } from "../foreign/builder.js";
+import { combine, product, tidy, unlessZero } from "../foreign/series.js";
+import { NO_LIMIT, type Term } from "../foreign/terms.js";
+import { quote } from "../notes.js";
+import { flowsAfterLoss } from "./losses.js";
+import type { Element, ModelData } from "./model-data.js";
 import { branchSchema, contingencySchema, dcBranchSchema, interfaceSchema } from "./schema.js";
 
-/** Adds branches, DC branches and interfaces. Gives the branches that may be lost. */
+/** Rules, unlike the network's own limits, are all in the model from the start. */
+const MOST_ROWS_AFTER_LOSSES = 50_000;
+
+interface Branch extends Line {
+  limitMw: number;
+  emergencyLimitMw: number;
+  path: Element<unknown>["path"];
+}
+
+/** Adds branches, DC branches, interfaces and contingencies. Gives the contingencies that the network itself must hold. */
 export function addNetwork(data: ModelData): string[] {
   const { builder, system, notes } = data;
-  const contingencies = data.elements("contingency", contingencySchema);
-  const lossCost = system.contingency_flow_violation_cost ?? data.mismatchCost / 2;
-  if (contingencies.length > 0) {
-    const egret = "Egret prices each loss's excess apart, and holds normal limits by their own penalty";
-    notes.warn(`A branch pays once a period for its worst overload, before or after a loss. ${egret}.`);
-  }
-  /** By branch in service: the flow that its phase shift adds to the reported one. */
-  const shiftedMw = new Map<string, number>();
-  const leftOut = new Set<string>();
-  for (const branch of data.elements("branch", branchSchema)) {
+  const branches = data.elements("branch", branchSchema).map((branch): Branch => {
     const { name, source, path } = branch;
-    const outage = data.series(branch, "planned_outage", 0);
-    if (highest(outage) > 0) {
-      if (lowest(outage) === 0)
-        notes.fault([...path, "planned_outage"], "An outage for part of the horizon is not supported.");
-      notes.warn("Out of service, and left out.", name);
-      leftOut.add(name);
-      continue;
-    }
     const isTransformer = source.branch_type === "transformer";
     const reactance = tidy(source.reactance * ((isTransformer && source.transformer_tap_ratio) || 1));
-    const isWatched = contingencies.length > 0 && source.rating_emergency !== undefined;
-    const line = {
-      id: builder.ids.free(name, "branch", "lines"),
-      from: source.from_bus,
-      to: source.to_bus,
+    const shiftMw = shiftedFlowMw(
+      (isTransformer && source.transformer_phase_shift) || 0,
       reactance,
-      emergencyLimitMw: contingencies.length > 0 ? (unlessUnlimited(source.rating_emergency) ?? NO_LIMIT) : undefined,
-      overloadCost:
-        source.violation_penalty ?? system.transmission_flow_violation_cost ?? (isWatched ? lossCost : undefined),
+      system.baseMVA ?? 100,
+    );
+    const inService = combine([data.series(branch, "planned_outage", 0)], (isOut) => 1 - isOut);
+    return {
+      ...{ id: builder.ids.free(name, "branch", "lines"), from: source.from_bus, to: source.to_bus, reactance, path },
+      ...{
+        minShiftMw: unlessZero(shiftMw),
+        maxShiftMw: unlessZero(shiftMw),
+        inService: inService === 1 ? undefined : inService,
+      },
+      limitMw: source.rating_long_term ?? Infinity,
+      emergencyLimitMw: source.rating_emergency ?? Infinity,
+      overloadCost: source.violation_penalty,
     };
-    const shift = (isTransformer && source.transformer_phase_shift) || 0;
-    const offsetMw = builder.addPhaseShift(line, shift, system.baseMVA ?? 100, path);
-    shiftedMw.set(name, offsetMw);
-    const limitMw = source.rating_long_term ?? Infinity;
-    if (offsetMw === 0) builder.addLineBetween(line, -limitMw, limitMw, path);
-    else {
-      if (contingencies.length > 0)
-        notes.fault([...path, "transformer_phase_shift"], "Not supported with contingencies.");
-      builder.addLine({ ...line, overloadCost: undefined }, path);
-      const terms: Term[] = [{ id: line.id, quantity: "flowMw" }];
-      builder.addRange(
-        `${name} limits`,
-        terms,
-        -limitMw - offsetMw,
-        limitMw - offsetMw,
-        path,
-        perPeriod(line.overloadCost, data),
-      );
-    }
+  });
+  const lossCost = data.penalty("contingency_flow_violation_cost", 2);
+  const leftToNetwork = addContingencies(branches, lossCost, data);
+  for (const { path, limitMw, emergencyLimitMw, ...line } of branches) {
+    const afterLoss = {
+      emergencyLimitMw: Math.min(NO_LIMIT, emergencyLimitMw),
+      overloadCost: line.overloadCost ?? lossCost,
+    };
+    builder.addLineBetween({ ...line, ...(leftToNetwork.length > 0 && afterLoss) }, -limitMw, limitMw, path);
   }
   for (const branch of data.elements("dc_branch", dcBranchSchema)) {
     const { name, source, path } = branch;
-    const limitMw = combine([data.series(branch, "planned_outage", 0)], (out) =>
-      out ? 0 : (source.rating_long_term ?? Infinity),
+    const limitMw = combine([data.series(branch, "planned_outage", 0)], (isOut) =>
+      isOut ? 0 : (source.rating_long_term ?? Infinity),
     );
     const ends = { id: builder.ids.free(name, "DC", "lines"), from: source.from_bus, to: source.to_bus };
     builder.addLineBetween(ends, product(limitMw, -1), limitMw, path);
   }
-
-  const isGone = (name: string): boolean => leftOut.has(name) || data.isOutOfService("branch", name);
   for (const element of data.elements("interface", interfaceSchema)) {
     const { name, source, path } = element;
     if (source.lines.length !== source.line_orientation.length) notes.fault(path, "Each line needs one orientation.");
-    const members = source.lines
-      .map((id, k) => ({ id, factor: source.line_orientation[k] }))
-      .filter(({ id }) => !isGone(id));
-    const offsetMw = members.reduce((sum, { id, factor }) => sum + factor * (shiftedMw.get(id) ?? 0), 0);
-    const min = combine([data.series(element, "minimum_limit", -Infinity)], (mw) => mw - offsetMw);
-    const max = combine([data.series(element, "maximum_limit", Infinity)], (mw) => mw - offsetMw);
-    const terms = members.map((member): Term => ({ ...member, quantity: "flowMw" }));
-    const cost = perPeriod(source.violation_penalty ?? system.interface_flow_violation_cost, data);
-    if (terms.length > 0) builder.addRange(name, terms, min, max, path, cost);
+    const terms = source.lines
+      .map((id, k): Term => ({ id, quantity: "flowMw", factor: source.line_orientation[k] }))
+      .filter(({ id }) => !data.isOutOfService("branch", id));
+    const [min, max] = [
+      data.series(element, "minimum_limit", -Infinity),
+      data.series(element, "maximum_limit", Infinity),
+    ];
+    // Egret's penalties are per hour, and a constraint's is per period.
+    const cost =
+      source.violation_penalty === undefined ? undefined : tidy(source.violation_penalty * builder.periodHours);
+    builder.addRange(name, terms, min, max, path, cost);
   }
-
-  const lost = new Set<string>();
-  for (const { name, source, path } of contingencies) {
-    if (source.violation_penalty !== undefined) notes.warn("The contingency's own penalty is not read.", name);
-    if (isGone(source.branch_contingency) || lost.has(source.branch_contingency)) continue;
-    notes.setOrigin(["network", "contingencies", lost.size], [...path, "branch_contingency"]);
-    lost.add(source.branch_contingency);
-  }
-  return [...lost];
+  return leftToNetwork;
 }
 
-/** Egret's penalties are per hour, and a constraint's is per period. */
-export function perPeriod(costPerHour: number | undefined, { builder }: ModelData): number | undefined {
-  return costPerHour === undefined ? undefined : tidy(costPerHour * builder.periodHours);
+/** Egret prices each branch's excess after each loss apart, so each pair that could bind is a rule. */
+function addContingencies(branches: Branch[], lossCost: number, data: ModelData): string[] {
+  const { builder, notes } = data;
+  const byId = new Map(branches.map((branch) => [branch.id, branch]));
+  const contingencies = data.elements("contingency", contingencySchema).filter(({ source, path }) => {
+    const id = source.branch_contingency;
+    if (!byId.has(id) && !data.isOutOfService("branch", id))
+      notes.fault([...path, "branch_contingency"], `There is no branch ${quote(id)}.`);
+    return byId.has(id);
+  });
+  const largest = (values: Series): number => Math.max(highest(values), -lowest(values));
+  const mostMw = ({ id, factor = 1 }: Term): number => {
+    const { limitMw = Infinity, overloadCost } = byId.get(id) ?? {};
+    return largest(factor) * (overloadCost === undefined ? limitMw : Infinity);
+  };
+  const rules: [name: string, terms: Term[], branch: Branch][] = [];
+  for (const { name, source } of contingencies) {
+    for (const [{ id }, terms] of flowsAfterLoss(branches, [source.branch_contingency], builder.periodCount)) {
+      const branch = byId.get(id) as Branch;
+      if (terms.reduce((sum, term) => sum + mostMw(term), 0) > branch.emergencyLimitMw)
+        rules.push([`${id} after ${name}`, terms, branch]);
+    }
+    if (rules.length * builder.periodCount <= MOST_ROWS_AFTER_LOSSES) continue;
+    const cause = `Egret's price on each overload after each loss is supported for ${MOST_ROWS_AFTER_LOSSES} of them, over all periods.`;
+    notes.inexact(
+      ["elements", "contingency"],
+      cause,
+      "a branch pays once a period for its worst overload, before or after a loss",
+    );
+    return [...new Set(contingencies.map((contingency) => contingency.source.branch_contingency))];
+  }
+  for (const [name, terms, { emergencyLimitMw, path }] of rules) {
+    builder.addRange(name, terms, -emergencyLimitMw, emergencyLimitMw, path, tidy(lossCost * builder.periodHours));
+  }
+  return [];
 }

@@ -1,11 +1,17 @@
+import { isObject } from "../../core/checker.js";
+import type { Series } from "../../core/fields.js";
+import { valueAtPath } from "../../core/shape.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { ScenarioBuilder, type Term } from "../foreign/builder.js";
-import { product, tidy, unlessZero } from "../foreign/series.js";
-import { withNoFirstLoss } from "../foreign/storage.js";
-import { checkSize, type Input, jsonReader, type Reader } from "../reader.js";
+import { ScenarioBuilder } from "../foreign/builder.js";
+import { addFlow } from "../foreign/helpers.js";
+import { combine, product, unlessZero } from "../foreign/series.js";
+import { scaled, type Term } from "../foreign/terms.js";
+import { checkSize, countCurvePoints, type Input, jsonReader, type Reader } from "../reader.js";
 import { addFuelSupplies } from "./fuel.js";
+import { Mismatch } from "./mismatch.js";
 import { ModelData, withoutIdleFields } from "./model-data.js";
-import { addNetwork, perPeriod } from "./network.js";
+import { addNetwork } from "./network.js";
+import { addReserve, type CountedAsReserve } from "./reserve.js";
 import {
   busSchema,
   fileSchema,
@@ -17,8 +23,10 @@ import {
   systemSchema,
   thermalSchema,
 } from "./schema.js";
-import { addReserves } from "./services.js";
-import { toUnit } from "./thermal.js";
+import { addServices } from "./services.js";
+import { addStorage } from "./storage.js";
+import { ThermalUnit } from "./thermal.js";
+import { addTrajectories } from "./trajectories.js";
 
 /** By name: the terms of what a generator or a store injects. */
 type Injections = Map<string, Term[]>;
@@ -32,26 +40,42 @@ export const egretReader: Reader<"egret"> = {
 };
 
 function toScenario(json: unknown, { notes, sizeLimits }: Input): Scenario | undefined {
-  const file = notes.record(fileSchema, json, []);
-  const system = file && notes.record(systemSchema, withoutIdleFields(file.system, systemSchema), ["system"]);
+  const file = notes.record(fileSchema, json, [], true);
+  const system = file && notes.record(systemSchema, withoutIdleFields(file.system, systemSchema), ["system"], true);
   if (!file || !system) return undefined;
   const counts = ["bus", "load", "generator", "storage"].map((type) => Object.keys(file.elements[type] ?? {}).length);
-  checkSize(Math.max(...counts), system.time_keys.length, sizeLimits);
+  const pointCount = countCurvePoints(file.elements.generator ?? {}, (entry) =>
+    [entry.p_cost, entry.p_fuel].map(longestCurveOf),
+  );
+  checkSize(Math.max(...counts, pointCount), system.time_keys.length, sizeLimits);
   const periodMinutes = system.time_period_length_minutes ?? 60;
-  const builder = new ScenarioBuilder(system.time_keys.length, periodMinutes / 60, notes);
+  const builder = new ScenarioBuilder(system.time_keys.length, periodMinutes / 60, { notes, sizeLimits });
   const data = new ModelData(system, file.elements, builder);
 
-  for (const { name, path } of data.elements("bus", busSchema)) builder.addBus(name, path);
-  const injections = { generator: addGenerators(data), storage: addStorage(data) };
-  addLoads(data);
+  const buses = data.elements("bus", busSchema);
+  for (const { name, path } of buses) builder.addBus(name, path);
+  const mismatch = new Mismatch(data);
+  const injections: Record<"generator" | "storage", Injections> = { generator: new Map(), storage: new Map() };
+  addGenerators(injections.generator, addLoads(data), mismatch, data);
+  for (const store of data.elements("storage", storageSchema)) {
+    injections.storage.set(store.name, addStorage(store, data));
+    mismatch.count(store.source.bus, -(store.source.max_charge_rate ?? 0), store.source.max_discharge_rate ?? 0);
+  }
   const contingencies = addNetwork(data);
   addSecurityConstraints(injections, data);
   data.reportUnread();
-  const costs = { unservedEnergyCost: data.mismatchCost, surplusEnergyCost: data.mismatchCost };
+  const costs = mismatch.add(buses.map(({ name }) => name));
   return builder.toScenario(
     { name: system.name, periodMinutes, startTime: startTimeOf(data), ...costs },
     contingencies,
   );
+}
+
+/** The points of a curve or, in a time series of curves, of the longest. */
+function longestCurveOf(curve: unknown): unknown[] {
+  const values = valueAtPath(curve, ["values"]);
+  if (!Array.isArray(values)) return [];
+  return isObject(values[0]) ? values.map(longestCurveOf).reduce((a, b) => (b.length > a.length ? b : a)) : values;
 }
 
 /** Time keys are any labels. They are often times with no offset, which are labelled as UTC. */
@@ -61,19 +85,21 @@ function startTimeOf({ system }: ModelData): string | undefined {
   return date && !Number.isNaN(Date.parse(time)) ? time : undefined;
 }
 
-function addGenerators(data: ModelData): Injections {
+function addGenerators(injections: Injections, counted: CountedAsReserve, mismatch: Mismatch, data: ModelData): void {
   const { builder } = data;
-  const injections: Injections = new Map();
-  const units = data.elements("generator", thermalSchema, (entry) => entry.generator_type !== "renewable");
-  const fuels = addFuelSupplies(units, data);
-  const offlineReserveOf = addReserves(units, data);
-  for (const element of units) {
-    const { price = 0, fuelId } = fuels.get(element.name) ?? {};
-    const unit = toUnit(element, data, price, fuelId);
-    builder.add("units", { ...unit, offlineReserveMw: offlineReserveOf(element) }, element.path);
-    injections.set(element.name, [{ id: unit.id, quantity: "mw" }]);
+  const isRenewable = ({ generator_type: type }: Record<string, unknown>): boolean =>
+    type === "renewable" || type === "virtual";
+  const units = data
+    .elements("generator", thermalSchema, (entry) => !isRenewable(entry))
+    .map((element) => new ThermalUnit(element, data));
+  for (const unit of units) {
+    unit.add();
+    const whileOff = addTrajectories(unit, data);
+    injections.set(unit.name, [...unit.mw, ...whileOff]);
+    counted.terms.push(...scaled(whileOff, -1));
+    mismatch.count(unit.source.bus, 0, unit.maxMw);
   }
-  for (const element of data.elements("generator", renewableSchema, (entry) => entry.generator_type === "renewable")) {
+  for (const element of data.elements("generator", renewableSchema, isRenewable)) {
     const renewable = {
       id: builder.ids.free(element.name, "generator"),
       bus: element.source.bus,
@@ -83,60 +109,17 @@ function addGenerators(data: ModelData): Injections {
       marginalCost: unlessZero(data.series(element, "p_cost", 0)),
     };
     injections.set(element.name, builder.addSource(renewable, element.path));
+    mismatch.count(renewable.bus, renewable.minMw, renewable.maxMw);
   }
-  return injections;
+  addFuelSupplies(units, data);
+  addReserve(units, counted, data);
+  addServices(units, data);
 }
 
-/** Egret gives levels as shares of the capacity. */
-function addStorage(data: ModelData): Injections {
-  const { builder, notes } = data;
-  const injections: Injections = new Map();
-  for (const { name, source, path } of data.elements("storage", storageSchema)) {
-    const id = builder.ids.free(name, "storage");
-    const {
-      energy_capacity: capacityMwh = 0,
-      max_charge_rate: maxChargeMw = 0,
-      max_discharge_rate: maxDischargeMw = 0,
-    } = source;
-    const mayBind = (mw: number, ...ramps: (number | undefined)[]): boolean =>
-      ramps.some((mwPerHour = Infinity) => mwPerHour * builder.periodHours < mw);
-    if (
-      mayBind(maxChargeMw, source.ramp_up_input_60min, source.ramp_down_input_60min) ||
-      mayBind(maxDischargeMw, source.ramp_up_output_60min, source.ramp_down_output_60min)
-    ) {
-      notes.warn("The store's ramp limits are left out, so the cost may be lower than Egret's.", name);
-    }
-    const initialShare = source.initial_state_of_charge ?? 0.5;
-    const store = {
-      id,
-      bus: source.bus,
-      group: source.fuel?.toString(),
-      capacityMwh,
-      minMwh: unlessZero(tidy(capacityMwh * (source.minimum_state_of_charge ?? 0))),
-      maxChargeMw,
-      maxDischargeMw,
-      minChargeMw: unlessZero(source.min_charge_rate),
-      minDischargeMw: unlessZero(source.min_discharge_rate),
-      chargeCost: unlessZero(source.charge_cost),
-      dischargeCost: unlessZero(source.discharge_cost),
-      chargeEfficiency: source.charge_efficiency,
-      dischargeEfficiency: source.discharge_efficiency ?? source.discharge_efficienty,
-      lossPerHour: unlessZero(tidy(1 - (source.retention_rate_60min ?? 1))),
-      initialMwh: tidy(capacityMwh * initialShare),
-      finalMinMwh: tidy(capacityMwh * (source.end_state_of_charge ?? initialShare)),
-    };
-    builder.add("storage", withNoFirstLoss(store, builder.periodCount, builder.periodHours), path);
-    injections.set(name, [
-      { id, quantity: "dischargeMw" },
-      { id, quantity: "chargeMw", factor: -1 },
-    ]);
-  }
-  return injections;
-}
-
-/** A load with a price is served only while it is worth it. */
-function addLoads(data: ModelData): void {
+/** A load with a price is served only while it is worth it. A shunt takes its power whatever happens. */
+function addLoads(data: ModelData): CountedAsReserve {
   const { builder } = data;
+  const counted: CountedAsReserve = { terms: [], fixedMw: 0 };
   for (const load of data.elements("load", loadSchema)) {
     const { name, source, path } = load;
     const shares = typeof source.bus === "string" ? [[source.bus, 1] as const] : Object.entries(source.bus.values);
@@ -145,17 +128,19 @@ function addLoads(data: ModelData): void {
       for (const [bus, share] of shares) builder.addDemand(bus, product(mw, share), path);
     else if (shares.length > 1) data.notes.fault([...path, "bus"], "A load with a price must be at one bus.");
     else {
-      const flexible = {
-        id: builder.ids.free(name, "load"),
-        bus: shares[0]?.[0],
-        maxMw: product(mw, shares[0]?.[1] ?? 0),
-      };
-      builder.add("flexibleLoads", { ...flexible, value: data.series(load, "p_price", 0) }, path);
+      const id = builder.ids.free(name, "load");
+      const limits = { bus: shares[0]?.[0], maxMw: product(mw, shares[0]?.[1] ?? 0) };
+      builder.add("flexibleLoads", { id, ...limits, value: data.series(load, "p_price", 0) }, path);
+      counted.terms.push({ id, quantity: "mw" });
     }
   }
-  for (const { source, path } of data.elements("shunt", shuntSchema)) {
-    if ((source.shunt_type ?? "fixed") === "fixed") builder.addDemand(source.bus, source.gs ?? 0, path);
+  for (const { name, source, path } of data.elements("shunt", shuntSchema)) {
+    const { bus, gs: mw = 0, shunt_type: type = "fixed" } = source;
+    if (type !== "fixed" || mw === 0) continue;
+    addFlow(builder, { name, min: mw, max: mw, ports: [{ bus, factor: -1 }] }, path);
+    counted.fixedMw = combine([counted.fixedMw], (sum) => sum + mw);
   }
+  return counted;
 }
 
 function addSecurityConstraints(injections: Record<"generator" | "storage", Injections>, data: ModelData): void {
@@ -175,6 +160,20 @@ function addSecurityConstraints(injections: Record<"generator" | "storage", Inje
     });
     const min = data.series(element, "lower_bound", -Infinity);
     const max = data.series(element, "upper_bound", Infinity);
-    data.builder.addRange(name, terms, min, max, path, perPeriod(source.violation_penalty, data));
+    // Egret's penalty is per hour, and may be missing in some periods. The rule is hard in those.
+    const penalty = product(data.series(element, "violation_penalty", Infinity), data.builder.periodHours);
+    const penalties = new Set([penalty].flat());
+    for (const cost of penalties) {
+      const only = (limit: Series, free: number): Series =>
+        combine([limit, penalty], (value, own) => (own === cost ? value : free));
+      data.builder.addRange(
+        name,
+        terms,
+        only(min, -Infinity),
+        only(max, Infinity),
+        path,
+        cost < Infinity ? cost : undefined,
+      );
+    }
   }
 }

@@ -46,9 +46,8 @@ export const systemSchema = z
     reserve_requirement: series,
     load_mismatch_cost: number,
     reserve_shortfall_cost: number,
-    transmission_flow_violation_cost: number,
     contingency_flow_violation_cost: number,
-    interface_flow_violation_cost: number,
+    reserve_ramping_constraints: flag,
     regulation_penalty_price: number,
     spinning_reserve_penalty_price: number,
     non_spinning_reserve_penalty_price: number,
@@ -100,6 +99,9 @@ export const thermalSchema = z
     startup_curve: z.array(number),
     shutdown_curve: z.array(number),
     initial_p_output: number,
+    initial_p_min: number,
+    initial_shutdown_capacity: number,
+    future_status: number,
     fixed_commitment: timed(flag.nullable()),
     must_run: flag,
     aux_fuel_capable: flag,
@@ -107,11 +109,14 @@ export const thermalSchema = z
     aux_fuel_online_switching: flag,
     aux_fuel_cost: series,
     aux_fuel_supply: text,
+    aux_fuel_supply_initial: flag,
     agc_capable: flag,
     ramp_agc: number,
     p_min_agc: series,
     p_max_agc: series,
     agc_marginal_cost: series,
+    agc_fixed_cost: series,
+    fixed_regulation: timed(flag.nullable()),
     spinning_capacity: series,
     spinning_cost: series,
     fast_start: flag,
@@ -119,6 +124,7 @@ export const thermalSchema = z
     non_spinning_cost: series,
     supplemental_start: flag,
     supplemental_non_spinning_capacity: series,
+    supplemental_spinning_capacity: series,
     supplemental_cost: series,
   })
   .partial()
@@ -138,7 +144,7 @@ export const storageSchema = z
     ramp_down_output_60min: number,
     charge_efficiency: number,
     discharge_efficiency: number,
-    // As Egret spelt it for years.
+    // As Egret spells it.
     discharge_efficienty: number,
     retention_rate_60min: number,
     charge_cost: number,
@@ -146,6 +152,8 @@ export const storageSchema = z
     minimum_state_of_charge: number,
     initial_state_of_charge: number,
     end_state_of_charge: number,
+    initial_charge_rate: number,
+    initial_discharge_rate: number,
   })
   .partial()
   .extend({ bus: text });
@@ -166,7 +174,7 @@ export const branchSchema = dcBranchSchema.extend({
   violation_penalty: number.optional(),
 });
 
-export const contingencySchema = z.object({ branch_contingency: text, violation_penalty: number.optional() });
+export const contingencySchema = z.object({ branch_contingency: text });
 
 export const interfaceSchema = z.object({
   lines: z.array(text),
@@ -183,7 +191,7 @@ export const securityConstraintSchema = z.object({
   coefs: z.object({ values: z.strictObject({ generator: factors, storage: factors }) }),
   lower_bound: bound.optional(),
   upper_bound: bound.optional(),
-  violation_penalty: number.optional(),
+  violation_penalty: bound.optional(),
 });
 
 export const fuelSupplySchema = z.object({ fuel_supply_type: z.literal("instantaneous"), fuel_available: series });
@@ -192,3 +200,4 @@ export type Curve = z.infer<typeof curveSchema>;
 export type System = z.infer<typeof systemSchema>;
 export type Thermal = z.infer<typeof thermalSchema>;
 export type Requirements = z.infer<typeof requirementsSchema>;
+export type Storage = z.infer<typeof storageSchema>;

@@ -1,36 +1,42 @@
-import { highest, lowest, overPeriods, type Series, valueAt } from "../../core/fields.js";
+import { lowest, overPeriods, type Series, valueAt } from "../../core/fields.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Notes, Place } from "../notes.js";
+import { checkSize, type Input } from "../reader.js";
 import { Ids } from "./ids.js";
 import { combine, tidy, unlessZero } from "./series.js";
+import { merged, NO_LIMIT, type Term, toConstraints } from "./terms.js";
 
 type Network = NonNullable<Scenario["network"]>;
-type ListName = "units" | "renewables" | "storage" | "flexibleLoads" | "reserves" | "budgets" | "constraints" | "fuels";
+type ResourceList = "units" | "renewables" | "storage" | "flexibleLoads";
+type ListName = ResourceList | "converters" | "reserves" | "budgets" | "constraints" | "fuels";
 export type ItemOf<List extends ListName> = NonNullable<Scenario[List]>[number];
 export type Line = NonNullable<Network["lines"]>[number];
-export type Term = ItemOf<"constraints">["terms"][number];
-
-/** Stands for no limit where a field needs a number. */
-export const NO_LIMIT = 1e8;
-
-export const unlessUnlimited = (limit = Infinity): number | undefined => (limit < NO_LIMIT ? limit : undefined);
 
 /** A scenario in the making, from a tool whose things do not map one to one to ours. */
 export class ScenarioBuilder {
   readonly #lists: { [List in ListName]?: ItemOf<List>[] } = {};
   readonly #lines: Line[] = [];
   readonly #demandByBus = new Map<string, number[] | undefined>();
+  readonly #carriers = new Map<string, string>();
+  #helperBus: string | undefined;
+  #itemCount = 0;
+  readonly #sizeLimits: Input["sizeLimits"];
+  readonly notes: Notes;
   readonly ids: Ids;
 
   constructor(
     readonly periodCount: number,
     readonly periodHours: number,
-    readonly notes: Notes,
+    { notes, sizeLimits }: Pick<Input, "notes" | "sizeLimits">,
   ) {
+    this.notes = notes;
+    this.#sizeLimits = sizeLimits;
     this.ids = new Ids(notes);
   }
 
   add<List extends ListName>(list: List, item: ItemOf<List>, place: Place): void {
+    // One number in a file, such as a delay, can stand for many rules.
+    checkSize(++this.#itemCount, this.periodCount, this.#sizeLimits);
     const items: ItemOf<List>[] = this.#lists[list] ?? [];
     this.notes.setOrigin([list, items.push(item) - 1], place);
     Object.assign(this.#lists, { [list]: items });
@@ -40,10 +46,29 @@ export class ScenarioBuilder {
     this.notes.setOrigin(["network", "lines", this.#lines.push(line) - 1], place);
   }
 
-  addBus(id: string, place: Place): void {
+  addBus(id: string, place: Place, carrier?: string): void {
+    if (carrier) this.#carriers.set(id, carrier);
     if (this.#demandByBus.has(id)) this.notes.fault(place, `The bus ${JSON.stringify(id)} comes twice.`);
     this.notes.setOrigin(["network", "buses", this.#demandByBus.size], place);
     this.#demandByBus.set(id, undefined);
+  }
+
+  /** A bus apart from all others, for what only stands for a decision. Its carrier keeps that out of totals of power. */
+  get helperBus(): string {
+    if (this.#helperBus === undefined) {
+      this.#helperBus = "auxiliary";
+      while (this.#demandByBus.has(this.#helperBus)) this.#helperBus += "'";
+      this.addBus(this.#helperBus, [], "auxiliary");
+    }
+    return this.#helperBus;
+  }
+
+  carrierOf(bus: string): string | undefined {
+    return this.#carriers.get(bus);
+  }
+
+  demandAt(bus: string): Series {
+    return this.#demandByBus.get(bus) ?? 0;
   }
 
   addDemand(bus: string, mw: Series, place: Place): void {
@@ -57,16 +82,28 @@ export class ScenarioBuilder {
     }
   }
 
-  /** A rule for each period. A side that is infinite throughout is left out. */
-  addRange(id: string, terms: Term[], min: Series, max: Series, place: Place, violationCost?: number): void {
-    const bound = (values: Series): Series =>
-      combine([values], (value) => Math.max(-NO_LIMIT, Math.min(NO_LIMIT, value)));
-    const sides = {
-      min: highest(min) > -NO_LIMIT ? bound(min) : undefined,
-      max: lowest(max) < NO_LIMIT ? bound(max) : undefined,
-    };
-    if (sides.min === undefined && sides.max === undefined) return;
-    this.add("constraints", { id: this.ids.free(id, "rule", "constraints"), terms, ...sides, violationCost }, place);
+  /** A rule for each period. A limit may be infinite. */
+  addRange(name: string, terms: Term[], min: Series, max: Series, place: Place, violationCost?: number): void {
+    const span = terms.reduce((most, { lag = 0 }) => Math.max(most, Math.min(this.periodCount, Math.abs(lag))), 0);
+    checkSize(this.#itemCount + span * terms.length, this.periodCount, this.#sizeLimits);
+    for (const [index, rule] of toConstraints(terms, min, max, this.periodCount).entries()) {
+      const id = this.ids.free(index === 0 ? name : `${name} ${index + 1}`, "rule", "constraints");
+      this.add("constraints", { id, ...rule, violationCost }, place);
+    }
+  }
+
+  /** A rule on the sum over the horizon. */
+  addTotal(name: string, terms: Term[], min: number, max: number, place: Place): void {
+    const counted = merged(terms);
+    if (terms.length === 0 || (min === -Infinity && max === Infinity)) return;
+    const sides = { min: min > -Infinity ? tidy(min) : undefined, max: max < Infinity ? tidy(max) : undefined };
+    const rule = { terms: counted.length > 0 ? counted : [{ ...terms[0], factor: 0 }], blockPeriods: this.periodCount };
+    this.add("constraints", { id: this.ids.free(name, "rule", "constraints"), ...rule, ...sides }, place);
+  }
+
+  /** A series that is `value` in one period, counted from the end if below 0, and `others` elsewhere. */
+  onlyAt(periodIndex: number, value = 1, others = 0): number[] {
+    return overPeriods(others, this.periodCount).with(periodIndex, value);
   }
 
   /**
@@ -93,44 +130,56 @@ export class ScenarioBuilder {
     ];
   }
 
-  /** A line whose flow has its own limit in each direction. */
+  /** A line whose flow has its own limit in each direction. A limit that forces a flow is a rule. */
   addLineBetween(line: Line, minMw: Series, maxMw: Series, place: Place): void {
-    const limitMw = combine([minMw, maxMw], (min, max) => Math.min(NO_LIMIT, Math.max(Math.abs(min), Math.abs(max))));
-    this.addLine({ ...line, limitMw: lowest(limitMw) < NO_LIMIT ? limitMw : undefined }, place);
-    if (combine([minMw, maxMw], (min, max) => Number(min !== -max)) === 0) return;
+    const [limitMw, reverseLimitMw] = [maxMw, combine([minMw], (mw) => -mw)].map((limit) =>
+      combine([limit], (mw) => Math.min(NO_LIMIT, Math.max(0, mw))),
+    );
+    const isEven = combine([limitMw, reverseLimitMw], (a, b) => a - b) === 0;
+    const limits = {
+      limitMw: lowest(limitMw) < NO_LIMIT ? limitMw : undefined,
+      reverseLimitMw: isEven ? undefined : reverseLimitMw,
+      // A limit of 0 is only taken as meant beside this field.
+      inService:
+        line.inService ?? (line.reactance && Math.min(lowest(limitMw), lowest(reverseLimitMw)) === 0 ? 1 : undefined),
+    };
+    this.addLine({ ...line, ...limits }, place);
+    const forcedMin = combine([minMw], (mw) => (mw > 0 ? mw : -Infinity));
+    const forcedMax = combine([maxMw], (mw) => (mw < 0 ? mw : Infinity));
     const cost = line.overloadCost && line.overloadCost * this.periodHours;
-    this.addRange(`${line.id} limits`, [{ id: line.id, quantity: "flowMw" }], minMw, maxMw, place, cost);
+    this.addRange(`${line.id} limits`, [{ id: line.id, quantity: "flowMw" }], forcedMin, forcedMax, place, cost);
   }
 
-  /**
-   * A fixed phase shift drives a constant flow through its branch, on top of what the angles drive. That is demand at
-   * one end, supply at the other, and limits moved by as much. Gives that flow.
-   */
-  addPhaseShift(line: Line, shiftDegrees: number, baseMva: number, place: Place): number {
-    if (shiftDegrees === 0) return 0;
-    const flowMw = (-shiftDegrees * Math.PI * baseMva) / 180 / (line.reactance ?? Infinity);
-    this.addDemand(line.from, flowMw, place);
-    this.addDemand(line.to, -flowMw, place);
-    const effect = "It shows as demand at the branch's ends, and is no part of the branch's reported flow.";
-    this.notes.warn(`The phase shift is solved as the constant flow that it drives. ${effect}`, line.id);
-    return flowMw;
+  /** All but the network. */
+  get lists(): { [List in ListName]?: ItemOf<List>[] } {
+    return this.#lists;
+  }
+
+  get buses(): Network["buses"] {
+    return [...this.#demandByBus].map(([id, demandMw]) => ({ id, demandMw, carrier: this.#carriers.get(id) }));
   }
 
   /** With one bus and no lines, there is no network. */
   toScenario(settings: Partial<Scenario>, contingencies: string[] = []): Scenario {
-    const buses = [...this.#demandByBus].map(([id, demandMw]) => ({ id, demandMw }));
+    const { buses } = this;
     const base = { ...settings, units: [], ...this.#lists };
     if (buses.length === 0) this.notes.fault([], "There are no buses.");
     else if (!buses.some(({ demandMw }) => demandMw)) buses[0].demandMw = overPeriods(0, this.periodCount);
-    if (buses.length !== 1 || this.#lines.length > 0) {
+    if (buses.length !== 1 || this.#lines.length > 0 || base.converters || buses[0].carrier) {
       const losses = contingencies.length > 0 ? contingencies : undefined;
       return { ...base, network: { buses, lines: this.#lines, contingencies: losses } };
     }
     const resources = [base.units, base.renewables, base.storage, base.flexibleLoads].flatMap<{ bus?: string }>(
       (list) => list ?? [],
     );
-    if (resources.some(({ bus }) => bus !== buses[0].id)) return { ...base, network: { buses } };
+    if (resources.some(({ bus }) => bus !== buses[0].id) || base.units.some(({ byproducts }) => byproducts))
+      return { ...base, network: { buses } };
     for (const resource of resources) resource.bus = undefined;
     return { ...base, demandMw: buses[0].demandMw };
   }
+}
+
+/** The flow that a branch's phase shift drives, on top of what the angles drive. */
+export function shiftedFlowMw(degrees: Series, reactance: number, baseMva: number): Series {
+  return combine([degrees], (angle) => (-angle * Math.PI * baseMva) / 180 / reactance);
 }

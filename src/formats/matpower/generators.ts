@@ -1,20 +1,14 @@
-import { clearlyExceeds } from "../../core/fields.js";
-import { type ItemOf, NO_LIMIT, type ScenarioBuilder } from "../foreign/builder.js";
+import type { ItemOf, ScenarioBuilder } from "../foreign/builder.js";
+import { maxMwThatStaysOn } from "../foreign/helpers.js";
 import { tidy, unlessZero } from "../foreign/series.js";
-import { type Notes, refusal } from "../notes.js";
+import { NO_LIMIT } from "../foreign/terms.js";
+import type { Notes } from "../notes.js";
+import { COST, toCosts } from "./costs.js";
 import { type MatrixRow, numberIn } from "./parse.js";
 
 type Unit = ItemOf<"units">;
 
-interface Point {
-  mw: number;
-  cost: number;
-}
-
 export const GEN = { bus: 1, status: 8, maxMw: 9, minMw: 10, rampAgc: 17, ramp10: 18, ramp30: 19 };
-const COST = { model: 1, startup: 2, shutdown: 3, count: 4, first: 5 };
-const PIECEWISE = 1;
-const POLYNOMIAL = 2;
 
 export interface Generator {
   id: string;
@@ -31,7 +25,11 @@ export function addGenerator({ id, row, cost, fuel }: Generator, builder: Scenar
   const maxMw = Math.min(NO_LIMIT, numberIn(row, GEN.maxMw));
   // A unit's output cannot be negative, so it is counted from the most that the generator can take.
   const takenMw = Math.max(0, -minMw);
-  const costs = toCosts(cost, minMw, maxMw, takenMw, id, notes);
+  // Synchronous condensers have no capacity, and are simply off unless they have a constant cost.
+  const { noLoadCost, costCurve } = toCosts(cost, minMw, minMw, takenMw, notes);
+  const staysOn = maxMw + takenMw === 0 && Boolean(noLoadCost || costCurve?.[0].cost);
+  const rangeMw = staysOn ? Number(maxMwThatStaysOn(builder, id, 0, row.place)) : tidy(maxMw + takenMw);
+  const costs = toCosts(cost, minMw, staysOn ? minMw + rangeMw : maxMw, takenMw, notes);
   if (takenMw > 0) {
     notes.warn(
       "PMIN is negative. The unit stays on, its bus gets that much demand, and its output counts from PMIN.",
@@ -42,18 +40,12 @@ export function addGenerator({ id, row, cost, fuel }: Generator, builder: Scenar
       notes.fault(row.place, `PMIN is negative, so the time series cannot give ${id}.minMw or ${id}.maxMw.`);
     }
   }
-  if (maxMw + takenMw === 0 && (costs.noLoadCost || costs.costCurve?.[0].cost)) {
-    notes.warn(
-      "PMAX is 0 or equals a negative PMIN, so the unit is off here. MATPOWER still counts its constant cost.",
-      id,
-    );
-  }
   const unit: Unit = {
     id,
     bus,
     group: fuel,
     minMw: unlessZero(minMw + takenMw),
-    maxMw: tidy(maxMw + takenMw),
+    maxMw: rangeMw,
     ...costs,
     initialStatusHours: 1,
     mustRun: !overrides || takenMw > 0 || undefined,
@@ -77,64 +69,4 @@ function rampMwPerHourOf(row: MatrixRow, id: string, notes: Notes): number {
     return 60 * mwPerMinute;
   }
   return 2 * in30Mw || 6 * in10Mw || 60 * mwPerMinute;
-}
-
-function toCosts(
-  row: MatrixRow,
-  minMw: number,
-  maxMw: number,
-  shiftMw: number,
-  id: string,
-  notes: Notes,
-): Partial<Unit> {
-  const model = numberIn(row, COST.model);
-  const count = numberIn(row, COST.count);
-  if (model !== PIECEWISE && model !== POLYNOMIAL)
-    throw refusal(`The cost model must be 1 or 2, not ${model}.`, row.place);
-  const length = model === PIECEWISE ? 2 * count : count;
-  if (!Number.isInteger(count) || length < (model === PIECEWISE ? 4 : 0) || length > row.cells.length) {
-    throw refusal(`NCOST (${count}) does not fit the row. A piecewise cost has two points or more.`, row.place);
-  }
-  const numbers = Array.from({ length }, (_, index) => numberIn(row, COST.first + index));
-  if (model === PIECEWISE) {
-    const points = toPoints(givenPoints(numbers, row), minMw, maxMw, () =>
-      notes.warn("The cost curve is not convex. It is solved exactly; MATPOWER takes its highest line.", id),
-    );
-    return { costCurve: points.map(({ mw, cost }) => ({ mw: tidy(mw + shiftMw), cost: tidy(cost) })) };
-  }
-  const [constant = 0, linear = 0, square = 0, ...higher] = numbers.reverse();
-  if (higher.some(Boolean)) notes.fault(row.place, "A polynomial cost above the second degree is not supported.");
-  return {
-    noLoadCost: unlessZero(tidy(constant - linear * shiftMw + square * shiftMw ** 2)),
-    marginalCost: tidy(linear - 2 * square * shiftMw),
-    quadraticCost: unlessZero(square),
-  };
-}
-
-/** A point that is repeated counts once. */
-function givenPoints(numbers: number[], row: MatrixRow): Point[] {
-  const points = numbers
-    .flatMap((mw, index) => (index % 2 === 0 ? [{ mw, cost: numbers[index + 1] }] : []))
-    .filter(({ mw, cost }, k, all) => mw !== all[k - 1]?.mw || cost !== all[k - 1].cost);
-  const fallen = points.findIndex(({ mw }, k) => k > 0 && mw <= points[k - 1].mw);
-  if (fallen < 0) return points;
-  const order = `${points[fallen].mw} MW follows ${points[fallen - 1].mw} MW`;
-  throw refusal(`The outputs of a piecewise cost must rise, but ${order}.`, row.place);
-}
-
-/** The curve from `minMw` to `maxMw`. MATPOWER extends its first and last segments as far as needed. */
-function toPoints(points: Point[], minMw: number, maxMw: number, onNotConvex: () => void): Point[] {
-  const slopes = points.slice(1).map(({ mw, cost }, k) => (cost - points[k].cost) / (mw - points[k].mw));
-  // Published curves are rounded, so their slopes dip a little.
-  if (slopes.some((slope, k) => k > 0 && clearlyExceeds(slopes[k - 1] - 0.001 * Math.abs(slopes[k - 1]), slope)))
-    onNotConvex();
-  const at = (mw: number): Point => {
-    const k = Math.max(
-      0,
-      points.slice(0, -1).findLastIndex((point) => point.mw <= mw),
-    );
-    return { mw, cost: points[k].cost + (slopes[k] ?? 0) * (mw - points[k].mw) };
-  };
-  const inner = points.filter(({ mw }) => mw > minMw && mw < maxMw);
-  return maxMw > minMw ? [at(minMw), ...inner, at(maxMw)] : [at(minMw)];
 }

@@ -1,5 +1,4 @@
 import { total } from "../../core/fields.js";
-import { topologyOf } from "../../network/topology.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder } from "../foreign/builder.js";
 import { product } from "../foreign/series.js";
@@ -7,16 +6,18 @@ import type { InputFile } from "../input.js";
 import { type Notes, refusal } from "../notes.js";
 import { checkSize, type Input, type Reader } from "../reader.js";
 import { withoutDocuments } from "../spreadsheet/read.js";
-import { addBranch, addDcLine, BRANCH, DC_LINE } from "./branches.js";
+import { addBranch, addDcLine, addFixedAngles, BRANCH, DC_LINE } from "./branches.js";
 import { addGenerator, GEN, type Generator } from "./generators.js";
 import { type Horizon, readHorizon } from "./horizon.js";
 import { type CaseFields, type MatrixRow, numberIn, parseCase } from "./parse.js";
 
-const BUS = { id: 1, type: 2, demandMw: 3, shuntMw: 5 };
+const BUS = { id: 1, type: 2, demandMw: 3, shuntMw: 5, degrees: 9 };
 const REFERENCE = 3;
 const ISOLATED = 4;
 const VERSION_2_GEN_COLUMNS = 21;
-const READ_FIELDS = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline", "genfuel", "version"];
+const READ_FIELDS = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline", "dclinecost", "genfuel", "version"];
+/** Rows and costs of the user's own, which MATPOWER adds to every optimal power flow. */
+const OWN_RULES = /^(A|N|H|Cw|fparm|z[0lu]|user_constraints.*|userfcn.*)$/;
 /** Labels, which change no result. */
 const IDLE_FIELDS = ["areas", "bus_name", "gentype"];
 
@@ -70,7 +71,7 @@ function toScenario(input: Input): Scenario {
   const periodCount = horizon?.periodCount ?? 1;
   checkSize(buses.length + generators.length, periodCount, sizeLimits);
 
-  const builder = new ScenarioBuilder(periodCount, (horizon?.settings.periodMinutes ?? 60) / 60, notes);
+  const builder = new ScenarioBuilder(periodCount, (horizon?.settings.periodMinutes ?? 60) / 60, input);
   addBuses(buses, horizon, builder);
   for (const generator of generators) addGenerator(generator, builder, horizon?.fieldsByUnit.get(generator.id));
   const baseMva = numberIn(rowsOf("baseMVA")[0], 1);
@@ -78,14 +79,15 @@ function toScenario(input: Input): Scenario {
   const branches = inService("branch", "l", BRANCH.status, [BRANCH.from, BRANCH.to]);
   // Version 1 has no angle limits, and a solved case has its flows in those columns.
   const columnCount = isVersion1(fields) ? BRANCH.status : Infinity;
-  for (const [id, row] of branches) addBranch(id, { ...row, cells: row.cells.slice(0, columnCount) }, baseMva, builder);
-  warnOfJoinedReferences(
-    buses,
-    branches.map(([, row]) => row),
-    notes,
+  const lines = branches.flatMap(
+    ([id, row]) => addBranch(id, { ...row, cells: row.cells.slice(0, columnCount) }, baseMva, builder) ?? [],
   );
-  for (const [id, row] of inService("dcline", "dc", DC_LINE.status, [DC_LINE.from, DC_LINE.to])) {
-    addDcLine(id, row, builder);
+  const references = buses
+    .filter((row) => numberIn(row, BUS.type) === REFERENCE)
+    .map((row) => ({ bus: busIdOf(row), degrees: numberIn(row, BUS.degrees, 0), place: row.place }));
+  addFixedAngles(references, lines, baseMva, builder);
+  for (const [id, row, index] of inService("dcline", "dc", DC_LINE.status, [DC_LINE.from, DC_LINE.to])) {
+    addDcLine(id, row, rowsOf("dclinecost")[index], builder);
   }
   return builder.toScenario({ ...horizon?.settings, demandMw: undefined, reserves: horizon?.reserves });
 }
@@ -98,34 +100,16 @@ function isVersion1(fields: CaseFields): boolean {
   return version ? /^['"]1['"]$/.test(version) : (fields.get("gen")?.[0].cells.length ?? 0) < VERSION_2_GEN_COLUMNS;
 }
 
-/** MATPOWER fixes the angle of every reference bus, so two in one island fix the flows between them. */
-function warnOfJoinedReferences(buses: MatrixRow[], branches: MatrixRow[], notes: Notes): void {
-  const references = [...buses.keys()].filter((bus) => numberIn(buses[bus], BUS.type) === REFERENCE);
-  if (references.length < 2) return;
-  const ids = new Set(buses.map(busIdOf));
-  const lines = branches
-    .map((row) => ({ id: "", from: `${numberIn(row, BRANCH.from)}`, to: `${numberIn(row, BRANCH.to)}`, reactance: 1 }))
-    .filter(({ from, to }) => ids.has(from) && ids.has(to));
-  const { islandOfBus } = topologyOf({ buses: buses.map((row) => ({ id: busIdOf(row) })), lines });
-  const islands = new Set<number>();
-  for (const bus of references) {
-    if (islands.has(islandOfBus[bus])) {
-      notes.warn(
-        "Its island has another reference bus. MATPOWER fixes the angle between them, but here it is free.",
-        busIdOf(buses[bus]),
-      );
-    }
-    islands.add(islandOfBus[bus]);
-  }
-}
-
 function checkFields(fields: CaseFields, notes: Notes): void {
   for (const name of ["baseMVA", "bus", "gen", "gencost"]) {
     if (!fields.get(name)?.length) notes.fault([], `The case has no mpc.${name}.`);
   }
   if (!fields.has("branch")) notes.fault([], "The case has no mpc.branch.");
   for (const [name, rows] of fields) {
-    if (!READ_FIELDS.includes(name) && !IDLE_FIELDS.includes(name)) notes.warn("These fields are not read.", name);
+    if (OWN_RULES.test(name) && rows.length > 0)
+      notes.inexact(`mpc.${name}`, "Rows and costs of your own are not supported.", "they are left out");
+    else if (!READ_FIELDS.includes(name) && !IDLE_FIELDS.includes(name))
+      notes.warn("These fields are not read, as a plain rundcopf does not read them.", name);
     // Costs may be ragged. Elsewhere, a missing cell would shift all that follow it.
     const odd = /^(bus|gen|branch)$/.test(name) && rows.find(({ cells }) => cells.length !== rows[0].cells.length);
     if (odd) notes.fault(odd.place, `Has ${odd.cells.length} columns, but the first row has ${rows[0].cells.length}.`);

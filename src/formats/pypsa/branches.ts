@@ -1,98 +1,153 @@
-import { highest, lowest } from "../../core/fields.js";
-import { NO_LIMIT } from "../foreign/builder.js";
-import { product, tidy } from "../foreign/series.js";
+import type { Series } from "../../core/fields.js";
+import { DisjointSets } from "../../network/topology.js";
+import { shiftedFlowMw } from "../foreign/builder.js";
+import { addFlow } from "../foreign/helpers.js";
+import { combine, product, tidy, unlessZero } from "../foreign/series.js";
+import { scaled, type Term } from "../foreign/terms.js";
+import { quote } from "../notes.js";
 import type { PypsaNetwork } from "./network.js";
+import { LINE_TYPES, TRANSFORMER_TYPES } from "./standard-types.js";
 import type { Component } from "./tables.js";
 
 /** PyPSA's per-unit values have a base of 1 MVA. The usual base gives numbers of the usual size. */
 const BASE_MVA = 100;
-/** A branch with no impedance gets this share of the least of the others'. */
-const NEGLIGIBLE_SHARE = 1e-4;
-const MOST_PORTS = 9;
+/** In radians times the base, far beyond any real angle. */
+const LARGEST_ANGLE = 1e7;
+
+/** A line or transformer, with its impedance per unit. */
+interface Branch {
+  component: Component;
+  kind: "line" | "transformer";
+  resistance: number;
+  reactance: number;
+  ratingMva: number;
+  /** The least and the most of its phase shift. */
+  shiftDegrees: Series[];
+}
 
 /** Lines and transformers, whose flows follow their impedances. */
 export function addPassiveBranches(buses: Map<string, Component>, network: PypsaNetwork): void {
-  const { builder, notes } = network;
-  const types = new Map(network.components("line_types").map((type) => [type.name, type]));
+  const { builder } = network;
+  const typesIn = (listName: string): Map<string, Component> =>
+    new Map(network.components(listName).map((type) => [type.name, type]));
+  const [lineTypes, transformerTypes] = ["line_types", "transformer_types"].map(typesIn);
   const branches = [
-    ...network
-      .components("lines")
-      .map((line) => ({ branch: line, kind: "line", perUnit: ofLine(line, buses, types, network) })),
-    ...network
-      .components("transformers")
-      .map((branch) => ({ branch, kind: "transformer", perUnit: ofTransformer(branch, network) })),
+    ...network.components("lines").map((line) => toLine(line, buses, lineTypes, network)),
+    ...network.components("transformers").map((transformer) => toTransformer(transformer, transformerTypes, network)),
   ];
-  const least = branches.reduce((low, { perUnit }) => Math.min(low, Math.abs(perUnit) || Infinity), Infinity);
-  for (const { branch, kind, perUnit } of branches) {
-    const id = builder.ids.free(branch.name, kind, "lines");
-    if (perUnit === 0) notes.warn("The branch has no impedance, so its flow is as good as free within its limits.", id);
-    const reactance = least === Infinity ? undefined : tidy((perUnit || least * NEGLIGIBLE_SHARE) * BASE_MVA);
-    const limitMw = product(Math.min(NO_LIMIT, network.capacity(branch, "s_nom")), branch.series("s_max_pu", 1));
-    const line = { id, from: branch.text("bus0"), to: branch.text("bus1"), reactance };
-    builder.addLineBetween(line, product(limitMw, -1), limitMw, branch.place);
+  const indexes = new Map([...buses.keys()].map((name, index) => [name, index]));
+  const endsOf = ({ component }: Branch): number[] =>
+    ["bus0", "bus1"].map((end) => indexes.get(component.text(end)) ?? 0);
+  const islands = new DisjointSets(buses.size + 1);
+  for (const [from, to] of branches.map(endsOf)) islands.join(from, to);
+  const islandOf = (branch: Branch): number => islands.rootOf(endsOf(branch)[0]);
+  // An island's first bus tells its kind. Where that is not AC, resistance takes the place of reactance.
+  const isAc = new Map(
+    [...buses.values()].map((bus, k) => [islands.rootOf(k), bus.text("carrier", "AC") === "AC"] as const).reverse(),
+  );
+  const impedanceOf = (branch: Branch): number =>
+    tidy(BASE_MVA * (isAc.get(islandOf(branch)) ? branch.reactance : branch.resistance));
+  const shorted = new Set(branches.filter((branch) => impedanceOf(branch) === 0).map(islandOf));
+  const impeded = new Set(branches.filter((branch) => impedanceOf(branch) !== 0).map(islandOf));
+  const angles = new Map<string, Term[]>();
+  const angleAt = (bus: string): Term[] => {
+    const limits = { min: -LARGEST_ANGLE, max: LARGEST_ANGLE };
+    if (!angles.has(bus)) angles.set(bus, addFlow(builder, { name: `${bus} angle`, ...limits }, `buses ${quote(bus)}`));
+    return angles.get(bus) ?? [];
+  };
+
+  for (const branch of branches) {
+    const { component, kind, shiftDegrees } = branch;
+    const { name, place } = component;
+    const line = {
+      id: builder.ids.free(name, kind, "lines"),
+      from: component.text("bus0"),
+      to: component.text("bus1"),
+    };
+    const limitMw = combine([component.series("s_max_pu", 1)], (share) => share && share * branch.ratingMva);
+    const reactance = impedanceOf(branch);
+    if (!shorted.has(islandOf(branch))) {
+      const shiftsMw = shiftDegrees.map((degrees) => shiftedFlowMw(degrees, reactance, BASE_MVA));
+      const [minShiftMw, maxShiftMw] = [Math.min, Math.max].map((pick) => unlessZero(combine(shiftsMw, pick)));
+      builder.addLineBetween({ ...line, reactance, minShiftMw, maxShiftMw }, product(limitMw, -1), limitMw, place);
+      continue;
+    }
+    // A reactance here is never 0, so in an island with such a branch all are links, and rules tie them to angles.
+    builder.addLineBetween(line, product(limitMw, -1), limitMw, place);
+    if (!impeded.has(islandOf(branch))) continue;
+    const terms = [
+      ...angleAt(line.from),
+      ...scaled(angleAt(line.to), -1),
+      { id: line.id, quantity: "flowMw", factor: -reactance },
+    ];
+    const [min, max] = shiftDegrees.map((degrees) => shiftedFlowMw(degrees, -1, BASE_MVA));
+    builder.addRange(`${line.id} angles`, terms, min, max, place);
   }
 }
 
-/** In a DC grid, resistance takes the place of reactance. */
-function ofLine(
-  line: Component,
+function toLine(
+  component: Component,
   buses: Map<string, Component>,
   types: Map<string, Component>,
   network: PypsaNetwork,
-): number {
-  const bus = buses.get(line.text("bus0"));
-  const attribute = bus?.text("carrier") === "DC" ? "r" : "x";
-  const type = types.get(line.text("type"));
-  if (!type) checkStandardType(line, attribute, network);
-  const ohms = type
-    ? (type.number(`${attribute}_per_length`, 0) * line.number("length", 0)) / line.number("num_parallel", 1)
-    : line.number(attribute, 0);
-  return ohms / (bus?.number("v_nom", 1) ?? 1) ** 2;
+): Branch {
+  const ohmsPerKm = typeOf(component, types, LINE_TYPES, ["r_per_length", "x_per_length"]);
+  const km = component.number("length", 0) / component.number("num_parallel", 1);
+  const ohms = ohmsPerKm?.map((value) => value * km) ?? [component.number("r", 0), component.number("x", 0)];
+  const [resistance, reactance] = ohms.map(
+    (value) => value / (buses.get(component.text("bus0"))?.number("v_nom", 1) ?? 1) ** 2,
+  );
+  return {
+    component,
+    kind: "line",
+    resistance,
+    reactance,
+    ratingMva: network.capacity(component, "s_nom"),
+    shiftDegrees: [0, 0],
+  };
 }
 
-function ofTransformer(transformer: Component, network: PypsaNetwork): number {
-  checkStandardType(transformer, "x", network);
-  if (transformer.number("phase_shift", 0) !== 0) {
-    network.notes.warn("The phase shift is left out, as PyPSA's optimiser leaves it.", transformer.name);
+/** A transformer's impedance is per unit of its own rating. */
+function toTransformer(component: Component, types: Map<string, Component>, network: PypsaNetwork): Branch {
+  const type = typeOf(component, types, TRANSFORMER_TYPES, [
+    "s_nom",
+    "vsc",
+    "vscr",
+    "phase_shift",
+    "tap_step",
+    "tap_neutral",
+  ]);
+  let ratingMva = network.capacity(component, "s_nom");
+  let perUnit = [component.number("r", 0), component.number("x", 0)];
+  let tapRatio = component.number("tap_ratio", 1);
+  let shift = component.series("phase_shift", 0);
+  if (type) {
+    const [mva, vsc, vscr, degrees, tapStep, tapNeutral = 0] = type;
+    ratingMva = mva;
+    perUnit = [vscr, Math.sqrt(vsc ** 2 - vscr ** 2)].map(
+      (percent) => percent / 100 / component.number("num_parallel", 1),
+    );
+    tapRatio = 1 + ((component.number("tap_position", 0) - tapNeutral) * tapStep) / 100;
+    if (!component.hasSeries("phase_shift")) shift = degrees;
   }
-  return (transformer.number("x", 0) / (transformer.number("s_nom", 0) || 1)) * transformer.number("tap_ratio", 1);
+  if (ratingMva === 0) component.fault("s_nom", "Must be above 0, as the impedance is per unit of it.");
+  const [resistance, reactance] = perUnit.map((value) => (value * tapRatio) / (ratingMva || 1));
+  const [least, most] = [component.number("phase_shift_min", 0), component.number("phase_shift_max", 0)];
+  if (!network.isSince("1.3") && shift !== 0) network.warnOfOldVersion(component, "The phase shift");
+  const shiftDegrees = !network.isSince("1.3") ? [0, 0] : least < most ? [least, most] : [shift, shift];
+  return { component, kind: "transformer", resistance, reactance, ratingMva, shiftDegrees };
 }
 
-/** PyPSA's standard types are not in its files, but the impedance is, once PyPSA has worked it out. */
-function checkStandardType(branch: Component, attribute: string, { notes }: PypsaNetwork): void {
-  if (branch.text("type") === "") return;
-  if (branch.number(attribute, 0) !== 0) {
-    notes.warn("The branch's type is not in the file, so its stored impedance is used.", branch.name);
-  } else
-    branch.fault("type", "The type's data is not in the file. Call n.calculate_dependent_values() before the export.");
-}
-
-export function addLink(link: Component, network: PypsaNetwork): void {
-  const { builder } = network;
-  const id = builder.ids.free(link.name, "link", "lines");
-  link.refuse("efficiency", 1, "A link with losses is not supported.");
-  link.refuse("committable", 0, "A committable link is not supported.");
-  link.refuse("marginal_cost_quadratic", 0, "A quadratic cost of a link is not supported.");
-  link.refuse("delay", 0, "A link with a delay is not supported.");
-  for (const ramp of ["ramp_limit_up", "ramp_limit_down"])
-    link.refuse(ramp, Infinity, "Ramps of a link are not supported.");
-  for (let port = 2; port <= MOST_PORTS; port++) {
-    if (link.text(`bus${port}`)) link.fault(`bus${port}`, "A link between more than two buses is not supported.");
-  }
-  const nominalMw = Math.min(NO_LIMIT, network.capacity(link, "p_nom"));
-  const minMw = product(link.series("p_min_pu", 0), nominalMw);
-  const maxMw = product(link.series("p_max_pu", 1), nominalMw);
-  builder.addLineBetween({ id, from: link.text("bus0"), to: link.text("bus1") }, minMw, maxMw, link.place);
-  network.addSetPoint(link, "p_set", [{ id, quantity: "flowMw" }]);
-
-  const cost = network.cost(link, "marginal_cost");
-  if (cost === 0) return;
-  if (lowest(minMw) < 0 || lowest(cost) < 0) {
-    link.fault("marginal_cost", "Only a link that flows one way may have a cost, and not a negative one.");
-    return;
-  }
-  // A priced rule that the flow be 0 charges for all of it.
-  const terms = [{ id, quantity: "flowMw" as const, factor: product(cost, 1 / highest(cost)) }];
-  builder.addRange(`${id} cost`, terms, -Infinity, 0, link.place, tidy(highest(cost) * builder.periodHours));
-  builder.notes.warn("The link's marginal cost shows among the penalties, as a rule that its flow breaks.", id);
+/** The attributes of a branch's type: one of the file's own, or a standard one. Nothing for a branch with no type. */
+function typeOf(
+  component: Component,
+  own: Map<string, Component>,
+  standard: Map<string, number[]>,
+  attributes: string[],
+): number[] | undefined {
+  const name = component.text("type");
+  const type = own.get(name);
+  const values = type ? attributes.map((attribute) => type.number(attribute, 0)) : standard.get(name);
+  if (name && !values) component.fault("type", `${quote(name)} is no standard type, and none of the file's own.`);
+  return values;
 }

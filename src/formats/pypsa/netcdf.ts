@@ -1,10 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { deserialize } from "node:v8";
+import { MOST_ROWS } from "../allowance.js";
 import { startsWith, TooLargeError } from "../decode.js";
 import type { InputFile } from "../input.js";
 import { refusal } from "../notes.js";
-import { type ComponentTable, type Datum, emptyTable, type PypsaTables } from "./tables.js";
+import { type Breakpoint, type ComponentTable, type Datum, emptyTable, type PypsaTables } from "./tables.js";
 
 export interface Hdf5Variable {
   shape: number[];
@@ -13,7 +14,8 @@ export interface Hdf5Variable {
   units?: string;
 }
 
-export type Hdf5Reply = "tooLarge" | { name?: string; variables: Map<string, Hdf5Variable> };
+export type Hdf5Reply =
+  "tooLarge" | "tooManyRows" | { attributes: Map<string, string>; variables: Map<string, Hdf5Variable> };
 
 const HDF5 = [0x89, 0x48, 0x44, 0x46];
 const CLASSIC_NETCDF = [1, 2, 5].map((version) => [0x43, 0x44, 0x46, version]);
@@ -32,14 +34,15 @@ export const isNetcdf = ({ bytes }: InputFile): boolean =>
   [HDF5, ...CLASSIC_NETCDF].some((signature) => startsWith(bytes, signature));
 
 /** The file of `export_to_netcdf`: `generators_i` has the names, `generators_bus` a column, `generators_t_p` a series. */
-export function readNetcdf({ bytes }: InputFile, maxBytes: number): PypsaTables {
+export function readNetcdf({ bytes, allowance }: InputFile, maxBytes: number): PypsaTables {
   if (!startsWith(bytes, HDF5)) throw refusal("This is netCDF 3. Install netCDF4, and export the network again.");
-  const { name, variables } = readHdf5(bytes, maxBytes);
+  const { attributes, variables } = readHdf5(bytes, maxBytes);
   if (variables.has("scenario_weight")) throw refusal("Stochastic networks (scenarios) are not supported.");
   if (variables.has("snapshots_period")) throw refusal("Investment periods are not supported.");
   if (!variables.has("buses_i")) throw refusal("This HDF5 file is no network from PyPSA's export_to_netcdf.");
+  for (const { values } of variables.values()) allowance.countValues(values.length);
   const valuesOf = (key: string): Datum[] => Array.from<Datum>(variables.get(key)?.values ?? []);
-  const listNames = [...variables.keys()].filter((key) => /_i$/.test(key) && !key.includes("_t_"));
+  const listNames = [...variables.keys()].filter((key) => /_i$/.test(key) && !/_(t|pw)_/.test(key));
   const tables = new Map<string, ComponentTable>(
     listNames.map((key) => [key.slice(0, -2), { ...emptyTable(), names: valuesOf(key).map(String) }]),
   );
@@ -50,12 +53,24 @@ export function readNetcdf({ bytes }: InputFile, maxBytes: number): PypsaTables 
     const listName = [...tables.keys()].find((candidate) => key.startsWith(`${candidate}_`));
     const table = tables.get(listName ?? "");
     if (!listName || !table) {
-      if (key !== "snapshots" && values.length > 0) tables.set(key, { ...emptyTable(), names: [key] });
+      if (key !== "snapshots" && key !== "breakpoint" && values.length > 0)
+        tables.set(key, { ...emptyTable(), names: [key] });
       continue;
     }
     const attribute = key.slice(listName.length + 1);
     if (/(^|_)i$/.test(attribute) || key === "snapshots_snapshot") continue;
     const names = valuesOf(`${key}_i`).map(String);
+    if (attribute.startsWith("pw_")) {
+      const valueAt = valuesOf(`${key}_attr_i`).indexOf(attribute.slice(3));
+      const curveOf = (column: number): Breakpoint[] =>
+        Array.from({ length: shape[0] }, (_, point) => {
+          const at = 2 * (point * names.length + column);
+          return [Number(values[at + 1 - valueAt]), Number(values[at + valueAt])];
+        });
+      if (String(shape.slice(1)) !== `${names.length},2`) throw refusal(`Has the shape (${shape}).`, key);
+      table.curves.set(attribute.slice(3), new Map(names.map((component, column) => [component, curveOf(column)])));
+      continue;
+    }
     const isSeries = attribute.startsWith("t_") && variables.has(`${key}_i`);
     const expected = isSeries ? [snapshots.names.length, names.length] : [table.names.length];
     if (String(shape) !== String(expected)) throw refusal(`Has the shape (${shape}), not (${expected}).`, key);
@@ -66,11 +81,11 @@ export function readNetcdf({ bytes }: InputFile, maxBytes: number): PypsaTables 
       table.series.set(attribute.slice(2), new Map(names.map((component, column) => [component, seriesOf(column)])));
     }
   }
-  return { name, tables };
+  return { attributes, tables };
 }
 
 /** The library starts asynchronously, and a damaged file can crash it or keep it busy. A process contains all that. */
-function readHdf5(bytes: Uint8Array, maxBytes: number): Exclude<Hdf5Reply, "tooLarge"> {
+function readHdf5(bytes: Uint8Array, maxBytes: number): Exclude<Hdf5Reply, string> {
   const entry = fileURLToPath(new URL("./hdf5-entry.js", import.meta.url));
   const { status, stdout, error } = spawnSync(process.execPath, [entry, String(maxBytes)], {
     input: bytes,
@@ -84,6 +99,7 @@ function readHdf5(bytes: Uint8Array, maxBytes: number): Exclude<Hdf5Reply, "tooL
   if (status !== 0) throw refusal("The netCDF file is damaged or cut short, or packed by other than zlib.");
   const reply: Hdf5Reply = deserialize(stdout);
   if (reply === "tooLarge") throw new TooLargeError(maxBytes);
+  if (reply === "tooManyRows") throw refusal(`The input has more than the limit of ${MOST_ROWS} rows.`);
   return reply;
 }
 

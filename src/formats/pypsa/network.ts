@@ -1,10 +1,12 @@
 import { highest, lowest, type Series } from "../../core/fields.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { ScenarioBuilder, type Term } from "../foreign/builder.js";
+import { ScenarioBuilder } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
+import type { Term } from "../foreign/terms.js";
 import { type Notes, refusal } from "../notes.js";
 import { checkSize, type Input } from "../reader.js";
 import { findName } from "../spreadsheet/fields.js";
+import { parseTime } from "../spreadsheet/times.js";
 import { Component, type ComponentTable, emptyTable, type PypsaTables, toNumber } from "./tables.js";
 
 /** Labels, results, and what only a power flow or an investment uses. None changes the optimal dispatch. */
@@ -15,11 +17,11 @@ const IDLE_ATTRIBUTES = new RegExp(
     "spill|status|start_up|shut_down|mu|mu_.*|marginal_price|[xrgb]_pu(_eff)?|[pse]_nom_(opt|min|max|set|mod)",
     "capital_cost|overnight_cost|discount_rate|fom_cost|build_year|lifetime|max_(relative_)?growth|.*_per_period",
     "start_up_cost|shut_down_cost|stand_by_cost|(min_)?(up|down)_time(_before)?|ramp_limit_(start_up|shut_down)",
-    "p_init|efficiency\\d*|co2_emissions|bus|investment_period",
+    "maintenance_.*|phase_shift.*|tap_ratio|cyclic_delay\\d*|.*_piecewise_opt|rate\\d+|p_init|efficiency\\d*|co2_emissions|bus|investment_period",
   ].join("|")})$`,
 );
 const IDLE_TABLES = ["snapshots", "sub_networks", "shapes", "line_types", "transformer_types", "carriers"];
-const INVESTMENT = "Investment is not supported. Fix the capacities first, with n.optimize.fix_optimal_capacities().";
+const NEWEST_VERSION = "1.3";
 
 /** A network's components, its snapshots as periods, and the scenario that they go into. */
 export class PypsaNetwork {
@@ -29,12 +31,23 @@ export class PypsaNetwork {
   readonly costScale: Series;
   /** The hours for which each period's output counts in limits on energy and emissions. */
   readonly generatorHours: Series;
+  /** The hours for which each period's power counts in the level of storage. */
+  readonly storageHours: Series;
+  readonly #version: string;
+  readonly #isSolved: boolean;
   readonly #tables: Map<string, ComponentTable>;
   readonly #readAttributes = new Map<string, Set<string>>();
 
-  constructor({ tables }: PypsaTables, { notes, sizeLimits }: Input) {
+  constructor({ attributes, tables }: PypsaTables, { notes, sizeLimits }: Input) {
     this.#tables = tables;
     this.notes = notes;
+    this.#version = attributes.get("pypsa_version") || NEWEST_VERSION;
+    this.#isSolved =
+      ["_objective", "objective"].some((name) => Number.isFinite(toNumber(attributes.get(name) ?? ""))) ||
+      [...tables.values()].some(({ columns }) =>
+        [...columns].some(([name, all]) => /_nom_opt$/.test(name) && all.some(toNumber)),
+      );
+    if (tables.get("scenarios")?.names.length) throw refusal("Stochastic networks (scenarios) are not supported.");
     const snapshots = tables.get("snapshots") ?? emptyTable();
     if (snapshots.columns.has("period") || tables.get("investment_periods")?.names.length) {
       throw refusal("Investment periods are not supported.");
@@ -51,11 +64,10 @@ export class PypsaNetwork {
     };
     const hasStorage = ["storage_units", "stores"].some((name) => tables.get(name)?.names.length);
     const objective = weighting("objective");
-    const hours = hasStorage ? weighting("stores") : typeof objective === "number" ? objective : 1;
-    if (typeof hours !== "number") {
-      throw refusal("Storage over snapshots of different lengths is not supported.", "snapshots, stores");
-    }
-    this.builder = new ScenarioBuilder(periodCount, hours, notes);
+    this.storageHours = hasStorage ? weighting("stores") : objective;
+    // Periods are all of one length, so snapshots that are longer than the shortest are scaled to it.
+    const hours = lowest(combine([this.storageHours], (length) => length || Infinity));
+    this.builder = new ScenarioBuilder(periodCount, hours, { notes, sizeLimits });
     this.costScale = product(objective, 1 / hours);
     this.generatorHours = weighting("generators");
     if (this.costScale !== 1) notes.warn("Costs, and so prices, are scaled by the objective's snapshot weightings.");
@@ -74,9 +86,24 @@ export class PypsaNetwork {
     });
   }
 
-  /** A capacity such as `p_nom`, which must be fixed. */
+  /** Whether the PyPSA that wrote the file is this version or a later one. */
+  isSince(version: string): boolean {
+    return this.#version.localeCompare(version, "en", { numeric: true }) >= 0;
+  }
+
+  /** A capacity such as `p_nom`. One that is extendable is what the network's last solve has found. */
   capacity(component: Component, attribute: string): number {
-    if (component.flag(`${attribute}_extendable`)) component.fault(`${attribute}_extendable`, INVESTMENT);
+    const extendable = `${attribute}_extendable`;
+    if (!component.flag(extendable)) return component.number(attribute, 0);
+    if (this.#isSolved) {
+      this.notes.warn(
+        "Dispatched at its optimal capacity. The cost of that capacity is no part of the total.",
+        component.name,
+      );
+      return Math.max(0, component.number(`${attribute}_opt`, 0));
+    }
+    const cause = "Investment is not supported. Give the network as n.optimize() leaves it, or fix its capacities.";
+    component.inexact(extendable, cause, `the capacity stays at ${attribute}`);
     return component.number(attribute, 0);
   }
 
@@ -84,36 +111,36 @@ export class PypsaNetwork {
     return product(component.series(attribute, 0), this.costScale);
   }
 
-  /** Fixes `terms` to a set point such as `p_set`, in the snapshots for which its time series has one. */
-  addSetPoint(component: Component, attribute: string, terms: Term[], scale = 1): void {
-    // PyPSA heeds static set points only once some component of the kind has a time series of them.
-    if (!component.variesInTable(attribute)) {
-      if (component.number(attribute, 0) === 0) return;
-      this.notes.warn(`A static ${attribute} is not read. Give it as a time series to fix it.`, component.name);
-      return;
-    }
+  /** Fixes `terms` to a set point such as `p_set`, in the snapshots that have one. */
+  addSetPoint(component: Component, attribute: string, terms: Term[]): void {
+    // PyPSA long heeded only time series, and then static values only once some component of the kind had one.
+    const isHeeded = this.isSince("1.0") ? component.variesInTable(attribute) : component.hasSeries(attribute);
     const values = component.series(attribute, Infinity);
-    if (values === Infinity) return;
-    const min = combine([values], (value) => (value === Infinity ? -Infinity : value * scale));
-    const max = combine([values], (value) => (value === Infinity ? Infinity : value * scale));
-    this.builder.addRange(`${component.name} ${attribute}`, terms, min, max, component.place);
+    if (isHeeded || this.isSince("1.2.3")) {
+      const min = combine([values], (value) => (value === Infinity ? -Infinity : value));
+      this.builder.addRange(`${component.name} ${attribute}`, terms, min, values, component.place);
+    } else if (values !== Infinity && values !== 0) this.warnOfOldVersion(component, `A static ${attribute}`);
+  }
+
+  warnOfOldVersion(component: Component, subject: string): void {
+    this.notes.warn(`${subject} is left out, as the optimiser of PyPSA ${this.#version} leaves it.`, component.name);
   }
 
   /** The start and the length of periods. Snapshots label them only if they are as far apart as they are long. */
   times(): Pick<Scenario, "startTime" | "periodMinutes"> {
     const periodMinutes = tidy(this.builder.periodHours * 60);
     const labels = this.#tables.get("snapshots")?.names ?? [];
-    const texts = labels.map((label) =>
-      label
-        .replace(" ", "T")
-        .replace(/^[\d-]{10}$/, "$&T00:00:00")
-        .replace(/T[\d:.]+$/, "$&Z"),
-    );
-    const ms = texts.map((text) => (/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d/.test(text) ? Date.parse(text) : Number.NaN));
-    if (ms.length === 0 || ms.some(Number.isNaN)) return { periodMinutes };
-    if (ms.every((at, t) => Math.abs(at - ms[0] - t * periodMinutes * 60_000) < 1000 * (t + 1))) {
-      return { periodMinutes, startTime: texts[0].replace(".000", "") };
-    }
+    // A spreadsheet program may have saved the times in its own order of day and month.
+    const readings = [true, false]
+      .map((isDayFirst) => labels.map((label) => parseTime(label, isDayFirst)))
+      .filter((times) => times.length > 0 && times.every((time) => time?.text));
+    if (readings.length === 0) return { periodMinutes };
+    const starts = readings.flatMap((times) => {
+      const isInStep = (ms = 0, t = 0): boolean =>
+        Math.abs(ms - Number(times[0]?.ms) - t * periodMinutes * 60_000) < 1000 * (t + 1);
+      return times.every((time, t) => isInStep(time?.ms, t)) ? [times[0]?.text] : [];
+    });
+    if (starts.length > 0) return { periodMinutes, startTime: new Set(starts).size === 1 ? starts[0] : undefined };
     this.notes.warn(
       `The weightings make each period ${periodMinutes} minutes long, so the snapshots' times are left out.`,
     );
@@ -126,12 +153,16 @@ export class PypsaNetwork {
       const read = this.#readAttributes.get(listName);
       if (IDLE_TABLES.includes(listName)) continue;
       if (listName === "shunt_impedances") this.notes.warn("Shunts are left out, as PyPSA's optimiser leaves them.");
-      else if (!read && names.length > 0) this.notes.fault(listName, "These components are not supported.");
+      else if (!read && names.length > 0)
+        this.notes.inexact(listName, "These components are not supported.", "they are left out");
       for (const attribute of read ? [...columns.keys(), ...series.keys()] : []) {
         if (read?.has(attribute) || IDLE_ATTRIBUTES.test(attribute)) continue;
         const meant = findName(attribute, [...(read ?? [])]);
         if (meant) this.notes.fault(`${listName}, ${attribute}`, `Unknown attribute. Did you mean "${meant}"?`);
-        else this.notes.warn(`These attributes of ${listName} are not read.`, attribute);
+        else if (this.isSince(`${NEWEST_VERSION}.999`) && toNumber(columns.get(attribute)?.[0] ?? 0) !== undefined) {
+          const cause = `This is no attribute of PyPSA ${NEWEST_VERSION}, and may matter to PyPSA ${this.#version}.`;
+          this.notes.inexact(`${listName}, ${attribute}`, cause, "it is left out");
+        } else this.notes.warn(`These attributes of ${listName} are not read.`, attribute);
       }
       const known = new Set(names);
       for (const [attribute, byName] of series) {

@@ -1,4 +1,4 @@
-import { highest, lowest, type Series } from "../../core/fields.js";
+import type { Series } from "../../core/fields.js";
 import { compact } from "../foreign/series.js";
 import { type Notes, quote } from "../notes.js";
 
@@ -12,16 +12,30 @@ export interface ComponentTable {
   columns: Map<string, Datum[]>;
   /** By attribute, then component: one value a snapshot. */
   series: Map<string, Map<string, number[]>>;
+  /** By attribute, then component: a piecewise curve's points, each a share of the capacity and the value there. */
+  curves: Map<string, Map<string, Breakpoint[]>>;
 }
 
-/** A network's tables, the same from either of PyPSA's formats. */
+export type Breakpoint = [share: number, value: number];
+
+/** Series that are results or only of use to a power flow. A solved network is mostly these, so they are never parsed. */
+export const IDLE_SERIES =
+  /^([pq]\d*|e|q_set|v_.*|p_(dispatch|store)|state_of_charge|spill|status|start_up|shut_down|maintenance(_start)?|mu(_.*)?|marginal_price|loss|.*_(opt|piecewise|pw))$/;
+
+/** A network's tables, the same from any of PyPSA's formats. */
 export interface PypsaTables {
-  name?: string;
+  /** The network's own attributes, such as `name` and `pypsa_version`. */
+  attributes: Map<string, string>;
   /** By list name, such as `storage_units`. `snapshots` has the labels as its names, and the weightings. */
   tables: Map<string, ComponentTable>;
 }
 
-export const emptyTable = (): ComponentTable => ({ names: [], columns: new Map(), series: new Map() });
+export const emptyTable = (): ComponentTable => ({
+  names: [],
+  columns: new Map(),
+  series: new Map(),
+  curves: new Map(),
+});
 
 export function toNumber(datum: Datum): number | undefined {
   if (typeof datum === "number") return datum;
@@ -73,22 +87,27 @@ export class Component {
     return compact(values.map((value) => (Number.isNaN(value) ? fallback : value)));
   }
 
+  hasSeries(attribute: string): boolean {
+    return this.table.series.get(attribute)?.has(this.name) ?? false;
+  }
+
   /** Whether any component of the table has a time series of the attribute. */
   variesInTable(attribute: string): boolean {
     return (this.table.series.get(attribute)?.size ?? 0) > 0;
   }
 
-  /** For an attribute that PyPSA may vary over time, but a scenario may not. */
-  constant(attribute: string, fallback: number): number {
-    const values = this.series(attribute, fallback);
-    if (typeof values !== "number") this.fault(attribute, "A value that varies over time is not supported here.");
-    return highest(values);
+  curve(attribute: string): Breakpoint[] | undefined {
+    const points = this.table.curves.get(attribute)?.get(this.name);
+    const given = points?.filter((point) => !point.some(Number.isNaN)) ?? [];
+    if (given.length === 0) return undefined;
+    if (given.length > 1 && given.every(([share], k) => (k === 0 ? share >= 0 : share > given[k - 1][0]))) return given;
+    this.fault(attribute, "A piecewise curve needs two breakpoints or more, which rise from 0 or above.");
+    return undefined;
   }
 
-  /** Refuses any value but the default. */
-  refuse(attribute: string, fallback: number, message: string): void {
-    const values = this.series(attribute, fallback);
-    if (lowest(values) !== fallback || highest(values) !== fallback) this.fault(attribute, message);
+  /** Refuses what has no exact equal here, unless the user has asked for the approximation. */
+  inexact(attribute: string, cause: string, approximation: string): void {
+    this.notes.inexact(`${this.place}, ${attribute}`, cause, approximation);
   }
 
   fault(attribute: string, message: string): void {

@@ -20,7 +20,7 @@ const SHARES = /Efficiency$|^(lossPerHour|lossFactor|forcedOutageRate|probabilit
 const TRUE_WORDS = ["1", "true", "yes", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar"];
 const FALSE_WORDS = ["0", "false", "no", "falsch", "nein", "faux", "non", "falso", "onwaar"];
 
-function toNumber(text: string, mark: DecimalMark): number | undefined {
+export function spelledNumber(text: string, mark: DecimalMark): number | undefined {
   if (text.length > LONGEST_NUMBER) return undefined;
   const spelling = text
     .replace("\u2212", "-")
@@ -29,6 +29,11 @@ function toNumber(text: string, mark: DecimalMark): number | undefined {
     .replace(/\s?%$/, "");
   if (!SPELLINGS[mark].test(spelling)) return undefined;
   return Number(spelling.replace(mark === "." ? /[,\s'’]/g : /[.\s'’]/g, "").replace(",", "."));
+}
+
+export function spelledFlag(text: string): boolean | undefined {
+  const word = text.toLowerCase();
+  return TRUE_WORDS.includes(word) || (FALSE_WORDS.includes(word) ? false : undefined);
 }
 
 /** The first cell whose text passes the test. */
@@ -44,7 +49,7 @@ export function findText(columns: Column[], passes: (text: string) => boolean): 
 
 /** The first cell that is a number with one decimal mark only, such as 0,5 or 1,234.5, and that mark. */
 export function findDecimalMark(columns: Column[]): { mark: DecimalMark; cell: Cell } | undefined {
-  const fits = (text: string, mark: DecimalMark): boolean => toNumber(text, mark) !== undefined;
+  const fits = (text: string, mark: DecimalMark): boolean => spelledNumber(text, mark) !== undefined;
   const cell = findText(columns, (text) => /[.,]/.test(text) && fits(text, ".") !== fits(text, ","));
   return cell && { mark: fits(cell.text, ".") ? "." : ",", cell };
 }
@@ -111,8 +116,8 @@ export class ValueReader {
   }
 
   #spelled({ text, place }: Cell, hasWrongSign: boolean): number | undefined {
-    const withPoint = toNumber(text, ".");
-    const withComma = toNumber(text, ",");
+    const withPoint = spelledNumber(text, ".");
+    const withComma = spelledNumber(text, ",");
     const number = this.mark === "," ? withComma : withPoint;
     if ((withPoint ?? withComma) === undefined || hasWrongSign) {
       const cause = text ? `${quote(text)} is not a plain number.` : "The cell is empty, but needs a number.";
@@ -144,9 +149,8 @@ export class ValueReader {
   }
 
   #flag({ text, place }: Cell): boolean | undefined {
-    if (TRUE_WORDS.includes(text.toLowerCase())) return true;
-    if (FALSE_WORDS.includes(text.toLowerCase())) return false;
-    this.notes.fault(place, `${quote(text)} is neither true nor false.`);
-    return undefined;
+    const flag = spelledFlag(text);
+    if (flag === undefined) this.notes.fault(place, `${quote(text)} is neither true nor false.`);
+    return flag;
   }
 }

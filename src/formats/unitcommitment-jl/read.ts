@@ -2,12 +2,11 @@ import { isObject } from "../../core/checker.js";
 import { total } from "../../core/fields.js";
 import { valueAtPath } from "../../core/shape.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import type { SizeLimits } from "../../scenario/parse.js";
-import { Ids } from "../foreign/ids.js";
 import { naming } from "../input.js";
-import { type Notes, refusal } from "../notes.js";
-import { checkSize, hasAnyKey, type Input, isJsonFile, type Reader } from "../reader.js";
+import { refusal } from "../notes.js";
+import { checkSize, countCurvePoints, hasAnyKey, type Input, isJsonFile, type Reader } from "../reader.js";
 import { toNetwork } from "./network.js";
+import { addUnits } from "./ramps.js";
 import { toReserves } from "./reserves.js";
 import {
   fileSchema,
@@ -58,28 +57,33 @@ export const unitCommitmentJlReader: Reader<"unitcommitment-jl"> = {
   },
 };
 
-function toScenario(input: unknown, { notes, sizeLimits }: Input): Scenario | undefined {
-  const file = notes.record(fileSchema, input, []);
+function toScenario(json: unknown, input: Input): Scenario | undefined {
+  const { notes } = input;
+  const file = notes.record(fileSchema, json, []);
   const parameters = file && notes.record(parametersSchema, file.Parameters, ["Parameters"]);
   if (!file || !parameters) return undefined;
   checkVersion(parameters);
-  const steps = toSteps(file, parameters, notes, sizeLimits);
+  const steps = toSteps(file, parameters, input);
   cutToHorizon(file, parameters, steps);
-  const ids = new Ids(notes);
+  const { builder } = steps;
+  const { ids } = builder;
   notes.setOrigin(["units"], ["Generators"]);
   notes.setOrigin(["network", "buses"], ["Buses"]);
   notes.setOrigin(["unservedEnergyCost"], ["Parameters", BALANCE_PENALTY]);
 
   const generators = (profiled: boolean): Record<string, unknown> =>
     Object.fromEntries(Object.entries(file.Generators).filter(([, entry]) => isProfiled(entry) === profiled));
+  const network = toNetwork(file, steps);
   const thermals = new Map<string, Thermal>();
   const units = notes.section(
-    { path: ["Generators"], entries: generators(false), schema: thermalSchema, listPath: ["units"] },
+    { path: ["Generators"], entries: generators(false), schema: thermalSchema },
     (source, id, path) => {
       thermals.set(id, source);
-      return toUnit(source, ids.free(id, "generator"), path, steps);
+      return { source, path, unit: toUnit(source, ids.free(id, "generator"), path, steps) };
     },
   );
+  const reserves = toReserves(file, parameters, thermals, steps);
+  addUnits(units, reserves, steps);
   const renewables = notes.section(
     { path: ["Generators"], entries: generators(true), schema: profiledSchema, listPath: ["renewables"] },
     (source, id) => ({
@@ -108,12 +112,10 @@ function toScenario(input: unknown, { notes, sizeLimits }: Input): Scenario | un
   return {
     name: parameters["Scenario name"],
     periodMinutes: steps.minutes,
-    units,
-    renewables,
-    reserves: toReserves(file, parameters, thermals, steps),
-    storage,
-    flexibleLoads,
-    network: toNetwork(file, steps),
+    units: [],
+    ...builder.lists,
+    ...{ renewables, reserves, storage, flexibleLoads },
+    network: { ...network, buses: [...network.buses, ...builder.buses.slice(network.buses.length)] },
     // Its guide also speaks of surplus, but its model only sheds load.
     unservedEnergyCost: steps.perHour(penalty),
   };
@@ -128,7 +130,7 @@ function checkVersion({ Version: version = "0.2" }: InstanceParameters): void {
   throw refusal("Only versions 0.2 to 0.4 of the format are supported.", ["Parameters", "Version"]);
 }
 
-function toSteps(file: Instance, parameters: InstanceParameters, notes: Notes, sizeLimits: SizeLimits): Steps {
+function toSteps(file: Instance, parameters: InstanceParameters, input: Input): Steps {
   const hours = [parameters["Time horizon (h)"], parameters["Time (h)"]].map((h) => h && h * 60);
   const horizons = new Set([parameters["Time horizon (min)"], ...hours].filter((minutes) => minutes !== undefined));
   if (horizons.size !== 1) throw refusal('Give one of "Time horizon (h)" and "Time horizon (min)".', ["Parameters"]);
@@ -139,6 +141,7 @@ function toSteps(file: Instance, parameters: InstanceParameters, notes: Notes, s
     throw refusal(`${horizonMinutes} minutes are not a whole number of ${stepMinutes}-minute steps.`, ["Parameters"]);
   }
   const lists = [file.Generators, file["Storage units"] ?? {}, file.Buses];
-  checkSize(total(lists.map((entries) => Object.keys(entries).length)), count, sizeLimits);
-  return new Steps(count, stepMinutes, notes);
+  const pointCount = countCurvePoints(file.Generators, (generator) => [generator["Production cost curve (MW)"]]);
+  checkSize(Math.max(pointCount, total(lists.map((entries) => Object.keys(entries).length))), count, input.sizeLimits);
+  return new Steps(count, stepMinutes, input);
 }

@@ -52,6 +52,8 @@ export const thermalSchema = z.object({
   "Must run?": flags.optional(),
   "Commitment status": z.array(z.boolean().nullable()).optional(),
   "Reserve eligibility": names.optional(),
+  // Early files have this, but no version reads it.
+  "Provides non-spinning reserves?": z.unknown().optional(),
   "Provides spinning reserves?": flags.optional(),
 });
 

@@ -1,7 +1,9 @@
 import { isObject } from "../../core/checker.js";
 import type { Path } from "../../core/faults.js";
 import { highest, lowest, type Series } from "../../core/fields.js";
+import { ScenarioBuilder } from "../foreign/builder.js";
 import type { Notes } from "../notes.js";
+import type { Input } from "../reader.js";
 import type { Instance, InstanceParameters } from "./schema.js";
 
 /** The lists in a file that are not time series. A cost curve's points may each be one. */
@@ -9,11 +11,18 @@ const OTHER_LISTS = /^(Startup (costs|delays)|Production cost curve|Reserve elig
 
 /** The file's time steps. Its costs, penalties and ramps are per step, where a scenario's are per hour. */
 export class Steps {
+  /** For the rules and helpers that say what a unit's or a store's own fields cannot. */
+  readonly builder: ScenarioBuilder;
+  readonly notes: Notes;
+
   constructor(
     readonly count: number,
     readonly minutes: number,
-    readonly notes: Notes,
-  ) {}
+    input: Input,
+  ) {
+    this.notes = input.notes;
+    this.builder = new ScenarioBuilder(count, minutes / 60, input);
+  }
 
   perHour(perStep: number): number;
   perHour(perStep: Series): Series;
@@ -38,7 +47,7 @@ export class Steps {
   constant(values: Series, path: Path): number {
     this.checkLength(values, path);
     if (lowest(values) < highest(values))
-      this.notes.fault(path, "A value that varies over time is not supported here.");
+      this.notes.inexact(path, "A value that varies over time is not supported here.", "its highest is used");
     return highest(values);
   }
 }

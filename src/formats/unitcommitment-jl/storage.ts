@@ -1,9 +1,10 @@
 import type { z } from "zod";
 import type { Path } from "../../core/faults.js";
-import { valueAt } from "../../core/fields.js";
+import { highest, valueAt } from "../../core/fields.js";
 import type { ScenarioStorage } from "../../parts/storage/schema.js";
-import { unlessZero } from "../foreign/series.js";
-import { widenedToInitialLevel } from "../foreign/storage.js";
+import { addSwitch } from "../foreign/helpers.js";
+import { product, unlessZero } from "../foreign/series.js";
+import { scaled } from "../foreign/terms.js";
 import type { storageSchema } from "./schema.js";
 import type { Steps } from "./steps.js";
 
@@ -13,9 +14,6 @@ export function toStorage(
   path: Path,
   steps: Steps,
 ): ScenarioStorage {
-  if ([source["Allow simultaneous charging and discharging"] ?? true].flat().includes(true)) {
-    steps.notes.warn("The file allows charging and discharging at once. Here a store never does both.", id);
-  }
   const constant = (field: "Charge efficiency" | "Discharge efficiency" | "Loss factor", fallback: number): number =>
     steps.constant(source[field] ?? fallback, [...path, field]);
 
@@ -40,9 +38,41 @@ export function toStorage(
     finalMinMwh: source["Last period minimum level (MWh)"] ?? valueAt(minMwh, steps.count - 1),
     finalMaxMwh: source["Last period maximum level (MWh)"],
   };
-  const widened = widenedToInitialLevel(store, steps.count);
-  if (widened !== store) {
-    steps.notes.warn("The store begins outside its limits, and must be within them after the first step.", id);
+  const field = "Allow simultaneous charging and discharging";
+  const mayDoBoth = steps.expand(source[field] ?? true, [...path, field]);
+  if (!mayDoBoth.includes(true)) return store;
+  const { minChargeMw = 0, minDischargeMw = 0, ...rest } = store;
+  if (mayDoBoth.includes(false) || highest(minChargeMw) > 0 || highest(minDischargeMw) > 0) {
+    const { builder } = steps;
+    const ways = [
+      ["chargeMw", minChargeMw, store.maxChargeMw],
+      ["dischargeMw", minDischargeMw, store.maxDischargeMw],
+    ] as const;
+    const switches = ways.flatMap(([quantity, minMw, maxMw]) => {
+      const isOn = addSwitch(builder, `${id} ${quantity.replace("eMw", "ing")}`, {}, path);
+      builder.addRange(
+        `${isOn[0].id} minimum`,
+        [{ id, quantity }, ...scaled(isOn, product(minMw, -1))],
+        0,
+        Infinity,
+        path,
+      );
+      builder.addRange(
+        `${isOn[0].id} maximum`,
+        [{ id, quantity }, ...scaled(isOn, product(maxMw, -1))],
+        -Infinity,
+        0,
+        path,
+      );
+      return isOn;
+    });
+    builder.addRange(
+      `${id} one way`,
+      switches,
+      -Infinity,
+      mayDoBoth.map((isAllowed) => (isAllowed ? Infinity : 1)),
+      path,
+    );
   }
-  return widened;
+  return { ...rest, allowsBothWays: true };
 }

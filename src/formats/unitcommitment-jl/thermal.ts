@@ -1,8 +1,9 @@
 import type { Path } from "../../core/faults.js";
 import { clearlyExceeds, highest, lowest, type Series, valueAt } from "../../core/fields.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
+import { maxMwThatStaysOn } from "../foreign/helpers.js";
 import { combine, product } from "../foreign/series.js";
-import { neverStopHours, switchingLimitMw } from "../foreign/switching.js";
+import { neverStopHours } from "../foreign/switching.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";
 
@@ -11,6 +12,7 @@ type Curve = { mw: Series; cost: Series }[];
 /** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
 const OFF_NOISE_MW = 1e-3;
 
+/** A unit with its ramps and its limits on starts and stops as given. `addUnits` gives those their meaning. */
 export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
   const { notes } = steps;
   if (source.Type !== undefined && source.Type.toLowerCase() !== "thermal") {
@@ -18,10 +20,9 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
   }
   const costCurve = toCurve(source, id, path, steps);
   const minMw = costCurve[0].mw;
-  const maxMw = costCurve[costCurve.length - 1].mw;
-  if (lowest(maxMw) === 0 && highest(maxMw) > 0) {
-    notes.warn("A maximum of 0 MW is an outage here, with a start after it. UnitCommitment.jl may stay on.", id);
-  }
+  const last = costCurve[costCurve.length - 1];
+  const maxMw = highest(last.mw) > 0 || last.cost !== 0 ? maxMwThatStaysOn(steps.builder, id, last.mw, path) : 0;
+  if (combine([maxMw, last.mw], (a, b) => a - b) !== 0) costCurve.push({ mw: maxMw, cost: last.cost });
   if (source["Initial status (h)"] === undefined) {
     notes.warn('There is no "Initial status (h)", so the unit starts off, and has been off for ever.', id);
   }
@@ -32,16 +33,8 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     notes.warn("The start-up limit is raised to the minimum output, as UnitCommitment.jl does.", id);
     startupLimitMw = highest(minMw);
   }
-  // Its ramps cap starts and stops only while the minimum is constant.
-  const isSteady = lowest(minMw) === highest(minMw);
-  const capMw = (limitMw?: number, rampMw?: number): number | undefined =>
-    isSteady ? switchingLimitMw(lowest(minMw), limitMw, rampMw) : limitMw;
   const minDownHours = source["Minimum downtime (h)"] ?? 1;
   const hoursOff = -(source["Initial status (h)"] ?? -Infinity);
-  const firstStartMw = Math.min(startupLimitMw ?? Infinity, valueAt(maxMw, 0));
-  if (hoursOff >= minDownHours && (capMw(startupLimitMw, rampUp) ?? Infinity) < firstStartMw) {
-    notes.warn("A start in the first step is capped at the minimum plus the ramp, unlike in UnitCommitment.jl.", id);
-  }
   const shutdownLimitMw = source["Shutdown limit (MW)"];
   const neverStops = shutdownLimitMw !== undefined && clearlyExceeds(lowest(minMw), shutdownLimitMw);
   if (neverStops) {
@@ -61,8 +54,8 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
     initialMw: hoursOff > 0 && initialMw && Math.abs(initialMw) <= OFF_NOISE_MW ? 0 : initialMw,
     rampUpMwPerHour: rampUp === undefined ? undefined : steps.perHour(rampUp),
     rampDownMwPerHour: rampDown === undefined ? undefined : steps.perHour(rampDown),
-    startupLimitMw: capMw(startupLimitMw, rampUp),
-    shutdownLimitMw: neverStops ? undefined : capMw(shutdownLimitMw, rampDown),
+    startupLimitMw,
+    shutdownLimitMw: neverStops ? undefined : shutdownLimitMw,
     ...toCommitment(source, maxMw, path, steps),
   };
 }
@@ -121,9 +114,6 @@ function toTiers(
   } else if (costs.length < delays.length) {
     notes.fault([...path, "Startup costs ($)"], `Has ${costs.length} costs for ${delays.length} start-up delays.`);
   }
-  if (delays.length > 1 && delays[0] > shortestStopHours) {
-    notes.warn("A start before the first delay pays the first cost here, and the last in UnitCommitment.jl.", id);
-  }
   const tiers = delays.map((hoursOff, index) => ({ hoursOff, cost: costs[index] }));
   for (const [index, tier] of tiers.slice(1).entries()) {
     const hotter = tiers[index];
@@ -136,7 +126,9 @@ function toTiers(
       tier.cost = hotter.cost;
     }
   }
-  return tiers;
+  // A start before the first delay fits no tier, and pays the last one's cost.
+  const isEarlyStartPossible = tiers.length > 1 && delays[0] > shortestStopHours;
+  return isEarlyStartPossible ? [{ hoursOff: 0, cost: tiers[tiers.length - 1].cost }, ...tiers] : tiers;
 }
 
 function toCommitment(

@@ -21,8 +21,14 @@ interface Book {
 
 const NO_STORED_VALUE = "The formula has no stored value. Open the workbook in a spreadsheet program, and save it.";
 
-/** Every worksheet of an Office Open XML workbook, with the stored value of each cell. */
-export function readWorkbook({ parts, allowance }: InputFile): Sheet[] {
+/** Enough to tell whose workbook it is, as programs that write one keep the usual names of its parts. */
+export function sheetTitlesOf({ parts }: InputFile): string[] {
+  const main = parts?.find(({ name, bytes }) => name === "xl/workbook.xml" && bytes.length < 1_000_000);
+  return elementsOf(main, "sheet").map(({ name = "" }) => name);
+}
+
+/** The worksheets of an Office Open XML workbook, with the stored value of each cell. */
+export function readWorkbook({ parts, allowance }: InputFile, isWanted = (_title: string): boolean => true): Sheet[] {
   if (!parts) throw refusal("This is not an Excel workbook (.xlsx).");
   const xmlParts = parts.filter(({ name }) => /\.(xml|rels)$/i.test(name));
   // A cell is two elements, itself and its value.
@@ -59,7 +65,9 @@ export function readWorkbook({ parts, allowance }: InputFile): Sheet[] {
     const link = linksById.get(id);
     if (!link?.part || seen.has(link.part)) throw damaged(`the sheet ${quote(title)} is missing`);
     seen.add(link.part);
-    return link.type === "worksheet" ? [{ ...readSheet(link.part, title, book), isHidden: state !== "visible" }] : [];
+    return link.type === "worksheet" && isWanted(title)
+      ? [{ ...readSheet(link.part, title, book), isHidden: state !== "visible" }]
+      : [];
   });
 }
 

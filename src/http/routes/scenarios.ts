@@ -53,12 +53,18 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
           "files. Send a format of several files, such as CSV tables or a PyPSA folder, as one zip.",
         querystring: z.strictObject({
           format: z.enum(FORMAT_NAMES).optional().describe("Left out, it is detected from the content."),
+          approximate: z
+            .stringbool()
+            .optional()
+            .describe(
+              "true: reads another tool's file even where the optimum may differ from that tool's, with a warning for each cause.",
+            ),
         }),
         ...documented({ 200: jsonReply("The scenario.", conversionSchema), ...problems }, fileBody),
       },
     },
     async (request, reply) => {
-      const input = { body: takeBody(request), format: request.query.format, limits: context.options.limits };
+      const input = { body: takeBody(request), ...request.query, limits: context.options.limits };
       return sendJson(reply, await context.tasks.run(request, "convert", input, [input.body]));
     },
   );

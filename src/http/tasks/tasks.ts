@@ -30,9 +30,18 @@ const tasks = {
     return fingerprintOf(readJson(body, limits), baseId);
   },
 
-  convert({ body, format, limits }: { body: Uint8Array; format?: FormatName; limits: BodyLimits }): string {
+  convert({
+    body,
+    limits,
+    ...asked
+  }: {
+    body: Uint8Array;
+    format?: FormatName;
+    approximate?: boolean;
+    limits: BodyLimits;
+  }): string {
     const checkJsonText = (text: string): unknown => checkStructure(text, limits);
-    const file = readScenario(body, { format, maxBytes: limits.maxBodyBytes, sizeLimits: limits, checkJsonText });
+    const file = readScenario(body, { ...asked, maxBytes: limits.maxBodyBytes, sizeLimits: limits, checkJsonText });
     return JSON.stringify({ scenario: file.scenario, warnings: conversionWarnings(file), format: file.format });
   },
 
