@@ -43,8 +43,10 @@ export const ASCENT = {
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
   stepShrink: 0.55,
   stepGrowth: 1.15,
-  /** Once markets set this share of the energy prices, the core finds the others in fewer passes. */
-  enoughSettled: 0.95,
+  /** Ascents that look for line limits. Each finds the limits that relieving the ones before would break. */
+  mostForLines: 4,
+  /** Fewer new limits than this share of those so far are left to the LP. */
+  leastShareOfNewLimits: 0.4,
 };
 
 /** How far the duals may stray from the best ones so far, in typical prices. */
@@ -53,11 +55,11 @@ export const BOX = {
   cold: 0.05,
   warm: 0.01,
   /** Each widening costs the core a solve by HiGHS, so it starts wider. */
-  core: 0.2,
+  patterns: 0.2,
   /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
   afterFixing: 0.1,
   /** A dive on the core asks for new plans only when a row is missed, so that must be rare. */
-  afterFixingInCore: 20,
+  wide: 20,
   /** A row that was added later has no known price. */
   newRow: 0.2,
   /** A row that is still missed at such a price can probably not be met. */
@@ -77,6 +79,8 @@ export const RELAXATION = {
 };
 
 export const MASTER = {
+  /** A balance, one reserve and a few rows more. */
+  mostRowsAPeriod: 2.5,
   /** Each row with a price needs a plan in the basis, and a pivot's work grows with the square of their number. */
   manyPrices: 100,
   /** With that many prices, the core takes over after this much work; with fewer, only if the master seems stuck. */
@@ -87,33 +91,11 @@ export const MASTER = {
   idlePlansARow: 2,
 };
 
-export const CORE = {
-  /** The units whose plans change when all prices move by these factors are opened first. */
-  priceFactors: [0.98, 1.03],
-  /** Outputs cost the LP little, and a dive needs them to make up for its fixings, so they are opened further. */
-  outputPriceFactors: [0.85, 1.2],
-  /** Each opening costs pivots, and most small gains vanish once the large ones are taken. */
-  shareOfGainTaken: 0.9,
-  /** Ascents that look for line limits first. Each finds the limits that relieving the ones before would break. */
-  mostAscents: 4,
-  /** Fewer new limits than this share of those so far are left to the LP. */
-  leastShareOfNewLimits: 0.4,
-  /** In a row with this many entries, one below this share of the largest moves the flow by a fraction of a MW. */
-  longRow: 100,
-  leastFactor: 0.005,
-};
-
 export const PATTERNS = {
-  /** It takes over from the core at this many line limits a period. With fewer, its plans over a long horizon cost more. */
-  leastLimitsAPeriod: 1,
-  /** In typical prices. In a long row, a PTDF that moves a unit's price by less than this is left out of the LP. */
-  leastPriceEffect: 0.003,
-  /** A move costs the LP little, but the last gains are only those that the PTDFs left out make up. */
+  /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
   shareOfGainTaken: 0.99,
-  /** After this much work for each unit-period, a dispatch of the fractions rounded up costs little beside the rest. */
-  workBeforeRounding: 4000,
-  /** The first few rounds find nearly all of the limits and moves that matter. */
-  roundsBeforeRounding: 1,
+  /** The costs that break ties in the LP may blur its optimum by about this much. */
+  shareOfGapForTies: 0.002,
 };
 
 export const LP = {
@@ -205,12 +187,10 @@ export const NEIGHBOURHOOD = {
   /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
   workForEachOfTree: 2,
   failuresToHalveShare: 4,
-  /** Where plans are dear, one search costs as much as all before it. The tree first gets this many times that work. */
-  treeHeadStart: 4,
   /** The tree cannot close the gap around a poor schedule, so the searches always keep a part of the work. */
   mostShareDivisor: 3,
-  /** In turn. A crossover frees where the best schedule differs from a new dive's, which may be better in some hours. */
-  kinds: ["rins", "window", "crossover", "crossover", "window", "crossover"],
+  /** A schedule within this gap is a fair first one. */
+  roughGap: 0.03,
 };
 
 export const MILP = {
@@ -220,82 +200,4 @@ export const MILP = {
   easyUnitPeriods: 400,
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
   mostUnitPeriodsToRefine: 2000,
-};
-
-export const FUTURES = {
-  /** The ascent only has to pick the core, and to shorten the first LPs. The core starts with its last rounds' plans. */
-  ascentRounds: 30,
-  sampledRounds: 10,
-  /** After this many steps in one direction, a price's step grows faster. */
-  longClimb: { steps: 4, stepGrowth: 1.5 },
-  /** The share of the way that the futures' weights go each round toward those of the dearest. */
-  weightStep: 0.2,
-  /** Every future keeps some weight, so that its prices, which are in its own $, stay finite. */
-  mostRiskWeight: 1 - 1e-4,
-  /** Widening the core rebuilds every future's LP. Up to this size, LPs with all statuses free cost less than that. */
-  mostUnitPeriodsAllFree: 1000,
-  /** The statuses that change when all prices move by these factors are free from the start. */
-  priceFactors: [0.95, 1.08],
-  /** So are those that it takes to cover each peak, with this share of demand to spare. */
-  peakCover: { margin: 0.02, factor: 1.5, rounds: 12 },
-  /** The core is widened once the units outside it would lower the bound by this share of the gap. */
-  wideningShareOfGap: 0.3,
-  wideningShares: [0.001, 0.01, 0.1, 1],
-  mostFreedAtOnce: 1500,
-  /** HiGHS takes about 900 bytes for each row or column. The other futures' LPs are loaded anew, at twice the time. */
-  keptLps: { mostRowsAndColumns: 400_000, mostCount: 100 },
-  /**
-   * Such a fleet has capacity cuts in all periods from the start, so its master can begin at an ample commitment. They
-   * take much memory, so a larger one has them only where a dispatch fell short, and begins at the ascent's mean.
-   */
-  fewUnits: 300,
-  capacityCuts: {
-    /** In typical prices, after its future's probability. Cheaper shedding is counted on like any other supply. */
-    leastPenalty: 10,
-    /** The master may miss a cut at this share of its penalty, which leaves the rest to the balance's price. */
-    shareOfPenalty: 0.5,
-    /** In typical prices. Even a hard need may be missed, since the core may lack the units for it. */
-    missCost: 1000,
-    /** After each dispatch. More would fit the cuts to a solution that the next dispatch moves anyway. */
-    passes: 3,
-    /** Until then the master swings too widely for a rounding cut to stay of use. */
-    firstRoundToRound: 4,
-  },
-  /** In typical prices, for each MW by which a hard rule is missed. */
-  elasticCost: 50,
-  /** When a whole commitment misses one, that cost grows by a factor that makes the miss cost this share of the gap. */
-  elasticGrowth: { least: 4, most: 64, shareOfGap: 0.5 },
-  steepTangentsKept: 3,
-  stepToMaster: 0.5,
-  /** A round that moves the master's cost by less than this share of the gap has stalled. */
-  stallShareOfGap: 0.05,
-  mostStalls: 2,
-  mostRounds: 30,
-  /** The statuses on which this many of the master's last solutions differ are left to HiGHS's branching. */
-  nearPoints: 8,
-  windows: {
-    /** Longer than most minimum up times, so that a run can move. HiGHS's time grows much faster than the width. */
-    hours: 12,
-    hoursAFailure: 2,
-    /** In widths. The overlap frees the runs that one window's edge cuts through. */
-    stride: 0.67,
-    mostNodes: 30,
-    /** Each window's loss adds to the others'. */
-    shareOfGap: 0.05,
-  },
-  /** Whole commitments in a row that gain less than this share of the gap, before the extensive form takes over. */
-  leastGainInGaps: 0.01,
-  mostFailures: { small: 1, large: 12 },
-  /** Over all futures. Up to the first, HiGHS solves the extensive form quickly. Above the second, its heap overflows. */
-  extensiveForm: { quickUnitPeriods: 1000, mostUnitPeriods: 300_000 },
-  /**
-   * An ascent from the master's prices mends what mixing them by period got wrong, if that is more than this share of
-   * the gap. Steps are in typical prices.
-   */
-  polish: { roundCount: 30, firstStep: 0.01, shareOfGap: 0.1 },
-  /** For a future's fast-start units, once the shared commitment is known. */
-  fastStartShareOfGap: 0.25,
-  fastStartTries: 3,
-  /** How many statuses each core of the extensive form may change. */
-  coreSizes: [100, 300],
 };

@@ -11,6 +11,8 @@ export interface WarmStart {
   reservePrice: (number[] | undefined)[];
   /** By unit: absent for one that the similar solve did not have. */
   units: (Pick<UnitResult, "on" | "mw"> | undefined)[];
+  /** By unit, where that commitment has lost some capacity: its statuses, with those free that may make up for the loss. */
+  repairs?: number[][];
 }
 
 export function warmStartFrom(base: Result, scenario: Scenario): WarmStart | undefined {

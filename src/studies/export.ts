@@ -27,9 +27,5 @@ function milpOf(scenario: Scenario): Milp {
 
 function milpOfFutures(scenario: Scenario): Milp {
   const { search } = new FuturesHorizon(futuresOf(scenario), scenario.risk, {}, new Clock(Infinity));
-  for (const recourse of search.recourses) {
-    recourse.completeForBranching();
-    recourse.coupling.system.lineLimits.addAll();
-  }
-  return new ExtensiveForm(search).milp;
+  return new ExtensiveForm(search).completeForBranching().extend(({ lineLimits }) => lineLimits.addAll()).milp;
 }

@@ -22,15 +22,10 @@ function withPeakFutures(copies) {
 }
 
 test.each([
-  ["with a core", withPeakFutures(18)],
+  ["of many units", withPeakFutures(18)],
   ["with risk aversion", { ...withPeakFutures(5), risk: { weight: 0.7, level: 0.9 } }],
-])("a fleet %s is solved one future at a time", async (_, scenario) => {
-  const firstCosts = {};
-  const onProgress = ({ phase, totalCost }) => {
-    if (!(phase in firstCosts)) firstCosts[phase] = totalCost;
-  };
-  const { outcome, solver } = await solveChecked(scenario, { gap: 0.005 }, { onProgress });
-  expect(firstCosts.dive, "a rough schedule comes before the rounding").toBeTypeOf("number");
+])("a fleet %s is solved without the extensive form", async (_, scenario) => {
+  const { outcome, solver } = await solveChecked(scenario, { gap: 0.005 });
   expect(outcome).toBe("optimal");
   expect(solver.secondsByPhase).not.toHaveProperty("fullMilp");
 });

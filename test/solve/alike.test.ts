@@ -7,12 +7,12 @@ import { reportSchedule } from "../../src/schedule/to-result.js";
 import { Verifier } from "../../src/schedule/verify.js";
 import { Clock } from "../../src/solve/clock.js";
 import { Solver } from "../../src/solve/highs.js";
-import { Core } from "../../src/solve/relaxations/core.js";
+import { TREE } from "../../src/solve/tuning.js";
 import { bruteForceCost } from "../support/brute-force.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { on } from "../support/relaxations.js";
+import { tuned } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 /** Two kinds of unit, in turn, that no ramp, limit on starts, provider list or budget tells apart. */
@@ -36,8 +36,8 @@ describe("identical units", () => {
       (random) => withCopies(random, { richness: 0.25, slack: 0.8 }),
       async (scenario) => {
         await expectMethodsToAgree(scenario);
-        // Counts enter only the MILP stages, which a search on the master seldom reaches.
-        const { outcome, solver } = await on(Core, () => expectMethodsToAgree(scenario));
+        // Counts enter only the MILP stages, which the tree seldom reaches.
+        const { outcome, solver } = await tuned(TREE, { mostOpenNodes: 0 }, () => expectMethodsToAgree(scenario));
         return "fullMilp" in solver.secondsByPhase ? "branched" : outcome;
       },
     );

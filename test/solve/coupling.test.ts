@@ -23,12 +23,12 @@ test("like units share a group unless a row tells them apart", () => {
 
 test("a row over status and starts prices them, and counts a plan's", () => {
   const problem = problemOf();
-  const coupling = new Coupling(problem, new Grid(problem), groupsOf(problem));
+  const coupling = new Coupling([{ problem, grid: new Grid(problem), weight: 1 }], groupsOf(problem));
   const [group] = coupling.groups;
   expect(coupling.pricesFor(group, new Float64Array(coupling.milp.rowCount)).on).toBeUndefined();
 
-  const onRow = coupling.addRow(3, sum(coupling.supplies.map(({ on }) => on[1])), Infinity);
-  const startRow = coupling.addRow(-Infinity, sum(coupling.supplies.flatMap(({ start }) => start)), 1);
+  const onRow = coupling.addRow(0, 3, sum(coupling.supplies[0].map(({ on }) => on[1])), Infinity);
+  const startRow = coupling.addRow(0, -Infinity, sum(coupling.supplies[0].flatMap(({ start }) => start)), 1);
   const duals = new Float64Array(coupling.milp.rowCount);
   duals[onRow] = 80;
   duals[startRow] = -3;

@@ -1,14 +1,14 @@
 import { beforeAll, expect, test } from "vitest";
-import { Clock } from "../../src/solve/clock.js";
+import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
-import { loadHighs, Solver } from "../../src/solve/highs.js";
+import { loadHighs } from "../../src/solve/highs.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { convergedRelaxation, HIGHS_RELAXATIONS, on, tuned } from "../support/relaxations.js";
+import { convergedRelaxation, onPatterns, tuned } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -49,8 +49,8 @@ test("cuts raise the bound, and never past the optimum", async () => {
       const cuts = new Cuts(relaxation.coupling);
       for (let round = 0; round < 8; round++) {
         const values = relaxation.values();
-        cuts.addForLines(values, relaxation.duals);
-        cuts.addForCapacity(values);
+        cuts.onLines.separate(values, relaxation.duals);
+        cuts.onCapacity.separate(values);
         relaxation.takeNewRows();
         expect(generation.converge({ gap: 1e-8 })).toBe("converged");
       }
@@ -70,21 +70,20 @@ test("branch and price proves the optimum without HiGHS's branching", async () =
   expect(tally.fellBack ?? 0).toBeLessThan(3);
 });
 
-test("the search on the core, and on patterns, proves the same optimum", async () => {
+test("the search on patterns proves the same optimum", async () => {
   const tally = await forAll(
     10,
     (random) => randomScenario(random, { units: 4, periods: 4, slack: 0.75 }),
     async (scenario) => {
       const { outcome, totalCost } = await solveChecked(scenario, { method: "direct" });
-      for (const Relaxation of HIGHS_RELAXATIONS)
-        await on(Relaxation, () => expectOptimum(scenario, totalCost ?? Infinity, ["decomposition"]));
+      await onPatterns(() => expectOptimum(scenario, totalCost ?? Infinity, ["decomposition"]));
       return outcome;
     },
   );
   expect(tally.optimal).toBeGreaterThan(4);
 });
 
-test("with every commitment fixed, the master's own simplex, HiGHS and a start by windows reach the same cost", async () => {
+test("with every commitment fixed, both relaxations agree, and a start by windows reaches the same cost", async () => {
   const tally = await forAll(
     25,
     (random) => randomScenario(random, { units: 4, periods: 5, slack: 0.9, isConvex: true }),
@@ -96,10 +95,9 @@ test("with every commitment fixed, the master's own simplex, HiGHS and a start b
         units: scenario.units.map((unit, k) => ({ ...unit, mustRun: undefined, commitment: units[k].on })),
       };
       const { objective } = convergedRelaxation(fixed).relaxation;
-      for (const Relaxation of HIGHS_RELAXATIONS) {
-        const { bound } = Solver.use(new Clock(60), (solver) => convergedRelaxation(fixed, solver, Relaxation));
-        expectNear(bound, objective);
-      }
+      const patterns = convergedRelaxation(fixed, PatternMaster);
+      expectNear(patterns.bound, objective);
+      expectNear(patterns.relaxation.objective, objective);
       const { totalCost } = await solveChecked(fixed);
       expectNear(
         (await tuned(LP, { leastRowsForWindows: 0, rowsOfWindow: 1 }, () => solveChecked(fixed))).totalCost,

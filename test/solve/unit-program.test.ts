@@ -6,7 +6,7 @@ import { billOf } from "../../src/schedule/cost.js";
 import { Verifier } from "../../src/schedule/verify.js";
 import { Clock } from "../../src/solve/clock.js";
 import { loadHighs } from "../../src/solve/highs.js";
-import { groupUnits, writeSchedule } from "../../src/solve/lagrangian/groups.js";
+import { groupUnits, writeSchedules } from "../../src/solve/lagrangian/groups.js";
 import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
 import { MilpPricer } from "../../src/solve/unit-program/milp-pricer.js";
 import { netCostOf } from "../../src/solve/unit-program/pricer.js";
@@ -57,7 +57,7 @@ function assetAtPrices(random, unitCount) {
 /** The verifier's cost of a plan, which must keep every rule. The system takes all its output. */
 function verifiedCost(scenario, group, { on, mw, reserveMw }) {
   const units = [];
-  writeSchedule(units, group, group.members[0], {
+  writeSchedules([units], group, group.members[0], {
     on: [...on],
     mw: [...mw],
     reserveMw: reserveMw.map((held) => held && [...held]),

@@ -3,39 +3,33 @@ import { Clock } from "../../src/solve/clock.js";
 import { ascend } from "../../src/solve/lagrangian/ascent.js";
 import { Coupling } from "../../src/solve/lagrangian/coupling.js";
 import { firstPrices } from "../../src/solve/lagrangian/first-prices.js";
-import { groupUnits } from "../../src/solve/lagrangian/groups.js";
-import { Core } from "../../src/solve/relaxations/core.js";
+import { GroupPricer } from "../../src/solve/lagrangian/group-pricer.js";
+import { groupOverFutures } from "../../src/solve/lagrangian/groups.js";
 import { Generation } from "../../src/solve/relaxations/generation.js";
 import { Master } from "../../src/solve/relaxations/master.js";
-import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
-import { MASTER, PATTERNS } from "../../src/solve/tuning.js";
-import { FleetPricer } from "../../src/solve/unit-program/fleet-pricer.js";
+import { plainSubject } from "../../src/solve/subject.js";
+import { MASTER } from "../../src/solve/tuning.js";
 import { Horizon } from "../../src/studies/horizon.js";
 
-export const HIGHS_RELAXATIONS = [Core, PatternMaster];
-
-/** Column generation, converged on the master or on a relaxation in `solver`. There is none if the rows cannot be met. */
-export function convergedRelaxation(scenario, solver, Relaxation) {
+/** Column generation, converged on one kind of relaxation. There is none if the rows cannot be met. */
+export function convergedRelaxation(scenario, Relaxation = Master) {
   const clock = new Clock(60);
   const { search, problem } = new Horizon(parseScenario(scenario).scenario, { gap: 1e-6 }, clock, {});
-  const coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid));
-  const pricer = new FleetPricer(problem, clock);
+  const futures = [{ problem, grid: search.grid, weight: 1, isShared: () => true }];
+  const coupling = new Coupling(futures, groupOverFutures(futures));
+  const pricer = new GroupPricer(coupling, clock);
   const first = firstPrices(coupling);
-  const ascent = ascend(search, coupling, pricer, first);
+  const ascent = ascend(search, pricer, first);
   if (!ascent) return undefined;
-  const alone = ascent.plans.map((plan) => [plan]);
-  const relaxation = solver
-    ? new Relaxation(solver, coupling, alone, first.scale, ascent.duals)
-    : new Master(coupling, ascent.plans, first.scale);
-  const generation = new Generation(search, relaxation, pricer, () => clock.isUp());
+  const relaxation = new Relaxation(coupling, ascent.plans, first.scale, ascent.duals, 1e-6);
+  const generation = new Generation(plainSubject(search), relaxation, pricer, () => clock.isUp());
   generation.box.reset(ascent.duals, 0.05);
   return generation.converge({ gap: 1e-9 }) === "converged" ? generation : undefined;
 }
 
-/** Runs `work` with the master giving up at once, as it does on a scenario with many rows, in favour of `Relaxation`. */
-export function on(Relaxation, work) {
-  const leastLimitsAPeriod = Relaxation === Core ? Infinity : 0;
-  return tuned(MASTER, { mostWork: -Infinity }, () => tuned(PATTERNS, { leastLimitsAPeriod }, work));
+/** Runs `work` on the pattern master, as a scenario with many rows would be. */
+export function onPatterns(work) {
+  return tuned(MASTER, { mostRowsAPeriod: 0 }, work);
 }
 
 /** Runs `work` with some of a block's tuning numbers changed. */

@@ -6,6 +6,9 @@ import type { Supply } from "../../core/supply.js";
 import { ELECTRICITY } from "../common/demand.js";
 import { isRequired } from "./problem.js";
 
+/** An LP holds the largest units to one level, so the rows of several are needed, and each round of rows costs a solve. */
+const COVER_ROWS_AT_ONCE = 8;
+
 /** By period: what is sold of a product, and what is held less that. */
 export interface Holding {
   soldMw?: Linear[];
@@ -75,18 +78,15 @@ export class ReserveRule {
     }
   }
 
-  /** Adds the worst broken row of each period. */
+  /** Adds the worst broken rows of each period. */
   coverLargestIn(values: ArrayLike<number>): void {
     for (const [t, losses] of this.#uncovered.entries()) {
-      let worst = -1;
-      let worstMw = evaluate(this.#needMw[t], values) + 1e-6;
-      for (const [unit, lostMw] of losses) {
-        const mw = evaluate(lostMw, values);
-        if (mw <= worstMw) continue;
-        worst = unit;
-        worstMw = mw;
-      }
-      this.#cover(t, worst);
+      const needMw = evaluate(this.#needMw[t], values) + 1e-6;
+      const broken = [...losses]
+        .map(([unit, lostMw]) => ({ unit, mw: evaluate(lostMw, values) }))
+        .filter(({ mw }) => mw > needMw)
+        .sort((a, b) => b.mw - a.mw);
+      for (const { unit } of broken.slice(0, COVER_ROWS_AT_ONCE)) this.#cover(t, unit);
     }
   }
 

@@ -7,6 +7,7 @@ import { type RampState, reachableFloorMw, reachableTopMw, statesAfterStart, sta
 
 /** A sum of the coupling's rows of one period, each taken as `sign·row ≥ sign·bound`. */
 export interface RowSum {
+  future: number;
   periodIndex: number;
   rows: { row: number; sign: number }[];
 }
@@ -108,7 +109,7 @@ export class Knapsack {
 
   constructor(
     readonly coupling: Coupling,
-    { periodIndex, rows }: RowSum,
+    { future, periodIndex, rows }: RowSum,
   ) {
     const { milp } = coupling;
     for (const { row, sign } of rows) {
@@ -118,11 +119,11 @@ export class Knapsack {
         this.#factors.set(column, (this.#factors.get(column) ?? 0) + sign * milp.entryValues[entry]);
       }
     }
-    for (const { asset, members } of coupling.groups) {
-      for (const [position, unit] of asset.units.entries()) {
+    for (const { asset, assets, futures, members } of coupling.groups) {
+      for (const [position, unit] of assets[futures.indexOf(future)]?.units.entries() ?? []) {
         this.#addItem(
           unit,
-          coupling.supplies[members[0][position]],
+          coupling.supplies[future][members[0][position]],
           members.length,
           periodIndex,
           asset.units.length === 1,
@@ -159,7 +160,7 @@ export class Knapsack {
     // Reserve that lies between the output and the unit's limit on that side is covered by the limit.
     const covered = supply.reserveMw.flatMap((held, product) => {
       const share = factorOn(held?.[t]);
-      const { isUp, sharesRamp, allowsOffline } = this.coupling.problem.reserves[product];
+      const { isUp, sharesRamp, allowsOffline } = this.coupling.futures[0].problem.reserves[product];
       const isCovered = share > 0 && share <= Math.abs(factor) && isUp === factor > 0 && sharesRamp && !allowsOffline;
       return held && isCovered ? [held[t]] : [];
     });

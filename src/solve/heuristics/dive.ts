@@ -1,57 +1,65 @@
 import { total } from "../../core/fields.js";
-import { unitPeriodsOf } from "../../core/problem.js";
-import type { Schedule } from "../../core/schedule.js";
+import type { Heuristic } from "./heuristic.js";
 import type { Fixing } from "../relaxations/block.js";
-import type { Generation, Point } from "../relaxations/generation.js";
+import type { Generation, Checkpoint } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
-import { type Fractional, fractionalsIn, roundedUp, roundingsOf, scheduleIn } from "../tree/rounding.js";
-import { BOX, DIVE, PATTERNS } from "../tuning.js";
+import { type Fraction, fractionsIn } from "../tree/fractions.js";
+import { DIVE, NEIGHBOURHOOD } from "../tuning.js";
 
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
-export type DiveRule = (generation: Generation, fractionals: Fractional[]) => boolean;
+type DiveRule = (generation: Generation, fractions: Fraction[]) => boolean;
 
-/**
- * Makes a solved relaxation whole, a few units at a time, and lets the others make up for each. It offers the schedule
- * that it reaches. If it gets stuck or can no longer beat the best one, the schedule that it returns may break rules.
- */
-export function dive(generation: Generation, step: DiveRule): Schedule {
-  const { search, relaxation, pricer } = generation;
+const diving = (name: string, ruleFor: () => DiveRule): Heuristic => ({
+  name,
+  run: ({ generation, promising }) => generation.resume(promising) && dive(generation, ruleFor()),
+});
+
+export const rounding = diving("rounding", () => allAtOnce);
+export const greedyDive = diving("greedyDive", largestFirst);
+export const upwardDive = diving("upwardDive", () => roundingUp);
+
+/** Makes a solved relaxation whole, a few decisions at a time, and lets the others make up for each. */
+function dive(generation: Generation, step: DiveRule): void {
+  const { search, relaxation } = generation;
   let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
-  const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, unitPeriodsOf(search.problem));
+  const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, relaxation.coupling.unitPeriods);
   let nextTryAtWork = generation.work + workBetweenTries;
-  for (let triedAtMw = Infinity; ; ) {
-    const fractionals = fractionalsIn(relaxation);
-    if (fractionals.length === 0) return offerSolution(generation);
-    // Rounding all fractions up at once takes a dispatch, so it is tried only when the last try suggests that it will do.
-    const addedMw = total(fractionals.map((fractional) => fractional.addedMw));
+  for (let triedAtMw = Infinity; !search.isOver(); ) {
+    const fractions = fractionsIn(relaxation);
+    if (fractions.length === 0) {
+      offerSolution(generation);
+      return;
+    }
+    // Where outputs follow a fixing only through new plans, it may be quicker to round all fractions up and dispatch that.
+    // It is tried when the last try suggests that it will do.
+    const addedMw = total(fractions.map((fraction) => fraction.addedMw));
     const mayDo =
       addedMw < DIVE.fallBetweenRoundings * triedAtMw &&
       addedMw * costPerAddedMw <= spareCostAt(generation, relaxation.objective);
-    if (mayDo || (generation.work > nextTryAtWork && search.spareAt(relaxation.objective) > 0)) {
-      const guide = scheduleIn(relaxation, pricer, fractionals);
-      const dispatched = generation.dispatch(guide);
-      if (search.isOver()) return guide;
-      if (dispatched) costPerAddedMw = Math.max(0, dispatched.cost - relaxation.objective) / addedMw;
+    const isDue = generation.work > nextTryAtWork && search.spareAt(relaxation.objective) > 0;
+    if (!relaxation.dispatchOf && (mayDo || isDue)) {
+      const cost = generation.dispatch(generation.schedules());
+      if (search.isOver()) return;
+      if (cost !== undefined) costPerAddedMw = Math.max(0, cost - relaxation.objective) / addedMw;
       triedAtMw = addedMw;
       nextTryAtWork = generation.work + workBetweenTries;
     }
     const point = generation.save(DIVE.idlePlans);
-    if (step(generation, fractionals)) continue;
-    const isBack = generation.restore(point) && generation.solve();
-    const guide = scheduleIn(relaxation, pricer, isBack ? fractionalsIn(relaxation) : []);
-    if (isBack && addedMw < triedAtMw) generation.dispatch(guide);
-    return guide;
+    if (step(generation, fractions)) continue;
+    const isWorthDispatch = !search.best || (!relaxation.dispatchOf && addedMw < triedAtMw);
+    if (generation.restore(point) && generation.solve() && isWorthDispatch) generation.dispatch(generation.schedules());
+    return;
   }
 }
 
-/** Solves a relaxation roughly. If even that was slow, it rounds the solution and offers it, in case time ends before the dive. */
-export function offerRoundingIfSlow(generation: Generation): void {
-  const { search, relaxation, pricer } = generation;
-  if (generation.converge({ gap: search.shareOfGap(1), mostRounds: PATTERNS.roundsBeforeRounding }) !== "converged")
-    return;
-  if (relaxation.work > PATTERNS.workBeforeRounding * Math.max(DIVE.leastUnitPeriods, unitPeriodsOf(search.problem)))
-    generation.dispatch(scheduleIn(relaxation, pricer, fractionalsIn(relaxation)));
-}
+/** Rounds every fraction up, for a fair schedule in a few solves. If that cannot be met, it takes a smaller step. */
+const allAtOnce: DiveRule = (generation, fractions) => {
+  const point = generation.save();
+  const fixings = fractions.map((fraction) => fraction.roundedUp(0));
+  const badCost = point.objective + NEIGHBOURHOOD.roughGap * scaleOf(point.objective);
+  if (solveWith(generation, point, fixings, badCost, badCost, 1) < badCost) return true;
+  return generation.restore(point) && generation.solve() && roundingUp(generation, fractions);
+};
 
 /** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */
 function spareCostAt(generation: Generation, cost: number): number {
@@ -59,26 +67,27 @@ function spareCostAt(generation: Generation, cost: number): number {
 }
 
 /**
- * Offers a whole solution. Its commitment is dispatched anew where the relaxation has bent a rule, such as a store's, or
- * has kept outputs from following the last fixings.
+ * Offers a whole solution. Its commitment is dispatched anew where the relaxation has bent a rule.
  */
-export function offerSolution(generation: Generation): Schedule {
-  const { search, relaxation, pricer } = generation;
-  const schedule = scheduleIn(relaxation, pricer);
-  const isDone = relaxation.takesPlansCheaply && search.offer(schedule);
-  if (!isDone && !search.isOver()) generation.dispatch(schedule);
-  return schedule;
+export function offerSolution(generation: Generation): void {
+  const { search, relaxation } = generation;
+  const schedule = generation.schedules();
+  const { best } = search;
+  if (!generation.subject.offer(schedule) && !search.isOver()) generation.dispatch(schedule);
+  if (search.best === best) return;
+  const values = relaxation.values();
+  for (const column of relaxation.coupling.milp.integerColumns) generation.bestIntegers.set(column, Math.round(values[column]));
 }
 
 /**
  * Turns on the units that are nearest to being on, and turns none off. That never takes away capacity which a peak needs,
  * so it suits fleets whose fractions cover peaks. If that leaves too little room to go down, one unit is tried each way.
  */
-export const roundingUp: DiveRule = (generation, fractionals) => {
+const roundingUp: DiveRule = (generation, fractions) => {
   const point = generation.save(DIVE.idlePlans);
-  const nearest = fractionals.toSorted((a, b) => b.largestShare - a.largestShare);
-  const batch = nearest.slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length)).map(roundedUp);
-  const choices = roundingsOf(nearest[0]);
+  const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
+  const batch = nearest.slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length)).map((fraction) => fraction.roundedUp(DIVE.surelyOn));
+  const choices = nearest[0].roundings();
   const { search } = generation;
   const badCost =
     point.objective + Math.max(lossAt(generation, point.objective), DIVE.mostLossAStep * scaleOf(point.objective));
@@ -89,19 +98,19 @@ export const roundingUp: DiveRule = (generation, fractionals) => {
 
 /**
  * Rounds the largest units first, each to its likeliest commitment, in batches that grow while they cost little. A unit
- * on its own is tried each way. `greed` is the share of the gap left that all steps together may cost without that.
+ * on its own is tried each way.
  */
-export function largestFirst(greed: number): DiveRule {
+function largestFirst(): DiveRule {
   let batchSize = 1;
-  return (generation, fractionals) => {
+  return (generation, fractions) => {
     const point = generation.save(DIVE.idlePlans);
     const cost = point.objective;
     const spareCost = spareCostAt(generation, cost);
-    const mwOf = (some: Fractional[]): number => total(some.map(({ mw }) => mw));
+    const mwOf = (some: Fraction[]): number => total(some.map(({ mw }) => mw));
     const goodCostOf = (count: number): number =>
-      cost + (greed * spareCost * mwOf(fractionals.slice(0, count))) / mwOf(fractionals);
-    for (let count = Math.min(batchSize, fractionals.length); count > 1; count = Math.ceil(count / 4)) {
-      const fixings = fractionals.slice(0, count).map((fractional) => roundingsOf(fractional)[0]);
+      cost + (DIVE.greed * spareCost * mwOf(fractions.slice(0, count))) / mwOf(fractions);
+    for (let count = Math.min(batchSize, fractions.length); count > 1; count = Math.ceil(count / 4)) {
+      const fixings = fractions.slice(0, count).map((fraction) => fraction.roundings()[0]);
       batchSize = 2 * count;
       if (
         solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count), DIVE.roundsForBatch) <=
@@ -109,7 +118,7 @@ export function largestFirst(greed: number): DiveRule {
       )
         return true;
     }
-    const reached = takeCheapest(generation, point, roundingsOf(fractionals[0]), goodCostOf(1));
+    const reached = takeCheapest(generation, point, fractions[0].roundings(), goodCostOf(1));
     batchSize = reached <= goodCostOf(1) ? 2 : 1;
     return reached < (generation.search.best?.cost ?? Infinity);
   };
@@ -119,19 +128,19 @@ export function largestFirst(greed: number): DiveRule {
  * Leaves the relaxation solved with the first choice that is good enough, or else the cheapest, and returns its cost. All
  * are first tried with the plans at hand. Pricing is dearer, so it goes on to a further choice only if one costs much.
  */
-function takeCheapest(generation: Generation, point: Point, choices: Fixing[], goodCost: number): number {
+function takeCheapest(generation: Generation, point: Checkpoint, choices: Fixing[], goodCost: number): number {
   const { relaxation, box, search } = generation;
   const costlyCost = point.objective + DIVE.costlyShareOfSpare * spareCostAt(generation, point.objective);
-  const trials: { point: Point; guess: number }[] = [];
+  const trials: { point: Checkpoint; guess: number }[] = [];
   for (const choice of choices) {
-    if (!generation.restore(point, [choice], boxWidthOf(generation)) || !generation.solve()) continue;
+    if (!generation.restore(point, [choice]) || !generation.solve()) continue;
     const guess = relaxation.objective + relaxation.scale * box.imbalanceMw;
     if (guess <= goodCost) trials.length = 0;
     trials.push({ point: generation.save(DIVE.idlePlans), guess });
     if (guess <= goodCost) break;
   }
   const unpricedCost = point.objective + search.shareOfGap(DIVE.shareOfGapUnpriced) * scaleOf(point.objective);
-  let best: { point?: Point; cost: number } = { cost: search.best?.cost ?? Infinity };
+  let best: { point?: Checkpoint; cost: number } = { cost: search.best?.cost ?? Infinity };
   for (const trial of trials.sort((a, b) => a.guess - b.guess)) {
     if (best.point && trial.point.objective >= best.cost) continue;
     const cost = solveWith(generation, trial.point, [], Math.max(goodCost, unpricedCost), best.cost);
@@ -142,28 +151,23 @@ function takeCheapest(generation: Generation, point: Point, choices: Fixing[], g
   return best.point ? solveWith(generation, best.point, [], Infinity, Infinity) : Infinity;
 }
 
-function boxWidthOf({ relaxation }: Generation): number {
-  return relaxation.takesPlansCheaply ? BOX.afterFixing : BOX.afterFixingInCore;
-}
-
 /**
  * The cost with some more statuses fixed, or Infinity if a row is missed. It stops pricing once the cost is down to
  * `goodCost`, or is sure not to get below `badCost`.
  */
 function solveWith(
   generation: Generation,
-  point: Point,
+  point: Checkpoint,
   fixings: Fixing[],
   goodCost: number,
   badCost: number,
   mostRounds = DIVE.mostRounds,
 ): number {
-  const { takesPlansCheaply } = generation.relaxation;
-  if (!generation.restore(point, fixings, boxWidthOf(generation))) return Infinity;
+  if (!generation.restore(point, fixings)) return Infinity;
   const gap = generation.search.shareOfGap(DIVE.shareOfGap);
   const convergence = generation.converge({
     gap,
-    goodCost: takesPlansCheaply ? goodCost : Infinity,
+    goodCost,
     cutoff: badCost,
     mostRounds,
   });

@@ -2,9 +2,9 @@ import { total } from "../../core/fields.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { FirstPrices } from "../lagrangian/first-prices.js";
-import type { Search } from "../search.js";
+import type { Subject } from "../subject.js";
 import { FIRST_SCHEDULE } from "../tuning.js";
-import type { Pricer } from "../unit-program/pricer.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import { type Committed, commitByPriority } from "./priority-list.js";
 
 /** A column of a balance row that is no unit's. Raising it from its lower bound brings `factor` MW each. */
@@ -28,17 +28,16 @@ interface Demand {
  * commitment still may be.
  */
 export function offerFirstSchedule(
-  search: Search,
-  coupling: Coupling,
-  pricer: Pricer,
+  { search, offer }: Subject,
+  pricer: GroupPricer,
   duals: Float64Array,
   scale: number,
 ): Schedule | undefined {
   let found: Attempt | undefined;
   for (const margin of FIRST_SCHEDULE.margins) {
     if (search.isOver()) break;
-    found = scheduleWithMargin(coupling, pricer, { duals, scale }, margin);
-    if (found?.meetsDemand) search.offer(found.schedule);
+    found = scheduleWithMargin(pricer.coupling, pricer, { duals, scale }, margin);
+    if (found?.meetsDemand) offer([found.schedule]);
     if (!found || found.meetsDemand) break;
   }
   return found?.schedule;
@@ -51,13 +50,13 @@ interface Attempt {
 
 function scheduleWithMargin(
   coupling: Coupling,
-  pricer: Pricer,
+  pricer: GroupPricer,
   { duals, scale }: Pick<FirstPrices, "duals" | "scale">,
   margin: number,
 ): Attempt | undefined {
-  const { milp, problem } = coupling;
+  const { milp, futures: [{ problem }] } = coupling;
   const values = new Float64Array(milp.lower);
-  const demands = coupling.system.balance.rows.map((rows) => demandIn(coupling, rows, values));
+  const demands = coupling.systems[0].balance.rows.map((rows) => demandIn(coupling, rows, values));
   const roomMw = (isUp: boolean, t: number): number =>
     total(problem.reserves.map((reserve) => (reserve.isUp === isUp ? reserve.requiredMw[t] : 0))) +
     margin * Math.abs(demands[t].mw);
@@ -81,7 +80,7 @@ function scheduleWithMargin(
     };
   });
   const areMet = demands.map((demand, t) => dispatchPeriod(coupling, committed, units, t, demand, values, scale));
-  return { schedule: coupling.system.scheduleWith(units, values), meetsDemand: !areMet.includes(false) };
+  return { schedule: coupling.systems[0].scheduleWith(units, values), meetsDemand: !areMet.includes(false) };
 }
 
 function demandIn(coupling: Coupling, rows: number[], values: Float64Array): Demand {
@@ -112,7 +111,7 @@ function dispatchPeriod(
   values: Float64Array,
   scale: number,
 ): boolean {
-  const { reserves } = coupling.problem;
+  const { reserves } = coupling.futures[0].problem;
   const running = committed.flatMap(({ unit, on, plannedMw, floorMw, topMw }, index) => {
     if (!on[t]) return [];
     const beforeMw = t === 0 || !on[t - 1] ? undefined : units[index].mw[t - 1];
@@ -120,7 +119,7 @@ function dispatchPeriod(
     const mostMw = Math.max(leastMw, Math.min(topMw[t], (beforeMw ?? Infinity) + unit.rampUpMw[t]));
     // Once lines have prices, the plans keep near their limits, so loading starts from there.
     const fromMw =
-      coupling.system.lineLimits.rows.size > 0 ? Math.max(leastMw, Math.min(mostMw, plannedMw[t])) : leastMw;
+      coupling.systems[0].lineLimits.rows.size > 0 ? Math.max(leastMw, Math.min(mostMw, plannedMw[t])) : leastMw;
     return [{ unit, schedule: units[index], leastMw, fromMw, mostMw }];
   });
   const requiredMw = (isUp: boolean): number =>

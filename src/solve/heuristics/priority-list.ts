@@ -3,7 +3,7 @@ import { FREE, type Unit } from "../../core/problem.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { Group, Member } from "../lagrangian/groups.js";
 import { FIRST_SCHEDULE } from "../tuning.js";
-import type { Pricer } from "../unit-program/pricer.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
 
 /** A unit's commitment, with the outputs that its starts, stops and ramps leave it in each period. */
 export interface Committed {
@@ -33,8 +33,8 @@ interface Candidate {
  * By unit: a priority-list commitment. Each unit first does what suits it at the given prices. Then the cheapest ones are
  * forced on where capacity is short, and the dearest off where minimums are too high.
  */
-export function commitByPriority(coupling: Coupling, pricer: Pricer, duals: Float64Array, needs: Needs): Committed[] {
-  const { periodCount } = coupling.problem;
+export function commitByPriority(coupling: Coupling, pricer: GroupPricer, duals: Float64Array, needs: Needs): Committed[] {
+  const { periodCount } = coupling.futures[0].problem;
   const committed: Committed[] = [];
   const topMw = new Float64Array(periodCount);
   const floorMw = new Float64Array(periodCount);
@@ -46,7 +46,7 @@ export function commitByPriority(coupling: Coupling, pricer: Pricer, duals: Floa
   };
   const replan = (candidate: Candidate, status: Int8Array): void => {
     const { group, member } = candidate;
-    if (!Number.isFinite(pricer.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost(status))) return;
+    if (!Number.isFinite(pricer.load(group, duals).leastNetCost(status))) return;
     const { on, mw } = pricer.draft();
     candidate.status = status;
     for (const [position, index] of member.entries()) {

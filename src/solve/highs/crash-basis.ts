@@ -8,12 +8,6 @@ import { LP } from "../tuning.js";
 // Most of a large LP's pivots settle only a small part of it, yet each costs a pass over the whole. These functions solve
 // the parts as LPs of their own, and join their bases into one to start from.
 
-/** One resource's columns, and the rows that hold nothing but them. */
-export interface Span {
-  columns: [from: number, to: number];
-  rows: [from: number, to: number];
-}
-
 /** Some columns, and rows that hold no others. */
 interface Part {
   columns: number[];
@@ -28,27 +22,6 @@ export function slackBasis({ columnCount, rowCount }: Milp | Solver, earlier?: B
     basis.rows.set(earlier.rows);
   }
   return basis;
-}
-
-/** Writes into a basis what each span would do on its own at a guess of the system's duals, which is by row. */
-export function crashSpans(clock: Clock, milp: Milp, duals: Float64Array, spans: Span[], basis: BasisStatuses): void {
-  const { rowStarts, entryColumns, entryValues } = milp;
-  const reducedCosts = milp.cost.slice();
-  for (const row of milp.systemRows) {
-    for (let entry = rowStarts[row]; duals[row] && entry < rowStarts[row + 1]; entry++) {
-      reducedCosts[entryColumns[entry]] -= duals[row] * entryValues[entry];
-    }
-  }
-  const parts: Part[] = [];
-  for (const { columns, rows } of spans.filter(({ rows }) => rows[1] > rows[0])) {
-    if ((parts.at(-1)?.rows.length ?? Infinity) >= LP.rowsOfSpans) parts.push({ columns: [], rows: [] });
-    const part = parts[parts.length - 1];
-    for (let column = columns[0]; column < columns[1]; column++) part.columns.push(column);
-    for (let row = rows[0]; row < rows[1]; row++) part.rows.push(row);
-  }
-  Solver.use(clock, (solver) => {
-    for (const part of parts) solvePart(solver, milp, reducedCosts, part, basis);
-  });
 }
 
 /** Solves windows of periods without the rows that join them, and adds the rows that their solutions break. */

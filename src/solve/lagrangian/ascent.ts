@@ -1,7 +1,8 @@
 import type { Milp } from "../../core/milp.js";
 import type { Search } from "../search.js";
 import { ASCENT } from "../tuning.js";
-import type { Plan, Pricer } from "../unit-program/pricer.js";
+import type { Plan } from "../unit-program/pricer.js";
+import type { GroupPricer } from "./group-pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
 import { passThroughsOf } from "./pass-through.js";
@@ -11,8 +12,6 @@ export interface Ascent {
   duals: Float64Array;
   /** By group: its best plan at those duals. */
   plans: Plan[];
-  /** Whether it ended early, since markets set the energy prices. */
-  isSettled?: boolean;
 }
 
 /**
@@ -20,35 +19,32 @@ export interface Ascent {
  * brings the prices near enough for the master to start small. There is no result if a unit's own rules conflict.
  */
 export function ascend(
-  search: Search,
-  coupling: Coupling,
-  program: Pricer,
+  search: Pick<Search, "raiseBound" | "isOver">,
+  program: GroupPricer,
   first: FirstPrices,
-  { roundCount, firstStep } = paceFor(coupling, first),
+  { roundCount, firstStep } = paceFor(program.coupling, first),
 ): Ascent | undefined {
+  const { coupling } = program;
   const duals = first.duals.slice();
-  const steps = duals.map((_, row) => (firstStep * first.scale) / (coupling.rowWeights[row] || 1));
+  const steps = duals.map((_, row) => firstStep * first.scale * coupling.priceUnits[row]);
   const signs = new Float64Array(duals.length);
-  const rows = first.isForCore ? coupling.system.balance.rows.flat() : coupling.milp.systemRows;
+  const rows = coupling.milp.systemRows;
   const isIdle = columnsWithState(coupling.milp);
   const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
   const passThroughs = passThroughsOf(coupling);
   let best = { duals, merit: -Infinity };
-  let isSettled = false;
 
-  for (let round = 0; round < roundCount && !isSettled; round++) {
+  for (let round = 0; round < roundCount; round++) {
     const activity = new Float64Array(duals.length);
     let bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
-      bound += group.members.length * program.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost();
+      bound += group.members.length * program.load(group, duals).leastNetCost();
       coupling.addActivity(activity, group, program.draft(), group.members.length);
     }
     if (bound === Infinity) return undefined;
     search.raiseBound(bound);
     const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
-    const settledCount = rows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
-    isSettled = first.isForCore && settledCount >= ASCENT.enoughSettled * rows.length;
     if (search.isOver()) break;
 
     for (const row of rows) {
@@ -70,10 +66,10 @@ export function ascend(
     }
   }
   const plans = coupling.groups.map((group) => {
-    program.load(group.asset, coupling.pricesFor(group, best.duals)).leastNetCost();
+    program.load(group, best.duals).leastNetCost();
     return program.plan();
   });
-  return { duals: best.duals, plans, isSettled };
+  return { duals: best.duals, plans };
 }
 
 function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.cold {
@@ -82,7 +78,7 @@ function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.c
 }
 
 /** Which way the row's dual must move to raise the bound. */
-export function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number, activity: number): number {
+function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number, activity: number): number {
   if (rowUpper[row] === Infinity || dual > 0) return Math.sign(rowLower[row] - activity);
   if (rowLower[row] === -Infinity || dual < 0) return Math.sign(rowUpper[row] - activity);
   return Number(activity < rowLower[row]) - Number(activity > rowUpper[row]);
@@ -92,7 +88,7 @@ export function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual:
  * The columns of resources that carry a state, such as a store's level, in equations of their own. Those equations have
  * no price here, so the resource would look like free energy. It is left idle instead.
  */
-export function columnsWithState(milp: Milp): Uint8Array {
+function columnsWithState(milp: Milp): Uint8Array {
   const hasState = new Uint8Array(milp.columnCount);
   const systemRows = new Set(milp.systemRows);
   const ownRows = [...milp.rowLower.keys()].filter((row) => !systemRows.has(row));
@@ -106,7 +102,7 @@ export function columnsWithState(milp: Milp): Uint8Array {
 }
 
 /** Adds the best response of all that is not a unit. Returns the idle columns' part of the bound. */
-export function addOtherActivity(
+function addOtherActivity(
   activity: Float64Array,
   coupling: Coupling,
   duals: Float64Array,

@@ -1,15 +1,18 @@
 import { total } from "../../core/fields.js";
 import type { Linear } from "../../core/linear.js";
 import { Milp } from "../../core/milp.js";
-import type { Problem } from "../../core/problem.js";
+import type { ColumnBounds } from "../../core/integer-rules.js";
+import { unitPeriodsOf } from "../../core/problem.js";
 import type { Prices } from "../../core/schedule.js";
 import type { Supply } from "../../core/supply.js";
+import { periodLabelsOf } from "../../model/period-labels.js";
 import { System } from "../../model/system.js";
-import type { Grid } from "../../network/grid.js";
 import { idleUnit } from "../../parts/units/model/unit.js";
 import type { Draft, Plan, UnitPrices } from "../unit-program/pricer.js";
-import type { Group } from "./groups.js";
-import { addStandIns, QUANTITY, Slots } from "./stand-ins.js";
+import type { BidLink } from "../../scenario/futures/bids.js";
+import { addLinks, addTies } from "../futures/sharing.js";
+import type { Group, WeightedFuture } from "./groups.js";
+import { addStandIns, Slots } from "./stand-ins.js";
 
 /** Where a group's stand-ins enter the system's rows, in rising order of row. */
 interface Links {
@@ -31,67 +34,113 @@ interface Links {
  */
 export class Coupling {
   readonly milp = new Milp();
-  readonly system: System;
-  /** By unit. A group's first member stands for the sum of all, and the others look idle. */
-  readonly supplies: Supply[];
+  /** By future. */
+  readonly systems: System[];
+  /** By future, then unit. A group's first member stands for the sum of all, and the others look idle. */
+  readonly supplies: Supply[][];
   /** The stand-ins come first among the columns. */
   readonly standInCount: number;
-  /** By row: about how much one MW of a unit moves it, or 0 if no unit enters it. */
+  /** By row: about how much one MW of a unit moves it, or 0 if neither a unit nor an integer column enters it. */
   readonly rowWeights: number[] = [];
+  /** By row: the dual that is as much as $1 for each MW in its future. */
+  readonly priceUnits: number[] = [];
+  /** By integer column. */
+  readonly rowsOfIntegers = new Map<number, number[]>();
   /** By group, and by stand-in. */
   readonly #links: Links[] = [];
-  readonly #linksOfColumn: Links[] = [];
+  readonly #groupOfColumn: Int32Array;
   /** By row: its entries on columns that are no stand-ins. */
   readonly #otherEntries: number[][] = [];
+  /** The bounds that `narrow` has replaced, the latest first. */
+  #replacedBounds: ColumnBounds[] = [];
+  #periods?: ArrayLike<number>;
   #mostUnitCost?: number;
 
   constructor(
-    readonly problem: Problem,
-    grid: Grid,
+    readonly futures: WeightedFuture[],
     readonly groups: Group[],
-    foldedLines = new Set<number>(),
   ) {
     const { milp } = this;
-    this.supplies = new Array<Supply>(problem.units.length).fill(idleUnit(problem));
+    this.supplies = futures.map(({ problem }) => new Array<Supply>(problem.units.length).fill(idleUnit(problem)));
     const slotsByShape = new Map<string, Slots>();
     for (const group of groups) {
       const { units, status } = group.asset;
+      const [member] = group.members;
+      const problems = group.futures.map((future) => futures[future].problem);
       const hasFuel = units.some(({ meteredFuel }) => meteredFuel);
-      const shape = `${units.length} ${hasFuel}`;
-      const storage = slotsByShape.get(shape) ?? new Slots(status.length, problem.reserves.length, hasFuel);
+      const shape = `${units.length} ${problems.length} ${hasFuel}`;
+      const storage = slotsByShape.get(shape) ?? new Slots(status.length, problems.length, problems[0].reserves.length, hasFuel);
       slotsByShape.set(shape, storage);
-      const links = {
-        group,
-        storage,
-        firstColumn: milp.columnCount,
-        rows: [],
-        slots: [],
-        factors: [],
-        usesCommitment: false,
-      };
-      addStandIns(milp, problem, group.members[0], group.members.length, this.supplies);
-      this.#links.push(links);
-      while (this.#linksOfColumn.length < milp.columnCount) this.#linksOfColumn.push(links);
+      const firstColumn = milp.columnCount;
+      this.#links.push({ group, storage, firstColumn, rows: [], slots: [], factors: [], usesCommitment: false });
+      for (const [place, supplies] of addStandIns(milp, problems, member, group.members.length).entries())
+        for (const [k, supply] of supplies.entries()) this.supplies[group.futures[place]][member[k]] = supply;
     }
     this.standInCount = milp.columnCount;
-    this.system = new System(milp, problem, grid, this.supplies);
-    this.system.lineLimits.leftOutLines = foldedLines;
-    this.system.lineLimits.addKnown();
-    this.#readNewRows();
+    this.#groupOfColumn = new Int32Array(milp.columnCount);
+    for (const [index, { firstColumn }] of this.#links.entries())
+      this.#groupOfColumn.fill(index, firstColumn, this.#links[index + 1]?.firstColumn);
+    this.systems = futures.map(({ problem, grid, foldedLines = new Set() }, future) =>
+      this.#inFuture(future, () => {
+        const system = new System(milp, problem, grid, this.supplies[future]);
+        system.lineLimits.leftOutLines = foldedLines;
+        system.lineLimits.addKnown();
+        return system;
+      }),
+    );
   }
 
-  /** Adds a row over the `supplies`, such as a cut or a branch, and returns its index. */
-  addRow(lower: number, expression: Linear, upper: number): number {
-    const row = this.milp.row(lower, expression, upper);
-    this.#readNewRows();
-    return row;
+  /** Over all futures. */
+  get unitPeriods(): number {
+    return this.futures.length * unitPeriodsOf(this.futures[0].problem);
+  }
+
+  get lineLimitCount(): number {
+    return total(this.systems.map(({ lineLimits }) => lineLimits.rows.size));
+  }
+
+  /** Adds what the ascent does without: integer rules, such as that a store goes one way at a time, and rows across futures. */
+  complete(links: BidLink[]): void {
+    for (const [future, system] of this.systems.entries()) this.#inFuture(future, () => system.addIntegerRules());
+    addTies(this.futures, this.supplies, (future, difference) => this.addRow(future, 0, difference, 0));
+    this.#inFuture(0, () => addLinks(this.milp, this.systems, links));
+  }
+
+  /** Adds a row over a future's `supplies`, such as a cut, and returns its index. */
+  addRow(future: number, lower: number, expression: Linear, upper: number): number {
+    return this.#inFuture(future, () => this.milp.row(lower, expression, upper));
   }
 
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
   addBrokenRows(values: Float64Array): boolean {
-    const isBroken = this.system.addBrokenRows(values);
-    this.#readNewRows();
-    return isBroken;
+    return this.systems.map((system, future) => this.#inFuture(future, () => system.addBrokenRows(values))).includes(true);
+  }
+
+  /** Holds integer columns to these bounds, in place of those of the last call. */
+  narrow(bounds: ColumnBounds[]): void {
+    const { lower, upper } = this.milp;
+    const set = (own: ColumnBounds): ColumnBounds => {
+      const replaced = { column: own.column, lower: lower[own.column], upper: upper[own.column] };
+      lower[own.column] = own.lower;
+      upper[own.column] = own.upper;
+      return replaced;
+    };
+    for (const replaced of this.#replacedBounds) set(replaced);
+    this.#replacedBounds = bounds.map(set).reverse();
+  }
+
+  /** The period that a column of the system belongs to. */
+  periodOf(column: number): number {
+    const balanceRows = (): number[][] => this.systems[0].balance.rows.map((_, t) => this.systems.flatMap(({ balance }) => balance.rows[t]));
+    this.#periods ??= periodLabelsOf(this.milp, balanceRows()).columns;
+    return this.#periods[column];
+  }
+
+  /** The most that one step of an integer column moves a row. */
+  sizeMwOf(column: number): number {
+    const { rowStarts, entryColumns, entryValues } = this.milp;
+    const sizeIn = (row: number): number => Math.abs(entryValues[entryColumns.indexOf(column, rowStarts[row])]);
+    return Math.max(0, ...(this.rowsOfIntegers.get(column) ?? []).map(sizeIn));
   }
 
   /** The prices stay valid until the next call of any method. */
@@ -114,14 +163,24 @@ export class Coupling {
 
   /** Adds a plan to the values of its group's stand-ins. */
   addToValues(values: Float64Array, group: Group, plan: Plan, weight: number): void {
-    const { firstColumn } = this.#links[group.index];
-    const amounts = this.#slotsOf(group).holding(plan, true);
+    const firstColumn = this.firstColumnOf(group);
+    const amounts = this.amountsOf(group, plan);
     for (let slot = 0; slot < amounts.length; slot++) values[firstColumn + slot] += weight * amounts[slot];
   }
 
-  /** The first of a group's stand-ins, which are by quantity and then by cell. */
+  /** By stand-in of the group. They stay valid until the next call of any method. */
+  amountsOf(group: Group, plan: Plan): Float64Array {
+    return this.#slotsOf(group).holding(plan, true);
+  }
+
+  /** The first of a group's stand-ins. */
   firstColumnOf({ index }: Group): number {
     return this.#links[index].firstColumn;
+  }
+
+  /** The stand-ins for output, each product and fuel, at a place in a plan's outputs. */
+  dispatchStandInsOf(group: Group, offset: number): number[] {
+    return this.#slotsOf(group).dispatchStarts.map((slot) => this.firstColumnOf(group) + slot + offset);
   }
 
   /** By column: the groups at their plans, and all else at whichever bound the duals make cheaper. */
@@ -149,14 +208,13 @@ export class Coupling {
 
   /** Whether some of the system's rows are left out until they are broken. */
   get hasLazyRows(): boolean {
-    return (
-      this.system.lineLimits.grid.watchedLines.length > 0 || this.problem.reserves.some((r) => r.coversLargestUnit)
-    );
+    const [{ grid, problem }] = this.futures;
+    return grid.watchedLines.length > 0 || problem.reserves.some(({ coversLargestUnit }) => coversLargestUnit);
   }
 
   /** By cell: how many of a group's members are on in a solution. */
   onCountsOf({ index, asset }: Group, values: Float64Array): Float64Array {
-    const first = this.#links[index].firstColumn + QUANTITY.on * asset.status.length;
+    const first = this.#links[index].firstColumn;
     return values.subarray(first, first + asset.status.length);
   }
 
@@ -186,9 +244,9 @@ export class Coupling {
   isAboveAnyCost(bound: number): boolean {
     const { cost, lower, upper, constantCost } = this.milp;
     const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
-    const dearestMove = dearest(this.problem.plants.flatMap(({ moveCost }) => moveCost.flat().filter(Number.isFinite)));
+    const dearestMove = dearest(this.futures[0].problem.plants.flatMap(({ moveCost }) => moveCost.flat().filter(Number.isFinite)));
     this.#mostUnitCost ??= total(
-      this.problem.units.map((unit) => {
+      this.futures.flatMap(({ problem }) => problem.units).map((unit) => {
         const startCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + dearest(unit.startFuelCost ?? []);
         const offerCost = dearest(unit.offers?.flatMap((offer) => offer?.cost ?? []) ?? []);
         const heldMw = dearest(unit.maxMw) + dearest(unit.offlineReserveMw ?? []);
@@ -203,9 +261,9 @@ export class Coupling {
     return bound > 2 * Math.abs(most) + 1;
   }
 
-  /** Takes duals from before later rows were added, too. */
+  /** The first future's. It takes duals from before later rows were added, too. */
   pricesFrom(duals: Float64Array): Prices {
-    return this.system.pricesFrom(Float64Array.from(this.rowWeights, (_, row) => duals[row] ?? 0));
+    return this.systems[0].pricesFrom(Float64Array.from(this.rowWeights, (_, row) => duals[row] ?? 0));
   }
 
   /** A dual of the wrong sign gives no bound. */
@@ -217,31 +275,48 @@ export class Coupling {
     return this.#links[index].storage;
   }
 
-  #readNewRows(): void {
+  /** Runs `build`, and gives the costs and the rows that it adds a future's weight. */
+  #inFuture<Built>(future: number, build: () => Built): Built {
+    const { milp } = this;
+    const { weight } = this.futures[future];
+    const { columnCount, constantCost } = milp;
+    const built = build();
+    for (let column = columnCount; column < milp.columnCount; column++) milp.cost[column] *= weight;
+    milp.constantCost += (weight - 1) * (milp.constantCost - constantCost);
+    for (const column of milp.integerColumns.slice(this.rowsOfIntegers.size)) this.rowsOfIntegers.set(column, []);
+    this.#readNewRows(weight);
+    return built;
+  }
+
+  #readNewRows(futureWeight: number): void {
     const { rowStarts, entryColumns, entryValues, rowCount } = this.milp;
     for (let row = this.rowWeights.length; row < rowCount; row++) {
       let largestFactor = 0;
+      let hasInteger = false;
       // A factor on `on` or `start` is spread over the capacity that it switches.
       const switched = { factors: 0, mw: 0 };
       this.#otherEntries.push([]);
       for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
         if (entryColumns[entry] >= this.standInCount) {
           this.#otherEntries[row].push(entry);
+          // A branch on an integer column may leave its rows no way to be met, so they may be missed like the units' rows.
+          if (this.rowsOfIntegers.get(entryColumns[entry])?.push(row)) hasInteger = true;
           continue;
         }
-        const links = this.#linksOfColumn[entryColumns[entry]];
+        const links = this.#links[this.#groupOfColumn[entryColumns[entry]]];
         const slot = entryColumns[entry] - links.firstColumn;
         links.rows.push(row);
         links.slots.push(slot);
         links.factors.push(entryValues[entry]);
         const { maxMw } = links.group.asset;
-        if (slot < QUANTITY.mw * maxMw.length) {
+        if (slot < links.storage.dispatchStarts[0]) {
           links.usesCommitment = true;
           switched.factors += Math.abs(entryValues[entry]);
           switched.mw += maxMw[slot % maxMw.length];
         } else largestFactor = Math.max(largestFactor, Math.abs(entryValues[entry]));
       }
-      this.rowWeights.push(Math.max(largestFactor, switched.factors / Math.max(1, switched.mw)));
+      this.rowWeights.push(Math.max(largestFactor, switched.factors / Math.max(1, switched.mw)) || Number(hasInteger));
+      this.priceUnits.push(futureWeight / (this.rowWeights[row] || 1));
     }
   }
 }

@@ -1,7 +1,6 @@
 import { total } from "../../core/fields.js";
 import type { Problem } from "../../core/problem.js";
 import { meritOrderOf } from "../../scenario/ports.js";
-import { MASTER } from "../tuning.js";
 import type { WarmStart } from "../warm-start.js";
 import type { Coupling } from "./coupling.js";
 
@@ -13,39 +12,31 @@ export interface FirstPrices {
   isWarm: boolean;
   /** Whether anything beside the units trades at a price of its own, as a market does. */
   hasMarket: boolean;
-  /**
-   * With a market over many periods, reserve sales and water have too many prices for the master. The ascent then seeks
-   * only the energy prices, and the core finds the rest.
-   */
-  isForCore: boolean;
 }
 
 /** A similar solve's prices if there are any, or else the merit order's. */
-export function firstPrices({ problem, system, milp }: Coupling, similar?: Omit<WarmStart, "units">): FirstPrices {
-  const others = meritOrderOf(problem);
-  const hasMarket = others.some(({ minMw, maxMw }) => maxMw.some((mw, t) => mw > minMw[t]));
-  const isForCore = hasMarket && problem.periodCount > MASTER.manyPrices;
-  // A market's own prices are a better start than those of a solve whose market may have differed.
-  const warmStart = isForCore ? undefined : similar;
-  const merit = meritOrderPrices(problem, others);
+export function firstPrices({ futures, systems, milp }: Coupling, warmStart?: Omit<WarmStart, "units">): FirstPrices {
   const duals = new Float64Array(milp.rowCount);
-  for (const [t, rows] of system.balance.rows.entries()) {
-    for (const row of rows) duals[row] = warmStart ? warmStart.energyPrice[t] * problem.periodHours : merit[t];
-  }
-  for (const [product, { rows }] of system.reserves.entries()) {
-    for (const [t, row] of rows.entries()) {
-      if (row !== undefined) duals[row] = Math.max(0, warmStart?.reservePrice[product]?.[t] ?? 0) * problem.periodHours;
+  let hasMarket = false;
+  let scale = 0;
+  for (const [future, { problem, weight }] of futures.entries()) {
+    const others = meritOrderOf(problem);
+    hasMarket ||= others.some(({ minMw, maxMw }) => maxMw.some((mw, t) => mw > minMw[t]));
+    const merit = meritOrderPrices(problem, others);
+    const hours = weight * problem.periodHours;
+    for (const [t, rows] of systems[future].balance.rows.entries())
+      for (const row of rows) duals[row] = warmStart ? warmStart.energyPrice[t] * hours : weight * merit[t];
+    for (const [product, { rows }] of systems[future].reserves.entries()) {
+      for (const [t, row] of rows.entries())
+        if (row !== undefined) duals[row] = Math.max(0, warmStart?.reservePrice[product]?.[t] ?? 0) * hours;
     }
+    scale += (weight * total(merit.map(Math.abs))) / merit.length;
   }
-  const scale = total(merit.map(Math.abs)) / merit.length;
-  return { duals, scale: scale > 1e-6 ? scale : 1, isWarm: warmStart !== undefined, hasMarket, isForCore };
+  return { duals, scale: scale > 1e-6 ? scale : 1, isWarm: warmStart !== undefined, hasMarket };
 }
 
 /** By period: the price of the last offer that demand calls for. A unit offers at its average cost at full output. */
-function meritOrderPrices(
-  { units, demandMw, periodCount }: Problem,
-  others: ReturnType<typeof meritOrderOf>,
-): number[] {
+function meritOrderPrices({ units, demandMw, periodCount }: Problem, others: ReturnType<typeof meritOrderOf>): number[] {
   const order = units
     .flatMap(({ maxMw, curves, status }) => {
       const { mw, cost } = curves[maxMw.indexOf(Math.max(...maxMw))];

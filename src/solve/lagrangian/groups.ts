@@ -6,16 +6,52 @@ import { System } from "../../model/system.js";
 import type { Grid } from "../../network/grid.js";
 import { idleUnit, type Restriction } from "../../parts/units/model/unit.js";
 import { type Asset, toAsset } from "../unit-program/asset.js";
+import { type Sharer, switchesAlike } from "../futures/sharing.js";
 import { addStandIns } from "./stand-ins.js";
 
 /** One asset of the problem, as the indexes of its units. */
 export type Member = number[];
+
+/** One way that the horizon may go, and how much its cost counts. */
+export interface WeightedFuture extends Sharer {
+  grid: Grid;
+  weight: number;
+  /** Lines whose overloads the units behind them pay for: see `foldPockets`. */
+  foldedLines?: Set<number>;
+}
 
 /** Assets that no rule and no cost tells apart. They are priced once, and share their plans. */
 export interface Group {
   index: number;
   asset: Asset;
   members: Member[];
+  /** Those that share its commitment: all, or one. `assets` has the asset as each of them has it, with `asset` first. */
+  futures: number[];
+  assets: Asset[];
+}
+
+/** A fast-start asset has a group in each future. So has one that cannot be priced over all at once, which rows then tie. */
+export function groupOverFutures(futures: WeightedFuture[]): Group[] {
+  const byFuture = futures.map(({ problem, grid }) => groupUnits(problem, grid));
+  if (futures.length === 1) return byFuture[0];
+  const groupOf = byFuture.map((groups) => new Map(groups.flatMap((group) => group.members.map(([unit]) => [unit, group]))));
+  const assetsOf = ([unit]: Member): Asset[] => groupOf.flatMap((groups) => groups.get(unit)?.asset ?? []);
+  const isPricedOnce = (member: Member): boolean => member.every((unit) => switchesAlike(futures, unit)) && assetsOf(member)[0].hasProgram;
+  const keyOf = (member: Member): string | number =>
+    futures.some(({ isShared }) => member.some(isShared)) && !isPricedOnce(member)
+      ? member[0]
+      : `${isPricedOnce(member)} ${groupOf.map((groups) => groups.get(member[0])?.index)}`;
+  return splitBy(
+    byFuture[0].flatMap(({ members }) => members),
+    keyOf,
+  )
+    .flatMap((members) => {
+      const assets = assetsOf(members[0]);
+      return isPricedOnce(members[0])
+        ? [{ members, futures: [...futures.keys()], assets }]
+        : assets.map((asset, future) => ({ members, futures: [future], assets: [asset] }));
+    })
+    .map((group, index) => ({ index, asset: group.assets[0], ...group }));
 }
 
 export function groupUnits(problem: Problem, grid: Grid): Group[] {
@@ -38,7 +74,8 @@ export function groupUnits(problem: Problem, grid: Grid): Group[] {
     .sort((a, b) => a[0][0] - b[0][0])
     .map((same, index) => {
       const own = same[0].map((unit) => units[unit]);
-      return { index, asset: toAsset(own, reserves, plantOfUnit.get(same[0][0])), members: same };
+      const asset = toAsset(own, reserves, plantOfUnit.get(same[0][0]));
+      return { index, asset, members: same, futures: [0], assets: [asset] };
     });
 }
 
@@ -52,27 +89,31 @@ export function commitmentOf({ units }: Pick<Schedule, "units">, member: Member)
   return member.length === 1 ? units[member[0]].on : member.flatMap((unit) => units[unit].on);
 }
 
-/** By unit: the restrictions that hold all members of each group to a status, which is by cell. */
-export function restrictionsOf(groups: Group[], statusOf: (group: Group) => Int8Array): Restriction[] {
-  const restrictions: Restriction[] = [];
+/** By future, then unit: the restrictions that hold all members of each group to a status, which is by cell. */
+export function restrictionsOf(groups: Group[], statusOf: (group: Group) => Int8Array): Restriction[][] {
+  const restrictions: Restriction[][] = [];
   for (const group of groups) {
     const status = statusOf(group);
-    for (const member of group.members) {
-      for (const [k, unit] of member.entries()) restrictions[unit] = { status: status.subarray(...cellsOf(group, k)) };
+    for (const future of group.futures) {
+      restrictions[future] ??= [];
+      for (const member of group.members) {
+        for (const [k, unit] of member.entries())
+          restrictions[future][unit] = { status: status.subarray(...cellsOf(group, k)) };
+      }
     }
   }
   return restrictions;
 }
 
-/** Writes a member's schedule, which is by cell, into the list of all units' schedules. */
-export function writeSchedule(units: UnitSchedule[], group: Group, member: Member, byCell: UnitSchedule): void {
-  for (const [k, unit] of member.entries()) {
-    const own = (series: number[]): number[] => series.slice(...cellsOf(group, k));
-    const { providesReserve } = group.asset.units[k];
-    const reserveMw = byCell.reserveMw.map((held, product) =>
-      providesReserve[product] ? held && own(held) : undefined,
-    );
-    units[unit] = { on: own(byCell.on), mw: own(byCell.mw), reserveMw };
+/** Writes a member's schedule, laid out as its plans are, into each future's list of all units' schedules. */
+export function writeSchedules(units: UnitSchedule[][], group: Group, member: Member, byCell: UnitSchedule): void {
+  for (const [place, future] of group.futures.entries()) {
+    for (const [k, unit] of member.entries()) {
+      const own = (series: number[]): number[] => series.slice(...cellsOf(group, place * member.length + k));
+      const { providesReserve } = group.asset.units[k];
+      const reserveMw = byCell.reserveMw.map((held, product) => (providesReserve[product] ? held && own(held) : undefined));
+      units[future][unit] = { on: byCell.on.slice(...cellsOf(group, k)), mw: own(byCell.mw), reserveMw };
+    }
   }
 }
 
@@ -116,7 +157,7 @@ function systemEntriesOf(problem: Problem, grid: Grid, members: Member[]): Map<M
   const owners: { entries: number[]; firstColumn: number }[] = [];
   for (const [member, own] of entries) {
     const owner = { entries: own, firstColumn: milp.columnCount };
-    addStandIns(milp, problem, member, 1, supplies);
+    for (const [k, supply] of addStandIns(milp, [problem], member, 1)[0].entries()) supplies[member[k]] = supply;
     while (owners.length < milp.columnCount) owners.push(owner);
   }
   new System(milp, problem, grid, supplies);

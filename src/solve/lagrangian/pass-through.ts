@@ -10,10 +10,10 @@ export interface PassThrough {
  * By row of a rule on the units' outputs, such as an emission cap: the fleet's mean factor in each of its periods. A price
  * on such a rule raises every offer, and so the energy price. An ascent that moved the two apart would zigzag.
  */
-export function passThroughsOf({ milp, system, standInCount }: Coupling): Map<number, PassThrough[]> {
+export function passThroughsOf({ milp, systems, standInCount }: Coupling): Map<number, PassThrough[]> {
   const { rowStarts, entryColumns, entryValues, upper } = milp;
-  const { rows: balanceRows } = system.balance;
-  const limitRows = [...system.lineLimits.rows.values()].map(({ row }) => row);
+  const balanceRows = systems.flatMap(({ balance }) => balance.rows);
+  const limitRows = systems.flatMap(({ lineLimits }) => [...lineLimits.rows.values()]).map(({ row }) => row);
   const skipped = new Set([...balanceRows.flat(), ...limitRows]);
   const periodOfOutput = new Int32Array(standInCount).fill(-1);
   const capacityMw = balanceRows.map((rows, t) => {

@@ -12,10 +12,10 @@ export class Plateaus {
   readonly #byRow = new Map<number, Plateau[]>();
 
   constructor(readonly coupling: Coupling) {
-    const { milp, system, standInCount } = coupling;
+    const { milp, systems, standInCount } = coupling;
     const rowCounts = new Uint32Array(milp.columnCount);
     for (const column of milp.entryColumns) rowCounts[column]++;
-    for (const row of system.balance.rows.flat()) {
+    for (const row of systems.flatMap(({ balance }) => balance.rows.flat())) {
       const plateaus: Plateau[] = [];
       for (let entry = milp.rowStarts[row]; entry < milp.rowStarts[row + 1]; entry++) {
         const column = milp.entryColumns[entry];

@@ -1,8 +1,7 @@
 import { FREE } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import type { Restriction } from "../../parts/units/model/unit.js";
-import type { Pricer } from "../unit-program/pricer.js";
-import type { Coupling } from "./coupling.js";
+import type { GroupPricer } from "./group-pricer.js";
 import { commitmentOf, type Group, restrictionsOf } from "./groups.js";
 
 /** What the Lagrangian bound says about each commitment: a schedule that departs from the best plan pays for it. */
@@ -13,11 +12,12 @@ export class Regrets {
   readonly #cells: { on: Uint8Array; regret: number[] }[] = [];
   readonly #groups: Group[];
 
-  constructor(coupling: Coupling, program: Pricer, duals: Float64Array) {
+  constructor(program: GroupPricer, duals: Float64Array) {
+    const { coupling } = program;
     this.#groups = coupling.groups;
     this.bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
-      const least = program.load(group.asset, coupling.pricesFor(group, duals)).leastNetCost();
+      const least = program.load(group, duals).leastNetCost();
       const { on } = program.plan();
       const status = group.asset.status.slice();
       const regret = Array.from(on, (isOn, t) => {
@@ -42,11 +42,11 @@ export class Regrets {
    * Fixes each commitment whose change would cost more than the threshold, unless the guide has changed it. Also gives
    * the least that a schedule can cost if it does not keep to that.
    */
-  fixAbove(threshold: number, guide?: Schedule): { restrictions: Restriction[]; outsideBound: number } {
+  fixAbove(threshold: number, guide?: Schedule[]): { restrictions: Restriction[][]; outsideBound: number } {
     let leastRegret = Infinity;
-    const restrictions = restrictionsOf(this.#groups, ({ index, asset, members }) => {
+    const restrictions = restrictionsOf(this.#groups, ({ index, asset, members, futures }) => {
       const { on, regret } = this.#cells[index];
-      const guides = guide ? members.map((member) => commitmentOf(guide, member)) : [];
+      const guides = guide ? members.map((member) => commitmentOf(guide[futures[0]], member)) : [];
       return asset.status.map((given, t) => {
         const isKept = regret[t] > threshold || regret[t] === Infinity;
         if (given !== FREE || !isKept || guides.some((guided) => guided[t] !== on[t])) return given;

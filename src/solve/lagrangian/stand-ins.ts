@@ -4,64 +4,61 @@ import type { Problem, Unit } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
 import type { Draft, UnitPrices } from "../unit-program/pricer.js";
 
-/** The order of an asset's quantities among its stand-in columns. Fuel follows the reserve products, if it is metered. */
-export const QUANTITY = { on: 0, start: 1, mw: 2, firstReserve: 3 };
-
 /**
- * Columns that stand in for the summed quantities of `count` like assets, by quantity and then by cell. The system's
- * rows over them show how each rule sees those assets. They become the `supplies` of the units of one of them.
+ * Columns that stand in for the summed quantities of `count` like assets: `on` and `start` by cell, and then output, each
+ * reserve product and any metered fuel, each by future and then by cell. The system's rows over them show how each rule
+ * sees those assets. Returns them by future, then unit of the asset.
  */
-export function addStandIns(milp: Milp, problem: Problem, member: number[], count: number, supplies: Supply[]): void {
-  const units = member.map((unit) => problem.units[unit]);
-  const quantity = (mostOf: (unit: Unit, t: number) => number): Variable[][] =>
-    units.map((unit) => unit.maxMw.map((_, t) => milp.column(0, count * mostOf(unit, t))));
-  const on = quantity(() => 1);
-  const start = quantity(() => 1);
-  const mw = quantity(({ maxMw }, t) => maxMw[t]);
-  const reserveMw = problem.reserves.map(() =>
-    quantity(({ maxMw, offlineReserveMw }, t) => Math.max(maxMw[t], offlineReserveMw?.[t] ?? 0)),
+export function addStandIns(milp: Milp, problems: Problem[], member: number[], count: number): Supply[][] {
+  const byCell = ({ units }: Problem, mostOf: (unit: Unit, t: number) => number): Variable[][] =>
+    member.map((index) => units[index].maxMw.map((_, t) => milp.column(0, count * mostOf(units[index], t))));
+  const byFuture = (mostOf: (unit: Unit, t: number) => number): Variable[][][] =>
+    problems.map((problem) => byCell(problem, mostOf));
+  const [first] = problems;
+  const on = byCell(first, () => 1);
+  const start = byCell(first, () => 1);
+  const mw = byFuture(({ maxMw }, t) => maxMw[t]);
+  const reserveMw = first.reserves.map(() =>
+    byFuture(({ maxMw, offlineReserveMw }, t) => Math.max(maxMw[t], offlineReserveMw?.[t] ?? 0)),
   );
-  const isMetered = units.some(({ meteredFuel }) => meteredFuel);
-  const fuel = isMetered ? quantity(({ meteredFuel }, t) => Math.max(0, ...(meteredFuel?.curves[t].cost ?? []))) : [];
-  for (const [k, { providesReserve }] of units.entries()) {
-    supplies[member[k]] = {
+  const isMetered = member.some((index) => first.units[index].meteredFuel);
+  const fuel = isMetered ? byFuture(({ meteredFuel }, t) => Math.max(0, ...(meteredFuel?.curves[t].cost ?? []))) : [];
+  return problems.map(({ units }, future) =>
+    member.map((index, k) => ({
       on: on[k],
       start: start[k],
-      mw: mw[k],
-      reserveMw: reserveMw.map((held, product) => (providesReserve[product] ? held[k] : undefined)),
-      fuel: fuel[k],
-    };
-  }
+      mw: mw[future][k],
+      reserveMw: reserveMw.map((held, product) => (units[index].providesReserve[product] ? held[future][k] : undefined)),
+      fuel: fuel[future]?.[k],
+    })),
+  );
 }
 
 /** A number for each stand-in of a group: prices, or a plan's amounts. Each use overwrites the one before. */
 export class Slots {
+  /** Where output, each product and fuel begin. */
+  readonly dispatchStarts: number[];
   readonly #values: Float64Array;
   readonly #on: Float64Array;
   readonly #start: Float64Array;
   readonly #all: UnitPrices;
   readonly #withoutCommitment: UnitPrices;
 
-  constructor(
-    readonly cellCount: number,
-    productCount: number,
-    hasFuel: boolean,
-  ) {
-    const fuelQuantity = QUANTITY.firstReserve + productCount;
-    this.#values = new Float64Array((fuelQuantity + Number(hasFuel)) * cellCount);
-    const seriesOf = (quantity: number): Float64Array =>
-      this.#values.subarray(quantity * cellCount, (quantity + 1) * cellCount);
-    const energy = seriesOf(QUANTITY.mw);
-    const reserves = Array.from({ length: productCount }, (_, product) => seriesOf(QUANTITY.firstReserve + product));
-    const fuel = hasFuel ? seriesOf(fuelQuantity) : undefined;
-    this.#on = seriesOf(QUANTITY.on);
-    this.#start = seriesOf(QUANTITY.start);
+  constructor(cellCount: number, futureCount: number, productCount: number, hasFuel: boolean) {
+    const length = futureCount * cellCount;
+    const quantityCount = 1 + productCount + Number(hasFuel);
+    this.dispatchStarts = Array.from({ length: quantityCount }, (_, quantity) => 2 * cellCount + quantity * length);
+    this.#values = new Float64Array(2 * cellCount + quantityCount * length);
+    const [energy, ...reserves] = this.dispatchStarts.map((start) => this.#values.subarray(start, start + length));
+    const fuel = hasFuel ? reserves.pop() : undefined;
+    this.#on = this.#values.subarray(0, cellCount);
+    this.#start = this.#values.subarray(cellCount, 2 * cellCount);
     this.#all = { energy, reserves, fuel, on: this.#on, start: this.#start };
     this.#withoutCommitment = { energy, reserves, fuel, on: undefined, start: undefined };
   }
 
   cleared(withCommitment: boolean): Float64Array {
-    return this.#values.fill(0, withCommitment ? 0 : QUANTITY.mw * this.cellCount);
+    return this.#values.fill(0, withCommitment ? 0 : this.dispatchStarts[0]);
   }
 
   asPrices(withCommitment: boolean): UnitPrices {

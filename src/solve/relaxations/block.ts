@@ -1,3 +1,4 @@
+import type { ColumnBounds } from "../../core/integer-rules.js";
 import { FREE } from "../../core/problem.js";
 import type { Group } from "../lagrangian/groups.js";
 import type { Plan } from "../unit-program/pricer.js";
@@ -13,11 +14,14 @@ export interface Block {
 }
 
 /** Holds some members of a block to a narrower status. */
-export interface Fixing {
+export interface StatusFixing {
   blockIndex: number;
   count: number;
   status: Int8Array;
 }
+
+/** What a dive or a branch decides: a status, or the bounds of one of the system's integer columns. */
+export type Fixing = StatusFixing | ColumnBounds;
 
 export interface Share {
   plan: Plan;

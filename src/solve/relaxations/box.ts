@@ -21,7 +21,7 @@ export class Box {
   /** How far the relaxation's solution is from meeting the rows, in MW. */
   get imbalanceMw(): number {
     let mw = 0;
-    for (let k = 0; k < this.#widths.length; k++)
+    for (let k = 0; k < this.relaxation.elasticRows.length; k++)
       if (this.relaxation.missedMw(k) > NO_SLACK_MW) mw += this.relaxation.missedMw(k);
     return mw;
   }
@@ -29,7 +29,8 @@ export class Box {
   /** Lets the duals that press against the box go further. Tells whether any still could. */
   widen(factor: number): boolean {
     let isWider = false;
-    for (let k = 0; k < this.#widths.length; k++) {
+    for (let k = 0; k < this.relaxation.elasticRows.length; k++) {
+      this.#widths[k] ??= BOX.wide;
       if (this.relaxation.missedMw(k) <= NO_SLACK_MW || this.#widths[k] >= BOX.widest) continue;
       this.#widths[k] *= factor;
       isWider = true;
@@ -42,7 +43,7 @@ export class Box {
     const { relaxation, centre } = this;
     for (const [k, row] of relaxation.elasticRows.entries()) {
       this.#widths[k] ??= row < centre.length ? this.#firstWidth : Math.max(this.#firstWidth, BOX.newRow);
-      const width = (this.#widths[k] * relaxation.scale) / relaxation.coupling.rowWeights[row];
+      const width = this.#widths[k] * relaxation.scale * relaxation.coupling.priceUnits[row];
       const middle = row < centre.length ? centre[row] : 0;
       relaxation.boundDual(k, middle - width, middle + width);
     }

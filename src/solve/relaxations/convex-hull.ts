@@ -8,9 +8,9 @@ import { groupUnits } from "../lagrangian/groups.js";
 import type { Search } from "../search.js";
 import { BOX } from "../tuning.js";
 import type { Asset } from "../unit-program/asset.js";
-import { FleetPricer } from "../unit-program/fleet-pricer.js";
+import { GroupPricer } from "../lagrangian/group-pricer.js";
+import { plainSubject } from "../subject.js";
 import { MilpPricer } from "../unit-program/milp-pricer.js";
-import type { Pricer } from "../unit-program/pricer.js";
 import { Generation } from "./generation.js";
 import { Master } from "./master.js";
 
@@ -20,13 +20,14 @@ const SHARE_KEPT_BACK = 0.2;
 
 /** The duals of the converged master, which maximise the Lagrangian bound. There are none if time runs out first. */
 export function convexHullPricing(search: Search, start?: Prices): Pricing | undefined {
-  const { problem, clock } = search;
-  const coupling = new Coupling(problem, search.grid, groupUnits(problem, search.grid));
-  const program = new FleetPricer(problem, clock);
+  const { problem, grid, clock } = search;
+  const coupling = new Coupling([{ problem, grid, weight: 1, isShared: () => true }], groupUnits(problem, grid));
+  const [system] = coupling.systems;
+  const program = new GroupPricer(coupling, clock);
   const first = firstPrices(coupling, start && { energyPrice: start.buses[0], reservePrice: start.reserves });
-  const ascent = ascend(search, coupling, program, first);
+  const ascent = ascend(search, program, first);
   if (!ascent) return undefined;
-  const generation = new Generation(search, new Master(coupling, ascent.plans, first.scale), program, () =>
+  const generation = new Generation(plainSubject(search), new Master(coupling, ascent.plans, first.scale), program, () =>
     clock.isUp(),
   );
   generation.box.reset(ascent.duals, BOX.cold);
@@ -37,9 +38,9 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   const duals = generation.bound > -Infinity ? generation.box.centre : undefined;
   if (!duals) return undefined;
 
-  const bestProfit = bestProfitsAt(coupling, coupling.system.paidDuals(duals), program, clock);
+  const bestProfit = bestProfitsAt(coupling, system.paidDuals(duals), program, clock);
   const isExact =
-    isConverged && !coupling.system.hasIntegerRules && coupling.groups.every(({ asset }) => isPricedExactly(asset));
+    isConverged && !system.hasIntegerRules && coupling.groups.every(({ asset }) => isPricedExactly(asset));
   return { prices: coupling.pricesFrom(duals), method: "convexHull", approximate: !isExact, bestProfit };
 }
 
@@ -48,15 +49,15 @@ function isPricedExactly({ pricedUnits }: Asset): boolean {
 }
 
 /** By unit. Under ramps a non-convex curve's envelope would overstate the profit, so there a MILP finds it. */
-function bestProfitsAt(coupling: Coupling, duals: Float64Array, program: Pricer, clock: Clock): number[] {
-  const milp = new MilpPricer(coupling.problem, clock);
+function bestProfitsAt(coupling: Coupling, duals: Float64Array, program: GroupPricer, clock: Clock): number[] {
+  const milp = new MilpPricer(coupling.futures[0].problem, clock);
   const bestProfit: number[] = [];
   for (const group of coupling.groups) {
     const { asset } = group;
     const prices = coupling.pricesFor(group, duals);
     const isQuadratic = asset.units.some(({ curves }) => curves.some(({ parabola }) => parabola));
     const exact = isPricedExactly(asset) || isQuadratic ? -Infinity : milp.load(asset, prices).leastNetCost();
-    const netCost = Number.isFinite(exact) ? exact : program.load(asset, prices).leastNetCost();
+    const netCost = Number.isFinite(exact) ? exact : program.load(group, duals).leastNetCost();
     for (const [unit] of group.members) bestProfit[unit] = -netCost;
   }
   return bestProfit;

@@ -1,11 +1,13 @@
+import type { ColumnBounds } from "../../core/integer-rules.js";
 import type { Schedule } from "../../core/schedule.js";
-import { type Dispatch, dispatch } from "../highs/dispatch.js";
-import { type Search, scaleOf } from "../search.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
+import { scaleOf } from "../search.js";
+import type { Subject } from "../subject.js";
 import { BOX, RELAXATION } from "../tuning.js";
-import type { Pricer } from "../unit-program/pricer.js";
 import type { Fixing } from "./block.js";
 import { Box } from "./box.js";
-import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
+import { schedulesIn } from "./read-schedules.js";
+import type { PricedFixing, Proposal, Relaxation, Snapshot } from "./relaxation.js";
 
 /**
  * `cutOff`: the bound has reached the goal's cutoff. `unbalanced`: no price makes the plans meet the rows. `stopped`:
@@ -26,8 +28,10 @@ export interface Goal {
 }
 
 /** A solved relaxation to return to. */
-export interface Point {
+export interface Checkpoint {
   snapshot: Snapshot;
+  /** On the system's integer columns, in the order of their fixing. */
+  columnBounds: ColumnBounds[];
   duals: Float64Array;
   /** The Lagrangian bound at those duals. */
   bound: number;
@@ -39,17 +43,22 @@ export class Generation {
   readonly box: Box;
   /** The Lagrangian bound at the box's centre, given the blocks' statuses. */
   bound = -Infinity;
-  /** It stops when its `work` passes this. */
-  mostWork = Infinity;
+  /** By integer column of the system: its value in the best whole solution so far. */
+  readonly bestIntegers = new Map<number, number>();
   roundCount = 0;
+  readonly search: Subject["search"];
+  #columnBounds: ColumnBounds[] = [];
+  /** The last checkpoint, until the relaxation moves on. */
+  #solvedAt?: Checkpoint;
   #pricedCellCount = 0;
 
   constructor(
-    readonly search: Search,
+    readonly subject: Subject,
     readonly relaxation: Relaxation,
-    readonly pricer: Pricer,
-    readonly isSearchOver: () => boolean,
+    readonly pricer: GroupPricer,
+    readonly isOver: () => boolean,
   ) {
+    this.search = subject.search;
     this.box = new Box(relaxation);
   }
 
@@ -58,21 +67,25 @@ export class Generation {
     return this.relaxation.work + RELAXATION.workToPriceCell * this.#pricedCellCount;
   }
 
-  readonly isOver = (): boolean => this.isSearchOver() || this.work > this.mostWork;
-
-  save(mostIdlePlans?: number): Point {
+  save(mostIdlePlans?: number): Checkpoint {
     const { relaxation, box, bound } = this;
-    return { snapshot: relaxation.save(mostIdlePlans), duals: box.centre, bound, objective: relaxation.objective };
+    const snapshot = relaxation.save(mostIdlePlans);
+    this.#solvedAt = { snapshot, columnBounds: this.#columnBounds, duals: box.centre, bound, objective: relaxation.objective };
+    return this.#solvedAt;
   }
 
   /** Returns to a point, with some blocks narrowed. Tells whether their units' own rules allow that. */
-  restore(point: Point, fixings: Fixing[] = [], boxWidth = BOX.afterFixing): boolean {
+  restore(point: Checkpoint, fixings: Fixing[] = []): boolean {
     const { relaxation, pricer } = this;
     const priced: PricedFixing[] = [];
     this.bound = point.bound;
+    this.#solvedAt = undefined;
+    this.#columnBounds = [...point.columnBounds, ...fixings.filter((fixing) => "column" in fixing)];
+    relaxation.coupling.narrow(this.#columnBounds);
     for (const fixing of fixings) {
+      if ("column" in fixing) continue;
       const { group, status } = point.snapshot.blocks[fixing.blockIndex];
-      const before = pricer.load(group.asset, relaxation.coupling.pricesFor(group, point.duals)).leastNetCost(status);
+      const before = pricer.load(group, point.duals).leastNetCost(status);
       const after = pricer.leastNetCost(fixing.status);
       if (after === Infinity) this.bound = Infinity;
       if (!Number.isFinite(after + before)) return false;
@@ -80,18 +93,38 @@ export class Generation {
       priced.push({ ...fixing, plan: pricer.plan() });
     }
     relaxation.restore(point.snapshot, priced);
-    this.box.reset(point.duals, boxWidth);
+    this.box.reset(point.duals, relaxation.boxAfterFixing);
     return true;
   }
 
-  /** Offers a commitment's best dispatch, which starts from the line limits that bind here. */
-  dispatch(guide: Schedule): Dispatch | undefined {
-    this.relaxation.coupling.system.lineLimits.keepKnownOnlyIfPriced(this.relaxation.duals);
-    return dispatch(this.search, guide);
+  /** Leaves the relaxation converged at a checkpoint, if it can. */
+  resume(point: Checkpoint): boolean {
+    if (point === this.#solvedAt) return true;
+    return this.restore(point) && this.converge({ gap: this.rootGap }) === "converged";
+  }
+
+  /** How closely to converge: more so when the best schedule just misses the target, as a little more bound ends the search. */
+  get rootGap(): number {
+    const { search } = this;
+    const isNear = search.gap <= (1 + RELAXATION.shareOfGap) * search.targetGap;
+    return search.shareOfGap(isNear ? RELAXATION.shareOfGapWhenNear : RELAXATION.shareOfGap);
+  }
+
+  /** The solution by future, with any fractions rounded up. */
+  schedules(): Schedule[] {
+    return schedulesIn(this.relaxation, this.pricer);
+  }
+
+  /** Offers a commitment's best dispatch, which starts from the line limits that bind here, and returns its cost. */
+  dispatch(guides: Schedule[]): number | undefined {
+    const { coupling, duals } = this.relaxation;
+    for (const { lineLimits } of coupling.systems) lineLimits.keepKnownOnlyIfPriced(duals);
+    return this.subject.dispatch(guides);
   }
 
   /** Solves the relaxation with the plans that it has. */
   solve(): boolean {
+    this.#solvedAt = undefined;
     this.box.apply();
     return !this.isOver() && this.relaxation.solve(this.isOver);
   }
@@ -100,7 +133,7 @@ export class Generation {
   converge(goal: Goal): Convergence {
     const { gap, cutoff = Infinity, gapBelowCutoff = gap, goodCost = -Infinity, mostRounds = Infinity } = goal;
     const { relaxation, box, search } = this;
-    const isRoot = relaxation.blocks.every(({ group, status }) => status === group.asset.status);
+    const isRoot = this.#columnBounds.length === 0 && relaxation.blocks.every(({ group, status }) => status === group.asset.status);
     for (let round = 0; ; round++) {
       if (this.bound >= cutoff) return "cutOff";
       if (!this.solve()) return "stopped";
@@ -114,7 +147,7 @@ export class Generation {
         return "converged";
       }
 
-      const { bound, offers } = this.#price(gap * scaleOf(relaxation.objective));
+      const { bound, proposals } = this.#price(gap * scaleOf(relaxation.objective));
       const isBetter = bound > this.bound;
       if (isBetter) {
         this.bound = bound;
@@ -122,16 +155,16 @@ export class Generation {
       }
       if (isRoot) search.raiseBound(bound);
       if (!isBalanced && relaxation.coupling.isAboveAnyCost(bound)) return "unbalanced";
-      const isDoneInBox = isNear() || offers.length === 0;
+      const isDoneInBox = isNear() || proposals.length === 0;
       if (!isBalanced && !isDoneInBox)
         box.widen((isRoot ? 1 : BOX.widening.afterFixing) * (isBetter ? BOX.widening.onProgress : 1));
       // Rows that are known early save the plans that would break them.
-      const isRowCheckDue = isRoot && (!relaxation.takesPlansCheaply || (round & (round - 1)) === 0);
+      const isRowCheckDue = isRoot && (relaxation.dispatchOf || (round & (round - 1)) === 0);
       const isWider = isDoneInBox && box.widen(BOX.widening.whenStuck);
       const hasNewRows = (isRowCheckDue || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
       if (isDoneInBox && isBalanced && !hasNewRows) return this.bound >= cutoff ? "cutOff" : "converged";
       if (isDoneInBox && !isBalanced && !isWider) return "unbalanced";
-      relaxation.addPlans(offers, isBetter && !hasNewRows);
+      relaxation.addPlans(proposals, isBetter && !hasNewRows);
     }
   }
 
@@ -142,23 +175,26 @@ export class Generation {
     return hasNewRows;
   }
 
-  #price(tolerance: number): { bound: number; offers: Offer[] } {
+  #price(tolerance: number): { bound: number; proposals: Proposal[] } {
     const { relaxation, pricer } = this;
     const { coupling, duals } = relaxation;
-    const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.problem.units.length);
-    const offers: Offer[] = [];
+    const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.supplies[0].length);
+    const proposals: Proposal[] = [];
     let bound = coupling.boundWithoutUnits(duals);
     this.roundCount++;
+    let netCost = 0;
     for (const [blockIndex, { group, count, status }] of relaxation.blocks.entries()) {
-      const prices = coupling.pricesFor(group, duals);
-      const netCost = pricer.load(group.asset, prices).leastNetCost(status);
-      if (netCost === -Infinity) return { bound: netCost, offers: [] };
+      const before = blockIndex > 0 ? relaxation.blocks[blockIndex - 1] : undefined;
+      if (before?.group !== group || before.status !== status) {
+        netCost = pricer.load(group, duals).leastNetCost(status);
+        this.#pricedCellCount += status.length * group.futures.length;
+      }
+      if (netCost === -Infinity) return { bound: netCost, proposals: [] };
       bound += count * netCost;
-      this.#pricedCellCount += status.length;
-      const gain = relaxation.netCostOf(blockIndex, prices) - netCost;
+      const gain = relaxation.netCostOf(blockIndex, pricer.prices) - netCost;
       const plan = gain > leastGain + 1e-11 * Math.abs(netCost) ? pricer.plan() : undefined;
-      if (plan && relaxation.lacks(blockIndex, plan)) offers.push({ blockIndex, plan, gain });
+      if (plan && relaxation.lacks(blockIndex, plan)) proposals.push({ blockIndex, plan, gain });
     }
-    return { bound, offers };
+    return { bound, proposals };
   }
 }

@@ -1,11 +1,11 @@
 import type { Coupling } from "../lagrangian/coupling.js";
 import { AT_LOWER, AT_UPPER, BASIC, type Entries, KEY } from "../simplex/columns.js";
 import { Simplex } from "../simplex/simplex.js";
-import { MASTER } from "../tuning.js";
+import { BOX, MASTER } from "../tuning.js";
 import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
 import { type Block, fits, type Share } from "./block.js";
 import { MasterColumns, type PlanEntries } from "./master-columns.js";
-import type { Offer, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
+import type { Proposal, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
 
 const NO_WEIGHT = 1e-9;
 
@@ -30,7 +30,7 @@ interface LiveBlock extends Block {
 
 /** The restricted master LP (Dantzig and Wolfe): the system's rows, and for each block a mix of the plans seen so far. */
 export class Master implements Relaxation {
-  readonly takesPlansCheaply = true;
+  readonly boxAfterFixing = BOX.afterFixing;
   objective = Infinity;
   duals = new Float64Array();
   readonly elasticRows: number[] = [];
@@ -132,11 +132,11 @@ export class Master implements Relaxation {
     return true;
   }
 
-  addPlans(offers: Offer[], mayForget: boolean): void {
+  addPlans(proposals: Proposal[], mayForget: boolean): void {
     const mostIdlePlans = MASTER.idlePlansARow * this.elasticRows.length;
     if (mayForget && this.#planCount > 2 * mostIdlePlans + this.#blocks.length + this.elasticRows.length)
       this.restore(this.save(mostIdlePlans));
-    for (const { blockIndex, plan } of offers) {
+    for (const { blockIndex, plan } of proposals) {
       this.#addPlan(blockIndex, this.#numbers.entriesOf(this.#blocks[blockIndex].group, plan), AT_LOWER, Infinity);
     }
   }

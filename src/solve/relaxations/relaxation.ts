@@ -1,16 +1,16 @@
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { Plan, UnitPrices } from "../unit-program/pricer.js";
-import type { Block, Fixing, Share } from "./block.js";
+import type { Block, Share, StatusFixing } from "./block.js";
 
 /** A plan that would lower a relaxation's cost, and by how much at its present duals. */
-export interface Offer {
+export interface Proposal {
   blockIndex: number;
   plan: Plan;
   gain: number;
 }
 
 /** A fixing, and a plan that keeps to it. */
-export interface PricedFixing extends Fixing {
+export interface PricedFixing extends StatusFixing {
   plan: Plan;
 }
 
@@ -21,7 +21,7 @@ export interface Snapshot {
 
 /**
  * An LP over the coupling's rows that lets each unit take some of its schedules, and gains others as the pricers find
- * them. `Master`, `Core` and `PatternMaster` are the kinds. Column generation, cuts and the dive work on each.
+ * them. `Master` and `PatternMaster` are the kinds. Column generation, cuts, dives and the tree work on both.
  */
 export interface Relaxation {
   readonly coupling: Coupling;
@@ -36,8 +36,8 @@ export interface Relaxation {
   /** About one for each multiplication so far: a measure of time that is the same on every machine. */
   readonly work: number;
 
-  /** Whether new plans cost so little that a dive may ask for them at every step. */
-  readonly takesPlansCheaply: boolean;
+  /** In typical prices: how far its duals may stray once a status is fixed. */
+  readonly boxAfterFixing: number;
 
   /** Keeps the dual of the `k`th elastic row between two values. */
   boundDual(k: number, least: number, most: number): void;
@@ -49,12 +49,14 @@ export interface Relaxation {
   values(): Float64Array;
   /** A block's part of the solution. */
   mixOf(blockIndex: number): Share[];
+  /** What a block's member gives beyond those plans, where it has columns of its own for that. */
+  dispatchOf?(blockIndex: number): Plan;
   /** The cost less revenue of one of a block's members in the solution, at the prices of its duals. */
   netCostOf(blockIndex: number, prices: UnitPrices): number;
   /** Whether it does not yet allow a block a plan that seems to gain. */
   lacks(blockIndex: number, plan: Plan): boolean;
   /** With `mayForget`, it may drop schedules that have long been of no use. */
-  addPlans(offers: Offer[], mayForget: boolean): void;
+  addPlans(proposals: Proposal[], mayForget: boolean): void;
   /** Takes over the rows that the coupling has gained. */
   takeNewRows(): void;
   save(mostIdlePlans?: number): Snapshot;

@@ -1,21 +1,13 @@
 import { offerSolution } from "../heuristics/dive.js";
-import { type Fixing, WHOLE } from "../relaxations/block.js";
-import type { Convergence, Generation, Point } from "../relaxations/generation.js";
-import { type Search, scaleOf } from "../search.js";
+import type { Convergence, Generation, Checkpoint } from "../relaxations/generation.js";
+import { scaleOf } from "../search.js";
 import { TREE } from "../tuning.js";
 import { PseudoCosts } from "./pseudo-costs.js";
-import { fractionalsIn } from "./rounding.js";
-
-/** A way to split a node in two: at most so many of a block's members are on in a cell, or more are. */
-interface Branch {
-  /** The same in every node for one group and cell. */
-  key: string;
-  sides: { fixing: Fixing; distance: number }[];
-}
+import { type Branch, fractionsIn } from "./fractions.js";
 
 /** What is left to search below a point, or below a fixing that has not been solved yet. */
 interface Node {
-  point: Point;
+  point: Checkpoint;
   pending?: { branch: Branch; side: number };
   /** The cost that its master is expected to have. */
   estimate: number;
@@ -28,7 +20,7 @@ interface Node {
  */
 export class Tree {
   nodeCount = 0;
-  readonly #search: Search;
+  readonly #search: Generation["search"];
   readonly #open: Node[];
   /** The least bound of the nodes that are done with. */
   #closedBound = Infinity;
@@ -38,7 +30,7 @@ export class Tree {
   /** `isWhole` tells whether the root is the whole problem. If not, the tree only looks for better schedules. */
   constructor(
     readonly generation: Generation,
-    root: Point,
+    root: Checkpoint,
     readonly isWhole: boolean,
     readonly pseudoCosts = new PseudoCosts(),
   ) {
@@ -63,7 +55,7 @@ export class Tree {
   }
 
   /** A solution that is as promising as any still open. */
-  get promisingPoint(): Point {
+  get promisingCheckpoint(): Checkpoint {
     return this.#open[this.#mostPromising()].point;
   }
 
@@ -88,7 +80,7 @@ export class Tree {
     const convergence = this.#solve(node);
     if (convergence === "stopped" && generation.isOver()) return [node];
     if (convergence !== "converged") return this.#close();
-    const branches = this.#branches();
+    const branches = fractionsIn(generation.relaxation).flatMap((fraction) => fraction.branches());
     if (branches.length > 0) return this.#childrenOfBest(branches);
 
     if (generation.relaxation.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
@@ -108,7 +100,7 @@ export class Tree {
     generation.bound = point.bound;
     if (point.bound >= cutoff) return "cutOff";
     const side = pending?.branch.sides[pending.side];
-    if (!generation.restore(point, side ? [side.fixing] : []))
+    if (!generation.restore(point, side?.fixings))
       return generation.bound === Infinity ? "cutOff" : "stopped";
     const convergence = generation.converge({
       gap: search.shareOfGap(TREE.shareOfGap),
@@ -130,36 +122,6 @@ export class Tree {
     this.#closedBound = Math.min(this.#closedBound, bound);
     this.#isStuck ||= bound < this.#cutoff;
     return [];
-  }
-
-  /** One for each stretch of cells in which a block is on by the same fraction: at the cell whose output is worth most. */
-  #branches(): Branch[] {
-    const { relaxation } = this.generation;
-    return fractionalsIn(relaxation).flatMap(({ blockIndex, block, cells: fractions }) => {
-      const { group, status, count } = block;
-      const { energy } = relaxation.coupling.pricesFor(group, relaxation.duals);
-      const cells: number[] = [];
-      for (const [k, { cell, share }] of fractions.entries()) {
-        const isSame = k > 0 && fractions[k - 1].cell === cell - 1 && Math.abs(share - fractions[k - 1].share) < WHOLE;
-        if (!isSame) cells.push(cell);
-        else if (energy[cell] > energy[cells[cells.length - 1]]) cells[cells.length - 1] = cell;
-      }
-      const mix = relaxation.mixOf(blockIndex);
-      return cells.map((cell): Branch => {
-        const allOn = mix.reduce((on, { plan, weight }) => on + weight * plan.on[cell], 0);
-        const fewestOn = Math.max(1, Math.ceil(allOn - WHOLE));
-        const fixing = (value: number, members: number): Fixing => ({
-          blockIndex,
-          count: members,
-          status: status.with(cell, value),
-        });
-        const sides = [
-          { fixing: fixing(0, count - fewestOn + 1), distance: allOn - fewestOn + 1 },
-          { fixing: fixing(1, fewestOn), distance: Math.max(0, fewestOn - allOn) },
-        ];
-        return { key: `${group.index} ${cell}`, sides };
-      });
-    });
   }
 
   /** Reliability branching (Achterberg, Koch and Martin, 2005): a branch is tried out until its pseudo-costs are known. */

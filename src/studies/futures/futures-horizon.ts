@@ -8,7 +8,7 @@ import { toProblem } from "../../scenario/to-problem.js";
 import { RiskMeasure } from "../../schedule/futures/risk.js";
 import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../../solve/clock.js";
-import { branchFutures } from "../../solve/futures/branch.js";
+import { branchFutures, dispatchFutures } from "../../solve/futures/branch.js";
 import { decomposeFutures } from "../../solve/futures/decomposition.js";
 import { FuturesSearch } from "../../solve/futures/futures-search.js";
 import { Recourse } from "../../solve/futures/recourse.js";
@@ -60,19 +60,25 @@ export class FuturesHorizon {
     // A future outside the tail may count for little or nothing in the total, and should still get its best dispatch.
     if (!search.best || (method === "none" && !this.risk)) return undefined;
     search.enter("pricing");
-    const schedules = [...search.best.schedule];
+    const isLinked = search.links.length > 0;
+    const best = search.best;
+    const dispatched = isLinked ? dispatchFutures(search, best.schedule) : best.schedule;
+    if (!dispatched) return undefined;
+    // A dispatch that had to round a choice anew may be dearer, and then it gives only its prices.
+    const isNoDearer = (search.judge(dispatched) ?? Infinity) <= best.cost + 1e-9 * Math.abs(best.cost);
+    const schedules = [...(isNoDearer ? dispatched : best.schedule)];
     const pricings = search.recourses.map((recourse, future) => {
-      const schedule = this.risk?.weight === 1 ? recourse.improved(schedules[future]) : schedules[future];
+      const schedule = this.risk?.weight === 1 && !isLinked ? recourse.improved(schedules[future]) : schedules[future];
       recourse.search.best = {
         schedule,
         cost: recourse.costOf(schedule) ?? Infinity,
-        prices: recourse.pricesOf(schedule),
+        prices: recourse.prices.get(isLinked ? dispatched[future] : schedule),
       };
       const pricing = price(recourse.search, method === "none" ? "fixedCommitment" : method);
-      schedules[future] = recourse.search.best.schedule;
+      if (!isLinked) schedules[future] = recourse.search.best.schedule;
       return pricing;
     });
-    search.best = { schedule: schedules, cost: search.judge(schedules) ?? search.best.cost };
+    search.best = { schedule: schedules, cost: search.judge(schedules) ?? best.cost };
     return method !== "none" && pricings.every((pricing) => pricing !== undefined) ? pricings : undefined;
   }
 

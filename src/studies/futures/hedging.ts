@@ -1,11 +1,11 @@
 import { type Schedule, tidyMoney } from "../../core/schedule.js";
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import type { Future } from "../../scenario/futures/futures.js";
+import { type Future, sharesCommitment } from "../../scenario/futures/futures.js";
 import { meanScenarioOf } from "../../scenario/futures/mean.js";
 import { inspectScenario } from "../../scenario/parse.js";
 import { Horizon } from "../horizon.js";
-import type { FuturesHorizon } from "./futures-horizon.js";
+import { FuturesHorizon } from "./futures-horizon.js";
 
 /** How the mean future's commitment fares in the real futures. */
 export interface MeanTrial {
@@ -47,10 +47,24 @@ export function tryMeanCommitment(horizon: FuturesHorizon): MeanTrial | string {
     else return outOfTime;
   }
   if (outcomes.length < futures.length) return trial;
+  if (search.links.length > 0) return withBids(horizon, committed.schedule, trial) ?? outOfTime;
   if (outcomes.some(({ lowerBound }) => lowerBound === -Infinity)) return outOfTime;
   search.offer(outcomes.map(({ schedule }) => schedule));
   const upper = search.measure.total(outcomes.map(({ cost }) => cost));
   return { ...trial, cost: { upper, lower: search.measure.total(outcomes.map(({ lowerBound }) => lowerBound)) } };
+}
+
+/** Bids tie the futures' dispatch, so there the commitment is tried in all of them at once. */
+function withBids({ futures, risk, search, clock, options }: FuturesHorizon, committed: Schedule, trial: MeanTrial): MeanTrial | undefined {
+  const held = futures.map((future) => ({ ...future, scenario: withCommitment(future, committed) }));
+  const together = new FuturesHorizon(held, risk, { method: options.method, gap: search.targetGap }, clock);
+  together.search.fixedPhase = "hedging";
+  together.solve();
+  const { best, lowerBound } = together.search;
+  if (together.diagnosis.length > 0) return { ...trial, infeasibleFutures: futures.map(({ id }) => id) };
+  if (!best || lowerBound === -Infinity) return undefined;
+  search.offer(best.schedule);
+  return { ...trial, cost: { upper: best.cost, lower: lowerBound } };
 }
 
 export function withHedging(result: Result, trial: MeanTrial | string): Result {
@@ -72,12 +86,12 @@ export function withHedging(result: Result, trial: MeanTrial | string): Result {
   return { ...result, hedging };
 }
 
-/** The future as a scenario in which all but the fast-start units keep to a schedule's commitment. */
+/** The future as a scenario in which the units that share the commitment keep to a schedule's. */
 export function withCommitment({ scenario }: Future, { units }: Pick<Schedule, "units">): Scenario {
   return {
     ...scenario,
     units: scenario.units.map((unit, index) =>
-      unit.fastStart ? unit : { ...unit, commitment: units[index].on as (0 | 1)[] },
+      sharesCommitment(scenario, index) ? { ...unit, commitment: units[index].on as (0 | 1)[] } : unit,
     ),
   };
 }

@@ -1,3 +1,4 @@
+import type { Problem } from "../../core/problem.js";
 import { clearlyExceeds } from "../../core/fields.js";
 import type { Result } from "../../parts/common/result.js";
 import type { UnitResult } from "../../parts/units/result-schema.js";
@@ -5,7 +6,9 @@ import { warmStartFrom } from "../../solve/warm-start.js";
 import type { Horizon } from "../horizon.js";
 import { keepBaseCommitment } from "./keep-base.js";
 import { type Courses, nearestCourses } from "./nearest.js";
-import { withStandIns } from "./repair.js";
+
+/** A unit may be added for this many periods either side of a loss, or as long as its minimum times ask. */
+const LEAST_MARGIN_PERIODS = 2;
 
 /** Starts from the base's commitment, as far as the units' rules still allow it, and leaves it only for a gain. */
 export function solveVariant(horizon: Horizon, base: Result): void {
@@ -19,10 +22,8 @@ export function solveVariant(horizon: Horizon, base: Result): void {
   const before = scenario.units.map(({ id }) => byId.get(id));
   const energyPrice = warmStart?.energyPrice ?? new Array<number>(problem.periodCount).fill(0);
   const nearest = nearestCourses(problem, before, energyPrice, clock);
-  const lost = warmStart && horizon.method === "decomposition" ? lostPeriodsOf(horizon, base, nearest) : [];
-  if (lost.length > 0) search.enter("repair");
-  const mended = lost.length > 0 ? withStandIns(search, nearest, lost) : undefined;
-  horizon.solve(warmStart && { ...warmStart, units: mended ?? nearest });
+  const repairs = repairsAround(problem, nearest, lostPeriodsOf(horizon, base, nearest));
+  horizon.solve(warmStart && { ...warmStart, units: nearest, repairs });
   keepBaseCommitment(
     search,
     scenario,
@@ -38,4 +39,15 @@ function lostPeriodsOf({ scenario, problem }: Horizon, base: Result, nearest: Co
     return on[t] === 1 && (!nearest[unit]?.on[t] || clearlyExceeds(mw[t], problem.units[unit].maxMw[t]));
   };
   return [...Array(problem.periodCount).keys()].filter((t) => base.units.some((unit) => isLost(unit, t)));
+}
+
+/** By unit: its course, but free wherever it is off near a loss. There are none without a loss. */
+function repairsAround({ units, periodCount }: Problem, courses: Courses, lostPeriods: number[]): number[][] | undefined {
+  if (lostPeriods.length === 0 || courses.includes(undefined)) return undefined;
+  const distances = Array.from({ length: periodCount }, (_, t) => Math.min(...lostPeriods.map((lost) => Math.abs(t - lost))));
+  return units.map((unit, index) => {
+    const on = courses[index]?.on ?? [];
+    const margin = Math.max(LEAST_MARGIN_PERIODS, unit.minUpPeriods - 1, on.includes(1) ? unit.minDownPeriods - 1 : 0);
+    return on.map((own, t) => (own === 0 && distances[t] <= margin ? unit.status[t] : own));
+  });
 }

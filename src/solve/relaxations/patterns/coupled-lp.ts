@@ -1,125 +1,102 @@
-import type { Solver } from "../../highs.js";
 import type { Coupling } from "../../lagrangian/coupling.js";
-import { CORE } from "../../tuning.js";
-import type { CoupledRow } from "../highs-relaxation.js";
-import { type Entries, GrowingLp } from "./growing-lp.js";
+import { DualSimplex } from "../../simplex/dual-simplex.js";
+import { SparseLists } from "../../simplex/sparse.js";
 
-/** An LP over the coupling's rows whose columns are *moves*: changes to the stand-ins, away from reference values. */
-export class CoupledLp extends GrowingLp {
-  /** By row of the coupling. */
-  readonly rows = new Map<number, CoupledRow>();
-  /** Both by column of the coupling: its entries in this LP's rows, and the columns that move it. */
-  readonly #rowsOf: (Entries | undefined)[] = [];
-  readonly #movesOf: (Entries | undefined)[] = [];
-  readonly #moved: number[] = [];
-  #columnsSeen: number;
-  readonly #sums = new Map<number, number>();
-  /** By row of the coupling: the factor below which its entries are left out. */
-  readonly #leastFactors = new Map<number, number>();
-
-  /** `reference` is by stand-in. */
-  constructor(
-    solver: Solver,
-    readonly coupling: Coupling,
-    readonly reference: Float64Array,
-  ) {
-    super(solver);
-    this.#columnsSeen = coupling.standInCount;
-  }
-
-  /** A column that changes some of the coupling's by these amounts. */
-  addMove(cost: number, lower: number, upper: number, { indices, values }: Entries): number {
-    const column = this.addColumn(cost, lower, upper);
-    for (let k = 0; k < indices.length; k++) {
-      if (!this.#movesOf[indices[k]]) this.#moved.push(indices[k]);
-      append(this.#movesOf, indices[k], column, values[k]);
-      this.#sum(this.#rowsOf[indices[k]], values[k]);
-    }
-    for (const [row, value] of this.#sums) this.addEntry(row, column, value);
-    this.#sums.clear();
-    return column;
-  }
-
-  /** Takes over the columns beside the stand-ins that the coupling has gained. */
-  takeSystemColumns(): void {
-    const { cost, lower, upper } = this.coupling.milp;
-    for (; this.#columnsSeen < cost.length; this.#columnsSeen++) {
-      const k = this.#columnsSeen;
-      this.addMove(cost[k], lower[k], upper[k], { indices: [k], values: [1] });
-    }
-  }
-
-  /**
-   * In a large grid nearly every unit has some tiny PTDF on a line. Factors below `leastFactor` count at the `recent` values,
-   * which keeps the rows short. Bounds and schedules are still worked out with all of them.
-   */
-  takeRow(coupled: number, leastFactor: number, recent: Float64Array): void {
-    const { milp, standInCount, rowWeights } = this.coupling;
-    const { rowStarts, entryColumns, entryValues } = milp;
-    const least = rowStarts[coupled + 1] - rowStarts[coupled] > CORE.longRow ? leastFactor : 0;
-    if (least > 0) this.#leastFactors.set(coupled, least);
-    const row = this.addRow(...this.#boundsOf(coupled, recent));
-    for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
-      const column = entryColumns[entry];
-      if (column < standInCount && Math.abs(entryValues[entry]) < least) continue;
-      append(this.#rowsOf, column, row, entryValues[entry]);
-      this.#sum(this.#movesOf[column], entryValues[entry]);
-    }
-    for (const [column, value] of this.#sums) this.addEntry(row, column, value);
-    this.#sums.clear();
-    const slacks = (rowWeights[coupled] > 0 ? [1, -1] : []).map((sign) => {
-      const column = this.addColumn(0, 0, Infinity);
-      this.addEntry(row, column, sign);
-      return column;
-    });
-    this.rows.set(coupled, { row, slackColumn: slacks[0] });
-  }
-
-  /** Lets the factors that are left out count at newer values. */
-  recentre(recent: Float64Array): void {
-    this.flush();
-    for (const [coupled, { row }] of this.rows) {
-      if (this.#leastFactors.has(coupled)) this.solver.setRowBounds(row, ...this.#boundsOf(coupled, recent));
-    }
-  }
-
-  /** A solution, by column of the coupling. */
-  couplingValues(values: Float64Array): Float64Array {
-    const result = new Float64Array(this.#columnsSeen);
-    result.set(this.reference);
-    for (const column of this.#moved) {
-      const moves = this.#movesOf[column];
-      for (let k = 0; moves && k < moves.indices.length; k++)
-        result[column] += moves.values[k] * values[moves.indices[k]];
-    }
-    return result;
-  }
-
-  #boundsOf(coupled: number, recent: Float64Array): [lower: number, upper: number] {
-    const { rowStarts, entryColumns, entryValues, rowLower, rowUpper } = this.coupling.milp;
-    const { reference } = this;
-    const least = this.#leastFactors.get(coupled) ?? 0;
-    let fixed = 0;
-    for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
-      const column = entryColumns[entry];
-      const factor = entryValues[entry];
-      if (column < reference.length) fixed += factor * (Math.abs(factor) < least ? recent : reference)[column];
-    }
-    return [rowLower[coupled] - fixed, rowUpper[coupled] - fixed];
-  }
-
-  #sum(entries: Entries | undefined, weight: number): void {
-    const sums = this.#sums;
-    for (let k = 0; entries && k < entries.indices.length; k++) {
-      sums.set(entries.indices[k], (sums.get(entries.indices[k]) ?? 0) + weight * entries.values[k]);
-    }
-  }
+/** By how much one MW of a column changes some of the coupling's columns. */
+export interface Change {
+  columns: number[];
+  amounts: number[];
 }
 
-function append(lists: (Entries | undefined)[], at: number, index: number, value: number): void {
-  // An array that is filled in no order would turn into a slow dictionary.
-  while (lists.length <= at) lists.push(undefined);
-  lists[at] ??= { indices: [], values: [] };
-  lists[at].indices.push(index);
-  lists[at].values.push(value);
+/** An LP over the coupling's rows whose columns are *moves*: changes to the coupling's columns, away from a reference. */
+export class CoupledLp extends DualSimplex {
+  /** By stand-in: its value while no move is made. It must be complete before the first row is taken. */
+  readonly reference: Float64Array;
+  /** By move. */
+  readonly #changes = new SparseLists();
+  /** Both by column of the coupling: its entries in this LP's rows, and the moves that change it. */
+  readonly #rowsOf = new SparseLists();
+  readonly #movesOf = new SparseLists();
+  #sums = new Float64Array();
+  readonly #summed: number[] = [];
+
+  /** `costUnit` is the cost in $ that counts as 1 here. Ties are broken by about `tieBreak` of that, for each MW. */
+  constructor(
+    readonly coupling: Coupling,
+    readonly costUnit: number,
+    readonly tieBreak: number,
+  ) {
+    super();
+    this.reference = new Float64Array(coupling.standInCount);
+  }
+
+  /** Of moves that cost the same, one with a lower `reluctance` tends to be made. */
+  addMove(cost: number, lower: number, upper: number, { columns, amounts }: Change, reluctance = 1): number {
+    const move = this.addColumn(cost / this.costUnit, lower, upper, reluctance * this.tieBreak);
+    this.#reachAll();
+    for (let k = 0; k < columns.length; k++) {
+      this.#changes.push(move, columns[k], amounts[k]);
+      this.#movesOf.push(columns[k], move, amounts[k]);
+      this.#sum(this.#rowsOf, columns[k], amounts[k]);
+    }
+    this.#flush((row, value) => this.addEntry(row, move, value));
+    return move;
+  }
+
+  /** Of a move's first amount. */
+  signOf(move: number): number {
+    return this.#changes.values[this.#changes.starts[move]];
+  }
+
+  /** Takes a row of the coupling, times a factor. Its dual starts at the guess, which is in the coupling's terms. */
+  takeRow(coupled: number, factor: number, guess: number): number {
+    const { rowStarts, entryColumns, entryValues, rowLower, rowUpper } = this.coupling.milp;
+    const row = this.logicals.length;
+    let fixed = 0;
+    this.#reachAll();
+    for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
+      const column = entryColumns[entry];
+      if (column < this.reference.length) fixed += entryValues[entry] * this.reference[column];
+      this.#rowsOf.push(column, row, factor * entryValues[entry]);
+      this.#sum(this.#movesOf, column, factor * entryValues[entry]);
+    }
+    const dual = guess / (factor * this.costUnit);
+    this.addRow(factor * (rowLower[coupled] - fixed), factor * (rowUpper[coupled] - fixed), dual);
+    this.#flush((move, value) => this.addEntry(row, move, value));
+    return row;
+  }
+
+  /** Writes the solution, by column of the coupling. */
+  writeValues(result: Float64Array): void {
+    this.#reachAll();
+    const { starts, ends, indices, values } = this.#changes;
+    const { value, columnCount } = this;
+    result.fill(0, this.reference.length).set(this.reference);
+    for (let move = 0; move < columnCount; move++) {
+      if (value[move] === 0) continue;
+      for (let entry = starts[move]; entry < ends[move]; entry++) result[indices[entry]] += value[move] * values[entry];
+    }
+  }
+
+  #reachAll(): void {
+    this.#changes.reach(this.columnCount);
+    this.#rowsOf.reach(this.coupling.milp.columnCount);
+    this.#movesOf.reach(this.coupling.milp.columnCount);
+    if (this.#sums.length < this.columnCount) this.#sums = new Float64Array(this.cost.length);
+  }
+
+  #sum({ starts, ends, indices, values }: SparseLists, list: number, weight: number): void {
+    const sums = this.#sums;
+    for (let entry = starts[list]; entry < ends[list]; entry++) {
+      if (sums[indices[entry]] === 0) this.#summed.push(indices[entry]);
+      sums[indices[entry]] += weight * values[entry];
+    }
+  }
+
+  #flush(take: (index: number, sum: number) => void): void {
+    for (let index = this.#summed.pop(); index !== undefined; index = this.#summed.pop()) {
+      take(index, this.#sums[index]);
+      this.#sums[index] = 0;
+    }
+  }
 }

@@ -1,42 +1,109 @@
-import type { Reserve } from "../../../core/problem.js";
-import type { Pattern, Point, State } from "./pattern.js";
+import { type Reserve, reserveCapMwOf, responseMwOf, topMwOf } from "../../../core/problem.js";
+import type { PricedUnit } from "../../unit-program/priced-unit.js";
 
-/** A rule of one member's own: a function that is linear in its schedule stays at or below 0. */
+/** One unit's part of a pattern, with the limits that its starts, stops and ramps set. All are by period. */
+export interface Course {
+  on: Uint8Array;
+  /** The most output plus reserve that shares the ramp, and the most output alone. */
+  reachMw: Float64Array;
+  topMw: Float64Array;
+}
+
+export function courseOf(unit: PricedUnit, on: Uint8Array): Course {
+  const reachMw = new Float64Array(on.length);
+  for (let t = 0; t < on.length; t++) {
+    if (!on[t]) continue;
+    const beforeMw = isStart(unit, on, t) ? Infinity : t > 0 ? reachMw[t - 1] : (unit.initialMw ?? Infinity);
+    reachMw[t] = Math.min(capacityMwOf(unit, on, t), beforeMw + unit.rampUpMw[t]);
+  }
+  const topMw = reachMw.slice();
+  for (let t = on.length - 2; t >= 0; t--)
+    if (on[t] && on[t + 1]) topMw[t] = Math.min(topMw[t], topMw[t + 1] + unit.rampDownMw[t + 1]);
+  return { on, reachMw, topMw };
+}
+
+/** A product that a unit may hold, while it runs or while it is off. */
+export interface Holding {
+  product: number;
+  isOffline: boolean;
+  mostMw(course: Course, t: number): number;
+}
+
+/**
+ * A limit on a unit's dispatch in one period, whose size depends on the commitment. A mix of patterns has the same mix
+ * of limits. Output counts from the minimum up.
+ */
 export interface Rule {
-  ofPattern(pattern: Pattern): number;
-  /** A point's part of that function. */
-  ofPoint(state: State, point: Point): number;
+  /** The factors on output, on output in the period before, and on each holding. */
+  output: number;
+  outputBefore: number;
+  held: number[];
+  limitMw(course: Course, t: number): number;
 }
 
-/** The weights of a state's further points add up to no more than those of the patterns that have the state. */
-export function pointsRule(state: State): Rule {
-  return {
-    ofPattern: ({ states }) => -Number(states[state.t] === state),
-    ofPoint: (own, point) => Number(own === state && point !== state.points[0]),
-  };
+export function holdingsOf(unit: PricedUnit, reserves: Reserve[]): Holding[] {
+  const { offlineReserveMw, offers, maxMw, minMw } = unit;
+  const responding = { ...unit, rampUpMw: unit.responseUpMw, rampDownMw: unit.responseDownMw };
+  return reserves.flatMap((reserve, product) => {
+    if (!unit.providesReserve[product]) return [];
+    const runningMw = ({ on }: Course, t: number): number =>
+      on[t] && reserve.isWanted[t] ? Math.min(maxMw[t] - minMw[t], reserveCapMwOf(responding, reserve, product, t)) : 0;
+    const running = { product, isOffline: false, mostMw: runningMw };
+    if (!offlineReserveMw || !reserve.allowsOffline) return [running];
+    const offlineMw = ({ on }: Course, t: number): number =>
+      on[t] || !reserve.isWanted[t] ? 0 : Math.min(offlineReserveMw[t], offers?.[product]?.maxMw[t] ?? Infinity);
+    return [running, { product, isOffline: true, mostMw: offlineMw }];
+  });
 }
 
-export interface Ramp {
-  /** The later of its two periods. */
-  t: number;
-  isUp: boolean;
-  rampMw: number;
-  /** By product, for the reserves that share the ramp. It is empty to leave them out. */
-  reserves: Reserve[];
-}
+/** The rules that join two or more of a unit's columns. If it may hold up reserve, the first is that on its capacity. */
+export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding[]): Rule[] {
+  const { minMw, maxMw, rampUpMw, rampDownMw, offlineReserveMw } = unit;
+  const counting = (isUp: boolean, isCounted = (_: Reserve): boolean => true): number[] =>
+    holdings.map(({ product, isOffline }) =>
+      Number(!isOffline && reserves[product].isUp === isUp && isCounted(reserves[product])),
+    );
+  const countOf = (held: number[]): number => held.filter(Boolean).length;
+  const rules: Rule[] = [];
+  const add = (output: number, outputBefore: number, held: number[], limitMw: Rule["limitMw"]): void =>
+    void rules.push({ output, outputBefore, held, limitMw });
 
-/** Between two periods on, the rise or fall stays within the ramp. It counts in shares of `sizeMw`. */
-export function rampRule({ t, isUp, rampMw, reserves }: Ramp, sizeMw: number): Rule {
-  const sign = isUp ? 1 : -1;
-  const ofPoint = (state: State, { mw, reserveMw }: Point): number => {
-    if (state.t === t - 1 && !state.stopsNext) return (-sign * mw) / sizeMw;
-    if (state.t !== t || state.isStart) return 0;
-    let excessMw = sign * mw - rampMw;
-    for (let product = 0; product < reserves.length; product++) {
-      if (reserves[product].sharesRamp && reserves[product].isUp === isUp) excessMw += reserveMw[product];
+  const [up, down] = [counting(true), counting(false)];
+  const [rampingUp, rampingDown] = [true, false].map((isUp) => counting(isUp, ({ sharesRamp }) => sharesRamp));
+  const reachAboveMw = ({ on, reachMw }: Course, t: number): number => on[t] * Math.max(0, reachMw[t] - minMw[t]);
+  if (countOf(up) > countOf(rampingUp)) add(1, 0, up, ({ on }, t) => on[t] && capacityMwOf(unit, on, t) - minMw[t]);
+  if (countOf(rampingUp) > 0) add(1, 0, rampingUp, reachAboveMw);
+  if (countOf(down) > 0) add(-1, 0, down, () => 0);
+
+  for (const isUp of [true, false]) {
+    const ramps = isUp ? unit.responseUpMw : unit.responseDownMw;
+    for (const periods of new Set(reserves.map(({ responsePeriods }) => responsePeriods))) {
+      const within = counting(isUp, ({ responsePeriods }) => responsePeriods <= periods);
+      if (periods === Infinity || countOf(within) < 2) continue;
+      add(0, 0, within, ({ on }, t) => on[t] * Math.min(maxMw[t] - minMw[t], responseMwOf(ramps[t], periods)));
     }
-    return excessMw / sizeMw;
-  };
-  const atFirstPoint = (state?: State): number => (state ? ofPoint(state, state.points[0]) : 0);
-  return { ofPoint, ofPattern: ({ states }) => atFirstPoint(states[t - 1]) + atFirstPoint(states[t]) };
+  }
+  const offline = holdings.map(({ isOffline }) => Number(isOffline));
+  if (offlineReserveMw && countOf(offline) > 1) add(0, 0, offline, ({ on }, t) => (1 - on[t]) * offlineReserveMw[t]);
+
+  if (!unit.isRampBound) return rules;
+  const minRiseMw = (t: number): number => minMw[t] - (t > 0 ? minMw[t - 1] : (unit.initialMw ?? 0));
+  const isTied = (on: Uint8Array, t: number): boolean =>
+    on[t] === 1 && !isStart(unit, on, t) && (t > 0 || unit.initialMw !== undefined);
+  add(1, -1, rampingUp, (course, t) =>
+    Math.min(reachAboveMw(course, t), isTied(course.on, t) ? rampUpMw[t] - minRiseMw(t) : Infinity),
+  );
+  add(-1, 1, rampingDown, ({ on, topMw }, t) => {
+    const beforeMw = t > 0 && on[t - 1] ? Math.max(0, topMw[t - 1] - minMw[t - 1]) : 0;
+    return Math.min(beforeMw, isTied(on, t) ? rampDownMw[t] + minRiseMw(t) : Infinity);
+  });
+  return rules;
+}
+
+function isStart({ isInitiallyOn }: PricedUnit, on: Uint8Array, t: number): boolean {
+  return t > 0 ? !on[t - 1] : !isInitiallyOn;
+}
+
+function capacityMwOf(unit: PricedUnit, on: Uint8Array, t: number): number {
+  return topMwOf(unit, t, isStart(unit, on, t), on[t + 1] === 0);
 }

@@ -1,10 +1,9 @@
 import { unitPeriodsOf } from "../../core/problem.js";
-import type { Schedule } from "../../core/schedule.js";
-import { branch } from "../highs/branch.js";
+import type { Subject } from "../subject.js";
 import type { HighsOptions } from "../highs.js";
 import { copiesIn, type Group } from "../lagrangian/groups.js";
 import type { Regrets } from "../lagrangian/regret.js";
-import { type Search, scaleOf } from "../search.js";
+import { scaleOf } from "../search.js";
 import { MILP } from "../tuning.js";
 
 /** A core is already a neighbourhood of the best schedule, so HiGHS should look near the relaxation instead. */
@@ -19,18 +18,20 @@ const CORE_OPTIONS: HighsOptions = {
 };
 
 /** Lets HiGHS branch on the commitments that are cheapest to change, and at last on all whose change could help. */
-export function branchByRegret(search: Search, groups: Group[], regrets: Regrets, guide: Schedule): void {
-  const copies = copiesIn(groups);
+export function branchByRegret(subject: Subject, groups: Group[], regrets: Regrets): void {
+  const { search } = subject;
+  search.enter("coreMilp");
+  const copies = subject.futures.length > 1 ? [] : copiesIn(groups);
   const provingRegret = (): number => {
     const cost = search.best?.cost ?? Infinity;
     return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
   };
-  for (const size of MILP.coreSizes) {
+  for (const size of search.best ? MILP.coreSizes : []) {
     const threshold = regrets.thresholdFor(size);
     if (search.isOver() || threshold >= provingRegret()) break;
     const before = search.best?.cost ?? Infinity;
-    const { restrictions } = regrets.fixAbove(threshold, search.best?.schedule ?? guide);
-    branch(search, { restrictions, copies, outsideBound: -Infinity, gap: search.targetGap / 4, options: CORE_OPTIONS });
+    const { restrictions } = regrets.fixAbove(threshold, subject.best());
+    subject.branch({ outsideBound: -Infinity, gap: search.targetGap / 4, options: CORE_OPTIONS }, restrictions, copies);
     // A wider core of a small fleet takes nearly as long as the full MILP, and gives no bound.
     const hasHelped = !search.best || before - search.best.cost > search.shareOfGap(0.01) * scaleOf(search.best.cost);
     if (!hasHelped && 10 * size > unitPeriodsOf(search.problem)) break;
@@ -40,6 +41,7 @@ export function branchByRegret(search: Search, groups: Group[], regrets: Regrets
   for (const counted of copies.length > 0 ? [copies, []] : [[]]) {
     if (search.isOver()) return;
     search.enter("fullMilp");
-    branch(search, { ...regrets.fixAbove(provingRegret(), search.best?.schedule), copies: counted });
+    const { restrictions, outsideBound } = regrets.fixAbove(provingRegret(), subject.best());
+    subject.branch({ outsideBound }, restrictions, counted);
   }
 }

@@ -10,9 +10,9 @@ export class SharedRuns extends UnitRuns {
   readonly futures: UnitRuns[];
   #weights: number[] = [];
 
-  constructor(problem: Problem, futureCount: number) {
-    super(problem);
-    this.futures = Array.from({ length: futureCount }, () => new UnitRuns(problem));
+  constructor(problems: Problem[]) {
+    super(problems[0]);
+    this.futures = problems.map((problem) => new UnitRuns(problem));
   }
 
   /** To be called once each future is loaded. The weights are above 0, and add up to 1. */

@@ -1,0 +1,413 @@
+import { doubled, SparseLists, SparseVector } from "./sparse.js";
+import { SparseFactor } from "./sparse-factor.js";
+import { AT_LOWER, BASIC, SparseLp } from "./sparse-lp.js";
+
+/** The tolerances suit values of the size of MW, and costs of the size of 1. */
+const PRIMAL_TOLERANCE = 1e-7;
+const DUAL_TOLERANCE = 1e-9;
+const LEAST_PIVOT = 1e-7;
+/** A reduced cost that is wrong by less is put right by a shift of the cost, and not by a move to the other bound. */
+const MOST_SHIFT = 1e-7;
+const PIVOTS_BETWEEN_POLLS = 32;
+/** About so many columns outside the basis are awake, and one more for each row. */
+const LEAST_AWAKE = 1000;
+/** A column whose reduced cost is below this is always awake. */
+const LEAST_REACH = 0.002;
+/** Before a longer step of the duals, the columns that it may reach are woken. */
+const LONG_STEP = 0.1;
+const NONE = -1;
+
+type Step = "optimal" | "pivoted" | "tooFar" | "unstable";
+
+/**
+ * The dual simplex method, with steepest edges (Forrest and Goldfarb, 1992) and long steps (Koberstein, 2005). Every column
+ * has two bounds, so any basis is a start. Most columns are far from entering: they *sleep* through the pivots, and are
+ * looked at only afterwards. No answer rests on this code: the pricers work out bounds, and schedules pass the verifier.
+ */
+export class DualSimplex extends SparseLp {
+  /** By row. */
+  duals = new Float64Array();
+  pivotCount = 0;
+  #work = 0;
+  readonly #factor = new SparseFactor();
+  /** The columns that are awake, and by row their entries, under each one's place in that list. */
+  #awake = new Int32Array(64);
+  #awakeCount = 0;
+  /** By column: its place in that list, plus 1, or 0 while it sleeps. */
+  #places = new Int32Array(64);
+  readonly #rows = new SparseLists();
+  /** No column that sleeps had a smaller reduced cost. */
+  #reach = Infinity;
+  /** By rank: a row of the basis's inverse, the entering column, and any other vector to be solved for. */
+  #inverseRow = new SparseVector(0);
+  #entering = new SparseVector(0);
+  #other = new SparseVector(0);
+  #pivotRow = new SparseVector(0);
+  /** The ranks whose values may lie outside their bounds. */
+  readonly #suspects: number[] = [];
+  #isSuspect = new Uint8Array();
+  /** The columns that a long step may pass, how fast their reduced costs fall, and how many of them it does pass. */
+  #candidates = new Int32Array();
+  #speeds = new Float64Array();
+  #passedCount = 0;
+
+  /** Multiplications so far: a measure of time that is the same on every machine. */
+  get work(): number {
+    return this.#work + this.#factor.work;
+  }
+
+  override addEntry(row: number, column: number, value: number): void {
+    super.addEntry(row, column, value);
+    if (!this.#places[column] || Math.abs(value) <= 1e-10) return;
+    this.#rows.reach(row + 1);
+    this.#rows.push(row, this.#places[column] - 1, value);
+  }
+
+  /** Tells whether it found the optimum. It does not if there is none, if rounding leads it astray, or if told to stop. */
+  solve(shouldStop: () => boolean): boolean {
+    let failureCount = 0;
+    let stepsLeft = 1000 + 10 * this.columnCount;
+    let leastReach = 0;
+    for (let step: Step | undefined; ; ) {
+      if (!this.isFactorised) this.#refactor();
+      const hasFlipped = this.#price();
+      if (step === "optimal" && !hasFlipped) return true;
+      this.#wake(leastReach);
+      this.#computeValues();
+      do {
+        if (--stepsLeft < 0 || (stepsLeft % PIVOTS_BETWEEN_POLLS === 0 && shouldStop())) return false;
+        if (this.#factor.isStale) this.#refactor();
+        step = this.isFactorised ? this.#step() : "unstable";
+      } while (step === "pivoted");
+      if (step === "optimal" && this.changed) return true;
+      this.changed = undefined;
+      if (step === "unstable" || (step === "tooFar" && this.#reach === Infinity)) {
+        if (++failureCount > 5) return false;
+        this.isFactorised = false;
+      }
+      leastReach = Math.max(leastReach, step === "tooFar" ? Math.max(8 * this.#reach, 2 * LONG_STEP) : 2 * this.#reach);
+    }
+  }
+
+  /** Leaves `isFactorised` false if it had to mend the basis, so that values and duals are worked out anew. */
+  #refactor(): void {
+    const { state, logicals, columnCount } = this;
+    const factor = this.#factor;
+    let basics = factor.columnAt.slice();
+    if (!this.isFactorised) {
+      const marked: number[] = [];
+      for (let column = 0; column < columnCount; column++) if (state[column] === BASIC) marked.push(column);
+      basics = new Int32Array(marked);
+    }
+    factor.factorise(this.columns, basics, logicals);
+    if (this.duals.length !== logicals.length) {
+      const { duals } = this;
+      this.duals = new Float64Array(logicals.length);
+      this.duals.set(duals);
+      [this.#inverseRow, this.#entering, this.#other] = [0, 1, 2].map(() => new SparseVector(logicals.length));
+      this.#isSuspect = new Uint8Array(logicals.length);
+    }
+    const isMended = factor.columnAt.some((column) => state[column] !== BASIC);
+    if (isMended) this.changed = undefined;
+    for (const column of basics) state[column] = AT_LOWER;
+    for (const column of factor.columnAt) state[column] = BASIC;
+    this.isFactorised = !(isMended && this.isFactorised);
+    this.#suspectAll();
+  }
+
+  /** Brings the reduced costs up to date, and moves each column to the bound that suits. Tells whether any moved. */
+  #price(): boolean {
+    const { cost, shift, state, reducedCost, lower, upper, duals, changed } = this;
+    const { starts, ends, indices, values } = this.columns;
+    if (!changed) {
+      const { columnAt, rowAt } = this.#factor;
+      const costs = this.#other.clear();
+      for (let rank = 0; rank < columnAt.length; rank++) costs.add(rank, cost[columnAt[rank]] + shift[columnAt[rank]]);
+      this.#factor.solveTransposed(costs.gather());
+      for (let rank = 0; rank < rowAt.length; rank++) duals[rowAt[rank]] = costs.values[rank];
+    }
+    const count = changed ? changed.length : this.columnCount;
+    let hasFlipped = false;
+    let work = 4 * count;
+    for (let k = 0; k < count; k++) {
+      const column = changed ? changed[k] : k;
+      reducedCost[column] = 0;
+      if (state[column] === BASIC || lower[column] === upper[column]) continue;
+      let reduced = cost[column] + shift[column];
+      for (let entry = starts[column], end = ends[column]; entry < end; entry++)
+        reduced -= values[entry] * duals[indices[entry]];
+      work += ends[column] - starts[column];
+      if (state[column] * reduced < -MOST_SHIFT) {
+        state[column] = -state[column];
+        hasFlipped = true;
+      }
+      if (state[column] * reduced < 0) shift[column] -= reduced;
+      else reducedCost[column] = reduced;
+    }
+    this.changed = [];
+    this.#work += work;
+    return hasFlipped;
+  }
+
+  /** Wakes the basic columns, the logicals, and the columns with the least reduced costs. */
+  #wake(leastReach: number): void {
+    const { reducedCost, lower, upper, state, columnCount, logicals } = this;
+    const { starts, ends, indices, values } = this.columns;
+    const stride = 1 + 2 * (columnCount >> 9);
+    const sample: number[] = [];
+    for (let column = 0; column < columnCount; column += stride)
+      if (state[column] !== BASIC && lower[column] < upper[column]) sample.push(Math.abs(reducedCost[column]));
+    const wantedCount = LEAST_AWAKE + logicals.length;
+    const wanted = new Float64Array(sample).sort()[Math.floor(wantedCount / stride)] ?? Infinity;
+    const reach = Math.max(wanted, leastReach, LEAST_REACH);
+    if (this.#places.length < columnCount) {
+      this.#places = doubled(this.#places, columnCount);
+      this.#awake = doubled(this.#awake, columnCount);
+    }
+    const neededCount = logicals.length + stride * sample.filter((size) => size <= reach).length;
+    if (this.#awakeCount > 2 * neededCount) {
+      this.#awakeCount = 0;
+      this.#places.fill(0);
+      this.#rows.clear();
+    }
+    const places = this.#places;
+    this.#rows.reach(logicals.length);
+    this.#reach = Infinity;
+    for (let column = 0, row = 0; column < columnCount; column++) {
+      const isLogical = logicals[row] === column;
+      if (isLogical) row++;
+      if (places[column] > 0 || lower[column] === upper[column]) continue;
+      if (!isLogical && Math.abs(reducedCost[column]) > reach) {
+        this.#reach = reach;
+        continue;
+      }
+      for (let entry = starts[column]; entry < ends[column]; entry++)
+        this.#rows.push(indices[entry], this.#awakeCount, values[entry]);
+      this.#awake[this.#awakeCount] = column;
+      places[column] = ++this.#awakeCount;
+    }
+    if (this.#candidates.length < this.#awakeCount) {
+      const length = this.#awakeCount + (this.#awakeCount >> 2);
+      this.#candidates = new Int32Array(length);
+      this.#speeds = new Float64Array(length);
+      this.#pivotRow = new SparseVector(length);
+    }
+    this.#work += 2 * columnCount;
+  }
+
+  #computeValues(): void {
+    const { state, value, lower, upper, columnCount } = this;
+    const rest = this.#other.clear();
+    for (let column = 0; column < columnCount; column++) {
+      if (state[column] === BASIC) continue;
+      value[column] = state[column] === AT_LOWER ? lower[column] : upper[column];
+      if (value[column] !== 0) this.#scatter(rest, column, -value[column]);
+    }
+    const { columnAt } = this.#factor;
+    this.#factor.solve(rest);
+    for (let rank = 0; rank < columnAt.length; rank++) value[columnAt[rank]] = rest.values[rank];
+    this.#suspectAll();
+  }
+
+  #step(): Step {
+    const { value, lower, upper, state, reducedCost } = this;
+    const factor = this.#factor;
+    const rank = this.#mostInfeasible();
+    if (rank === NONE) return "optimal";
+    const leaving = factor.columnAt[rank];
+    const sign = value[leaving] > upper[leaving] ? 1 : -1;
+    const bound = sign > 0 ? upper[leaving] : lower[leaving];
+    const inverseRow = this.#inverseRow.clear();
+    inverseRow.add(rank, 1);
+    factor.solveTransposed(inverseRow.gather());
+    const pivotRow = this.#pivotRow.clear();
+    for (let k = 0; k < inverseRow.count; k++) {
+      const own = inverseRow.indices[k];
+      this.#work += pivotRow.addList(this.#rows, factor.rowAt[own], sign * inverseRow.values[own]);
+    }
+    this.#work += 8 * pivotRow.gather().count;
+
+    const chosen = this.#longStep(Math.abs(value[leaving] - bound));
+    if (chosen === NONE) return "tooFar";
+    const entering = this.#candidates[chosen];
+    const speed = this.#speeds[chosen];
+    const dualStep = Math.max(0, state[entering] * reducedCost[entering]) / speed;
+    if (dualStep * Math.min(1, speed) > Math.max(this.#reach, LONG_STEP)) return "tooFar";
+    const solved = factor.solve(this.#scatter(this.#entering.clear(), entering, 1));
+    const pivot = solved.values[rank];
+    if (Math.abs(sign * state[entering] * pivot - speed) > 1e-5 * speed + 1e-9) return "unstable";
+
+    const awake = this.#awake;
+    for (let k = 0; k < pivotRow.count; k++) {
+      const column = awake[pivotRow.indices[k]];
+      if (state[column] !== BASIC) reducedCost[column] -= dualStep * pivotRow.values[pivotRow.indices[k]];
+    }
+    this.shift[entering] -= reducedCost[entering];
+    reducedCost[entering] = 0;
+    reducedCost[leaving] = -sign * dualStep;
+    this.#flipPassed();
+    const primalStep = (value[leaving] - bound) / pivot;
+    this.#move(solved, primalStep);
+    value[entering] += primalStep;
+    value[leaving] = bound;
+    this.#updateWeights(entering, pivot);
+    state[leaving] = -sign;
+    state[entering] = BASIC;
+    factor.replace(rank, entering, solved);
+    this.changed = undefined;
+    this.pivotCount++;
+    return "pivoted";
+  }
+
+  #mostInfeasible(): number {
+    const { value, lower, upper, edgeWeight } = this;
+    const { columnAt } = this.#factor;
+    const suspects = this.#suspects;
+    let worst = NONE;
+    let worstScore = 0;
+    this.#work += 4 * suspects.length;
+    for (let k = suspects.length - 1; k >= 0; k--) {
+      const rank = suspects[k];
+      const column = columnAt[rank];
+      const excess = Math.max(lower[column] - value[column], value[column] - upper[column]);
+      if (excess <= PRIMAL_TOLERANCE) {
+        this.#isSuspect[rank] = 0;
+        suspects[k] = suspects[suspects.length - 1];
+        suspects.pop();
+      } else if (excess * excess > worstScore * edgeWeight[column]) {
+        worst = rank;
+        worstScore = (excess * excess) / edgeWeight[column];
+      }
+    }
+    return worst;
+  }
+
+  /**
+   * Passes the columns whose reduced costs change sign first, as long as moving them to their other bounds leaves some of
+   * the excess. Of the next, which tie within the tolerance, the fastest enters. Returns its place among the candidates.
+   */
+  #longStep(excess: number): number {
+    const { state, reducedCost, lower, upper } = this;
+    const { indices, values, count } = this.#pivotRow;
+    const awake = this.#awake;
+    const candidates = this.#candidates;
+    const speeds = this.#speeds;
+    let end = 0;
+    // No step goes past a column that could take all of the excess alone.
+    let mostStep = Infinity;
+    for (let k = 0; k < count; k++) {
+      const column = awake[indices[k]];
+      const speed = state[column] * values[indices[k]];
+      if (speed <= LEAST_PIVOT || lower[column] === upper[column]) continue;
+      const slack = state[column] * reducedCost[column];
+      if (slack > mostStep * speed) continue;
+      if (speed * (upper[column] - lower[column]) >= excess)
+        mostStep = Math.min(mostStep, (Math.max(0, slack) + DUAL_TOLERANCE) / speed);
+      candidates[end] = column;
+      speeds[end++] = speed;
+    }
+    /** Moves the candidates that a step reaches to the front of a range. Returns where they end, and sets `taken`. */
+    let taken = 0;
+    const reachedBy = (step: number, from: number, to: number): number => {
+      let next = from;
+      taken = 0;
+      for (let k = from; k < to; k++) {
+        const column = candidates[k];
+        const speed = speeds[k];
+        if (state[column] * reducedCost[column] > step * speed) continue;
+        taken += speed * (upper[column] - lower[column]);
+        candidates[k] = candidates[next];
+        speeds[k] = speeds[next];
+        candidates[next] = column;
+        speeds[next++] = speed;
+      }
+      return next;
+    };
+    end = reachedBy(mostStep, 0, end);
+    for (let from = 0, left = excess; from < end; ) {
+      let least = Infinity;
+      for (let k = from; k < end; k++) {
+        const slack = Math.max(0, state[candidates[k]] * reducedCost[candidates[k]]);
+        least = Math.min(least, (slack + DUAL_TOLERANCE) / speeds[k]);
+      }
+      // Among many, a step to the middle one halves the search.
+      const middle = (from + end) >> 1;
+      const far = (state[candidates[middle]] * reducedCost[candidates[middle]]) / speeds[middle];
+      let next = end - from > 8 && far > least ? reachedBy(far, from, end) : end;
+      if (next < end && taken >= left) end = next;
+      if (next === end) next = reachedBy(least, from, end);
+      if (taken < left - PRIMAL_TOLERANCE) {
+        left -= taken;
+        from = next;
+        continue;
+      }
+      let fastest = from;
+      for (let k = from; k < next; k++) if (speeds[k] > speeds[fastest]) fastest = k;
+      this.#passedCount = from;
+      return fastest;
+    }
+    return NONE;
+  }
+
+  #flipPassed(): void {
+    if (this.#passedCount === 0) return;
+    const { state, value, lower, upper } = this;
+    const change = this.#other.clear();
+    for (let k = 0; k < this.#passedCount; k++) {
+      const column = this.#candidates[k];
+      this.#scatter(change, column, state[column] * (upper[column] - lower[column]));
+      state[column] = -state[column];
+      value[column] = state[column] === AT_LOWER ? lower[column] : upper[column];
+    }
+    this.#move(this.#factor.solve(change), 1);
+  }
+
+  /** Moves the basic columns against a solved column. */
+  #move({ indices, values, count }: SparseVector, step: number): void {
+    const { value } = this;
+    const { columnAt } = this.#factor;
+    for (let k = 0; k < count; k++) {
+      const rank = indices[k];
+      value[columnAt[rank]] -= step * values[rank];
+      if (this.#isSuspect[rank]) continue;
+      this.#isSuspect[rank] = 1;
+      this.#suspects.push(rank);
+    }
+  }
+
+  #updateWeights(entering: number, pivot: number): void {
+    const { edgeWeight } = this;
+    const { columnAt } = this.#factor;
+    const row = this.#inverseRow;
+    const products = this.#other.clear();
+    let weight = 0;
+    for (let k = 0; k < row.count; k++) {
+      weight += row.values[row.indices[k]] ** 2;
+      products.add(row.indices[k], row.values[row.indices[k]]);
+    }
+    this.#factor.solve(products);
+    const { indices, values, count } = this.#entering;
+    for (let k = 0; k < count; k++) {
+      const ratio = values[indices[k]] / pivot;
+      const column = columnAt[indices[k]];
+      const updated = edgeWeight[column] + ratio * (ratio * weight - 2 * products.values[indices[k]]);
+      edgeWeight[column] = Math.max(updated, ratio * ratio, 0.01);
+    }
+    edgeWeight[entering] = Math.max(weight / pivot ** 2, 0.01);
+    this.#work += 12 * count;
+  }
+
+  #suspectAll(): void {
+    this.#suspects.length = 0;
+    for (let rank = 0; rank < this.logicals.length; rank++) this.#suspects.push(rank);
+    this.#isSuspect.fill(1);
+  }
+
+  #scatter(vector: SparseVector, column: number, factor: number): SparseVector {
+    const { starts, ends, indices, values } = this.columns;
+    const { rankOfRow } = this.#factor;
+    for (let entry = starts[column], end = ends[column]; entry < end; entry++)
+      vector.add(rankOfRow[indices[entry]], factor * values[entry]);
+    return vector;
+  }
+}
