@@ -22,24 +22,26 @@ export async function measure(
   name,
   scenario,
   options,
-  { baseline, base, path, capSeconds = BASELINE_CAP_SECONDS } = {},
+  { baseline, base, path, capSeconds = BASELINE_CAP_SECONDS, isWarmTimed = settings.isWarmTimed } = {},
 ) {
   const run = await solveApart({
     ...(path ? { path } : { scenario }),
-    isWarmTimed: settings.isWarmTimed,
+    isWarmTimed,
     options: { timeLimitSeconds: capSeconds, ...options },
     base,
   });
   const { outcome, gap, totalCost } = run.result;
-  const faults = verifyResult(scenario, run.result);
+  const faults = totalCost === null ? [] : verifyResult(scenario, run.result);
+  if (run.result.solver.faults) faults.push(`The search met faults: ${JSON.stringify(run.result.solver.faults)}`);
   if (faults.length > 0) throw new Error(`${name} is ${outcome}: ${faults.join(" ")}`);
   const figures = [
     name.padEnd(40),
     outcome.padEnd(8),
-    `cost ${totalCost.toFixed(1)}`.padEnd(17),
+    `cost ${totalCost?.toFixed(1) ?? "none"}`.padEnd(17),
     `gap ${percent(gap)}`,
     `${run.seconds.toFixed(2)} s`.padStart(9),
     `first ${run.firstSeconds.toFixed(2)} s`,
+    `within 3% ${run.fairSeconds.toFixed(2)} s`,
     (run.warmSeconds ? `warm ${run.warmSeconds.toFixed(2)} s` : "").padEnd(11),
     `${run.peakMb.toFixed(0)} MB`.padStart(8),
   ];

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
 import { geometricMean } from "../statistics.js";
+import { everydayFull, everydayQuick } from "./everyday.js";
 import { finalLpOf } from "./final-lp.js";
 import { futures } from "./futures.js";
 import { measure, percent } from "./measure.js";
@@ -55,6 +56,9 @@ async function measurePublished({ published, peer, baseline }, sets) {
 }
 
 export const parts = {
+  everyday: everydayQuick,
+  everydayFull,
+
   async fleets(bench) {
     const largeRuns = [];
     for (const [set, files] of bench.sets) {
