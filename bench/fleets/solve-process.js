@@ -34,5 +34,7 @@ process.once("message", async (text) => {
   while (isWarmTimed && seconds < MOST_COLD_SECONDS_TO_REPEAT && repeats.length < WARM_COUNT)
     repeats.push((await timed()).seconds);
   const warmSeconds = median(repeats);
-  process.send({ result, seconds, firstSeconds, fairSeconds, warmSeconds, peakMb, heapMbByWindow }, () => process.disconnect());
+  process.send({ result, seconds, firstSeconds, fairSeconds, warmSeconds, peakMb, heapMbByWindow }, () =>
+    process.disconnect(),
+  );
 });

@@ -59,12 +59,14 @@ export class Decomposition {
     const ascent = ascend(search, this.#pricer, first);
     if (!ascent) return this;
     this.#duals = ascent.duals;
-    if (warmStart && !warmStart.repairs && !search.isOver()) attempt(search, "baseCommitment", () => offerBaseCommitment(subject, coupling, warmStart.units));
+    if (warmStart && !warmStart.repairs && !search.isOver())
+      attempt(search, "baseCommitment", () => offerBaseCommitment(subject, coupling, warmStart.units));
     if (search.isOver()) return this;
 
     search.enter("master");
     const isOnMaster = this.#suitsMaster();
-    if ((!isOnMaster || this.#openOnMaster(ascent, first) === "stopped") && !search.isOver()) this.#openOnPatterns(ascent, first);
+    if ((!isOnMaster || this.#openOnMaster(ascent, first) === "stopped") && !search.isOver())
+      this.#openOnPatterns(ascent, first);
     this.#closing?.dive(warmStart?.repairs && repairing(warmStart.repairs));
     return this;
   }
@@ -83,7 +85,11 @@ export class Decomposition {
 
   #suitsMaster(): boolean {
     const { milp, futures, systems } = this.#coupling;
-    return futures.length === 1 && !systems[0].hasIntegerRules && milp.rowCount <= MASTER.mostRowsAPeriod * futures[0].problem.periodCount;
+    return (
+      futures.length === 1 &&
+      !systems[0].hasIntegerRules &&
+      milp.rowCount <= MASTER.mostRowsAPeriod * futures[0].problem.periodCount
+    );
   }
 
   #openOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
@@ -93,7 +99,12 @@ export class Decomposition {
       master.work > MASTER.mostWork + MASTER.mostWorkAUnitPeriod * this.#coupling.unitPeriods ||
       (master.work > MASTER.mostWorkWithManyPrices &&
         master.duals.filter((dual) => dual !== 0).length > MASTER.manyPrices);
-    const generation = new Generation(this.#subject, master, this.#pricer, () => search.isOver() || (!this.#closing && isSlow()));
+    const generation = new Generation(
+      this.#subject,
+      master,
+      this.#pricer,
+      () => search.isOver() || (!this.#closing && isSlow()),
+    );
     generation.box.reset(duals, isWarm ? BOX.warm : BOX.cold);
     return this.#converge(generation);
   }

@@ -1,15 +1,15 @@
-import type { Schedule } from "../core/schedule.js";
-import { foldPockets } from "../network/pockets.js";
 import { Milp } from "../core/milp.js";
-import { System } from "../model/system.js";
-import { idleUnit, type Restriction } from "../parts/units/model/unit.js";
-import type { Grid } from "../network/grid.js";
 import type { Problem } from "../core/problem.js";
+import type { Schedule } from "../core/schedule.js";
+import { System } from "../model/system.js";
+import type { Grid } from "../network/grid.js";
+import { foldPockets } from "../network/pockets.js";
+import { idleUnit, type Restriction } from "../parts/units/model/unit.js";
+import type { BidLink } from "../scenario/futures/bids.js";
+import type { Sharer } from "./futures/sharing.js";
 import { type BranchingGoal, branch } from "./highs/branch.js";
 import { dispatch } from "./highs/dispatch.js";
 import type { WeightedFuture } from "./lagrangian/groups.js";
-import type { BidLink } from "../scenario/futures/bids.js";
-import type { Sharer } from "./futures/sharing.js";
 import type { Search } from "./search.js";
 
 /** What the decomposition solves: some futures that share a commitment. A plain scenario is one. All lists are by future. */
@@ -39,7 +39,11 @@ export function plainSubject(search: Search): Subject {
 }
 
 /** A future as the decomposition prices it, with the limits that have one unit behind them folded into its cost curve. */
-export function weightedFuture({ problem, grid }: { problem: Problem; grid: Grid }, weight: number, isShared: Sharer["isShared"]): WeightedFuture {
+export function weightedFuture(
+  { problem, grid }: { problem: Problem; grid: Grid },
+  weight: number,
+  isShared: Sharer["isShared"],
+): WeightedFuture {
   if (grid.watchedLines.length === 0) return { problem, grid, weight, isShared };
   const idle = new Array(problem.units.length).fill(idleUnit(problem));
   const { injections } = new System(new Milp(), problem, grid, idle).balance;

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
-import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { loadHighs } from "../../src/solve/highs.js";
+import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";

@@ -1,5 +1,5 @@
-import type { Coupling } from "../lagrangian/coupling.js";
 import type { System } from "../../model/system.js";
+import type { Coupling } from "../lagrangian/coupling.js";
 import { WHOLE } from "../relaxations/block.js";
 import { CUTS } from "../tuning.js";
 import { Knapsack, type RowSum } from "./knapsack.js";
@@ -37,7 +37,10 @@ export class Cuts {
 
   /** Cuts on each period's need for capacity, and for room to go down, with and without that direction's reserve. */
   #addForCapacity(values: Float64Array): number {
-    return this.#add(this.coupling.systems.flatMap((system, future) => [...capacitySumsOf(system, future)]), values);
+    return this.#add(
+      this.coupling.systems.flatMap((system, future) => [...capacitySumsOf(system, future)]),
+      values,
+    );
   }
 
   #add(sums: RowSum[], values: Float64Array): number {
@@ -63,7 +66,8 @@ export class Cuts {
     const periods = new Set<number>();
     for (const group of coupling.groups) {
       for (const [cell, count] of coupling.onCountsOf(group, values).entries())
-        if (Math.abs(count - Math.round(count)) > WHOLE) for (const t of [-1, 0, 1]) periods.add((cell % periodCount) + t);
+        if (Math.abs(count - Math.round(count)) > WHOLE)
+          for (const t of [-1, 0, 1]) periods.add((cell % periodCount) + t);
     }
     return periods;
   }

@@ -32,7 +32,9 @@ export function decomposeFutures(search: FuturesSearch): void {
 function subjectOf(search: FuturesSearch, weights: number[]): Subject {
   return {
     search,
-    futures: search.recourses.map(({ search: own, isShared }, future) => weightedFuture(own, weights[future], isShared)),
+    futures: search.recourses.map(({ search: own, isShared }, future) =>
+      weightedFuture(own, weights[future], isShared),
+    ),
     links: search.links,
     best: () => search.best?.schedule,
     offer: (schedules) => search.offer(schedules),

@@ -1,3 +1,4 @@
+import { unitPeriodsOf } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import { type BidLink, bidLinksOf } from "../../scenario/futures/bids.js";
 import { likeliestIndex } from "../../scenario/futures/futures.js";
@@ -5,7 +6,6 @@ import type { RiskMeasure } from "../../schedule/futures/risk.js";
 import { sharingViolations, violationsAcross } from "../../schedule/futures/verify.js";
 import { reportUnverified } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
-import { unitPeriodsOf } from "../../core/problem.js";
 import type { Clock } from "../clock.js";
 import { Search, type SearchListeners } from "../search.js";
 import type { Recourse } from "./recourse.js";
@@ -37,7 +37,9 @@ export class FuturesSearch extends Search<Schedule[]> {
         if (cost === undefined) return undefined;
         costs.push(cost);
       }
-      const reports = verifiers.map((verifier, index) => reportUnverified(verifier.scenario, schedules[index], verifier.stateOf(schedules[index])));
+      const reports = verifiers.map((verifier, index) =>
+        reportUnverified(verifier.scenario, schedules[index], verifier.stateOf(schedules[index])),
+      );
       const violations = links.length > 0 ? violationsAcross(futures, reports) : sharingViolations(futures, schedules);
       return violations.length > 0 ? undefined : measure.total(costs);
     };

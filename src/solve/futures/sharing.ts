@@ -25,7 +25,11 @@ export function switchesAlike(futures: Sharer[], unit: number): boolean {
 }
 
 /** Calls `tie` with each difference that must be 0, where futures share a commitment but each has its own terms for it. */
-export function addTies(futures: Sharer[], supplies: Supply[][], tie: (future: number, difference: Linear) => void): void {
+export function addTies(
+  futures: Sharer[],
+  supplies: Supply[][],
+  tie: (future: number, difference: Linear) => void,
+): void {
   for (const unit of supplies[0].keys()) {
     const [first, ...others] = [...futures.keys()].filter((future) => futures[future].isShared(unit));
     for (const future of others) {

@@ -1,10 +1,10 @@
 import { total } from "../../core/fields.js";
-import type { Heuristic } from "./heuristic.js";
 import type { Fixing } from "../relaxations/block.js";
-import type { Generation, Checkpoint } from "../relaxations/generation.js";
+import type { Checkpoint, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
 import { type Fraction, fractionsIn } from "../tree/fractions.js";
 import { DIVE, NEIGHBOURHOOD } from "../tuning.js";
+import type { Heuristic } from "./heuristic.js";
 
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
 type DiveRule = (generation: Generation, fractions: Fraction[]) => boolean;
@@ -76,7 +76,8 @@ export function offerSolution(generation: Generation): void {
   if (!generation.subject.offer(schedule) && !search.isOver()) generation.dispatch(schedule);
   if (search.best === best) return;
   const values = relaxation.values();
-  for (const column of relaxation.coupling.milp.integerColumns) generation.bestIntegers.set(column, Math.round(values[column]));
+  for (const column of relaxation.coupling.milp.integerColumns)
+    generation.bestIntegers.set(column, Math.round(values[column]));
 }
 
 /**
@@ -86,7 +87,9 @@ export function offerSolution(generation: Generation): void {
 const roundingUp: DiveRule = (generation, fractions) => {
   const point = generation.save(DIVE.idlePlans);
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
-  const batch = nearest.slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length)).map((fraction) => fraction.roundedUp(DIVE.surelyOn));
+  const batch = nearest
+    .slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length))
+    .map((fraction) => fraction.roundedUp(DIVE.surelyOn));
   const choices = nearest[0].roundings();
   const { search } = generation;
   const badCost =

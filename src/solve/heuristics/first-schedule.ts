@@ -2,9 +2,9 @@ import { total } from "../../core/fields.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { FirstPrices } from "../lagrangian/first-prices.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import type { Subject } from "../subject.js";
 import { FIRST_SCHEDULE } from "../tuning.js";
-import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import { type Committed, commitByPriority } from "./priority-list.js";
 
 /** A column of a balance row that is no unit's. Raising it from its lower bound brings `factor` MW each. */
@@ -54,7 +54,10 @@ function scheduleWithMargin(
   { duals, scale }: Pick<FirstPrices, "duals" | "scale">,
   margin: number,
 ): Attempt | undefined {
-  const { milp, futures: [{ problem }] } = coupling;
+  const {
+    milp,
+    futures: [{ problem }],
+  } = coupling;
   const values = new Float64Array(milp.lower);
   const demands = coupling.systems[0].balance.rows.map((rows) => demandIn(coupling, rows, values));
   const roomMw = (isUp: boolean, t: number): number =>

@@ -1,5 +1,4 @@
 import { FREE } from "../../core/problem.js";
-import type { Schedule } from "../../core/schedule.js";
 import { commitmentOf, type Group, type Member } from "../lagrangian/groups.js";
 import { type Fixing, type StatusFixing, WHOLE } from "../relaxations/block.js";
 import type { Checkpoint, Generation } from "../relaxations/generation.js";
@@ -23,7 +22,8 @@ export function neighbourhoodSearches(): Heuristic[] {
     {
       // Danna, Rothberg and Le Pape, 2005.
       name: "rins",
-      run: ({ generation, root, promising }) => generation.resume(promising) && searchWithin(generation, root, differences(generation)),
+      run: ({ generation, root, promising }) =>
+        generation.resume(promising) && searchWithin(generation, root, differences(generation)),
     },
     {
       name: "window",
@@ -53,7 +53,8 @@ function searchWithin(generation: Generation, root: Checkpoint, freedom: Freedom
   if (!generation.restore(root, fixings)) return;
   if (generation.converge({ gap: generation.rootGap, cutoff: search.best.cost }) !== "converged") return;
   const tree = new Tree(generation, generation.save(), false);
-  while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver()) tree.step();
+  while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver())
+    tree.step();
 }
 
 /** The fixings that hold each member to a status, by cell, as far as the root leaves that free. */
@@ -82,7 +83,9 @@ function differences({ relaxation, subject, bestIntegers }: Generation): Freedom
   const values = relaxation.values();
   const byGroup = coupling.groups.map((group) => {
     const commitments = group.members.map((member) => commitmentOf(schedules[group.futures[0]], member));
-    return coupling.onCountsOf(group, values).map((count, cell) => commitments.reduce((left, on) => left - on[cell], count));
+    return coupling
+      .onCountsOf(group, values)
+      .map((count, cell) => commitments.reduce((left, on) => left - on[cell], count));
   });
   return {
     ofCell: (groupIndex, cell) => Math.abs(byGroup[groupIndex][cell]) > WHOLE,
@@ -98,5 +101,8 @@ function windowOf({ relaxation: { coupling } }: Generation, index: number): Free
   const middle = (((index + 1) * GOLDEN_RATIO) % 1) * periodCount;
   const first = Math.max(0, Math.min(middle - length / 2, periodCount - length));
   const isInside = (t: number): boolean => t >= first && t < first + length;
-  return { ofCell: (_, cell) => isInside(cell % periodCount), ofColumn: (column) => isInside(coupling.periodOf(column)) };
+  return {
+    ofCell: (_, cell) => isInside(cell % periodCount),
+    ofColumn: (column) => isInside(coupling.periodOf(column)),
+  };
 }

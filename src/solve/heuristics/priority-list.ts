@@ -1,9 +1,9 @@
 import { total } from "../../core/fields.js";
 import { FREE, type Unit } from "../../core/problem.js";
 import type { Coupling } from "../lagrangian/coupling.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import type { Group, Member } from "../lagrangian/groups.js";
 import { FIRST_SCHEDULE } from "../tuning.js";
-import type { GroupPricer } from "../lagrangian/group-pricer.js";
 
 /** A unit's commitment, with the outputs that its starts, stops and ramps leave it in each period. */
 export interface Committed {
@@ -33,7 +33,12 @@ interface Candidate {
  * By unit: a priority-list commitment. Each unit first does what suits it at the given prices. Then the cheapest ones are
  * forced on where capacity is short, and the dearest off where minimums are too high.
  */
-export function commitByPriority(coupling: Coupling, pricer: GroupPricer, duals: Float64Array, needs: Needs): Committed[] {
+export function commitByPriority(
+  coupling: Coupling,
+  pricer: GroupPricer,
+  duals: Float64Array,
+  needs: Needs,
+): Committed[] {
   const { periodCount } = coupling.futures[0].problem;
   const committed: Committed[] = [];
   const topMw = new Float64Array(periodCount);

@@ -2,9 +2,9 @@ import type { Milp } from "../../core/milp.js";
 import type { Search } from "../search.js";
 import { ASCENT } from "../tuning.js";
 import type { Plan } from "../unit-program/pricer.js";
-import type { GroupPricer } from "./group-pricer.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
+import type { GroupPricer } from "./group-pricer.js";
 import { passThroughsOf } from "./pass-through.js";
 import { Plateaus } from "./plateaus.js";
 

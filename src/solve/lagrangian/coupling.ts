@@ -1,16 +1,16 @@
 import { total } from "../../core/fields.js";
+import type { ColumnBounds } from "../../core/integer-rules.js";
 import type { Linear } from "../../core/linear.js";
 import { Milp } from "../../core/milp.js";
-import type { ColumnBounds } from "../../core/integer-rules.js";
 import { unitPeriodsOf } from "../../core/problem.js";
 import type { Prices } from "../../core/schedule.js";
 import type { Supply } from "../../core/supply.js";
 import { periodLabelsOf } from "../../model/period-labels.js";
 import { System } from "../../model/system.js";
 import { idleUnit } from "../../parts/units/model/unit.js";
-import type { Draft, Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { BidLink } from "../../scenario/futures/bids.js";
 import { addLinks, addTies } from "../futures/sharing.js";
+import type { Draft, Plan, UnitPrices } from "../unit-program/pricer.js";
 import type { Group, WeightedFuture } from "./groups.js";
 import { addStandIns, Slots } from "./stand-ins.js";
 
@@ -69,7 +69,8 @@ export class Coupling {
       const problems = group.futures.map((future) => futures[future].problem);
       const hasFuel = units.some(({ meteredFuel }) => meteredFuel);
       const shape = `${units.length} ${problems.length} ${hasFuel}`;
-      const storage = slotsByShape.get(shape) ?? new Slots(status.length, problems.length, problems[0].reserves.length, hasFuel);
+      const storage =
+        slotsByShape.get(shape) ?? new Slots(status.length, problems.length, problems[0].reserves.length, hasFuel);
       slotsByShape.set(shape, storage);
       const firstColumn = milp.columnCount;
       this.#links.push({ group, storage, firstColumn, rows: [], slots: [], factors: [], usesCommitment: false });
@@ -113,7 +114,9 @@ export class Coupling {
 
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
   addBrokenRows(values: Float64Array): boolean {
-    return this.systems.map((system, future) => this.#inFuture(future, () => system.addBrokenRows(values))).includes(true);
+    return this.systems
+      .map((system, future) => this.#inFuture(future, () => system.addBrokenRows(values)))
+      .includes(true);
   }
 
   /** Holds integer columns to these bounds, in place of those of the last call. */
@@ -131,7 +134,8 @@ export class Coupling {
 
   /** The period that a column of the system belongs to. */
   periodOf(column: number): number {
-    const balanceRows = (): number[][] => this.systems[0].balance.rows.map((_, t) => this.systems.flatMap(({ balance }) => balance.rows[t]));
+    const balanceRows = (): number[][] =>
+      this.systems[0].balance.rows.map((_, t) => this.systems.flatMap(({ balance }) => balance.rows[t]));
     this.#periods ??= periodLabelsOf(this.milp, balanceRows()).columns;
     return this.#periods[column];
   }
@@ -244,15 +248,20 @@ export class Coupling {
   isAboveAnyCost(bound: number): boolean {
     const { cost, lower, upper, constantCost } = this.milp;
     const dearest = (costs: number[]): number => costs.reduce((most, value) => Math.max(most, value), 0);
-    const dearestMove = dearest(this.futures[0].problem.plants.flatMap(({ moveCost }) => moveCost.flat().filter(Number.isFinite)));
+    const dearestMove = dearest(
+      this.futures[0].problem.plants.flatMap(({ moveCost }) => moveCost.flat().filter(Number.isFinite)),
+    );
     this.#mostUnitCost ??= total(
-      this.futures.flatMap(({ problem }) => problem.units).map((unit) => {
-        const startCost = dearest(unit.restartCost) + dearest(unit.firstStartCost) + dearest(unit.startFuelCost ?? []);
-        const offerCost = dearest(unit.offers?.flatMap((offer) => offer?.cost ?? []) ?? []);
-        const heldMw = dearest(unit.maxMw) + dearest(unit.offlineReserveMw ?? []);
-        const switchCost = startCost + Math.abs(unit.shutdownCost) + dearestMove + offerCost * heldMw;
-        return total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
-      }),
+      this.futures
+        .flatMap(({ problem }) => problem.units)
+        .map((unit) => {
+          const startCost =
+            dearest(unit.restartCost) + dearest(unit.firstStartCost) + dearest(unit.startFuelCost ?? []);
+          const offerCost = dearest(unit.offers?.flatMap((offer) => offer?.cost ?? []) ?? []);
+          const heldMw = dearest(unit.maxMw) + dearest(unit.offlineReserveMw ?? []);
+          const switchCost = startCost + Math.abs(unit.shutdownCost) + dearestMove + offerCost * heldMw;
+          return total(unit.curves.map((curve) => switchCost + dearest(curve.cost)));
+        }),
     );
     let most = constantCost + this.#mostUnitCost;
     for (let column = this.standInCount; column < cost.length; column++) {

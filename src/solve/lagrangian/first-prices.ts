@@ -36,7 +36,10 @@ export function firstPrices({ futures, systems, milp }: Coupling, warmStart?: Om
 }
 
 /** By period: the price of the last offer that demand calls for. A unit offers at its average cost at full output. */
-function meritOrderPrices({ units, demandMw, periodCount }: Problem, others: ReturnType<typeof meritOrderOf>): number[] {
+function meritOrderPrices(
+  { units, demandMw, periodCount }: Problem,
+  others: ReturnType<typeof meritOrderOf>,
+): number[] {
   const order = units
     .flatMap(({ maxMw, curves, status }) => {
       const { mw, cost } = curves[maxMw.indexOf(Math.max(...maxMw))];

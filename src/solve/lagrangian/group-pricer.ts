@@ -34,7 +34,10 @@ export class GroupPricer {
     this.#status = asset.status;
     this.#weight = assets.length > 1 ? 1 : futures[group.futures[0]].weight;
     if (assets.length === 1) {
-      this.#loaded = this.#fleets[group.futures[0]].load(asset, this.#weight === 1 ? this.prices : scaled(this.prices, 1 / this.#weight));
+      this.#loaded = this.#fleets[group.futures[0]].load(
+        asset,
+        this.#weight === 1 ? this.prices : scaled(this.prices, 1 / this.#weight),
+      );
       return this;
     }
     this.#shared[asset.units.length] ??= new SharedProgram(futures, asset.units.length);

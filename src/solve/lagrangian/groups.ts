@@ -5,8 +5,8 @@ import type { Supply } from "../../core/supply.js";
 import { System } from "../../model/system.js";
 import type { Grid } from "../../network/grid.js";
 import { idleUnit, type Restriction } from "../../parts/units/model/unit.js";
-import { type Asset, toAsset } from "../unit-program/asset.js";
 import { type Sharer, switchesAlike } from "../futures/sharing.js";
+import { type Asset, toAsset } from "../unit-program/asset.js";
 import { addStandIns } from "./stand-ins.js";
 
 /** One asset of the problem, as the indexes of its units. */
@@ -34,9 +34,12 @@ export interface Group {
 export function groupOverFutures(futures: WeightedFuture[]): Group[] {
   const byFuture = futures.map(({ problem, grid }) => groupUnits(problem, grid));
   if (futures.length === 1) return byFuture[0];
-  const groupOf = byFuture.map((groups) => new Map(groups.flatMap((group) => group.members.map(([unit]) => [unit, group]))));
+  const groupOf = byFuture.map(
+    (groups) => new Map(groups.flatMap((group) => group.members.map(([unit]) => [unit, group]))),
+  );
   const assetsOf = ([unit]: Member): Asset[] => groupOf.flatMap((groups) => groups.get(unit)?.asset ?? []);
-  const isPricedOnce = (member: Member): boolean => member.every((unit) => switchesAlike(futures, unit)) && assetsOf(member)[0].hasProgram;
+  const isPricedOnce = (member: Member): boolean =>
+    member.every((unit) => switchesAlike(futures, unit)) && assetsOf(member)[0].hasProgram;
   const keyOf = (member: Member): string | number =>
     futures.some(({ isShared }) => member.some(isShared)) && !isPricedOnce(member)
       ? member[0]
@@ -111,7 +114,9 @@ export function writeSchedules(units: UnitSchedule[][], group: Group, member: Me
     for (const [k, unit] of member.entries()) {
       const own = (series: number[]): number[] => series.slice(...cellsOf(group, place * member.length + k));
       const { providesReserve } = group.asset.units[k];
-      const reserveMw = byCell.reserveMw.map((held, product) => (providesReserve[product] ? held && own(held) : undefined));
+      const reserveMw = byCell.reserveMw.map((held, product) =>
+        providesReserve[product] ? held && own(held) : undefined,
+      );
       units[future][unit] = { on: byCell.on.slice(...cellsOf(group, k)), mw: own(byCell.mw), reserveMw };
     }
   }

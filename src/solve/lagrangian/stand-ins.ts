@@ -28,7 +28,9 @@ export function addStandIns(milp: Milp, problems: Problem[], member: number[], c
       on: on[k],
       start: start[k],
       mw: mw[future][k],
-      reserveMw: reserveMw.map((held, product) => (units[index].providesReserve[product] ? held[future][k] : undefined)),
+      reserveMw: reserveMw.map((held, product) =>
+        units[index].providesReserve[product] ? held[future][k] : undefined,
+      ),
       fuel: fuel[future]?.[k],
     })),
   );

@@ -4,12 +4,12 @@ import type { Clock } from "../clock.js";
 import { ascend } from "../lagrangian/ascent.js";
 import { Coupling } from "../lagrangian/coupling.js";
 import { firstPrices } from "../lagrangian/first-prices.js";
+import { GroupPricer } from "../lagrangian/group-pricer.js";
 import { groupUnits } from "../lagrangian/groups.js";
 import type { Search } from "../search.js";
+import { plainSubject } from "../subject.js";
 import { BOX } from "../tuning.js";
 import type { Asset } from "../unit-program/asset.js";
-import { GroupPricer } from "../lagrangian/group-pricer.js";
-import { plainSubject } from "../subject.js";
 import { MilpPricer } from "../unit-program/milp-pricer.js";
 import { Generation } from "./generation.js";
 import { Master } from "./master.js";
@@ -27,8 +27,11 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   const first = firstPrices(coupling, start && { energyPrice: start.buses[0], reservePrice: start.reserves });
   const ascent = ascend(search, program, first);
   if (!ascent) return undefined;
-  const generation = new Generation(plainSubject(search), new Master(coupling, ascent.plans, first.scale), program, () =>
-    clock.isUp(),
+  const generation = new Generation(
+    plainSubject(search),
+    new Master(coupling, ascent.plans, first.scale),
+    program,
+    () => clock.isUp(),
   );
   generation.box.reset(ascent.duals, BOX.cold);
   const isConverged = clock.keepingBack(

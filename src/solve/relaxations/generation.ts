@@ -70,7 +70,13 @@ export class Generation {
   save(mostIdlePlans?: number): Checkpoint {
     const { relaxation, box, bound } = this;
     const snapshot = relaxation.save(mostIdlePlans);
-    this.#solvedAt = { snapshot, columnBounds: this.#columnBounds, duals: box.centre, bound, objective: relaxation.objective };
+    this.#solvedAt = {
+      snapshot,
+      columnBounds: this.#columnBounds,
+      duals: box.centre,
+      bound,
+      objective: relaxation.objective,
+    };
     return this.#solvedAt;
   }
 
@@ -133,7 +139,8 @@ export class Generation {
   converge(goal: Goal): Convergence {
     const { gap, cutoff = Infinity, gapBelowCutoff = gap, goodCost = -Infinity, mostRounds = Infinity } = goal;
     const { relaxation, box, search } = this;
-    const isRoot = this.#columnBounds.length === 0 && relaxation.blocks.every(({ group, status }) => status === group.asset.status);
+    const isRoot =
+      this.#columnBounds.length === 0 && relaxation.blocks.every(({ group, status }) => status === group.asset.status);
     for (let round = 0; ; round++) {
       if (this.bound >= cutoff) return "cutOff";
       if (!this.solve()) return "stopped";

@@ -5,7 +5,7 @@ import { BOX, MASTER } from "../tuning.js";
 import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
 import { type Block, fits, type Share } from "./block.js";
 import { MasterColumns, type PlanEntries } from "./master-columns.js";
-import type { Proposal, PricedFixing, Relaxation, Snapshot } from "./relaxation.js";
+import type { PricedFixing, Proposal, Relaxation, Snapshot } from "./relaxation.js";
 
 const NO_WEIGHT = 1e-9;
 

@@ -21,7 +21,8 @@ export class Closing {
   /** Cuts on capacity wait until this has missed the gap: a large fleet seldom needs them. `first` is tried before all else. */
   dive(first?: Heuristic): void {
     if (first) this.#fromRoot(first);
-    if (this.generation.search.gap > NEIGHBOURHOOD.roughGap && this.generation.relaxation.dispatchOf) this.#fromRoot(rounding);
+    if (this.generation.search.gap > NEIGHBOURHOOD.roughGap && this.generation.relaxation.dispatchOf)
+      this.#fromRoot(rounding);
     if (this.#cut([this.#cuts.onLines], 1)) this.#fromRoot(greedyDive);
   }
 
@@ -77,7 +78,9 @@ export class Closing {
       this.root = generation.save();
       if (stallCount >= mostStalls || search.isOver()) return true;
       search.enter("cuts");
-      const found = separators.filter(({ name, separate }) => search.clock.record(name, () => separate(values, duals) > 0));
+      const found = separators.filter(({ name, separate }) =>
+        search.clock.record(name, () => separate(values, duals) > 0),
+      );
       if (found.length === 0) return true;
       relaxation.takeNewRows();
       if (generation.converge({ gap: generation.rootGap }) !== "converged") return false;

@@ -1,6 +1,13 @@
 import { total } from "../../core/fields.js";
 import { FREE } from "../../core/problem.js";
-import { type Block, byCommitment, type Commitment, type Fixing, type StatusFixing, WHOLE } from "../relaxations/block.js";
+import {
+  type Block,
+  byCommitment,
+  type Commitment,
+  type Fixing,
+  type StatusFixing,
+  WHOLE,
+} from "../relaxations/block.js";
 import type { Relaxation } from "../relaxations/relaxation.js";
 import { DIVE } from "../tuning.js";
 
@@ -101,7 +108,8 @@ class MixedCommitments implements Fraction {
     const roundings = this.commitments
       .slice(0, DIVE.mostCommitmentsTried)
       .map(({ on, weight }) => this.#fixing(Math.ceil(weight), (cell) => on[cell]));
-    const onCountOf = ({ status }: StatusFixing): number => status.reduce((count, given) => count + Number(given === 1), 0);
+    const onCountOf = ({ status }: StatusFixing): number =>
+      status.reduce((count, given) => count + Number(given === 1), 0);
     const widest = this.#fixing(1, () => 1);
     const likeliest = roundings[0];
     roundings.sort((a, b) => onCountOf(b) - onCountOf(a));
@@ -134,7 +142,8 @@ class MixedCommitments implements Fraction {
   #branchAt(cell: number): Branch {
     const { relaxation } = this;
     const { group, status } = this.#block;
-    const isTwin = (other: Block): boolean => other.group === group && other.status.every((given, k) => given === status[k]);
+    const isTwin = (other: Block): boolean =>
+      other.group === group && other.status.every((given, k) => given === status[k]);
     const twins = (group.members.length > 1 ? [...relaxation.blocks.keys()] : [this.blockIndex])
       .filter((blockIndex) => isTwin(relaxation.blocks[blockIndex]))
       .map((blockIndex) => {

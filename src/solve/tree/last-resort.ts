@@ -1,9 +1,9 @@
 import { unitPeriodsOf } from "../../core/problem.js";
-import type { Subject } from "../subject.js";
 import type { HighsOptions } from "../highs.js";
 import { copiesIn, type Group } from "../lagrangian/groups.js";
 import type { Regrets } from "../lagrangian/regret.js";
 import { scaleOf } from "../search.js";
+import type { Subject } from "../subject.js";
 import { MILP } from "../tuning.js";
 
 /** A core is already a neighbourhood of the best schedule, so HiGHS should look near the relaxation instead. */

@@ -1,9 +1,9 @@
 import { offerSolution } from "../heuristics/dive.js";
-import type { Convergence, Generation, Checkpoint } from "../relaxations/generation.js";
+import type { Checkpoint, Convergence, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
 import { TREE } from "../tuning.js";
-import { PseudoCosts } from "./pseudo-costs.js";
 import { type Branch, fractionsIn } from "./fractions.js";
+import { PseudoCosts } from "./pseudo-costs.js";
 
 /** What is left to search below a point, or below a fixing that has not been solved yet. */
 interface Node {
@@ -100,8 +100,7 @@ export class Tree {
     generation.bound = point.bound;
     if (point.bound >= cutoff) return "cutOff";
     const side = pending?.branch.sides[pending.side];
-    if (!generation.restore(point, side?.fixings))
-      return generation.bound === Infinity ? "cutOff" : "stopped";
+    if (!generation.restore(point, side?.fixings)) return generation.bound === Infinity ? "cutOff" : "stopped";
     const convergence = generation.converge({
       gap: search.shareOfGap(TREE.shareOfGap),
       gapBelowCutoff: search.shareOfGap(TREE.shareOfGapBelowCutoff),

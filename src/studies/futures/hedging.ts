@@ -55,7 +55,11 @@ export function tryMeanCommitment(horizon: FuturesHorizon): MeanTrial | string {
 }
 
 /** Bids tie the futures' dispatch, so there the commitment is tried in all of them at once. */
-function withBids({ futures, risk, search, clock, options }: FuturesHorizon, committed: Schedule, trial: MeanTrial): MeanTrial | undefined {
+function withBids(
+  { futures, risk, search, clock, options }: FuturesHorizon,
+  committed: Schedule,
+  trial: MeanTrial,
+): MeanTrial | undefined {
   const held = futures.map((future) => ({ ...future, scenario: withCommitment(future, committed) }));
   const together = new FuturesHorizon(held, risk, { method: options.method, gap: search.targetGap }, clock);
   together.search.fixedPhase = "hedging";

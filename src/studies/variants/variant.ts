@@ -1,5 +1,5 @@
-import type { Problem } from "../../core/problem.js";
 import { clearlyExceeds } from "../../core/fields.js";
+import type { Problem } from "../../core/problem.js";
 import type { Result } from "../../parts/common/result.js";
 import type { UnitResult } from "../../parts/units/result-schema.js";
 import { warmStartFrom } from "../../solve/warm-start.js";
@@ -42,9 +42,15 @@ function lostPeriodsOf({ scenario, problem }: Horizon, base: Result, nearest: Co
 }
 
 /** By unit: its course, but free wherever it is off near a loss. There are none without a loss. */
-function repairsAround({ units, periodCount }: Problem, courses: Courses, lostPeriods: number[]): number[][] | undefined {
+function repairsAround(
+  { units, periodCount }: Problem,
+  courses: Courses,
+  lostPeriods: number[],
+): number[][] | undefined {
   if (lostPeriods.length === 0 || courses.includes(undefined)) return undefined;
-  const distances = Array.from({ length: periodCount }, (_, t) => Math.min(...lostPeriods.map((lost) => Math.abs(t - lost))));
+  const distances = Array.from({ length: periodCount }, (_, t) =>
+    Math.min(...lostPeriods.map((lost) => Math.abs(t - lost))),
+  );
   return units.map((unit, index) => {
     const on = courses[index]?.on ?? [];
     const margin = Math.max(LEAST_MARGIN_PERIODS, unit.minUpPeriods - 1, on.includes(1) ? unit.minDownPeriods - 1 : 0);

@@ -108,7 +108,14 @@ export class MemberColumns {
     const reserveMw = units[0].providesReserve.map((_, product) =>
       units.some(({ providesReserve }) => providesReserve[product]) ? series() : undefined,
     );
-    const plan = { on: new Uint8Array(on.length), startCells: [], mw: series(), reserveMw, fuel: fuel && series(), cost: 0 };
+    const plan = {
+      on: new Uint8Array(on.length),
+      startCells: [],
+      mw: series(),
+      reserveMw,
+      fuel: fuel && series(),
+      cost: 0,
+    };
     for (const dispatch of this.#dispatches) dispatch.writeTo(plan);
     this.#dispatched = plan;
     return plan;

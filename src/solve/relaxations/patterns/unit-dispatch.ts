@@ -122,11 +122,14 @@ export class UnitDispatch {
 
   /** Bounds each column by the most that an allowed pattern lets it be. */
   bound(): void {
-    const courses = this.patterns.flatMap(({ isAllowed, courses }) => (isAllowed ? [courses[this.place.position]] : []));
+    const courses = this.patterns.flatMap(({ isAllowed, courses }) =>
+      isAllowed ? [courses[this.place.position]] : [],
+    );
     for (let t = 0; t < this.#firstColumns.length; t++) {
       for (let k = 0, count = this.#countIn(t); k < count; k++) {
         let mostMw = 0;
-        for (const course of courses) mostMw = Math.max(mostMw, this.#mostMw(course, t, k === this.#fillers[t] ? count : k));
+        for (const course of courses)
+          mostMw = Math.max(mostMw, this.#mostMw(course, t, k === this.#fillers[t] ? count : k));
         this.lp.setBounds(this.#firstColumns[t] + k, 0, mostMw);
       }
     }
@@ -214,7 +217,8 @@ export class UnitDispatch {
     const mostMw: number[] = [];
     const usedMw: number[] = [];
     for (let k = 0, count = this.#countIn(t); k < count; k++) {
-      const planned = k < slope.length ? plan.mw[offset + t] - mw[k] : (plan.reserveMw[productOf(k)]?.[offset + t] ?? 0);
+      const planned =
+        k < slope.length ? plan.mw[offset + t] - mw[k] : (plan.reserveMw[productOf(k)]?.[offset + t] ?? 0);
       mostMw.push(this.#mostMw(course, t, k));
       usedMw.push(Math.max(0, Math.min(planned, mostMw[k])));
     }
@@ -222,7 +226,8 @@ export class UnitDispatch {
     this.#fillers[t] = filler;
     for (let k = 0; k < usedMw.length; k++) {
       // Next to a start or stop, a plan may have had no choice.
-      const isFull = mostMw[k] > 0 ? usedMw[k] > mostMw[k] - SAME_MW : k < slope.length && this.#costOf(t, k) < energyPrice;
+      const isFull =
+        mostMw[k] > 0 ? usedMw[k] > mostMw[k] - SAME_MW : k < slope.length && this.#costOf(t, k) < energyPrice;
       const change: Change = { columns: [], amounts: [] };
       let cost = 0;
       const move = (amount: number, sign: number): void => {
@@ -253,7 +258,9 @@ export class UnitDispatch {
     if (others.length === 0 && mostMw[holding] >= this.unit.maxMw[t] - this.unit.minMw[t]) return holding;
     const partial = taking.findLast((k) => usedMw[k] > SAME_MW && usedMw[k] < mostMw[k] - SAME_MW);
     const isLoaded = (k: number): boolean => k < segmentCount && usedMw[k] > SAME_MW;
-    return partial ?? taking.findLast((k) => k >= segmentCount && usedMw[k] > SAME_MW) ?? taking.findLast(isLoaded) ?? NONE;
+    return (
+      partial ?? taking.findLast((k) => k >= segmentCount && usedMw[k] > SAME_MW) ?? taking.findLast(isLoaded) ?? NONE
+    );
   }
 
   #check(t: number, used: Pattern[]): void {
@@ -330,7 +337,8 @@ export class UnitDispatch {
   #addPatternEntries(row: number, t: number, limit: number, patterns: Pattern[]): void {
     if (patterns.length === 0) return;
     const [firstMw, ...roomsMw] = this.#roomsMw(t, limit, [this.patterns[0], ...patterns]);
-    for (const [k, mw] of roomsMw.entries()) this.lp.addEntry(row, patterns[k].column, (firstMw - mw) / this.place.sizeMw);
+    for (const [k, mw] of roomsMw.entries())
+      this.lp.addEntry(row, patterns[k].column, (firstMw - mw) / this.place.sizeMw);
   }
 
   /** By pattern: its limit, less what it carries itself. */
