@@ -74,3 +74,11 @@ export function ownValue<Value>(record: Record<string, Value>, id: string): Valu
 export function largestSize(values: Series): number {
   return Math.max(highest(values), -lowest(values));
 }
+
+/** The means of each `count` entries in turn. The last is filled up with zeros. */
+export function meansOf(values: number[], count: number): number[] {
+  return Array.from(
+    { length: Math.ceil(values.length / count) },
+    (_, k) => total(values.slice(k * count, (k + 1) * count)) / count,
+  );
+}

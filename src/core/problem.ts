@@ -155,6 +155,8 @@ export interface Reserve {
   /** Indexes of products. */
   countsToward: number[];
   sales?: SaleBlock[];
+  /** Whether it is for sale, or an offer pays for holding it. */
+  mayEarn: boolean;
   /** No schedule holds more. */
   mostHeldMw: number;
 }

@@ -14,7 +14,7 @@ export function termSizesOf({ terms }: ScenarioRule, scenario: object, lists: Li
 }
 
 /** Midway between the smallest term and the largest, so that the solver drops neither and overflows on neither. */
-export function sizeOf(rule: ScenarioRule, scenario: object, lists: List[]): number {
+export function ruleSizeOf(rule: ScenarioRule, scenario: object, lists: List[]): number {
   const sizes = termSizesOf(rule, scenario, lists).filter((size) => size > 0);
   if (sizes.length === 0) return 1;
   return Math.max(Math.sqrt(lowest(sizes) * highest(sizes)), highest(sizes) / WIDEST_RATIO);

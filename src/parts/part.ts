@@ -1,6 +1,8 @@
+import type { Span } from "../core/blocks.js";
 import type { Checker } from "../core/checker.js";
 import type { IntegerRules } from "../core/integer-rules.js";
 import type { Linear } from "../core/linear.js";
+import type { ScenarioRule } from "../core/linear-rule.js";
 import type { Catalogue, List } from "../core/lists.js";
 import type { Port, Problem, QuantityRange } from "../core/problem.js";
 import type { Prices, Schedule } from "../core/schedule.js";
@@ -17,7 +19,7 @@ import type { Scenario } from "./common/scenario.js";
 import type { Settlement } from "./common/settlement.js";
 import type { Cap, Shortage } from "./common/shortage.js";
 import type { Resource, SystemSoFar } from "./common/system.js";
-import type { Handover, Window } from "./common/window.js";
+import type { Guide, Handover, Window } from "./common/window.js";
 
 /**
  * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
@@ -118,23 +120,35 @@ export interface PartDiagnosis {
 }
 
 export interface PartRolling {
-  /** Whether windows share something, so that `Window.leeway` makes a difference. */
-  hasShares(scenario: Scenario): boolean;
+  /** Whether what one window does with this kind is worth something to the later ones, so that it needs a guide. */
+  needsGuide(scenario: Scenario): boolean;
   /** The kind's fields, made ready for their series to be cut to the periods from `from` up to `to`. */
   beforeSlice(scenario: Scenario, from: number, to: number): Partial<Scenario>;
+  /** The kind's fields for longer periods, each of which stands for one of `groups`. `coarse` has the means of the series. */
+  coarsened(coarse: Scenario, fine: Scenario, groups: number[][]): Partial<Scenario>;
   /** For the first periods of a longer scenario: the kind's fields without what is owed only later. */
   unfinished(first: Scenario): Partial<Scenario>;
   /** For a scenario that starts within the result whose commitment it takes: warnings on state that is not taken too. */
   stateWarnings(scenario: Scenario): string[];
   /** The kind's fields of a window, whose series are cut already. */
   window(sliced: Scenario, window: Window): Partial<Scenario>;
-  /** What the kept periods of a window leave to the next. */
-  handOver(before: Handover, kept: Audit): Handover;
+  /** Priced rules that draw a window to its guide, in its own periods. Linear rules get theirs without asking. */
+  steering(window: Window): ScenarioRule[];
+  /** What the kept periods of a window leave to the next. `later` is what it plans beyond them. */
+  handOver(before: Handover, kept: Audit, later?: Schedule): Handover;
+  /**
+   * For a bound on the whole from its parts: the kind's fields of one part, which buys its first state and sells its last at
+   * the guide's prices. None if the kind cannot be cut so.
+   */
+  unlinked(part: Problem, whole: Problem, span: Span, guide?: Guide): Partial<Problem> | undefined;
 }
 
 /** For a kind whose periods do not depend on each other. */
 export const STATELESS: PartRolling = {
-  hasShares: () => false,
+  needsGuide: () => false,
+  coarsened: noFields,
+  unlinked: noFields,
+  steering: none,
   beforeSlice: noFields,
   unfinished: noFields,
   stateWarnings: none,

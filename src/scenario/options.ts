@@ -30,7 +30,7 @@ export const optionsSchema = z
   })
   .refine(({ hedging, window }) => !(hedging && window), {
     path: ["hedging"],
-    message: "Does not work with options.window, which gives no bound for the whole horizon.",
+    message: "Does not work with options.window.",
   })
   .meta({ id: "SolveOptions", description: "How to solve." });
 

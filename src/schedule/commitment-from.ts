@@ -1,5 +1,5 @@
 import { type Fault, InputError } from "../core/faults.js";
-import { clearlyExceeds, overPeriods, total, valueAt } from "../core/fields.js";
+import { clearlyExceeds } from "../core/fields.js";
 import { tidy } from "../core/schedule.js";
 import { quoted } from "../core/words.js";
 import { periodHoursOf } from "../parts/common/demand.js";
@@ -8,6 +8,7 @@ import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
 import { firstTripOf, isOut } from "../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
+import { reachableStop } from "../parts/units/next-stop.js";
 import type { UnitResult } from "../parts/units/result-schema.js";
 import type { ScenarioUnit } from "../parts/units/schema.js";
 import { type ParsedScenario, parseScenario } from "../scenario/parse.js";
@@ -136,7 +137,7 @@ function nextStopOf(
   scenario: Scenario,
   placement: Placement,
 ): { hours: number; isLate: boolean } | undefined {
-  const { shutdownLimitMw, rampDownMwPerHour = Infinity, commitment = [], initialMw = 0, minMw = 0 } = unit;
+  const { shutdownLimitMw, commitment = [] } = unit;
   const last = commitment.length - 1;
   const earlierLast = earlierPeriodsOf(placement, last).last;
   const stop = before.on[earlierLast] ? before.on.indexOf(0, earlierLast) : -1;
@@ -145,18 +146,11 @@ function nextStopOf(
   // A stop from above the limit was a trip, and a unit that trips here is free.
   if (clearlyExceeds(before.mw[stop - 1], shutdownLimitMw) || firstTripOf(unit, last + 1) < Infinity) return undefined;
 
-  const rampMwPerHour = valueAt(rampDownMwPerHour, last);
   const hours = Math.max(
     0,
     tidy((stop - placement.start - (last + 1) * placement.step) * placement.earlierPeriodHours),
   );
-  if (shutdownLimitMw + (hours && hours * rampMwPerHour) >= valueAt(unit.maxMw, last)) return undefined;
-
-  const fallMw = total(overPeriods(rampDownMwPerHour, last + 1)) * periodHoursOf(scenario);
-  const leastMw = Math.max(valueAt(minMw, last), commitment.includes(0) ? 0 : initialMw - fallMw);
-  if (!clearlyExceeds(leastMw, shutdownLimitMw + (hours && hours * rampMwPerHour))) return { hours, isLate: false };
-  const neededHours = (leastMw - shutdownLimitMw) / rampMwPerHour;
-  return neededHours > 0 && neededHours < Infinity ? { hours: neededHours, isLate: true } : undefined;
+  return reachableStop(unit, hours, periodHoursOf(scenario));
 }
 
 function warningsOn(scenario: Scenario, earlier: Result, { start }: Placement): string[] {

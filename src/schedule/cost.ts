@@ -7,9 +7,10 @@ import { PARTS } from "../parts/index.js";
 import { auditOf } from "./system-state.js";
 
 /** A schedule's exact cost, from the scenario's own curves. */
-export function billOf(scenario: Scenario, schedule: Schedule, state: SystemState): Bill {
+export function billOf(scenario: Scenario, schedule: Schedule, state: SystemState, isByResource = false): Bill {
   const audit = auditOf(scenario, schedule, state);
   const bill = new Bill(noCosts(), periodCountOf(scenario), audit.periodHours);
-  for (const { verifier } of PARTS) verifier.charge(bill, audit);
+  if (isByResource) bill.costsById = new Map();
+  for (const { verifier } of PARTS) verifier.charge(bill.about(), audit);
   return bill;
 }

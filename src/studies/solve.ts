@@ -3,6 +3,7 @@ import { shapeFaults } from "../core/shape.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
+import { defaultWindowOf, rollingNote } from "../scenario/default-window.js";
 import { hashOf } from "../scenario/hash.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options, optionsSchema } from "../scenario/options.js";
 import { parseScenario, sizeFaults } from "../scenario/parse.js";
@@ -24,6 +25,9 @@ import { Horizon, resultWithoutSchedule, SECONDS_AFTER_CANCEL } from "./horizon.
 import { solveRolling } from "./rolling/rolling.js";
 import { solveVariant } from "./variants/variant.js";
 
+/** Only the solver's own limit on periods applies here. Limits on size are for a service to set. */
+const NO_SIZE_LIMITS = { maxUnitPeriods: Infinity, maxRollingUnitPeriods: Infinity };
+
 /** A valid scenario, and the clock that has started for it. */
 export interface Begun {
   scenario: Scenario;
@@ -37,7 +41,11 @@ export interface Begun {
  * input throws an `InputError`, with pointers into the scenario or, under `/options`, into the options.
  */
 export async function solve(input: Scenario, options: Options = {}, controls: SolveControls = {}): Promise<Result> {
-  return solveBegun(await beginSolve(input, options, controls), options, controls);
+  const window = options.window ?? defaultWindowOf(input, NO_SIZE_LIMITS);
+  if (!window || options.window || options.hedging)
+    return solveBegun(await beginSolve(input, options, controls), options, controls);
+  const rolling = { ...options, window };
+  return solveBegun(await beginSolve(input, rolling, controls, [rollingNote(window)]), rolling, controls);
 }
 
 /**
@@ -59,11 +67,15 @@ export async function checkSchedule(
   return complete({ ...result, warnings: [...timeWarnings(scenario, schedule), ...result.warnings] });
 }
 
-export async function beginSolve(input: Scenario, options: Options, controls: SolveControls): Promise<Begun> {
+export async function beginSolve(
+  input: Scenario,
+  options: Options,
+  controls: SolveControls,
+  notes: string[] = [],
+): Promise<Begun> {
   const optionFaults = under("/options", shapeFaults(optionsSchema, options));
   if (optionFaults.length > 0) throw new InputError(optionFaults);
-  // Only the solver's own limit on periods applies here. Limits on size are for a service to set.
-  const faults = sizeFaults(input, options.window, { maxUnitPeriods: Infinity, maxRollingUnitPeriods: Infinity });
+  const faults = sizeFaults(input, options.window, NO_SIZE_LIMITS);
   if (faults.length > 0) throw new InputError(faults);
 
   await loadHighs();
@@ -74,7 +86,7 @@ export async function beginSolve(input: Scenario, options: Options, controls: So
   const scenarioHash = hashOf(scenario);
   const complete = (result: Result): Result => ({
     ...placedInTime(result, scenario),
-    warnings: [...warnings, ...result.warnings],
+    warnings: [...notes, ...warnings, ...result.warnings],
     solver: { ...result.solver, scenarioHash },
     ...(base && { comparison: compareResults(base, result, scenario.currency) }),
   });

@@ -1,10 +1,12 @@
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Options } from "../scenario/options.js";
+import type { ScenarioStage } from "../scenario/stages/schema.js";
 import type { GivenSchedule } from "../schedule/given.js";
 import type { Question } from "../schedule/question.js";
 import type { SolveControls } from "./controls.js";
 import { explain } from "./explain/explain.js";
+import { simulate } from "./simulation/simulate.js";
 import { checkSchedule, solve } from "./solve.js";
 
 /** What is asked of a scenario beyond solving it. It is stored with its job. */
@@ -13,13 +15,15 @@ export interface Study {
   schedule?: GivenSchedule;
   /** About the base's result. */
   question?: Question;
+  /** For a simulation. */
+  stages?: ScenarioStage[];
   /** Notes on how the scenario was made, for the result. */
   warnings?: string[];
 }
 
 export async function runStudy(
   scenario: Scenario,
-  { schedule, question, warnings = [] }: Study,
+  { schedule, question, stages, warnings = [] }: Study,
   options: Options,
   controls: SolveControls,
 ): Promise<Result> {
@@ -27,7 +31,6 @@ export async function runStudy(
   if (question && controls.base) return explain(scenario, controls.base, question, options, controls);
   const noted = (result: Result): Result => ({ ...result, warnings: [...warnings, ...result.warnings] });
   const { onIncumbent } = controls;
-  return noted(
-    await solve(scenario, options, { ...controls, onIncumbent: onIncumbent && ((best) => onIncumbent(noted(best))) }),
-  );
+  const watched = { ...controls, onIncumbent: onIncumbent && ((best: Result) => onIncumbent(noted(best))) };
+  return noted(await (stages ? simulate(scenario, stages, options, watched) : solve(scenario, options, watched)));
 }

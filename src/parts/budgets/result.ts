@@ -1,5 +1,6 @@
-import { sizeOf } from "../../core/rule-size.js";
+import { ruleSizeOf } from "../../core/rule-size.js";
 import { tidyIn } from "../../core/schedule.js";
+import { meanPriceOf } from "../common/settlement.js";
 import type { PartResults } from "../part.js";
 import { noFields } from "../part.js";
 import { ruleOf } from "./schema.js";
@@ -15,14 +16,13 @@ export const results: PartResults = {
   report: ({ scenario, state, lists }) => ({
     budgets: (scenario.budgets ?? []).map((budget, index) => ({
       id: budget.id,
-      used: tidyIn(sizeOf(ruleOf(budget), scenario, lists), state.budgetUsed[index]),
+      used: tidyIn(ruleSizeOf(ruleOf(budget), scenario, lists), state.budgetUsed[index]),
       price: null,
     })),
   }),
 
-  /** Each window of a rolling horizon has a price of its own, and those do not add up. */
-  settle: ({ budgets }, { pricing: { prices, windowPeriods } }) => ({
-    budgets: budgets.map((budget, index) => ({ ...budget, price: windowPeriods ? null : prices.budgets[index][0] })),
+  settle: ({ budgets }, { pricing: { prices } }) => ({
+    budgets: budgets.map((budget, index) => ({ ...budget, price: meanPriceOf(prices.budgets[index]) })),
   }),
 
   scheduleIn: noFields,

@@ -1,4 +1,4 @@
-import { limitsInWindow } from "../common/shares.js";
+import { limitsInWindow } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 
@@ -16,7 +16,7 @@ export const rolling: PartRolling = {
       budgets: budgets?.map((budget) => (mayRecover(budget.ratesPerMwh) ? { ...budget, max: Infinity } : budget)),
     };
   },
-  hasShares: ({ budgets = [] }) => budgets.length > 0,
+  needsGuide: ({ budgets = [] }) => budgets.length > 0,
 
   window: ({ budgets }, window) => ({
     budgets: budgets?.map((budget, index) => {

@@ -7,6 +7,8 @@ import type { Scenario } from "./scenario.js";
 export interface ScheduledResource {
   id: string;
   bus?: string;
+  /** For the end of a link, whose id is a line's. */
+  isLine?: boolean;
   /** What it injects, by period. */
   mw: number[];
   reserveMw?: ReserveMw;

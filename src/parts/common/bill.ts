@@ -6,7 +6,11 @@ import type { Costs } from "./result.js";
 export class Bill {
   readonly periodCosts: number[];
   /** By unit. */
-  readonly units: Pick<UnitResult, "cost" | "starts">[] = [];
+  readonly units: Pick<UnitResult, "id" | "cost" | "starts">[] = [];
+
+  /** Only where it is asked for: by the id of a resource, then period. */
+  costsById?: Map<string, number[]>;
+  #ownerId?: string;
 
   constructor(
     readonly costs: Costs,
@@ -20,7 +24,18 @@ export class Bill {
     return total(this.periodCosts);
   }
 
+  /** Says whose the charges that follow are: a resource's, or with no id the system's. */
+  about(id?: string): this {
+    this.#ownerId = id;
+    return this;
+  }
+
   charge(kind: keyof Costs, periodIndex: number, cost: number): void {
+    if (this.costsById && this.#ownerId !== undefined) {
+      const own = this.costsById.get(this.#ownerId) ?? this.periodCosts.map(() => 0);
+      this.costsById.set(this.#ownerId, own);
+      own[periodIndex] += cost;
+    }
     this.costs[kind] = (this.costs[kind] ?? 0) + cost;
     this.periodCosts[periodIndex] += cost;
   }
@@ -28,7 +43,7 @@ export class Bill {
   /** Also adds it to the unit's own cost. */
   chargeUnit(unit: number, kind: keyof Costs, periodIndex: number, cost: number): void {
     this.units[unit].cost += cost;
-    this.charge(kind, periodIndex, cost);
+    this.about(this.units[unit].id).charge(kind, periodIndex, cost);
   }
 
   /** Power by period at a price in $/MWh. A sign of -1 makes it a credit. */

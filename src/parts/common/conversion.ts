@@ -5,7 +5,7 @@ import type { LinearRule, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import type { List } from "../../core/lists.js";
 import { itemsOf, POWER_OF_ENERGY, rulesOf } from "../../core/lists.js";
-import { sizeOf } from "../../core/rule-size.js";
+import { ruleSizeOf } from "../../core/rule-size.js";
 import { busFinder, periodHoursOf } from "./demand.js";
 import type { Scenario } from "./scenario.js";
 import { periodCountOf } from "./scenario.js";
@@ -80,7 +80,7 @@ export class Conversion implements Calendar {
     return {
       terms,
       blocks: blocksOf(rule, this),
-      size: sizeOf(rule, this.scenario, this.lists),
+      size: ruleSizeOf(rule, this.scenario, this.lists),
       violationCost: rule.violationCost,
     };
   }

@@ -13,7 +13,7 @@ import { reserveCostFields, reserveResultFields } from "../reserves/result-schem
 import { storageCostFields, storageResultFields } from "../storage/result-schema.js";
 import { unitCostFields, unitResultFields } from "../units/result-schema.js";
 import { futuresSummaryFields } from "./futures-result-schema.js";
-import { checkSchema, comparisonSchema, explanationSchema } from "./study-schemas.js";
+import { checkSchema, comparisonSchema, explanationSchema, settlementFields } from "./study-schemas.js";
 
 /** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
 const partFields = {
@@ -102,7 +102,10 @@ const rollingSchema = z
       )
       .describe("The finished windows."),
   })
-  .meta({ id: "Rolling", description: "With options.window: how each window went." });
+  .meta({
+    id: "Rolling",
+    description: "With options.window, or for the last stage of a simulation: how each window went.",
+  });
 
 const solverSchema = z
   .object({
@@ -153,6 +156,18 @@ const futureResultSchema = z
   })
   .meta({ id: "FutureResult", description: "The schedule, costs and prices in one future." });
 
+const stageResultSchema = z
+  .object({
+    id,
+    periodMinutes: z.number().describe("The length of its periods."),
+    totalCost: z.number().describe("What its runs expected their kept periods to cost, $."),
+    periodCosts: numbersByPeriod("The same, $."),
+    demandMw: numbersByPeriod("The demand for electricity that it expected, MW."),
+    ...partFields,
+    prices: pricesSchema.optional(),
+  })
+  .meta({ id: "StageResult", description: "The kept periods of one stage's runs. With futures, the likeliest's." });
+
 export const resultSchema = z
   .object({
     outcome: z
@@ -170,6 +185,8 @@ export const resultSchema = z
       .describe("Each future. The top level then has the expected costs, and the dispatch of the likeliest."),
     diagnosis: z.array(findingSchema).optional().describe("When infeasible: why, earliest first."),
     rolling: rollingSchema.optional(),
+    stages: z.array(stageResultSchema).optional().describe("For a simulation: each stage."),
+    ...settlementFields,
     comparison: comparisonSchema.optional(),
     check: checkSchema.optional(),
     explanation: explanationSchema.optional(),

@@ -1,3 +1,4 @@
+import { total } from "../../core/fields.js";
 import type { Prices } from "../../core/schedule.js";
 import type { Result } from "./result.js";
 import type { Scenario } from "./scenario.js";
@@ -6,8 +7,6 @@ export interface Pricing extends Pick<NonNullable<Result["prices"]>, "method" | 
   prices: Prices;
   /** By unit: the most that it could earn on its own at these prices, paying the shadow price of each rule. */
   bestProfit?: number[];
-  /** For a rolling horizon: how many periods each window has priced. */
-  windowPeriods?: number;
 }
 
 /** What each kind needs to put prices on its part of a report. */
@@ -20,4 +19,11 @@ export interface Settlement {
   unitCharges: number[];
   /** By period: what those rules charge for one more of a quantity, $. */
   chargesOn(id: string, quantity: string): number[];
+}
+
+/** A block has one price in one solve. In a rolling horizon each window has its own. */
+export function meanPriceOf(prices: number[]): number {
+  return prices.every((price) => price === prices[0])
+    ? prices[0]
+    : Number((total(prices) / prices.length).toPrecision(10));
 }

@@ -65,3 +65,30 @@ export const explanationSchema = z
     text: z.string().describe("The answer in plain words."),
   })
   .meta({ id: "Explanation", description: "For an explanation: why the base has that unit on or off." });
+
+const byStage = (meaning: string): z.ZodRecord<z.ZodString, z.ZodNumber> =>
+  z
+    .record(z.string(), z.number())
+    .describe(`${meaning} By stage id: its prices times the change from the stage before, $.`);
+
+export const settlementFields = {
+  settlement: z
+    .array(
+      z
+        .object({
+          id,
+          revenue: byStage("For energy and reserve."),
+          cost: z.number().describe("What it really cost, $."),
+          makeWhole: z
+            .number()
+            .describe(
+              "What a unit's revenue lacks of its cost over each step of the first stage in which it does not trip, $.",
+            ),
+          profit: z.number().describe("Revenue and makeWhole, less cost, $."),
+        })
+        .meta({ id: "SettlementEntry", description: "What one resource is paid." }),
+    )
+    .optional()
+    .describe("For a simulation: each resource."),
+  demandPayments: byStage("For a simulation: what the demand that is served pays for energy and reserve.").optional(),
+};

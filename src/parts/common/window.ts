@@ -1,21 +1,55 @@
-import type { RangeOf } from "../../core/linear-rule.js";
+import type { Span } from "../../core/blocks.js";
+import type { Block, RangeOf, ScenarioRule, Term } from "../../core/linear-rule.js";
+import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
 import type { Scenario } from "./scenario.js";
 
 /** What the finished windows leave to the next. Each kind adds its fields, which are absent before the first window. */
 export interface Handover {
-  periodsDone?: number;
+  /** The length of the periods that its series count in. */
+  periodHours?: number;
+  /** By the name of a list of rules, then rule: by how much its sum has outrun the guide's. */
+  drift?: Record<string, number[]>;
+}
+
+/** What a longer view plans, and what one more than that is worth to the later periods, $. */
+export interface Aim {
+  amount: number;
+  price: number;
+}
+
+/** A longer view that a window follows. Its periods are those of the window's horizon. */
+export interface Guide {
+  /** The size of an energy price, $/MWh. */
+  typicalPrice: number;
+  /** A store's level as a period begins. */
+  levelAt(store: number, periodIndex: number): Aim;
+  /** A linear rule's sum over some periods. Its price is that of one more of the limit. */
+  sumOver(list: string, rule: number, span: Span): Aim;
 }
 
 /** A window's place in its horizon. */
-export interface Window {
+export interface Window extends Span {
   scenario: Scenario;
   whole: Problem;
   handover: Handover;
-  from: number;
-  to: number;
-  /** With 0 the window takes its even share of whatever windows share. With 1 it may use all that is left. */
-  leeway: number;
+  guide?: Guide;
+  /** Rules that the window keeps beside the scenario's, in its own periods. */
+  extraRules: ScenarioRule[];
   /** Over the whole horizon. */
   rangeOf: RangeOf;
+}
+
+/** A guide is followed unless leaving it gains this share of its price. That settles ties in its favour. */
+export const GUIDE_PULL = 0.03;
+
+/** The limits on a window's part of a block: all that keeps the rest in reach. `used` is its sum before the window. */
+export function limitsInWindow(
+  { to, rangeOf }: Window,
+  terms: Term[],
+  block: Block,
+  used: number,
+): Pick<Block, "min" | "max"> {
+  const later = sumRange(terms, { from: to, to: block.to }, rangeOf);
+  return { min: block.min - used - later.most, max: block.max - used - later.least };
 }

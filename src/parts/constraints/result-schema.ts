@@ -10,7 +10,7 @@ const constraintResultSchema = z
       .array(z.number().nullable())
       .describe(
         "$ saved by raising the limit by one: above 0 where max binds, below 0 where min does. One a block. " +
-          "Null without prices, and for a block that spans the windows of a rolling horizon.",
+          "Null without prices. In a rolling horizon, the mean over its windows.",
       ),
   })
   .meta({ id: "ConstraintResult", description: "One linear constraint." });

@@ -1,8 +1,9 @@
 import { total } from "../../core/fields.js";
 import { blocksOf, missOf } from "../../core/linear-rule.js";
-import { sizeOf } from "../../core/rule-size.js";
+import { ruleSizeOf } from "../../core/rule-size.js";
 import { beyondRounding, tidyIn } from "../../core/schedule.js";
 import { calendarOf } from "../common/demand.js";
+import { meanPriceOf } from "../common/settlement.js";
 import type { PartResults } from "../part.js";
 import { noFields } from "../part.js";
 
@@ -17,7 +18,7 @@ export const results: PartResults = {
   report({ scenario, state, lists }) {
     const constraints = scenario.constraints?.map((constraint, index) => {
       const blocks = state.constraintSums[index];
-      const size = sizeOf(constraint, scenario, lists);
+      const size = ruleSizeOf(constraint, scenario, lists);
       const violation = blocks.map((block) =>
         constraint.violationCost === undefined
           ? 0
@@ -39,12 +40,11 @@ export const results: PartResults = {
     return constraints && { constraints, warnings };
   },
 
-  settle: ({ constraints }, { scenario, pricing: { prices, windowPeriods = Infinity } }) =>
+  settle: ({ constraints }, { scenario, pricing: { prices } }) =>
     constraints && {
       constraints: (scenario.constraints ?? []).map((constraint, index) => {
-        const windowOf = (t: number): number => Math.floor(t / windowPeriods);
         const price = blocksOf(constraint, calendarOf(scenario)).map(({ from, to }) =>
-          windowOf(from) === windowOf(to - 1) ? prices.constraints[index][from] : null,
+          meanPriceOf(prices.constraints[index].slice(from, to)),
         );
         return { ...constraints[index], price };
       }),

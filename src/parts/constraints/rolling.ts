@@ -1,11 +1,13 @@
 import { firstHoursFrom, spanAt } from "../../core/blocks.js";
 import type { Series } from "../../core/fields.js";
+import { total } from "../../core/fields.js";
 import { blocksOf } from "../../core/linear-rule.js";
+import { POWER_OF_ENERGY } from "../../core/lists.js";
 import { calendarOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
-import { limitsInWindow } from "../common/shares.js";
+import { limitsInWindow } from "../common/window.js";
 import type { PartRolling } from "../part.js";
-import { none } from "../part.js";
+import { STATELESS } from "../part.js";
 import type { ScenarioConstraint } from "./schema.js";
 
 declare module "../common/window.js" {
@@ -15,13 +17,17 @@ declare module "../common/window.js" {
   }
 }
 
+/** These grow with the length of a period. The others, such as a power, count once for each of the shorter periods. */
+const GROWING_QUANTITIES = new Set([...POWER_OF_ENERGY.keys(), "starts", "used", "emissions"]);
+
 export const rolling: PartRolling = {
-  hasShares: ({ constraints = [] }) =>
+  ...STATELESS,
+  needsGuide: ({ constraints = [] }) =>
     constraints.some(
       ({ blockPeriods = 1, firstBlockPeriods = 1, blockHours }) =>
         blockPeriods > 1 || firstBlockPeriods > 1 || blockHours,
     ),
-  stateWarnings: none,
+
   /** Keeps the limits of the blocks that the periods touch, and where those blocks end. */
   beforeSlice: (scenario, from, to) => ({
     constraints: scenario.constraints?.map((constraint) => {
@@ -43,6 +49,49 @@ export const rolling: PartRolling = {
       return { ...constraint, min: cut(constraint.min), max: cut(constraint.max), ...restOfFirst };
     }),
   }),
+  /** Each limit is spread evenly over its block's periods, and added up again over the longer ones. */
+  coarsened: (coarse, fine, groups) => ({
+    constraints: coarse.constraints?.map((constraint, index) => {
+      const count = groups[0].length;
+      const { blockPeriods = 1, firstBlockPeriods = blockPeriods, blockHours } = constraint;
+      const longer = (periods: number): number => Math.max(1, Math.round(periods / count));
+      const cut = {
+        ...constraint,
+        ...(blockHours === undefined && {
+          blockPeriods: longer(blockPeriods),
+          firstBlockPeriods: longer(firstBlockPeriods),
+        }),
+      };
+      const fineBlocks = blocksOf(fine.constraints?.[index] ?? constraint, calendarOf(fine));
+      const limitsOf = (side: "min" | "max"): number[] => {
+        const shares = fineBlocks.flatMap((block) =>
+          new Array<number>(block.to - block.from).fill(block[side] / (block.to - block.from)),
+        );
+        const spans = blocksOf({ ...cut, min: undefined, max: undefined }, calendarOf(coarse));
+        return spans.map(({ from, to }) =>
+          total(
+            groups
+              .slice(from, to)
+              .flat()
+              .map((t) => shares[t]),
+          ),
+        );
+      };
+      const terms = constraint.terms.map((term) => {
+        const { quantity, factor = 1 } = term;
+        return GROWING_QUANTITIES.has(quantity)
+          ? term
+          : { ...term, factor: typeof factor === "number" ? count * factor : factor.map((own) => count * own) };
+      });
+      return {
+        ...cut,
+        terms,
+        min: constraint.min === undefined ? undefined : limitsOf("min"),
+        max: constraint.max === undefined ? undefined : limitsOf("max"),
+      };
+    }),
+  }),
+
   /** A block that goes on later may still be met. */
   unfinished: (first) => ({
     constraints: first.constraints?.map((constraint) => {
@@ -53,8 +102,8 @@ export const rolling: PartRolling = {
     }),
   }),
 
-  window: (sliced, window) => ({
-    constraints: window.scenario.constraints?.map((constraint, index) => {
+  window(sliced, window) {
+    const own = window.scenario.constraints?.map((constraint, index) => {
       const { terms, blocks } = window.whole.constraints[index];
       const openSum = window.handover.openSums?.[index] ?? 0;
       const limits = blocks
@@ -62,8 +111,13 @@ export const rolling: PartRolling = {
         .map((block, k) => limitsInWindow(window, terms, block, k === 0 ? openSum : 0));
       const cut = sliced.constraints?.[index] ?? constraint;
       return { ...cut, min: limits.map(({ min }) => min), max: limits.map(({ max }) => max) };
-    }),
-  }),
+    });
+    const extra = window.extraRules.map((rule, index) => ({
+      id: `what earlier decisions ask (${index + 1})`,
+      ...rule,
+    }));
+    return { constraints: extra.length > 0 ? [...(own ?? []), ...extra] : own };
+  },
 
   handOver: (before, { scenario, state }) => ({
     openSums: scenario.constraints?.map((constraint, index) => {

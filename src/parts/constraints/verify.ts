@@ -1,5 +1,5 @@
 import { missOf } from "../../core/linear-rule.js";
-import { sizeOf } from "../../core/rule-size.js";
+import { ruleSizeOf } from "../../core/rule-size.js";
 import { beyondRounding } from "../../core/schedule.js";
 import { measure } from "../../core/violations.js";
 import type { BlockSum } from "../common/rule-sums.js";
@@ -36,7 +36,7 @@ export const verifier: PartVerifier = {
     for (const [index, constraint] of (scenario.constraints ?? []).entries()) {
       const { violationCost } = constraint;
       if (!violationCost) continue;
-      const size = sizeOf(constraint, scenario, lists);
+      const size = ruleSizeOf(constraint, scenario, lists);
       for (const block of state.constraintSums[index])
         bill.charge("penalties", block.from, violationCost * size * beyondRounding(missOf(block, block.sum) / size));
     }

@@ -33,8 +33,8 @@ export const verifier: PartVerifier = {
   },
 
   charge(bill, { scenario: { converters = [] }, schedule }) {
-    for (const [index, { marginalCost }] of converters.entries())
-      bill.chargeEnergy("conversion", schedule.converterMw[index], marginalCost);
+    for (const [index, { id, marginalCost }] of converters.entries())
+      bill.about(id).chargeEnergy("conversion", schedule.converterMw[index], marginalCost);
   },
 };
 

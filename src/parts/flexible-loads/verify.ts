@@ -27,8 +27,8 @@ export const verifier: PartVerifier = {
   },
 
   charge(bill, { scenario: { flexibleLoads = [] }, schedule }) {
-    for (const [index, { value }] of flexibleLoads.entries()) {
-      bill.chargeEnergy("flexibleLoads", schedule.flexibleLoadMw[index], value, -1);
+    for (const [index, { id, value }] of flexibleLoads.entries()) {
+      bill.about(id).chargeEnergy("flexibleLoads", schedule.flexibleLoadMw[index], value, -1);
     }
   },
   state: noFields,

@@ -57,7 +57,7 @@ export const verifier: PartVerifier = {
   charge(bill, { scenario: { markets = [] }, schedule, periodHours }) {
     for (const [index, market] of markets.entries()) {
       for (const [t, revenue] of revenuesOf(market, schedule.markets[index], periodHours).entries())
-        bill.charge("markets", t, -revenue);
+        bill.about(market.id).charge("markets", t, -revenue);
     }
   },
   state: noFields,

@@ -129,7 +129,7 @@ function linePricesOf(
   duals: ArrayLike<number>,
 ): Pick<Prices, "lines" | "unitLosses"> {
   const each = (value: number): number[] => new Array<number>(periodCount).fill(value);
-  const prices = lines.map(() => ({ price: each(0), loss: each(-1) }));
+  const prices = lines.map(() => ({ price: each(0), lostLine: each(-1) }));
   const unitLosses = units.map(({ mayBeLost }) => (mayBeLost ? each(0) : undefined));
   const binding = [...limits.rows.values()]
     .filter(({ row }) => duals[row] < 0)
@@ -140,7 +140,7 @@ function linePricesOf(
   } of binding) {
     const price = -duals[row] / periodHours;
     prices[line].price[t] += price;
-    prices[line].loss[t] = loss ?? -1;
+    prices[line].lostLine[t] = loss ?? -1;
     for (const { index, factors } of limits.lostUnitsOf(t, loss)) {
       const own = unitLosses[index];
       if (own) own[t] += sign * factors[line] * price;

@@ -15,7 +15,7 @@ import type { ScenarioLine, ScenarioNetwork } from "./schema.js";
 declare module "../../core/schedule.js" {
   interface Prices {
     /** By line: $/MWh, and the number of the loss or -1. A link has none here, since its limit is no row. */
-    lines?: { price: number[]; loss: number[] }[];
+    lines?: { price: number[]; lostLine: number[] }[];
     /** For each unit that may be lost: what one more MWh from it costs the lines after its loss, $. */
     unitLosses?: (number[] | undefined)[];
   }
@@ -57,7 +57,7 @@ export const results: PartResults = {
         // A loss that leaves the flow as it is has the same row as the normal state, and is not the cause.
         const isLossOnly = (t: number): boolean =>
           line.binding.findLast(({ periodIndex }) => periodIndex === t)?.contingency !== null;
-        const lostLine = own.loss.map((lost, t) =>
+        const lostLine = own.lostLine.map((lost, t) =>
           scenario.network && price[t] > 0 && lost >= 0 && isLossOnly(t) ? lossIdOf(scenario.network, lost) : null,
         );
         return { ...line, price, lostLine };

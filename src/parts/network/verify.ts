@@ -36,6 +36,7 @@ export const verifier: PartVerifier = {
       const endAt = (bus: string, sign: number): ScheduledResource => ({
         id,
         bus,
+        isLine: true,
         mw: (linkMw[line] ?? []).map((mw) => sign * mw * (sign * mw > 0 ? 1 - lossFactor : 1)),
       });
       return linkMw[line] ? [endAt(from, -1), endAt(to, 1)] : [];

@@ -38,8 +38,8 @@ export const verifier: PartVerifier = {
   },
 
   charge(bill, { scenario: { renewables = [] }, schedule }) {
-    for (const [index, { marginalCost }] of renewables.entries()) {
-      bill.chargeEnergy("production", schedule.renewableMw[index], marginalCost);
+    for (const [index, { id, marginalCost }] of renewables.entries()) {
+      bill.about(id).chargeEnergy("production", schedule.renewableMw[index], marginalCost);
     }
   },
   state: noFields,

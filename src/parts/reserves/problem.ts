@@ -19,6 +19,7 @@ export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[
       coversLargestUnit: reserve.coverLargestUnit ?? false,
       shortfallCost: shortfallCost === undefined ? undefined : conversion.eachPeriod(shortfallCost),
       isWanted: [],
+      mayEarn: false,
       responsePeriods: periodsIn(responseMinutes),
       sustainPeriods: reserve.sustainMinutes === undefined ? 1 : periodsIn(reserve.sustainMinutes),
       sharesRamp: reserve.sharesRamp ?? true,
@@ -31,6 +32,7 @@ export function toReserves(scenario: Scenario, conversion: Conversion): Reserve[
   for (const [product, reserve] of reserves.entries()) {
     const served = [reserve, ...reserve.countsToward.map((target) => reserves[target])];
     const paysToHold = Object.values(given[product].offers ?? {}).some(({ cost = 0 }) => lowest(cost) < 0);
+    reserve.mayEarn = paysToHold || reserve.sales !== undefined;
     const isInRule =
       conversion.isNamed(given[product].id, "heldMw") ||
       conversion.namedQuantities.has(reserve.isUp ? "upReserveMw" : "downReserveMw");

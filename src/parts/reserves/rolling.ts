@@ -17,9 +17,17 @@ export const rolling: PartRolling = {
     reserves: scenario.reserves?.map((reserve) =>
       reserve.salePrice === undefined
         ? reserve
-        : { ...reserve, firstSaleBlockHours: firstHoursFrom(calendarOf(scenario), saleHoursOf(reserve), from) },
+        : {
+            ...reserve,
+            ...(from > 0 && { firstSaleMw: undefined }),
+            firstSaleBlockHours: firstHoursFrom(calendarOf(scenario), saleHoursOf(reserve), from),
+          },
     ),
   }),
+  coarsened: ({ reserves }, { periodMinutes = 60 }) => ({
+    reserves: reserves?.map((reserve) => ({ sustainMinutes: periodMinutes, ...reserve })),
+  }),
+
   /** A block of sales that has begun keeps its amount. */
   window: ({ reserves }, { whole, handover, from, to }) => ({
     reserves: reserves?.map((reserve, product) => {

@@ -68,7 +68,7 @@ export const verifier: PartVerifier = {
     for (const [index, { id, reserveMw }] of state.resources.entries()) {
       const before = bill.costs.reserveOffers ?? 0;
       for (const [product, { offers = {} }] of reserves.entries()) {
-        bill.chargeEnergy("reserveOffers", reserveMw?.[product] ?? [], ownValue(offers, id)?.cost);
+        bill.about(id).chargeEnergy("reserveOffers", reserveMw?.[product] ?? [], ownValue(offers, id)?.cost);
       }
       // The units come first among the resources.
       if (index < units.length) bill.units[index].cost += (bill.costs.reserveOffers ?? 0) - before;

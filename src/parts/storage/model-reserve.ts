@@ -29,6 +29,7 @@ export function addSustainRows(
       );
     milp.atMost(neededMwh(Infinity), roomMwh);
 
+    if (t === 0 && store.openStart) continue;
     // The band holds from the period's end. A store that may begin outside it has the period to come back.
     const wasOutsideMwh = Math.max(0, sign * (edgeMwh[t] - (edgeMwh[t - 1] ?? store.initialMwh)));
     const roomBeforeMwh = plus(times(sign, minus(levelMwh[t - 1] ?? store.initialMwh, edgeMwh[t])), wasOutsideMwh);

@@ -147,11 +147,15 @@ function addLevelRows(milp: Milp, { storage, periodHours }: Problem, stores: Sto
   return storage.map((store, index) => {
     const { chargeMw, dischargeMw, levelMwh, spillMw } = stores[index];
     milp.addCost(-store.finalValuePerMwh, minus(levelMwh[levelMwh.length - 1], store.valuedAtStartMwh));
+    const { openStart } = store;
+    const firstMwh = openStart
+      ? milp.variable(openStart.leastMwh, openStart.mostMwh, openStart.valuePerMwh)
+      : store.initialMwh;
     return levelMwh.map((level, t) => {
       const inflowMwh = sum(arrivalsMwh[index][t]);
       const spillMwh = times(periodHours, spillMw[t]);
       if (typeof inflowMwh !== "number") milp.atMost(spillMwh, inflowMwh);
-      const keptMwh = times(store.keptShare, levelMwh[t - 1] ?? store.initialMwh);
+      const keptMwh = times(store.keptShare, levelMwh[t - 1] ?? firstMwh);
       const addedMwh = plus(times(store.storedMwhPerMw, chargeMw[t]), inflowMwh);
       const row = milp.rowCount;
       milp.equal(level, minus(plus(keptMwh, addedMwh), times(store.drawnMwhPerMw, dischargeMw[t]), spillMwh));

@@ -39,6 +39,8 @@ export interface Store extends Provider {
   drawnMwhPerMw: number;
   keptShare: number;
   initialMwh: number;
+  /** In place of `initialMwh`, for a bound: any first level may be bought. */
+  openStart?: { leastMwh: number; mostMwh: number; valuePerMwh: number };
   /** $/MWh for a level outside the store. Only a diagnosis allows that. */
   breachCost?: number;
 }

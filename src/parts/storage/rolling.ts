@@ -1,5 +1,7 @@
+import { meansOf } from "../../core/fields.js";
 import { quoted } from "../../core/words.js";
-import { withLeeway } from "../common/shares.js";
+import type { Aim, Guide } from "../common/window.js";
+import { GUIDE_PULL } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { noFields } from "../part.js";
 import { finalStateOf, type StoreState } from "./final-state.js";
@@ -21,28 +23,71 @@ export const rolling: PartRolling = {
   unfinished: ({ storage }) => ({
     storage: storage?.map((store) => ({ ...store, finalMinMwh: 0, finalMaxMwh: undefined })),
   }),
-  hasShares: ({ storage = [] }) => storage.length > 0,
+  needsGuide: ({ storage = [] }) => storage.length > 0,
 
-  /** A store goes its even share of the way to its end targets, or with leeway only keeps them in reach. */
-  window({ storage }, window) {
-    const { whole, handover, from, to } = window;
-    const share = (to - from) / (whole.periodCount - from);
+  coarsened: ({ storage }, _, [{ length }]) => ({
+    storage: storage?.map((store) =>
+      store.initialArrivalsMw ? { ...store, initialArrivalsMw: meansOf(store.initialArrivalsMw, length) } : store,
+    ),
+  }),
+
+  /** A store keeps its later limits in reach, and what it holds beyond the guide's level is worth a little less than that says. */
+  window({ storage }, { whole, handover, guide, to }) {
     return {
       storage: storage?.map((given, index) => {
         const store = whole.storage[index];
-        const state = handover.storeStates?.[index] ?? { initialMwh: store.initialMwh };
-        const towards = (levelsMwh: number[]): number =>
-          state.initialMwh + share * (levelsMwh[levelsMwh.length - 1] - state.initialMwh);
-        const neededMwh = levelNeededMwh(store, to);
-        const allowedMwh = levelAllowedMwh(store, to);
-        const floorMwh = Math.min(
-          allowedMwh,
-          withLeeway(window, Math.max(neededMwh, towards(store.leastMwh)), neededMwh),
-        );
-        const evenCeilingMwh =
-          state.initialMwh > store.mostMwh[whole.periodCount - 1] ? towards(store.mostMwh) : allowedMwh;
-        const ceilingMwh = Math.max(floorMwh, withLeeway(window, Math.min(allowedMwh, evenCeilingMwh), allowedMwh));
-        return { ...given, ...state, finalMinMwh: floorMwh, finalMaxMwh: ceilingMwh };
+        const { initialMwh, initialArrivalsMw } = handover.storeStates?.[index] ?? { initialMwh: store.initialMwh };
+        const count = Math.round(whole.periodHours / (handover.periodHours ?? whole.periodHours));
+        const finalMaxMwh = levelAllowedMwh(store, to);
+        const aim = to < whole.periodCount ? guide?.levelAt(index, to) : undefined;
+        return {
+          ...given,
+          initialMwh,
+          ...(initialArrivalsMw && { initialArrivalsMw: meansOf(initialArrivalsMw, count) }),
+          finalMinMwh: Math.min(finalMaxMwh, levelNeededMwh(store, to)),
+          finalMaxMwh,
+          ...(guide && aim && { finalValuePerMwh: valueAboveAim(aim, guide) }),
+        };
+      }),
+    };
+  },
+
+  /** Below the guide's level, energy is worth a little more than that says. */
+  steering: ({ scenario: { storage = [] }, whole, guide, from, to }) =>
+    storage.flatMap(({ id }, index) => {
+      if (!guide || to === whole.periodCount) return [];
+      const aim = guide.levelAt(index, to);
+      if (aim.amount <= whole.storage[index].leastMwh[to - 1]) return [];
+      const terms = [{ id, quantity: "levelMwh", factor: new Array<number>(to - from).fill(0).with(-1, 1) }];
+      return {
+        terms,
+        min: aim.amount,
+        blockPeriods: to - from,
+        violationCost: aim.price + pullOf(aim, guide) - valueAboveAim(aim, guide),
+      };
+    }),
+
+  unlinked(part, whole, { from, to }, guide) {
+    const isWhole = from === 0 && to === whole.periodCount;
+    if (!isWhole && whole.storage.some(({ downstream }) => downstream?.delayPeriods)) return undefined;
+    return {
+      storage: part.storage.map((store, index) => {
+        const own = whole.storage[index];
+        const valueBefore = (t: number): number => guide?.levelAt(index, t).price ?? 0;
+        const isLast = to === whole.periodCount;
+        return {
+          ...store,
+          leastMwh: own.leastMwh.slice(from, to),
+          mostMwh: own.mostMwh.slice(from, to),
+          inflowMwh: own.inflowMwh.slice(from, to),
+          mostInflowMwh: own.mostInflowMwh.slice(from, to),
+          finalValuePerMwh: isLast ? own.finalValuePerMwh : valueBefore(to),
+          valuedAtStartMwh: isLast ? own.valuedAtStartMwh : 0,
+          openStart:
+            from === 0
+              ? undefined
+              : { leastMwh: own.leastMwh[from - 1], mostMwh: own.mostMwh[from - 1], valuePerMwh: valueBefore(from) },
+        };
       }),
     };
   },
@@ -70,4 +115,14 @@ function levelAllowedMwh(store: Store, from: number): number {
     allowedMwh = Math.min(store.mostMwh[t - 1], beforeMwh);
   }
   return allowedMwh;
+}
+
+function pullOf({ price }: Aim, { typicalPrice }: Guide): number {
+  return GUIDE_PULL * Math.max(Math.abs(price), typicalPrice);
+}
+
+/** Energy that costs nothing to keep is never spilled to meet the aim. */
+function valueAboveAim(aim: Aim, guide: Guide): number {
+  const value = aim.price - pullOf(aim, guide);
+  return aim.price < 0 ? value : Math.max(value, pullOf(aim, guide) / 100);
 }

@@ -72,7 +72,7 @@ export const verifier: PartVerifier = {
   charge(bill, { scenario: { storage = [] }, schedule, state, periodHours }) {
     for (const [index, store] of storage.entries()) {
       const { chargeMw, dischargeMw, levelMwh } = schedule.storage[index];
-      bill.chargeEnergy("storage", chargeMw, store.chargeCost);
+      bill.about(store.id).chargeEnergy("storage", chargeMw, store.chargeCost);
       bill.chargeEnergy("storage", dischargeMw, store.dischargeCost);
       if (store.finalValuePerMwh === undefined) continue;
       bill.charge("storedEnergy", levelMwh.length - 1, -finalValueOf(store, levelMwh, state.water[index], periodHours));

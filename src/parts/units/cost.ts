@@ -12,7 +12,7 @@ export function chargeUnit(bill: Bill, unit: ScenarioUnit, { on, mw }: UnitSched
   const tiers = unit.startupTiers ?? [{ hoursOff: 0, cost: unit.startupCost ?? 0 }];
   const hourlyCost = productionCostOf(unit);
   const starts: Bill["units"][number]["starts"] = [];
-  const index = bill.units.push({ cost: 0, starts }) - 1;
+  const index = bill.units.push({ id: unit.id, cost: 0, starts }) - 1;
   const siteOn = plant?.on ?? on;
   let hoursOff = plant?.initialHoursOff ?? Math.max(0, -initialStatusHours);
   for (let t = 0; t < on.length; t++) {

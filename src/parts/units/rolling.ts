@@ -1,4 +1,4 @@
-import { total } from "../../core/fields.js";
+import { meansOf, total } from "../../core/fields.js";
 import { periodCountOf } from "../common/scenario.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
@@ -11,6 +11,8 @@ declare module "../common/window.js" {
   interface Handover {
     unitStates?: UnitResult["finalState"][];
     startsUsed?: number[];
+    /** By unit: how many periods of a start-up curve have passed. */
+    curvePeriods?: number[];
   }
 }
 
@@ -30,15 +32,51 @@ export const rolling: PartRolling = {
       }),
     ),
   }),
-  window: ({ units }, { handover: { unitStates, startsUsed } }) => ({
+  coarsened: ({ units }, fine, groups) => ({
+    units: units.map((unit, index) => {
+      const count = groups[0].length;
+      const { startupCurveMw, shutdownCurveMw, initialCurvePeriods, forcedOutages, commitment } = fine.units[index];
+      const statusOf = (periods: number[]): number | null => {
+        const [first, ...rest] = periods.map((t) => commitment?.[t] ?? null);
+        return rest.every((status) => status === first) ? first : null;
+      };
+      return {
+        ...unit,
+        commitment: commitment && groups.map(statusOf),
+        startupCurveMw: startupCurveMw && meansOf(startupCurveMw.toReversed(), count).reverse(),
+        shutdownCurveMw: shutdownCurveMw && meansOf(shutdownCurveMw, count),
+        initialCurvePeriods: initialCurvePeriods && Math.ceil(initialCurvePeriods / count),
+        forcedOutages: forcedOutages?.map(({ periodIndex, periodCount, maxMw }) => {
+          const first = Math.floor(periodIndex / count);
+          return {
+            periodIndex: first,
+            periodCount: periodCount && Math.ceil((periodIndex + periodCount) / count) - first,
+            maxMw,
+          };
+        }),
+      };
+    }),
+  }),
+
+  window: (
+    { units },
+    { whole, handover: { unitStates, startsUsed, curvePeriods, periodHours = whole.periodHours } },
+  ) => ({
     units: units.map((unit, index) => ({
       ...unit,
       ...unitStates?.[index],
+      ...(curvePeriods?.[index] && {
+        initialCurvePeriods: Math.ceil((curvePeriods[index] * periodHours) / whole.periodHours - 1e-9),
+      }),
       ...(unit.maxStarts !== undefined && { maxStarts: unit.maxStarts - (startsUsed?.[index] ?? 0) }),
     })),
   }),
 
-  handOver: ({ startsUsed }, { scenario, schedule, state }) => ({
+  handOver: ({ startsUsed }, { scenario, schedule, state }, later) => ({
+    curvePeriods: scenario.units.map(({ startupCurveMw = [] }, index) => {
+      const start = schedule.units[index].on.at(-1) ? -1 : (later?.units[index].on.indexOf(1) ?? -1);
+      return start < 0 ? 0 : Math.max(0, startupCurveMw.length - start);
+    }),
     unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
     startsUsed: scenario.units.map(
       (unit, index) =>

@@ -1,6 +1,7 @@
-import { z } from "zod";
+import type { z } from "zod";
 import { isObject } from "../../core/checker.js";
 import { ownValue, type Series, total, valueAt } from "../../core/fields.js";
+import { childOf, defaultOf } from "../../core/schema-walk.js";
 import { type Scenario, scenarioSchema } from "../../parts/common/scenario.js";
 import { type Future, likeliestIndex } from "./futures.js";
 
@@ -61,20 +62,6 @@ export function meanScenarioOf(futures: Future[]): Scenario {
     futures.map(({ scenario }) => scenario),
     scenarioSchema,
   ) as Scenario;
-}
-
-function childOf(schema: Schema, key: string): Schema {
-  if (schema instanceof z.ZodOptional) return childOf(schema.unwrap(), key);
-  if (schema instanceof z.ZodArray) return schema.element;
-  if (schema instanceof z.ZodRecord) return schema.valueType;
-  return schema instanceof z.ZodObject ? ownValue<Schema>(schema.shape, key) : undefined;
-}
-
-/** A parsed scenario stays as it was written, so a field's description is the one place that states its default. */
-function defaultOf(schema: Schema): number | undefined {
-  const stated = schema && z.globalRegistry.get(schema)?.description?.match(/Default (\d+)\.(?!\d)/);
-  if (stated) return Number(stated[1]);
-  return schema instanceof z.ZodOptional ? defaultOf(schema.unwrap()) : undefined;
 }
 
 function isSeries(value: unknown): value is Series {

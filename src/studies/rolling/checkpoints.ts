@@ -1,10 +1,11 @@
 import { deserialize, serialize } from "node:v8";
+import type { Span } from "../../core/blocks.js";
 import type { Schedule } from "../../core/schedule.js";
 import type { Result, SolverReport } from "../../parts/common/result.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Handover } from "../../parts/common/window.js";
 import type { SavedWindow } from "../controls.js";
-import { firstHandover } from "./window.js";
+import type { Plan } from "./guide.js";
 
 export interface PricedSchedule {
   schedule: Schedule;
@@ -17,10 +18,19 @@ export interface FinishedWindow extends PricedSchedule {
   summary: NonNullable<Result["rolling"]>["windows"][number];
 }
 
+export interface Decision extends PricedSchedule {
+  start: Handover;
+  plan?: Plan;
+  periodCosts: number[];
+}
+
 /** All that it takes to go on after a window. */
 export interface Checkpoint {
   window: FinishedWindow;
+  /** The state after its kept periods. */
   handover: Handover;
+  /** In a simulation: what it started from, what it cost, and all that it planned. */
+  decision?: Decision;
   /** These three are of the whole solve so far. */
   method: SolverReport["method"];
   wasHurried: boolean;
@@ -32,12 +42,11 @@ export function toSavedWindow(checkpoint: Checkpoint, index: number, elapsedSeco
   return { index, elapsedSeconds, bytes: serialize(checkpoint) };
 }
 
-/** Throws if they are damaged, or are not the first windows of this length. */
-export function checkpointsIn(saved: SavedWindow[], windowPeriods: number): Checkpoint[] {
+/** Throws if they are damaged, or are not the first of these runs. */
+export function checkpointsIn(saved: SavedWindow[], runs: Span[]): Checkpoint[] {
   const checkpoints: Checkpoint[] = saved.map(({ bytes }) => deserialize(bytes));
-  const isInPlace = ({ window, handover }: Checkpoint, index: number): boolean =>
-    window.summary.firstPeriodIndex === index * windowPeriods &&
-    Object.keys(firstHandover()).every((key) => key in handover);
+  const isInPlace = ({ window }: Checkpoint, index: number): boolean =>
+    window.summary.firstPeriodIndex === runs[index]?.from;
   if (!checkpoints.every(isInPlace)) throw new Error("The saved windows are of another solve.");
   return checkpoints;
 }

@@ -16,7 +16,7 @@ import { settle } from "../../schedule/settlement.js";
 import { reportSchedule, reportUnverified } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import { pricingWarnings } from "../../solve/pricing.js";
-import type { FinishedWindow, PricedSchedule } from "./checkpoints.js";
+import type { Checkpoint, FinishedWindow, PricedSchedule } from "./checkpoints.js";
 import { stitch } from "./stitch.js";
 
 /** Why a rolling horizon ends early, unless that is a cancel or the time limit alone. */
@@ -31,11 +31,14 @@ export interface Ending {
 export function rollingResult(
   wholeScenario: Scenario,
   options: Options,
-  finished: FinishedWindow[],
+  checkpoints: Checkpoint[],
   { diagnosis, cause }: Ending,
   notes: string[],
   solver: () => SolverReport,
 ): Result {
+  // A start-up curve is valid only together with its start.
+  const count = 1 + checkpoints.findLastIndex(({ handover }) => !handover.curvePeriods?.some(Boolean));
+  const finished = checkpoints.slice(0, count).map(({ window }) => window);
   const periodCount = periodCountOf(wholeScenario);
   const windows = finished.map(({ summary }) => summary);
   const periodsSolved = windows.reduce((periods, window) => periods + window.periods, 0);
@@ -92,7 +95,7 @@ function reportWindows(scenario: Scenario, windows: PricedSchedule[], reportOf: 
   return pricing ? settle(scenario, report, pricing) : report;
 }
 
-function stitchedPricing(windows: PricedSchedule[]): Pricing | undefined {
+export function stitchedPricing(windows: PricedSchedule[]): Pricing | undefined {
   const priced = windows.flatMap(({ pricing }) => pricing ?? []);
   if (priced.length < windows.length) return undefined;
   return { ...stitch(priced), approximate: priced.some(({ approximate }) => approximate) };

@@ -1,29 +1,28 @@
-import type { Problem } from "../../core/problem.js";
-import { type Schedule, tidy } from "../../core/schedule.js";
+import { unitPeriodsOf } from "../../core/problem.js";
+import { tidy, tidyMoney } from "../../core/schedule.js";
 import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import type { Pricing } from "../../parts/common/settlement.js";
 import type { Handover } from "../../parts/common/window.js";
 import type { Options } from "../../scenario/options.js";
-import { DEFAULT_SIZE_LIMITS, sizeFaults } from "../../scenario/parse.js";
-import { releaseSpareReserve } from "../../schedule/final-state.js";
+import { defaultGap } from "../../scenario/options.js";
+import { DEFAULT_SIZE_LIMITS, oneSolveExcess, sizeOf } from "../../scenario/size.js";
+import { toProblem } from "../../scenario/to-problem.js";
 import type { Clock } from "../../solve/clock.js";
-import { secondsKeptForPricing } from "../../solve/pricing.js";
-import type { SavedWindow, SolveControls } from "../controls.js";
+import { scaleOf } from "../../solve/search.js";
+import type { SolveControls } from "../controls.js";
 import { earliestFirst } from "../horizon.js";
-import { type Checkpoint, checkpointsIn, toSavedWindow } from "./checkpoints.js";
-import { LookAhead } from "./look-ahead.js";
-import { type Ending, rollingResult } from "./result.js";
-import { keepPeriods } from "./stitch.js";
-import { Tracks, type WindowSolve } from "./tracks.js";
-import { firstHandover, hasShares, nextHandover, windowScenario } from "./window.js";
+import { boundOfWhole } from "./bound.js";
+import type { Checkpoint } from "./checkpoints.js";
+import type { Programme } from "./cycle.js";
+import { Cycle } from "./cycle.js";
+import { outageNewsOf } from "./outages.js";
+import type { Ending } from "./result.js";
+import { rollingResult } from "./result.js";
+import type { Run, Setting } from "./stage.js";
+import { Stage } from "./stage.js";
 
 type RollingOptions = Options & { window: NonNullable<Options["window"]> };
 
-/** A window that its even shares leave infeasible is tried again with more of what is left. */
-const LEEWAYS = [0, 0.1, 0.3, 1];
-/** One window may take this share of the time limit, or its even share of the time left if that is more. */
-const WINDOW_SHARE_OF_LIMIT = 0.05;
 const SHARED_CODES: Finding["code"][] = ["budgetExceeded", "storageTargetNotMet", "constraintNotMet"];
 
 /** Solves window after window, keeps the first periods of each, and verifies them as one schedule. */
@@ -33,256 +32,131 @@ export function solveRolling(
   clock: Clock,
   controls: SolveControls,
 ): Result {
-  return new Rolling(scenario, options, clock, controls).solve();
+  return new Cycle(new Rolling(scenario, options, clock), clock, controls).solve();
 }
 
-class Rolling {
-  readonly #tracks: Tracks;
-  /** With futures, the likeliest. */
-  readonly #whole: Problem;
-  readonly #lookAhead: LookAhead;
-  readonly #periods: number;
-  readonly #windowCount: number;
-  #finished: Checkpoint[] = [];
-  #method: SolverReport["method"] = "direct";
-  #nextPublishSeconds = 0;
-  #leastWindowSeconds: number;
-  #wasHurried = false;
-  #stepsBack = 0;
-  #couldNotResume = false;
+class Rolling implements Programme {
+  readonly runs: Run[];
+  readonly #stage: Stage;
+  readonly #start: Handover = {};
+  /** Why the window in hand has no schedule after the earlier ones. */
+  #corner = "";
 
   constructor(
     readonly scenario: Scenario,
     readonly options: RollingOptions,
     readonly clock: Clock,
-    readonly controls: SolveControls,
   ) {
-    this.#tracks = new Tracks(scenario);
-    this.#whole = this.#tracks.list[this.#tracks.likeliest].whole;
-    this.#lookAhead = new LookAhead(this.#whole);
-    this.#periods = options.window.periods;
-    this.#windowCount = Math.ceil(this.#whole.periodCount / this.#periods);
-    this.#leastWindowSeconds = WINDOW_SHARE_OF_LIMIT * clock.secondsLeft;
+    this.#stage = new Stage(scenario, { ...options, timeLimitSeconds: undefined }, options.window);
+    this.runs = this.#stage.runs;
   }
 
-  solve(): Result {
-    this.#resume(this.controls.resumeFrom ?? []);
-    while (this.#finished.length < this.#windowCount && !this.clock.isUp()) {
-      const ending = this.#finishNextWindow();
-      if (ending) return this.#result(ending);
-      this.#publish();
-    }
-    return this.#result();
+  keepsDecisions(): boolean {
+    return false;
+  }
+
+  settingFor(index: number, finished: Checkpoint[]): Setting {
+    const handoverTo = (run: Run): Handover => finished[this.runs.indexOf(run) - 1]?.handover ?? this.#start;
+    return {
+      handover: finished[index - 1]?.handover ?? this.#start,
+      guide: this.#stage.outlookFor(this.runs[index], handoverTo, this.clock),
+    };
   }
 
   /**
    * A window with no schedule is solved again together with 1, 2, 4... of those before it, which may have spent what it
    * needs. Only once they reach back to the first does having no schedule prove anything.
    */
-  #finishNextWindow(): Ending | undefined {
-    const { clock, options } = this;
-    const next = this.#finished.length;
-    const to = Math.min(this.#whole.periodCount, (next + 1) * this.#periods + (options.window.lookaheadPeriods ?? 0));
-    const startedAt = clock.elapsedSeconds;
-    let corner = "";
-    for (let first = next; ; ) {
-      const { horizon, price, schedules } = this.#solveInItsTime(first, to);
-      const pricings = price();
-      const solved = schedules();
-      if (solved && (pricings || !clock.stoppedBy || options.pricing === "none")) {
-        this.#keep(first, solved, pricings, horizon.search.standing.gap, clock.elapsedSeconds - startedAt);
-        return undefined;
-      }
-      if (first === 0 && horizon.diagnosis.length > 0) return this.#infeasible(horizon.diagnosis, to);
-      if (first === next && horizon.diagnosis.length > 0) {
-        const diagnosis = earliestFirst(this.#tracks.screen());
-        if (diagnosis.length > 0) return { diagnosis };
-        const window = `the window that starts in period ${next * this.#periods + 1}`;
-        corner = `After the earlier windows, ${window} has no schedule. ${horizon.diagnosis[0].message} `;
-      }
-      const unproven = (cause: string): Ending => ({
-        cause: `${corner}${cause}, so the scenario may yet have a schedule.`,
-      });
-      if (clock.stoppedBy) return corner ? unproven("The solve ended before it could step back far enough") : {};
-      if (first === 0) return unproven("The solver found neither a valid schedule nor a proof that there is none");
-      const earlier = this.#earliestThatFits(Math.max(0, first - Math.max(1, next - first)), first, to);
-      if (earlier === first) return unproven("Stepping back further would exceed the size of one solve");
-      first = earlier;
+  afterFailure(
+    first: number,
+    next: number,
+    diagnosis: Finding[],
+    retry: (first: number, to: number) => Finding[],
+  ): Ending | number {
+    const { from, to } = this.runs[next];
+    const news = this.#stage.tracks.list.flatMap(({ scenario }) => outageNewsOf(scenario));
+    if (first === next) this.#corner = "";
+    // A trip may also let a unit off its rules, so one that is yet to come leaves the question open.
+    if (first === 0 && diagnosis.length > 0 && !news.some((t) => t > 0 && t < to))
+      return this.#infeasible(diagnosis, to, retry);
+    if (first === next && diagnosis.length > 0) {
+      const screened = earliestFirst(this.#stage.tracks.screen());
+      if (screened.length > 0) return { diagnosis: screened };
+      this.#corner = `After the earlier windows, the window that starts in period ${from + 1} has no schedule. ${diagnosis[0].message} `;
     }
+
+    const unproven = (cause: string): Ending => ({
+      cause: `${this.#corner}${cause}, so the scenario may yet have a schedule.`,
+    });
+    if (this.clock.stoppedBy)
+      return this.#corner ? unproven("The solve ended before it could step back far enough") : {};
+    const surprise = this.runs.findLastIndex((run) => run.from <= from && news.includes(run.from));
+    if (first === surprise && first > 0) return unproven("The windows before an outage do not see it coming");
+    if (first === 0) return unproven("The solver found neither a valid schedule nor a proof that there is none");
+    const earlier = this.#earliestThatFits(Math.max(0, surprise, first - Math.max(1, next - first)), first, to);
+    return earlier === first ? unproven("Stepping back further would exceed the size of one solve") : earlier;
+  }
+
+  result(
+    finished: Checkpoint[],
+    ending: Ending,
+    notes: string[],
+    solver: () => SolverReport,
+    isFinal: boolean,
+  ): Result {
+    const result = rollingResult(this.scenario, this.options, finished, ending, notes, solver);
+    if (!isFinal || !result.rolling?.complete || result.totalCost === null || this.scenario.futures) return result;
+
+    const { totalCost } = result;
+    const bound = Math.max(this.#boundOfWhole() ?? -Infinity, this.#boundOfFirstWindow(finished, totalCost));
+    if (bound === -Infinity) return { ...result, solver: solver() };
+    if (bound > totalCost + 1e-6 * scaleOf(totalCost)) {
+      this.clock.noteFault("boundsAboveCost", `The bound of the whole, ${bound}, is above the cost of ${totalCost}.`);
+      return { ...result, solver: solver() };
+    }
+    const gap = tidy(Math.max(0, totalCost - bound) / scaleOf(totalCost), 9);
+    const { gap: targetGap = defaultGap(unitPeriodsOf(this.#stage.tracks.whole)) } = this.options;
+    return {
+      ...result,
+      outcome: gap <= targetGap ? "optimal" : "feasible",
+      lowerBound: gap === 0 ? totalCost : tidyMoney(bound),
+      gap,
+      solver: solver(),
+    };
+  }
+
+  #boundOfWhole(): number | undefined {
+    const guide = this.#stage.outlookFor(this.runs[0], () => this.#start, this.clock);
+    this.clock.enter("boundOfWhole");
+    const whole = outageNewsOf(this.scenario).length > 0 ? toProblem(this.scenario) : this.#stage.tracks.whole;
+    return boundOfWhole(this.scenario, whole, guide, this.clock);
+  }
+
+  /** A single window is the whole, and so is its proof. */
+  #boundOfFirstWindow(finished: Checkpoint[], totalCost: number): number {
+    const { gap } = finished[0].window.summary;
+    return finished.length === 1 && gap !== null ? totalCost - gap * scaleOf(totalCost) : -Infinity;
   }
 
   /** A finding on something that windows share has the first periods' figures, so the whole is asked for its own. */
-  #infeasible(diagnosis: Finding[], to: number): Ending {
-    const { periodCount } = this.#whole;
+  #infeasible(diagnosis: Finding[], to: number, retry: (first: number, to: number) => Finding[]): Ending {
+    const { periodCount } = this.#stage.tracks.whole;
     if (to === periodCount) return { diagnosis };
     const isOfShare = diagnosis.some(({ code }) => SHARED_CODES.includes(code));
-    if (isOfShare && this.#earliestThatFits(0, 1, periodCount) === 0) {
-      const ofWhole = this.#solveFrom(0, periodCount).horizon.diagnosis;
-      if (ofWhole.length > 0) return { diagnosis: ofWhole };
-    }
+    const ofWhole = isOfShare && this.#earliestThatFits(0, 1, periodCount) === 0 ? retry(0, periodCount) : [];
+    if (ofWhole.length > 0) return { diagnosis: ofWhole };
     const limits = isOfShare
       ? " The diagnosis gives the limits that they must meet to keep the later ones in reach."
       : "";
     return { diagnosis, cause: `Periods 1 to ${to} have no schedule.${limits}` };
   }
 
-  /** The first window, from `wanted` up to `fitting`, from which one solve can reach to period `to`. */
+  /** The first run, from `wanted` up to `fitting`, from which one solve can reach to period `to`. */
   #earliestThatFits(wanted: number, fitting: number, to: number): number {
-    const limits = { ...DEFAULT_SIZE_LIMITS, maxRollingUnitPeriods: Infinity };
+    const size = sizeOf(this.scenario);
     let first = wanted;
-    while (first < fitting && sizeFaults(this.scenario, { periods: to - first * this.#periods }, limits).length > 0)
+    while (first < fitting && oneSolveExcess({ ...size, periods: to - this.runs[first].from }, DEFAULT_SIZE_LIMITS))
       first++;
     return first;
-  }
-
-  /** Takes each track's schedule that starts with window `first`, in place of those windows and as the next one. */
-  #keep(first: number, solved: Schedule[], pricings: Pricing[] | undefined, gap: number | null, seconds: number): void {
-    const next = this.#finished.length;
-    const replaced = this.#finished.splice(first);
-    if (first < next) this.#stepsBack++;
-    for (let index = first; index <= next; index++) {
-      const from = index * this.#periods;
-      const to = Math.min(this.#whole.periodCount, from + this.#periods);
-      const own = <Value>(value: Value): Value => keepPeriods(value, (index - first) * this.#periods, to - from);
-      const before = this.#handoverTo(index);
-      const kept = this.#windows(before, from, to, 1);
-      const tracks = kept.map((window, track) => {
-        const pricing = pricings?.[track];
-        return {
-          schedule: releaseSpareReserve(window, own(solved[track])),
-          // Lost opportunities belong to one window, lookahead included, and do not add up.
-          pricing: pricing && {
-            ...pricing,
-            bestProfit: undefined,
-            windowPeriods: this.#periods,
-            prices: own(pricing.prices),
-          },
-        };
-      });
-      const { likeliest } = this.#tracks;
-      const ownSeconds = replaced[index - first]?.window.summary.seconds ?? tidy(seconds, 4);
-      const checkpoint: Checkpoint = {
-        window: {
-          ...tracks[likeliest],
-          ...(this.scenario.futures && { futures: tracks }),
-          summary: { firstPeriodIndex: from, periods: to - from, gap, seconds: ownSeconds },
-        },
-        handover: nextHandover(before, kept[likeliest], tracks[likeliest].schedule),
-        method: this.#method,
-        wasHurried: this.#wasHurried,
-        stepsBack: this.#stepsBack,
-      };
-      this.#finished.push(checkpoint);
-      this.controls.onWindow?.(toSavedWindow(checkpoint, index, this.clock.elapsedSeconds));
-    }
-  }
-
-  /** By track. */
-  #windows(handover: Handover, from: number, to: number, leeway: number): Scenario[] {
-    return this.#tracks.list.map(({ scenario, whole }) =>
-      windowScenario(scenario, whole, handover, [from, to], leeway),
-    );
-  }
-
-  #handoverTo(window: number): Handover {
-    return this.#finished[window - 1]?.handover ?? firstHandover();
-  }
-
-  /** Saved windows may be damaged or come from another version, so they are used only if the verifier passes them. */
-  #resume(saved: SavedWindow[]): void {
-    if (saved.length === 0) return;
-    try {
-      this.#finished = checkpointsIn(saved, this.#periods);
-      this.#result();
-    } catch {
-      this.#finished = [];
-      this.#couldNotResume = true;
-      return;
-    }
-    const last = this.#finished[saved.length - 1];
-    this.#method = last.method;
-    this.#wasHurried = last.wasHurried;
-    this.#stepsBack = last.stepsBack ?? 0;
-    this.clock.countAsSpent(saved[saved.length - 1].elapsedSeconds);
-    this.#publish();
-  }
-
-  /** A window that is hard to prove settles for its best schedule rather than take the later windows' time. */
-  #solveInItsTime(first: number, to: number): WindowSolve {
-    const { clock } = this;
-    const periodCount = (to - first * this.#periods) * this.#tracks.list.length;
-    for (;;) {
-      const evenSeconds = (clock.secondsLeft * (this.#finished.length + 1 - first)) / (this.#windowCount - first);
-      const seconds = Math.max(evenSeconds, this.#leastWindowSeconds);
-      const forPricing = secondsKeptForPricing({ ...this.#whole, periodCount }, this.options, clock);
-      const forLater = clock.secondsLeft - seconds;
-      const solve = clock.keepingBack(Math.max(forLater, forPricing), () => this.#solveFrom(first, to));
-      if (clock.stoppedBy !== "timeLimit") return solve;
-
-      const isAnswered = solve.schedules() !== undefined || solve.horizon.diagnosis.length > 0;
-      if (!isAnswered && forLater <= forPricing) return solve;
-      clock.stoppedBy = undefined;
-      this.#wasHurried = true;
-      if (isAnswered) return solve;
-      this.#leastWindowSeconds = 4 * seconds;
-    }
-  }
-
-  /** Each try asks less on behalf of later periods. The last asks nothing that a schedule of the whole could not give. */
-  #solveFrom(first: number, to: number): WindowSolve {
-    const from = first * this.#periods;
-    const counts = { windowsDone: this.#finished.length, windowCount: this.#windowCount };
-    const unknown = { totalCost: null, lowerBound: null, gap: null };
-    const listeners = {
-      onProgress: ({ phase }: { phase: string }) => this.controls.onProgress?.({ phase, ...unknown, ...counts }),
-    };
-    const isShared = to < this.#whole.periodCount && hasShares(this.scenario);
-    for (let attempt = isShared ? 0 : LEEWAYS.length - 1; ; attempt++) {
-      const looksAhead = attempt < LEEWAYS.length;
-      const plain = this.#windows(this.#handoverTo(first), from, to, LEEWAYS[attempt] ?? 1);
-      const windows = looksAhead ? plain.map((window) => this.#lookAhead.capOutputs(window, from, to)) : plain;
-      const solve = this.#tracks.prepare(windows, this.options, this.clock, listeners, from);
-      const { horizon, problems } = solve;
-      const isBarred =
-        looksAhead && problems.map((problem) => this.#lookAhead.barSwitches(problem, from)).includes(true);
-      if (horizon.method === "decomposition") this.#method = horizon.method;
-      horizon.solve();
-      const isLoosest = attempt >= LEEWAYS.length - 1 && windows[0] === plain[0] && !isBarred;
-      if (horizon.diagnosis.length === 0 || isLoosest) return solve;
-    }
-  }
-
-  /** A result takes longer to build as it grows, so this keeps that work to a small share of the time. */
-  #publish(): void {
-    const { clock, controls } = this;
-    if (!controls.onIncumbent || clock.elapsedSeconds < this.#nextPublishSeconds) return;
-    if (this.#finished.length === this.#windowCount) return;
-    const startedAt = clock.elapsedSeconds;
-    controls.onIncumbent(this.#result());
-    this.#nextPublishSeconds = clock.elapsedSeconds + 30 * (clock.elapsedSeconds - startedAt);
-  }
-
-  #result(ending: Ending = {}): Result {
-    const { clock } = this;
-    const count = this.#stepsBack === 1 ? "One window was" : `${this.#stepsBack} windows were`;
-    const notes = [
-      this.#stepsBack > 0 &&
-        `${count} solved together with earlier ones, which had left no schedule. A longer lookahead can avoid that.`,
-      this.#wasHurried && "Some windows were cut short to share the time limit: see each window's gap.",
-      this.#couldNotResume && "The windows of an earlier attempt could not be used, and were dropped.",
-    ].filter((note) => note !== false);
-    const solver = (): SolverReport => ({
-      ...(this.#wasHurried && { stoppedBy: "timeLimit" }),
-      ...clock.report(this.#method),
-    });
-    if (this.#finished.length > 0) clock.enter("reporting");
-    return rollingResult(
-      this.scenario,
-      this.options,
-      this.#finished.map(({ window }) => window),
-      ending,
-      notes,
-      solver,
-    );
   }
 }

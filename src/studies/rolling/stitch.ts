@@ -1,5 +1,5 @@
 /** Applies `join` to the series, the arrays of numbers, at the same place in values of one shape. */
-function combine<Value>(parts: Value[], join: (series: number[][]) => number[]): Value {
+export function combine<Value>(parts: Value[], join: (series: number[][]) => number[]): Value {
   const [first] = parts;
   if (typeof first !== "object" || first === null) return first;
   const at = (key: string | number): unknown =>

@@ -12,6 +12,7 @@ import { ScenarioExplainer } from "../diagnosis/explainer.js";
 import { screenPeriods } from "../diagnosis/screen.js";
 import { FuturesHorizon } from "../futures/futures-horizon.js";
 import { Horizon } from "../horizon.js";
+import { knownIn } from "./outages.js";
 
 /** One solve of a window. Its lists are by track. */
 export interface WindowSolve {
@@ -23,6 +24,7 @@ export interface WindowSolve {
 
 /** What a rolling horizon follows side by side: each future, or else the scenario alone. */
 export class Tracks {
+  /** `whole` has no outage that is yet to begin. */
   readonly list: { scenario: Scenario; whole: Problem }[];
   /** The track whose state every window starts from. */
   readonly likeliest: number;
@@ -31,14 +33,18 @@ export class Tracks {
   constructor(readonly scenario: Scenario) {
     this.#futures = futuresOf(scenario);
     const scenarios = scenario.futures ? this.#futures.map((future) => future.scenario) : [scenario];
-    this.list = scenarios.map((own) => ({ scenario: own, whole: toProblem(own) }));
+    this.list = scenarios.map((own) => ({ scenario: own, whole: toProblem(knownIn(own, own, -1)) }));
     this.likeliest = likeliestIndex(this.#futures);
+  }
+
+  get whole(): Problem {
+    return this.list[this.likeliest].whole;
   }
 
   /** The periods of the whole horizon that fail on capacity or minimums alone. */
   screen(): Finding[] {
-    return this.list.flatMap(({ scenario, whole }, track) => {
-      const findings = screenPeriods(new ScenarioExplainer(scenario, whole, 0));
+    return this.list.flatMap(({ scenario }, track) => {
+      const findings = screenPeriods(new ScenarioExplainer(scenario, toProblem(scenario), 0));
       const future = this.#futures[track];
       return future ? findings.map((finding) => named(future.id, finding)) : findings;
     });

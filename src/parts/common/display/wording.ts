@@ -59,7 +59,7 @@ export function outcomeNameOf({ outcome, check }: Result): string {
 }
 
 /** What the outcome means, and what cut the solve short. */
-export function explainOutcome(scenario: Scenario, { outcome, rolling, solver, check }: Result): string {
+export function explainOutcome(scenario: Scenario, { outcome, lowerBound, rolling, solver, check }: Result): string {
   const meaning = {
     optimal: "The schedule is verified, and proven to be within the gap of the lowest possible cost.",
     feasible: "The schedule is verified, but not proven to be within the gap that was asked for.",
@@ -68,7 +68,11 @@ export function explainOutcome(scenario: Scenario, { outcome, rolling, solver, c
   }[outcome];
   const sentences = [meaning];
   if (rolling && outcome === "feasible") {
-    sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}, so there is no bound for the whole.`;
+    const proof =
+      lowerBound === null
+        ? "There is no bound for the whole."
+        : "The bound is that of the whole horizon, from a simpler model, so the true gap is smaller.";
+    sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}. ${proof}`;
   }
   if (check?.valid) sentences[0] = "The schedule meets every rule. A check does not say whether another costs less.";
   if (check?.violations.length) sentences[0] = `The schedule has ${plural(check.violations.length, "violation")}.`;

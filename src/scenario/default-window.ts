@@ -1,0 +1,30 @@
+import { valueAtPath } from "../core/shape.js";
+import { scenarioSchema } from "../parts/common/scenario.js";
+import type { Options } from "./options.js";
+import type { SizeLimits } from "./size.js";
+import { oneSolveExcess, sizeOf } from "./size.js";
+
+type Window = NonNullable<Options["window"]>;
+
+const KEPT_HOURS = 24;
+const FEWEST_PERIODS = 12;
+
+/** For a scenario that is too long for one solve: a day with half a day of lookahead, or as much as fits. Takes any input. */
+export function defaultWindowOf(input: unknown, limits: SizeLimits): Window | undefined {
+  const size = sizeOf(input);
+  if (!oneSolveExcess(size, limits)) return undefined;
+  const periodMinutes = scenarioSchema.shape.periodMinutes.safeParse(valueAtPath(input, ["periodMinutes"])).data ?? 60;
+  for (
+    let periods = Math.max(FEWEST_PERIODS, Math.round((60 * KEPT_HOURS) / periodMinutes));
+    periods >= FEWEST_PERIODS;
+    periods >>= 1
+  ) {
+    const lookaheadPeriods = periods >> 1;
+    if (!oneSolveExcess({ ...size, periods: periods + lookaheadPeriods }, limits)) return { periods, lookaheadPeriods };
+  }
+  return undefined;
+}
+
+export function rollingNote(window: Window): string {
+  return `The scenario is too long for one solve, so it rolls in windows of ${window.periods} periods with ${window.lookaheadPeriods} of lookahead. Set options.window to choose others.`;
+}

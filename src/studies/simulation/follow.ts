@@ -1,0 +1,46 @@
+import { periodHoursOf } from "../../parts/common/demand.js";
+import type { Scenario } from "../../parts/common/scenario.js";
+import { periodCountOf } from "../../parts/common/scenario.js";
+import { fixedStatusesOf } from "../../parts/units/availability.js";
+import { reachableStop } from "../../parts/units/next-stop.js";
+import { toProblem } from "../../scenario/to-problem.js";
+import type { Clock } from "../../solve/clock.js";
+import { nearestCourses } from "../variants/nearest.js";
+
+/** What the stage before has planned for a unit. */
+export interface Planned {
+  /** By period of the window: null where there is no plan. */
+  on: (number | null)[];
+  /** How long after the window it is next off, if the plan has that. */
+  stopHours?: number;
+}
+
+/** The window with the planned statuses fixed, or the nearest that each unit's own rules allow. A unit with no plan is free. */
+export function withPlannedStatuses(window: Scenario, plans: (Planned | undefined)[], clock: Clock): Scenario {
+  const { periodMinutes, fuels, plants } = window;
+  const periodCount = periodCountOf(window);
+  const none = new Array<number>(periodCount).fill(0);
+  const fleet = toProblem({ periodMinutes, periodCount, fuels, plants, units: window.units });
+  // Halfway between on and off, neither is preferred.
+  const courses = nearestCourses(
+    fleet,
+    plans.map((plan) => plan && { on: plan.on.map((status) => status ?? 0.5), mw: none }),
+    none,
+    clock,
+  );
+  const units = window.units.map((unit, index) => {
+    const [plan, course] = [plans[index], courses[index]];
+    if (!plan || !course || unit.mustRun) return unit;
+    const own = fixedStatusesOf(unit);
+    const fixed = {
+      ...unit,
+      firmCommitment: true,
+      commitment: plan.on.map((status, t) => (status === null ? (own?.[t] ?? null) : course.on[t])),
+    };
+    const hours = plan.on.at(-1) === 0 ? 0 : plan.stopHours;
+    const stop =
+      hours !== undefined && fixed.commitment.at(-1) === 1 && reachableStop(fixed, hours, periodHoursOf(window));
+    return stop ? { ...fixed, nextStopHours: stop.hours } : fixed;
+  });
+  return { ...window, units };
+}

@@ -1,0 +1,146 @@
+import { total } from "../../core/fields.js";
+import type { Prices } from "../../core/schedule.js";
+import { tidyMoney, tidySum } from "../../core/schedule.js";
+import type { Audit } from "../../parts/common/audit.js";
+import { busDemandOf, busFinder, totalDemandOf } from "../../parts/common/demand.js";
+import type { Result } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
+import { periodCountOf } from "../../parts/common/scenario.js";
+import { isTripped } from "../../parts/units/availability.js";
+import { firstPeriods } from "../../scenario/slice.js";
+import { billOf } from "../../schedule/cost.js";
+import { settle } from "../../schedule/settlement.js";
+import { reportUnverified } from "../../schedule/to-result.js";
+import { auditOfSchedule } from "../rolling/cycle.js";
+import { stitchedPricing } from "../rolling/result.js";
+import { stitch } from "../rolling/stitch.js";
+import type { Done, SimulatedStage } from "./timeline.js";
+
+type Reported = Pick<Result, "stages" | "settlement" | "demandPayments">;
+
+/** A stage's kept periods, joined. Its runs start from what happened, so they need not join up. */
+interface Outcome {
+  id: string;
+  count: number;
+  audit: Audit;
+  prices?: Prices;
+}
+
+/** Each stage's schedule and prices, and the payments between them over the periods that have happened. */
+export function reportStages(
+  actual: Scenario,
+  stages: (SimulatedStage & { done: Done[] })[],
+  result: Result,
+): Reported {
+  const solvedPeriods = result.rolling?.periodsSolved ?? 0;
+  const outcomes: Outcome[] = [];
+  const reports = stages.flatMap(({ given: { id }, stage, count, done: all }, level) => {
+    const isLast = level === stages.length - 1;
+    const done = isLast ? all.slice(0, result.rolling?.windows.length) : all;
+    if (done.length === 0) return [];
+    const windows = done.map(({ checkpoint }) => checkpoint.window);
+    const scenario = firstPeriods(stage.tracks.list[stage.tracks.likeliest].scenario, done[done.length - 1].run.keptTo);
+    const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
+    const pricing = stitchedPricing(windows);
+    outcomes.push({ id, count, audit, prices: pricing?.prices });
+
+    const report = reportUnverified(scenario, audit.schedule, audit.state);
+    const { warnings, costs, profit, ...shown } = pricing ? settle(scenario, report, pricing) : report;
+    const periodCosts = isLast
+      ? (report.periodCosts ?? [])
+      : done.flatMap(({ checkpoint }) => checkpoint.decision?.periodCosts.map(tidyMoney) ?? []);
+    const totalCost = isLast ? report.totalCost : tidyMoney(total(periodCosts));
+    return {
+      id,
+      periodMinutes: scenario.periodMinutes ?? 60,
+      ...shown,
+      totalCost,
+      periodCosts,
+      demandMw: totalDemandOf(scenario).map(tidySum),
+    };
+  });
+  const isPriced = solvedPeriods > 0 && outcomes.every(({ prices }) => prices);
+  return {
+    stages: reports,
+    ...(isPriced && settlementOf(actual, outcomes, stages[0].window.periods * stages[0].count)),
+  };
+}
+
+function settlementOf(actual: Scenario, outcomes: Outcome[], stepPeriods: number): Reported {
+  const { scenario, schedule, state, periodHours } = outcomes[outcomes.length - 1].audit;
+  const periodCount = periodCountOf(scenario);
+  const stepCount = Math.ceil(periodCount / stepPeriods);
+  const busOf = busFinder(actual);
+  type Series = (outcome: Outcome) => number[] | undefined;
+
+  /** Adds, by stage and then step of the first, each stage's price times the change from the stage before. */
+  const pay = (paid: number[][], mwIn: Series, priceIn: Series): void => {
+    let before: { mw?: number[]; count: number } = { count: 1 };
+    for (const [level, outcome] of outcomes.entries()) {
+      const [mw, price = [], { count }] = [mwIn(outcome), priceIn(outcome), outcome];
+      for (let t = 0; (mw || before.mw) && t < periodCount; t++) {
+        const changeMw = (mw?.[Math.floor(t / count)] ?? 0) - (before.mw?.[Math.floor(t / before.count)] ?? 0);
+        paid[level][Math.floor(t / stepPeriods)] += changeMw * price[Math.floor(t / count)] * periodHours;
+      }
+      before = { mw, count };
+    }
+  };
+  const unpaid = (): number[][] => outcomes.map(() => new Array<number>(stepCount).fill(0));
+  const byStage = (paid: number[][]): Record<string, number> =>
+    Object.fromEntries(outcomes.map(({ id }, level) => [id, tidyMoney(total(paid[level]))]));
+
+  const byDemand = unpaid();
+  const byResource = new Map<string, number[][]>();
+  for (const [index, { id, bus, isLine }] of state.resources.entries()) {
+    if (isLine) continue;
+    const paid = byResource.get(id) ?? unpaid();
+    byResource.set(id, paid);
+    pay(
+      paid,
+      ({ audit }) => audit.state.resources[index].mw,
+      ({ prices }) => prices?.buses[busOf(bus)],
+    );
+    for (const product of (actual.reserves ?? []).keys()) {
+      for (const account of [paid, byDemand])
+        pay(
+          account,
+          ({ audit }) => audit.state.resources[index].reserveMw?.[product],
+          ({ prices }) => prices?.reserves[product],
+        );
+    }
+  }
+  const demands = new Map(outcomes.map((outcome) => [outcome, busDemandOf(outcome.audit.scenario)]));
+  for (const bus of schedule.unservedMw.keys()) {
+    const servedMw: Series = (outcome) =>
+      demands
+        .get(outcome)
+        ?.[bus].map(
+          (mw, t) => mw - outcome.audit.schedule.unservedMw[bus][t] + outcome.audit.schedule.surplusMw[bus][t],
+        );
+    pay(byDemand, servedMw, ({ prices }) => prices?.buses[bus]);
+  }
+
+  const { costsById } = billOf(scenario, schedule, state, true);
+  const units = new Map(actual.units.map((unit) => [unit.id, unit]));
+  const settlement = [...byResource].map(([id, paid]) => {
+    const costs = costsById?.get(id) ?? [];
+    const unit = units.get(id);
+    const lacks = paid[0].map((_, step) => {
+      const periods = Array.from(
+        { length: Math.min(stepPeriods, periodCount - step * stepPeriods) },
+        (_, k) => step * stepPeriods + k,
+      );
+      if (!unit || periods.some((t) => isTripped(unit, t) && !isTripped(unit, t - 1))) return 0;
+      return Math.max(0, total(periods.map((t) => costs[t] ?? 0)) - total(paid.map((bySteps) => bySteps[step])));
+    });
+    const [cost, makeWhole] = [total(costs), total(lacks)];
+    return {
+      id,
+      revenue: byStage(paid),
+      cost: tidyMoney(cost),
+      makeWhole: tidyMoney(makeWhole),
+      profit: tidyMoney(total(paid.flat()) + makeWhole - cost),
+    };
+  });
+  return { settlement, demandPayments: byStage(byDemand) };
+}

@@ -1,0 +1,270 @@
+import { isDeepStrictEqual } from "node:util";
+import type { ScenarioRule } from "../../core/linear-rule.js";
+import type { Schedule } from "../../core/schedule.js";
+import { periodHoursOf } from "../../parts/common/demand.js";
+import { periodLabel } from "../../parts/common/display/periods.js";
+import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
+import type { Scenario } from "../../parts/common/scenario.js";
+import type { Guide, Handover } from "../../parts/common/window.js";
+import { isTripped } from "../../parts/units/availability.js";
+import type { Options } from "../../scenario/options.js";
+import { spliced } from "../../scenario/splice.js";
+import type { PlacedStage } from "../../scenario/stages/place.js";
+import type { Clock } from "../../solve/clock.js";
+import type { Checkpoint } from "../rolling/checkpoints.js";
+import type { Programme } from "../rolling/cycle.js";
+import { auditOfSchedule } from "../rolling/cycle.js";
+import { guideOf } from "../rolling/guide.js";
+import type { Ending } from "../rolling/result.js";
+import { rollingResult } from "../rolling/result.js";
+import type { Run, Setting, Solved } from "../rolling/stage.js";
+import { Stage } from "../rolling/stage.js";
+import { combine, keepPeriods } from "../rolling/stitch.js";
+import { nextHandover } from "../rolling/window.js";
+import { netSaleOf } from "./firm.js";
+import type { Planned } from "./follow.js";
+import { withPlannedStatuses } from "./follow.js";
+import { reportStages } from "./settle.js";
+import type { Done } from "./timeline.js";
+import { Timeline } from "./timeline.js";
+
+/** Says what each run of a simulation starts from, and what it has to follow. */
+export class Simulation implements Programme {
+  readonly runs: Run[];
+  readonly #timeline: Timeline;
+  readonly #lastLevel: number;
+  readonly #start: Handover = {};
+  /** The last stage as its forecast has it. */
+  readonly #lastForecast?: Stage;
+  readonly #sales = new WeakMap<Checkpoint, Map<string, ReturnType<typeof netSaleOf>>>();
+
+  constructor(
+    readonly actual: Scenario,
+    placed: PlacedStage[],
+    readonly options: Options,
+    readonly clock: Clock,
+  ) {
+    this.#timeline = new Timeline(actual, placed, options);
+    this.runs = this.#timeline.runs;
+    this.#lastLevel = placed.length - 1;
+    const { given, expected, window } = placed[this.#lastLevel];
+    this.#lastForecast = given.forecast && new Stage(expected, options, window);
+  }
+
+  keepsDecisions(run: Run): boolean {
+    return this.#timeline.levelOf(run) < this.#lastLevel;
+  }
+
+  settingFor(index: number, finished: Checkpoint[]): Setting {
+    const run = this.runs[index];
+    const level = this.#timeline.levelOf(run);
+    const handover = this.#stateBefore(run, finished);
+    const forecast = level === this.#lastLevel ? this.#lastForecast : undefined;
+    const setting: Setting =
+      level === 0
+        ? {
+            handover,
+            guide: (forecast ?? run.stage).outlookFor(
+              run,
+              ({ from }) => (from === run.from ? handover : this.#startOf(from, finished)),
+              this.clock,
+            ),
+          }
+        : {
+            handover,
+            guide: this.#guideFrom(level, run, finished),
+            extraRules: this.#firmRules(level, run, finished),
+            decided: this.#standingDecision(level, run, handover, finished),
+          };
+    const plans = level > 0 && !setting.decided ? this.#plannedStatuses(level, run, finished) : undefined;
+    const adjust = (window: Scenario): Scenario => {
+      const seen =
+        forecast && run.keptTo < run.to
+          ? spliced(window, forecast.windows(run, run, setting)[0], run.keptTo - run.from)
+          : window;
+      return plans ? withPlannedStatuses(seen, plans, this.clock) : seen;
+    };
+    return { ...setting, adjust };
+  }
+
+  afterFailure(_: number, next: number, diagnosis: Finding[]): Ending {
+    const run = this.runs[next];
+    const { given, count } = this.#timeline.stages[this.#timeline.levelOf(run)];
+    const time = `${this.actual.startTime ? "" : "period "}${periodLabel(this.actual, run.from * count)}`;
+    const which = `The run of stage "${given.id}" from ${time}`;
+    if (diagnosis.length === 0)
+      return this.clock.stoppedBy
+        ? {}
+        : { cause: `${which} found neither a valid schedule nor a proof that there is none.` };
+    const periods = count === 1 ? "" : `, counting its periods of ${given.periodMinutes} minutes`;
+    return {
+      diagnosis: diagnosis.map((finding) => ({
+        ...finding,
+        periodIndex: finding.periodIndex && finding.periodIndex * count,
+        message: `${which} has no schedule${periods}. ${finding.message}`,
+      })),
+    };
+  }
+
+  result(finished: Checkpoint[], ending: Ending, notes: string[], solver: () => SolverReport): Result {
+    const stages = this.#timeline.stages.map((stage, level) => ({
+      ...stage,
+      done: this.#timeline.doneIn(level, finished),
+    }));
+    const result = rollingResult(
+      this.actual,
+      this.options,
+      stages[this.#lastLevel].done.map(({ checkpoint }) => checkpoint),
+      ending,
+      notes,
+      solver,
+    );
+    return { ...result, ...reportStages(this.actual, stages, result), solver: solver() };
+  }
+
+  /** What has happened, and from there on what the schedules in force lead to. */
+  #stateBefore(run: Run, finished: Checkpoint[]): Handover {
+    const timeline = this.#timeline;
+    const level = timeline.levelOf(run);
+    const start = run.from * timeline.stages[level].count;
+    const happened = timeline.latest(this.#lastLevel, start - 1, finished);
+    let handover = happened?.checkpoint.handover ?? this.#start;
+    for (let from = happened?.run.keptTo ?? 0; from < start; ) {
+      const inForce = timeline.stages
+        .map(({ count }, other) => ({ count, done: timeline.latest(other, from, finished) }))
+        .findLast(({ count, done }) => done && done.run.keptTo * count > from);
+      if (!inForce?.done?.checkpoint.decision) throw new Error("No schedule is in force before a run.");
+      const { count, done } = inForce;
+      const to = Math.min(start, done.run.keptTo * count);
+      const planned = keepPeriods(
+        repeated(inForce.done.checkpoint.decision.schedule, count),
+        from - done.run.from * count,
+        Infinity,
+      );
+      const [window] = timeline.stages[this.#lastLevel].stage.windows(run, { from, to }, { handover });
+      const later = to < done.run.to * count ? keepPeriods(planned, to - from, Infinity) : undefined;
+      handover = nextHandover(handover, auditOfSchedule(window, keepPeriods(planned, 0, to - from)), later);
+      from = to;
+    }
+    if (level > 0 || level === this.#lastLevel) return handover;
+    return { ...handover, drift: timeline.latest(0, start - 1, finished)?.checkpoint.handover.drift };
+  }
+
+  /** The state from which a finished run of the first stage started. */
+  #startOf(from: number, finished: Checkpoint[]): Handover {
+    const start = from * this.#timeline.stages[0].count;
+    return (
+      this.#timeline.latest(0, start, finished)?.checkpoint.decision?.start ??
+      this.#timeline.latest(0, start - 1, finished)?.checkpoint.handover ??
+      this.#start
+    );
+  }
+
+  /** What an earlier stage has decided for a period of a run, with how many of the run's periods make one of its own. */
+  #decidedFor(
+    earlier: number,
+    level: number,
+    t: number,
+    finished: Checkpoint[],
+  ): (Done & { count: number; offset: number }) | undefined {
+    const { stages } = this.#timeline;
+    const done = this.#timeline.latest(earlier, t * stages[level].count, finished);
+    const count = stages[earlier].count / stages[level].count;
+    return done && { ...done, count, offset: Math.floor(t / count) - done.run.from };
+  }
+
+  #guideFrom(level: number, run: Run, finished: Checkpoint[]): Guide | undefined {
+    const decided = this.#decidedFor(level - 1, level, run.to - 1, finished);
+    const plan = decided?.checkpoint.decision?.plan;
+    return plan && guideOf(plan, decided.run.from * decided.count, decided.count);
+  }
+
+  /** By unit. One that is fast to start has none, and nor has one that has tripped since the plan was made. */
+  #plannedStatuses(level: number, run: Run, finished: Checkpoint[]): (Planned | undefined)[] {
+    const decided = Array.from({ length: run.to - run.from + 1 }, (_, k) =>
+      this.#decidedFor(level - 1, level, run.from + k, finished),
+    );
+    const next = decided.pop();
+    const madeKnowing = decided[0]?.run.knownThrough ?? -1;
+    const hours = periodHoursOf(run.stage.scenario);
+    return this.actual.units.map((unit, index) => {
+      const isNews = ({ periodIndex }: { periodIndex: number }): boolean =>
+        periodIndex > madeKnowing && periodIndex <= run.knownThrough && isTripped(unit, periodIndex);
+      if (unit.fastStart || unit.forcedOutages?.some(isNews)) return undefined;
+      const onOf = (one: typeof next): number[] => one?.checkpoint.decision?.schedule.units[index].on ?? [];
+      const stop = next ? onOf(next).indexOf(0, next.offset) : -1;
+      return {
+        on: decided.map((one) => onOf(one)[one?.offset ?? 0] ?? null),
+        stopHours: next && stop >= 0 ? Math.max(0, (next.run.from + stop) * next.count - run.to) * hours : undefined,
+      };
+    });
+  }
+
+  #firmRules(level: number, run: Run, finished: Checkpoint[]): ScenarioRule[] {
+    return this.#timeline.stages.slice(0, level).flatMap(({ given: { firm = [] }, count }, earlier) =>
+      firm.flatMap((id) => {
+        const sold = Array.from({ length: run.to - run.from }, (_, k) => {
+          const decided = this.#decidedFor(earlier, level, run.from + k, finished);
+          if (!decided) return [];
+          const known = this.#sales.get(decided.checkpoint) ?? new Map<string, ReturnType<typeof netSaleOf>>();
+          this.#sales.set(decided.checkpoint, known);
+          const sales = known.get(id) ?? netSaleOf(id, decided.run, decided.checkpoint, this.actual, count);
+          known.set(id, sales);
+          return sales.map(({ terms, mw }) => ({ terms, mw: mw.at(decided.offset) }));
+        });
+        return sold[0].map(({ terms }, k) => ({
+          terms,
+          min: sold.map((sales) => sales[k].mw ?? -Infinity),
+          max: sold.map((sales) => sales[k].mw ?? Infinity),
+        }));
+      }),
+    );
+  }
+
+  /** A run that has learnt nothing since the stage before decided keeps that decision, which saw further. */
+  #standingDecision(level: number, run: Run, handover: Handover, finished: Checkpoint[]): Solved | undefined {
+    const decided = this.#decidedFor(level - 1, level, run.from, finished);
+    const decision = decided?.checkpoint.decision;
+    if (!decision?.pricing || decided?.count !== 1 || decided.run.stage.scenario.futures || run.to > decided.run.to)
+      return undefined;
+    const span = { from: decided.run.from, to: run.to };
+    const seenBy = (one: Run): Scenario => ({
+      ...one.stage.windows(one, span, { handover: decision.start })[0],
+      periodCount: undefined,
+    });
+    if (!isDeepStrictEqual(seenBy(decided.run), seenBy(run))) return undefined;
+
+    const { offset } = decided;
+    const [before] =
+      offset > 0 ? run.stage.windows(run, { from: span.from, to: run.from }, { handover: decision.start }) : [];
+    const expected = before
+      ? nextHandover(
+          decision.start,
+          auditOfSchedule(before, keepPeriods(decision.schedule, 0, offset)),
+          keepPeriods(decision.schedule, offset, Infinity),
+        )
+      : decision.start;
+    if (!isSameState(expected, handover)) return undefined;
+    const own = <Value>(value: Value): Value => keepPeriods(value, offset, run.to - run.from);
+    return {
+      schedules: [own(decision.schedule)],
+      pricings: [{ ...decision.pricing, prices: own(decision.pricing.prices) }],
+      gap: decided.checkpoint.window.summary.gap,
+    };
+  }
+}
+
+/** Each period as `count` shorter ones. */
+function repeated(schedule: Schedule, count: number): Schedule {
+  return combine([schedule], ([series]) => series.flatMap((value) => new Array<number>(count).fill(value)));
+}
+
+function isSameState(...states: Handover[]): boolean {
+  const isLeftOut = (name: string): boolean => name === "drift" || name === "initialUpReserveMw";
+  const [first, second] = states.map((state) =>
+    JSON.stringify(state, (name, value) =>
+      isLeftOut(name) ? undefined : typeof value === "number" ? Number(value.toPrecision(9)) : value,
+    ),
+  );
+  return first === second;
+}
