@@ -9,12 +9,16 @@ import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
 import type { NamedFile } from "../formats/input.js";
 import { refusal } from "../formats/notes.js";
 import { type ReadOptions, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
+import type { Horizon } from "../formats/reader.js";
 import { printable } from "../reports/result-text.js";
 
-export type InputFlags = Pick<ReadOptions, "format" | "approximate">;
+export type InputFlags = Pick<ReadOptions, "format" | "approximate" | "withStages" | "horizon"> & Horizon;
 
 /** Stands for standard input or output. */
 export const STANDARD_STREAM = "-";
+
+const SOURCE_FOLDER = "SourceData";
+const SERIES_FOLDER = "timeseries_data_files";
 
 const ADVICE_BY_EXTENSION = new Map([
   [".csv", { flag: "csv", advice: "CSV, use solve --csv" }],
@@ -34,7 +38,15 @@ export function printWarnings(warnings: string[]): void {
 /** The scenario in one file of any format, or in the files or the folder of a format that has several. */
 export async function readInput(
   paths: string[],
-  { format, approximate }: InputFlags = {},
+  {
+    format,
+    approximate,
+    withStages,
+    from,
+    days,
+    realTimeMinutes,
+    horizon = { from, days, realTimeMinutes },
+  }: InputFlags = {},
 ): Promise<Omit<ScenarioFile, "format">> {
   const names = (await Promise.all(paths.map(filesAt))).flat();
   const files: NamedFile[] = [];
@@ -47,19 +59,26 @@ export async function readInput(
       // Messages about a single file need not name it.
       files.push({ name: names.length === 1 ? "" : name, bytes });
     }
-    return readScenarioFiles(files, { format, approximate });
+    return readScenarioFiles(files, { format, approximate, withStages, horizon });
   } catch (error) {
     throw error instanceof TooLargeError ? refusal(error.message) : error;
   }
 }
 
-/** The path itself or, for a folder, the files in it that are not hidden. */
+/** The path itself or, for a folder, the files in it that are not hidden. RTS-GMLC also has its series in other folders. */
 async function filesAt(path: string): Promise<string[]> {
   const entries = await readdir(path, { withFileTypes: true }).catch(() => undefined);
   if (!entries || path === STANDARD_STREAM) return [path];
+  if (entries.some(({ name }) => name === SOURCE_FOLDER)) return filesAt(join(path, SOURCE_FOLDER));
   const files = entries.filter((entry) => !entry.isDirectory() && !entry.name.startsWith("."));
   if (files.length === 0) throw refusal("Cannot read it: it is a directory with no files.", path);
-  return files.map(({ name }) => join(path, name)).sort();
+  const own = files.map(({ name }) => join(path, name)).sort();
+  if (!files.some(({ name }) => name === "timeseries_pointers.csv")) return own;
+  const folders = [path, join(path, "..", SERIES_FOLDER)];
+  const below = await Promise.all(folders.map((folder) => readdir(folder, { recursive: true }).catch(() => [])));
+  return below.flatMap((names, k) =>
+    names.filter((name) => /\.csv$/i.test(name)).map((name) => join(folders[k], name)),
+  );
 }
 
 export async function readBytes(path: string): Promise<Uint8Array> {

@@ -49,6 +49,8 @@ function buildProgram(): Command {
       .command(name)
       .argument("<file...>", files)
       .addOption(new Option("--format <name>", "the file's format (default: detected)").choices(FORMAT_NAMES))
+      .option("--from <date>", "for an RTS-GMLC folder: the first day, such as 2020-07-10")
+      .option("--days <n>", "for an RTS-GMLC folder: how many days (default: all)", Number)
       .option("--approximate", "read another tool's file even where the optimum may differ from that tool's");
   const { gap, timeLimitSeconds, method, pricing, window } = optionsSchema.shape;
   const { periods, lookaheadPeriods } = window.unwrap().shape;

@@ -43,6 +43,11 @@ export class InputFile {
     return this.#tableText;
   }
 
+  /** Its lines that are not empty, for a reader that keeps none of them. They do not count against the allowance. */
+  *lines(): Generator<string> {
+    for (const [line] of this.#decode().matchAll(/[^\r\n]+/g)) yield line;
+  }
+
   /** The first of its text, enough to tell its format. */
   get start(): string {
     this.#start ??= this.#decode().trimStart().slice(0, 100_000);

@@ -18,7 +18,9 @@ export const nativeReader: Reader<"native"> = {
       throw refusal("This is a result. Give the scenario that was solved.");
     }
     if (!isObject(json) || !("scenario" in json)) return { scenario: json };
-    return { scenario: json.scenario, options: optionsOfBody(json, input.notes), pointer: "/scenario" };
+    const { stages, ...rest } = json;
+    const options = optionsOfBody(input.withStages ? rest : json, input.notes);
+    return { scenario: json.scenario, options, stages: input.withStages ? stages : undefined, pointer: "/scenario" };
   },
 };
 

@@ -1,13 +1,14 @@
 import { InputError, under } from "../core/faults.js";
 import type { Options } from "../scenario/options.js";
 import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
+import type { ScenarioStage } from "../scenario/stages/schema.js";
 import { Allowance, MOST_VALUES } from "./allowance.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";
 import { finishReading } from "./finish.js";
 import { type InputFile, type NamedFile, naming, unpack } from "./input.js";
 import { parseJson } from "./json.js";
 import { Notes, quote, refusal } from "./notes.js";
-import { type Input, onlyFile } from "./reader.js";
+import { type Horizon, type Input, onlyFile } from "./reader.js";
 import { FORMAT_NAMES, type FormatName, READERS } from "./readers.js";
 
 export { FORMAT_NAMES, type FormatName };
@@ -17,6 +18,9 @@ export interface ReadOptions {
   format?: FormatName;
   /** Reads another tool's file even where its optimum here may differ from that tool's, with a warning for each cause. */
   approximate?: boolean;
+  horizon?: Horizon;
+  /** For a simulation: gives the file's stages too, and as the scenario what really happens. */
+  withStages?: boolean;
   /** Counted after gzip and zip are undone. Past it, a `TooLargeError` is thrown. */
   maxBytes?: number;
   sizeLimits?: SizeLimits;
@@ -28,6 +32,8 @@ export interface ScenarioFile extends ParsedScenario {
   format: FormatName;
   /** The options of a file that is a job's body. */
   options?: Options;
+  /** With `withStages`, if the file has any. The simulation validates them. */
+  stages?: ScenarioStage[];
 }
 
 /** A valid scenario from a file in any known format. Throws an `InputError` whose faults point into the file. */
@@ -42,10 +48,18 @@ export function readScenarioFiles(files: NamedFile[], readOptions: ReadOptions =
   const input = toInput(files, readOptions);
   const reader = READERS.find(({ name, detects }) => (format ? name === format : detects(input)));
   if (!reader) throw unknownFormat(input);
-  const { scenario, options, pointer = "" } = reader.read(input);
+  if (reader.name !== "rts-gmlc" && Object.values(input.horizon).some((value) => value !== undefined)) {
+    throw refusal("A first day, a number of days and a real-time period can only be chosen for an RTS-GMLC folder.");
+  }
+  const { scenario, options, stages, pointer = "" } = reader.read(input);
   try {
     const parsed = finishReading(scenario, input.notes, input.sizeLimits);
-    return { ...parsed, format: reader.name, ...(options && { options }) };
+    return {
+      ...parsed,
+      format: reader.name,
+      ...(options && { options }),
+      ...(stages ? { stages: stages as ScenarioStage[] } : {}),
+    };
   } catch (error) {
     throw error instanceof InputError ? new InputError(under(pointer, error.faults)) : error;
   }
@@ -75,14 +89,15 @@ function toInput(named: NamedFile[], readOptions: ReadOptions): Input {
     parsed.set(file, value);
     return value;
   };
-  return { files, notes, sizeLimits, maxBytes, json };
+  const { horizon = {}, withStages = false } = readOptions;
+  return { files, notes, sizeLimits, maxBytes, horizon, withStages, json };
 }
 
 function unknownFormat({ files }: Input): InputError {
   if (files.length > 1) {
     const names = files.slice(0, 5).map(({ name }) => quote(name));
     const formats =
-      "CSV tables, a PyPSA folder, scenarios of UnitCommitment.jl, or a MATPOWER case and a table of demand";
+      "CSV tables, a PyPSA or RTS-GMLC folder, scenarios of UnitCommitment.jl, or a MATPOWER case and a table of demand";
     return refusal(`Several files must be ${formats}. These are not: ${names.join(", ")}.`);
   }
   const [{ start }] = files;

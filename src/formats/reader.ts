@@ -6,6 +6,16 @@ import { ENTRIES_PER_RESOURCE, type SizeLimits } from "../scenario/size.js";
 import type { InputFile } from "./input.js";
 import { type Notes, refusal } from "./notes.js";
 
+/** The part of its data that is wanted from an RTS-GMLC folder. */
+export interface Horizon {
+  /** The first day, such as 2020-07-10. Default: the folder's first. */
+  from?: string;
+  /** Default: all that are left. */
+  days?: number;
+  /** The real-time stage's period. Default: the folder's. */
+  realTimeMinutes?: number;
+}
+
 /** What a reader is given: the files, and where to note what it finds. */
 export interface Input {
   /** At least one. */
@@ -13,6 +23,8 @@ export interface Input {
   notes: Notes;
   sizeLimits: SizeLimits;
   maxBytes: number;
+  horizon: Horizon;
+  withStages: boolean;
   /** A file, by default the only one, parsed as JSON. */
   json(file?: InputFile): unknown;
 }
@@ -21,6 +33,8 @@ export interface Draft {
   /** Not yet validated. */
   scenario: unknown;
   options?: Options;
+  /** Not yet validated. */
+  stages?: unknown;
   /** Where the scenario stands in the file, if it is not the whole. */
   pointer?: string;
 }
@@ -75,8 +89,13 @@ export function countCurvePoints(
 }
 
 /** A short file can name a vast horizon, so a reader counts before it expands any series. */
-export function checkSize(resourceCount: number, periodCount: number, { maxRollingUnitPeriods }: SizeLimits): void {
+export function checkSize(
+  resourceCount: number,
+  periodCount: number,
+  { maxRollingUnitPeriods }: SizeLimits,
+  advice = "",
+): void {
   if (Math.max(1, resourceCount) * periodCount <= maxRollingUnitPeriods) return;
   const size = `${resourceCount} resources × ${periodCount} periods`;
-  throw refusal(`${size} are more than the limit of ${maxRollingUnitPeriods} unit-periods.`);
+  throw refusal(`${size} are more than the limit of ${maxRollingUnitPeriods} unit-periods. ${advice}`.trim());
 }

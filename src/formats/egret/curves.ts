@@ -1,4 +1,5 @@
 import { clearlyExceeds, type Series, valueAt } from "../../core/fields.js";
+import { extended } from "../foreign/curves.js";
 import { compact, tidy } from "../foreign/series.js";
 import type { Element, ModelData } from "./model-data.js";
 import type { Curve, Thermal } from "./schema.js";
@@ -38,19 +39,6 @@ export function toPoints(
     );
     return { mw, amount };
   });
-}
-
-/** Egret draws a curve's first and last pieces on as far as it needs. */
-function extended(pairs: number[][], minMw: number, maxMw: number): number[][] {
-  const along = (mw: number, [mw0, amount0]: number[], [mw1, amount1] = [mw0 + 1, amount0]): number[][] => [
-    [mw, amount0 + ((amount1 - amount0) * (mw - mw0)) / (mw1 - mw0)],
-  ];
-  const [first, last] = [pairs[0], pairs[pairs.length - 1]];
-  return [
-    ...(clearlyExceeds(first[0], minMw) ? along(minMw, first, pairs[1] as [number, number]) : []),
-    ...pairs,
-    ...(clearlyExceeds(maxMw, last[0]) ? along(maxMw, last, pairs.at(-2) as [number, number]) : []),
-  ];
 }
 
 function pairsOf(
