@@ -71,7 +71,9 @@ export class System {
       const reservoir = this.#reservoirs.find(
         (other) => other.text("GEN UID") === id && other.text("position") !== "tail",
       );
-      if (reservoir) add("storage", { ...labels, ...toStore(source, reservoir, view) });
+      // Hydro has a reservoir too, but its series already say what it gives.
+      if (reservoir && !RENEWABLE_TYPES.includes(type))
+        add("storage", { ...labels, ...toStore(source, reservoir, view) });
       else if (type === "CSP" || type === "STORAGE")
         this.notes.warn("It has no row in storage.csv, and is left out.", id);
       else if (RENEWABLE_TYPES.includes(type))
