@@ -22,6 +22,7 @@ export type { ScenarioStage as Stage } from "./scenario/stages/schema.js";
 export { withCommitmentFrom } from "./schedule/commitment-from.js";
 export type { GivenSchedule } from "./schedule/given.js";
 export type { Question } from "./schedule/question.js";
+export { withStateFrom } from "./schedule/state-from.js";
 export { verifyResult } from "./schedule/verify-result.js";
 export type { SavedWindow, SolveControls } from "./studies/controls.js";
 export { explain } from "./studies/explain/explain.js";

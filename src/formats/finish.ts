@@ -1,6 +1,7 @@
 import { InputError } from "../core/faults.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { inspectScenario, type ParsedScenario, type SizeLimits, sizeFaults } from "../scenario/parse.js";
+import { inspectScenario, type ParsedScenario } from "../scenario/parse.js";
+import { type SizeLimits, sizeFaults } from "../scenario/size.js";
 import type { Notes } from "./notes.js";
 
 /** Validates what a reader has built, and reports each fault at its place in the file. */

@@ -1,6 +1,7 @@
 import { InputError, under } from "../core/faults.js";
 import type { Options } from "../scenario/options.js";
-import { DEFAULT_SIZE_LIMITS, type ParsedScenario, type SizeLimits } from "../scenario/parse.js";
+import type { ParsedScenario } from "../scenario/parse.js";
+import { DEFAULT_SIZE_LIMITS, type SizeLimits } from "../scenario/size.js";
 import type { ScenarioStage } from "../scenario/stages/schema.js";
 import { Allowance, MOST_VALUES } from "./allowance.js";
 import { DEFAULT_MAX_BYTES } from "./decode.js";

@@ -19,7 +19,7 @@ import type { Scenario } from "./common/scenario.js";
 import type { Settlement } from "./common/settlement.js";
 import type { Cap, Shortage } from "./common/shortage.js";
 import type { Resource, SystemSoFar } from "./common/system.js";
-import type { Guide, Handover, Window } from "./common/window.js";
+import type { Guide, Handover, Past, Window } from "./common/window.js";
 
 /**
  * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
@@ -132,6 +132,8 @@ export interface PartRolling {
   stateWarnings(scenario: Scenario): string[];
   /** The kind's fields of a window, whose series are cut already. */
   window(sliced: Scenario, window: Window): Partial<Scenario>;
+  /** The kind's fields of a new scenario that goes on from an earlier solve. What the scenario states itself holds. */
+  goOn(scenario: Scenario, past: Past): Partial<Scenario>;
   /** Priced rules that draw a window to its guide, in its own periods. Linear rules get theirs without asking. */
   steering(window: Window): ScenarioRule[];
   /** What the kept periods of a window leave to the next. `later` is what it plans beyond them. */
@@ -148,6 +150,7 @@ export const STATELESS: PartRolling = {
   needsGuide: () => false,
   coarsened: noFields,
   unlinked: noFields,
+  goOn: noFields,
   steering: none,
   beforeSlice: noFields,
   unfinished: noFields,

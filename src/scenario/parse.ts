@@ -52,5 +52,3 @@ export function parseScenario(input: unknown): ParsedScenario {
   if (faults.length > 0) throw new InputError(faults);
   return { scenario: input as Scenario, warnings };
 }
-
-export { DEFAULT_SIZE_LIMITS, MAX_PERIODS_IN_ONE_SOLVE, type SizeLimits, sizeFaults } from "./size.js";

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { applyChanges } from "../../src/scenario/changes.js";
 import { futuresOf } from "../../src/scenario/futures/futures.js";
 import { meanScenarioOf } from "../../src/scenario/futures/mean.js";
-import { inspectScenario, sizeFaults } from "../../src/scenario/parse.js";
+import { inspectScenario } from "../../src/scenario/parse.js";
+import { sizeFaults } from "../../src/scenario/size.js";
 import { solve } from "../../src/studies/solve.js";
 
 const base = {

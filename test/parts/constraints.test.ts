@@ -1,7 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src/index.js";
-import { inspectScenario, sizeFaults } from "../../src/scenario/parse.js";
+import { inspectScenario } from "../../src/scenario/parse.js";
+import { sizeFaults } from "../../src/scenario/size.js";
 import { expectOptimum } from "../support/optimum.js";
 import { METHODS, solveChecked } from "../support/solving.js";
 

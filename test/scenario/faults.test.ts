@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { InputError } from "../../src/core/faults.js";
-import { inspectScenario, parseScenario, sizeFaults } from "../../src/scenario/parse.js";
+import { inspectScenario, parseScenario } from "../../src/scenario/parse.js";
+import { sizeFaults } from "../../src/scenario/size.js";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";

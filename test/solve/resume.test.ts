@@ -17,7 +17,7 @@ test("a rolling horizon that resumes after any window gives the same result, and
   const tally = await forAll(10, anyScenario, async (scenario, random) => {
     const options = { window: { periods: 2, lookaheadPeriods: 1 } };
     const whole = await solveAndSave(scenario, options);
-    if (whole.result.outcome !== "feasible") return "infeasible";
+    if (whole.result.outcome === "infeasible") return "infeasible";
     const resumeFrom = whole.saved.slice(0, random.int(1, 3));
     const rest = await solveAndSave(scenario, options, { resumeFrom });
     expect([...resumeFrom, ...rest.saved].map(({ index }) => index)).toEqual([0, 1, 2]);

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { stitch } from "../../src/core/stitch.js";
 import { sliceScenario } from "../../src/scenario/slice.js";
 import { reportSchedule, scheduleIn } from "../../src/schedule/to-result.js";
 import { Verifier } from "../../src/schedule/verify.js";
-import { stitch } from "../../src/studies/rolling/stitch.js";
 import { solve } from "../../src/studies/solve.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { forAll } from "../support/random.js";
@@ -22,12 +22,12 @@ test("a rolling run is infeasible only if the whole is, passes the verifier, and
     const window = { periods: random.pick([1, 1, 2, 3, 5, 8]), lookaheadPeriods: random.pick([undefined, 0, 1, 3, 7]) };
     const result = await solveChecked(scenario, { window, method: random.pick(METHODS) });
     const whole = await solveChecked(scenario);
-    expect(result).toMatchObject({ lowerBound: null, gap: null });
-    expect(result.outcome).toBe(whole.outcome === "infeasible" ? "infeasible" : "feasible");
+    expect(result.outcome === "infeasible").toBe(whole.outcome === "infeasible");
     if (result.outcome === "infeasible") return "infeasible";
     expect(result.rolling).toMatchObject({ complete: true, periodsSolved: 7 });
     expect(result.rolling.windows).toHaveLength(Math.ceil(7 / window.periods));
     expect(result.prices.energy).toHaveLength(7);
+    expect(result.lowerBound ?? -Infinity).toBeLessThanOrEqual(whole.totalCost + 1e-3);
     expect(result.totalCost).toBeGreaterThanOrEqual(whole.lowerBound - 1e-3);
     const seesAll = window.periods + (window.lookaheadPeriods ?? 0) >= 7;
     if (seesAll) expectNear(result.totalCost, whole.totalCost, 1e-3 + 1e-5 * Math.abs(whole.totalCost));
@@ -44,8 +44,8 @@ test("so it is where a hard balance lets short windows corner themselves", async
   const tally = await forAll(25, tight, async (scenario) => {
     const result = await solveChecked(scenario, { window: { periods: 1 } });
     const whole = await solveChecked(scenario, { gap: 1 });
-    expect(result.outcome).toBe(whole.outcome === "infeasible" ? "infeasible" : "feasible");
-    expect(result.rolling.complete).toBe(result.outcome === "feasible");
+    expect(result.outcome === "infeasible").toBe(whole.outcome === "infeasible");
+    expect(result.rolling.complete).toBe(result.outcome !== "infeasible");
     return result.warnings.some((warning) => warning.includes("together with earlier"))
       ? "steppedBack"
       : result.outcome;
@@ -56,7 +56,7 @@ test("so it is where a hard balance lets short windows corner themselves", async
 test.each(readdirSync(casesDir))("looking ahead is enough for %s", async (name) => {
   const { scenario, options, expect: expected } = JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
   const result = await solveChecked(scenario, options);
-  expect(result).toMatchObject({ outcome: "feasible", totalCost: expected.wholeHorizonCost, warnings: [] });
+  expect(result).toMatchObject({ totalCost: expected.wholeHorizonCost, warnings: [] });
 });
 
 /** The first window stops the dear unit, which the last period needs. */
@@ -156,23 +156,46 @@ test("no window starts a unit whose minimum up time would run into a later outag
   expect(result.units[0].on).toEqual([0, 0, 0, 1]);
 });
 
-test("a budget is shared evenly, unless a window needs more", async () => {
+test("a budget goes where it saves the most, and has its price", async () => {
   const budgets = [{ id: "fuel", max: 80, ratesPerMwh: { cheap: 1 } }];
-  const even = await solveChecked({ demandMw: flat(4), units: [cheap, dear], budgets }, { window: { periods: 1 } });
-  expect(even.units[0].mw).toEqual([20, 20, 20, 20]);
-  const peaked = await solveChecked({ demandMw: [170, 50], units: [cheap, dear], budgets }, { window: { periods: 1 } });
-  expect(peaked).toMatchObject({ outcome: "feasible", budgets: [{ used: 80, price: null }] });
+  const units = [cheap, { ...dear, marginalCost: [30, 50, 90, 40] }];
+  const result = await solveChecked({ demandMw: flat(4), units, budgets }, { window: { periods: 1 } });
+  expect(result).toMatchObject({ outcome: "optimal", gap: 0, budgets: [{ used: 80 }] });
+  expect(result.units[0].mw).toEqual([0, 30, 50, 0]);
+  expectNear(result.budgets[0].price, 40, 10);
 });
 
 test.each([
-  [{ initialMwh: 80, finalMinMwh: 0 }, [60, 40, 20, 0]],
-  [{ initialMwh: 0, finalMinMwh: 40 }, [10, 20, 30, 40]],
-  [{ initialMwh: 0, finalMinMwh: 40, maxChargeMw: [30, 30, 0, 0] }, [10, 40, 40, 40]],
-  [{ initialMwh: 0, finalMinMwh: 20, lossPerHour: 1 }, [5, 10, 15, 20]],
-])("a store with %j moves evenly to its target", async (fields, levelMwh) => {
+  { initialMwh: 80, finalMinMwh: 0 },
+  { initialMwh: 0, finalMinMwh: 40 },
+  { initialMwh: 0, finalMinMwh: 40, maxChargeMw: [30, 30, 0, 0] },
+  { initialMwh: 0, finalMinMwh: 20, lossPerHour: 1 },
+])("windows of one period use a store with %j as well as one solve does", async (fields) => {
   const storage = [{ id: "S", capacityMwh: 100, maxChargeMw: 30, maxDischargeMw: 30, ...fields }];
-  const result = await solveChecked({ demandMw: flat(4), units: [cheap], storage }, { window: { periods: 1 } });
-  expect(result.storage[0].levelMwh).toEqual(levelMwh);
+  const scenario = { demandMw: flat(4), units: [{ ...cheap, marginalCost: [30, 10, 50, 20] }], storage };
+  const result = await solveChecked(scenario, { window: { periods: 1 } });
+  expect(result.outcome).toBe("optimal");
+  expectNear(result.totalCost, (await solveChecked(scenario)).totalCost);
+});
+
+test("a season too long for the coarse solve's own periods keeps its water for the dear months, and is bounded in parts", async () => {
+  const demandMw = Array.from({ length: 24 * 200 }, (_, t) => (t < 2400 ? 60 : 110) + 30 * Math.sin(t / 3.82));
+  const storage = [
+    { id: "lake", capacityMwh: 60_000, inflowMw: 6, maxChargeMw: 0, maxDischargeMw: 50, initialMwh: 5000 },
+  ];
+  const budgets = [{ id: "cap", max: 300_000, ratesPerMwh: { cheap: 1 } }];
+  const units = [
+    { ...cheap, mustRun: true },
+    { ...dear, maxMw: 25, mustRun: true },
+  ];
+  const result = await solveChecked(
+    { demandMw, units, storage, budgets, unservedEnergyCost: 3000 },
+    { window: { periods: 48 } },
+  );
+  expect(Math.max(...result.unservedMw)).toBe(0);
+  expect(result.gap).toBeLessThan(0.01);
+  expectNear(result.budgets[0].price, 40, 3);
+  expectNear(result.storage[0].waterValue[3000], 50, 3);
 });
 
 test("progress counts windows, and a cancel keeps the finished ones", async () => {
@@ -218,9 +241,10 @@ test("a diagnosis speaks of the scenario's own figures, not of what a window was
   );
 });
 
-test("a horizon too long for one solve is refused with a pointer to the window option, and rolls", async () => {
+test("a horizon too long for one solve rolls by itself, and says so", async () => {
   const scenario = { demandMw: flat(8760), units: [cheap] };
-  await expect(solve(scenario)).rejects.toThrow(/8760 periods .* options\.window/);
+  const { totalCost, warnings } = await solve({ ...scenario, demandMw: flat(2100) });
+  expect([totalCost, warnings]).toEqual([2100 * 500, [expect.stringContaining("windows of 24 periods")]]);
   await expect(solve(scenario, { window: { periods: 24, lookaheadPeriods: 5000 } })).rejects.toThrow(/shorter/);
   expect((await solveChecked(scenario, { window: { periods: 240 } })).totalCost).toBe(8760 * 500);
 });

@@ -1,4 +1,4 @@
-import { limitsInWindow } from "../common/window.js";
+import { goingOn, limitsInWindow } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 
@@ -22,6 +22,14 @@ export const rolling: PartRolling = {
     budgets: budgets?.map((budget, index) => {
       const { terms, blocks } = window.whole.budgets[index];
       return { ...budget, max: limitsInWindow(window, terms, blocks[0], window.handover.budgetUsed?.[index] ?? 0).max };
+    }),
+  }),
+
+  goOn: ({ budgets }, { whole, audit }) => ({
+    budgets: goingOn(budgets, whole.budgets, (budget, index) => {
+      const { sum, allowed } = audit.state.budgetSums[index];
+      const left = budget.max - sum;
+      return { ...budget, max: Math.abs(left) <= allowed ? 0 : left };
     }),
   }),
 

@@ -1,7 +1,11 @@
-import type { Span } from "../../core/blocks.js";
+import type { BlockHours, Span } from "../../core/blocks.js";
+import { firstHoursFrom, spansOf } from "../../core/blocks.js";
 import type { Block, RangeOf, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
+import type { Schedule } from "../../core/schedule.js";
+import type { Audit } from "./audit.js";
+import { calendarOf } from "./demand.js";
 import type { Scenario } from "./scenario.js";
 
 /** What the finished windows leave to the next. Each kind adds its fields, which are absent before the first window. */
@@ -52,4 +56,35 @@ export function limitsInWindow(
 ): Pick<Block, "min" | "max"> {
   const later = sumRange(terms, { from: to, to: block.to }, rangeOf);
   return { min: block.min - used - later.most, max: block.max - used - later.least };
+}
+
+/** The first periods of an earlier solve, which a new scenario goes on from. */
+export interface Past {
+  /** All of the earlier scenario. */
+  whole: Scenario;
+  periodCount: number;
+  audit: Audit;
+  /** What it plans beyond them. */
+  later?: Schedule;
+}
+
+/** Changes each item that the earlier list has too. `index` is its place there. */
+export function goingOn<Item extends { id: string }>(
+  items: Item[] | undefined,
+  earlier: Item[] = [],
+  change: (item: Item, index: number) => Item,
+): Item[] | undefined {
+  const indexes = new Map(earlier.map(({ id }, index) => [id, index]));
+  return items?.map((item) => {
+    const index = indexes.get(item.id);
+    return index === undefined ? item : change(item, index);
+  });
+}
+
+/** What is left of the block of hours in which the past ends. None if a block ends with it. */
+export function hoursLeftOf({ whole, periodCount }: Past, blocks: BlockHours): number | undefined {
+  const calendar = { ...calendarOf(whole), periodCount: periodCount + 1 };
+  return spansOf(calendar, blocks).at(-1)?.from === periodCount
+    ? undefined
+    : firstHoursFrom(calendar, blocks, periodCount);
 }

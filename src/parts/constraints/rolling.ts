@@ -1,11 +1,11 @@
 import { firstHoursFrom, spanAt } from "../../core/blocks.js";
 import type { Series } from "../../core/fields.js";
-import { total } from "../../core/fields.js";
+import { overPeriods, total } from "../../core/fields.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import { POWER_OF_ENERGY } from "../../core/lists.js";
-import { calendarOf } from "../common/demand.js";
+import { calendarOf, periodHoursOf } from "../common/demand.js";
 import type { Scenario } from "../common/scenario.js";
-import { limitsInWindow } from "../common/window.js";
+import { goingOn, hoursLeftOf, limitsInWindow } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 import type { ScenarioConstraint } from "./schema.js";
@@ -118,6 +118,39 @@ export const rolling: PartRolling = {
     }));
     return { constraints: extra.length > 0 ? [...(own ?? []), ...extra] : own };
   },
+
+  goOn: (scenario, past) => ({
+    constraints: goingOn(scenario.constraints, past.whole.constraints, (constraint, index) => {
+      const { whole, audit } = past;
+      const earlier = (whole.constraints ?? [])[index];
+      const {
+        blockPeriods = 1,
+        firstBlockPeriods = blockPeriods,
+        blockHours = blockPeriods * audit.periodHours,
+      } = earlier;
+      const firstHours =
+        earlier.blockHours === undefined ? firstBlockPeriods * audit.periodHours : earlier.firstBlockHours;
+      const hoursLeft = hoursLeftOf(
+        earlier.blockHours === undefined ? { ...past, whole: { ...whole, timeZone: undefined } } : past,
+        { hours: blockHours, firstHours },
+      );
+      if (hoursLeft === undefined || (constraint.firstBlockPeriods ?? constraint.firstBlockHours) !== undefined)
+        return constraint;
+      const open = {
+        ...constraint,
+        ...(constraint.blockHours === undefined
+          ? { firstBlockPeriods: Math.max(1, Math.round(hoursLeft / periodHoursOf(scenario))) }
+          : { firstBlockHours: hoursLeft }),
+      };
+      const used = audit.state.constraintSums[index].at(-1)?.sum ?? 0;
+      const blockCount = blocksOf({ ...open, min: undefined, max: undefined }, calendarOf(scenario)).length;
+      const left = (limits?: Series): Series | undefined =>
+        limits === undefined
+          ? undefined
+          : overPeriods(limits, blockCount).map((limit, block) => (block === 0 ? limit - used : limit));
+      return { ...open, min: left(open.min), max: left(open.max) };
+    }),
+  }),
 
   handOver: (before, { scenario, state }) => ({
     openSums: scenario.constraints?.map((constraint, index) => {

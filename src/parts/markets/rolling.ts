@@ -1,5 +1,9 @@
 import { firstHoursFrom, spanAt } from "../../core/blocks.js";
-import { calendarOf } from "../common/demand.js";
+import type { Series } from "../../core/fields.js";
+import { overPeriods } from "../../core/fields.js";
+import { calendarOf, periodHoursOf } from "../common/demand.js";
+import { periodCountOf } from "../common/scenario.js";
+import { goingOn, hoursLeftOf } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 import { blockHoursOf } from "./blocks.js";
@@ -37,6 +41,29 @@ export const rolling: PartRolling = {
         maxBuyMw: cut(own.maxBuyMw, -netMw),
         minSellMw: cut(own.minSellMw, netMw),
         maxSellMw: cut(own.maxSellMw, netMw),
+      };
+    }),
+  }),
+
+  goOn: (scenario, past) => ({
+    markets: goingOn(scenario.markets, past.whole.markets, (market, index) => {
+      const hoursLeft = hoursLeftOf(past, blockHoursOf((past.whole.markets ?? [])[index]));
+      if (hoursLeft === undefined || market.firstBlockHours !== undefined) return market;
+      const { buyMw, sellMw } = past.audit.schedule.markets[index];
+      const { minBuyMw = 0, minSellMw = 0, maxBuyMw = minBuyMw, maxSellMw = minSellMw } = market;
+      const held = (limitMw: Series, tradedMw: number[]): number[] =>
+        [...overPeriods(limitMw, periodCountOf(scenario))].fill(
+          tradedMw[tradedMw.length - 1],
+          0,
+          Math.round(hoursLeft / periodHoursOf(scenario)),
+        );
+      return {
+        ...market,
+        firstBlockHours: hoursLeft,
+        minBuyMw: held(minBuyMw, buyMw),
+        maxBuyMw: held(maxBuyMw, buyMw),
+        minSellMw: held(minSellMw, sellMw),
+        maxSellMw: held(maxSellMw, sellMw),
       };
     }),
   }),

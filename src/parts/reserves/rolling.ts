@@ -1,5 +1,6 @@
 import { firstHoursFrom } from "../../core/blocks.js";
 import { calendarOf } from "../common/demand.js";
+import { goingOn, hoursLeftOf } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 import { saleHoursOf } from "./schema.js";
@@ -43,6 +44,18 @@ export const rolling: PartRolling = {
 
         firstSaleMw: first.from < from ? handover.lastSoldMw?.[product] : givenMw,
         maxSaleMw: Array.isArray(maxSaleMw) ? maxSaleMw.with(-1, lastMostMw) : maxSaleMw,
+      };
+    }),
+  }),
+
+  goOn: ({ reserves }, past) => ({
+    reserves: goingOn(reserves, past.whole.reserves, (reserve, product) => {
+      const hoursLeft = hoursLeftOf(past, saleHoursOf((past.whole.reserves ?? [])[product]));
+      if (hoursLeft === undefined || reserve.salePrice === undefined) return reserve;
+      return {
+        firstSaleBlockHours: hoursLeft,
+        firstSaleMw: past.audit.state.reserves[product].soldMw.at(-1),
+        ...reserve,
       };
     }),
   }),

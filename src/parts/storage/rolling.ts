@@ -1,11 +1,14 @@
 import { meansOf } from "../../core/fields.js";
 import { quoted } from "../../core/words.js";
+import { periodHoursOf } from "../common/demand.js";
+import { periodCountOf } from "../common/scenario.js";
 import type { Aim, Guide } from "../common/window.js";
-import { GUIDE_PULL } from "../common/window.js";
+import { GUIDE_PULL, goingOn } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { noFields } from "../part.js";
 import { finalStateOf, type StoreState } from "./final-state.js";
 import type { Store } from "./problem.js";
+import { initialMwhOf } from "./verify-water.js";
 
 declare module "../common/window.js" {
   interface Handover {
@@ -91,6 +94,26 @@ export const rolling: PartRolling = {
       }),
     };
   },
+
+  /** Within the earlier horizon, a store still aims at that one's end. */
+  goOn: (scenario, { whole, audit, periodCount }) => ({
+    storage: goingOn(scenario.storage, whole.storage, (store, index) => {
+      const { initialMwh, initialArrivalsMw } = finalStateOf(audit, index);
+      const ratio = periodHoursOf(scenario) / audit.periodHours;
+      const arrivalsMw =
+        ratio >= 1
+          ? meansOf(initialArrivalsMw ?? [], Math.round(ratio))
+          : (initialArrivalsMw ?? []).flatMap((mw) => new Array<number>(Math.round(1 / ratio)).fill(mw));
+      const keepsTarget = periodCount < periodCountOf(whole) && store.finalValuePerMwh === undefined;
+      const earlier = (whole.storage ?? [])[index];
+      return {
+        initialMwh,
+        ...(arrivalsMw.length > 0 && { initialArrivalsMw: arrivalsMw }),
+        ...(keepsTarget && { finalMinMwh: earlier.finalMinMwh ?? initialMwhOf(earlier) }),
+        ...store,
+      };
+    }),
+  }),
 
   handOver: (_, kept) => ({ storeStates: kept.schedule.storage.map((_, index) => finalStateOf(kept, index)) }),
 };

@@ -1,5 +1,9 @@
 import { meansOf, total } from "../../core/fields.js";
+import type { Schedule } from "../../core/schedule.js";
+import type { Audit } from "../common/audit.js";
+import { periodHoursOf } from "../common/demand.js";
 import { periodCountOf } from "../common/scenario.js";
+import { goingOn } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 import { finalStateOf } from "./final-state.js";
@@ -72,15 +76,38 @@ export const rolling: PartRolling = {
     })),
   }),
 
-  handOver: ({ startsUsed }, { scenario, schedule, state }, later) => ({
-    curvePeriods: scenario.units.map(({ startupCurveMw = [] }, index) => {
-      const start = schedule.units[index].on.at(-1) ? -1 : (later?.units[index].on.indexOf(1) ?? -1);
-      return start < 0 ? 0 : Math.max(0, startupCurveMw.length - start);
+  goOn: (scenario, past) => ({
+    units: goingOn(scenario.units, past.whole.units, (unit, index) => {
+      const { audit, later } = past;
+      const starts = total(audit.quantity(unit.id, "starts"));
+      const curvePeriods = curvePeriodsOf(audit, index, later);
+      const state = {
+        ...finalStateOf(audit.scenario, audit.schedule, index),
+        ...(curvePeriods > 0 && {
+          initialCurvePeriods: Math.round((curvePeriods * audit.periodHours) / periodHoursOf(scenario)),
+        }),
+      };
+      const left = unit.maxStarts !== undefined &&
+        past.periodCount < periodCountOf(past.whole) && { maxStarts: Math.max(0, unit.maxStarts - starts) };
+      return { ...(unit.initialStatusHours === undefined && state), ...unit, ...left };
     }),
-    unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
-    startsUsed: scenario.units.map(
-      (unit, index) =>
-        (startsUsed?.[index] ?? 0) + total(startsOf(unit, schedule.units[index].on, state.plantOfUnit.get(index))),
-    ),
   }),
+
+  handOver({ startsUsed }, kept, later) {
+    const { scenario, schedule, state } = kept;
+    return {
+      curvePeriods: scenario.units.map((_, index) => curvePeriodsOf(kept, index, later)),
+      unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
+      startsUsed: scenario.units.map(
+        (unit, index) =>
+          (startsUsed?.[index] ?? 0) + total(startsOf(unit, schedule.units[index].on, state.plantOfUnit.get(index))),
+      ),
+    };
+  },
 };
+
+/** How many periods of a unit's start-up curve have passed at the end of the kept ones. */
+function curvePeriodsOf({ scenario, schedule }: Audit, index: number, later?: Schedule): number {
+  const start = schedule.units[index].on.at(-1) ? -1 : (later?.units[index].on.indexOf(1) ?? -1);
+  return start < 0 ? 0 : Math.max(0, (scenario.units[index].startupCurveMw?.length ?? 0) - start);
+}

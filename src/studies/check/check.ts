@@ -6,7 +6,7 @@ import { emptyResult, type Result } from "../../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Options } from "../../scenario/options.js";
-import { MAX_PERIODS_IN_ONE_SOLVE } from "../../scenario/parse.js";
+import { MAX_PERIODS_IN_ONE_SOLVE } from "../../scenario/size.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Given } from "../../schedule/given.js";
 import { wholeScheduleIn } from "../../schedule/overlay.js";

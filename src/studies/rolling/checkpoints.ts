@@ -1,6 +1,7 @@
 import { deserialize, serialize } from "node:v8";
 import type { Span } from "../../core/blocks.js";
 import type { Schedule } from "../../core/schedule.js";
+import type { ScheduledResource } from "../../parts/common/audit.js";
 import type { Result, SolverReport } from "../../parts/common/result.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Handover } from "../../parts/common/window.js";
@@ -21,7 +22,9 @@ export interface FinishedWindow extends PricedSchedule {
 export interface Decision extends PricedSchedule {
   start: Handover;
   plan?: Plan;
+  /** Of the kept periods. */
   periodCosts: number[];
+  resources: ScheduledResource[];
 }
 
 /** All that it takes to go on after a window. */

@@ -2,6 +2,7 @@ import type { Span } from "../../core/blocks.js";
 import { total } from "../../core/fields.js";
 import type { Schedule } from "../../core/schedule.js";
 import { tidy } from "../../core/schedule.js";
+import { keepPeriods } from "../../core/stitch.js";
 import type { Audit } from "../../parts/common/audit.js";
 import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
@@ -19,7 +20,6 @@ import { checkpointsIn, toSavedWindow } from "./checkpoints.js";
 import { planOf, sumsByPeriod } from "./guide.js";
 import type { Ending } from "./result.js";
 import type { Run, Setting, Solved } from "./stage.js";
-import { keepPeriods } from "./stitch.js";
 import type { WindowSolve } from "./tracks.js";
 import { needsGuide, nextHandover, pricesOfOwnRules } from "./window.js";
 
@@ -262,6 +262,14 @@ function driftAfter({ drift }: Handover, kept: Audit, span: Span, guide?: Guide)
 function decisionOf(run: Run, start: Handover, kept: Audit, schedule: Schedule, pricing?: Pricing): Decision {
   const { periodCosts } = billOf(kept.scenario, kept.schedule, kept.state);
   const seen = run.stage.windows(run, run, { handover: start })[run.stage.tracks.likeliest];
-  const plan = pricing && needsGuide(seen) ? planOf(auditOfSchedule(seen, schedule), pricing.prices) : undefined;
-  return { start, schedule, pricing, plan, periodCosts };
+  const audit = auditOfSchedule(seen, schedule);
+  const plan = pricing && needsGuide(seen) ? planOf(audit, pricing.prices) : undefined;
+  return {
+    start,
+    schedule,
+    pricing,
+    plan,
+    periodCosts,
+    resources: keepPeriods(audit.state.resources, 0, run.keptTo - run.from),
+  };
 }

@@ -3,6 +3,7 @@ import { evaluate } from "../../core/linear.js";
 import type { LinearRule, Term } from "../../core/linear-rule.js";
 import { itemsOf } from "../../core/lists.js";
 import type { Problem } from "../../core/problem.js";
+import { combine } from "../../core/stitch.js";
 import { periodHoursOf } from "../../parts/common/demand.js";
 import { sumByPeriod } from "../../parts/common/display/periods.js";
 import type { Scenario } from "../../parts/common/scenario.js";
@@ -16,7 +17,6 @@ import type { Clock } from "../../solve/clock.js";
 import type { Plan } from "./guide.js";
 import { guideOf, STORES } from "./guide.js";
 import { MeritOrderModel, withFreeUnits } from "./merit-order.js";
-import { combine } from "./stitch.js";
 import { RULE_LISTS } from "./window.js";
 
 /** The most resources × periods of the coarse solve. */

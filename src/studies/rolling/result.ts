@@ -1,4 +1,5 @@
 import type { Schedule } from "../../core/schedule.js";
+import { stitch } from "../../core/stitch.js";
 import {
   emptyResult,
   type Finding,
@@ -17,7 +18,6 @@ import { reportSchedule, reportUnverified } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import { pricingWarnings } from "../../solve/pricing.js";
 import type { Checkpoint, FinishedWindow, PricedSchedule } from "./checkpoints.js";
-import { stitch } from "./stitch.js";
 
 /** Why a rolling horizon ends early, unless that is a cancel or the time limit alone. */
 export interface Ending {

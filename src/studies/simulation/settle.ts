@@ -1,6 +1,7 @@
 import { total } from "../../core/fields.js";
 import type { Prices } from "../../core/schedule.js";
 import { tidyMoney, tidySum } from "../../core/schedule.js";
+import { stitch } from "../../core/stitch.js";
 import type { Audit } from "../../parts/common/audit.js";
 import { busDemandOf, busFinder, totalDemandOf } from "../../parts/common/demand.js";
 import type { Result } from "../../parts/common/result.js";
@@ -13,7 +14,6 @@ import { settle } from "../../schedule/settlement.js";
 import { reportUnverified } from "../../schedule/to-result.js";
 import { auditOfSchedule } from "../rolling/cycle.js";
 import { stitchedPricing } from "../rolling/result.js";
-import { stitch } from "../rolling/stitch.js";
 import type { Done, SimulatedStage } from "./timeline.js";
 
 type Reported = Pick<Result, "stages" | "settlement" | "demandPayments">;
@@ -41,6 +41,7 @@ export function reportStages(
     const windows = done.map(({ checkpoint }) => checkpoint.window);
     const scenario = firstPeriods(stage.tracks.list[stage.tracks.likeliest].scenario, done[done.length - 1].run.keptTo);
     const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
+    if (!isLast) audit.state.resources = stitch(done.map(({ checkpoint }) => checkpoint.decision?.resources ?? []));
     const pricing = stitchedPricing(windows);
     outcomes.push({ id, count, audit, prices: pricing?.prices });
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ScenarioRule } from "../../core/linear-rule.js";
 import type { Schedule } from "../../core/schedule.js";
+import { combine, keepPeriods } from "../../core/stitch.js";
 import { periodHoursOf } from "../../parts/common/demand.js";
 import { periodLabel } from "../../parts/common/display/periods.js";
 import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
@@ -19,7 +20,6 @@ import type { Ending } from "../rolling/result.js";
 import { rollingResult } from "../rolling/result.js";
 import type { Run, Setting, Solved } from "../rolling/stage.js";
 import { Stage } from "../rolling/stage.js";
-import { combine, keepPeriods } from "../rolling/stitch.js";
 import { nextHandover } from "../rolling/window.js";
 import { netSaleOf } from "./firm.js";
 import type { Planned } from "./follow.js";
