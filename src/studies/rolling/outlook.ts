@@ -28,6 +28,8 @@ const LONGEST_PLAIN_HOURS = 4;
 const GROUPS_A_STRETCH = 8;
 /** Early windows say little of the rest, so the drift is taken as if this share of the horizon had gone by without any. */
 const SHARE_WITHOUT_DRIFT = 0.1;
+/** Means hide peaks, so where it costs nothing, energy stays in store. This is for holding it over the whole horizon. */
+const HOLDING_REWARD_PER_MWH = 0.05;
 
 /**
  * A guide from a coarse solve of all that is left of a horizon. `rest` is its scenario from period `first` on. What the
@@ -59,12 +61,21 @@ export function outlookOf(
       }),
     })),
   ]);
-  const plan = (drift && solvePlan({ ...problem, ...Object.fromEntries(drifted) }, clock)) || solvePlan(problem, clock);
+  const holdingReward = count === 1 ? 0 : HOLDING_REWARD_PER_MWH / problem.periodCount;
+  const plan =
+    (drift && solvePlan({ ...problem, ...Object.fromEntries(drifted) }, holdingReward, clock)) ||
+    solvePlan(problem, holdingReward, clock);
   return plan && guideOf(inOwnPeriods(plan, stretches, periodCount), first);
 }
 
-function solvePlan(problem: Problem, clock: Clock): Plan | undefined {
+function solvePlan(problem: Problem, holdingReward: number, clock: Clock): Plan | undefined {
   const model = new MeritOrderModel(problem);
+  for (const list of STORES) {
+    for (const index of itemsOf(problem, list).keys()) {
+      for (const level of model.system.quantity({ list: list.name, index, quantity: "levelMwh", factor: 1 }))
+        model.milp.addCost(-holdingReward, level);
+    }
+  }
   const solution = model.solve(clock);
   if (!solution) return undefined;
   const planned = (term: Term): number[] =>
