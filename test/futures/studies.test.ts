@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import highsLoader from "highs";
 import { describe, expect, test } from "vitest";
 import { resultToHtml } from "../../src/reports/html/report.js";
@@ -10,7 +11,7 @@ import { exportMps } from "../../src/studies/export.js";
 import { checkSchedule } from "../../src/studies/solve.js";
 import { forAll } from "../support/random.js";
 import { randomFutures } from "../support/random-futures.js";
-import { METHODS, solveChecked } from "../support/solving.js";
+import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 const wind = (id, probability, maxMw) => ({ id, probability, changes: { renewables: [{ id: "W", maxMw }] } });
 /** G costs 400 + 1200 in the wind, and 400 + 2400 in the calm. Without it, the calm sheds 80 MW at 500. */
@@ -200,4 +201,36 @@ describe("a rolling horizon", () => {
     );
     expect(tally.complete).toBeGreaterThan(2);
   });
+});
+
+test.each(["one-quantity-for-all-futures", "curve-rises-with-the-price", "reserve-is-sold-ahead"])(
+  "a check of the statuses alone keeps to the bids of %s, and trades made with hindsight break them",
+  async (name) => {
+    const { scenario } = JSON.parse(readFileSync(new URL(`../cases/bids/${name}.json`, import.meta.url), "utf8"));
+    const solved = await solveChecked(scenario);
+    const filled = await checkSchedule(scenario, { units: scenario.units.map(({ id }) => ({ id })) });
+    expect(filled.check.valid).toBe(true);
+    expectNear(filled.totalCost, solved.totalCost);
+
+    const free = JSON.parse(JSON.stringify(scenario, (key, value) => (key === "bidding" ? undefined : value)));
+    const withHindsight = await checkSchedule(scenario, await solveChecked(free));
+    expect(withHindsight.check.violations.map(({ rule }) => rule)).toContain("bidding");
+  },
+);
+
+test("a check leaves a unit free in the future in which it trips", async () => {
+  const scenario = {
+    demandMw: [50, 50, 50],
+    units: [
+      { id: "A", minMw: 10, maxMw: 100, marginalCost: 10, initialStatusHours: 5 },
+      { id: "B", minMw: 10, maxMw: 100, marginalCost: 30 },
+    ],
+    futures: [
+      { id: "trip", probability: 0.6, changes: { units: [{ id: "A", forcedOutages: [{ periodIndex: 1 }] }] } },
+      { id: "calm", probability: 0.4, changes: {} },
+    ],
+  };
+  const filled = await checkSchedule(scenario, { units: [{ id: "A" }, { id: "B", on: [0, 1, 1] }] });
+  expect(filled.check.valid).toBe(true);
+  expectNear(filled.totalCost, (await solveChecked(scenario)).totalCost);
 });

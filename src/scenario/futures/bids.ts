@@ -2,6 +2,7 @@ import type { Series } from "../../core/fields.js";
 import { valueAt } from "../../core/fields.js";
 import type { Term } from "../../core/linear-rule.js";
 import { itemsOf } from "../../core/lists.js";
+import type { Scenario } from "../../parts/common/scenario.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
 import { LISTS } from "../../parts/index.js";
 import type { Future } from "./futures.js";
@@ -45,4 +46,8 @@ export function bidLinksOf(futures: Future[]): BidLink[] {
       }).flat();
     }),
   );
+}
+
+export function hasBids(scenario: Scenario): boolean {
+  return LISTS.some((list) => list.netSale && itemsOf<Bidder>(scenario, list).some(({ bidding }) => bidding));
 }

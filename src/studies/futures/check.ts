@@ -1,14 +1,26 @@
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
-import { type Future, futuresOf, inFuture, likeliestIndex, named } from "../../scenario/futures/futures.js";
+import { hasBids } from "../../scenario/futures/bids.js";
+import {
+  type Future,
+  futuresOf,
+  inFuture,
+  likeliestIndex,
+  named,
+  sharesCommitment,
+} from "../../scenario/futures/futures.js";
 import type { Options } from "../../scenario/options.js";
 import { type GivenFutures, withStatuses } from "../../schedule/futures/given.js";
 import { reportFutures } from "../../schedule/futures/to-result.js";
-import { sharingViolations } from "../../schedule/futures/verify.js";
+import { violationsAcross } from "../../schedule/futures/verify.js";
 import type { Given } from "../../schedule/given.js";
+import { matchSchedule } from "../../schedule/given.js";
+import { reportUnverified } from "../../schedule/to-result.js";
+import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../../solve/clock.js";
 import { checkGiven } from "../check/check.js";
 import { loosenedScenario } from "../check/loosen.js";
+import { pinsOf } from "../check/pins.js";
 import type { SolveControls } from "../controls.js";
 import { FuturesHorizon } from "./futures-horizon.js";
 
@@ -23,16 +35,16 @@ export function checkFutures(
   controls: SolveControls,
 ): Result {
   const futures = futuresOf(scenario);
-  const sharedOn = chooseFreeStatuses(scenario, futures, givens, options, clock);
+  const filled = withChoicesAhead(scenario, futures, givens, options, clock);
   const results: Result[] = [];
   for (const [index, { id, scenario: own }] of futures.entries()) {
-    const result = checkGiven(own, withStatuses(givens[index], sharedOn), options, clock, controls);
+    const result = checkGiven(own, filled[index], options, clock, controls);
     if (result.totalCost === null) return namingFuture(id, result);
     results.push(result);
   }
   const violations = [
     ...conflicts,
-    ...sharingViolations(futures, results, likeliestIndex(futures)),
+    ...violationsAcross(futures, results, likeliestIndex(futures)),
     ...results.flatMap(({ check }, index) => check?.violations.map((one) => named(futures[index].id, one)) ?? []),
   ].sort((a, b) => (a.periodIndex ?? Number.MAX_SAFE_INTEGER) - (b.periodIndex ?? Number.MAX_SAFE_INTEGER));
   const reports = results.map(({ outcome, lowerBound, gap, check, solver, totalCost, ...report }) => ({
@@ -53,33 +65,49 @@ export function checkFutures(
 }
 
 /**
- * By unit: a status for each shared unit, if the schedule leaves any free. It is the best for all futures together or,
- * where that cannot be had, what the likeliest future's check fills in.
+ * The givens, with what is decided ahead filled in: the statuses of shared units, and the trades of a scenario with bids.
+ * They are the best for all futures together or, where that cannot be had, the statuses of the likeliest future's check.
  */
-function chooseFreeStatuses(
-  { units, risk }: Scenario,
+function withChoicesAhead(
+  { risk }: Scenario,
   futures: Future[],
   givens: Given[],
   options: Options,
   clock: Clock,
-): (number[] | undefined)[] {
-  if (units.every(({ fastStart }, unit) => fastStart || givens[0].units[unit].on)) return [];
+): Given[] {
+  const isShared = (future: number, unit: number): boolean => sharesCommitment(futures[future].scenario, unit);
+  const needsTrades = (future: number): boolean =>
+    hasBids(futures[future].scenario) && pinsOf(futures[future].scenario, givens[future]).length === 0;
+  const isOpen = givens.some(
+    ({ units }, future) => needsTrades(future) || units.some(({ on }, unit) => !on && isShared(future, unit)),
+  );
+  if (!isOpen) return givens;
+
   const likeliest = likeliestIndex(futures);
-  // The extensive form needs the same fleet in every future.
-  const fleet = loosenedScenario(futures[likeliest].scenario, {
-    ...givens[likeliest],
-    units: givens[likeliest].units.map((given, unit) => (units[unit].fastStart ? {} : given)),
+  // A shared unit must be the same in every future, so all loosen it alike.
+  const loosened = futures.map((future, index) => {
+    const units = givens[index].units.map((own, unit) =>
+      isShared(index, unit) && isShared(likeliest, unit) ? givens[likeliest].units[unit] : own,
+    );
+    return { ...future, scenario: loosenedScenario(future.scenario, { ...givens[index], units }) };
   });
-  const loosened = futures.map((future) => ({
-    ...future,
-    scenario: { ...future.scenario, units: fleet.units, plants: fleet.plants },
-  }));
   const horizon = new FuturesHorizon(loosened, risk, options, clock);
   clock.keepingBack(clock.secondsLeft / 2, () => horizon.solve());
-  const chosen =
-    horizon.search.best?.schedule[likeliest] ??
-    checkGiven(futures[likeliest].scenario, givens[likeliest], options, clock);
-  return units.map(({ fastStart }, unit) => (fastStart ? undefined : chosen.units[unit]?.on));
+  const together = horizon.search.best?.schedule;
+  const alone = together ? undefined : checkGiven(futures[likeliest].scenario, givens[likeliest], options, clock);
+  return givens.map((given, future) => {
+    const { scenario } = futures[future];
+    if (together && needsTrades(future)) {
+      const schedule = together[future];
+      return matchSchedule(scenario, reportUnverified(scenario, schedule, new Verifier(scenario).stateOf(schedule)));
+    }
+    return withStatuses(
+      given,
+      given.units.map((_, unit) =>
+        isShared(future, unit) ? (together?.[future] ?? alone)?.units[unit]?.on : undefined,
+      ),
+    );
+  });
 }
 
 function namingFuture(id: string, result: Result): Result {
