@@ -37,7 +37,7 @@ def model_data(r: Chance) -> dict:
             elements[kind] = {name: requirements(6)}
             elements[kind][name] = {field: 0 for pair in pairs if set(pair) & set(elements[kind][name]) for field in pair} | elements[kind][name]
     if has_supplies:
-        elements["fuel_supply"] = {name: {"fuel_supply_type": "instantaneous", "fuel_available": r.pick(400, series(150, 600)())} for name in ("gas", "oil")}
+        elements["fuel_supply"] = {name: {"fuel_supply_type": "instantaneous", "fuel_available": r.pick(1200, series(600, 1800)())} for name in ("gas", "oil")}
 
     def thermal():
         down = r.pick(0, 1, 1.5, 2, 3)
@@ -51,11 +51,11 @@ def model_data(r: Chance) -> dict:
         unit |= r.sometimes(2, startup_capacity=(40, 100, series(35, 70)), shutdown_capacity=(40, 100, series(35, 70)))
         unit |= r.sometimes(4, shutdown_cost=60, non_fuel_startup_cost=40, non_fuel_no_load_cost=35)
         unit |= r.sometimes(12, fixed_commitment=(1, series(None, None, None, 0, 1)), startup_curve=([12], [14, 5]), shutdown_curve=([9], [11, 4]))
-        unit |= r.sometimes(9, future_status=1, initial_p_min=0.1, initial_shutdown_capacity=(0.4, 0.9))
+        unit |= r.sometimes(9, future_status=1, initial_p_min=10 / system["baseMVA"], initial_shutdown_capacity=(40 / system["baseMVA"], 90 / system["baseMVA"]))
         if "fixed_commitment" in unit:
             unit |= {"initial_status": 5 if is_on else -5, "shutdown_capacity": 100}
         first, last, slope = r.pick(0, 20, 40), r.pick(50, 100, 130), r.randint(2, 9)
-        points = [[first, 90], [45, 90 + slope * (45 - first)], [last, 90 + slope * (45 - first) + (slope + 3) * (last - 45)]]
+        points = [[first, 400], [45, 400 + slope * (45 - first)], [last, 400 + slope * (45 - first) + (slope + 3) * (last - 45)]]
         tiers = r.pick([[down, 30]], [[down, 30], [down + r.pick(1.4, 2), 90]], [[down, 20], [down + 2, 50], [down + 4, 110]])
         if has_supplies or r.one_in(3):
             unit |= {"p_fuel": {"data_type": "fuel_curve", "values": points}, "fuel_cost": r.pick(2, 5), "startup_fuel": tiers}
@@ -70,7 +70,7 @@ def model_data(r: Chance) -> dict:
                 unit |= r.sometimes(2, aux_fuel_supply="oil")
         if has_services:
             if r.one_in(1.3) or not generators:
-                unit |= {"agc_capable": True, "ramp_agc": r.pick(1, 9), "p_min_agc": r.pick(30, 35), "p_max_agc": r.pick(55, unit["p_max"])}
+                unit |= {"agc_capable": True, "ramp_agc": r.pick(1, 9), "p_min_agc": r.pick(30, 35), "p_max_agc": r.pick(55, 60)}
                 unit |= r.sometimes(3, agc_marginal_cost=3, agc_fixed_cost=25) | r.sometimes(9, fixed_regulation=series(None, 0))
             unit |= r.sometimes(3, spinning_capacity=6, spinning_cost=2, supplemental_spinning_capacity=12, supplemental_cost=1)
             if r.one_in(1.5) or not generators:
@@ -97,7 +97,10 @@ def model_data(r: Chance) -> dict:
         store |= {f"ramp_{way}_{side}_60min": r.pick(10, 100) for way in ("up", "down") for side in ("input", "output")}
         store |= r.sometimes(3, charge_efficiency=0.8, discharge_efficienty=0.9, discharge_efficiency=0.7, retention_rate_60min=0.9)
         store |= r.sometimes(4, min_charge_rate=8, min_discharge_rate=8, charge_cost=2, discharge_cost=3, minimum_state_of_charge=0.2)
-        elements["storage"]["s"] = store | r.sometimes(3, initial_state_of_charge=(0.1, 0.9), end_state_of_charge=0.3, initial_charge_rate=0.1)
+        # Egret takes the initial rates as per unit, and checks both against the least charge.
+        least = store.get("min_charge_rate", 0) / system["baseMVA"]
+        store |= {"initial_discharge_rate": least, "initial_charge_rate": least + r.pick(0, 0.1)}
+        elements["storage"]["s"] = store | r.sometimes(3, initial_state_of_charge=(0.1, 0.9), end_state_of_charge=0.3)
     pairs = list(zip(buses, buses[1:])) + [r.sample(buses, 2) for _ in range(r.randint(0, 2)) if len(buses) > 1]
     for k, (near, far) in enumerate(pairs):
         branch = {"from_bus": near, "to_bus": far, "reactance": r.pick(0.1, 0.3), "resistance": 0, "rating_long_term": r.pick(25, 60), "branch_type": "line"}

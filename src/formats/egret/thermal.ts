@@ -9,6 +9,8 @@ import type { Thermal } from "./schema.js";
 
 type Unit = ItemOf<"units">;
 
+const LONG_AGO_PERIODS = 100_000;
+
 /** A thermal generator, with the terms and limits that rules about it need. */
 export class ThermalUnit implements Element<Thermal> {
   readonly name: string;
@@ -69,9 +71,11 @@ export class ThermalUnit implements Element<Thermal> {
     return `${this.name} fuel`;
   }
 
-  /** Whole periods off before the horizon, as the start-up costs count them. */
+  /** Whole periods off before the horizon, as the start-up costs count them. Where that rounds to 0, every start is cold. */
   get periodsOffBefore(): number {
-    return this.wasOn ? 0 : roundToEven(-this.source.initial_status / this.data.builder.periodHours);
+    return this.wasOn
+      ? 0
+      : roundToEven(-this.source.initial_status / this.data.builder.periodHours) || LONG_AGO_PERIODS;
   }
 
   /** Each kind of start, from the hottest: the whole periods off that it needs, and its entry of `amounts`. */

@@ -30,7 +30,7 @@ export function readCsvSheet(file: InputFile): Sheet | undefined {
   return { name, title, delimiter, rows: parseRows(name, lines.slice(index).join("\n"), delimiter || ";", index) };
 }
 
-/** The rows that are not blank, as trimmed text. */
+/** The rows that are not blank, as trimmed text. Lines must end in a line feed alone. */
 export function parseRows(name: string, text: string, delimiter: string, linesBefore = 0): Row[] {
   try {
     const rows: Row[] = [];
@@ -44,7 +44,7 @@ export function parseRows(name: string, text: string, delimiter: string, linesBe
       return null;
     };
     const leniency = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true, trim: true };
-    const options = { delimiter, ...leniency, on_record: addRow };
+    const options = { delimiter, record_delimiter: "\n", ...leniency, on_record: addRow };
     // The header goes apart, so that rows which all end in a delimiter do not count as ragged.
     parse(text, { ...options, to: 1 });
     parse(text, { ...options, from_line: lastLine + 1 });

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { BlockHours } from "../../core/blocks.js";
-import { identifier, money, penalty, quantity, series } from "../../core/fields.js";
+import { identifier, money, penalty, quantity, series, total } from "../../core/fields.js";
 import { lengthOf } from "../../core/lists.js";
+import { valueAtPath } from "../../core/shape.js";
 
 const offerSchema = z
   .strictObject({
@@ -86,9 +87,19 @@ export const reserveFields = {
   reserves: z.array(reserveSchema).optional().describe("Reserve products."),
 };
 
-/** Each product adds a series to every provider. The first is counted with the provider itself. */
+/** The count is asked for once a provider, and must stay quick whatever the input. */
+const MOST_PRODUCTS_LOOKED_INTO = 30;
+
+/** Each product adds a series to each of its providers, so a unit counts as the mean number that units provide. */
 export function providerWeight(_: unknown, scenario: Record<string, unknown>): number {
-  return Math.max(1, lengthOf(scenario.reserves));
+  const products = Array.isArray(scenario.reserves) ? scenario.reserves : [];
+  if (products.length > MOST_PRODUCTS_LOOKED_INTO) return products.length;
+  const providerCount = Math.max(1, lengthOf(scenario.units) + lengthOf(scenario.storage));
+  const shareOf = (product: unknown): number => {
+    const providers = valueAtPath(product, ["providers"]);
+    return Array.isArray(providers) ? Math.min(1, providers.length / providerCount) : 1;
+  };
+  return Math.max(1, total(products.map(shareOf)));
 }
 
 export function saleHoursOf({ saleBlockHours, firstSaleBlockHours }: ScenarioReserve): BlockHours {
