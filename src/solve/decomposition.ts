@@ -1,6 +1,7 @@
 import type { Prices } from "../core/schedule.js";
 import { offerBaseCommitment, repairing } from "./heuristics/base-commitment.js";
 import { offerFirstSchedule } from "./heuristics/first-schedule.js";
+import { rounding } from "./heuristics/dive.js";
 import { attempt } from "./heuristics/heuristic.js";
 import { type Ascent, ascend } from "./lagrangian/ascent.js";
 import { Coupling } from "./lagrangian/coupling.js";
@@ -15,7 +16,7 @@ import { Search } from "./search.js";
 import { plainSubject, type Subject } from "./subject.js";
 import { Closing } from "./tree/closing.js";
 import { branchByRegret } from "./tree/last-resort.js";
-import { ASCENT, BOX, MASTER, RELAXATION } from "./tuning.js";
+import { ASCENT, BOX, MASTER, NEIGHBOURHOOD, PATTERNS, RELAXATION } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
 /** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
@@ -116,6 +117,16 @@ export class Decomposition {
     const relaxation = new PatternMaster(this.#coupling, plans, first.scale, duals, search.targetGap);
     const generation = new Generation(this.#subject, relaxation, this.#pricer, () => search.isOver());
     generation.box.reset(duals, BOX.patterns);
+    // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
+    if (generation.converge({ gap: search.shareOfGap(1), mostRounds: 1 }) !== "converged") return;
+    if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > NEIGHBOURHOOD.roughGap) {
+      const root = generation.save();
+      search.enter("dive");
+      attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
+      search.enter("master");
+      generation.restore(root);
+      generation.box.reset(root.duals, BOX.patterns);
+    }
     this.#converge(generation);
   }
 

@@ -92,6 +92,8 @@ export const MASTER = {
 };
 
 export const PATTERNS = {
+  /** About a second. */
+  workBeforeRounding: 1e8,
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
   shareOfGainTaken: 0.99,
   /** The costs that break ties in the LP may blur its optimum by about this much. */

@@ -52,13 +52,20 @@ function dive(generation: Generation, step: DiveRule): void {
   }
 }
 
-/** Rounds every fraction up, for a fair schedule in a few solves. If that cannot be met, it takes a smaller step. */
+/**
+ * Settles all fractions at once, for a fair schedule in a few solves: rounded up or, where that breaks a rule, to their
+ * likeliest. If neither will do, it takes fewer.
+ */
 const allAtOnce: DiveRule = (generation, fractions) => {
   const point = generation.save();
-  const fixings = fractions.map((fraction) => fraction.roundedUp(0));
   const badCost = point.objective + NEIGHBOURHOOD.roughGap * scaleOf(point.objective);
-  if (solveWith(generation, point, fixings, badCost, badCost, 1) < badCost) return true;
-  return generation.restore(point) && generation.solve() && roundingUp(generation, fractions);
+  const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
+  for (let count = nearest.length; count > 1; count = Math.floor(count / 3)) {
+    const some = nearest.slice(0, count);
+    for (const fixings of [some.map((one) => one.roundedUp(0)), some.map((one) => one.likeliest())])
+      if (solveWith(generation, point, fixings, badCost, badCost, 0) < badCost) return true;
+  }
+  return takeCheapest(generation, point, nearest[0].roundings(), badCost) < (generation.search.best?.cost ?? Infinity);
 };
 
 /** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */

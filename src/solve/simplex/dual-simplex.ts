@@ -1,4 +1,4 @@
-import { doubled, SparseLists, SparseVector } from "./sparse.js";
+import { SparseVector } from "./sparse.js";
 import { SparseFactor } from "./sparse-factor.js";
 import { AT_LOWER, BASIC, SparseLp } from "./sparse-lp.js";
 
@@ -8,36 +8,27 @@ const DUAL_TOLERANCE = 1e-9;
 const LEAST_PIVOT = 1e-7;
 /** A reduced cost that is wrong by less is put right by a shift of the cost, and not by a move to the other bound. */
 const MOST_SHIFT = 1e-7;
+/** A bound that cannot be met, but is missed by less, is missed by rounding. It is moved. */
+const MOST_FORGIVEN = 1e-5;
 const PIVOTS_BETWEEN_POLLS = 32;
-/** About so many columns outside the basis are awake, and one more for each row. */
-const LEAST_AWAKE = 1000;
-/** A column whose reduced cost is below this is always awake. */
-const LEAST_REACH = 0.002;
-/** Before a longer step of the duals, the columns that it may reach are woken. */
-const LONG_STEP = 0.1;
+/** Reduced costs are updated, and so gather errors. After this many pivots they are worked out anew. */
+const PIVOTS_BETWEEN_PRICINGS = 500;
 const NONE = -1;
 
-type Step = "optimal" | "pivoted" | "tooFar" | "unstable";
+type Step = "optimal" | "pivoted" | "failed";
 
 /**
  * The dual simplex method, with steepest edges (Forrest and Goldfarb, 1992) and long steps (Koberstein, 2005). Every column
- * has two bounds, so any basis is a start. Most columns are far from entering: they *sleep* through the pivots, and are
- * looked at only afterwards. No answer rests on this code: the pricers work out bounds, and schedules pass the verifier.
+ * has two bounds, so any basis is a start. No answer rests on this code: the pricers work out the bounds, and schedules
+ * pass the verifier.
  */
 export class DualSimplex extends SparseLp {
   /** By row. */
   duals = new Float64Array();
   pivotCount = 0;
+  #pricedAtPivot = 0;
   #work = 0;
   readonly #factor = new SparseFactor();
-  /** The columns that are awake, and by row their entries, under each one's place in that list. */
-  #awake = new Int32Array(64);
-  #awakeCount = 0;
-  /** By column: its place in that list, plus 1, or 0 while it sleeps. */
-  #places = new Int32Array(64);
-  readonly #rows = new SparseLists();
-  /** No column that sleeps had a smaller reduced cost. */
-  #reach = Infinity;
   /** By rank: a row of the basis's inverse, the entering column, and any other vector to be solved for. */
   #inverseRow = new SparseVector(0);
   #entering = new SparseVector(0);
@@ -56,37 +47,27 @@ export class DualSimplex extends SparseLp {
     return this.#work + this.#factor.work;
   }
 
-  override addEntry(row: number, column: number, value: number): void {
-    super.addEntry(row, column, value);
-    if (!this.#places[column] || Math.abs(value) <= 1e-10) return;
-    this.#rows.reach(row + 1);
-    this.#rows.push(row, this.#places[column] - 1, value);
-  }
-
   /** Tells whether it found the optimum. It does not if there is none, if rounding leads it astray, or if told to stop. */
   solve(shouldStop: () => boolean): boolean {
-    let failureCount = 0;
     let stepsLeft = 1000 + 10 * this.columnCount;
-    let leastReach = 0;
-    for (let step: Step | undefined; ; ) {
+    for (let failureCount = 0; failureCount < 5; failureCount++) {
       if (!this.isFactorised) this.#refactor();
-      const hasFlipped = this.#price();
-      if (step === "optimal" && !hasFlipped) return true;
-      this.#wake(leastReach);
+      this.#price();
       this.#computeValues();
+      let step: Step;
       do {
         if (--stepsLeft < 0 || (stepsLeft % PIVOTS_BETWEEN_POLLS === 0 && shouldStop())) return false;
         if (this.#factor.isStale) this.#refactor();
-        step = this.isFactorised ? this.#step() : "unstable";
+        step = this.isFactorised ? this.#step() : "failed";
       } while (step === "pivoted");
-      if (step === "optimal" && this.changed) return true;
-      this.changed = undefined;
-      if (step === "unstable" || (step === "tooFar" && this.#reach === Infinity)) {
-        if (++failureCount > 5) return false;
-        this.isFactorised = false;
+      if (step === "optimal") {
+        this.#computeDuals();
+        return true;
       }
-      leastReach = Math.max(leastReach, step === "tooFar" ? Math.max(8 * this.#reach, 2 * LONG_STEP) : 2 * this.#reach);
+      this.isFactorised = false;
+      this.pricedCount = 0;
     }
+    return false;
   }
 
   /** Leaves `isFactorised` false if it had to mend the basis, so that values and duals are worked out anew. */
@@ -108,98 +89,59 @@ export class DualSimplex extends SparseLp {
       this.#isSuspect = new Uint8Array(logicals.length);
     }
     const isMended = factor.columnAt.some((column) => state[column] !== BASIC);
-    if (isMended) this.changed = undefined;
+    if (isMended) this.pricedCount = 0;
     for (const column of basics) state[column] = AT_LOWER;
     for (const column of factor.columnAt) state[column] = BASIC;
     this.isFactorised = !(isMended && this.isFactorised);
     this.#suspectAll();
   }
 
-  /** Brings the reduced costs up to date, and moves each column to the bound that suits. Tells whether any moved. */
-  #price(): boolean {
-    const { cost, shift, state, reducedCost, lower, upper, duals, changed } = this;
+  #computeDuals(): void {
+    const { cost, shift, duals } = this;
+    const { columnAt, rowAt } = this.#factor;
+    const costs = this.#other.clear();
+    for (let rank = 0; rank < columnAt.length; rank++) costs.add(rank, cost[columnAt[rank]] + shift[columnAt[rank]]);
+    this.#factor.solveTransposed(costs.gather());
+    for (let rank = 0; rank < rowAt.length; rank++) duals[rowAt[rank]] = costs.values[rank];
+  }
+
+  /** Brings the reduced costs up to date. */
+  #price(): void {
+    const { cost, shift, reducedCost, duals, columnCount } = this;
     const { starts, ends, indices, values } = this.columns;
-    if (!changed) {
-      const { columnAt, rowAt } = this.#factor;
-      const costs = this.#other.clear();
-      for (let rank = 0; rank < columnAt.length; rank++) costs.add(rank, cost[columnAt[rank]] + shift[columnAt[rank]]);
-      this.#factor.solveTransposed(costs.gather());
-      for (let rank = 0; rank < rowAt.length; rank++) duals[rowAt[rank]] = costs.values[rank];
+    if (this.pivotCount > this.#pricedAtPivot + PIVOTS_BETWEEN_PRICINGS) this.pricedCount = 0;
+    if (this.pricedCount === 0) {
+      this.#computeDuals();
+      this.#pricedAtPivot = this.pivotCount;
     }
-    const count = changed ? changed.length : this.columnCount;
-    let hasFlipped = false;
-    let work = 4 * count;
-    for (let k = 0; k < count; k++) {
-      const column = changed ? changed[k] : k;
-      reducedCost[column] = 0;
-      if (state[column] === BASIC || lower[column] === upper[column]) continue;
+    for (let column = this.pricedCount; column < columnCount; column++) {
       let reduced = cost[column] + shift[column];
       for (let entry = starts[column], end = ends[column]; entry < end; entry++)
         reduced -= values[entry] * duals[indices[entry]];
-      work += ends[column] - starts[column];
-      if (state[column] * reduced < -MOST_SHIFT) {
-        state[column] = -state[column];
-        hasFlipped = true;
-      }
-      if (state[column] * reduced < 0) shift[column] -= reduced;
-      else reducedCost[column] = reduced;
+      reducedCost[column] = reduced;
     }
-    this.changed = [];
-    this.#work += work;
-    return hasFlipped;
+    this.#work += 5 * (columnCount - this.pricedCount);
+    this.pricedCount = columnCount;
+    if (this.#candidates.length >= columnCount) return;
+    const length = columnCount + (columnCount >> 3);
+    this.#candidates = new Int32Array(length);
+    this.#speeds = new Float64Array(length);
+    this.#pivotRow = new SparseVector(length);
   }
 
-  /** Wakes the basic columns, the logicals, and the columns with the least reduced costs. */
-  #wake(leastReach: number): void {
-    const { reducedCost, lower, upper, state, columnCount, logicals } = this;
-    const { starts, ends, indices, values } = this.columns;
-    const stride = 1 + 2 * (columnCount >> 9);
-    const sample: number[] = [];
-    for (let column = 0; column < columnCount; column += stride)
-      if (state[column] !== BASIC && lower[column] < upper[column]) sample.push(Math.abs(reducedCost[column]));
-    const wantedCount = LEAST_AWAKE + logicals.length;
-    const wanted = new Float64Array(sample).sort()[Math.floor(wantedCount / stride)] ?? Infinity;
-    const reach = Math.max(wanted, leastReach, LEAST_REACH);
-    if (this.#places.length < columnCount) {
-      this.#places = doubled(this.#places, columnCount);
-      this.#awake = doubled(this.#awake, columnCount);
-    }
-    const neededCount = logicals.length + stride * sample.filter((size) => size <= reach).length;
-    if (this.#awakeCount > 2 * neededCount) {
-      this.#awakeCount = 0;
-      this.#places.fill(0);
-      this.#rows.clear();
-    }
-    const places = this.#places;
-    this.#rows.reach(logicals.length);
-    this.#reach = Infinity;
-    for (let column = 0, row = 0; column < columnCount; column++) {
-      const isLogical = logicals[row] === column;
-      if (isLogical) row++;
-      if (places[column] > 0 || lower[column] === upper[column]) continue;
-      if (!isLogical && Math.abs(reducedCost[column]) > reach) {
-        this.#reach = reach;
-        continue;
-      }
-      for (let entry = starts[column]; entry < ends[column]; entry++)
-        this.#rows.push(indices[entry], this.#awakeCount, values[entry]);
-      this.#awake[this.#awakeCount] = column;
-      places[column] = ++this.#awakeCount;
-    }
-    if (this.#candidates.length < this.#awakeCount) {
-      const length = this.#awakeCount + (this.#awakeCount >> 2);
-      this.#candidates = new Int32Array(length);
-      this.#speeds = new Float64Array(length);
-      this.#pivotRow = new SparseVector(length);
-    }
-    this.#work += 2 * columnCount;
-  }
-
+  /** Moves each column outside the basis to the bound that its reduced cost calls for, and works out the others. */
   #computeValues(): void {
-    const { state, value, lower, upper, columnCount } = this;
+    const { state, value, lower, upper, reducedCost, shift, columnCount } = this;
     const rest = this.#other.clear();
     for (let column = 0; column < columnCount; column++) {
       if (state[column] === BASIC) continue;
+      if (state[column] * reducedCost[column] < 0) {
+        if (state[column] * reducedCost[column] < -MOST_SHIFT) state[column] = -state[column];
+        else {
+          shift[column] -= reducedCost[column];
+          reducedCost[column] = 0;
+        }
+      }
       value[column] = state[column] === AT_LOWER ? lower[column] : upper[column];
       if (value[column] !== 0) this.#scatter(rest, column, -value[column]);
     }
@@ -207,6 +149,7 @@ export class DualSimplex extends SparseLp {
     this.#factor.solve(rest);
     for (let rank = 0; rank < columnAt.length; rank++) value[columnAt[rank]] = rest.values[rank];
     this.#suspectAll();
+    this.#work += 2 * columnCount;
   }
 
   #step(): Step {
@@ -223,25 +166,25 @@ export class DualSimplex extends SparseLp {
     const pivotRow = this.#pivotRow.clear();
     for (let k = 0; k < inverseRow.count; k++) {
       const own = inverseRow.indices[k];
-      this.#work += pivotRow.addList(this.#rows, factor.rowAt[own], sign * inverseRow.values[own]);
+      this.#work += pivotRow.addList(this.rows, factor.rowAt[own], sign * inverseRow.values[own]);
     }
-    this.#work += 8 * pivotRow.gather().count;
+    this.#work += 4 * pivotRow.gather().count;
 
     const chosen = this.#longStep(Math.abs(value[leaving] - bound));
-    if (chosen === NONE) return "tooFar";
+    if (chosen === NONE) {
+      if (Math.abs(value[leaving] - bound) > MOST_FORGIVEN) return "failed";
+      (sign > 0 ? upper : lower)[leaving] = value[leaving];
+      return "pivoted";
+    }
     const entering = this.#candidates[chosen];
     const speed = this.#speeds[chosen];
     const dualStep = Math.max(0, state[entering] * reducedCost[entering]) / speed;
-    if (dualStep * Math.min(1, speed) > Math.max(this.#reach, LONG_STEP)) return "tooFar";
     const solved = factor.solve(this.#scatter(this.#entering.clear(), entering, 1));
     const pivot = solved.values[rank];
-    if (Math.abs(sign * state[entering] * pivot - speed) > 1e-5 * speed + 1e-9) return "unstable";
+    if (Math.abs(sign * state[entering] * pivot - speed) > 1e-5 * speed + 1e-9) return "failed";
 
-    const awake = this.#awake;
-    for (let k = 0; k < pivotRow.count; k++) {
-      const column = awake[pivotRow.indices[k]];
-      if (state[column] !== BASIC) reducedCost[column] -= dualStep * pivotRow.values[pivotRow.indices[k]];
-    }
+    const { indices, values, count } = pivotRow;
+    for (let k = 0; dualStep > 0 && k < count; k++) reducedCost[indices[k]] -= dualStep * values[indices[k]];
     this.shift[entering] -= reducedCost[entering];
     reducedCost[entering] = 0;
     reducedCost[leaving] = -sign * dualStep;
@@ -254,7 +197,6 @@ export class DualSimplex extends SparseLp {
     state[leaving] = -sign;
     state[entering] = BASIC;
     factor.replace(rank, entering, solved);
-    this.changed = undefined;
     this.pivotCount++;
     return "pivoted";
   }
@@ -289,14 +231,13 @@ export class DualSimplex extends SparseLp {
   #longStep(excess: number): number {
     const { state, reducedCost, lower, upper } = this;
     const { indices, values, count } = this.#pivotRow;
-    const awake = this.#awake;
     const candidates = this.#candidates;
     const speeds = this.#speeds;
     let end = 0;
     // No step goes past a column that could take all of the excess alone.
     let mostStep = Infinity;
     for (let k = 0; k < count; k++) {
-      const column = awake[indices[k]];
+      const column = indices[k];
       const speed = state[column] * values[indices[k]];
       if (speed <= LEAST_PIVOT || lower[column] === upper[column]) continue;
       const slack = state[column] * reducedCost[column];
@@ -324,6 +265,7 @@ export class DualSimplex extends SparseLp {
       return next;
     };
     end = reachedBy(mostStep, 0, end);
+    const lastEnd = end;
     for (let from = 0, left = excess; from < end; ) {
       let least = Infinity;
       for (let k = from; k < end; k++) {
@@ -336,7 +278,7 @@ export class DualSimplex extends SparseLp {
       let next = end - from > 8 && far > least ? reachedBy(far, from, end) : end;
       if (next < end && taken >= left) end = next;
       if (next === end) next = reachedBy(least, from, end);
-      if (taken < left - PRIMAL_TOLERANCE) {
+      if (taken < left - (next === lastEnd ? MOST_FORGIVEN : PRIMAL_TOLERANCE)) {
         left -= taken;
         from = next;
         continue;

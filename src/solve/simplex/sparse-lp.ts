@@ -27,9 +27,10 @@ export class SparseLp {
   /** Of a basic column: the squared norm of its row of the basis's inverse, or a guess at it. */
   protected edgeWeight = new Float64Array(64);
   protected readonly columns = new SparseLists();
+  protected readonly rows = new SparseLists();
   protected isFactorised = false;
-  /** The columns that have changed since the duals were last worked out, unless those are out of date. */
-  protected changed?: number[];
+  /** The columns before this one have their reduced costs up to date. */
+  protected pricedCount = 0;
 
   get objective(): number {
     const { cost, value, columnCount } = this;
@@ -60,31 +61,35 @@ export class SparseLp {
   /** With a `guess`, the row's dual starts there. */
   addRow(lower: number, upper: number, guess = 0): number {
     const row = this.logicals.push(this.addColumn(0, lower, upper)) - 1;
+    this.rows.reach(row + 1);
     this.addEntry(row, this.logicals[row], -1);
-    // A column that is fixed at 0 changes no solution. While it is basic, the dual is its cost.
-    if (guess !== 0) this.addEntry(row, this.addColumn(guess, 0, 0), 1);
-    if (guess !== 0) this.changed = undefined;
+    if (guess !== 0) {
+      // A column that is fixed at 0 changes no solution. While it is basic, the dual is its cost.
+      this.addEntry(row, this.addColumn(guess, 0, 0), 1);
+      this.pricedCount = 0;
+    }
     this.state[this.columnCount - 1] = BASIC;
     this.isFactorised = false;
     return row;
   }
 
-  /** The row or the column must be new since the last solve. */
+  /** The row or the column must be new since the last solve. Pivots are quickest if a row's columns lie together. */
   addEntry(row: number, column: number, value: number): void {
-    if (Math.abs(value) > 1e-10) this.columns.push(column, row, value);
+    if (Math.abs(value) < 1e-10) return;
+    this.columns.push(column, row, value);
+    this.rows.push(row, column, value);
   }
 
   setBounds(column: number, lower: number, upper: number): void {
-    if (lower < upper && this.lower[column] === this.upper[column]) this.changed?.push(column);
     this.lower[column] = Math.max(lower, -FAR);
     this.upper[column] = Math.min(upper, FAR);
   }
 
   setCost(column: number, cost: number): void {
     if (cost === this.cost[column]) return;
+    if (this.state[column] === BASIC) this.pricedCount = 0;
+    this.reducedCost[column] += cost - this.cost[column];
     this.cost[column] = cost;
-    if (this.state[column] === BASIC) this.changed = undefined;
-    else this.changed?.push(column);
   }
 
   basis(): Int8Array {
@@ -98,6 +103,6 @@ export class SparseLp {
     state.fill(AT_LOWER, basis.length);
     for (let row = logicals.length - 1; logicals[row] >= basis.length; row--) state[logicals[row]] = BASIC;
     this.isFactorised = false;
-    this.changed = undefined;
+    this.pricedCount = 0;
   }
 }

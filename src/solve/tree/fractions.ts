@@ -25,7 +25,8 @@ export interface Fraction {
   mw: number;
   addedMw: number;
   largestShare: number;
-  /** Ways to settle it, the likeliest first. */
+  likeliest(): Fixing;
+  /** Ways to settle it, in the order in which to try them. */
   roundings(): Fixing[];
   /** Rounds up its largest share, and any of at least this size. */
   roundedUp(leastShare: number): Fixing;
@@ -64,6 +65,7 @@ function fractionOfColumn({ coupling }: Relaxation, column: number, value: numbe
     mw,
     addedMw: mw * Math.min(share, 1 - share),
     largestShare: Math.max(share, 1 - share),
+    likeliest: () => roundings[0],
     roundings: () => roundings,
     roundedUp: () => roundings[0],
     branches: () => [{ key: `${column}`, sides }],
@@ -115,6 +117,11 @@ class MixedCommitments implements Fraction {
     roundings.sort((a, b) => onCountOf(b) - onCountOf(a));
     const all = onCountOf(widest) > onCountOf(roundings[0]) ? [widest, ...roundings] : roundings;
     return this.largestShare < 1 - DIVE.surelyOn ? [likeliest, ...all.filter((other) => other !== likeliest)] : all;
+  }
+
+  likeliest(): Fixing {
+    const [{ on, weight }] = this.commitments;
+    return this.#fixing(Math.ceil(weight), (cell) => on[cell]);
   }
 
   /** Holds one member on in the cells with the largest fraction. */

@@ -1,11 +1,15 @@
 import type { Coupling } from "../../lagrangian/coupling.js";
 import { DualSimplex } from "../../simplex/dual-simplex.js";
-import { SparseLists } from "../../simplex/sparse.js";
+import { doubled, SparseLists } from "../../simplex/sparse.js";
 
 /** By how much one MW of a column changes some of the coupling's columns. */
 export interface Change {
   columns: number[];
   amounts: number[];
+}
+
+interface Watcher {
+  moved(tag: number): void;
 }
 
 /** An LP over the coupling's rows whose columns are *moves*: changes to the coupling's columns, away from a reference. */
@@ -17,6 +21,11 @@ export class CoupledLp extends DualSimplex {
   /** Both by column of the coupling: its entries in this LP's rows, and the moves that change it. */
   readonly #rowsOf = new SparseLists();
   readonly #movesOf = new SparseLists();
+  /** All by move. */
+  readonly #watchers: (Watcher | undefined)[] = [];
+  readonly #tags: number[] = [];
+  #lastRead = new Float64Array();
+  #values = new Float64Array();
   #sums = new Float64Array();
   readonly #summed: number[] = [];
 
@@ -62,20 +71,42 @@ export class CoupledLp extends DualSimplex {
     }
     const dual = guess / (factor * this.costUnit);
     this.addRow(factor * (rowLower[coupled] - fixed), factor * (rowUpper[coupled] - fixed), dual);
+    this.rows.reserve(row, this.#summed.length + 2);
     this.#flush((move, value) => this.addEntry(row, move, value));
     return row;
   }
 
-  /** Writes the solution, by column of the coupling. */
-  writeValues(result: Float64Array): void {
+  /** The solution, by column of the coupling. It tells the watcher of each move that has changed since the last call. */
+  read(): Float64Array {
     this.#reachAll();
     const { starts, ends, indices, values } = this.#changes;
     const { value, columnCount } = this;
-    result.fill(0, this.reference.length).set(this.reference);
-    for (let move = 0; move < columnCount; move++) {
-      if (value[move] === 0) continue;
-      for (let entry = starts[move]; entry < ends[move]; entry++) result[indices[entry]] += value[move] * values[entry];
+    const { columnCount: coupledCount } = this.coupling.milp;
+    if (this.#values.length < coupledCount) {
+      const known = this.#values.length > 0 ? this.#values : this.reference;
+      this.#values = new Float64Array(coupledCount + (coupledCount >> 4));
+      this.#values.set(known);
     }
+    if (this.#lastRead.length < columnCount) this.#lastRead = doubled(this.#lastRead, value.length);
+    const result = this.#values;
+    const lastRead = this.#lastRead;
+    for (let move = 0; move < columnCount; move++) {
+      const change = value[move] - lastRead[move];
+      if (Math.abs(change) < 1e-11) continue;
+      lastRead[move] = value[move];
+      for (let entry = starts[move]; entry < ends[move]; entry++) result[indices[entry]] += change * values[entry];
+      this.#watchers[move]?.moved(this.#tags[move]);
+    }
+    return result.subarray(0, coupledCount);
+  }
+
+  watch(move: number, watcher: Watcher, tag: number): void {
+    while (this.#watchers.length < move) {
+      this.#watchers.push(undefined);
+      this.#tags.push(0);
+    }
+    this.#watchers.push(watcher);
+    this.#tags.push(tag);
   }
 
   #reachAll(): void {
@@ -94,9 +125,10 @@ export class CoupledLp extends DualSimplex {
   }
 
   #flush(take: (index: number, sum: number) => void): void {
-    for (let index = this.#summed.pop(); index !== undefined; index = this.#summed.pop()) {
+    for (const index of this.#summed) {
       take(index, this.#sums[index]);
       this.#sums[index] = 0;
     }
+    this.#summed.length = 0;
   }
 }

@@ -3,7 +3,7 @@ import type { Group } from "../../lagrangian/groups.js";
 import { netCostOf, type Plan, type UnitPrices } from "../../unit-program/pricer.js";
 import { fits } from "../block.js";
 import type { Change, CoupledLp } from "./coupled-lp.js";
-import { courseOf } from "./rules.js";
+import { type Course, courseOf } from "./rules.js";
 import { canBeTakenApart, type Pattern, UnitDispatch } from "./unit-dispatch.js";
 
 const NO_WEIGHT = 1e-9;
@@ -21,52 +21,45 @@ export class MemberColumns {
   #heldTo?: Int8Array;
   #dispatched?: Plan;
 
-  constructor(
+  private constructor(
     readonly lp: CoupledLp,
     readonly group: Group,
-    first: Plan,
-    duals: Float64Array,
   ) {
-    const { coupling } = lp;
-    const { periodCount } = coupling.futures[0].problem;
-    const sizeMw = highest(group.asset.maxMw) || 1;
-    this.#sizeMw = sizeMw;
-    for (const [k, { pricedUnits }] of group.assets.every(canBeTakenApart) ? group.assets.entries() : []) {
-      const { weight, problem } = coupling.futures[group.futures[k]];
-      for (const unit of pricedUnits) {
-        const position = this.#dispatches.length;
-        const offset = position * periodCount;
-        const place = { position, offset, weight, sizeMw, standIns: coupling.dispatchStandInsOf(group, offset) };
-        this.#dispatches.push(new UnitDispatch(lp, unit, problem.reserves, place, this.patterns));
-      }
+    this.#sizeMw = highest(group.asset.maxMw) || 1;
+  }
+
+  /** By member of each group in turn. The first columns are added period by period, so that a row's lie together. */
+  static ofAll(lp: CoupledLp, plans: Plan[], duals: Float64Array): MemberColumns[] {
+    const { groups, futures } = lp.coupling;
+    const members = groups.flatMap((group) => group.members.map(() => new MemberColumns(lp, group)));
+    const firsts = members.map((member) => ({ member, ...member.#begin(plans[member.group.index], duals) }));
+    for (const future of futures.keys()) {
+      const own = firsts.filter(({ member }) => member.#dispatches.length > 0 && member.group.futures.includes(future));
+      for (let t = 0; t < futures[0].problem.periodCount; t++)
+        for (const { member, pattern, energy } of own) member.#open(pattern, energy, member.group.futures.length > 1 ? future : 0, t);
     }
-    this.add(first, duals);
-    coupling.addToValues(lp.reference, group, this.patterns[0].plan, 1);
+    for (const { member, pattern } of firsts) {
+      member.patterns.push(pattern);
+      lp.coupling.addToValues(lp.reference, member.group, pattern.plan, 1);
+    }
+    return members;
   }
 
   lacks({ on }: Plan): boolean {
-    return this.#dispatches.length === 0 || !this.patterns.some(({ plan }) => Buffer.compare(plan.on, on) === 0);
+    return !this.group.assets.every(canBeTakenApart) || !this.patterns.some(({ plan }) => Buffer.compare(plan.on, on) === 0);
   }
 
   /** The duals are those at which the plan was found, or near them. */
-  add(given: Plan, duals: Float64Array): void {
-    if (!this.lacks(given)) return;
-    const { lp, patterns } = this;
-    const reserveMw = given.reserveMw.map((held) => held?.slice());
-    const plan = { ...given, mw: given.mw.slice(), fuel: given.fuel?.slice(), reserveMw };
-    const courses = this.#dispatches.map(({ unit, place }) => {
-      const firstCell = place.offset % plan.on.length;
-      return courseOf(unit, plan.on.subarray(firstCell, firstCell + unit.maxMw.length));
-    });
-    const pattern = { plan, courses, column: -1, weight: 0, isAllowed: true };
-    const { energy } = lp.coupling.pricesFor(this.group, duals);
-    for (const dispatch of this.#dispatches) dispatch.open(pattern, energy);
-    if (patterns.length > 0) pattern.column = this.#addMoveTo(plan);
-    patterns.push(pattern);
-    if (patterns.length > 1) {
-      this.#mixRow ??= lp.addRow(-Infinity, this.#sizeMw);
-      lp.addEntry(this.#mixRow, pattern.column, 1);
-    }
+  add(plan: Plan, duals: Float64Array): void {
+    if (!this.lacks(plan)) return;
+    const { lp, group } = this;
+    const { pattern, energy } = this.#begin(plan, duals);
+    for (const place of this.#dispatches.length > 0 ? group.futures.keys() : [])
+      for (let t = 0; t < group.asset.units[0].maxMw.length; t++) this.#open(pattern, energy, place, t);
+    pattern.column = this.#addMoveTo(pattern.plan);
+    this.patterns.push(pattern);
+    this.#mixRow ??= lp.addRow(-Infinity, this.#sizeMw);
+    lp.addEntry(this.#mixRow, pattern.column, 1);
     for (const dispatch of this.#dispatches) dispatch.addEntriesOf(pattern);
     this.#heldTo = undefined;
   }
@@ -125,6 +118,43 @@ export class MemberColumns {
   netCost(prices: UnitPrices): number {
     const ofPatterns = total(this.used.map(({ weight, plan }) => weight * netCostOf(plan, prices)));
     return ofPatterns + netCostOf(this.dispatched, prices);
+  }
+
+  /** A pattern whose periods are yet to be opened, and the energy prices to open them at. */
+  #begin(given: Plan, duals: Float64Array): { pattern: Pattern; energy: Float64Array } {
+    const { lp, group, patterns } = this;
+    const { coupling } = lp;
+    const isIdle = !given.on.includes(1) && !group.asset.units.some(({ offlineReserveMw }) => offlineReserveMw);
+    // Most of a fleet may stay off, and needs no dispatch.
+    if (this.#dispatches.length === 0 && !isIdle && group.assets.every(canBeTakenApart)) {
+      for (const [k, { pricedUnits }] of group.assets.entries()) {
+        const { weight, problem } = coupling.futures[group.futures[k]];
+        for (const unit of pricedUnits) {
+          const position = this.#dispatches.length;
+          const offset = position * problem.periodCount;
+          const place = { position, offset, weight, sizeMw: this.#sizeMw, standIns: coupling.dispatchStandInsOf(group, offset) };
+          this.#dispatches.push(new UnitDispatch(lp, unit, problem.reserves, place, patterns));
+        }
+      }
+      for (const pattern of patterns) pattern.courses = this.#coursesOf(pattern.plan);
+    }
+    const reserveMw = given.reserveMw.map((held) => held?.slice());
+    const plan = { ...given, mw: given.mw.slice(), fuel: given.fuel?.slice(), reserveMw };
+    const pattern = { plan, courses: this.#coursesOf(plan), column: -1, weight: 0, isAllowed: true };
+    return { pattern, energy: isIdle ? plan.mw : coupling.pricesFor(group, duals).energy.slice() };
+  }
+
+  #coursesOf({ on }: Plan): Course[] {
+    return this.#dispatches.map(({ unit, place: { offset } }) =>
+      courseOf(unit, on.subarray(offset % on.length, (offset % on.length) + unit.maxMw.length)),
+    );
+  }
+
+  /** Opens a period of one of the group's futures. */
+  #open(pattern: Pattern, energy: Float64Array, place: number, t: number): void {
+    const unitCount = this.group.asset.units.length;
+    for (let k = place * unitCount; k < (place + 1) * unitCount; k++)
+      this.#dispatches[k].open(pattern, t, energy[this.#dispatches[k].place.offset + t]);
   }
 
   #addMoveTo(plan: Plan): number {

@@ -43,7 +43,7 @@ export class PatternMaster implements Relaxation {
   /** Line limits without a price, and the limits of single resources, wait outside the LP until they are broken. */
   readonly #waiting = new Set<number>();
   #rowsSeen = 0;
-  #values = new Float64Array();
+  #values: Float64Array = new Float64Array();
   /** The LP's basis, if it has been saved since the last solve. */
   #basis?: Int8Array;
   #work = 0;
@@ -59,7 +59,7 @@ export class PatternMaster implements Relaxation {
     const { groups, milp, futures, systems } = coupling;
     this.#lp = new CoupledLp(coupling, scale / futures.length, Math.min(1e-5, PATTERNS.shareOfGapForTies * gap));
     this.blocks = groups.flatMap((group) => group.members.map(() => ({ group, count: 1, status: group.asset.status })));
-    this.#members = this.blocks.map(({ group }) => new MemberColumns(this.#lp, group, plans[group.index], duals));
+    this.#members = MemberColumns.ofAll(this.#lp, plans, duals);
     for (let row = 0; row < milp.rowCount; row++) if (milp.rowLower[row] < milp.rowUpper[row]) this.#waiting.add(row);
     for (const row of milp.systemRows) this.#waiting.delete(row);
     for (const { lineLimits } of systems)
@@ -86,14 +86,13 @@ export class PatternMaster implements Relaxation {
     for (const [k, member] of this.#members.entries()) member.holdTo(this.blocks[k].status);
     for (const column of milp.integerColumns)
       lp.setBounds(this.#systemMoves[column - standInCount], milp.lower[column], milp.upper[column]);
-    if (this.#values.length !== milp.columnCount) this.#values = new Float64Array(milp.columnCount);
     for (let rowCount = -1; rowCount < lp.logicals.length; ) {
       rowCount = lp.logicals.length;
       if (!lp.solve(shouldStop)) return false;
+      this.#values = lp.read();
       for (const member of this.#members) member.read();
-      lp.writeValues(this.#values);
       this.#takeBrokenRows();
-      this.#work += 10 * lp.columnCount + milp.columnCount;
+      this.#work += 2 * lp.columnCount + 20 * this.#waiting.size;
     }
     const firstCost = total(this.#members.map(({ patterns }) => patterns[0].plan.cost));
     this.objective = milp.constantCost + firstCost + lp.costUnit * lp.objective;
@@ -190,6 +189,8 @@ export class PatternMaster implements Relaxation {
       return activity > milp.rowUpper[row] + BROKEN_BY || activity < milp.rowLower[row] - BROKEN_BY;
     };
     const broken: number[] = [];
+    const { standInCount } = this.coupling;
+    for (const column of milp.integerColumns) values[column] = this.#lp.value[this.#systemMoves[column - standInCount]];
     // A store that only charges is whole in effect, whatever the LP says of its direction.
     for (const [column, rows] of this.coupling.rowsOfIntegers) {
       const value = values[column];

@@ -70,9 +70,10 @@ export class UnitDispatch {
   readonly #curves: Curve[];
   /** By period and limit. A period has a limit for each amount and then each rule. */
   readonly #rows = new Map<number, { t: number; limit: number; row: number }>();
-  /** By period: a checksum of its columns' values when they were last read, and its output above the minimum then. */
-  readonly #checksums: Float64Array;
+  /** By period: whether its columns have moved since they were last read, and its output above the minimum then. */
+  readonly #hasMoved: Uint8Array;
   readonly #aboveMw: Float64Array;
+  #hasAnyMoved = false;
 
   constructor(
     readonly lp: CoupledLp,
@@ -87,32 +88,30 @@ export class UnitDispatch {
     this.#curves = meteredFuel ? curves.map((curve, t) => splitAt(curve, meteredFuel.curves[t].mw)) : curves;
     this.#firstColumns = new Int32Array(curves.length).fill(NONE);
     this.#fillers = new Int16Array(curves.length).fill(NONE);
-    this.#checksums = new Float64Array(curves.length);
+    this.#hasMoved = new Uint8Array(curves.length);
     this.#aboveMw = new Float64Array(curves.length);
   }
 
-  /** Adds the columns that a new pattern needs, and moves its plan's dispatch to where they are all at 0. */
-  open({ plan, courses }: Pattern, energyPrice: Float64Array): void {
+  /** Adds the columns that a new pattern needs in a period, and moves its plan's dispatch to where they are all at 0. */
+  open({ plan, courses }: Pattern, t: number, energyPrice: number): void {
     const { position, offset, weight } = this.place;
     const { minMw, offers, meteredFuel, offlineReserveMw } = this.unit;
     const course = courses[position];
-    for (let t = 0; t < minMw.length; t++) {
-      if (!course.on[t] && !offlineReserveMw) continue;
-      const at = offset + t;
-      if (this.#firstColumns[t] === NONE) this.#addColumns(t, course, plan, energyPrice[at]);
-      for (let product = 0; product < plan.reserveMw.length; product++) {
-        const heldMw = plan.reserveMw[product];
-        if (!heldMw) continue;
-        plan.cost -= weight * (offers?.[product]?.cost[t] ?? 0) * heldMw[at];
-        heldMw[at] = 0;
-      }
-      if (course.on[t]) {
-        plan.cost -= weight * (costOn(this.#curves[t], plan.mw[at]) - this.#curves[t].cost[0]);
-        plan.mw[at] = minMw[t];
-        if (plan.fuel && meteredFuel) plan.fuel[at] = meteredFuel.curves[t].cost[0];
-      }
-      this.#addAmountsTo(plan, t, this.#amounts(t, course));
+    if (!course.on[t] && !offlineReserveMw) return;
+    const at = offset + t;
+    if (this.#firstColumns[t] === NONE) this.#addColumns(t, course, plan, energyPrice);
+    for (let product = 0; product < plan.reserveMw.length; product++) {
+      const heldMw = plan.reserveMw[product];
+      if (!heldMw) continue;
+      plan.cost -= weight * (offers?.[product]?.cost[t] ?? 0) * heldMw[at];
+      heldMw[at] = 0;
     }
+    if (course.on[t]) {
+      plan.cost -= weight * (costOn(this.#curves[t], plan.mw[at]) - this.#curves[t].cost[0]);
+      plan.mw[at] = minMw[t];
+      if (plan.fuel && meteredFuel) plan.fuel[at] = meteredFuel.curves[t].cost[0];
+    }
+    this.#addAmountsTo(plan, t, this.#amounts(t, course));
   }
 
   /** Gives a new pattern its entries in the rows so far. */
@@ -135,29 +134,26 @@ export class UnitDispatch {
     }
   }
 
-  /** Adds the rows that the solution breaks. Tells whether the solution has changed here since the last call. */
+  moved(t: number): void {
+    this.#hasMoved[t] = 1;
+    this.#hasAnyMoved = true;
+  }
+
+  /** Adds the rows that the solution breaks. Tells whether the columns have moved since the last call. */
   read(used: Pattern[], hasMixChanged: boolean): boolean {
-    const { value } = this.lp;
-    let hasChanged = false;
-    let hasChangedBefore = false;
-    for (let t = 0; t < this.#firstColumns.length; t++) {
-      const first = this.#firstColumns[t];
-      if (first === NONE) continue;
-      let checksum = 1;
-      for (let k = 0, count = this.#countIn(t); k < count; k++) checksum += value[first + k] * Math.sqrt(k + 2);
-      const isNew = Math.abs(checksum - this.#checksums[t]) > 1e-9;
-      if (isNew) this.#checksums[t] = checksum;
-      if (isNew || hasChangedBefore || hasMixChanged) this.#check(t, used);
-      hasChanged ||= isNew;
-      hasChangedBefore = isNew;
-    }
-    return hasChanged;
+    const hasAnyMoved = this.#hasAnyMoved;
+    const hasMoved = this.#hasMoved;
+    if (!hasAnyMoved && !hasMixChanged) return false;
+    for (let t = 0; t < hasMoved.length; t++)
+      if (this.#firstColumns[t] !== NONE && (hasMixChanged || hasMoved[t] || (t > 0 && hasMoved[t - 1]))) this.#check(t, used);
+    hasMoved.fill(0);
+    this.#hasAnyMoved = false;
+    return hasAnyMoved;
   }
 
   /** Adds to a plan what the columns' values change. */
   writeTo(plan: Plan): void {
-    for (let t = 0; t < this.#firstColumns.length; t++)
-      if (this.#checksums[t] > 1) this.#addAmountsTo(plan, t, this.#amounts(t));
+    for (let t = 0; t < this.#firstColumns.length; t++) this.#addAmountsTo(plan, t, this.#amounts(t));
   }
 
   #countIn(t: number): number {
@@ -240,7 +236,7 @@ export class UnitDispatch {
       };
       move(k, isFull || k === filler ? -1 : 1);
       if (filler !== NONE && k !== filler && this.#takesCapacity(t, k)) move(filler, isFull ? 1 : -1);
-      lp.addMove(cost, 0, 0, change);
+      lp.watch(lp.addMove(cost, 0, 0, change), this, t);
     }
     for (const next of this.#rows.values())
       if (next.t === t + 1) this.#addEntries(next.row, t, this.#factorsOf(t + 1, next.limit, t));
@@ -251,7 +247,8 @@ export class UnitDispatch {
     const segmentCount = this.#curves[t].slope.length;
     const [rule] = this.#rules;
     if (!course.on[t] || segmentCount === 0 || rule?.output !== 1 || rule.outputBefore !== 0) return NONE;
-    const taking = [...usedMw.keys()].filter((k) => this.#takesCapacity(t, k));
+    const taking: number[] = [];
+    for (let k = 0; k < usedMw.length; k++) if (this.#takesCapacity(t, k)) taking.push(k);
     if (total(taking.map((k) => usedMw[k])) < rule.limitMw(course, t) - SAME_MW) return NONE;
     const [holding, ...others] = taking.slice(segmentCount).filter((k) => mostMw[k] > 0);
     if (holding === undefined) return NONE;
