@@ -1,6 +1,6 @@
 import type { Prices } from "../core/schedule.js";
 import { offerBaseCommitment, repairing } from "./heuristics/base-commitment.js";
-import { offerFirstSchedule } from "./heuristics/first-schedule.js";
+import { offerFirstSchedule, suitsPriorityList } from "./heuristics/first-schedule.js";
 import { rounding } from "./heuristics/dive.js";
 import { attempt } from "./heuristics/heuristic.js";
 import { type Ascent, ascend } from "./lagrangian/ascent.js";
@@ -16,7 +16,7 @@ import { Search } from "./search.js";
 import { plainSubject, type Subject } from "./subject.js";
 import { Closing } from "./tree/closing.js";
 import { branchByRegret } from "./tree/last-resort.js";
-import { ASCENT, BOX, MASTER, NEIGHBOURHOOD, PATTERNS, RELAXATION } from "./tuning.js";
+import { ASCENT, BOX, DIVE, MASTER, NEIGHBOURHOOD, PATTERNS, RELAXATION } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
 /** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
@@ -52,7 +52,7 @@ export class Decomposition {
     const coupling = this.#coupling;
     if (search.isOver()) return this;
     const first = firstPrices(coupling, warmStart);
-    if (search.wantsEarlySchedule && !warmStart && coupling.futures.length === 1) {
+    if (search.wantsEarlySchedule && !warmStart && suitsPriorityList(coupling)) {
       search.enter("firstSchedule");
       attempt(search, "priorityList", () => offerFirstSchedule(subject, this.#pricer, first.duals, first.scale));
     }
@@ -84,28 +84,17 @@ export class Decomposition {
     return this;
   }
 
+  /** The master needs a plan for each row with a price, and a pivot's work grows with the square of their number. */
   #suitsMaster(): boolean {
-    const { milp, futures, systems } = this.#coupling;
-    return (
-      futures.length === 1 &&
-      !systems[0].hasIntegerRules &&
-      milp.rowCount <= MASTER.mostRowsAPeriod * futures[0].problem.periodCount
-    );
+    const { milp, systems, hasLazyRows } = this.#coupling;
+    return systems.length === 1 && !systems[0].hasIntegerRules && !hasLazyRows && milp.rowCount <= MASTER.mostRows;
   }
 
   #openOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
     const { search } = this.#subject;
     const master = new Master(this.#coupling, plans, scale);
-    const isSlow = (): boolean =>
-      master.work > MASTER.mostWork + MASTER.mostWorkAUnitPeriod * this.#coupling.unitPeriods ||
-      (master.work > MASTER.mostWorkWithManyPrices &&
-        master.duals.filter((dual) => dual !== 0).length > MASTER.manyPrices);
-    const generation = new Generation(
-      this.#subject,
-      master,
-      this.#pricer,
-      () => search.isOver() || (!this.#closing && isSlow()),
-    );
+    const isStuck = (): boolean => !this.#closing && master.work > MASTER.mostWorkAUnitPeriod * Math.max(DIVE.leastUnitPeriods, this.#coupling.unitPeriods);
+    const generation = new Generation(this.#subject, master, this.#pricer, () => search.isOver() || isStuck());
     generation.box.reset(duals, isWarm ? BOX.warm : BOX.cold);
     return this.#converge(generation);
   }

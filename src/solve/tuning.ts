@@ -55,7 +55,7 @@ export const BOX = {
   cold: 0.05,
   warm: 0.01,
   /** Each widening costs the core a solve by HiGHS, so it starts wider. */
-  patterns: 0.2,
+  patterns: 0.07,
   /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
   afterFixing: 0.1,
   /** A dive on the core asks for new plans only when a row is missed, so that must be rare. */
@@ -79,14 +79,10 @@ export const RELAXATION = {
 };
 
 export const MASTER = {
-  /** A balance, one reserve and a few rows more. */
-  mostRowsAPeriod: 2.5,
-  /** Each row with a price needs a plan in the basis, and a pivot's work grows with the square of their number. */
-  manyPrices: 100,
-  /** With that many prices, the core takes over after this much work; with fewer, only if the master seems stuck. */
-  mostWorkWithManyPrices: 3e7,
-  mostWork: 1.5e8,
-  mostWorkAUnitPeriod: 10_000,
+  /** Two days of a balance and one reserve, and a few rows more. */
+  mostRows: 120,
+  /** Past this it seems stuck, and the pattern master takes over. */
+  mostWorkAUnitPeriod: 15_000,
   /** Idle plans slow every pivot, but one that is dropped may take a round of pricing to find again. */
   idlePlansARow: 2,
 };

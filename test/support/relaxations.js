@@ -29,7 +29,7 @@ export function convergedRelaxation(scenario, Relaxation = Master) {
 
 /** Runs `work` on the pattern master, as a scenario with many rows would be. */
 export function onPatterns(work) {
-  return tuned(MASTER, { mostRowsAPeriod: 0 }, work);
+  return tuned(MASTER, { mostRows: 0 }, work);
 }
 
 /** Runs `work` with some of a block's tuning numbers changed. */

@@ -22,25 +22,30 @@ interface Demand {
   others: Other[];
 }
 
+/** It knows no store's level, and no link between islands. */
+export function suitsPriorityList({ milp, systems }: Coupling): boolean {
+  const hasOneIsland = systems[0].balance.rows.every(({ length }) => length === 1);
+  const systemRows = new Set(milp.systemRows);
+  const hasState = milp.rowLower.some((lower, row) => lower === milp.rowUpper[row] && !systemRows.has(row));
+  return systems.length === 1 && hasOneIsland && !hasState;
+}
+
 /**
  * Offers a schedule that takes no LP, so that a short time limit or a cancel has something to give. It knows only the
- * balance, ramps and reserve, and the verifier has the last word. Returns it even if it is not valid, as a dispatch of its
- * commitment still may be.
+ * balance, ramps and reserve, and the verifier has the last word.
  */
 export function offerFirstSchedule(
   { search, offer }: Subject,
   pricer: GroupPricer,
   duals: Float64Array,
   scale: number,
-): Schedule | undefined {
-  let found: Attempt | undefined;
+): void {
   for (const margin of FIRST_SCHEDULE.margins) {
     if (search.isOver()) break;
-    found = scheduleWithMargin(pricer.coupling, pricer, { duals, scale }, margin);
+    const found = scheduleWithMargin(pricer.coupling, pricer, { duals, scale }, margin);
     if (found?.meetsDemand) offer([found.schedule]);
     if (!found || found.meetsDemand) break;
   }
-  return found?.schedule;
 }
 
 interface Attempt {

@@ -165,10 +165,9 @@ export class Generation {
       const isDoneInBox = isNear() || proposals.length === 0;
       if (!isBalanced && !isDoneInBox)
         box.widen((isRoot ? 1 : BOX.widening.afterFixing) * (isBetter ? BOX.widening.onProgress : 1));
-      // Rows that are known early save the plans that would break them.
-      const isRowCheckDue = isRoot && (relaxation.dispatchOf || (round & (round - 1)) === 0);
       const isWider = isDoneInBox && box.widen(BOX.widening.whenStuck);
-      const hasNewRows = (isRowCheckDue || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
+      // Rows that are known early save the plans that would break them.
+      const hasNewRows = (isRoot || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
       if (isDoneInBox && isBalanced && !hasNewRows) return this.bound >= cutoff ? "cutOff" : "converged";
       if (isDoneInBox && !isBalanced && !isWider) return "unbalanced";
       relaxation.addPlans(proposals, isBetter && !hasNewRows);

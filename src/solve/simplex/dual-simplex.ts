@@ -15,7 +15,7 @@ const PIVOTS_BETWEEN_POLLS = 32;
 const PIVOTS_BETWEEN_PRICINGS = 500;
 const NONE = -1;
 
-type Step = "optimal" | "pivoted" | "failed";
+type Step = "optimal" | "moved" | "failed";
 
 /**
  * The dual simplex method, with steepest edges (Forrest and Goldfarb, 1992) and long steps (Koberstein, 2005). Every column
@@ -59,7 +59,7 @@ export class DualSimplex extends SparseLp {
         if (--stepsLeft < 0 || (stepsLeft % PIVOTS_BETWEEN_POLLS === 0 && shouldStop())) return false;
         if (this.#factor.isStale) this.#refactor();
         step = this.isFactorised ? this.#step() : "failed";
-      } while (step === "pivoted");
+      } while (step === "moved");
       if (step === "optimal") {
         this.#computeDuals();
         return true;
@@ -163,6 +163,12 @@ export class DualSimplex extends SparseLp {
     const inverseRow = this.#inverseRow.clear();
     inverseRow.add(rank, 1);
     factor.solveTransposed(inverseRow.gather());
+    // A new row's weight is a guess, and any other is updated. If it was far too low, another row may be better.
+    const guess = this.edgeWeight[leaving];
+    let weight = 0;
+    for (let k = 0; k < inverseRow.count; k++) weight += inverseRow.values[inverseRow.indices[k]] ** 2;
+    this.edgeWeight[leaving] = weight;
+    if (weight > 4 * guess) return "moved";
     const pivotRow = this.#pivotRow.clear();
     for (let k = 0; k < inverseRow.count; k++) {
       const own = inverseRow.indices[k];
@@ -174,7 +180,7 @@ export class DualSimplex extends SparseLp {
     if (chosen === NONE) {
       if (Math.abs(value[leaving] - bound) > MOST_FORGIVEN) return "failed";
       (sign > 0 ? upper : lower)[leaving] = value[leaving];
-      return "pivoted";
+      return "moved";
     }
     const entering = this.#candidates[chosen];
     const speed = this.#speeds[chosen];
@@ -193,12 +199,12 @@ export class DualSimplex extends SparseLp {
     this.#move(solved, primalStep);
     value[entering] += primalStep;
     value[leaving] = bound;
-    this.#updateWeights(entering, pivot);
+    this.#updateWeights(entering, pivot, weight);
     state[leaving] = -sign;
     state[entering] = BASIC;
     factor.replace(rank, entering, solved);
     this.pivotCount++;
-    return "pivoted";
+    return "moved";
   }
 
   #mostInfeasible(): number {
@@ -317,16 +323,12 @@ export class DualSimplex extends SparseLp {
     }
   }
 
-  #updateWeights(entering: number, pivot: number): void {
+  #updateWeights(entering: number, pivot: number, weight: number): void {
     const { edgeWeight } = this;
     const { columnAt } = this.#factor;
     const row = this.#inverseRow;
     const products = this.#other.clear();
-    let weight = 0;
-    for (let k = 0; k < row.count; k++) {
-      weight += row.values[row.indices[k]] ** 2;
-      products.add(row.indices[k], row.values[row.indices[k]]);
-    }
+    for (let k = 0; k < row.count; k++) products.add(row.indices[k], row.values[row.indices[k]]);
     this.#factor.solve(products);
     const { indices, values, count } = this.#entering;
     for (let k = 0; k < count; k++) {

@@ -93,7 +93,7 @@ export class SparseFactor {
     for (let row = 0; row < rowCount; row++)
       if (rankOfRow[row] === UNRANKED) this.#takeTriangular(columns, logicals[row], row, -1);
     this.#finish();
-    this.#factorWork = this.work - work;
+    this.#factorWork = 2 * (this.work - work);
   }
 
   /** B⁻¹·vector, in place (FTRAN). */
