@@ -1,7 +1,7 @@
 import type { Prices } from "../core/schedule.js";
 import { offerBaseCommitment, repairing } from "./heuristics/base-commitment.js";
-import { offerFirstSchedule, suitsPriorityList } from "./heuristics/first-schedule.js";
 import { rounding } from "./heuristics/dive.js";
+import { offerFirstSchedule, suitsPriorityList } from "./heuristics/first-schedule.js";
 import { attempt } from "./heuristics/heuristic.js";
 import { type Ascent, ascend } from "./lagrangian/ascent.js";
 import { Coupling } from "./lagrangian/coupling.js";
@@ -16,7 +16,7 @@ import { Search } from "./search.js";
 import { plainSubject, type Subject } from "./subject.js";
 import { Closing } from "./tree/closing.js";
 import { branchByRegret } from "./tree/last-resort.js";
-import { ASCENT, BOX, DIVE, MASTER, NEIGHBOURHOOD, PATTERNS, RELAXATION } from "./tuning.js";
+import { ASCENT, BOX, DIVE, MASTER, PATTERNS, RELAXATION } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
 /** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
@@ -93,7 +93,7 @@ export class Decomposition {
   #openOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
     const { search } = this.#subject;
     const master = new Master(this.#coupling, plans, scale);
-    const isStuck = (): boolean => !this.#closing && master.work > MASTER.mostWorkAUnitPeriod * Math.max(DIVE.leastUnitPeriods, this.#coupling.unitPeriods);
+    const isStuck = (): boolean => !this.#closing && master.work > MASTER.mostWork;
     const generation = new Generation(this.#subject, master, this.#pricer, () => search.isOver() || isStuck());
     generation.box.reset(duals, isWarm ? BOX.warm : BOX.cold);
     return this.#converge(generation);
@@ -105,16 +105,16 @@ export class Decomposition {
     this.#coupling.complete(this.#subject.links);
     const relaxation = new PatternMaster(this.#coupling, plans, first.scale, duals, search.targetGap);
     const generation = new Generation(this.#subject, relaxation, this.#pricer, () => search.isOver());
-    generation.box.reset(duals, BOX.patterns);
+    generation.box.reset(duals, BOX.cold);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
     if (generation.converge({ gap: search.shareOfGap(1), mostRounds: 1 }) !== "converged") return;
-    if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > NEIGHBOURHOOD.roughGap) {
+    if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
       const root = generation.save();
       search.enter("dive");
       attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
       search.enter("master");
       generation.restore(root);
-      generation.box.reset(root.duals, BOX.patterns);
+      generation.box.reset(root.duals, BOX.cold);
     }
     this.#converge(generation);
   }

@@ -2,14 +2,14 @@
  * The numbers that steer the search. None of them affects whether a result is right, only how soon it comes. Tolerances
  * on rounding stay beside the code that rounds.
  *
- * A *typical price* is the mean merit-order price. *Work* is about one for each multiplication, some 300 million a
+ * A *typical price* is the mean merit-order price. *Work* is about one for each multiplication, some 100 million a
  * second. A *share of the gap* is a part of the gap that was asked for.
  */
 
 export const METHOD = {
   /** Up to this many unit-periods, HiGHS proves the whole MILP before the decomposition's code has been compiled. */
   mostDirectUnitPeriods: 100,
-  /** Over all futures. Their search has no tree of its own, so it overtakes HiGHS later. */
+  /** Over all futures. Their search takes longer to set up. */
   mostDirectUnitPeriodsOfFutures: 400,
 };
 
@@ -36,8 +36,8 @@ export const FIRST_SCHEDULE = {
 export const ASCENT = {
   /** Enough to bring merit-order prices inside the master's box. Steps are in typical prices. */
   cold: { roundCount: 30, firstStep: 0.1 },
-  /** In a fleet of at least so many units, the last rounds cost more than they save the master. */
-  largeFleet: { leastUnits: 300, roundCount: 20, firstStep: 0.1 },
+  /** In a large fleet the last rounds cost more than they save the master. */
+  largeFleet: { leastGroups: 300, roundCount: 20 },
   /** A similar solve's prices are nearly right already. */
   warm: { roundCount: 2, firstStep: 0.02 },
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
@@ -54,11 +54,9 @@ export const BOX = {
   /** About the error that the ascent leaves. */
   cold: 0.05,
   warm: 0.01,
-  /** Each widening costs the core a solve by HiGHS, so it starts wider. */
-  patterns: 0.07,
   /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
   afterFixing: 0.1,
-  /** A dive on the core asks for new plans only when a row is missed, so that must be rare. */
+  /** The pattern master's own columns hold its duals steady after a fixing, so there a row is missed only if it must be. */
   wide: 20,
   /** A row that was added later has no known price. */
   newRow: 0.2,
@@ -69,7 +67,7 @@ export const BOX = {
 };
 
 export const RELAXATION = {
-  /** The root's bound may fall this far short, which leaves most of the gap to the schedule. */
+  /** What counts as small: a bound may fall this far short, and a dive's step may cost this much without new plans. */
   shareOfGap: 0.1,
   shareOfGapWhenNear: 0.01,
   /** A missed row gives no cost to judge a choice by, so a limit on rounds stretches by this factor. */
@@ -82,9 +80,11 @@ export const MASTER = {
   /** Two days of a balance and one reserve, and a few rows more. */
   mostRows: 120,
   /** Past this it seems stuck, and the pattern master takes over. */
-  mostWorkAUnitPeriod: 15_000,
+  mostWork: 3e8,
   /** Idle plans slow every pivot, but one that is dropped may take a round of pricing to find again. */
   idlePlansARow: 2,
+  /** At a node or a dive's step: enough to make up for a fixing with few rounds of pricing. */
+  idlePlansKept: 150,
 };
 
 export const PATTERNS = {
@@ -97,8 +97,6 @@ export const PATTERNS = {
 };
 
 export const LP = {
-  /** Enough to spread the cost of a call of HiGHS, and few enough to keep its pivots short. */
-  rowsOfSpans: 500,
   /** Longer windows have dearer pivots, and shorter ones leave more ramps for the whole LP to mend. */
   rowsOfWindow: 5000,
   /** With fewer rows, the whole LP's pivots cost less than it takes to set the windows up. */
@@ -120,8 +118,9 @@ export const CUTS = {
 };
 
 export const DIVE = {
-  /** A step's bound is not used, so its pricing may stop early. */
-  shareOfGap: 0.1,
+  /** A schedule within this gap is a fair first one. */
+  roughGap: 0.03,
+  /** Of pricing, after each step. */
   mostRounds: 8,
   /** In typical prices, for each MW that rounding up adds: the guess until a try has measured it. */
   firstCostOfRoundingUp: 0.1,
@@ -131,24 +130,12 @@ export const DIVE = {
   workBetweenRoundings: 3000,
   /** A smaller fleet's rounding seldom does, so it waits as long as one of this size. */
   leastUnitPeriods: 20_000,
-  /** With more idle plans, each pivot is slower, and each fixing only passes its fraction on to another unit. */
-  idlePlans: 200,
-  /** A unit that is on by less than this is tried off first. Any other is tried on first, which ends a dive sooner. */
-  surelyOff: 0.3,
-  /** A batch that is too dear with the plans at hand is made smaller, not priced. */
-  roundsForBatch: 0,
-  /** A single step that costs more than this share of the gap left has its other choices priced too. */
-  costlyShareOfSpare: 0.3,
-  /** A step that costs less than this share of the gap needs no new plans. */
-  shareOfGapUnpriced: 0.1,
   /** A block seldom mixes more commitments than this with any weight. */
   mostCommitmentsTried: 3,
   /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */
   shareRoundedUpAtOnce: 0.2,
   /** A unit that is on by this much is nearly always on in the end. */
   surelyOn: 0.7,
-  /** A step that uses less than this share of the gap that is left needs no new plans. */
-  shareOfSpareAStep: 0.1,
   /** Relative to the cost. A rounding up that adds more has run into a minimum output, and is tried each way instead. */
   mostLossAStep: 0.002,
   /** The share of the gap left that all steps together may cost without a look at their other choices. */
@@ -160,15 +147,10 @@ export const DIVE = {
 export const TREE = {
   /** An open node keeps its plans, some 50 kB. With more of them than this, HiGHS takes over. */
   mostOpenNodes: 10_000,
-  /** Nodes are closed this share inside the gap, so that rounding cannot leave the result a hair outside it. */
-  gapMargin: 1e-3,
   /** A change of less than this share of the gap counts as none. */
   leastGainInGaps: 0.01,
   /** A node that may be closed gets a close bound. One that cannot be is branched on sooner. */
   shareOfGap: 0.03,
-  shareOfGapBelowCutoff: 0.1,
-  /** Enough for a child to make up for its fixing with few rounds of pricing. */
-  idlePlansANode: 150,
   /** Strong branching: the branches tried at a node, in the tree and in a neighbourhood, and the rounds for each side. */
   mostTries: 6,
   mostTriesNearby: 1,
@@ -178,8 +160,8 @@ export const TREE = {
 };
 
 export const NEIGHBOURHOOD = {
-  /** From one peak or valley to two of them. */
-  windowHours: [8, 16, 24],
+  /** One peak or valley. Windows have one, two and three times this in turn. */
+  windowHours: 8,
   /** A neighbourhood that holds a better schedule nearly always gives it on the first few plunges. */
   mostNodes: 30,
   /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
@@ -187,13 +169,11 @@ export const NEIGHBOURHOOD = {
   failuresToHalveShare: 4,
   /** The tree cannot close the gap around a poor schedule, so the searches always keep a part of the work. */
   mostShareDivisor: 3,
-  /** A schedule within this gap is a fair first one. */
-  roughGap: 0.03,
 };
 
 export const MILP = {
-  /** How many statuses each core MILP may change. HiGHS's time grows much faster than their number. */
-  coreSizes: [200, 400, 800],
+  /** How many statuses the first core MILP may change, and the next two double that. HiGHS's time grows much faster than their number. */
+  coreSize: 200,
   /** Up to this many unit-periods a first schedule is easy, and HiGHS's heuristics only cost time. */
   easyUnitPeriods: 400,
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */

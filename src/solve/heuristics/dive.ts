@@ -3,7 +3,7 @@ import type { Fixing } from "../relaxations/block.js";
 import type { Checkpoint, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
 import { type Fraction, fractionsIn } from "../tree/fractions.js";
-import { DIVE, NEIGHBOURHOOD } from "../tuning.js";
+import { DIVE, MASTER, RELAXATION } from "../tuning.js";
 import type { Heuristic } from "./heuristic.js";
 
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
@@ -44,7 +44,7 @@ function dive(generation: Generation, step: DiveRule): void {
       triedAtMw = addedMw;
       nextTryAtWork = generation.work + workBetweenTries;
     }
-    const point = generation.save(DIVE.idlePlans);
+    const point = generation.save(MASTER.idlePlansKept);
     if (step(generation, fractions)) continue;
     const isWorthDispatch = !search.best || (!relaxation.dispatchOf && addedMw < triedAtMw);
     if (generation.restore(point) && generation.solve() && isWorthDispatch) generation.dispatch(generation.schedules());
@@ -58,7 +58,7 @@ function dive(generation: Generation, step: DiveRule): void {
  */
 const allAtOnce: DiveRule = (generation, fractions) => {
   const point = generation.save();
-  const badCost = point.objective + NEIGHBOURHOOD.roughGap * scaleOf(point.objective);
+  const badCost = point.objective + DIVE.roughGap * scaleOf(point.objective);
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
   for (let count = nearest.length; count > 1; count = Math.floor(count / 3)) {
     const some = nearest.slice(0, count);
@@ -92,7 +92,7 @@ export function offerSolution(generation: Generation): void {
  * so it suits fleets whose fractions cover peaks. If that leaves too little room to go down, one unit is tried each way.
  */
 const roundingUp: DiveRule = (generation, fractions) => {
-  const point = generation.save(DIVE.idlePlans);
+  const point = generation.save(MASTER.idlePlansKept);
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
   const batch = nearest
     .slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length))
@@ -101,7 +101,7 @@ const roundingUp: DiveRule = (generation, fractions) => {
   const { search } = generation;
   const badCost =
     point.objective + Math.max(lossAt(generation, point.objective), DIVE.mostLossAStep * scaleOf(point.objective));
-  const goodCost = point.objective + DIVE.shareOfSpareAStep * Math.max(0, search.spareAt(point.objective));
+  const goodCost = point.objective + RELAXATION.shareOfGap * Math.max(0, search.spareAt(point.objective));
   if (solveWith(generation, point, batch, goodCost, badCost) < badCost) return true;
   return takeCheapest(generation, point, choices, point.objective) < (search.best?.cost ?? Infinity);
 };
@@ -113,7 +113,7 @@ const roundingUp: DiveRule = (generation, fractions) => {
 function largestFirst(): DiveRule {
   let batchSize = 1;
   return (generation, fractions) => {
-    const point = generation.save(DIVE.idlePlans);
+    const point = generation.save(MASTER.idlePlansKept);
     const cost = point.objective;
     const spareCost = spareCostAt(generation, cost);
     const mwOf = (some: Fraction[]): number => total(some.map(({ mw }) => mw));
@@ -122,10 +122,7 @@ function largestFirst(): DiveRule {
     for (let count = Math.min(batchSize, fractions.length); count > 1; count = Math.ceil(count / 4)) {
       const fixings = fractions.slice(0, count).map((fraction) => fraction.roundings()[0]);
       batchSize = 2 * count;
-      if (
-        solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count), DIVE.roundsForBatch) <=
-        goodCostOf(count)
-      )
+      if (solveWith(generation, point, fixings, goodCostOf(count), goodCostOf(count), 0) <= goodCostOf(count))
         return true;
     }
     const reached = takeCheapest(generation, point, fractions[0].roundings(), goodCostOf(1));
@@ -140,23 +137,23 @@ function largestFirst(): DiveRule {
  */
 function takeCheapest(generation: Generation, point: Checkpoint, choices: Fixing[], goodCost: number): number {
   const { relaxation, box, search } = generation;
-  const costlyCost = point.objective + DIVE.costlyShareOfSpare * spareCostAt(generation, point.objective);
+  const costlyCost = point.objective + DIVE.greed * spareCostAt(generation, point.objective);
   const trials: { point: Checkpoint; guess: number }[] = [];
   for (const choice of choices) {
     if (!generation.restore(point, [choice]) || !generation.solve()) continue;
     const guess = relaxation.objective + relaxation.scale * box.imbalanceMw;
     if (guess <= goodCost) trials.length = 0;
-    trials.push({ point: generation.save(DIVE.idlePlans), guess });
+    trials.push({ point: generation.save(MASTER.idlePlansKept), guess });
     if (guess <= goodCost) break;
   }
-  const unpricedCost = point.objective + search.shareOfGap(DIVE.shareOfGapUnpriced) * scaleOf(point.objective);
+  const unpricedCost = point.objective + search.shareOfGap(RELAXATION.shareOfGap) * scaleOf(point.objective);
   let best: { point?: Checkpoint; cost: number } = { cost: search.best?.cost ?? Infinity };
   for (const trial of trials.sort((a, b) => a.guess - b.guess)) {
     if (best.point && trial.point.objective >= best.cost) continue;
     const cost = solveWith(generation, trial.point, [], Math.max(goodCost, unpricedCost), best.cost);
     if (cost >= best.cost) continue;
     if (cost <= costlyCost || trial === trials.at(-1)) return cost;
-    best = { point: generation.save(DIVE.idlePlans), cost };
+    best = { point: generation.save(MASTER.idlePlansKept), cost };
   }
   return best.point ? solveWith(generation, best.point, [], Infinity, Infinity) : Infinity;
 }
@@ -174,7 +171,7 @@ function solveWith(
   mostRounds = DIVE.mostRounds,
 ): number {
   if (!generation.restore(point, fixings)) return Infinity;
-  const gap = generation.search.shareOfGap(DIVE.shareOfGap);
+  const gap = generation.search.shareOfGap(RELAXATION.shareOfGap);
   const convergence = generation.converge({
     gap,
     goodCost,

@@ -96,7 +96,7 @@ function differences({ relaxation, subject, bestIntegers }: Generation): Freedom
 /** A window of periods. One after another, the windows spread evenly over the horizon. */
 function windowOf({ relaxation: { coupling } }: Generation, index: number): Freedom {
   const { periodCount, periodHours } = coupling.futures[0].problem;
-  const hours = NEIGHBOURHOOD.windowHours[index % NEIGHBOURHOOD.windowHours.length];
+  const hours = NEIGHBOURHOOD.windowHours * (1 + (index % 3));
   const length = Math.min(hours / periodHours, (2 * periodCount) / 3);
   const middle = (((index + 1) * GOLDEN_RATIO) % 1) * periodCount;
   const first = Math.max(0, Math.min(middle - length / 2, periodCount - length));

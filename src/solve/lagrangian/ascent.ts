@@ -74,7 +74,9 @@ export function ascend(
 
 function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.cold {
   if (isWarm) return ASCENT.warm;
-  return groups.length >= ASCENT.largeFleet.leastUnits ? ASCENT.largeFleet : ASCENT.cold;
+  return groups.length < ASCENT.largeFleet.leastGroups
+    ? ASCENT.cold
+    : { ...ASCENT.cold, roundCount: ASCENT.largeFleet.roundCount };
 }
 
 /** Which way the row's dual must move to raise the bound. */

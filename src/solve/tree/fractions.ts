@@ -21,6 +21,8 @@ export interface Branch {
 
 /** An integer decision that a relaxed solution leaves open. Dives and trees need to know no more of it. */
 export interface Fraction {
+  /** Whether it is on a unit's status, and not on one of the system's integer columns. */
+  isOfStatus: boolean;
   /** The capacity that it switches, and how much of that rounding up would add. */
   mw: number;
   addedMw: number;
@@ -63,6 +65,7 @@ function fractionOfColumn({ coupling }: Relaxation, column: number, value: numbe
   const mw = coupling.sizeMwOf(column);
   return {
     mw,
+    isOfStatus: false,
     addedMw: mw * Math.min(share, 1 - share),
     largestShare: Math.max(share, 1 - share),
     likeliest: () => roundings[0],
@@ -79,6 +82,7 @@ export const partOf = ({ weight }: Commitment): number => weight - Math.floor(we
 class MixedCommitments implements Fraction {
   readonly mw: number;
   readonly addedMw: number;
+  readonly isOfStatus = true;
   readonly largestShare: number;
   readonly #block: Block;
   /** The cells in which the commitments differ, and for each how many members the fractions that are on add up to. */

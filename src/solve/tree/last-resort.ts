@@ -26,7 +26,7 @@ export function branchByRegret(subject: Subject, groups: Group[], regrets: Regre
     const cost = search.best?.cost ?? Infinity;
     return search.best ? cost - 0.9 * search.targetGap * scaleOf(cost) - regrets.bound : Infinity;
   };
-  for (const size of search.best ? MILP.coreSizes : []) {
+  for (const size of search.best ? [1, 2, 4].map((factor) => factor * MILP.coreSize) : []) {
     const threshold = regrets.thresholdFor(size);
     if (search.isOver() || threshold >= provingRegret()) break;
     const before = search.best?.cost ?? Infinity;

@@ -1,9 +1,12 @@
-import { offerSolution } from "../heuristics/dive.js";
+import { greedyDive, offerSolution } from "../heuristics/dive.js";
 import type { Checkpoint, Convergence, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
-import { TREE } from "../tuning.js";
+import { MASTER, RELAXATION, TREE } from "../tuning.js";
 import { type Branch, fractionsIn } from "./fractions.js";
 import { PseudoCosts } from "./pseudo-costs.js";
+
+/** Nodes are closed this share inside the gap, so that rounding cannot leave the result a hair outside it. */
+const GAP_MARGIN = 1e-3;
 
 /** What is left to search below a point, or below a fixing that has not been solved yet. */
 interface Node {
@@ -11,6 +14,8 @@ interface Node {
   pending?: { branch: Branch; side: number };
   /** The cost that its master is expected to have. */
   estimate: number;
+  /** Whether a dive has settled the system's integer columns here or above. */
+  hasDived?: boolean;
 }
 
 /**
@@ -70,7 +75,7 @@ export class Tree {
   /** A node whose bound reaches this needs no further look. */
   get #cutoff(): number {
     const { best, targetGap } = this.#search;
-    const gap = this.isWhole ? (1 - TREE.gapMargin) * targetGap : TREE.leastGainInGaps * targetGap;
+    const gap = this.isWhole ? (1 - GAP_MARGIN) * targetGap : TREE.leastGainInGaps * targetGap;
     return best ? best.cost - gap * scaleOf(best.cost) : Infinity;
   }
 
@@ -80,8 +85,16 @@ export class Tree {
     const convergence = this.#solve(node);
     if (convergence === "stopped" && generation.isOver()) return [node];
     if (convergence !== "converged") return this.#close();
-    const branches = fractionsIn(generation.relaxation).flatMap((fraction) => fraction.branches());
-    if (branches.length > 0) return this.#childrenOfBest(branches);
+    const fractions = fractionsIn(generation.relaxation);
+    if (fractions.length > 0) {
+      const branches = fractions.flatMap((fraction) => fraction.branches());
+      const point = generation.save(MASTER.idlePlansKept);
+      // A store's fraction moves from period to period at little cost, so a dive settles it sooner than branching does.
+      const hasDived = !fractions.some(({ isOfStatus }) => isOfStatus);
+      if (hasDived && !node.hasDived) greedyDive.run({ generation, root: point, promising: point });
+      if (hasDived && !this.isWhole) return [];
+      return this.#childrenOfBest(point, branches).map((child) => ({ ...child, hasDived: hasDived || node.hasDived }));
+    }
 
     if (generation.relaxation.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
     if (generation.bound >= this.#cutoff) return this.#close();
@@ -103,7 +116,7 @@ export class Tree {
     if (!generation.restore(point, side?.fixings)) return generation.bound === Infinity ? "cutOff" : "stopped";
     const convergence = generation.converge({
       gap: search.shareOfGap(TREE.shareOfGap),
-      gapBelowCutoff: search.shareOfGap(TREE.shareOfGapBelowCutoff),
+      gapBelowCutoff: search.shareOfGap(RELAXATION.shareOfGap),
       cutoff,
       mostRounds,
     });
@@ -124,9 +137,8 @@ export class Tree {
   }
 
   /** Reliability branching (Achterberg, Koch and Martin, 2005): a branch is tried out until its pseudo-costs are known. */
-  #childrenOfBest(branches: Branch[]): Node[] {
+  #childrenOfBest(point: Checkpoint, branches: Branch[]): Node[] {
     const { generation, pseudoCosts } = this;
-    const point = generation.save(TREE.idlePlansANode);
     const leastGain = TREE.leastGainInGaps * this.#search.shareOfGap(1) * scaleOf(point.objective);
     const scoreOf = (children: Node[]): number =>
       children.reduce((score, { estimate }) => score * Math.max(leastGain, estimate - point.objective), 1);
@@ -150,7 +162,7 @@ export class Tree {
           const convergence = this.#solve(child, TREE.roundsATry);
           if (convergence === "cutOff") this.#close();
           else if (convergence !== "converged") tried.push(child);
-          else tried.push({ point: generation.save(TREE.idlePlansANode), estimate: generation.relaxation.objective });
+          else tried.push({ point: generation.save(MASTER.idlePlansKept), estimate: generation.relaxation.objective });
         }
         if (tried.length < 2) return tried;
         children = tried;

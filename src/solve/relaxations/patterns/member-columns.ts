@@ -36,7 +36,8 @@ export class MemberColumns {
     for (const future of futures.keys()) {
       const own = firsts.filter(({ member }) => member.#dispatches.length > 0 && member.group.futures.includes(future));
       for (let t = 0; t < futures[0].problem.periodCount; t++)
-        for (const { member, pattern, energy } of own) member.#open(pattern, energy, member.group.futures.length > 1 ? future : 0, t);
+        for (const { member, pattern, energy } of own)
+          member.#open(pattern, energy, member.group.futures.length > 1 ? future : 0, t);
     }
     for (const { member, pattern } of firsts) {
       member.patterns.push(pattern);
@@ -46,7 +47,9 @@ export class MemberColumns {
   }
 
   lacks({ on }: Plan): boolean {
-    return !this.group.assets.every(canBeTakenApart) || !this.patterns.some(({ plan }) => Buffer.compare(plan.on, on) === 0);
+    return (
+      !this.group.assets.every(canBeTakenApart) || !this.patterns.some(({ plan }) => Buffer.compare(plan.on, on) === 0)
+    );
   }
 
   /** The duals are those at which the plan was found, or near them. */
@@ -132,7 +135,13 @@ export class MemberColumns {
         for (const unit of pricedUnits) {
           const position = this.#dispatches.length;
           const offset = position * problem.periodCount;
-          const place = { position, offset, weight, sizeMw: this.#sizeMw, standIns: coupling.dispatchStandInsOf(group, offset) };
+          const place = {
+            position,
+            offset,
+            weight,
+            sizeMw: this.#sizeMw,
+            standIns: coupling.dispatchStandInsOf(group, offset),
+          };
           this.#dispatches.push(new UnitDispatch(lp, unit, problem.reserves, place, patterns));
         }
       }

@@ -145,7 +145,8 @@ export class UnitDispatch {
     const hasMoved = this.#hasMoved;
     if (!hasAnyMoved && !hasMixChanged) return false;
     for (let t = 0; t < hasMoved.length; t++)
-      if (this.#firstColumns[t] !== NONE && (hasMixChanged || hasMoved[t] || (t > 0 && hasMoved[t - 1]))) this.#check(t, used);
+      if (this.#firstColumns[t] !== NONE && (hasMixChanged || hasMoved[t] || (t > 0 && hasMoved[t - 1])))
+        this.#check(t, used);
     hasMoved.fill(0);
     this.#hasAnyMoved = false;
     return hasAnyMoved;
