@@ -15,6 +15,8 @@ export type { Scenario } from "./parts/common/scenario.js";
 export { resultToHtml } from "./reports/html/report.js";
 export { resultToCsv, resultToCsvChunks } from "./reports/result-csv.js";
 export { resultToXlsx, resultToXlsxChunks } from "./reports/result-xlsx.js";
+export type { TableName } from "./reports/table-names.js";
+export { tableToCsvChunks } from "./reports/tables.js";
 export { applyChanges } from "./scenario/changes.js";
 export type { Options } from "./scenario/options.js";
 export { type ParsedScenario, parseScenario } from "./scenario/parse.js";

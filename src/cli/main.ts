@@ -6,6 +6,7 @@ import { InputError } from "../core/faults.js";
 import { shapeFaults } from "../core/shape.js";
 import { FORMAT_NAMES } from "../formats/read.js";
 import { printable } from "../reports/result-text.js";
+import { TABLE_NAMES } from "../reports/table-names.js";
 import { optionsSchema } from "../scenario/options.js";
 import type { BaseFlags } from "./base.js";
 import type { BatchFlags } from "./batch.js";
@@ -67,6 +68,7 @@ function buildProgram(): Command {
       .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
       .option("--json", "print the result as JSON")
       .option("--csv <file>", "write the schedule as CSV (- for standard output)")
+      .addOption(new Option("--table <name>", "with --csv: one narrow table").choices(TABLE_NAMES))
       .option("--xlsx <file>", "write the result as an Excel workbook")
       .option("--html <file>", "write the report (- for standard output)")
       .option("--server <url>", "solve on a running service", serverUrl);
@@ -108,6 +110,7 @@ function buildProgram(): Command {
     .option("--workers <count>", "cases at once (default: one a core)", numberFor(z.int().min(1).max(256)))
     .option("--json", "print the counts, the summary and the cases as JSON")
     .option("--csv <file>", "write one row a case (- for standard output)")
+    .addOption(new Option("--table <name>", "with --csv: this table over all cases").choices(TABLE_NAMES))
     .option("--html <file>", "write the report (- for standard output)")
     .option("--results <directory>", "write each case's result, and with --html the worst cases' reports")
     .addOption(

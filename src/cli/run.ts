@@ -7,6 +7,8 @@ import { resultToHtml } from "../reports/html/report.js";
 import { resultToCsvChunks } from "../reports/result-csv.js";
 import { printable, resultToText } from "../reports/result-text.js";
 import { resultToXlsxChunks } from "../reports/result-xlsx.js";
+import type { TableName } from "../reports/table-names.js";
+import { tableToCsvChunks } from "../reports/tables.js";
 import type { Options } from "../scenario/options.js";
 import type { Study } from "../studies/study.js";
 import {
@@ -21,6 +23,8 @@ import {
 import { solveDisplay, watched } from "./progress.js";
 import { type Outcome, runJobRemotely } from "./remote.js";
 
+export const TABLE_NEEDS_CSV = "--table chooses what --csv writes. Add --csv FILE, or --csv - to print it.";
+
 /** The flags of every command that ends in a result. */
 export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" | "hedging">, InputFlags {
   timeLimit?: number;
@@ -28,6 +32,7 @@ export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" |
   lookahead?: number;
   json?: boolean;
   csv?: string;
+  table?: TableName;
   xlsx?: string;
   html?: string;
   server?: URL;
@@ -45,6 +50,7 @@ export async function beginRun(paths: string[], otherInputs: (string | undefined
   const inputs = [...paths, ...otherInputs].filter((path) => path !== undefined);
   if (inputs.filter((path) => path === STANDARD_STREAM).length > 1)
     throw refusal("Only one file can be standard input.");
+  if (flags.table && flags.csv === undefined) throw refusal(TABLE_NEEDS_CSV);
   if (printedCount(flags) > 1)
     throw refusal("Only one of --json, --csv -, --xlsx - and --html - can use standard output.");
   await checkOutputs(
@@ -78,7 +84,11 @@ export async function writeResult(run: Run, solved: Result, flags: SolveFlags, t
       console.error(printable(message));
     if (result.explanation) console.error(printable(result.explanation.text));
   }
-  if (flags.csv !== undefined) await writeOutput(flags.csv, resultToCsvChunks(scenario, result));
+  if (flags.csv !== undefined)
+    await writeOutput(
+      flags.csv,
+      flags.table ? tableToCsvChunks(scenario, result, flags.table) : resultToCsvChunks(scenario, result),
+    );
   if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, resultToXlsxChunks(scenario, result));
   if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
 }

@@ -9,14 +9,14 @@ import { SMALL_BYTES } from "./memory-budget.js";
 import { Problem } from "./problem.js";
 import { type PackedPieces, whenClosed } from "./replies.js";
 import type { TaskRunner } from "./tasks/task-runner.js";
-import type { StoredSchedule } from "./tasks/tasks.js";
+import type { ExportInput } from "./tasks/tasks.js";
 
 /** A result's CSV or workbook, once its first piece is there. Until then, a fault can still become an error reply. */
 export async function beginExport(
   tasks: TaskRunner,
   reply: FastifyReply,
   format: "csv" | "xlsx",
-  stored: StoredSchedule,
+  stored: ExportInput,
 ): Promise<PackedPieces> {
   const { port1: inlet, port2: port } = new MessageChannel();
   const pieces = new PassThrough({ objectMode: true }).on("error", () => {});
@@ -26,7 +26,7 @@ export async function beginExport(
     inlet.close();
     pieces.destroy(new Problem("badRequest", "The client left before its download began."));
   });
-  const packedBytes = tasks.run(reply.request, format, { ...stored, port }, Object.values(stored));
+  const packedBytes = tasks.run(reply.request, format, { ...stored, port }, [stored.scenarioJson, stored.resultJson]);
   packedBytes.catch((error) => pieces.destroy(error));
   await once(pieces, "readable");
   return { pieces, packedBytes, isLarge: plainSizeOf(stored.resultJson) > SMALL_BYTES };

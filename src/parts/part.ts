@@ -11,7 +11,7 @@ import type { Audit, ScheduledResource, SystemState } from "./common/audit.js";
 import type { Bill } from "./common/bill.js";
 import type { Conversion } from "./common/conversion.js";
 import type { Content } from "./common/display/html.js";
-import type { CsvSubject, Earnings, Power, TextColumn, View } from "./common/display/view.js";
+import type { CsvSubject, Earnings, Power, PricedCap, TextColumn, View } from "./common/display/view.js";
 import type { Explainer, Obstacle } from "./common/explainer.js";
 import type { GivenItems } from "./common/given.js";
 import type { Costs, Finding, Result, ScheduleReport } from "./common/result.js";
@@ -170,6 +170,8 @@ export interface PartReport {
   earnings(view: View): Earnings[];
   /** Tables that the terminal shows below the schedule, each with its headings first. */
   textTables?(view: View): string[][][];
+  /** Limits over several periods, with which the report of a long run opens. */
+  caps?(view: View): PricedCap[];
   /** What the report shows before the dispatch. */
   lead?(view: View): Content;
   charts?(view: View): Content;

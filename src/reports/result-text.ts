@@ -18,6 +18,7 @@ import { MOST_UNIT_COLUMNS } from "../parts/units/report.js";
 import { costsByKind } from "./costs.js";
 import { energyMwh, explainHedging, explainTotal, type FutureView, futureViews, likeliestOf } from "./futures.js";
 import { profitByAsset } from "./profit.js";
+import { stagesTable } from "./stages.js";
 import { studyLines } from "./study-text.js";
 
 const MOST_FINDINGS = 20;
@@ -36,7 +37,10 @@ export function resultToText(scenario: Scenario, result: Result): string {
   if (diagnosis.length > MOST_FINDINGS) lines.push(`- and ${diagnosis.length - MOST_FINDINGS} more`);
   if (view.periodCount > 0) {
     if (likeliest) lines.push("", `In the likeliest future, "${likeliest.id}":`);
-    lines.push("", ...scheduleTable(view));
+    if (result.stages) {
+      const { headings, rows } = stagesTable(view);
+      lines.push("", ...align([headings, ...rows]));
+    } else lines.push("", ...scheduleTable(view));
     for (const rows of otherTables(view)) lines.push("", ...align(rows));
   }
   if (likeliest) {

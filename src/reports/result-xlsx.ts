@@ -1,6 +1,7 @@
 import { isObject } from "../core/checker.js";
 import { byColumns, type OutputCell, type OutputSheet, workbookChunks } from "../formats/xlsx/write.js";
 import { timeOf } from "../parts/common/display/periods.js";
+import type { CsvSubject } from "../parts/common/display/view.js";
 import { View } from "../parts/common/display/view.js";
 import { explainOutcome, OUTCOME_NAMES } from "../parts/common/display/wording.js";
 import type { Result } from "../parts/common/result.js";
@@ -8,6 +9,9 @@ import type { Scenario } from "../parts/common/scenario.js";
 import { describeCostChange } from "../schedule/compare.js";
 import { costsByKind } from "./costs.js";
 import { subjectsOf } from "./result-csv.js";
+import { stageSubjectsOf, stageViews } from "./stages.js";
+import { SUMMARY_TABLE_NAMES } from "./table-names.js";
+import { tableOf, totalsIn } from "./tables.js";
 
 type Column = [header: string, cells: OutputCell[]];
 
@@ -17,7 +21,14 @@ const MAIN_QUANTITIES = ["on", "mw", "price"];
 /** A summary, each asset's totals, then a sheet for each quantity, with a row a period and a column an asset. */
 export function resultToXlsxChunks(scenario: Scenario, result: Result): Generator<Uint8Array> {
   const view = new View(scenario, result);
-  const schedule = view.periodCount === 0 ? [] : [totalsSheet(result), ...scheduleSheets(view)];
+  const plans = stageViews(scenario, result).flatMap((stage, index) =>
+    // A stage's id may be too long for a sheet's name, or hold what none may.
+    stage.isPlan ? scheduleSheets(stage.view, stageSubjectsOf(stage), `${index + 1} `) : [],
+  );
+  const schedule =
+    view.periodCount === 0
+      ? []
+      : [totalsSheet(result), ...scheduleSheets(view, subjectsOf(view)), ...tableSheets(view), ...plans];
   return workbookChunks([summarySheet(scenario, result), ...schedule]);
 }
 
@@ -41,6 +52,7 @@ function summarySheet(scenario: Scenario, result: Result): OutputSheet {
     ["Period minutes", scenario.periodMinutes ?? 60],
     ["Start time", timeOf(scenario, 0)],
     ["Time zone", scenario.timeZone],
+    ...(result.stages ?? []).map(({ id }, index) => [`Stage ${index + 1}`, id]),
     ...diagnosis.map(({ message }) => ["Diagnosis", message]),
     ["Explanation", result.explanation?.text],
     ["Comparison", result.comparison && describeCostChange(result.comparison, scenario.currency)],
@@ -67,10 +79,19 @@ function totalsSheet(result: Result): OutputSheet {
   return { title: "totals", header: ["list", "id", ...names], rows, frozenColumns: 2 };
 }
 
-function scheduleSheets(view: View): OutputSheet[] {
+function tableSheets({ scenario, result }: View): OutputSheet[] {
+  const whole = { ...result, totals: totalsIn(scenario, result) };
+  return SUMMARY_TABLE_NAMES.flatMap((title) => {
+    const table = tableOf(title);
+    const rows = [...table.rows(scenario, whole)];
+    return rows.length > 0 ? { title, header: table.columns, rows } : [];
+  });
+}
+
+function scheduleSheets(view: View, subjects: CsvSubject[], prefix = ""): OutputSheet[] {
   const columnsByTitle = new Map<string, Column[]>([["system", []]]);
   const needed = new Set(["system"]);
-  for (const { type, labels, values } of subjectsOf(view)) {
+  for (const { type, labels, values } of subjects) {
     const { future, probability, ...quantities } = values;
     for (const [quantity, cells] of Object.entries(quantities)) {
       if (!cells) continue;
@@ -83,7 +104,9 @@ function scheduleSheets(view: View): OutputSheet[] {
     }
   }
   const first = periodColumns(view);
-  return [...columnsByTitle].flatMap(([title, columns]) => (needed.has(title) ? byColumns(title, first, columns) : []));
+  return [...columnsByTitle].flatMap(([title, columns]) =>
+    needed.has(title) ? byColumns(prefix + title, first, columns) : [],
+  );
 }
 
 /** A workbook's dates have no offset, so they show the local clock. The offset gets a column if it changes. */

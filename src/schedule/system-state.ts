@@ -7,7 +7,11 @@ import { busDemandOf, busFinder, periodHoursOf } from "../parts/common/demand.js
 import type { Scenario } from "../parts/common/scenario.js";
 import { LISTS, PARTS } from "../parts/index.js";
 
-export function systemStateOf(scenario: Scenario, schedule: Schedule, powerFlow: PowerFlow): SystemState {
+export function systemStateOf(
+  scenario: Scenario,
+  schedule: Schedule,
+  powerFlow: Pick<PowerFlow, "lineStates" | "islandOfBus">,
+): SystemState {
   const resources = resourcesOf(scenario, schedule);
   const injectionMw = injectionsOf(scenario, schedule, resources);
   const busOf = busFinder(scenario);

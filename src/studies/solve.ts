@@ -15,6 +15,7 @@ import { matchFutures } from "../schedule/futures/given.js";
 import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS, timeWarnings } from "../schedule/given.js";
 import { seriesById, settle, systemPrice } from "../schedule/settlement.js";
 import { reportSchedule } from "../schedule/to-result.js";
+import { withTotals } from "../schedule/totals.js";
 import { Clock } from "../solve/clock.js";
 import { loadHighs } from "../solve/highs.js";
 import { pricingWarnings, secondsKeptForPricing } from "../solve/pricing.js";
@@ -86,7 +87,7 @@ export async function beginSolve(
   const { base } = controls;
   const scenarioHash = hashOf(scenario);
   const complete = (result: Result): Result => ({
-    ...placedInTime(result, scenario),
+    ...placedInTime(withTotals(scenario, result), scenario),
     warnings: [...notes, ...warnings, ...result.warnings],
     solver: { ...result.solver, scenarioHash },
     ...(base && { comparison: compareResults(base, result, scenario.currency) }),

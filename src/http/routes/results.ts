@@ -4,6 +4,8 @@ import { z } from "zod";
 import type { JobRecord } from "../../jobs/record.js";
 import { resultSchema } from "../../parts/common/result.js";
 import { scenarioSchema } from "../../parts/common/scenario.js";
+import type { TableName } from "../../reports/table-names.js";
+import { TABLE_NAMES } from "../../reports/table-names.js";
 import { beginExport } from "../exports.js";
 import { sendJson } from "../replies.js";
 import type { StoredSchedule } from "../tasks/tasks.js";
@@ -14,6 +16,8 @@ const XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.s
 /** The report holds users' text and shares this origin, so it may load and send nothing. */
 export const REPORT_POLICY =
   "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
+
+export const tableName = z.enum(TABLE_NAMES).describe("One narrow table, whose columns are fixed.");
 
 export function resultRoutes(app: FastifyInstance, context: Context): void {
   const routes = app.withTypeProvider<ZodTypeProvider>();
@@ -35,9 +39,13 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
     format: "csv" | "xlsx",
     type: string,
   ): Promise<FastifyReply> => {
+    const { table } = request.query;
     const record = await endedJob(request, reply);
-    const stream = replies.download(reply, await beginExport(tasks, reply, format, await storedOf(request, record)));
-    reply.header("content-disposition", `attachment; filename="result-${record.job.id}.${format}"`);
+    const stream = replies.download(
+      reply,
+      await beginExport(tasks, reply, format, { ...(await storedOf(request, record)), table }),
+    );
+    reply.header("content-disposition", `attachment; filename="${table ?? "result"}-${record.job.id}.${format}"`);
     return reply.type(type).send(stream);
   };
 
@@ -78,6 +86,7 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
         operationId: "getJobResultCsv",
         summary: "Get a job's result as CSV",
         description: "Tidy rows for a spreadsheet or a data frame.",
+        querystring: z.strictObject({ wait: waitSeconds, table: tableName.optional() }),
         ...documented({ 200: textReply("The table.", "text/csv"), ...problems }),
       },
     },
@@ -124,4 +133,4 @@ export function resultRoutes(app: FastifyInstance, context: Context): void {
   );
 }
 
-type WaitRequest = FastifyRequest<{ Querystring: { wait?: number } }>;
+type WaitRequest = FastifyRequest<{ Querystring: { wait?: number; table?: TableName } }>;

@@ -6,6 +6,7 @@ import { TooLargeError } from "../../formats/decode.js";
 import { conversionWarnings, type FormatName, readScenario } from "../../formats/read.js";
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
+import type { TableName } from "../../reports/table-names.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
 import { commitFrom, keepCommitment } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
@@ -15,6 +16,12 @@ import { fingerprintOf, readJob } from "./read-job.js";
 export interface StoredSchedule {
   scenarioJson: Uint8Array;
   resultJson: Uint8Array;
+}
+
+export interface ExportInput extends StoredSchedule {
+  table?: TableName;
+  /** For one case's rows of a batch's table. */
+  caseId?: string;
 }
 
 /** The API's work whose time grows with its input. Each takes and gives plain data, so it can run on any thread. */
@@ -46,9 +53,17 @@ const tasks = {
   },
 
   // The writers load on first use: the charting library is large, and most processes never need it.
-  async csv({ scenarioJson, resultJson, port }: StoredSchedule & { port: MessagePort }): Promise<number> {
+  async csv({ scenarioJson, resultJson, table, caseId, port }: ExportInput & { port: MessagePort }): Promise<number> {
     const { resultToCsvChunks } = await import("../../reports/result-csv.js");
-    return postPacked(port, resultToCsvChunks(parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson)));
+    const { caseTableChunks, tableToCsvChunks } = await import("../../reports/tables.js");
+    const [scenario, result] = [parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson)];
+    if (!table) return postPacked(port, resultToCsvChunks(scenario, result));
+    return postPacked(
+      port,
+      caseId === undefined
+        ? tableToCsvChunks(scenario, result, table)
+        : caseTableChunks(scenario, result, table, caseId),
+    );
   },
 
   async xlsx({ scenarioJson, resultJson, port }: StoredSchedule & { port: MessagePort }): Promise<number> {

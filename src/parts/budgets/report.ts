@@ -7,6 +7,8 @@ import { none } from "../part.js";
 export const report: PartReport = {
   costNames: {},
   tables: budgetsSection,
+  caps: ({ result, periodCount }) =>
+    result.budgets.map(({ id, used, price }) => ({ id, from: 0, to: periodCount, amount: used, price: price ?? 0 })),
   powers: none,
   earnings: none,
   csvSubjects: none,

@@ -14,6 +14,7 @@ import { storageCostFields, storageResultFields } from "../storage/result-schema
 import { unitCostFields, unitResultFields } from "../units/result-schema.js";
 import { futuresSummaryFields } from "./futures-result-schema.js";
 import { checkSchema, comparisonSchema, explanationSchema, settlementFields } from "./study-schemas.js";
+import { totalsSchema } from "./totals-schema.js";
 
 /** Stored results lack the fields of any kind that is newer than they are, so those fields must be optional. */
 const partFields = {
@@ -178,6 +179,7 @@ export const resultSchema = z
     periodCosts: numbersByPeriod("Total cost, $.").optional(),
     ...partFields,
     prices: pricesSchema.optional(),
+    totals: totalsSchema.optional(),
     ...futuresSummaryFields,
     futures: z
       .array(futureResultSchema)

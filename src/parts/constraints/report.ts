@@ -31,6 +31,12 @@ export const report: PartReport = {
     }),
 
   charts: constraintsSection,
+  caps: (view) =>
+    rowsOf(view).flatMap(({ id, blocks, value, price }) =>
+      blocks.flatMap(({ from, to }, block) =>
+        to - from > 1 ? { id, from, to, amount: value[block], price: price[block] ?? 0 } : [],
+      ),
+    ),
   powers: none,
   earnings: none,
 };
@@ -65,7 +71,7 @@ function constraintsSection(view: View): Content {
         `Largest price (${view.money.symbol} each)`,
         (row) => largestPrice(row) !== undefined && formatCents(largestPrice(row) ?? 0),
       ],
-      ["At or past a limit in periods", ({ tightPeriods }) => formatPeriods(tightPeriods), "left"],
+      ["At or past a limit in periods", ({ tightPeriods }) => formatPeriods(tightPeriods, view.scenario), "left"],
     ]),
     rows
       .filter(({ blocks }) => blocks.length > 1)

@@ -44,7 +44,7 @@ export function congestionSection(view: View): Content {
 }
 
 /** A row for each line and each state in which it has a price. */
-function pricedLinesTable({ result, money, periodHours }: View): Content {
+function pricedLinesTable({ scenario, result, money, periodHours }: View): Content {
   const rows = result.lines.flatMap(({ id, price = [], lostLine = [] }) => {
     const priced = [...price.keys()].filter((t) => price[t] > LEAST_PRICE);
     return [...new Set(priced.map((t) => lostLine[t]))].map((lost) => {
@@ -58,7 +58,7 @@ function pricedLinesTable({ result, money, periodHours }: View): Content {
     [
       ["Line", ({ id }) => id],
       ["Binding loss", ({ lost }) => lost ?? "none", "left"],
-      ["Periods", ({ periods }) => formatPeriods(periods), "left"],
+      ["Periods", ({ periods }) => formatPeriods(periods, scenario), "left"],
       [`Highest shadow price (${money.symbol}/MWh)`, ({ prices }) => formatCents(highest(prices))],
       [`One more MW saves (${money.symbol})`, ({ prices }) => formatCents(sum(prices) * periodHours)],
     ],

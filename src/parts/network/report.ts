@@ -5,6 +5,7 @@ import { type Content, meter, note, section, shorten, table } from "../common/di
 import { runsOf, sum } from "../common/display/periods.js";
 import type { View } from "../common/display/view.js";
 import { formatAmount, formatPeriods, formatShare } from "../common/display/wording.js";
+import type { Scenario } from "../common/scenario.js";
 import type { PartReport } from "../part.js";
 import { congestionSection } from "./congestion-chart.js";
 import type { LineResult } from "./result-schema.js";
@@ -95,7 +96,7 @@ function linesSection({ scenario, result, axis }: View): Content {
         ({ peakLoading: peak }) => (peak === undefined ? "no limit" : [formatShare(peak), meter(peak)]),
       ],
       hasLimits && ["Overload (MW)", ({ overloadMw }) => formatAmount(highest(overloadMw))],
-      hasLimits && ["At its limit in periods", ({ binding }) => describeBinding(binding), "left"],
+      hasLimits && ["At its limit in periods", ({ binding }) => describeBinding(binding, scenario), "left"],
     ]),
     all.some(({ outPeriods }) => outPeriods.length > 0) &&
       table(
@@ -103,17 +104,17 @@ function linesSection({ scenario, result, axis }: View): Content {
         [
           ["Line out of service", ({ id }) => id],
           ["Buses", ({ ends }) => ends, "left"],
-          ["In periods", ({ outPeriods }) => formatPeriods(outPeriods), "left"],
+          ["In periods", ({ outPeriods }) => formatPeriods(outPeriods, scenario), "left"],
         ],
       ),
   );
 }
 
-function describeBinding(binding: LineResult["binding"]): string {
+function describeBinding(binding: LineResult["binding"], scenario: Scenario): string {
   return [...new Set(binding.map(({ contingency }) => contingency))]
     .map((lost) => {
       const periods = binding.filter(({ contingency }) => contingency === lost).map(({ periodIndex }) => periodIndex);
-      return formatPeriods(periods) + (lost === null ? "" : ` if ${lost} is lost`);
+      return formatPeriods(periods, scenario) + (lost === null ? "" : ` if ${lost} is lost`);
     })
     .join("; ");
 }

@@ -56,7 +56,7 @@ export function reserveColumns(view: View, reserveMw: Record<string, number[]>):
   return { upReserveMw: held("up"), downReserveMw: held("down") };
 }
 
-function reserveSection({ result: { reserves }, axis }: View): Content {
+function reserveSection({ result: { reserves, prices }, axis, money }: View): Content {
   if (reserves.length === 0) return false;
   const shown = largestFirst(reserves, ({ requiredMw, soldMw = [] }) => sum(requiredMw) + sum(soldMw)).slice(
     0,
@@ -70,10 +70,22 @@ function reserveSection({ result: { reserves }, axis }: View): Content {
     const required = soldMw && sum(requiredMw) === 0 ? [] : [axis.line(`Required: ${id}`, requiredMw, ink, "dashed")];
     return [held, ...required, ...(soldMw ? [axis.line(`Sold: ${id}`, soldMw, ink, "dotted")] : [])];
   });
+  const salePrices = shown.flatMap(({ id, salePrice }, index) =>
+    salePrice
+      ? [
+          ...(prices ? [axis.line(`Shadow price: ${id}`, prices.reserves[id], COLOURS[index + 1], "dotted")] : []),
+          axis.line(`Sale price: ${id}`, salePrice, COLOURS[index + 1]),
+        ]
+      : [],
+  );
   return section(
     "Reserve",
     shown.length < reserves.length && note(`The ${shown.length} largest of ${reserves.length} products.`),
     shown.some(({ countedMw }) => countedMw) && note("What is held includes the products that count toward it."),
     axis.chart("Reserve (MW)", series),
+    salePrices.length > 0 && [
+      note("Sales are paid the sale price. The shadow price is what holding one more MW would cost."),
+      axis.chart(`Price (${money.symbol}/MW an hour)`, salePrices, 210),
+    ],
   );
 }

@@ -39,10 +39,13 @@ export const report: PartReport = {
 
   powers: ({ scenario: { storage = [] }, result }) =>
     result.storage.flatMap(({ id, chargeMw, dischargeMw }, index) => {
-      const { bus, group } = storage[index];
+      const { bus, group, inflowMw } = storage[index];
+      const isReservoir = Boolean(inflowMw) || storage.some(({ downstream }) => downstream?.id === id);
       return [
         { id, bus, group, kindName: "Storage charging", mw: chargeMw, isTaken: true, colour: "#0072B2" },
-        { id, bus, group, kindName: "Storage discharging", mw: dischargeMw, colour: "#E69F00" },
+        isReservoir
+          ? { id, bus, group, kindName: "Reservoirs", mw: dischargeMw }
+          : { id, bus, group, kindName: "Storage discharging", mw: dischargeMw, colour: "#E69F00" },
       ];
     }),
 

@@ -157,7 +157,7 @@ function runsChart(rows: Row[], axis: TimeAxis, money: Money): Html {
         .filter(({ tier, tierCount }) => startKind(tier, tierCount) === name)
         .map(({ periodIndex, cost }) => ({
           value: [periodIndex, row],
-          name: `${shorten(id, 30)}, period ${periodIndex + 1}: ${money.format(cost)}`,
+          name: `${shorten(id, 30)}, ${axis.nameOf(periodIndex)}: ${money.format(cost)}`,
         })),
     );
     const look = { ...mark, symbolSize: axis.periodsPerPoint > 1 ? 5 : 11, itemStyle: { opacity: 1 }, z: 5 };

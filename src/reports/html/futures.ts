@@ -1,3 +1,4 @@
+import { tidy } from "../../core/schedule.js";
 import { totalDemandOf } from "../../parts/common/demand.js";
 import { COLOURS, INK, largestFirst } from "../../parts/common/display/chart.js";
 import { type Content, html, meter, note, section, table } from "../../parts/common/display/html.js";
@@ -30,6 +31,7 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
     ),
     section(
       "Spread over the futures",
+      result.profit !== undefined && profitChart(view, futures),
       spreadChart(view, futures, "Demand (MW)", (own) => totalDemandOf(own.scenario)),
       spreadChart(view, futures, "Renewables (MW)", (own) => totalOfCurtailables(own, "availableMw")),
       spreadChart(view, futures, `Cost (${money.symbol})`, (own) => own.result.periodCosts ?? []),
@@ -39,10 +41,14 @@ export function futuresSection(view: View, futures: FutureView[]): Content {
   ];
 }
 
-function futuresTable({ money }: View, futures: FutureView[]): Content {
+function futuresTable({ scenario, money }: View, futures: FutureView[]): Content {
   const dearestFirst = largestFirst(futures, ({ totalCost }) => totalCost);
   const largestCost = Math.max(...futures.map(({ totalCost }) => Math.abs(totalCost)), 1e-9);
-  const periodsOf = (mw: number[]): string => formatPeriods([...mw.keys()].filter((t) => mw[t] > SOME_MW));
+  const periodsOf = (mw: number[]): string =>
+    formatPeriods(
+      [...mw.keys()].filter((t) => mw[t] > SOME_MW),
+      scenario,
+    );
   const sheddingBuses = ({ view }: FutureView): string[] =>
     (view.result.buses ?? []).filter(({ unservedMw }) => unservedMw.some((mw) => mw > SOME_MW)).map(({ id }) => id);
   return table(dearestFirst, [
@@ -78,4 +84,16 @@ function spreadChart(view: View, futures: FutureView[], unit: string, seriesOf: 
     axis.line("Highest", highest, COLOURS[4], "dashed"),
   ];
   return axis.chart(unit, series, 220);
+}
+
+/** How likely the profit is to stay at or below each amount. */
+function profitChart({ axis, money }: View, futures: FutureView[]): Content {
+  let share = 0;
+  const data = largestFirst(futures, ({ totalCost }) => totalCost).map(({ totalCost, probability }) => {
+    share += probability;
+    return [tidy(-totalCost, 2), tidy(100 * share, 2)];
+  });
+  const series = { type: "line", name: "Profit at most", color: COLOURS[0], step: "end", symbol: "circle", data };
+  const xAxis = { type: "value", scale: true, name: `Profit (${money.symbol})`, nameLocation: "middle", nameGap: 28 };
+  return axis.chart("Probability (%)", [series], 220, { xAxis });
 }

@@ -15,6 +15,8 @@ export interface Layer {
   /** The output of each source in it. */
   members: number[][];
   isCostBand?: boolean;
+  /** Absent for a lone source. */
+  group?: string;
 }
 
 /**
@@ -45,6 +47,7 @@ const bySize = (layers: Layer[]): Layer[] => largestFirst(layers, ({ members }) 
 
 function byGroup(sources: Power[]): Layer[] {
   const membersByName = new Map<string, number[][]>();
+  const groups = new Set(sources.map(({ group }) => group));
   for (const { id = "", group, mw } of sources) {
     if (!membersByName.get(group || id)?.push(mw)) membersByName.set(group || id, [mw]);
   }
@@ -52,6 +55,7 @@ function byGroup(sources: Power[]): Layer[] {
     [...membersByName].map(([name, members]) => ({
       name: members.length > 1 ? `${name} (${members.length})` : name,
       members,
+      group: groups.has(name) ? name : undefined,
     })),
   );
 }

@@ -39,7 +39,7 @@ export function pricesSection(view: View): Content {
     prices.method === "convexHull" ? "Convex-hull prices." : "Marginal prices with the commitment fixed.",
     prices.approximate && "They are approximate.",
     atBuses.length > 1 && (isCongested ? "The energy price is weighted by demand." : "Every bus has the same price."),
-    Object.keys(prices.reserves).length > 0 && `Reserve is in ${money.symbol}/MW an hour.`,
+    Object.keys(prices.reserves).length > 0 && `Reserve is in ${money.symbol}/MW an hour, at its shadow price.`,
   ];
   return section(
     "Prices",

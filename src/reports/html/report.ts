@@ -14,15 +14,23 @@ import {
 import type { Result } from "../../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
 import { LISTS, PARTS } from "../../parts/index.js";
+import { bidsSection } from "../../parts/markets/bid-chart.js";
 import { futuresOf } from "../../scenario/futures/futures.js";
 import { futureViews, likeliestOf } from "../futures.js";
+import { stageViews } from "../stages.js";
+import { totalsIn } from "../tables.js";
 import { diagnosisSection } from "./diagnosis.js";
 import { dispatchSection } from "./dispatch.js";
 import { futuresSection } from "./futures.js";
 import { page } from "./page.js";
 import { pricesSection } from "./prices.js";
+import { simulationSections } from "./simulation.js";
 import { changeFigure, studySections } from "./studies.js";
 import { costsSection, profitSection, rollingSection } from "./tables.js";
+import { capsSection, curtailmentSection, durationSection, groupsSection, rentSection } from "./totals.js";
+
+/** A longer run opens with its totals. */
+const LONGEST_SHORT_HOURS = 96;
 
 /** One self-contained page that works offline and prints. */
 export function resultToHtml(scenario: Scenario, result: Result): string {
@@ -35,7 +43,7 @@ export function resultToHtml(scenario: Scenario, result: Result): string {
     studySections(view),
     diagnosisSection(diagnosedScenario(scenario, result), result),
     view.periodCount > 0 && scheduleSections(view),
-    rollingSection(result),
+    !result.stages && rollingSection(view),
     warnings.length > 0 && html`<div id="warnings">${section("Warnings", list(warnings))}</div>`,
     html`<footer>${note(`Solved by gridcommit in ${formatCents(solver.seconds)} s, by the ${solver.method} method.`)}</footer>`,
   ]);
@@ -49,13 +57,21 @@ function diagnosedScenario(scenario: Scenario, { diagnosis }: Result): Scenario 
 function scheduleSections(whole: View): Content {
   const futures = futureViews(whole.scenario, whole.result);
   const view = likeliestOf(futures)?.view ?? whole;
+  const isLong = whole.periodCount * whole.periodHours > LONGEST_SHORT_HOURS;
+  const totals = totalsIn(whole.scenario, whole.result);
+  const groups = totals && groupsSection(whole, totals, isLong);
   return [
+    isLong && [groups, curtailmentSection(view), durationSection(view), capsSection(view)],
+    simulationSections(whole),
+    bidsSection(stageViews(whole.scenario, whole.result)[0]?.view ?? whole),
     futuresSection(whole, futures),
     PARTS.map(({ report }) => report.lead?.(view)),
     profitSection(view),
     dispatchSection(view),
     pricesSection(view),
     PARTS.map(({ report }) => report.charts?.(view)),
+    !isLong && [curtailmentSection(view), groups],
+    totals && rentSection(whole, totals),
     costsSection(whole),
     PARTS.map(({ report }) => report.tables?.(view)),
   ];
@@ -85,6 +101,9 @@ function headlineFigures(view: View): Html {
     check?.valid === false && figure("Violations", formatAmount(check.violations.length), "infeasible"),
     lowerBound !== null && figure(...boundFigure(lowerBound, profit, money)),
     change && figure(...change),
+    result.totals?.curtailedMwh
+      ? figure("Curtailed", `${formatAmount(Math.round(result.totals.curtailedMwh))} MWh`)
+      : false,
     unservedMwh > 0 && figure("Unserved", `${formatAmount(unservedMwh)} MWh`, "infeasible"),
     costs?.penalties ? figure("Penalties in the cost", money.format(costs.penalties), "infeasible") : false,
   ]}</dl>`;

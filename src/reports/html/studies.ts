@@ -1,7 +1,7 @@
 import { totalDemandOf } from "../../parts/common/demand.js";
 import { ALERT, INK } from "../../parts/common/display/chart.js";
 import { type Content, html, note, section, table } from "../../parts/common/display/html.js";
-import { runsOf } from "../../parts/common/display/periods.js";
+import { periodLabel, runsOf } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
 import { formatPeriods, plural } from "../../parts/common/display/wording.js";
 import type { Result } from "../../parts/common/result.js";
@@ -35,13 +35,13 @@ function violationsSection({ scenario, result: { check }, axis, periodCount }: V
     data: runsOf(points).map((run) => run.map((xAxis) => ({ xAxis }))),
   };
   const marks = { type: "bar", name: "Period with a violation", color: "#f8e5d6", data: [], markArea };
-  const where = troubled.length > 0 ? ` Periods: ${formatPeriods(troubled)}.` : "";
+  const where = troubled.length > 0 ? ` Periods: ${formatPeriods(troubled, scenario)}.` : "";
   return section(
     "Violations",
     note(`${[...counts].map(([rule, count]) => `${rule}: ${count}`).join(", ")}.${where}`),
     troubled.length > 0 && axis.chart("Power (MW)", [marks, axis.line("Demand", totalDemandOf(scenario), INK)], 190),
     table<Violation>(violations, [
-      ["Period", ({ periodIndex }) => (periodIndex === null ? "all" : periodIndex + 1)],
+      ["Period", ({ periodIndex }) => (periodIndex === null ? "all" : periodLabel(scenario, periodIndex))],
       ["Rule", ({ rule }) => rule, "left"],
       ["Value", ({ value }) => formatExactly(value)],
       ["Limit", ({ limit }) => formatExactly(limit)],
@@ -61,8 +61,8 @@ function comparisonSection({ scenario, result: { comparison } }: View): Content 
       table(changedUnits, [
         ["Unit", ({ id }) => id],
         ["Change", ({ change }) => change, "left"],
-        ["Now on in periods", ({ turnedOn }) => formatPeriods(turnedOn), "left"],
-        ["Now off in periods", ({ turnedOff }) => formatPeriods(turnedOff), "left"],
+        ["Now on in periods", ({ turnedOn }) => formatPeriods(turnedOn, scenario), "left"],
+        ["Now off in periods", ({ turnedOff }) => formatPeriods(turnedOff, scenario), "left"],
       ]),
   );
 }

@@ -10,8 +10,7 @@ import {
   table,
 } from "../../parts/common/display/html.js";
 import type { View } from "../../parts/common/display/view.js";
-import { formatAmount, formatCents, formatGap } from "../../parts/common/display/wording.js";
-import type { Result } from "../../parts/common/result.js";
+import { formatAmount, formatCents, formatGap, formatPeriods } from "../../parts/common/display/wording.js";
 import { costsByKind } from "../costs.js";
 import { profitByAsset } from "../profit.js";
 
@@ -47,7 +46,7 @@ export function profitSection(view: View): Content {
   );
 }
 
-export function rollingSection({ rolling }: Result): Content {
+export function rollingSection({ scenario, result: { rolling } }: View): Content {
   if (!rolling?.windows.length) return false;
   const windows = rolling.windows.map((window, index) => ({ ...window, number: index + 1 }));
   const isCut = windows.length > MOST_ROWS;
@@ -58,7 +57,11 @@ export function rollingSection({ rolling }: Result): Content {
       ["Window", ({ number }) => number],
       [
         "Periods kept",
-        ({ firstPeriodIndex: first, periods }) => (periods > 1 ? `${first + 1}–${first + periods}` : first + 1),
+        ({ firstPeriodIndex: first, periods }) =>
+          formatPeriods(
+            Array.from({ length: periods }, (_, k) => first + k),
+            scenario,
+          ),
       ],
       ["Gap", ({ gap }) => formatGap(gap)],
       ["Time (s)", ({ seconds }) => formatCents(seconds)],

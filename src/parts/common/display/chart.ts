@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { periodHoursOf } from "../demand.js";
 import type { Scenario } from "../scenario.js";
 import { Html, html, shorten } from "./html.js";
@@ -55,6 +56,10 @@ export class TimeAxis {
     // Whole days keep the daily cycle from showing as a false ripple.
     this.periodsPerPoint = Number.isInteger(day) && least > 1 && least > day / 4 ? Math.ceil(least / day) * day : least;
     this.pointCount = Math.ceil(periodCount / this.periodsPerPoint);
+  }
+
+  nameOf(periodIndex: number): string {
+    return `${this.scenario.startTime ? "" : "period "}${periodLabel(this.scenario, periodIndex)}`;
   }
 
   points(values: number[]): number[] {
@@ -138,7 +143,7 @@ export class TimeAxis {
   }
 }
 
-function valueAxis(name: string): ChartPart {
+export function valueAxis(name: string): ChartPart {
   return { type: "value", name, nameLocation: "middle", nameGap: 66 };
 }
 
@@ -158,4 +163,32 @@ export function largestFirst<Item>(items: Item[], size: (item: Item) => number):
     .map((item) => ({ item, size: size(item) }))
     .sort((a, b) => b.size - a.size)
     .map(({ item }) => item);
+}
+
+/** The hue and saturation that readers expect of a source. */
+const USUAL_TONES: [RegExp, number, number][] = [
+  [/wind/i, 172, 45],
+  [/solar|pv|csp/i, 48, 85],
+  [/hydro|reservoir|water|river|\bror\b/i, 212, 65],
+  [/nuclear/i, 285, 40],
+  [/coal|lignite/i, 25, 14],
+  [/oil|diesel/i, 345, 50],
+  [/gas|\bng\b|cgt/i, 18, 68],
+  [/bio/i, 105, 40],
+];
+
+/** It follows from the name alone, so a group keeps it from one report to the next. */
+export function colourOfGroup(group: string): string {
+  const [anyHue, shade] = createHash("sha256").update(group).digest();
+  const [, hue, saturation] = USUAL_TONES.find(([pattern]) => pattern.test(group)) ?? [
+    undefined,
+    Math.round((anyHue * 360) / 256),
+    50,
+  ];
+  return `hsl(${hue}, ${saturation}%, ${32 + Math.round((shade * 42) / 256)}%)`;
+}
+
+/** An axis of names, for `TimeAxis.chart`. */
+export function categoryAxis(name: string, data: string[]): ChartPart {
+  return { xAxis: { type: "category", name, nameLocation: "middle", nameGap: 28, axisLine: { onZero: false }, data } };
 }

@@ -58,3 +58,32 @@ export function runsOf(periodIndexes: number[]): [first: number, last: number][]
   }
   return runs;
 }
+
+/** The periods from `from` up to `to` start in this local month. */
+export interface Month {
+  month: string;
+  from: number;
+  to: number;
+}
+
+/** None without `startTime`. */
+export function monthsOf(scenario: Scenario, periodCount: number): Month[] {
+  const months: Month[] = [];
+  for (let from = 0; from < periodCount; ) {
+    const start = localStartOf(scenario, from);
+    if (!start) break;
+    const hoursLeft = start.startOf("month").plus({ months: 1 }).diff(start).as("hours");
+    const to = Math.min(periodCount, from + Math.max(1, Math.ceil(hoursLeft / periodHoursOf(scenario) - 1e-9)));
+    months.push({ month: start.toISODate().slice(0, -3), from, to });
+    from = to;
+  }
+  return months;
+}
+
+/** The local date on which a period starts or, without `startTime`, the number of its day. */
+export function dayOf(scenario: Scenario, periodIndex: number): string {
+  return (
+    localStartOf(scenario, periodIndex)?.toISODate() ??
+    String(1 + Math.floor((periodIndex * periodHoursOf(scenario)) / 24 + 1e-9))
+  );
+}

@@ -104,3 +104,13 @@ export function givenAndTaken(power: Power, takenName: string): Power[] {
   ];
   return parts.filter(({ mw }) => mw.some(Boolean));
 }
+
+/** A limit on a sum over the periods from `from` up to `to`. */
+export interface PricedCap {
+  id: string;
+  from: number;
+  to: number;
+  amount: number;
+  /** $ saved by one more. */
+  price: number;
+}

@@ -1,6 +1,6 @@
 import type { Result } from "../result.js";
 import { periodCountOf, type Scenario } from "../scenario.js";
-import { runsOf } from "./periods.js";
+import { periodLabel, runsOf } from "./periods.js";
 
 export const OUTCOME_NAMES: Record<Result["outcome"], string> = {
   optimal: "Optimal",
@@ -47,10 +47,16 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
   return `${formatAmount(count)} ${count === 1 ? noun : nouns}`;
 }
 
-/** Such as "3–5, 9", counted from 1. */
-export function formatPeriods(periodIndexes: number[]): string {
-  const runs = runsOf(periodIndexes).map(([first, last]) => (first === last ? first + 1 : `${first + 1}–${last + 1}`));
-  return runs.length > 12 ? `${runs.slice(0, 12).join(", ")}, …` : runs.join(", ");
+/** Such as "3–5, 9", counted from 1. Given a scenario with a `startTime`, the local times from start to end. */
+export function formatPeriods(periodIndexes: number[], scenario?: Scenario): string {
+  const runs = runsOf(periodIndexes);
+  const shown = runs.slice(0, scenario?.startTime ? 3 : 12).map(([first, last]) => {
+    if (!scenario?.startTime) return first === last ? first + 1 : `${first + 1}–${last + 1}`;
+    const [from, to] = [periodLabel(scenario, first), periodLabel(scenario, last + 1)];
+    return `${from} to ${to.replace(`${from.split(" ")[0]} `, "")}`;
+  });
+  const more = runs.length - shown.length;
+  return [...shown, ...(more === 0 ? [] : [scenario?.startTime ? `and ${more} more` : "…"])].join(", ");
 }
 
 export function outcomeNameOf({ outcome, check }: Result): string {
