@@ -1,29 +1,45 @@
-import { mkdir, readFile } from "node:fs/promises";
-import { availableParallelism } from "node:os";
+import { mkdir, mkdtemp, readFile, rm } from "node:fs/promises";
+import { availableParallelism, tmpdir } from "node:os";
 import { dirname, join, relative, sep } from "node:path";
 import { InputError } from "../core/faults.js";
 import { refusal } from "../formats/notes.js";
+import type { JobFields } from "../http/bodies.js";
 import { Problem } from "../http/problem.js";
 import { checkCases, distinctFaults, type ReadBatch } from "../http/tasks/read-batch.js";
 import { performTask } from "../http/tasks/tasks.js";
 import { messageOf } from "../jobs/backend.js";
 import { tally } from "../jobs/batches/batch.js";
+import { batchIdOf } from "../jobs/batches/cases.js";
 import type { JobStatus } from "../jobs/job.js";
 import { SolverThread } from "../jobs/threads/solver-thread.js";
+import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { batchToCsv } from "../reports/batch/csv.js";
 import { batchToHtml } from "../reports/batch/report.js";
 import { batchToText, worstCases } from "../reports/batch/wording.js";
 import { resultToHtml } from "../reports/html/report.js";
 import { printable } from "../reports/result-text.js";
+import type { TableName } from "../reports/table-names.js";
+import { batchTableHeader, caseTableChunks } from "../reports/tables.js";
 import type { Options } from "../scenario/options.js";
 import { type CaseLine, NO_FIGURES, summarizeCases } from "../schedule/batch.js";
 import { caseScenario, commitmentJsonOf } from "../schedule/batch-case.js";
 import { EXIT_CODES } from "./exit-codes.js";
-import { checkOutputs, printWarnings, readBytes, STANDARD_STREAM, warnOfExtensions, writeOutput } from "./files.js";
+import type { InputFlags } from "./files.js";
+import {
+  checkOutputs,
+  printWarnings,
+  readBytes,
+  readInput,
+  STANDARD_STREAM,
+  warnOfExtensions,
+  writeOutput,
+  writeStream,
+} from "./files.js";
 import { batchDisplay, watched } from "./progress.js";
-import { type BatchWatcher, runBatchRemotely } from "./remote.js";
-import { readResult } from "./saved.js";
+import { type BatchWatcher, remoteBatchTable, runBatchRemotely } from "./remote.js";
+import { TABLE_NEEDS_CSV } from "./run.js";
+import { jsonIn, readResult } from "./saved.js";
 
 /** Those of a service are for it to set. */
 const LOCAL_LIMITS = {
@@ -35,7 +51,11 @@ const LOCAL_LIMITS = {
   maxRollingUnitPeriods: Infinity,
 };
 
-export interface BatchFlags extends Pick<Options, "gap" | "method" | "pricing"> {
+export interface BatchFlags extends Pick<Options, "gap" | "method" | "pricing">, InputFlags {
+  draws?: number;
+  seed?: number;
+  simulate?: boolean;
+  table?: TableName;
   timeLimit?: number;
   commitmentFrom?: string;
   workers?: number;
@@ -49,29 +69,49 @@ export interface BatchFlags extends Pick<Options, "gap" | "method" | "pricing"> 
 /** Here a commitment comes from a saved result. On a server it comes from a job. */
 interface BatchFile extends ReadBatch {
   commitmentJson?: string;
+  /** For a server, which draws and sets its defaults itself. */
+  body?: object;
 }
 
 type Case = CaseLine & { status: JobStatus };
 
 /** Runs `gridcommit batch`, and gives its exit code. */
-export async function batchCommand(path: string, flags: BatchFlags): Promise<number> {
+export async function batchCommand(paths: string[], flags: BatchFlags): Promise<number> {
+  if (flags.table && flags.csv === undefined) throw refusal(TABLE_NEEDS_CSV);
   const outputs = [flags.csv, flags.html].filter((output) => output !== undefined);
   const printedCount = outputs.filter((output) => output === STANDARD_STREAM).length + Number(flags.json ?? false);
   if (printedCount > 1) throw refusal("Only one of --json, --csv - and --html - can use standard output.");
-  await checkOutputs(outputs, [path, flags.commitmentFrom ?? path]);
+  await checkOutputs(outputs, [...paths, flags.commitmentFrom ?? paths[0]]);
   warnOfExtensions({ csv: flags.csv, html: flags.html });
-  const batch = await readBatchFile(path, flags);
+  const batch = await readBatchFile(paths, flags);
   const scenario: Scenario = JSON.parse(batch.scenarioJson);
   printWarnings(batch.warnings);
 
   const { server } = flags;
-  const cases = await watched(batchDisplay(batch.caseIds.length), (watcher) =>
-    server ? runBatchRemotely(server, bodyOf(batch), watcher) : runHere(batch, flags, watcher),
-  );
+  // Results wait on disk for their table, so that its size takes no memory.
+  const spool =
+    flags.table && !server && flags.results === undefined ? await mkdtemp(join(tmpdir(), "gridcommit-")) : undefined;
+  const results = flags.results ?? spool;
+  let cases: Case[];
+  try {
+    cases = await watched(batchDisplay(batch.caseIds.length), (watcher) =>
+      server ? runBatchRemotely(server, batch.body ?? {}, watcher) : runHere(batch, { ...flags, results }, watcher),
+    );
+    const { table, csv = "" } = flags;
+    if (table)
+      await writeStream(
+        csv,
+        server
+          ? remoteBatchTable(server, batchIdOf(cases[0].jobId ?? ""), table)
+          : localTable(scenario, batch, cases, results ?? "", table),
+      );
+  } finally {
+    if (spool) await rm(spool, { recursive: true });
+  }
   const counts = tally(cases);
   if (flags.json) process.stdout.write(`${JSON.stringify({ counts, summary: summarizeCases(cases), cases })}\n`);
   if (printedCount === 0) process.stdout.write(batchToText(scenario, cases));
-  if (flags.csv !== undefined) await writeOutput(flags.csv, batchToCsv(cases));
+  if (flags.csv !== undefined && !flags.table) await writeOutput(flags.csv, batchToCsv(cases));
   if (flags.html !== undefined) {
     const written = await writeWorstReports(scenario, batch, cases, flags);
     const urlOf = (one: CaseLine): string | undefined =>
@@ -85,8 +125,9 @@ export async function batchCommand(path: string, flags: BatchFlags): Promise<num
 }
 
 /** Flags win over the options in the file. */
-async function readBatchFile(path: string, flags: BatchFlags): Promise<BatchFile> {
-  const input = { body: await readBytes(path), limits: LOCAL_LIMITS, wantsFingerprint: false };
+async function readBatchFile(paths: string[], flags: BatchFlags): Promise<BatchFile> {
+  const [path] = paths;
+  const input = { body: await bodyIn(paths, flags), limits: LOCAL_LIMITS, wantsFingerprint: false };
   const batch = await performTask("readBatch", input).catch((error) => {
     if (!(error instanceof Problem)) throw error;
     throw error.faults ? new InputError(error.faults) : refusal(error.message, path);
@@ -95,7 +136,11 @@ async function readBatchFile(path: string, flags: BatchFlags): Promise<BatchFile
   const { gap, timeLimit: timeLimitSeconds, method, pricing } = flags;
   const given = Object.entries({ gap, timeLimitSeconds, method, pricing }).filter(([, value]) => value !== undefined);
   const options = { ...batch.options, ...Object.fromEntries(given) };
-  if (flags.server) return { ...batch, options, commitmentFrom: flags.commitmentFrom ?? batch.commitmentFrom };
+  if (flags.server) {
+    const file = jsonIn(input.body) as JobFields;
+    const commitmentFrom = flags.commitmentFrom ?? batch.commitmentFrom;
+    return { ...batch, body: { ...file, options: { ...file.options, ...Object.fromEntries(given) }, commitmentFrom } };
+  }
   if (flags.commitmentFrom !== undefined) {
     return { ...batch, options, commitmentJson: commitmentJsonOf(await readResult(flags.commitmentFrom)) };
   }
@@ -106,25 +151,58 @@ async function readBatchFile(path: string, flags: BatchFlags): Promise<BatchFile
   );
 }
 
-function bodyOf({
-  scenarioJson,
-  caseIds,
-  changesJson,
-  options,
-  labels,
-  priority,
-  webhook,
-  commitmentFrom,
-}: BatchFile): object {
-  const cases = caseIds.map((id, index) => ({ id, changes: JSON.parse(changesJson[index]) }));
-  return { scenario: JSON.parse(scenarioJson), cases, options, labels, priority, webhook, commitmentFrom };
+/** The file itself or, with --draws, a body that is made from its scenario. */
+async function bodyIn(paths: string[], flags: BatchFlags): Promise<Uint8Array> {
+  const { draws: count, seed, simulate, format, approximate, from, days, realTimeMinutes } = flags;
+  if (count === undefined) {
+    if (
+      paths.length > 1 ||
+      [seed, simulate, format, approximate, from, days, realTimeMinutes].some((flag) => flag !== undefined)
+    )
+      throw refusal("Without --draws, give one file with the batch, and no flags on how to read or draw it.");
+    return readBytes(paths[0]);
+  }
+  const { scenario, options, stages, warnings } = await readInput(paths, { ...flags, withStages: simulate });
+  if (simulate && !stages) throw refusal("It has no stages to simulate.", paths[0]);
+  printWarnings(warnings);
+  return Buffer.from(JSON.stringify({ scenario, options, stages, draws: { count, seed: seed ?? 1 } }));
+}
+
+async function* localTable(
+  scenario: Scenario,
+  batch: BatchFile,
+  cases: Case[],
+  directory: string,
+  table: TableName,
+): AsyncGenerator<string | Uint8Array> {
+  yield batchTableHeader(table);
+  for (const [index, { id, outcome }] of cases.entries()) {
+    if (outcome !== null) yield* caseTableChunks(...(await savedCase(scenario, batch, directory, index)), table, id);
+  }
+}
+
+async function savedCase(
+  scenario: Scenario,
+  { changesJson, commitmentJson }: BatchFile,
+  directory: string,
+  index: number,
+): Promise<[Scenario, Result]> {
+  const solved = caseScenario(scenario, JSON.parse(changesJson[index]), commitmentJson && JSON.parse(commitmentJson));
+  return [solved.scenario, JSON.parse(await readFile(casePath(directory, index, "json"), "utf8"))];
 }
 
 async function runHere(batch: BatchFile, flags: BatchFlags, { signal, onProgress }: BatchWatcher): Promise<Case[]> {
-  const { caseIds, changesJson, commitmentJson, options } = batch;
+  const { caseIds, changesJson, commitmentJson, options, studyJson } = batch;
   const scenarioJson = Buffer.from(batch.scenarioJson);
   const whole = { firstIndex: 0, limits: LOCAL_LIMITS, sliceMs: Infinity };
-  const { faults } = checkCases({ scenarioJson, changesJson, commitmentJson, window: options.window, ...whole });
+  const { faults } = checkCases({
+    scenarioJson,
+    changesJson: changesJson.slice(0, batch.uncheckedCount),
+    commitmentJson,
+    options,
+    studyJson,
+    ...whole,
+  });
   if (faults.length > 0) throw new InputError(distinctFaults(faults));
   if (batch.webhook) printWarnings(["The webhook is called only with --server."]);
   if (flags.results !== undefined) {
@@ -141,7 +219,7 @@ async function runHere(batch: BatchFile, flags: BatchFlags, { signal, onProgress
       const index = startedCount++;
       const id = caseIds[index];
       const batchCase = { batchId: "local", changesJson: changesJson[index], commitmentJson };
-      const solved = await thread.solve({ scenarioJson, options, batchCase }, { signal }).catch((error) => {
+      const solved = await thread.solve({ scenarioJson, options, studyJson, batchCase }, { signal }).catch((error) => {
         console.error(`Case ${printable(id)} failed: ${printable(messageOf(error))}`);
       });
       const status = signal.aborted ? "cancelled" : "completed";
@@ -163,7 +241,7 @@ async function runHere(batch: BatchFile, flags: BatchFlags, { signal, onProgress
 /** With --results, the cases that the report names get reports of their own. Gives their addresses from the report. */
 async function writeWorstReports(
   scenario: Scenario,
-  { changesJson, commitmentJson }: BatchFile,
+  batch: BatchFile,
   cases: CaseLine[],
   { results, html = "" }: BatchFlags,
 ): Promise<Map<CaseLine, string>> {
@@ -171,10 +249,9 @@ async function writeWorstReports(
   for (const one of new Set(Object.values(worstCases(cases)).flat())) {
     if (results === undefined || one.outcome === null) continue;
     const index = cases.indexOf(one);
-    const result = JSON.parse(await readFile(casePath(results, index, "json"), "utf8"));
+
     const path = casePath(results, index, "html");
-    const solved = caseScenario(scenario, JSON.parse(changesJson[index]), commitmentJson && JSON.parse(commitmentJson));
-    await writeOutput(path, resultToHtml(solved.scenario, result));
+    await writeOutput(path, resultToHtml(...(await savedCase(scenario, batch, results, index))));
     urls.set(one, relative(dirname(html), path).split(sep).map(encodeURIComponent).join("/"));
   }
   return urls;

@@ -124,6 +124,10 @@ export async function writeOutput(path: string, content: string | Uint8Array | G
   const first = chunks.next().value ?? "";
   const source = Readable.from(chunks);
   source.unshift(first);
+  await writeStream(path, source);
+}
+
+export async function writeStream(path: string, source: AsyncIterable<string | Uint8Array>): Promise<void> {
   if (path === STANDARD_STREAM) {
     // Standard output reports its own errors.
     await pipeline(source, process.stdout, { end: false }).catch((error) => error.errno ?? Promise.reject(error));

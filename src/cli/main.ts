@@ -14,6 +14,8 @@ import { convertCommand, exportCommand } from "./convert.js";
 import { EXIT_CODES } from "./exit-codes.js";
 import { NoResultError } from "./remote.js";
 import type { SolveFlags } from "./run.js";
+import type { SimulateFlags } from "./simulate.js";
+import { simulateCommand } from "./simulate.js";
 import { type SolveCommandFlags, solveCommand } from "./solve.js";
 import { checkCommand, type ExplainFlags, explainCommand, variantCommand } from "./studies.js";
 
@@ -63,7 +65,11 @@ function buildProgram(): Command {
         "relative gap at which to stop: 0.01 is 1% (default: 0.001, or 1e-6 if small)",
         numberFor(gap),
       )
-      .option("--time-limit <seconds>", "for all of the solve (default: 300)", numberFor(timeLimitSeconds))
+      .option(
+        "--time-limit <seconds>",
+        "for all of the solve (default: 300, or 60 a day of a long run)",
+        numberFor(timeLimitSeconds),
+      )
       .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
       .addOption(new Option("--pricing <name>", "default: fixedCommitment").choices(pricing.unwrap().options))
       .option("--json", "print the result as JSON")
@@ -98,10 +104,30 @@ function buildProgram(): Command {
     .action(async (paths: string[], flags: SolveCommandFlags) => {
       process.exitCode = await solveCommand(paths, flags);
     });
-  program
-    .command("batch")
+  const seed = numberFor(z.int().min(0));
+  const realTimeOption = (): Option =>
+    new Option(
+      "--real-time-minutes <minutes>",
+      "for an RTS-GMLC folder: real time's periods (default: the folder's)",
+    ).argParser(numberFor(z.number().positive()));
+  commandWithResult("simulate", 'JSON with "scenario" and "stages", or an RTS-GMLC folder')
+    .description("run day-ahead and real-time stages against what happens, and settle them")
+    .addOption(realTimeOption())
+    .option("--outage-seed <seed>", "draw forced outages from the units' forcedOutageRate", seed)
+    .addHelpText("after", SOLVE_HELP)
+    .action(async (paths: string[], flags: SimulateFlags) => {
+      process.exitCode = await simulateCommand(paths, flags);
+    });
+
+  commandWithInput(
+    "batch",
+    "the body of POST /v1/batches (- for standard input) or, with --draws, a scenario in any format",
+  )
     .description("solve many cases of one scenario, and summarize them")
-    .argument("<file>", 'JSON with "scenario" and "cases", as for POST /v1/batches (- for standard input)')
+    .option("--draws <count>", "the cases are this many draws of forced outages", numberFor(z.int().min(1)))
+    .option("--seed <seed>", "with --draws (default: 1)", seed)
+    .option("--simulate", "with --draws: simulate each with the file's stages")
+    .addOption(realTimeOption())
     .option("--gap <fraction>", "relative gap at which each case stops", numberFor(gap))
     .option("--time-limit <seconds>", "for each case (default: 300)", numberFor(timeLimitSeconds))
     .addOption(new Option("--method <name>", "default: auto").choices(method.unwrap().options))
@@ -116,8 +142,8 @@ function buildProgram(): Command {
     .addOption(
       new Option("--server <url>", "solve on a running service").argParser(serverUrl).conflicts(["workers", "results"]),
     )
-    .action(async (path: string, flags: BatchFlags) => {
-      process.exitCode = await (await import("./batch.js")).batchCommand(path, flags);
+    .action(async (paths: string[], flags: BatchFlags) => {
+      process.exitCode = await (await import("./batch.js")).batchCommand(paths, flags);
     });
   commandWithInput("convert")
     .description("print a scenario as native JSON, or write it as a workbook")

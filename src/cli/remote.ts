@@ -3,7 +3,8 @@ import { gzipSync } from "node:zlib";
 import type { Batch, BatchHead } from "../jobs/batches/batch.js";
 import type { SolveWatcher } from "../jobs/threads/solver-thread.js";
 import type { Progress, Result } from "../parts/common/result.js";
-import { type Retries, request } from "./request.js";
+import type { TableName } from "../reports/table-names.js";
+import { download, type Retries, request } from "./request.js";
 
 const POLL_SECONDS = 1;
 
@@ -108,4 +109,8 @@ async function requestStored(url: string, init?: RequestInit, retries?: Retries)
   const reply: Partial<Stored> = await request(url, init, retries);
   if (reply.id && reply.status) return reply as Stored;
   throw new Error(`${new URL(url).origin} answered, but this is not a reply of gridcommit.`);
+}
+
+export function remoteBatchTable(server: URL, id: string, table: TableName): AsyncIterable<Uint8Array> {
+  return download(urlOf(server, `batches/${encodeURIComponent(id)}/result.csv?table=${table}`));
 }

@@ -57,10 +57,7 @@ export async function request(url: string, init: RequestInit = {}, retries: Retr
 
 async function requestOnce(url: string, init: RequestInit): Promise<object> {
   const { origin } = new URL(url);
-  const headers = new Headers(init.headers);
-  const key = process.env.GRIDCOMMIT_API_KEY;
-  if (key && !/^[!-~]+$/.test(key)) throw new Error("GRIDCOMMIT_API_KEY may hold only visible ASCII characters.");
-  if (key) headers.set("authorization", `Bearer ${key}`);
+  const headers = withKey(new Headers(init.headers));
   let response: Response;
   let text: string;
   try {
@@ -91,4 +88,18 @@ function parseReply(text: string): ProblemReply | undefined {
   } catch {
     return undefined;
   }
+}
+
+function withKey(headers: Headers): Headers {
+  const key = process.env.GRIDCOMMIT_API_KEY;
+  if (key && !/^[!-~]+$/.test(key)) throw new Error("GRIDCOMMIT_API_KEY may hold only visible ASCII characters.");
+  if (key) headers.set("authorization", `Bearer ${key}`);
+  return headers;
+}
+
+/** A reply that may be too large to hold. */
+export async function* download(url: string): AsyncGenerator<Uint8Array> {
+  const { ok, status, body } = await fetch(url, { headers: withKey(new Headers()) });
+  if (!ok || !body) throw new Error(`${url} answered ${status}.`);
+  yield* body;
 }

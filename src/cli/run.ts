@@ -3,13 +3,17 @@ import { refusal } from "../formats/notes.js";
 import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
+import { periodCountOf } from "../parts/common/scenario.js";
 import { resultToHtml } from "../reports/html/report.js";
 import { resultToCsvChunks } from "../reports/result-csv.js";
 import { printable, resultToText } from "../reports/result-text.js";
 import { resultToXlsxChunks } from "../reports/result-xlsx.js";
 import type { TableName } from "../reports/table-names.js";
 import { tableToCsvChunks } from "../reports/tables.js";
+import { longRunSecondsOf } from "../scenario/default-window.js";
 import type { Options } from "../scenario/options.js";
+import { MAX_PERIODS_IN_ONE_SOLVE } from "../scenario/size.js";
+import type { ScenarioStage } from "../scenario/stages/schema.js";
 import type { Study } from "../studies/study.js";
 import {
   checkOutputs,
@@ -43,6 +47,8 @@ export interface Run {
   scenario: Scenario;
   options: Options;
   warnings: string[];
+  /** For a simulation. */
+  stages?: ScenarioStage[];
 }
 
 /** Checks the outputs, and reads the scenario. `otherInputs` are files that the command reads besides. */
@@ -58,8 +64,8 @@ export async function beginRun(paths: string[], otherInputs: (string | undefined
     inputs,
   );
   warnOfExtensions({ csv: flags.csv, xlsx: flags.xlsx, html: flags.html });
-  const { scenario, warnings, options = {} } = await readInput(paths, flags);
-  const run = { scenario, options: withFlags(options, flags), warnings: [] };
+  const { scenario, warnings, options = {}, stages } = await readInput(paths, flags);
+  const run = { scenario, stages, options: withFlags(options, flags), warnings: [] };
   warn(run, warnings);
   return run;
 }
@@ -129,9 +135,11 @@ async function watchSolve<Value>(
 
 /** A solve blocks its thread, so on this one no signal would be heard. */
 export async function solveHere({ scenario, options }: Run, study: Study = {}, base?: Result): Promise<Result> {
+  const isLong = study.stages || (!options.window && periodCountOf(scenario) > MAX_PERIODS_IN_ONE_SOLVE);
+  const timeLimitSeconds = options.timeLimitSeconds ?? (isLong ? longRunSecondsOf(scenario) : undefined);
   const request = {
     scenarioJson: JSON.stringify(scenario),
-    options,
+    options: { ...options, timeLimitSeconds },
     studyJson: JSON.stringify(study),
     baseResultJson: base && JSON.stringify(base),
   };

@@ -6,6 +6,7 @@ import { jobSummarySchema, labelsSchema, prioritySchema } from "../jobs/job.js";
 import { isUsableSecret, SECRET_RULE } from "../jobs/webhooks/secret.js";
 import { scenarioSchema } from "../parts/common/scenario.js";
 import { optionsSchema } from "../scenario/options.js";
+import { stagesSchema } from "../scenario/stages/schema.js";
 import { givenScheduleSchema } from "../schedule/given.js";
 import { questionSchema } from "../schedule/question.js";
 
@@ -50,6 +51,19 @@ export const jobRequestSchema = z
   .strictObject({ scenario: scenarioSchema, commitmentFrom: commitmentFrom.optional(), ...jobFields })
   .meta({ id: "JobRequest", description: "A scenario to solve." });
 
+export const seedSchema = z.int().min(0).describe("One seed gives one set of outages.");
+
+export const simulationRequestSchema = z
+  .strictObject({
+    scenario: scenarioSchema,
+    stages: stagesSchema,
+    outageSeed: seedSchema
+      .optional()
+      .describe("Adds forcedOutages, drawn from each unit's forcedOutageRate as for a batch's first draw."),
+    ...jobFields,
+  })
+  .meta({ id: "SimulationRequest", description: "What really happens, and the stages that decide ahead of it." });
+
 export const checkRequestSchema = z
   .strictObject({ scenario: scenarioSchema, schedule: givenScheduleSchema, ...jobFields })
   .meta({ id: "CheckRequest", description: "A schedule to check against a scenario." });
@@ -74,13 +88,29 @@ const caseRequestSchema = z
   .strictObject({
     id: z.string().min(1).max(200).describe("Its name, which no other case of the batch has."),
     changes: z.record(z.string(), z.unknown()).describe("Merged into the batch's scenario, as a variant's are."),
+    stages: stagesSchema
+      .optional()
+      .describe("In a batch of simulations: in place of the batch's, as for its own forecast."),
   })
   .meta({ id: "CaseRequest", description: "One case of a batch." });
 
 export const batchRequestSchema = z
   .strictObject({
     scenario: scenarioSchema,
-    cases: z.array(caseRequestSchema).min(1).max(MAX_CASES).describe("Each is solved as a job of its own."),
+    cases: z
+      .array(caseRequestSchema)
+      .min(1)
+      .max(MAX_CASES)
+      .optional()
+      .describe("Each is solved as a job of its own. Give these or draws."),
+    draws: z
+      .strictObject({ count: z.int().min(1).max(MAX_CASES).describe("How many cases."), seed: seedSchema })
+      .meta({
+        id: "Draws",
+        description: "Cases with forcedOutages drawn from each unit's forcedOutageRate and meanRepairHours.",
+      })
+      .optional(),
+    stages: stagesSchema.optional().describe("With these, each case is a simulation."),
     commitmentFrom: commitmentFrom.optional(),
     ...jobFields,
   })

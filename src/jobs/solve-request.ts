@@ -10,7 +10,7 @@ export async function readSolveRequest(store: JobStore, record: JobRecord): Prom
     ...(parentId ? await store.caseDocuments(record) : { scenarioJson: await store.document(record, "scenario") }),
     options: job.options,
     baseResultJson: hasBaseResult ? await store.document(record, "baseResult") : undefined,
-    studyJson: hasStudy ? await store.document(record, "study") : undefined,
+    ...(hasStudy && { studyJson: await store.document(record, "study") }),
     resumeFrom: await readSavedWindows(store, record),
     isCancelled: job.cancelRequested,
   };

@@ -16,6 +16,7 @@ export interface UpdateOptions extends WriteOptions<string | Uint8Array> {
 /** What a case's scenario is made of. The batch's own documents are still packed. */
 export interface CaseDocuments {
   scenarioJson: Buffer;
+  studyJson?: Buffer;
   batchCase: { batchId: string; changesJson: Buffer; commitmentJson?: Buffer };
 }
 
@@ -59,7 +60,8 @@ export class JobStore {
     const changesJson = lineOf(await unpack(changes), line);
     const commitmentJson =
       batch.job.commitmentFrom === undefined ? undefined : await this.document(batch, "commitment");
-    return { scenarioJson, batchCase: { batchId: batch.job.id, changesJson, commitmentJson } };
+    const studyJson = batch.hasStudy ? await this.document(batch, "study") : undefined;
+    return { scenarioJson, studyJson, batchCase: { batchId: batch.job.id, changesJson, commitmentJson } };
   }
 
   /**

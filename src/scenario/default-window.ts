@@ -1,6 +1,9 @@
 import { valueAtPath } from "../core/shape.js";
-import { scenarioSchema } from "../parts/common/scenario.js";
+import { periodHoursOf } from "../parts/common/demand.js";
+import type { Scenario } from "../parts/common/scenario.js";
+import { periodCountOf, scenarioSchema } from "../parts/common/scenario.js";
 import type { Options } from "./options.js";
+import { DEFAULT_TIME_LIMIT_SECONDS, LONGEST_TIME_LIMIT_SECONDS } from "./options.js";
 import type { SizeLimits } from "./size.js";
 import { oneSolveExcess, sizeOf } from "./size.js";
 
@@ -27,4 +30,12 @@ export function defaultWindowOf(input: unknown, limits: SizeLimits): Window | un
 
 export function rollingNote(window: Window): string {
   return `The scenario is too long for one solve, so it rolls in windows of ${window.periods} periods with ${window.lookaheadPeriods} of lookahead. Set options.window to choose others.`;
+}
+
+const SECONDS_A_DAY = 60;
+
+/** The default time limit of a simulation, or of a scenario that rolls by itself. */
+export function longRunSecondsOf(scenario: Scenario): number {
+  const days = (periodCountOf(scenario) * periodHoursOf(scenario)) / 24;
+  return Math.min(LONGEST_TIME_LIMIT_SECONDS, Math.max(DEFAULT_TIME_LIMIT_SECONDS, Math.ceil(SECONDS_A_DAY * days)));
 }

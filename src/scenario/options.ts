@@ -1,6 +1,7 @@
 import { z } from "zod";
 
 export const DEFAULT_TIME_LIMIT_SECONDS = 300;
+export const LONGEST_TIME_LIMIT_SECONDS = 1e6;
 
 export const optionsSchema = z
   .strictObject({
@@ -10,7 +11,14 @@ export const optionsSchema = z
       .max(1)
       .optional()
       .describe("Relative gap at which to stop. Default 0.001, or 1e-6 up to 100 unit-periods."),
-    timeLimitSeconds: z.number().gt(0).max(1e6).optional().describe("Covers all of the solve, seconds. Default 300."),
+    timeLimitSeconds: z
+      .number()
+      .gt(0)
+      .max(LONGEST_TIME_LIMIT_SECONDS)
+      .optional()
+      .describe(
+        "Covers all of the solve, seconds. Default 300; in a simulation, or where a scenario rolls by itself, 60 a day if that is more.",
+      ),
     method: z
       .enum(["auto", "direct", "decomposition"])
       .optional()

@@ -19,6 +19,8 @@ export interface SolveControls {
   onIncumbent?: (result: Result) => void;
   /** The result of a similar scenario: the solve starts from it, and its result compares the two. */
   base?: Result;
+  /** Likewise, but only to start from. */
+  startFrom?: Result;
   /** Each finished window of a rolling horizon, so that a caller can resume after a crash. */
   onWindow?: (window: SavedWindow) => void;
   /** The windows that an earlier solve of the same scenario and options handed out, in order. Their time counts. */

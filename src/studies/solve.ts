@@ -25,7 +25,7 @@ import { checkFutures } from "./futures/check.js";
 import { solveFutures } from "./futures/solve-futures.js";
 import { Horizon, resultWithoutSchedule, SECONDS_AFTER_CANCEL } from "./horizon.js";
 import { solveRolling } from "./rolling/rolling.js";
-import { solveVariant } from "./variants/variant.js";
+import { solveFrom, solveVariant } from "./variants/variant.js";
 
 /** Only the solver's own limit on periods applies here. Limits on size are for a service to set. */
 const NO_SIZE_LIMITS = { maxUnitPeriods: Infinity, maxRollingUnitPeriods: Infinity };
@@ -126,6 +126,7 @@ function solveWhole(scenario: Scenario, options: Options, clock: Clock, controls
   });
   clock.keepingBack(secondsKeptForPricing(horizon.problem, options, clock), () => {
     if (base) solveVariant(horizon, base);
+    else if (controls.startFrom) solveFrom(horizon, controls.startFrom);
     else horizon.solve();
   });
   horizon.search.publishIfSlow();

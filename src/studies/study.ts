@@ -17,6 +17,8 @@ export interface Study {
   question?: Question;
   /** For a simulation. */
   stages?: ScenarioStage[];
+  /** For the cases of a batch with drawn outages. */
+  isDraw?: boolean;
   /** Notes on how the scenario was made, for the result. */
   warnings?: string[];
 }

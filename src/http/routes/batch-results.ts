@@ -1,13 +1,17 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import type { Batch } from "../../jobs/batches/batch.js";
 import { Refusal } from "../../jobs/desk.js";
+import { pack } from "../../jobs/documents.js";
 import { hasEnded } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
+import type { TableName } from "../../reports/table-names.js";
+import { ownerOf } from "../access.js";
 import { loanOf } from "../replies.js";
 import { batchOf, findBatch, onBatch, waitQuery } from "./batches.js";
 import { type Context, waitForJob } from "./context.js";
 import { documented, JOB_PROBLEMS, problemReplies, textReply } from "./describe.js";
-import { REPORT_POLICY } from "./results.js";
+import { REPORT_POLICY, tableName } from "./results.js";
 
 type WaitRequest = FastifyRequest<{ Querystring: { wait?: number } }>;
 
@@ -48,6 +52,59 @@ export function batchResultRoutes(app: FastifyInstance, context: Context): void 
       const csv = await tasks.run(request, "batchCsv", { casesJson }, [casesJson]);
       reply.header("content-disposition", `attachment; filename="batch-${record.job.id}.csv"`);
       return reply.type("text/csv; charset=utf-8").send(csv);
+    },
+  );
+
+  /** Holds one case at a time, and reads the next only as fast as the client does. */
+  async function* tablePieces(
+    request: FastifyRequest,
+    cases: Batch["cases"],
+    table: TableName,
+  ): AsyncGenerator<Uint8Array> {
+    const { batchTableHeader } = await import("../../reports/tables.js");
+    yield await pack(batchTableHeader(table));
+    for (const { id: caseId, jobId, outcome } of cases) {
+      if (outcome === null) continue;
+      const record = await context.services.desk.get(ownerOf(request), jobId).catch(async (error) => {
+        if (!(error instanceof Refusal)) throw error;
+        // A case that was deleted alone has no rows. If its batch is gone, the table must not pass for whole.
+        await findBatch(context, request);
+      });
+      if (!record) continue;
+      try {
+        const stored = {
+          scenarioJson: await documents.bytes(request, record, "scenario"),
+          resultJson: await documents.bytes(request, record, "result"),
+        };
+        yield* await tasks.run(request, "caseTable", { ...stored, table, caseId }, Object.values(stored));
+      } finally {
+        loanOf(request).release();
+      }
+    }
+  }
+
+  routes.get(
+    "/v1/batches/:id/result.csv",
+    {
+      schema: {
+        ...onBatch,
+        operationId: "getBatchTable",
+        summary: "Get one table over all of a batch's cases",
+        description: "The table of a job's result.csv, after a column `case`. 409 while the batch has not ended.",
+        querystring: waitQuery.extend({ table: tableName }),
+        ...documented({ 200: textReply("The table.", "text/csv"), ...problems }),
+      },
+    },
+    async (request, reply) => {
+      const { table } = request.query;
+      const { id, cases } = await batchOf(context, request, await endedBatch(request, reply));
+      const stream = context.replies.download(reply, {
+        pieces: tablePieces(request, cases, table),
+        packedBytes: Promise.resolve(0),
+        isLarge: true,
+      });
+      reply.header("content-disposition", `attachment; filename="${table}-${id}.csv"`);
+      return reply.type("text/csv; charset=utf-8").send(stream);
     },
   );
 

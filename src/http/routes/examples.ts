@@ -4,6 +4,7 @@ import type {
   checkRequestSchema,
   explanationRequestSchema,
   jobRequestSchema,
+  simulationRequestSchema,
   variantRequestSchema,
 } from "../bodies.js";
 
@@ -55,6 +56,22 @@ export const batchExamples: Examples<z.infer<typeof batchRequestSchema>> = {
         id: `gas at ${marginalCost}`,
         changes: { units: [{ id: "gas", marginalCost }] },
       })),
+    },
+  },
+};
+
+export const simulationExamples: Examples<z.infer<typeof simulationRequestSchema>> = {
+  twoStages: {
+    summary: "Committed on a forecast that is too low in the peak",
+    value: {
+      scenario: {
+        demandMw: [220, 340, 540, 280],
+        units: units.map((unit) => ({ ...unit, fastStart: unit.id === "peaker" })),
+      },
+      stages: [
+        { id: "ahead", stepMinutes: 240, forecast: { demandMw: [220, 340, 460, 280] } },
+        { id: "real time", stepMinutes: 60, lookaheadMinutes: 60 },
+      ],
     },
   },
 };

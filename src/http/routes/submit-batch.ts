@@ -27,7 +27,10 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
   const first = key === undefined ? undefined : await services.desk.madeWith(owner, key, "batches");
   if (first) return asRepeat(first, batch.fingerprint);
   const objection = services.desk.objectionToSize(batch.caseIds.length);
-  if (objection) throw invalidBody([{ pointer: "/cases", message: objection }]);
+  if (objection)
+    throw invalidBody([
+      { pointer: batch.uncheckedCount < batch.caseIds.length ? "/draws/count" : "/cases", message: objection },
+    ]);
 
   // What was gzipped is now held at its full size, and for as long as the checks take.
   loanOf(request).release();
@@ -46,6 +49,7 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
     documents: {
       scenario: batch.scenarioJson,
       commitment: commitmentJson,
+      study: batch.studyJson,
       caseIds: JSON.stringify(batch.caseIds),
       ...changeDocuments(batch.changesJson),
     },
@@ -68,14 +72,15 @@ async function faultsOfCases(
   const shared = {
     scenarioJson,
     commitmentJson,
-    window: batch.options.window,
+    options: batch.options,
+    studyJson: batch.studyJson,
     limits: options.limits,
     sliceMs: SLICE_MS,
   };
   const faults: Fault[] = [];
-  for (let firstIndex = 0; firstIndex < batch.changesJson.length && faults.length < MAX_FAULTS; ) {
+  for (let firstIndex = 0; firstIndex < batch.uncheckedCount && faults.length < MAX_FAULTS; ) {
     if (request.raw.socket.destroyed) throw new Problem("badRequest", "The client left while its cases were checked.");
-    const changesJson = nextSlice(batch.changesJson, firstIndex);
+    const changesJson = nextSlice(batch.changesJson.slice(0, batch.uncheckedCount), firstIndex);
     const input = { ...shared, changesJson, firstIndex };
     const checked = await tasks.run(request, "checkCases", input, [scenarioJson], changesJson.length);
     faults.push(...checked.faults);

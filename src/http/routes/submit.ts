@@ -5,16 +5,25 @@ import { type Accepted, asRepeat, Refusal, type Submission } from "../../jobs/de
 import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { secretWarnings } from "../../jobs/webhooks/secret.js";
+import { partsOfCase } from "../../schedule/batch-case.js";
+import type { Study } from "../../studies/study.js";
 import { ownerOf } from "../access.js";
-import { checkRequestSchema, explanationRequestSchema, jobRequestSchema, variantRequestSchema } from "../bodies.js";
+import {
+  checkRequestSchema,
+  explanationRequestSchema,
+  jobRequestSchema,
+  simulationRequestSchema,
+  variantRequestSchema,
+} from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import { sendJson } from "../replies.js";
+import { parseStored } from "../tasks/json.js";
 import type { JobInput, ReadJob } from "../tasks/read-job.js";
 import { takeBody } from "../upload.js";
 import { commitFrom } from "./commitment-from.js";
 import { type Context, jobJsonAfterWait, jobParams, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
-import { checkExamples, explanationExamples, jobExamples, variantExamples } from "./examples.js";
+import { checkExamples, explanationExamples, jobExamples, simulationExamples, variantExamples } from "./examples.js";
 
 const querystring = z.strictObject({ wait: waitSeconds.meta({ examples: [30] }) });
 export const idempotencyHeaders = z.looseObject({
@@ -110,6 +119,26 @@ export function submitRoutes(app: FastifyInstance, context: Context): void {
   );
 
   routes.post(
+    "/v1/simulations",
+    {
+      schema: {
+        operationId: "submitSimulation",
+        tags: ["jobs"],
+        summary: "Simulate an operating cycle",
+        description:
+          "One job that solves each stage again and again against the scenario. Its result adds `stages` and `settlement`.",
+        querystring,
+        headers: idempotencyHeaders,
+        ...documented(
+          { 202: accepted, ...V1_PROBLEMS, ...problemReplies(413, 422, 503) },
+          jsonBody(simulationRequestSchema, simulationExamples),
+        ),
+      },
+    },
+    async (request, reply) => answer(context, request, reply, await storeJob(context, request, "simulation")),
+  );
+
+  routes.post(
     "/v1/checks",
     {
       schema: {
@@ -138,7 +167,9 @@ export async function checkJob(
 ): Promise<ReadJob> {
   const body = takeBody(request);
   const input = { kind, body, limits: options.limits, wantsFingerprint, base };
-  const payloads = [body, base?.scenarioJson, base?.resultJson].filter((payload) => payload !== undefined);
+  const payloads = [body, base?.scenarioJson, base?.resultJson, base?.studyJson].filter(
+    (payload) => payload !== undefined,
+  );
   const job = await tasks.run(request, "readJob", input, payloads);
   await refuseFaults({ services }, job);
   const secret = job.webhook?.secret;
@@ -225,6 +256,7 @@ async function storeJob(
   const base = baseRecord && {
     ...baseRecord.job,
     scenarioJson: await context.documents.bytes(request, baseRecord, "scenario"),
+    studyJson: await studyOf(context, request, baseRecord),
     resultJson: kind === "explanation" ? await context.documents.bytes(request, baseRecord, "result") : undefined,
   };
   const job = await checkJob(context, request, { kind, wantsFingerprint: key !== undefined, base });
@@ -232,7 +264,7 @@ async function storeJob(
   const first = job.commitmentFrom === undefined ? undefined : await madeBefore(context, request);
   if (first) return asRepeat(first, job.fingerprint);
   const { scenarioJson, warnings } = await withCommitment(context, request, job);
-  const study = warnings.length > 0 ? JSON.stringify({ warnings }) : job.studyJson;
+  const study = warnings.length > 0 ? withNotes(job.studyJson, warnings) : job.studyJson;
   const baseResult = baseRecord?.job.summary && (await context.documents.bytes(request, baseRecord, "result"));
 
   return desk.submit({
@@ -247,4 +279,23 @@ async function storeJob(
     webhook: withBaseUrl(context, request, job.webhook),
     idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
   });
+}
+
+/** A variant of a simulation has its stages, which for a case may be its own or its batch's. */
+async function studyOf(
+  { services, documents }: Context,
+  request: FastifyRequest,
+  record: JobRecord,
+): Promise<Buffer | undefined> {
+  if (!record.parentId) return record.hasStudy ? documents.bytes(request, record, "study") : undefined;
+  const { studyJson, batchCase } = await services.desk.unlessDeleted(record, services.desk.store.caseDocuments(record));
+  const hasOwnStages = batchCase.changesJson.toString("utf8", 0, 1) === "[";
+  return hasOwnStages
+    ? Buffer.from(JSON.stringify({ stages: partsOfCase(parseStored(batchCase.changesJson)).stages }))
+    : studyJson;
+}
+
+function withNotes(studyJson: string | undefined, notes: string[]): string {
+  const study: Study = JSON.parse(studyJson ?? "{}");
+  return JSON.stringify({ ...study, warnings: [...(study.warnings ?? []), ...notes] });
 }

@@ -7,6 +7,8 @@ import { formatOfJson } from "../../formats/read.js";
 import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { applyChanges } from "../../scenario/changes.js";
+import { defaultWindowOf, longRunSecondsOf, rollingNote } from "../../scenario/default-window.js";
+import { readyForDraws, withDrawnOutages } from "../../scenario/draws.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options } from "../../scenario/options.js";
 import { inspectScenario } from "../../scenario/parse.js";
 import { checkSizeFaults, checkWorkOf, oneSolveExcess, sizeFaults, sizeOf } from "../../scenario/size.js";
@@ -20,15 +22,18 @@ import {
   explanationRequestSchema,
   type JobFields,
   jobRequestSchema,
+  simulationRequestSchema,
   variantRequestSchema,
 } from "../bodies.js";
 import { invalidBody } from "../problem.js";
 import { type BodyLimits, parseStored, readJson } from "./json.js";
+import { ONE_PERIOD, stageFaults } from "./stages.js";
 
 /** The scenario is checked apart, and only once its size is known to be bearable. */
 const ENVELOPES = {
   solve: jobRequestSchema.extend({ scenario: z.object({}) }),
   check: checkRequestSchema.extend({ scenario: z.object({}), schedule: z.object({}) }),
+  simulation: simulationRequestSchema.extend({ scenario: z.object({}) }),
   variant: variantRequestSchema,
   explanation: explanationRequestSchema,
 };
@@ -49,7 +54,7 @@ export interface JobInput {
   /** On the thread that answers requests. */
   mustBeQuick?: boolean;
   /** For a variant or an explanation. Only an explanation needs the result here. */
-  base?: { id: string; scenarioJson: Uint8Array; resultJson?: Uint8Array; options: Options };
+  base?: { id: string; scenarioJson: Uint8Array; resultJson?: Uint8Array; studyJson?: Uint8Array; options: Options };
 }
 
 /** Faults are returned, not thrown, so that the webhook's host can be checked and listed with them. */
@@ -58,7 +63,7 @@ export interface ReadJob extends JobFields {
   warnings: string[];
   options: Options;
   scenarioJson: string;
-  /** For a check or an explanation. */
+  /** A `Study`, for all but a plain solve. */
   studyJson?: string;
   fingerprint: string;
 }
@@ -95,10 +100,25 @@ export function checkJobBody(
   if (kind === "check" && window) faults.push({ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS });
 
   const question = { unit: json.unit, periodIndex: json.periodIndex } as Question;
-  const scenario = base ? collecting(faults, () => scenarioFrom(base, json, question, faults)) : json.scenario;
+  let scenario = base ? collecting(faults, () => scenarioFrom(base, json, question, faults)) : json.scenario;
+  const givenStages = base ? base.studyJson && parseStored<Study>(base.studyJson).stages : json.stages;
+  const isSimulation = kind === "simulation" || givenStages !== undefined;
+  const stages = sound(givenStages as Study["stages"], "/stages");
+  if (isSimulation && kind === "explanation")
+    throw invalidBody([
+      { pointer: "", message: "The job is a simulation, in which no one solve decides a status. Ask with a variant." },
+    ]);
+  if (isSimulation && mustBeQuick) throw new TooHeavyError();
+  const ownWindow =
+    window || isSimulation || kind === "check" || options.hedging ? undefined : defaultWindowOf(scenario, limits);
+  const notes = ownWindow ? [rollingNote(ownWindow)] : [];
+  if (ownWindow) options.window = ownWindow;
   let warnings: string[] = [];
   if (isObject(scenario)) {
-    const tooLarge = kind === "check" ? checkSizeFaults(scenario, limits) : sizeFaults(scenario, window, limits);
+    const tooLarge =
+      kind === "check"
+        ? checkSizeFaults(scenario, limits)
+        : sizeFaults(scenario, isSimulation ? ONE_PERIOD : (window ?? ownWindow), limits);
     const isHeavy = tooLarge.length === 0 && checkWorkOf(sizeOf(scenario)) > QUICK_UNIT_PERIODS;
     if (isHeavy && mustBeQuick) throw new TooHeavyError();
     const findings = tooLarge.length > 0 ? { faults: tooLarge, warnings } : inspectScenario(scenario);
@@ -108,14 +128,50 @@ export function checkJobBody(
     );
     const hasSchedule = kind === "check" && findings.faults.length === 0 && isObject(json.schedule);
     if (hasSchedule) collecting(faults, () => checkSchedule(scenario as Scenario, json.schedule, limits));
+    if (stages && findings.faults.length === 0)
+      faults.push(...stageFaults(scenario as Scenario, stages, options, limits));
+  }
+  if (
+    faults.length === 0 &&
+    (ownWindow || isSimulation) &&
+    (fields.options?.timeLimitSeconds ?? base?.options.timeLimitSeconds) === undefined
+  )
+    options.timeLimitSeconds = Math.min(limits.maxTimeLimitSeconds, longRunSecondsOf(scenario as Scenario));
+  if (faults.length === 0 && (json.draws || json.outageSeed !== undefined)) {
+    const { outageSeed } = json as { outageSeed?: number };
+    const given = scenario as Scenario;
+    const drawn = collecting(
+      faults,
+      () => (outageSeed === undefined ? readyForDraws(given) : withDrawnOutages(given, outageSeed)),
+      "/scenario",
+    );
+    scenario = drawn?.scenario;
+    notes.push(...(drawn?.warnings ?? []));
   }
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
   const fingerprint = wantsFingerprint ? fingerprintOf(json, base?.id) : "";
   const { labels, priority, commitmentFrom } = fields;
-  const study = { check: { schedule: json.schedule }, explanation: { question } }[kind as string] as Study | undefined;
-  const documents = { scenarioJson: JSON.stringify(scenario), studyJson: study && JSON.stringify(study) };
-  return { faults, warnings, options, webhook, labels, priority, commitmentFrom, ...documents, fingerprint };
+  const study: Study = {
+    schedule: kind === "check" ? (json.schedule as Study["schedule"]) : undefined,
+    question: kind === "explanation" ? question : undefined,
+    stages,
+    isDraw: json.draws ? true : undefined,
+    warnings: notes.length > 0 ? notes : undefined,
+  };
+  const studyJson = Object.values(study).some(Boolean) ? JSON.stringify(study) : undefined;
+  const documents = { scenarioJson: JSON.stringify(scenario), studyJson };
+  return {
+    faults,
+    warnings: [...notes, ...warnings],
+    options,
+    webhook,
+    labels,
+    priority,
+    commitmentFrom,
+    ...documents,
+    fingerprint,
+  };
 }
 
 /** Filling a schedule in takes a solve, so a scenario that is too large for one needs every unit's output. */

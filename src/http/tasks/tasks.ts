@@ -20,8 +20,6 @@ export interface StoredSchedule {
 
 export interface ExportInput extends StoredSchedule {
   table?: TableName;
-  /** For one case's rows of a batch's table. */
-  caseId?: string;
 }
 
 /** The API's work whose time grows with its input. Each takes and gives plain data, so it can run on any thread. */
@@ -53,17 +51,22 @@ const tasks = {
   },
 
   // The writers load on first use: the charting library is large, and most processes never need it.
-  async csv({ scenarioJson, resultJson, table, caseId, port }: ExportInput & { port: MessagePort }): Promise<number> {
+  async csv({ scenarioJson, resultJson, table, port }: ExportInput & { port: MessagePort }): Promise<number> {
     const { resultToCsvChunks } = await import("../../reports/result-csv.js");
-    const { caseTableChunks, tableToCsvChunks } = await import("../../reports/tables.js");
+    const { tableToCsvChunks } = await import("../../reports/tables.js");
     const [scenario, result] = [parseStored<Scenario>(scenarioJson), parseStored<Result>(resultJson)];
-    if (!table) return postPacked(port, resultToCsvChunks(scenario, result));
-    return postPacked(
-      port,
-      caseId === undefined
-        ? tableToCsvChunks(scenario, result, table)
-        : caseTableChunks(scenario, result, table, caseId),
-    );
+    return postPacked(port, table ? tableToCsvChunks(scenario, result, table) : resultToCsvChunks(scenario, result));
+  },
+
+  /** One case's rows of a batch's table, in gzipped pieces. */
+  async caseTable({
+    scenarioJson,
+    resultJson,
+    table,
+    caseId,
+  }: StoredSchedule & { table: TableName; caseId: string }): Promise<Uint8Array[]> {
+    const { caseTableChunks } = await import("../../reports/tables.js");
+    return Array.from(caseTableChunks(parseStored(scenarioJson), parseStored(resultJson), table, caseId), packed);
   },
 
   async xlsx({ scenarioJson, resultJson, port }: StoredSchedule & { port: MessagePort }): Promise<number> {
@@ -92,6 +95,9 @@ const tasks = {
   },
 };
 
+/** A copy, since zlib's output is a view that would take its whole buffer along. */
+const packed = (chunk: Uint8Array): Uint8Array => new Uint8Array(gzipSync(chunk, { level: 1 }));
+
 /** Posts each chunk gzipped, and then null, unless the other end closes first. Gives the bytes posted. */
 async function postPacked(port: MessagePort, chunks: Iterable<Uint8Array>): Promise<number> {
   let isOpen = true;
@@ -100,8 +106,7 @@ async function postPacked(port: MessagePort, chunks: Iterable<Uint8Array>): Prom
     isOpen = false;
   });
   for (const chunk of chunks) {
-    // A copy, since zlib's output is a view that would take its whole buffer along.
-    const piece = new Uint8Array(gzipSync(chunk, { level: 1 }));
+    const piece = packed(chunk);
     packedBytes += piece.length;
     port.postMessage(piece);
     await nextTurn();

@@ -1,7 +1,16 @@
 import type { CaseLine } from "../../schedule/batch.js";
 import { valueCell } from "../result-csv.js";
 
-const COLUMNS = ["id", "jobId", "status", "outcome", "totalCost", "unservedMwh", "lossOfLoadHours"] as const;
+const COLUMNS = [
+  "id",
+  "jobId",
+  "status",
+  "outcome",
+  "totalCost",
+  "unservedMwh",
+  "lossOfLoadHours",
+  "lossOfLoadDays",
+] as const;
 
 /** One row a case. */
 export function batchToCsv(cases: CaseLine[]): string {

@@ -4,16 +4,18 @@ import { formatCents, formatFigure, formatShare, moneyIn, plural } from "../../p
 import type { Scenario } from "../../parts/common/scenario.js";
 import { type CaseLine, summarizeCases } from "../../schedule/batch.js";
 import { page } from "../html/page.js";
+import { adequacySections } from "./adequacy.js";
 import { describeCoverage, summaryFigures, whyLeftOut, worstCases } from "./wording.js";
 
 const MOST_BINS = 30;
 
 /** `reportUrlOf` gives the address of a case's own report, if it has one. */
 export function batchToHtml(
-  { name, currency }: Scenario,
+  scenario: Scenario,
   cases: CaseLine[],
   reportUrlOf: (one: CaseLine) => string | undefined,
 ): string {
+  const { name, currency } = scenario;
   const title = name || "Batch report";
   const money = moneyIn(currency);
   const counted = cases.filter(({ totalCost }) => totalCost !== null);
@@ -61,6 +63,7 @@ export function batchToHtml(
               table(shortest, columns),
             ],
       ),
+      shortages.length > 0 && adequacySections(scenario, counted),
     ],
     leftOut.length > 0 &&
       section(

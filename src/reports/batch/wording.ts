@@ -6,16 +6,20 @@ import { printable } from "../result-text.js";
 const WORST_COUNT = 10;
 
 export function summaryFigures(summary: BatchSummary, money: Money): [name: string, value: string][] {
-  const { meanCost, costPercentiles, meanUnservedMwh, meanLossOfLoadHours } = summary.overScheduled;
+  const { meanCost, costPercentiles, meanUnservedMwh, meanLossOfLoadHours, meanLossOfLoadDays, standardErrors } =
+    summary.overScheduled;
   if (meanCost === null) return [];
+  const error = (amount: number | null = null): string => (amount ? ` ± ${formatFigure(amount)}` : "");
   const figures: [string, string][] = [
     ["Mean cost", money.format(meanCost)],
     ["5th percentile", money.format(costPercentiles.p5 ?? 0)],
     ["Median", money.format(costPercentiles.p50 ?? 0)],
     ["95th percentile", money.format(costPercentiles.p95 ?? 0)],
-    ["Mean unserved", `${formatFigure(meanUnservedMwh ?? 0)} MWh`],
-    ["Mean loss of load", `${formatFigure(meanLossOfLoadHours ?? 0)} h`],
+    ["Mean unserved", `${formatFigure(meanUnservedMwh ?? 0)} MWh${error(standardErrors?.meanUnservedMwh)}`],
+    ["Mean loss of load", `${formatFigure(meanLossOfLoadHours ?? 0)} h${error(standardErrors?.meanLossOfLoadHours)}`],
   ];
+  if (meanLossOfLoadDays)
+    figures.push(["Days with any", `${formatFigure(meanLossOfLoadDays)}${error(standardErrors?.meanLossOfLoadDays)}`]);
   const caveat = summary.casesLeftOut > 0 ? `, over only ${plural(summary.casesWithSchedule, "case")}` : "";
   return figures.map(([name, value]) => [name, value + caveat]);
 }

@@ -12,10 +12,16 @@ const LEAST_MARGIN_PERIODS = 2;
 
 /** Starts from the base's commitment, as far as the units' rules still allow it, and leaves it only for a gain. */
 export function solveVariant(horizon: Horizon, base: Result): void {
-  const { scenario, problem, search, clock } = horizon;
+  const courses = solveFrom(horizon, base);
+  if (courses) keepBaseCommitment(horizon.search, horizon.scenario, courses);
+}
+
+/** Solves from the base's commitment. Gives what the units' rules leave of that, if its periods fit. */
+export function solveFrom(horizon: Horizon, base: Result): Courses | undefined {
+  const { scenario, problem, clock } = horizon;
   if (base.periodCosts?.length !== problem.periodCount) {
     horizon.solve();
-    return;
+    return undefined;
   }
   const warmStart = warmStartFrom(base, scenario);
   const byId = new Map(base.units.map((unit) => [unit.id, unit]));
@@ -24,11 +30,7 @@ export function solveVariant(horizon: Horizon, base: Result): void {
   const nearest = nearestCourses(problem, before, energyPrice, clock);
   const repairs = repairsAround(problem, nearest, lostPeriodsOf(horizon, base, nearest));
   horizon.solve(warmStart && { ...warmStart, units: nearest, repairs });
-  keepBaseCommitment(
-    search,
-    scenario,
-    nearest.map((course, unit) => before[unit] && course),
-  );
+  return nearest.map((course, unit) => before[unit] && course);
 }
 
 /** The periods in which a unit of the base can no longer give what it gave. */

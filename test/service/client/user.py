@@ -7,11 +7,11 @@ import sys
 from gridcommit_client import AuthenticatedClient, models as m
 from gridcommit_client.api.batches import (
     cancel_batch, delete_batch, delete_batches, get_batch, get_batch_csv, get_batch_report, get_batch_status,
-    list_batches, resend_batch_webhook, submit_batch,
+    get_batch_table, list_batches, resend_batch_webhook, submit_batch,
 )
 from gridcommit_client.api.jobs import (
     cancel_job, delete_job, delete_jobs, get_job, list_jobs, resend_webhook, stream_job_events, submit_check,
-    submit_explanation, submit_job, submit_variant,
+    submit_explanation, submit_job, submit_simulation, submit_variant,
 )
 from gridcommit_client.api.operations import get_health, get_metrics, get_readiness
 from gridcommit_client.api.results import (
@@ -47,6 +47,9 @@ job = call(submit_job, m.Job, body=m.JobRequest(scenario=scenario, webhook=webho
 job = call(get_job, m.Job, job.id, wait=60)
 variant = call(submit_variant, m.Job, job.id, body=m.VariantRequest(changes=changes), wait=60)
 call(submit_explanation, m.Job, job.id, body=m.ExplanationRequest(unit="gas", period_index=1), wait=60)
+stages = [m.Stage(id="ahead", step_minutes=120), m.Stage(id="now", step_minutes=60)]
+simulated = call(submit_simulation, m.Job, body=m.SimulationRequest(scenario=scenario, stages=stages), wait=60).result
+assert [stage.total_cost for stage in simulated.stages] == [job.result.totals.groups[0].cost] * 2
 workbook = call(get_job_result_xlsx, File, job.id)
 call(list_jobs, m.JobPage, label=["study"], limit=5)
 for route, kind in [
@@ -58,6 +61,7 @@ call(delete_jobs, m.Deletion, status=m.DeleteJobsStatus.COMPLETED)
 
 body = m.BatchRequest(scenario=scenario, cases=[m.CaseRequest(id="dear", changes=changes)], webhook=webhook)
 batch = call(submit_batch, m.Batch, body=body, wait=60)
+assert "dear" in call(get_batch_table, str, batch.id, table=m.GetBatchTableTable.UNITS)
 call(list_batches, m.BatchPage)
 for route, kind in [
     (get_batch, m.Batch), (get_batch_status, m.BatchHead), (get_batch_csv, str), (get_batch_report, str),

@@ -93,6 +93,7 @@ async function useBatches(hookUrl: string) {
   ]) {
     await call(onBatch);
   }
+  await api.getBatchTable({ ...onBatch, query: { table: "units" } });
   const batchCount = (await api.listBatches(strictly)).data.items.length;
   await api.deleteBatch(onBatch);
   await api.deleteBatches({ ...strictly, query: { status: "completed" } });
@@ -101,6 +102,7 @@ async function useBatches(hookUrl: string) {
 
 async function useTheRest() {
   for (const call of [api.getHealth, api.getReadiness, api.getMetrics]) await call(strictly);
+  await api.submitSimulation({ ...strictly, query, body: { scenario, stages: [{ id: "now", stepMinutes: 60 }] } });
   await api.validateScenario({ ...strictly, body: { scenario } });
   const packed = new Blob([JSON.stringify(scenario)]).stream().pipeThrough(new CompressionStream("gzip"));
   const { data } = await api.convertScenario({ ...strictly, body: await new Response(packed).blob() });
