@@ -141,6 +141,7 @@ async function readBatchFile(paths: string[], flags: BatchFlags): Promise<BatchF
     const commitmentFrom = flags.commitmentFrom ?? batch.commitmentFrom;
     return { ...batch, body: { ...file, options: { ...file.options, ...Object.fromEntries(given) }, commitmentFrom } };
   }
+  if (batch.stateFrom !== undefined) throw refusal("stateFrom names a job, which needs --server.", path);
   if (flags.commitmentFrom !== undefined) {
     return { ...batch, options, commitmentJson: commitmentJsonOf(await readResult(flags.commitmentFrom)) };
   }

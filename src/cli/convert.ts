@@ -1,12 +1,19 @@
 import { conversionWarnings } from "../formats/read.js";
 import { scenarioToXlsx } from "../formats/scenario-xlsx.js";
+import type { EarlierFlags } from "./earlier.js";
+import { withEarlierResults } from "./earlier.js";
 import { checkOutputs, type InputFlags, printWarnings, readInput, warnOfExtensions, writeOutput } from "./files.js";
 
-export async function convertCommand(paths: string[], flags: InputFlags & { xlsx?: string }): Promise<void> {
-  if (flags.xlsx !== undefined) await checkOutputs([flags.xlsx], paths);
+export async function convertCommand(
+  paths: string[],
+  flags: InputFlags & EarlierFlags & { xlsx?: string },
+): Promise<void> {
+  if (flags.xlsx !== undefined)
+    await checkOutputs([flags.xlsx], [...paths, ...(flags.stateFrom ?? []), flags.commitmentFrom ?? paths[0]]);
   warnOfExtensions({ xlsx: flags.xlsx });
-  const { scenario, warnings, options } = await readInput(paths, flags);
-  printWarnings(conversionWarnings({ warnings, options }));
+  const file = await readInput(paths, flags);
+  const { scenario, warnings } = await withEarlierResults(file.scenario, flags);
+  printWarnings([...conversionWarnings(file), ...warnings]);
   if (flags.xlsx !== undefined) {
     await writeOutput(flags.xlsx, await scenarioToXlsx(scenario));
     return;

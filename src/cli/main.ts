@@ -97,9 +97,18 @@ function buildProgram(): Command {
       "the scenario's saved result or, with --server, its job's id (default: solve it first)",
     );
 
+  const commitmentOption = (): Option =>
+    new Option("--commitment-from <result>", "fix each unit's commitment to that of a saved result");
+  const stateOption = (): Option =>
+    new Option(
+      "--state-from <file...>",
+      "go on from an earlier scenario and, last, its saved result; with --server, from a job's id",
+    );
+
   commandThatSolves("solve")
     .description("solve a scenario and print its schedule")
-    .option("--commitment-from <result>", "fix each unit's commitment to that of a saved result")
+    .addOption(commitmentOption())
+    .addOption(stateOption())
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SolveCommandFlags) => {
       process.exitCode = await solveCommand(paths, flags);
@@ -148,6 +157,8 @@ function buildProgram(): Command {
   commandWithInput("convert")
     .description("print a scenario as native JSON, or write it as a workbook")
     .option("--xlsx <file>", "write an Excel workbook that reads back the same")
+    .addOption(commitmentOption())
+    .addOption(stateOption())
     .action(convertCommand);
   commandWithResult("check", "the scenario, and last the schedule: JSON, a result.csv, or a table with a column a unit")
     .usage("[options] <scenario...> <schedule>")

@@ -47,8 +47,19 @@ export const commitmentFrom = z
   .string()
   .describe("The id of an ended job. Each unit's commitment is fixed to that job's, matching periods by time.");
 
+const stateFrom = z
+  .string()
+  .describe(
+    "The id of an ended job. The scenario goes on from where that has come to at its start: statuses, outputs, levels, water on its way, open blocks and what is left of each cap.",
+  );
+
 export const jobRequestSchema = z
-  .strictObject({ scenario: scenarioSchema, commitmentFrom: commitmentFrom.optional(), ...jobFields })
+  .strictObject({
+    scenario: scenarioSchema,
+    commitmentFrom: commitmentFrom.optional(),
+    stateFrom: stateFrom.optional(),
+    ...jobFields,
+  })
   .meta({ id: "JobRequest", description: "A scenario to solve." });
 
 export const seedSchema = z.int().min(0).describe("One seed gives one set of outages.");
@@ -112,6 +123,7 @@ export const batchRequestSchema = z
       .optional(),
     stages: stagesSchema.optional().describe("With these, each case is a simulation."),
     commitmentFrom: commitmentFrom.optional(),
+    stateFrom: stateFrom.optional(),
     ...jobFields,
   })
   .meta({ id: "BatchRequest", description: "Cases to solve. Each has the batch's options, labels and priority." });

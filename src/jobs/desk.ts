@@ -33,6 +33,7 @@ export interface Submission {
   priority?: number;
   baseJobId?: string;
   commitmentFrom?: string;
+  stateFrom?: string;
   batch?: JobRecord["batch"];
   webhook?: { url: string; secret?: string; baseUrl: string };
   idempotency?: { key: string; fingerprint: string };
@@ -226,6 +227,7 @@ export class JobDesk {
         options: submission.options,
         baseJobId: submission.baseJobId,
         commitmentFrom: submission.commitmentFrom,
+        stateFrom: submission.stateFrom,
         cancelRequested: false,
         progress: null,
         webhook: webhook && {

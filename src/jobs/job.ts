@@ -61,6 +61,7 @@ export const jobSummarySchema = z
     options: optionsSchema,
     baseJobId: z.string().optional().describe("For a variant or an explanation: the job that it was made from."),
     commitmentFrom: z.string().optional().describe("For a re-dispatch: the job whose commitment it has."),
+    stateFrom: z.string().optional().describe("The job whose state it goes on from."),
     batchId: z.string().optional().describe("For a case: its batch."),
     caseIndex: z.int().optional().describe("For a case: its place among its batch's cases, from 0."),
     waitingFor: z.string().optional().describe("Why a job whose solve has ended still shows as running."),

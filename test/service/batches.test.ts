@@ -76,11 +76,20 @@ onEachBackend((backend) => {
       costPercentiles: { p5: null, p50: null, p95: null },
       meanUnservedMwh: null,
       meanLossOfLoadHours: null,
+      meanLossOfLoadDays: null,
+      standardErrors: { meanCost: null, meanUnservedMwh: null, meanLossOfLoadHours: null, meanLossOfLoadDays: null },
       overScheduled: {
         meanCost: (8500 + 8520 + 8540 + shortCost) / 4,
         costPercentiles: { p5: 8503, p50: 8530, p95: 8540 + 0.85 * (shortCost - 8540) },
         meanUnservedMwh: 5 / 4,
         meanLossOfLoadHours: 0.5 / 4,
+        meanLossOfLoadDays: 1 / 4,
+        standardErrors: {
+          meanCost: expect.any(Number),
+          meanUnservedMwh: 5 / 4,
+          meanLossOfLoadHours: 0.5 / 4,
+          meanLossOfLoadDays: 1 / 4,
+        },
       },
     });
 
@@ -100,7 +109,7 @@ onEachBackend((backend) => {
     ]);
 
     const csv = (await ann.get(`${path}/summary.csv`).expect(200)).text.split("\r\n");
-    expect(csv[4]).toBe(`"'=short <b>",${batch.cases[3].jobId},completed,optimal,${shortCost},5,0.5`);
+    expect(csv[4]).toBe(`"'=short <b>",${batch.cases[3].jobId},completed,optimal,${shortCost},5,0.5,1`);
     const page = (await ann.get(`${path}/report.html`).expect(200)).text;
     expect(page).toContain(`/v1/jobs/${batch.cases[3].jobId}/report.html">=short &#60;b&#62;</a>`);
     expect(page).toContain("leave out the rest: 1 infeasible");

@@ -5,10 +5,11 @@ import { FORMAT_NAMES } from "../../formats/read.js";
 import { conversionSchema, jobRequestSchema, validationSchema } from "../bodies.js";
 import { sendJson } from "../replies.js";
 import { takeBody } from "../upload.js";
+import { withEarlierJobs } from "./commitment-from.js";
 import { type Context, noQuery } from "./context.js";
 import { BYTES, BYTES_TYPE, documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { fileExamples, jobExamples } from "./examples.js";
-import { checkJob, withCommitment } from "./submit.js";
+import { checkJob } from "./submit.js";
 
 const fileBody = {
   required: true,
@@ -37,7 +38,7 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
     },
     async (request) => {
       const job = await checkJob(context, request, { kind: "solve", wantsFingerprint: false });
-      return { warnings: [...job.warnings, ...(await withCommitment(context, request, job)).warnings] };
+      return { warnings: (await withEarlierJobs(context, request, job)).warnings };
     },
   );
 

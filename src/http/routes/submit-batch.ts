@@ -7,7 +7,7 @@ import { invalidBody, Problem } from "../problem.js";
 import { loanOf } from "../replies.js";
 import { distinctFaults, type ReadBatch } from "../tasks/read-batch.js";
 import { takeBody } from "../upload.js";
-import { earlierJob } from "./commitment-from.js";
+import { earlierJob, withEarlierJobs } from "./commitment-from.js";
 import type { Context } from "./context.js";
 import { idempotencyKeyOf, refuseFaults, withBaseUrl } from "./submit.js";
 
@@ -22,7 +22,7 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
   const key = idempotencyKeyOf(request);
   const body = takeBody(request);
   const input = { body, limits: options.limits, wantsFingerprint: key !== undefined };
-  const batch = await tasks.run(request, "readBatch", input, [body]);
+  let batch = await tasks.run(request, "readBatch", input, [body]);
   await refuseFaults(context, batch);
   const first = key === undefined ? undefined : await services.desk.madeWith(owner, key, "batches");
   if (first) return asRepeat(first, batch.fingerprint);
@@ -35,7 +35,8 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
   // What was gzipped is now held at its full size, and for as long as the checks take.
   loanOf(request).release();
   loanOf(request).take(batch.changesJson.reduce((bytes, json) => bytes + json.length, batch.scenarioJson.length));
-  const { commitmentFrom } = batch;
+  batch = await withEarlierJobs(context, request, batch, ["stateFrom"]);
+  const { commitmentFrom, stateFrom } = batch;
   const earlier = commitmentFrom === undefined ? undefined : await earlierJob(context, request, commitmentFrom);
   const commitmentJson = earlier && (await tasks.run(request, "keepCommitment", earlier, Object.values(earlier)));
   const faults = await faultsOfCases(context, request, batch, commitmentJson);
@@ -57,6 +58,7 @@ export async function storeBatch(context: Context, request: FastifyRequest): Pro
     labels: batch.labels,
     priority: batch.priority,
     commitmentFrom,
+    stateFrom,
     webhook: withBaseUrl(context, request, batch.webhook),
     idempotency: key === undefined ? undefined : { key, fingerprint: batch.fingerprint },
   });

@@ -6,7 +6,6 @@ import { hasEnded, jobSchema } from "../../jobs/job.js";
 import type { JobRecord } from "../../jobs/record.js";
 import { secretWarnings } from "../../jobs/webhooks/secret.js";
 import { partsOfCase } from "../../schedule/batch-case.js";
-import type { Study } from "../../studies/study.js";
 import { ownerOf } from "../access.js";
 import {
   checkRequestSchema,
@@ -20,7 +19,7 @@ import { sendJson } from "../replies.js";
 import { parseStored } from "../tasks/json.js";
 import type { JobInput, ReadJob } from "../tasks/read-job.js";
 import { takeBody } from "../upload.js";
-import { commitFrom } from "./commitment-from.js";
+import { withEarlierJobs } from "./commitment-from.js";
 import { type Context, jobJsonAfterWait, jobParams, waitSeconds } from "./context.js";
 import { documented, JOB_PROBLEMS, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { checkExamples, explanationExamples, jobExamples, simulationExamples, variantExamples } from "./examples.js";
@@ -177,16 +176,6 @@ export async function checkJob(
   return job;
 }
 
-/** A job's scenario with the commitment that its body asks for, if any. */
-export async function withCommitment(
-  context: Context,
-  request: FastifyRequest,
-  { scenarioJson, commitmentFrom }: ReadJob,
-): Promise<{ scenarioJson: string; warnings: string[] }> {
-  if (commitmentFrom === undefined) return { scenarioJson, warnings: [] };
-  return commitFrom(context, request, commitmentFrom, scenarioJson);
-}
-
 /** Throws a 422 with the body's faults, and with that of its webhook's host, which takes a look-up to find. */
 export async function refuseFaults({ services }: Pick<Context, "services">, job: ReadJob): Promise<void> {
   const objection = job.webhook && (await services.guard.objection(new URL(job.webhook.url)));
@@ -261,10 +250,9 @@ async function storeJob(
   };
   const job = await checkJob(context, request, { kind, wantsFingerprint: key !== undefined, base });
   // A re-dispatch, too, outlives the job that it names.
-  const first = job.commitmentFrom === undefined ? undefined : await madeBefore(context, request);
+  const first = (job.commitmentFrom ?? job.stateFrom) === undefined ? undefined : await madeBefore(context, request);
   if (first) return asRepeat(first, job.fingerprint);
-  const { scenarioJson, warnings } = await withCommitment(context, request, job);
-  const study = warnings.length > 0 ? withNotes(job.studyJson, warnings) : job.studyJson;
+  const { scenarioJson, studyJson: study } = await withEarlierJobs(context, request, job);
   const baseResult = baseRecord?.job.summary && (await context.documents.bytes(request, baseRecord, "result"));
 
   return desk.submit({
@@ -276,6 +264,7 @@ async function storeJob(
     priority: job.priority,
     baseJobId: base?.id,
     commitmentFrom: job.commitmentFrom,
+    stateFrom: job.stateFrom,
     webhook: withBaseUrl(context, request, job.webhook),
     idempotency: key === undefined ? undefined : { key, fingerprint: job.fingerprint },
   });
@@ -293,9 +282,4 @@ async function studyOf(
   return hasOwnStages
     ? Buffer.from(JSON.stringify({ stages: partsOfCase(parseStored(batchCase.changesJson)).stages }))
     : studyJson;
-}
-
-function withNotes(studyJson: string | undefined, notes: string[]): string {
-  const study: Study = JSON.parse(studyJson ?? "{}");
-  return JSON.stringify({ ...study, warnings: [...(study.warnings ?? []), ...notes] });
 }

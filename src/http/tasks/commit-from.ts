@@ -4,6 +4,7 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import { commitmentJsonOf } from "../../schedule/batch-case.js";
 import { withCommitmentFrom } from "../../schedule/commitment-from.js";
 import { placedInTime } from "../../schedule/earlier-result.js";
+import { withStateFrom } from "../../schedule/state-from.js";
 import { parseStored } from "./json.js";
 
 export interface EarlierJob {
@@ -21,6 +22,30 @@ export function commitFrom(input: EarlierJob & { scenarioJson: Uint8Array }): {
     withCommitmentFrom(parseStored<Scenario>(input.scenarioJson), earlier),
   );
   return { scenarioJson: JSON.stringify(scenario), warnings };
+}
+
+/** A body's scenario, going on from an earlier job. Faults point into the body. */
+export function goOnFrom(input: EarlierJob & { scenarioJson: Uint8Array }): {
+  scenarioJson: string;
+  warnings: string[];
+} {
+  try {
+    const { scenario, warnings } = withStateFrom(
+      parseStored(input.scenarioJson),
+      parseStored(input.earlierScenarioJson),
+      parseStored(input.earlierResultJson),
+    );
+    return { scenarioJson: JSON.stringify(scenario), warnings };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      error.faults.map(({ pointer, message }) =>
+        pointer
+          ? { pointer: `/scenario${pointer}`, message: `With stateFrom: ${message}` }
+          : { pointer: "/stateFrom", message },
+      ),
+    );
+  }
 }
 
 /** What a batch keeps of an earlier job, for each of its cases to take the commitment from. */

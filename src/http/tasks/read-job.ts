@@ -151,7 +151,7 @@ export function checkJobBody(
   const webhook = isObject(fields.webhook) ? sound(fields.webhook, "/webhook/url") : undefined;
   if (faults.length > 0) return { faults, warnings, options, webhook, scenarioJson: "", fingerprint: "" };
   const fingerprint = wantsFingerprint ? fingerprintOf(json, base?.id) : "";
-  const { labels, priority, commitmentFrom } = fields;
+  const { labels, priority, commitmentFrom, stateFrom } = fields;
   const study: Study = {
     schedule: kind === "check" ? (json.schedule as Study["schedule"]) : undefined,
     question: kind === "explanation" ? question : undefined,
@@ -169,6 +169,7 @@ export function checkJobBody(
     labels,
     priority,
     commitmentFrom,
+    stateFrom,
     ...documents,
     fingerprint,
   };

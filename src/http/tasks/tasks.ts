@@ -8,7 +8,7 @@ import type { Result } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { TableName } from "../../reports/table-names.js";
 import { bodyTooLarge, invalidBody } from "../problem.js";
-import { commitFrom, keepCommitment } from "./commit-from.js";
+import { commitFrom, goOnFrom, keepCommitment } from "./commit-from.js";
 import { type BodyLimits, checkStructure, parseStored, readJson } from "./json.js";
 import { checkCases, mergeCase, readBatch } from "./read-batch.js";
 import { fingerprintOf, readJob } from "./read-job.js";
@@ -26,6 +26,7 @@ export interface ExportInput extends StoredSchedule {
 const tasks = {
   readJob,
   commitFrom,
+  goOnFrom,
   readBatch,
   checkCases,
   mergeCase,

@@ -24,6 +24,7 @@ export const batchHeadSchema = jobSummarySchema
     labels: true,
     options: true,
     commitmentFrom: true,
+    stateFrom: true,
     cancelRequested: true,
     webhook: true,
     error: true,

@@ -39,7 +39,7 @@ export function takesCases({ job }: JobRecord): boolean {
 
 /** A case to which nothing has happened yet. Its first write has revision 1, as any job's. */
 export function untouchedCase(batch: JobRecord, caseIndex: number): JobRecord {
-  const { id: batchId, createdAt, priority, labels, options, commitmentFrom } = batch.job;
+  const { id: batchId, createdAt, priority, labels, options, commitmentFrom, stateFrom } = batch.job;
   const isQueued = takesCases(batch);
   return {
     formatVersion: FORMAT_VERSION,
@@ -62,6 +62,7 @@ export function untouchedCase(batch: JobRecord, caseIndex: number): JobRecord {
       labels,
       options,
       commitmentFrom,
+      stateFrom,
       batchId,
       caseIndex,
       cancelRequested: !isQueued,
