@@ -17,7 +17,7 @@ import pypsa
 
 COMMAND = Path(__file__).parents[2] / "dist/cli/main.js"
 SOLVE = "import sys, pypsa; n = pypsa.Network(sys.argv[1]); n.optimize(log_to_console=False); print(n.objective)"
-REGIONS = 20
+REGIONS = 10
 HOURS = 168
 
 
@@ -53,7 +53,7 @@ def sector_week() -> pypsa.Network:
         for step in (1, 3):
             ends = {"bus0": f"{k} power", "bus1": f"{(k + step) % REGIONS} power"}
             n.add("Line", f"{k}+{step}", **ends, type="Al/St 240/40 4-bundle 380.0", length=150 * step, s_nom=900, s_max_pu=0.7)
-    n.add("GlobalConstraint", "co2", sense="<=", constant=300_000)
+    n.add("GlobalConstraint", "co2", sense="<=", constant=32_000 * REGIONS)
     return n
 
 
