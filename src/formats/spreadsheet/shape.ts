@@ -72,7 +72,7 @@ function takeRowTypes(shape: ObjectShape, path: string[], rowTypes: RowType[]): 
   const fields = new Map<string, Shape>();
   for (const [name, field] of shape.fields) {
     if (field.kind === "list" && field.item.kind === "object" && field.item.fields.has("id")) {
-      const singular = name.replace(/(?<=s)es$|s$/, "");
+      const singular = name.replace(/ies$/, "y").replace(/(?<=s)es$|s$/, "");
       rowTypes.push({ name: singular, listName: name, path: [...path, name], shape: field.item });
     } else fields.set(name, field.kind === "object" ? takeRowTypes(field, [...path, name], rowTypes) : field);
   }
