@@ -49,6 +49,7 @@ export interface Run {
   warnings: string[];
   /** For a simulation. */
   stages?: ScenarioStage[];
+  outageSeed?: number;
 }
 
 /** Checks the outputs, and reads the scenario. `otherInputs` are files that the command reads besides. */
@@ -64,8 +65,8 @@ export async function beginRun(paths: string[], otherInputs: (string | undefined
     inputs,
   );
   warnOfExtensions({ csv: flags.csv, xlsx: flags.xlsx, html: flags.html });
-  const { scenario, warnings, options = {}, stages } = await readInput(paths, flags);
-  const run = { scenario, stages, options: withFlags(options, flags), warnings: [] };
+  const { scenario, warnings, options = {}, stages, outageSeed } = await readInput(paths, flags);
+  const run = { scenario, stages, outageSeed, options: withFlags(options, flags), warnings: [] };
   warn(run, warnings);
   return run;
 }

@@ -14,7 +14,7 @@ export async function simulateCommand(paths: string[], flags: SimulateFlags): Pr
   const { stages, options } = run;
   if (!stages)
     throw refusal('It has no stages. Give JSON with "scenario" and "stages", or an RTS-GMLC folder.', paths[0]);
-  const { outageSeed } = flags;
+  const { outageSeed = run.outageSeed } = flags;
   if (outageSeed !== undefined) {
     const { scenario, warnings } = withDrawnOutages(run.scenario, outageSeed);
     run.scenario = scenario;

@@ -18,9 +18,13 @@ export const nativeReader: Reader<"native"> = {
       throw refusal("This is a result. Give the scenario that was solved.");
     }
     if (!isObject(json) || !("scenario" in json)) return { scenario: json };
-    const { stages, ...rest } = json;
-    const options = optionsOfBody(input.withStages ? rest : json, input.notes);
-    return { scenario: json.scenario, options, stages: input.withStages ? stages : undefined, pointer: "/scenario" };
+    const body = { scenario: json.scenario, pointer: "/scenario" };
+    if (!input.withStages) return { ...body, options: optionsOfBody(json, input.notes) };
+    const { stages, outageSeed, ...rest } = json;
+    if (outageSeed !== undefined && !(Number.isSafeInteger(outageSeed) && Number(outageSeed) >= 0)) {
+      throw refusal("Must be a whole number from 0.", ["outageSeed"]);
+    }
+    return { ...body, options: optionsOfBody(rest, input.notes), stages, outageSeed: outageSeed as number | undefined };
   },
 };
 

@@ -35,6 +35,8 @@ export interface ScenarioFile extends ParsedScenario {
   options?: Options;
   /** With `withStages`, if the file has any. The simulation validates them. */
   stages?: ScenarioStage[];
+  /** With `withStages`: that of a simulation's body. */
+  outageSeed?: number;
 }
 
 /** A valid scenario from a file in any known format. Throws an `InputError` whose faults point into the file. */
@@ -52,14 +54,14 @@ export function readScenarioFiles(files: NamedFile[], readOptions: ReadOptions =
   if (reader.name !== "rts-gmlc" && Object.values(input.horizon).some((value) => value !== undefined)) {
     throw refusal("A first day, a number of days and a real-time period can only be chosen for an RTS-GMLC folder.");
   }
-  const { scenario, options, stages, pointer = "" } = reader.read(input);
+  const { scenario, options, stages, outageSeed, pointer = "" } = reader.read(input);
   try {
     const parsed = finishReading(scenario, input.notes, input.sizeLimits);
     return {
       ...parsed,
       format: reader.name,
       ...(options && { options }),
-      ...(stages ? { stages: stages as ScenarioStage[] } : {}),
+      ...(stages ? { stages: stages as ScenarioStage[], outageSeed } : {}),
     };
   } catch (error) {
     throw error instanceof InputError ? new InputError(under(pointer, error.faults)) : error;

@@ -35,6 +35,7 @@ export interface Draft {
   options?: Options;
   /** Not yet validated. */
   stages?: unknown;
+  outageSeed?: number;
   /** Where the scenario stands in the file, if it is not the whole. */
   pointer?: string;
 }

@@ -9,6 +9,8 @@
 export const METHOD = {
   /** Up to this many unit-periods, HiGHS proves the whole MILP before the decomposition's code has been compiled. */
   mostDirectUnitPeriods: 100,
+  /** With more rows of constraints, as other tools' files give, the prices have more to settle than the units have. */
+  mostRuleRowsAUnitPeriod: 2,
   /** Over all futures. Their search takes longer to set up. */
   mostDirectUnitPeriodsOfFutures: 400,
 };

@@ -46,8 +46,11 @@ export class Horizon {
     this.verifier = new Verifier(scenario);
     this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
-    this.method =
-      method !== "auto" ? method : this.#unitPeriods > METHOD.mostDirectUnitPeriods ? "decomposition" : "direct";
+    const ruleRows = this.problem.constraints.reduce((count, { blocks }) => count + blocks.length, 0);
+    const comesApart =
+      this.#unitPeriods > METHOD.mostDirectUnitPeriods &&
+      ruleRows <= METHOD.mostRuleRowsAUnitPeriod * this.#unitPeriods;
+    this.method = method !== "auto" ? method : comesApart ? "decomposition" : "direct";
     this.search = new Search(this.problem, judgeBy(this.verifier), gap, clock, listeners);
   }
 
