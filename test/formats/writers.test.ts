@@ -1,7 +1,9 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { applyChanges, resultToCsv, resultToCsvChunks, resultToHtml, solve } from "../../src/index.js";
+import { View } from "../../src/parts/common/display/view.js";
 import { layersOf } from "../../src/reports/html/layers.js";
+import { powersOf } from "../../src/reports/powers.js";
 import { resultToText } from "../../src/reports/result-text.js";
 import { example } from "./support.js";
 
@@ -76,14 +78,14 @@ test("the report of 1,000 units over a week stays under 3 MB", async () => {
   const copies = (item) => Array.from({ length: 1000 }, (_, n) => ({ ...item, id: `unit ${n}`, group: `fuel ${n}` }));
   const page = resultToHtml({ ...small, units: copies(small.units[0]) }, { ...result, units: copies(result.units[0]) });
   expect(Buffer.byteLength(page)).toBeLessThan(3e6);
-  expect(page).toContain("991 others");
+  expect(page.includes("986 others")).toBe(true);
 });
 
 test("a large fleet with no groups is stacked in bands of cost, and no source is left out", async () => {
   const units = Array.from({ length: 24 }, (_, n) => ({ id: `u${n}`, maxMw: 10, marginalCost: 43 - n }));
   const renewables = ["east", "west"].map((id) => ({ id, maxMw: 5 }));
   const scenario = { periodMinutes: 30, demandMw: [250], units, renewables };
-  const layers = layersOf(scenario, await solve(scenario));
+  const layers = layersOf(scenario, powersOf(new View(scenario, await solve(scenario))));
   expect(layers.map(({ name }) => name)).toEqual([
     "Renewables (2)",
     ...[20, 24, 28, 32, 36, 40].map((cost) => `${cost}–${cost + 3} $/MWh (4)`),

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
 import { InputError } from "../../core/faults.js";
@@ -22,6 +23,9 @@ const post = (message: ThreadMessage): void => parentPort?.postMessage(message);
 /** The case of the same batch that the next starts from: the last or, among draws, the one with the fewest outages. */
 let startingCase: { batchId: string; result: Result; changesLength: number } | undefined;
 
+/** By batch and changes. Among few units or hours, many draws are the same. */
+const solvedDraws = new LRUCache<string, Solved>({ maxSize: 2 ** 24, sizeCalculation: ({ resultJson }, key) => resultJson.length + key.length });
+
 async function parse<Value>(json: string | Uint8Array): Promise<Value> {
   if (typeof json === "string") return JSON.parse(json);
   return JSON.parse((await unpack(Buffer.from(json.buffer, json.byteOffset, json.length))).toString());
@@ -39,9 +43,13 @@ async function solveRequest(request: SolveRequest): Promise<Solved> {
     resumeFrom: request.resumeFrom,
     base: baseResultJson ? await parse<Result>(baseResultJson) : undefined,
   };
-  return batchCase
-    ? solveCase(scenario, batchCase, study, options, controls)
-    : toSolved(await runStudy(scenario, study, options, controls));
+  if (!batchCase) return toSolved(await runStudy(scenario, study, options, controls));
+const key = study.isDraw ? `${batchCase.batchId} ${Buffer.from(batchCase.changesJson)}` : undefined;
+const known = key === undefined ? undefined : solvedDraws.get(key);
+if (known) return known;
+const solved = await solveCase(scenario, batchCase, study, options, controls);
+if (key !== undefined && solved.figures?.outcome === "optimal") solvedDraws.set(key, solved);
+return solved;
 }
 
 async function solveCase(

@@ -97,7 +97,7 @@ function headlineFigures(view: View): Html {
     profit !== undefined && figure("Profit", money.format(profit)),
     figure("Outcome", outcomeNameOf(result), outcome),
     totalCost !== null && profit === undefined && figure("Total cost", money.format(totalCost)),
-    totalCost !== null && !check && figure("Gap", formatGap(gap)),
+    totalCost !== null && !check && !result.stages && figure("Gap", formatGap(gap)),
     check?.valid === false && figure("Violations", formatAmount(check.violations.length), "infeasible"),
     lowerBound !== null && figure(...boundFigure(lowerBound, profit, money)),
     change && figure(...change),
