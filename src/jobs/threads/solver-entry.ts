@@ -1,6 +1,6 @@
-import { LRUCache } from "lru-cache";
 import { getHeapStatistics } from "node:v8";
 import { parentPort, workerData } from "node:worker_threads";
+import { LRUCache } from "lru-cache";
 import { InputError } from "../../core/faults.js";
 import { tidySum } from "../../core/schedule.js";
 import type { Result } from "../../parts/common/result.js";
@@ -24,7 +24,10 @@ const post = (message: ThreadMessage): void => parentPort?.postMessage(message);
 let startingCase: { batchId: string; result: Result; changesLength: number } | undefined;
 
 /** By batch and changes. Among few units or hours, many draws are the same. */
-const solvedDraws = new LRUCache<string, Solved>({ maxSize: 2 ** 24, sizeCalculation: ({ resultJson }, key) => resultJson.length + key.length });
+const solvedDraws = new LRUCache<string, Solved>({
+  maxSize: 2 ** 24,
+  sizeCalculation: ({ resultJson }, key) => resultJson.length + key.length,
+});
 
 async function parse<Value>(json: string | Uint8Array): Promise<Value> {
   if (typeof json === "string") return JSON.parse(json);
@@ -44,12 +47,12 @@ async function solveRequest(request: SolveRequest): Promise<Solved> {
     base: baseResultJson ? await parse<Result>(baseResultJson) : undefined,
   };
   if (!batchCase) return toSolved(await runStudy(scenario, study, options, controls));
-const key = study.isDraw ? `${batchCase.batchId} ${Buffer.from(batchCase.changesJson)}` : undefined;
-const known = key === undefined ? undefined : solvedDraws.get(key);
-if (known) return known;
-const solved = await solveCase(scenario, batchCase, study, options, controls);
-if (key !== undefined && solved.figures?.outcome === "optimal") solvedDraws.set(key, solved);
-return solved;
+  const key = study.isDraw ? `${batchCase.batchId} ${Buffer.from(batchCase.changesJson)}` : undefined;
+  const known = key === undefined ? undefined : solvedDraws.get(key);
+  if (known) return known;
+  const solved = await solveCase(scenario, batchCase, study, options, controls);
+  if (key !== undefined && solved.figures?.outcome === "optimal") solvedDraws.set(key, solved);
+  return solved;
 }
 
 async function solveCase(

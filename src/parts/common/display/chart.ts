@@ -170,7 +170,7 @@ const USUAL_TONES: [RegExp, number, number][] = [
   [/wind/i, 172, 45],
   [/solar|pv|csp/i, 48, 85],
   [/reservoir|lake|dam\b/i, 238, 55],
-[/hydro|water|river|\bror\b/i, 205, 65],
+  [/hydro|water|river|\bror\b/i, 205, 65],
   [/nuclear/i, 285, 40],
   [/coal|lignite/i, 25, 14],
   [/oil|diesel/i, 345, 50],

@@ -65,7 +65,10 @@ export function outcomeNameOf({ outcome, check }: Result): string {
 }
 
 /** What the outcome means, and what cut the solve short. */
-export function explainOutcome(scenario: Scenario, { outcome, lowerBound, rolling, solver, check, stages }: Result): string {
+export function explainOutcome(
+  scenario: Scenario,
+  { outcome, lowerBound, rolling, solver, check, stages }: Result,
+): string {
   const meaning = {
     optimal: "The schedule is verified, and proven to be within the gap of the lowest possible cost.",
     feasible: "The schedule is verified, but not proven to be within the gap that was asked for.",
@@ -80,8 +83,9 @@ export function explainOutcome(scenario: Scenario, { outcome, lowerBound, rollin
         : "The bound is that of the whole horizon, from a simpler model, so the true gap is smaller.";
     sentences[0] = `The schedule is verified. It was solved in ${plural(rolling.windows.length, "window")}. ${proof}`;
   }
-  if (stages && outcome === "feasible") sentences[0] = `The schedule is verified. It is what happens after ${plural(stages.length, "stage")} of decisions.`;
-if (check?.valid) sentences[0] = "The schedule meets every rule. A check does not say whether another costs less.";
+  if (stages && outcome === "feasible")
+    sentences[0] = `The schedule is verified. It is what happens after ${plural(stages.length, "stage")} of decisions.`;
+  if (check?.valid) sentences[0] = "The schedule meets every rule. A check does not say whether another costs less.";
   if (check?.violations.length) sentences[0] = `The schedule has ${plural(check.violations.length, "violation")}.`;
   if (solver.stoppedBy)
     sentences.push(solver.stoppedBy === "cancel" ? "It was cancelled." : "The time limit ended it.");
