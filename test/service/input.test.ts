@@ -96,9 +96,12 @@ test("bad parameters, routes and encodings get problem replies", async () => {
   await api.post("/v1/jobs").set("sec-fetch-site", "cross-site").send(bodyText).expect(403);
 });
 
-test("a horizon too long for one solve is refused with a pointer to options.window", async () => {
+test("a window too long for one solve is refused with a pointer to options.window", async () => {
   const scenario = { ...smallScenario(), demandMw: Array(8760).fill(100) };
-  const { body } = await api.post("/v1/jobs").send({ scenario }).expect(422);
+  const { body } = await api
+    .post("/v1/jobs")
+    .send({ scenario, options: { window: { periods: 8760 } } })
+    .expect(422);
   expect(body.errors).toEqual([{ pointer: "/scenario", message: expect.stringContaining("options.window") }]);
   const options = { window: { periods: 24 } };
   await api.post("/v1/scenarios/validate").send({ scenario, options }).expect(200, { warnings: [] });
