@@ -11,6 +11,8 @@ from chance import Chance, write_cases
 logging.disable(logging.CRITICAL)
 warnings.simplefilter("ignore")
 IS_RECENT = tuple(map(int, pypsa.__version__.split(".")[:2])) >= (1, 3)
+# PyPSA 1.1 drops the lower limit of what has an infinite capacity.
+UNLIMITED = np.inf if IS_RECENT else 5000
 
 
 def network(r: Chance) -> pypsa.Network:
@@ -63,7 +65,7 @@ def network(r: Chance) -> pypsa.Network:
     buses = grid + others
     for bus in buses:
         n.add("Load", bus, bus=bus, p_set=r.pick(40, series(0, 30, 80, 140)(), series(20, 60)()), **r.sometimes(15, sign=1))
-        n.add("Generator", f"{bus} backup", bus=bus, p_nom=r.pick(1000, np.inf), marginal_cost=r.randint(150, 300))
+        n.add("Generator", f"{bus} backup", bus=bus, p_nom=r.pick(1000, UNLIMITED), marginal_cost=r.randint(150, 300))
         n.add("Generator", f"{bus} dump", bus=bus, p_nom=1000, sign=-1, marginal_cost=r.randint(5, 90))
     for k in range(r.randint(1, 3)):
         own = operation() | costs(-5, 10, 25, 40) | r.sometimes(2, carrier=("gas", "coal"), efficiency=(0.4, series(0.3, 0.5)))
@@ -83,7 +85,7 @@ def network(r: Chance) -> pypsa.Network:
         own |= r.sometimes(8, e_min_pu=(0.2, -1, series(0, 0.3)), e_max_pu=series(0.5, 1), marginal_cost_storage=1, carrier="coal")
         own |= r.sometimes(15, e_set=series(40, np.nan, np.nan), p_set=series(5, np.nan))
         own |= r.sometimes(3, marginal_cost_quadratic=0.1) if is_quadratic else {}
-        n.add("Store", f"e{k}", bus=r.choice(buses), e_nom=r.pick(100, 100, 100, 300, np.inf) if "e_min_pu" not in own or np.min(own["e_min_pu"]) < 0 else 100, **own)
+        n.add("Store", f"e{k}", bus=r.choice(buses), e_nom=r.pick(100, 100, 100, 300, UNLIMITED) if "e_min_pu" not in own or np.min(own["e_min_pu"]) < 0 else 100, **own)
     for k in range(r.randint(0, 4) if len(grid) > 1 else 0):
         ends = dict(zip(("bus0", "bus1"), r.sample(grid, 2)))
         own = {"s_nom": r.pick(20, 60), "r": r.pick(0.01, 0.05)} | r.sometimes(4, s_max_pu=(0.7, series(0, 0.5, 1)))

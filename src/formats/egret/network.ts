@@ -7,8 +7,8 @@ import { flowsAfterLoss } from "./losses.js";
 import type { Element, ModelData } from "./model-data.js";
 import { branchSchema, contingencySchema, dcBranchSchema, interfaceSchema } from "./schema.js";
 
-/** Rules, unlike the network's own limits, are all in the model from the start. */
-const MOST_ROWS_AFTER_LOSSES = 50_000;
+/** Rules, unlike the network's own limits, are all in the model from the start. Many more make it too slow to solve. */
+const MOST_ROWS_AFTER_LOSSES = 3000;
 
 interface Branch extends Line {
   limitMw: number;
@@ -44,11 +44,16 @@ export function addNetwork(data: ModelData): string[] {
   const lossCost = data.penalty("contingency_flow_violation_cost", 2);
   const leftToNetwork = addContingencies(branches, lossCost, data);
   for (const { path, limitMw, emergencyLimitMw, ...line } of branches) {
-    const afterLoss = {
-      emergencyLimitMw: Math.min(NO_LIMIT, emergencyLimitMw),
-      overloadCost: line.overloadCost ?? lossCost,
-    };
-    builder.addLineBetween({ ...line, ...(leftToNetwork.length > 0 && afterLoss) }, -limitMw, limitMw, path);
+    if (leftToNetwork.length === 0) {
+      builder.addLineBetween(line, -limitMw, limitMw, path);
+      continue;
+    }
+    // A line has one price for all of its overloads, so that of its normal limit is a rule's.
+    const { id, overloadCost } = line;
+    const afterLoss = { emergencyLimitMw: Math.min(NO_LIMIT, emergencyLimitMw), overloadCost: lossCost };
+    builder.addLine({ ...line, ...afterLoss }, path);
+    const cost = overloadCost && tidy(overloadCost * builder.periodHours);
+    builder.addRange(`${id} rating`, [{ id, quantity: "flowMw" }], -limitMw, limitMw, path, cost);
   }
   for (const branch of data.elements("dc_branch", dcBranchSchema)) {
     const { name, source, path } = branch;
@@ -99,12 +104,8 @@ function addContingencies(branches: Branch[], lossCost: number, data: ModelData)
         rules.push([`${id} after ${name}`, terms, branch]);
     }
     if (rules.length * builder.periodCount <= MOST_ROWS_AFTER_LOSSES) continue;
-    const cause = `Egret's price on each overload after each loss is supported for ${MOST_ROWS_AFTER_LOSSES} of them, over all periods.`;
-    notes.inexact(
-      ["elements", "contingency"],
-      cause,
-      "a branch pays once a period for its worst overload, before or after a loss",
-    );
+    const rule = "a branch pays once a period for its worst overload after a loss, where Egret charges each loss's";
+    notes.warn(`With this many contingencies, ${rule}. Only if several losses overload one branch, the cost differs.`);
     return [...new Set(contingencies.map((contingency) => contingency.source.branch_contingency))];
   }
   for (const [name, terms, { emergencyLimitMw, path }] of rules) {
