@@ -140,6 +140,22 @@ test.each([
   expect((await solve(read(model(parts)).scenario)).totalCost).toBeCloseTo(cost, 2);
 });
 
+test("with many contingencies, the network holds them and the normal limits stay hard", async () => {
+  const ids = Array.from({ length: 40 }, (_, k) => `l${k}`);
+  const line = { from_bus: "a", to_bus: "b", reactance: 0.1, rating_long_term: 2, rating_emergency: 2 };
+  const elements = {
+    branch: Object.fromEntries(ids.map((id) => [id, line])),
+    contingency: Object.fromEntries(ids.map((id) => [id, { branch_contingency: id }])),
+  };
+  const costAt = async (contingency_flow_violation_cost) => {
+    const { scenario, warnings } = read(model({ elements, system: { contingency_flow_violation_cost } }));
+    expect(warnings).toEqual([expect.stringContaining("worst overload")]);
+    return (await solve(scenario)).totalCost;
+  };
+  expect(await costAt(1000)).toBeCloseTo(costWith(2 * 78), 2);
+  expect(await costAt(0)).toBeCloseTo(costWith(2 * 80), 2);
+});
+
 test("Python's Infinity is no limit", () => {
   const text = JSON.stringify(model({ cheap: { ramp_up_60min: "inf" }, branch: { rating_long_term: "inf" } }));
   expect(read(text.replaceAll('"inf"', " Infinity"))).toEqual(read(model()));

@@ -95,6 +95,11 @@ const MEANINGS = [
     },
     cost,
   ]),
+  [
+    "PyPSA 1.1 ignores a load's sign",
+    { network: "name,pypsa_version|n,1.1.2", loads: "name,bus,p_set,sign|t,a,9,-2" },
+    180,
+  ],
   ["a solved plan has its optimal capacity", { generators: { p_nom_extendable: "True", p_nom_opt: 25 } }, 500 + 7500],
   [
     "a spreadsheet may save the tables again",

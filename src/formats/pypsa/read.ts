@@ -38,7 +38,10 @@ function toScenario(tables: PypsaTables, input: Input): Scenario {
     builder.addBus(name, place, isElectric ? undefined : carrierAt(name));
   }
   for (const load of network.components("loads")) {
-    builder.addDemand(load.text("bus"), product(load.series("p_set", 0), -load.number("sign", -1)), load.place);
+    const isHeeded = !network.isSince("1.0") || network.isSince("1.2.2");
+    const sign = load.number("sign", -1);
+    if (!isHeeded && sign !== -1) network.warnOfOldVersion(load, "A load's sign");
+    builder.addDemand(load.text("bus"), product(load.series("p_set", 0), isHeeded ? -sign : 1), load.place);
   }
   const generators = addDevices("generators", "generator", network);
   const stocks = [
