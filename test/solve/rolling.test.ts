@@ -174,6 +174,7 @@ test.each([
   const storage = [{ id: "S", capacityMwh: 100, maxChargeMw: 30, maxDischargeMw: 30, ...fields }];
   const scenario = { demandMw: flat(4), units: [{ ...cheap, marginalCost: [30, 10, 50, 20] }], storage };
   const result = await solveChecked(scenario, { window: { periods: 1 } });
+  expect(result.outcome).toBe("optimal");
   expectNear(result.totalCost, (await solveChecked(scenario)).totalCost);
 });
 

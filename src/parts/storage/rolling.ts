@@ -42,7 +42,7 @@ export const rolling: PartRolling = {
         const { initialMwh, initialArrivalsMw } = handover.storeStates?.[index] ?? { initialMwh: store.initialMwh };
         const count = Math.round(whole.periodHours / (handover.periodHours ?? whole.periodHours));
         const finalMaxMwh = levelAllowedMwh(store, to);
-        const aim = to < whole.periodCount ? guide?.levelAt(index, to) : undefined;
+        const aim = guide && to < whole.periodCount ? aimOf(guide, store, index, to) : undefined;
         return {
           ...given,
           initialMwh,
@@ -59,7 +59,7 @@ export const rolling: PartRolling = {
   steering: ({ scenario: { storage = [] }, whole, guide, from, to }) =>
     storage.flatMap(({ id }, index) => {
       if (!guide || to === whole.periodCount) return [];
-      const aim = guide.levelAt(index, to);
+      const aim = aimOf(guide, whole.storage[index], index, to);
       if (aim.amount <= whole.storage[index].leastMwh[to - 1]) return [];
       const terms = [{ id, quantity: "levelMwh", factor: new Array<number>(to - from).fill(0).with(-1, 1) }];
       return {
@@ -76,7 +76,7 @@ export const rolling: PartRolling = {
     return {
       storage: part.storage.map((store, index) => {
         const own = whole.storage[index];
-        const valueBefore = (t: number): number => guide?.levelAt(index, t).price ?? 0;
+        const valueBefore = (t: number): number => (guide ? aimOf(guide, own, index, t).price : 0);
         const isLast = to === whole.periodCount;
         return {
           ...store,
@@ -138,6 +138,12 @@ function levelAllowedMwh(store: Store, from: number): number {
     allowedMwh = Math.min(store.mostMwh[t - 1], beforeMwh);
   }
   return allowedMwh;
+}
+
+/** A level is worth what the period's loss leaves of it. */
+function aimOf(guide: Guide, { keptShare }: Store, index: number, periodIndex: number): Aim {
+  const { amount, price } = guide.levelAt(index, periodIndex);
+  return { amount, price: price * keptShare };
 }
 
 function pullOf({ price }: Aim, { typicalPrice }: Guide): number {
