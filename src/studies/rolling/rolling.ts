@@ -108,14 +108,18 @@ class Rolling implements Programme {
     if (!isFinal || !result.rolling?.complete || result.totalCost === null || this.scenario.futures) return result;
 
     const { totalCost } = result;
-    const bound = Math.max(this.#boundOfWhole() ?? -Infinity, this.#boundOfFirstWindow(finished, totalCost));
+    const { gap: targetGap = defaultGap(unitPeriodsOf(this.#stage.tracks.whole)) } = this.options;
+    const bound =
+      finished.length === 1
+        ? this.#boundOfOnlyWindow(finished[0], totalCost)
+        : (this.#boundOfWhole(totalCost - targetGap * scaleOf(totalCost)) ?? -Infinity);
     if (bound === -Infinity) return { ...result, solver: solver() };
     if (bound > totalCost + 1e-6 * scaleOf(totalCost)) {
       this.clock.noteFault("boundsAboveCost", `The bound of the whole, ${bound}, is above the cost of ${totalCost}.`);
       return { ...result, solver: solver() };
     }
     const gap = tidy(Math.max(0, totalCost - bound) / scaleOf(totalCost), 9);
-    const { gap: targetGap = defaultGap(unitPeriodsOf(this.#stage.tracks.whole)) } = this.options;
+
     return {
       ...result,
       outcome: gap <= targetGap ? "optimal" : "feasible",
@@ -125,17 +129,17 @@ class Rolling implements Programme {
     };
   }
 
-  #boundOfWhole(): number | undefined {
+  #boundOfWhole(enough: number): number | undefined {
     const guide = this.#stage.outlookFor(this.runs[0], () => this.#start, this.clock);
     this.clock.enter("boundOfWhole");
     const whole = outageNewsOf(this.scenario).length > 0 ? toProblem(this.scenario) : this.#stage.tracks.whole;
-    return boundOfWhole(this.scenario, whole, guide, this.clock);
+    return boundOfWhole(this.scenario, whole, guide, enough, this.clock);
   }
 
   /** A single window is the whole, and so is its proof. */
-  #boundOfFirstWindow(finished: Checkpoint[], totalCost: number): number {
-    const { gap } = finished[0].window.summary;
-    return finished.length === 1 && gap !== null ? totalCost - gap * scaleOf(totalCost) : -Infinity;
+  #boundOfOnlyWindow({ window }: Checkpoint, totalCost: number): number {
+    const { gap } = window.summary;
+    return gap !== null ? totalCost - gap * scaleOf(totalCost) : -Infinity;
   }
 
   /** A finding on something that windows share has the first periods' figures, so the whole is asked for its own. */
