@@ -122,6 +122,7 @@ function buildProgram(): Command {
   commandWithResult("simulate", 'JSON with "scenario" and "stages", or an RTS-GMLC folder')
     .description("run day-ahead and real-time stages against what happens, and settle them")
     .addOption(realTimeOption())
+    .option("--changes <file>", "merge these changes into the scenario, as for a variant")
     .option("--outage-seed <seed>", "draw forced outages from the units' forcedOutageRate", seed)
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SimulateFlags) => {

@@ -84,7 +84,7 @@ function splitLast(paths: string[], what: string): { scenarioPaths: string[]; pa
 }
 
 /** The file holds the changes alone, or a variant's body. */
-function changedScenario(scenario: Scenario, json: unknown): { scenario: Scenario; changes: unknown } {
+export function changedScenario(scenario: Scenario, json: unknown): { scenario: Scenario; changes: unknown } {
   const isBody = isObject(json) && "changes" in json;
   const others = isBody ? Object.keys(json).filter((name) => name !== "changes") : [];
   if (others.length > 0) throw refusal("Only changes are read here. Give options as flags.", [others[0]]);

@@ -40,7 +40,8 @@ export function withStateFrom(input: Scenario, earlierScenario: Scenario, earlie
   const next = withEachPart<Scenario>(scenario, ({ rolling }) => rolling.goOn(scenario, past));
   const fresh = LISTS.flatMap((list) => {
     const known = new Set(itemsOf(whole, list).map(({ id }) => id));
-    return list.resource ? itemsOf(scenario, list).flatMap(({ id }) => (known.has(id) ? [] : id)) : [];
+    const hasState = list.hasLevel || list.name === "units";
+    return hasState ? itemsOf(scenario, list).flatMap(({ id }) => (known.has(id) ? [] : id)) : [];
   });
   const notes = [
     fresh.length > 0 && `The earlier result has no state for ${quoted(fresh)}.`,

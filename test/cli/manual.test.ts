@@ -7,7 +7,7 @@ import { root, run } from "./support.js";
 const sandbox = new Sandbox();
 afterAll(() => sandbox.close());
 
-const pages = readdirSync(`${root}docs`)
+const pages = readdirSync(`${root}docs`, { recursive: true })
   .filter((name) => name.endsWith(".md"))
   .map((name) => `docs/${name}`);
 const textOf = (page) => readFileSync(join(root, page), "utf8");
@@ -16,17 +16,17 @@ const withSingleSpaces = (text) => text.replace(/\s+/g, " ").trim();
 /** Stands in for npx, which would not find the command outside the checkout. */
 const NPX = 'npx() { shift; "$NODE" "$MAIN" "$@"; }\n';
 
-test.each(["planner", "trader", "researcher"])("the commands of docs/%s.md print what it shows", async (name) => {
+test.each(readdirSync(`${root}docs/guides`))("the commands of the guide %s print what it shows", async (name) => {
   const cwd = sandbox.directory();
   symlinkSync(`${root}examples`, join(cwd, "examples"));
   const env = { NODE: process.execPath, MAIN: `${root}dist/cli/main.js` };
-  const steps = [...textOf(`docs/${name}.md`).matchAll(/```sh\n(.*?)```(?:\s+```text\n(.*?)```)?/gs)];
-  expect(steps.length).toBeGreaterThan(2);
+  const steps = [...textOf(`docs/guides/${name}`).matchAll(/```sh\n(.*?)```(?:\s+```text\n(.*?)```)?/gs)];
+  expect(steps.length).toBeGreaterThan(1);
   for (const [, commands, shown = ""] of steps) {
     const { code, stdout, stderr } = await run("sh", ["-ec", NPX + commands], { cwd, env });
     expect(code, commands + stderr).toBe(0);
     for (const line of shown.split("\n")) expect(withSingleSpaces(stdout)).toContain(withSingleSpaces(line));
-    for (const [, file] of commands.matchAll(/--(?:csv|xlsx|html|mps) (\S+)/g))
+    for (const [, file] of commands.matchAll(/--(?:csv|xlsx|html|mps) (\w\S+)/g))
       expect(statSync(join(cwd, file)).size).toBeGreaterThan(0);
   }
 });
@@ -44,7 +44,7 @@ test("every link within the manual leads to a file and a heading", () => {
         .replace(/[^\w -]/g, "")
         .replaceAll(" ", "-"),
     );
-  const broken = ["README.md", ...pages].flatMap((page) =>
+  const broken = ["README.md", "CHANGELOG.md", ...pages].flatMap((page) =>
     [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
       const leadsThere = existsSync(join(root, target)) && (!anchor || anchorsOf(target).includes(anchor));

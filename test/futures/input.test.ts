@@ -28,7 +28,7 @@ const withChanges = (changes) => ({
 });
 
 test.each([
-  [{ units: [{ id: "G", maxMw: 5 }] }, "/units", /may not change units/],
+  [{ units: [{ id: "G", maxMw: 5 }] }, "/units/0/maxMw", /may not change units/],
   [{ plants: [] }, "/plants", /may not change plants/],
   [{ periodMinutes: 30 }, "/periodMinutes", /horizon/],
   [{ network: { buses: [{ id: "a", demandMw: [1, 2, 3] }] } }, "/network/buses/0/demandMw", /3 values.*horizon/],

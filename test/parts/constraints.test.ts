@@ -4,7 +4,7 @@ import { applyChanges, resultToCsv, resultToHtml, verifyResult } from "../../src
 import { inspectScenario } from "../../src/scenario/parse.js";
 import { sizeFaults } from "../../src/scenario/size.js";
 import { expectOptimum } from "../support/optimum.js";
-import { METHODS, solveChecked } from "../support/solving.js";
+import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 const cheap = { id: "cheap", maxMw: 100, marginalCost: 10 };
 const dear = { id: "dear", maxMw: 100, marginalCost: 50 };
@@ -21,7 +21,7 @@ test.each([
     "/terms/0/id",
     /no unit, .* with the id "chep". Did you mean "cheap"/,
   ],
-  [{ max: 1, terms: [{ id: "cheap", quantity: "flowMw" }] }, "/terms/0/quantity", /Use mw, mwh, on or starts/],
+  [{ max: 1, terms: [{ id: "cheap", quantity: "flowMw" }] }, "/terms/0/quantity", /Use mw, mwh, on, starts, up/],
   [{ max: 1, terms: [{ id: "cheap", quantity: "mw", factor: [1, 2] }] }, "/terms/0/factor", /2 values.* 4 periods/],
   [{ max: 1, terms: [] }, "/terms", /not be empty/],
   [{}, "", /Give min, max or both/],
@@ -109,9 +109,10 @@ test("a variant changes a rule by its id", async () => {
 });
 
 describe("in a rolling horizon", () => {
-  test("a block that spans windows is shared, and only a block within one has a price", async () => {
+  test("a block that spans windows is used up, and has its price", async () => {
     const result = await solveChecked(withRule({ max: [90, 90, 10], blockPeriods: 3 }, 7), { window: { periods: 2 } });
-    expect(result.constraints[0]).toMatchObject({ value: [90, 90, 10], price: [null, null, 40] });
+    expect(result.constraints[0]).toMatchObject({ value: [90, 90, 10] });
+    for (const price of result.constraints[0].price) expectNear(price, 40, 1.2);
     expect(result.totalCost).toBe(190 * 10 + 160 * 50);
   });
 

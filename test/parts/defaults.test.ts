@@ -51,7 +51,7 @@ function inUnits({ demandMw, limits, rate }, { budget, constraint, fuel }) {
 
 test("no result depends on the units that a rule or a fuel is written in", async () => {
   const make = ({ int, list, pick }) => ({
-    base: { demandMw: list(4, () => int(60, 250)), limits: [int(50, 300), int(100, 700)], rate: int(10, 150) },
+    base: { demandMw: list(4, () => int(60, 250)), limits: [int(50, 300) + 0.5, int(100, 700)], rate: int(10, 150) },
     scales: { budget: 10 ** int(-14, 8), constraint: 10 ** int(-9, 3), fuel: 10 ** int(-9, 5) },
     method: pick(METHODS),
   });

@@ -64,7 +64,7 @@ test.each([1, 2, 3])("windows of %d periods hand the water on", async (periods) 
 test("a rolling horizon comes down to finalMaxMwh in time", async () => {
   const lake = reservoir("lake", { initialMwh: 100, maxDischargeMw: 30, finalMaxMwh: 10, finalValuePerMwh: 99 });
   const result = await solveChecked(selling([5, 5, 5, 5], lake), { window: { periods: 1 } });
-  expect(result).toMatchObject({ outcome: "feasible", storage: [{ finalState: { initialMwh: 10 } }] });
+  expect(result).toMatchObject({ outcome: "optimal", storage: [{ finalState: { initialMwh: 10 } }] });
 });
 
 test.each([

@@ -153,6 +153,6 @@ test("a workbook holds one table, and a check's workbook lists the violations", 
   const checked = await resultToXlsx(dated, await checkSchedule({ ...dated, demandMw: [100, 160] }, plan));
   expect(() => readSchedule(checked, dated)).toThrow("several sheets could be it");
   const notes = new Notes();
-  const [summary] = readWorkbook(unpack([{ name: "", bytes: checked }], notes)[0], notes);
+  const [summary] = readWorkbook(unpack([{ name: "", bytes: checked }], notes)[0]);
   expect(summary.rows.map(({ values }) => values)).toContainEqual(["Violation", expect.stringContaining("period 2")]);
 });

@@ -36,7 +36,10 @@ export function boundOfWhole(
   scenario: Scenario,
   whole: Problem,
   guide: Guide | undefined,
-  enough: number, clock: Clock, mostPeriods = MOST_PERIODS): number | undefined {
+  enough: number,
+  clock: Clock,
+  mostPeriods = MOST_PERIODS,
+): number | undefined {
   if (!isRelaxedByFreeUnits(whole)) return undefined;
   const free = withFreeUnits(scenario);
   const partCount = Math.ceil(
