@@ -105,7 +105,8 @@ export class Decomposition {
     this.#coupling.complete(this.#subject.links);
     const relaxation = new PatternMaster(this.#coupling, plans, first.scale, duals, search.targetGap);
     const generation = new Generation(this.#subject, relaxation, this.#pricer, () => search.isOver());
-    generation.box.reset(duals, BOX.cold);
+    const boxWidth = ascent.isSettled ? BOX.wide : BOX.cold;
+    generation.box.reset(duals, boxWidth);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
     if (generation.converge({ gap: search.shareOfGap(1), mostRounds: 1 }) !== "converged") return;
     if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
@@ -114,7 +115,7 @@ export class Decomposition {
       attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
       search.enter("master");
       generation.restore(root);
-      generation.box.reset(root.duals, BOX.cold);
+      generation.box.reset(root.duals, boxWidth);
     }
     this.#converge(generation);
   }

@@ -45,6 +45,8 @@ export const ASCENT = {
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
   stepShrink: 0.55,
   stepGrowth: 1.15,
+  /** Once markets set this share of the energy prices, the master finds the others in fewer passes. */
+  enoughSettled: 0.95,
   /** Ascents that look for line limits. Each finds the limits that relieving the ones before would break. */
   mostForLines: 4,
   /** Fewer new limits than this share of those so far are left to the LP. */

@@ -1,5 +1,6 @@
 import { valueAt } from "../../core/fields.js";
 import { type Linear, minus, sum, times } from "../../core/linear.js";
+import type { Term } from "../../core/linear-rule.js";
 import type { Milp } from "../../core/milp.js";
 import type { Problem } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
@@ -41,9 +42,15 @@ export function addTies(
 
 /** The rows that make the futures' sales a bid. `systems` are by future. */
 export function addLinks(milp: Milp, systems: System[], links: BidLink[]): void {
+  const series = new Map<Term, Linear[][]>();
+  const byFuture = (term: Term): Linear[][] => {
+    const known = series.get(term) ?? systems.map((system) => system.quantity(term));
+    series.set(term, known);
+    return known;
+  };
   for (const { terms, periodIndex: t, lower, higher, isEqual } of links) {
     const [lowerMw, higherMw] = [lower, higher].map((future) =>
-      sum(terms.map((term) => times(valueAt(term.factor, t), systems[future].quantity(term)[t]))),
+      sum(terms.map((term) => times(valueAt(term.factor, t), byFuture(term)[future][t]))),
     );
     if (isEqual) milp.equal(lowerMw, higherMw);
     else milp.atMost(lowerMw, higherMw);

@@ -9,20 +9,21 @@ import type { Heuristic } from "./heuristic.js";
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
 type DiveRule = (generation: Generation, fractions: Fraction[]) => boolean;
 
-const diving = (name: string, ruleFor: () => DiveRule): Heuristic => ({
+const diving = (name: string, ruleFor: () => DiveRule, enoughGap = 0): Heuristic => ({
   name,
-  run: ({ generation, promising }) => generation.resume(promising) && dive(generation, ruleFor()),
+  run: ({ generation, promising }) => generation.resume(promising) && dive(generation, ruleFor(), enoughGap),
 });
 
-export const rounding = diving("rounding", () => allAtOnce);
+export const rounding = diving("rounding", () => allAtOnce, DIVE.roughGap);
 export const greedyDive = diving("greedyDive", largestFirst);
 export const upwardDive = diving("upwardDive", () => roundingUp);
 
 /** Makes a solved relaxation whole, a few decisions at a time, and lets the others make up for each. */
-function dive(generation: Generation, step: DiveRule): void {
+function dive(generation: Generation, step: DiveRule, enoughGap: number): void {
   const { search, relaxation } = generation;
   let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
   const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, relaxation.coupling.unitPeriods);
+  let columnSteps = 0;
   let nextTryAtWork = generation.work + workBetweenTries;
   for (let triedAtMw = Infinity; !search.isOver(); ) {
     const fractions = fractionsIn(relaxation);
@@ -45,11 +46,27 @@ function dive(generation: Generation, step: DiveRule): void {
       nextTryAtWork = generation.work + workBetweenTries;
     }
     const point = generation.save(MASTER.idlePlansKept);
+    // A store's fraction may move through all its periods, a step for each. Fixing them all is tried ever less often.
+    if (!fractions.some(({ isOfStatus }) => isOfStatus) && Number.isInteger(Math.log(++columnSteps) / Math.log(4))) {
+      offerWithColumnsFixed(generation, point);
+      if (search.gap <= enoughGap || search.isOver() || !generation.restore(point) || !generation.solve()) return;
+    }
     if (step(generation, fractions)) continue;
     const isWorthDispatch = !search.best || (!relaxation.dispatchOf && addedMw < triedAtMw);
     if (generation.restore(point) && generation.solve() && isWorthDispatch) generation.dispatch(generation.schedules());
     return;
   }
+}
+
+/** Fixes every integer column of the system at its nearest value. The units may then need a few steps of their own. */
+function offerWithColumnsFixed(generation: Generation, point: Checkpoint): void {
+  const { relaxation, search } = generation;
+  const values = relaxation.values();
+  const fixings = relaxation.coupling.milp.integerColumns.map((column) => {
+    return { column, lower: Math.round(values[column]), upper: Math.round(values[column]) };
+  });
+  const badCost = search.best?.cost ?? Infinity;
+  if (solveWith(generation, point, fixings, badCost, badCost, 0) < badCost) dive(generation, allAtOnce, 0);
 }
 
 /**
@@ -58,14 +75,15 @@ function dive(generation: Generation, step: DiveRule): void {
  */
 const allAtOnce: DiveRule = (generation, fractions) => {
   const point = generation.save();
-  const badCost = point.objective + DIVE.roughGap * scaleOf(point.objective);
+  const bestCost = generation.search.best?.cost ?? Infinity;
+  const badCost = Math.min(bestCost, point.objective + DIVE.roughGap * scaleOf(point.objective));
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
   for (let count = nearest.length; count > 1; count = Math.floor(count / 3)) {
     const some = nearest.slice(0, count);
     for (const fixings of [some.map((one) => one.roundedUp(0)), some.map((one) => one.likeliest())])
       if (solveWith(generation, point, fixings, badCost, badCost, 0) < badCost) return true;
   }
-  return takeCheapest(generation, point, nearest[0].roundings(), badCost) < (generation.search.best?.cost ?? Infinity);
+  return takeCheapest(generation, point, nearest[0].roundings(), badCost) < bestCost;
 };
 
 /** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */

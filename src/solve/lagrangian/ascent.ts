@@ -12,6 +12,8 @@ export interface Ascent {
   duals: Float64Array;
   /** By group: its best plan at those duals. */
   plans: Plan[];
+  /** Whether it ended early, since markets set the energy prices. The other prices may then be far off. */
+  isSettled: boolean;
 }
 
 /**
@@ -29,10 +31,12 @@ export function ascend(
   const steps = duals.map((_, row) => firstStep * first.scale * coupling.priceUnits[row]);
   const signs = new Float64Array(duals.length);
   const rows = coupling.milp.systemRows;
+  const balanceRows = coupling.systems.flatMap(({ balance }) => balance.rows.flat());
   const isIdle = columnsWithState(coupling.milp);
   const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
   const passThroughs = passThroughsOf(coupling);
   let best = { duals, merit: -Infinity };
+  let isSettled = false;
 
   for (let round = 0; round < roundCount; round++) {
     const activity = new Float64Array(duals.length);
@@ -45,21 +49,23 @@ export function ascend(
     search.raiseBound(bound);
     const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
-    if (search.isOver()) break;
+    const settledCount = balanceRows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
+    isSettled = settledCount >= ASCENT.enoughSettled * balanceRows.length;
+    if (search.isOver() || isSettled) break;
 
     for (const row of rows) {
       if (plateaus?.isSettled(row, duals[row], activity[row])) continue;
       const passThrough = passThroughs.get(row) ?? [];
       // What the rule would hold if the fleet as a whole made up each period's imbalance.
-      for (const { balanceRows, factor } of passThrough) {
-        for (const other of balanceRows) activity[row] += factor * (coupling.milp.rowLower[other] - activity[other]);
+      for (const { balanceRows: own, factor } of passThrough) {
+        for (const other of own) activity[row] += factor * (coupling.milp.rowLower[other] - activity[other]);
       }
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
       const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
       if (moved !== duals[row]) steps[row] *= hasTurned ? ASCENT.stepShrink : ASCENT.stepGrowth;
-      for (const { balanceRows, factor } of passThrough) {
-        for (const other of balanceRows) duals[other] -= factor * (moved - duals[row]);
+      for (const { balanceRows: own, factor } of passThrough) {
+        for (const other of own) duals[other] -= factor * (moved - duals[row]);
       }
       duals[row] = plateaus?.stop(row, duals[row], moved) ?? moved;
       signs[row] = sign;
@@ -69,7 +75,7 @@ export function ascend(
     program.load(group, best.duals).leastNetCost();
     return program.plan();
   });
-  return { duals: best.duals, plans };
+  return { duals: best.duals, plans, isSettled };
 }
 
 function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.cold {

@@ -13,6 +13,8 @@ const MOST_FORGIVEN = 1e-5;
 const PIVOTS_BETWEEN_POLLS = 32;
 /** Reduced costs are updated, and so gather errors. After this many pivots they are worked out anew. */
 const PIVOTS_BETWEEN_PRICINGS = 500;
+/** Of the rows that may leave. Where there are more, most are far apart, and their order hardly matters. */
+const MOST_COMPARED = 300;
 const NONE = -1;
 
 type Step = "optimal" | "moved" | "failed";
@@ -213,8 +215,7 @@ export class DualSimplex extends SparseLp {
     const suspects = this.#suspects;
     let worst = NONE;
     let worstScore = 0;
-    this.#work += 4 * suspects.length;
-    for (let k = suspects.length - 1; k >= 0; k--) {
+    for (let k = suspects.length - 1, left = MOST_COMPARED; k >= 0 && left > 0; k--) {
       const rank = suspects[k];
       const column = columnAt[rank];
       const excess = Math.max(lower[column] - value[column], value[column] - upper[column]);
@@ -222,7 +223,11 @@ export class DualSimplex extends SparseLp {
         this.#isSuspect[rank] = 0;
         suspects[k] = suspects[suspects.length - 1];
         suspects.pop();
-      } else if (excess * excess > worstScore * edgeWeight[column]) {
+        continue;
+      }
+      left--;
+      this.#work += 4;
+      if (excess * excess > worstScore * edgeWeight[column]) {
         worst = rank;
         worstScore = (excess * excess) / edgeWeight[column];
       }

@@ -3,7 +3,7 @@ import { NO_ENTRY, SparseLists, SparseVector } from "./sparse.js";
 /** A pivot may be this much smaller than its column's largest candidate, if its row is sparser. */
 const PIVOT_THRESHOLD = 0.1;
 const LEAST_PIVOT = 1e-8;
-const MOST_UPDATES = 200;
+const MOST_UPDATES = 300;
 const UNRANKED = -1;
 
 /**
@@ -93,7 +93,7 @@ export class SparseFactor {
     for (let row = 0; row < rowCount; row++)
       if (rankOfRow[row] === UNRANKED) this.#takeTriangular(columns, logicals[row], row, -1);
     this.#finish();
-    this.#factorWork = 2 * (this.work - work);
+    this.#factorWork = 3 * (this.work - work);
   }
 
   /** B⁻¹·vector, in place (FTRAN). */
