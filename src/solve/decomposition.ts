@@ -19,7 +19,7 @@ import { branchByRegret } from "./tree/last-resort.js";
 import { ASCENT, BOX, DIVE, MASTER, PATTERNS, RELAXATION } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
-/** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how. */
+/** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how, and defines the words. */
 export class Decomposition {
   readonly #subject: Subject;
   readonly #coupling: Coupling;
@@ -108,7 +108,11 @@ export class Decomposition {
     const boxWidth = ascent.isSettled ? BOX.wide : BOX.cold;
     generation.box.reset(duals, boxWidth);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
-    if (generation.converge({ gap: search.shareOfGap(1), mostRounds: 1 }) !== "converged") return;
+    const gap = search.shareOfGap(1);
+    if (generation.converge({ gap, isRough: true }) !== "converged") return;
+    // With very many line limits, even a few more solves take longer than a dispatch.
+    if (!relaxation.isExact) attempt(search, rounding.name, () => generation.dispatch(generation.schedules()));
+    if (generation.converge({ gap, mostRounds: generation.box.imbalanceMw > 0 ? 1 : 0 }) !== "converged") return;
     if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
       const root = generation.save();
       search.enter("dive");

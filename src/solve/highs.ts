@@ -26,7 +26,6 @@ export interface BasisStatuses {
 
 export const AT_LOWER = 0;
 export const BASIC = 1;
-const AT_UPPER = 2;
 
 export interface BranchingWatcher {
   onSolution(values: Float64Array): void;
@@ -50,9 +49,6 @@ const STATUS_BY_CODE: Record<number, Status> = {
  * long as the solve, and Devex weights are the cheaper to restart.
  */
 export const WARM_SIMPLEX: HighsOptions = { presolve: "off", simplex_dual_edge_weight_strategy: 1 };
-
-export const DUAL_SIMPLEX: HighsOptions = { simplex_strategy: 1 };
-export const PRIMAL_SIMPLEX: HighsOptions = { simplex_strategy: 4 };
 
 let highs: Highs | undefined;
 let loading: Promise<Highs> | undefined;
@@ -158,11 +154,6 @@ export class Solver {
     this.#model.changeObjectiveOffset(cost);
   }
 
-  /** Takes rising indexes. */
-  setCosts(indices: number[], costs: number[]): void {
-    if (indices.length > 0) this.#model.changeColsCost({ kind: "set", indices }, costs);
-  }
-
   setColumnBounds(column: number, lower: number, upper: number): void {
     this.#model.changeColBounds(column, lower, upper);
   }
@@ -198,37 +189,6 @@ export class Solver {
     return this.#run();
   }
 
-  /**
-   * Solves from a basis in which the rows with a guess at their dual are slack. The dual simplex would start those duals
-   * at 0, so each such row first gets a column that is fixed at 0, costs the guess, and is basic in the slack's place.
-   */
-  solveLpFrom({ columns, rows }: BasisStatuses, duals: Float64Array): Status {
-    const guessed = [...duals.keys()].filter((row) => duals[row] !== 0);
-    const { columnCount } = this;
-    if (guessed.length === 0 || columnCount === 0) return this.solveLp();
-    const zeros = guessed.map(() => 0);
-    const entries = { starts: [...guessed.keys(), guessed.length], indices: guessed, values: guessed.map(() => 1) };
-    this.addColumns(
-      guessed.map((row) => duals[row]),
-      zeros,
-      zeros,
-      entries,
-    );
-    const start = { columns: new Int32Array(this.columnCount).fill(BASIC), rows: rows.slice() };
-    start.columns.set(columns);
-    for (const row of guessed) start.rows[row] = duals[row] > 0 ? AT_LOWER : AT_UPPER;
-    this.setBasis(start);
-    const reached = this.solveLp() === "optimal" ? this.basis() : undefined;
-    this.#model.deleteCols({ kind: "range", from: columnCount, to: this.columnCount - 1 });
-    this.columnCount = columnCount;
-    if (reached) {
-      for (const [k, row] of guessed.entries())
-        if (reached.columns[columnCount + k] === BASIC) reached.rows[row] = BASIC;
-      this.setBasis({ columns: reached.columns.subarray(0, columnCount), rows: reached.rows });
-    }
-    return this.solveLp();
-  }
-
   branch(watcher: BranchingWatcher): { status: Status; lowerBound: number } {
     const status = this.#run({
       4: ({ data }) => void (data.mip_solution && watcher.onSolution(data.mip_solution)),
@@ -252,10 +212,6 @@ export class Solver {
     }
     const { colValue, rowDual } = this.#model.getSolution();
     return { objective: this.#model.getObjectiveValue(), values: colValue, duals: rowDual };
-  }
-
-  get iterationCount(): number {
-    return Number(this.#model.info.get("simplex_iteration_count"));
   }
 
   /** The basis of the last solve, if it reached an optimum. */

@@ -61,7 +61,7 @@ export const BOX = {
   /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
   afterFixing: 0.1,
   /** The pattern master's own columns hold its duals steady after a fixing, so there a row is missed only if it must be. */
-  wide: 20,
+  wide: 1000,
   /** A row that was added later has no known price. */
   newRow: 0.2,
   /** A row that is still missed at such a price can probably not be met. */
@@ -96,6 +96,9 @@ export const PATTERNS = {
   workBeforeRounding: 1e8,
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
   shareOfGainTaken: 0.99,
+  /** Where line limits have more entries than this, a PTDF that moves a price by less than so many typical prices is left out. */
+  mostLineEntries: 500_000,
+  leastPriceEffect: 0.003,
   /** The costs that break ties in the LP may blur its optimum by about this much. */
   shareOfGapForTies: 0.002,
 };

@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
 import tenUnitDay from "../cases/textbook/ten-unit-day.json" with { type: "json" };
+import { expectMethodsToAgree } from "../support/optimum.js";
+import { forAll } from "../support/random.js";
+import { randomFutures } from "../support/random-futures.js";
 import { solveChecked } from "../support/solving.js";
 
 /** The ten-unit day with `copies` of each unit, and futures whose evening peak differs. */
@@ -46,4 +49,23 @@ test.each([
   const { outcome, totalCost, solver } = await solveChecked(scenario, { method: "decomposition", gap: 0.001 });
   expect({ outcome, totalCost }).toEqual({ outcome: "optimal", totalCost: 2 * 1000 + 10 * 135 });
   expect(solver.secondsByPhase).not.toHaveProperty("fullMilp");
+});
+
+test("both methods agree where units fail in some futures and a market takes bids", async () => {
+  const make = (random) => {
+    const { int, list, pick } = random;
+    const scenario = randomFutures(random, { units: 3, periods: 3, richness: 0.1, slack: 0.9 });
+    const prices = () => list(3, () => pick([10, 30, 80]));
+    const bus = scenario.network?.buses[0].id;
+    const market = { id: "exchange", bus, price: prices(), maxBuyMw: 40, maxSellMw: 40, bidding: pick(["curve", "quantity"]) };
+    const futures = scenario.futures.map(({ id, probability }, k) => {
+      const unit = pick(scenario.units);
+      const forcedOutages = [{ periodIndex: int(0, 2), periodCount: 1, ...pick([{}, { maxMw: 60 }]) }];
+      const changes = { markets: [{ id: market.id, price: prices() }], ...(k > 0 && { units: [{ id: unit.id, forcedOutages }] }) };
+      return { id, probability, changes };
+    });
+    return { ...scenario, markets: [...(scenario.markets ?? []), market], futures };
+  };
+  const tally = await forAll(15, make, async (scenario) => (await expectMethodsToAgree(scenario)).outcome);
+  expect(tally.optimal).toBeGreaterThan(6);
 });

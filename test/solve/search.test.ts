@@ -1,7 +1,10 @@
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { loadHighs } from "../../src/solve/highs.js";
 import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
+import { Search } from "../../src/solve/search.js";
+import { Clock } from "../../src/solve/clock.js";
+import { toProblem } from "../../src/scenario/to-problem.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
@@ -130,4 +133,33 @@ test.each(METHODS)("a scenario with every commitment fixed is one LP, with no se
   const { outcome, gap, prices, solver } = await solveChecked(scenario, { method });
   expect({ outcome, gap, priced: prices.energy.length }).toEqual({ outcome: "optimal", gap: 0, priced: 24 });
   expect(Object.keys(solver.secondsByPhase)).toEqual(["preparing", "dispatch", "pricing", "reporting"]);
+});
+
+test("the tree branches on a pump that runs at full power or not at all, and reports its steps", async () => {
+  const pump = { id: "pump", capacityMwh: 130, initialMwh: 20, minChargeMw: 60, maxChargeMw: 60, minDischargeMw: 30, maxDischargeMw: 60 };
+  const units = [20, 60].map((marginalCost) => ({ id: `${marginalCost}`, maxMw: 200, marginalCost }));
+  const { solver } = await expectMethodsToAgree({ demandMw: [150, 120, 170, 220, 290, 210], units, storage: [pump] });
+  expect(solver.secondsByPhase).toHaveProperty("branching");
+  expect(solver.secondsByPhase).not.toHaveProperty("fullMilp");
+  expect(solver.steps.rounding).toMatchObject({ calls: 1, successes: 1 });
+  expect(solver.faults).toBeUndefined();
+});
+
+test("a bound above a verified cost and a rejected schedule are left out and counted, or thrown", () => {
+  const searchOf = () => new Search(toProblem(plausibleFleet(2, 2)), ({ cost }) => cost, 0, new Clock(60));
+  try {
+    vi.stubEnv("GRIDCOMMIT_THROW_ON_FAULT", "");
+    const search = searchOf();
+    for (const bound of [90, 120]) search.raiseBound(bound);
+    search.offer({ cost: 100 });
+    search.offer({});
+    search.submit({});
+    expect(search.lowerBound).toBe(90);
+    expect(search.clock.report("direct").faults).toEqual({ boundsAboveCost: 1, rejectedSchedules: 1 });
+    vi.stubEnv("GRIDCOMMIT_THROW_ON_FAULT", "1");
+    expect(() => search.raiseBound(101)).toThrow(/above the verified cost/);
+    expect(() => searchOf().submit({})).toThrow(/rejects/);
+  } finally {
+    vi.unstubAllEnvs();
+  }
 });

@@ -98,7 +98,7 @@ export function offerSolution(generation: Generation): void {
   const { search, relaxation } = generation;
   const schedule = generation.schedules();
   const { best } = search;
-  if (!generation.subject.offer(schedule) && !search.isOver()) generation.dispatch(schedule);
+  if (!(generation.subject.offer(schedule) && relaxation.isExact) && !search.isOver()) generation.dispatch(schedule);
   if (search.best === best) return;
   const values = relaxation.values();
   for (const column of relaxation.coupling.milp.integerColumns)

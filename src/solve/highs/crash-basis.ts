@@ -5,8 +5,8 @@ import type { Clock } from "../clock.js";
 import { AT_LOWER, BASIC, type BasisStatuses, Solver, type Sparse, WARM_SIMPLEX } from "../highs.js";
 import { LP } from "../tuning.js";
 
-// Most of a large LP's pivots settle only a small part of it, yet each costs a pass over the whole. These functions solve
-// the parts as LPs of their own, and join their bases into one to start from.
+// Most of a large LP's pivots settle only a small part of it, yet each costs a pass over the whole. So windows of periods
+// are solved as LPs of their own, and their bases are joined into one to start from.
 
 /** Some columns, and rows that hold no others. */
 interface Part {
@@ -15,7 +15,7 @@ interface Part {
 }
 
 /** A basis of all the rows' slacks. Given an `earlier` basis of a smaller LP, it extends that with the new rows' slacks. */
-export function slackBasis({ columnCount, rowCount }: Milp | Solver, earlier?: BasisStatuses): BasisStatuses {
+function slackBasis({ columnCount, rowCount }: Milp, earlier?: BasisStatuses): BasisStatuses {
   const basis = { columns: new Int32Array(columnCount).fill(AT_LOWER), rows: new Int32Array(rowCount).fill(BASIC) };
   if (earlier) {
     basis.columns.set(earlier.columns);

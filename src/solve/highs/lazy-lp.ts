@@ -9,7 +9,8 @@ export interface LazyModel {
 /** Solves a model's linear relaxation, adding the rows that it left out until none is broken. */
 export function solveLazily(solver: Solver, model: LazyModel): Solution | undefined {
   for (;;) {
-    if (solver.load(model.milp).solveLp() !== "optimal") return undefined;
+    // On a large grid, loading rows and screening for more take seconds.
+    if (solver.clock.isUp() || solver.load(model.milp).solveLp() !== "optimal" || solver.clock.isUp()) return undefined;
     const solution = solver.solution();
     if (!model.system.addBrokenRows(solution.values)) return solution;
   }

@@ -36,6 +36,9 @@ export interface Commitment {
   shares: Share[];
 }
 
+/** The part of a commitment's weight that is no whole member. */
+export const partOf = ({ weight }: Commitment): number => weight - Math.floor(weight + WHOLE);
+
 export function fits({ on }: Plan, status: Int8Array): boolean {
   for (let t = 0; t < on.length; t++) if (status[t] !== FREE && status[t] !== on[t]) return false;
   return true;

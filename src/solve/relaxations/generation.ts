@@ -25,6 +25,8 @@ export interface Goal {
   /** A cost that is low enough, whatever the bound. */
   goodCost?: number;
   mostRounds?: number;
+  /** Ends after one round of pricing, even if rows are missed or broken. */
+  isRough?: boolean;
 }
 
 /** A solved relaxation to return to. */
@@ -45,7 +47,6 @@ export class Generation {
   bound = -Infinity;
   /** By integer column of the system: its value in the best whole solution so far. */
   readonly bestIntegers = new Map<number, number>();
-  roundCount = 0;
   readonly search: Subject["search"];
   #columnBounds: ColumnBounds[] = [];
   /** The last checkpoint, until the relaxation moves on. */
@@ -144,6 +145,7 @@ export class Generation {
     for (let round = 0; ; round++) {
       if (this.bound >= cutoff) return "cutOff";
       if (!this.solve()) return "stopped";
+      if (goal.isRough && round > 0) return "converged";
       const isBalanced = box.imbalanceMw === 0;
       const tolerance =
         (isBalanced && relaxation.objective < cutoff ? gapBelowCutoff : gap) * scaleOf(relaxation.objective);
@@ -187,7 +189,6 @@ export class Generation {
     const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.supplies[0].length);
     const proposals: Proposal[] = [];
     let bound = coupling.boundWithoutUnits(duals);
-    this.roundCount++;
     let netCost = 0;
     for (const [blockIndex, { group, count, status }] of relaxation.blocks.entries()) {
       const before = blockIndex > 0 ? relaxation.blocks[blockIndex - 1] : undefined;

@@ -30,6 +30,7 @@ interface LiveBlock extends Block {
 
 /** The restricted master LP (Dantzig and Wolfe): the system's rows, and for each block a mix of the plans seen so far. */
 export class Master implements Relaxation {
+  readonly isExact = true;
   readonly boxAfterFixing = BOX.afterFixing;
   objective = Infinity;
   duals = new Float64Array();
@@ -86,8 +87,8 @@ export class Master implements Relaxation {
     // Where the row's own sense bounds its dual, the slack is left out, which shortens every pivot.
     const { columns } = this.#simplex;
     const shortage = this.#first.slack + 2 * k;
-    columns.offer(shortage, most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
-    columns.offer(shortage + 1, -least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
+    columns.setCostAndUpper(shortage, most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
+    columns.setCostAndUpper(shortage + 1, -least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
   }
 
   missedMw(k: number): number {

@@ -3,8 +3,7 @@ import { FREE } from "../../core/problem.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
 import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import { writeSchedules } from "../lagrangian/groups.js";
-import { partOf } from "../tree/fractions.js";
-import { byCommitment, type Share, WHOLE } from "./block.js";
+import { byCommitment, partOf, type Share, WHOLE } from "./block.js";
 import type { Relaxation } from "./relaxation.js";
 
 /**

@@ -36,6 +36,8 @@ export interface Relaxation {
   /** About one for each multiplication so far: a measure of time that is the same on every machine. */
   readonly work: number;
 
+  /** Whether its rows have all their entries, so that a whole solution needs no dispatch. */
+  readonly isExact: boolean;
   /** In typical prices: how far its duals may stray once a status is fixed. */
   readonly boxAfterFixing: number;
 

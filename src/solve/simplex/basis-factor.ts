@@ -1,3 +1,5 @@
+import { doubled } from "./sparse.js";
+
 /** A pivot may be this much smaller than its column's largest candidate, if its row is sparser. */
 const PIVOT_THRESHOLD = 0.2;
 const LEAST_PIVOT = 1e-8;
@@ -22,13 +24,13 @@ class Vectors {
   reserve(entryCount: number): void {
     if (this.entryCount + entryCount > this.rows.length) {
       const length = 2 * (this.entryCount + entryCount);
-      this.rows = copied(this.rows, new Int32Array(length));
-      this.values = copied(this.values, new Float64Array(length));
+      this.rows = doubled(this.rows, length);
+      this.values = doubled(this.values, length);
     }
     if (this.count < this.pivots.length) return;
-    this.pivotRows = copied(this.pivotRows, new Int32Array(2 * this.count));
-    this.pivots = copied(this.pivots, new Float64Array(2 * this.count));
-    this.starts = copied(this.starts, new Int32Array(2 * this.count + 1));
+    this.pivotRows = doubled(this.pivotRows);
+    this.pivots = doubled(this.pivots);
+    this.starts = doubled(this.starts);
   }
 
   push(row: number, value: number): void {
@@ -63,11 +65,6 @@ class Vectors {
     }
     vector[this.pivotRows[k]] = value / this.pivots[k];
   }
-}
-
-function copied<Numbers extends Int32Array | Float64Array>(from: Numbers, to: Numbers): Numbers {
-  to.set(from);
-  return to;
 }
 
 /**

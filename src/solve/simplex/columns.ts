@@ -1,3 +1,5 @@
+import { doubled } from "./sparse.js";
+
 export const AT_LOWER = 0;
 export const AT_UPPER = 1;
 export const BASIC = 2;
@@ -100,7 +102,7 @@ export class Columns {
     return column;
   }
 
-  offer(column: number, cost: number, upper: number): void {
+  setCostAndUpper(column: number, cost: number, upper: number): void {
     this.cost[column] = cost;
     this.upper[column] = upper;
     if (this.state[column] === AT_UPPER && upper === Infinity) this.state[column] = AT_LOWER;
@@ -143,10 +145,4 @@ export class Columns {
       this[name] = doubled(this[name]);
     for (const name of ["state", "position", "set", "starts"] as const) this[name] = doubled(this[name]);
   }
-}
-
-function doubled<Numbers extends Int32Array | Float64Array>(numbers: Numbers): Numbers {
-  const longer = new (numbers.constructor as new (length: number) => Numbers)(2 * numbers.length);
-  longer.set(numbers);
-  return longer;
 }

@@ -5,6 +5,7 @@ import {
   byCommitment,
   type Commitment,
   type Fixing,
+  partOf,
   type StatusFixing,
   WHOLE,
 } from "../relaxations/block.js";
@@ -74,9 +75,6 @@ function fractionOfColumn({ coupling }: Relaxation, column: number, value: numbe
     branches: () => [{ key: `${column}`, sides }],
   };
 }
-
-/** The part of a commitment's weight that is no whole member. */
-export const partOf = ({ weight }: Commitment): number => weight - Math.floor(weight + WHOLE);
 
 /** A block whose members are split among commitments in fractions. */
 class MixedCommitments implements Fraction {

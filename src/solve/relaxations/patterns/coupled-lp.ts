@@ -8,6 +8,13 @@ export interface Change {
   amounts: number[];
 }
 
+interface ShortenedRow {
+  coupled: number;
+  row: number;
+  factor: number;
+  leastEntry: number;
+}
+
 interface Watcher {
   moved(tag: number): void;
 }
@@ -26,6 +33,7 @@ export class CoupledLp extends DualSimplex {
   readonly #tags: number[] = [];
   #lastRead = new Float64Array();
   #values = new Float64Array();
+  readonly #shortened: ShortenedRow[] = [];
   #sums = new Float64Array();
   readonly #summed: number[] = [];
 
@@ -57,23 +65,52 @@ export class CoupledLp extends DualSimplex {
     return this.#changes.values[this.#changes.starts[move]];
   }
 
-  /** Takes a row of the coupling, times a factor. Its dual starts at the guess, which is in the coupling's terms. */
-  takeRow(coupled: number, factor: number, guess: number): number {
-    const { rowStarts, entryColumns, entryValues, rowLower, rowUpper } = this.coupling.milp;
+  /**
+   * Takes a row of the coupling, times a factor. Its dual starts at the guess, which is in the coupling's terms. In a large
+   * grid nearly every unit has some tiny PTDF on a line. Entries below `leastEntry` count at their recent values, which
+   * keeps the rows short. Bounds and dispatches are still worked out with all of them.
+   */
+  takeRow(coupled: number, factor: number, guess: number, leastEntry: number): number {
+    const { rowStarts, entryColumns, entryValues } = this.coupling.milp;
     const row = this.logicals.length;
-    let fixed = 0;
+    const taken = { coupled, row, factor, leastEntry };
     this.#reachAll();
     for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
       const column = entryColumns[entry];
-      if (column < this.reference.length) fixed += entryValues[entry] * this.reference[column];
+      if (column < this.reference.length && Math.abs(entryValues[entry]) < leastEntry) {
+        if (this.#shortened.at(-1) !== taken) this.#shortened.push(taken);
+        continue;
+      }
       this.#rowsOf.push(column, row, factor * entryValues[entry]);
       this.#sum(this.#movesOf, column, factor * entryValues[entry]);
     }
-    const dual = guess / (factor * this.costUnit);
-    this.addRow(factor * (rowLower[coupled] - fixed), factor * (rowUpper[coupled] - fixed), dual);
+    this.addRow(...this.#boundsOf(taken), guess / (factor * this.costUnit));
     this.rows.reserve(row, this.#summed.length + 2);
     this.#flush((move, value) => this.addEntry(row, move, value));
     return row;
+  }
+
+  /** Whether no entry has been left out. */
+  get isExact(): boolean {
+    return this.#shortened.length === 0;
+  }
+
+  /** Lets the entries that are left out count at the last solution's values. */
+  recentre(): void {
+    for (const taken of this.#shortened) this.setBounds(this.logicals[taken.row], ...this.#boundsOf(taken));
+  }
+
+  #boundsOf({ coupled, factor, leastEntry }: ShortenedRow): [lower: number, upper: number] {
+    const { rowStarts, entryColumns, entryValues, rowLower, rowUpper } = this.coupling.milp;
+    const { reference } = this;
+    const recent = this.#values.length > 0 ? this.#values : reference;
+    let fixed = 0;
+    for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
+      const column = entryColumns[entry];
+      if (column < reference.length)
+        fixed += entryValues[entry] * (Math.abs(entryValues[entry]) < leastEntry ? recent : reference)[column];
+    }
+    return [factor * (rowLower[coupled] - fixed), factor * (rowUpper[coupled] - fixed)];
   }
 
   /** The solution, by column of the coupling. It tells the watcher of each move that has changed since the last call. */

@@ -42,6 +42,8 @@ export class PatternMaster implements Relaxation {
   readonly #elastic: TakenRow[] = [];
   /** Line limits without a price, and the limits of single resources, wait outside the LP until they are broken. */
   readonly #waiting = new Set<number>();
+  /** The line limits, once they have so many entries that the least are left out. */
+  #lineRows = new Set<number>();
   #rowsSeen = 0;
   #values: Float64Array = new Float64Array();
   /** The LP's basis, if it has been saved since the last solve. */
@@ -65,6 +67,10 @@ export class PatternMaster implements Relaxation {
     for (const { lineLimits } of systems)
       for (const { row } of lineLimits.rows.values()) if (!duals[row]) this.#waiting.add(row);
     this.takeNewRows();
+  }
+
+  get isExact(): boolean {
+    return this.#lp.isExact;
   }
 
   get work(): number {
@@ -136,6 +142,8 @@ export class PatternMaster implements Relaxation {
       if (gainLeft > 0) this.#members[blockIndex].add(plan, this.duals);
       gainLeft -= gain;
     }
+    // Dives and branching compare costs between solves, so only the root may move the rows' bounds.
+    if (this.blocks.every(({ group, status }) => status === group.asset.status)) this.#lp.recentre();
   }
 
   takeNewRows(): void {
@@ -146,6 +154,11 @@ export class PatternMaster implements Relaxation {
       const reluctance = Math.min(1, 100 / (upper[column] - lower[column]));
       const change = { columns: [column], amounts: [1] };
       this.#systemMoves.push(this.#lp.addMove(cost[column], lower[column], upper[column], change, reluctance));
+    }
+    if (this.#rowsSeen < milp.rowCount) {
+      const rows = this.coupling.systems.flatMap(({ lineLimits }) => [...lineLimits.rows.values()].map(({ row }) => row));
+      const entryCount = total(rows.map((row) => milp.rowStarts[row + 1] - milp.rowStarts[row]));
+      if (entryCount > PATTERNS.mostLineEntries) this.#lineRows = new Set(rows);
     }
     for (; this.#rowsSeen < milp.rowCount; this.#rowsSeen++)
       if (!this.#waiting.has(this.#rowsSeen)) this.#takeRow(this.#rowsSeen, this.duals[this.#rowsSeen]);
@@ -172,7 +185,9 @@ export class PatternMaster implements Relaxation {
     const { rowWeights, priceUnits } = this.coupling;
     const lp = this.#lp;
     const factor = 1 / (rowWeights[coupled] || 1);
-    const taken = { coupled, factor, row: lp.takeRow(coupled, factor, guess), slack: lp.columnCount };
+    const isDense = this.#lineRows.has(coupled);
+    const leastEntry = isDense ? PATTERNS.leastPriceEffect / Math.max(Math.abs(guess) / lp.costUnit, factor) : 0;
+    const taken = { coupled, factor, row: lp.takeRow(coupled, factor, guess, leastEntry), slack: lp.columnCount };
     this.#taken.push(taken);
     if (rowWeights[coupled] === 0) return;
     for (const sign of [1, -1]) lp.addEntry(taken.row, lp.addColumn(0, 0, MOST_MISSED_MW), sign);

@@ -1,0 +1,62 @@
+import { beforeAll, expect, test } from "vitest";
+import { Combination, Variable } from "../../src/core/linear.js";
+import { Milp } from "../../src/core/milp.js";
+import { Clock } from "../../src/solve/clock.js";
+import { loadHighs, Solver } from "../../src/solve/highs.js";
+import { DualSimplex } from "../../src/solve/simplex/dual-simplex.js";
+import { forAll } from "../support/random.js";
+import { expectNear } from "../support/solving.js";
+
+beforeAll(loadHighs);
+
+/** Small whole numbers make many ties. Each round adds columns and rows, and changes a cost and a bound. */
+const growingLp = ({ int, list, pick, chance }) =>
+  list(4, (round) => ({
+    columns: list(int(5, 15), () => ({ cost: int(-5, 5), lower: pick([0, 0, -3]), upper: int(0, 9) })),
+    rows: list(int(2, 8), () => {
+      const middle = int(-4, 4);
+      const [lower, upper] = pick([[middle, middle], [-Infinity, middle + 3], [middle - 3, Infinity], [middle - 5, middle + 5]]);
+      return { lower, upper, guess: pick([0, 0, 1]), factors: list(60, () => (chance(0.3) ? int(-3, 3) : 0)) };
+    }),
+    change: { column: int(0, 4), cost: int(-5, 5), upper: int(0, 4) },
+    returns: round === 3,
+  }));
+
+test("the dual simplex follows HiGHS through a growing LP, and from an earlier basis", async () => {
+  const tally = await forAll(60, growingLp, async (rounds) => {
+    const lp = new DualSimplex();
+    const columns = [];
+    const rows = [];
+    let firstBasis;
+    for (const { change, returns, ...added } of rounds) {
+      for (const column of added.columns) {
+        const index = lp.addColumn(column.cost, column.lower, column.upper);
+        for (const row of rows) lp.addEntry(row.index, index, row.factors[columns.length]);
+        columns.push({ ...column, index });
+      }
+      for (const row of added.rows) {
+        const index = lp.addRow(row.lower, row.upper, row.guess);
+        for (const [k, column] of columns.entries()) lp.addEntry(index, column.index, row.factors[k]);
+        rows.push({ ...row, index });
+      }
+      const changed = Object.assign(columns[change.column], { cost: change.cost, upper: change.upper });
+      lp.setCost(changed.index, changed.cost);
+      lp.setBounds(changed.index, changed.lower, changed.upper);
+      if (returns) lp.setBasis(firstBasis);
+
+      const milp = new Milp();
+      for (const { lower, upper, cost } of columns) milp.column(lower, upper, cost);
+      const variables = columns.map((_, k) => new Variable(k));
+      for (const { lower, upper, factors } of rows) milp.row(lower, new Combination(variables, factors), upper);
+      const optimum = Solver.use(new Clock(60), (solver) =>
+        solver.load(milp).solveLp() === "optimal" ? solver.solution().objective : undefined,
+      );
+      expect(lp.solve(() => false)).toBe(optimum !== undefined);
+      if (optimum === undefined) return "infeasible";
+      expectNear(lp.objective, optimum);
+      firstBasis ??= lp.basis();
+    }
+    return "optimal";
+  });
+  expect(tally.optimal).toBeGreaterThan(20);
+});
