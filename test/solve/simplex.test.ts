@@ -15,7 +15,7 @@ const growingLp = ({ int, list, pick, chance }) =>
     columns: list(int(5, 15), () => ({ cost: int(-5, 5), lower: pick([0, 0, -3]), upper: int(0, 9) })),
     rows: list(int(2, 8), () => {
       const middle = int(-4, 4);
-      const [lower, upper] = pick([[middle, middle], [-Infinity, middle + 3], [middle - 3, Infinity], [middle - 5, middle + 5]]);
+      const [lower, upper] = pick([[middle, middle], [undefined, middle + 3], [middle - 3, undefined], [middle - 5, middle + 5]]);
       return { lower, upper, guess: pick([0, 0, 1]), factors: list(60, () => (chance(0.3) ? int(-3, 3) : 0)) };
     }),
     change: { column: int(0, 4), cost: int(-5, 5), upper: int(0, 4) },
@@ -34,7 +34,8 @@ test("the dual simplex follows HiGHS through a growing LP, and from an earlier b
         for (const row of rows) lp.addEntry(row.index, index, row.factors[columns.length]);
         columns.push({ ...column, index });
       }
-      for (const row of added.rows) {
+      for (const given of added.rows) {
+        const row = { ...given, lower: given.lower ?? -Infinity, upper: given.upper ?? Infinity };
         const index = lp.addRow(row.lower, row.upper, row.guess);
         for (const [k, column] of columns.entries()) lp.addEntry(index, column.index, row.factors[k]);
         rows.push({ ...row, index });
