@@ -57,11 +57,21 @@ test("both methods agree where units fail in some futures and a market takes bid
     const scenario = randomFutures(random, { units: 3, periods: 3, richness: 0.1, slack: 0.9 });
     const prices = () => list(3, () => pick([10, 30, 80]));
     const bus = scenario.network?.buses[0].id;
-    const market = { id: "exchange", bus, price: prices(), maxBuyMw: 40, maxSellMw: 40, bidding: pick(["curve", "quantity"]) };
+    const market = {
+      id: "exchange",
+      bus,
+      price: prices(),
+      maxBuyMw: 40,
+      maxSellMw: 40,
+      bidding: pick(["curve", "quantity"]),
+    };
     const futures = scenario.futures.map(({ id, probability }, k) => {
       const unit = pick(scenario.units);
       const forcedOutages = [{ periodIndex: int(0, 2), periodCount: 1, ...pick([{}, { maxMw: 60 }]) }];
-      const changes = { markets: [{ id: market.id, price: prices() }], ...(k > 0 && { units: [{ id: unit.id, forcedOutages }] }) };
+      const changes = {
+        markets: [{ id: market.id, price: prices() }],
+        ...(k > 0 && { units: [{ id: unit.id, forcedOutages }] }),
+      };
       return { id, probability, changes };
     });
     return { ...scenario, markets: [...(scenario.markets ?? []), market], futures };

@@ -1,10 +1,10 @@
 import { beforeAll, expect, test, vi } from "vitest";
+import { toProblem } from "../../src/scenario/to-problem.js";
+import { Clock } from "../../src/solve/clock.js";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { loadHighs } from "../../src/solve/highs.js";
 import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { Search } from "../../src/solve/search.js";
-import { Clock } from "../../src/solve/clock.js";
-import { toProblem } from "../../src/scenario/to-problem.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
@@ -136,7 +136,15 @@ test.each(METHODS)("a scenario with every commitment fixed is one LP, with no se
 });
 
 test("the tree branches on a pump that runs at full power or not at all, and reports its steps", async () => {
-  const pump = { id: "pump", capacityMwh: 130, initialMwh: 20, minChargeMw: 60, maxChargeMw: 60, minDischargeMw: 30, maxDischargeMw: 60 };
+  const pump = {
+    id: "pump",
+    capacityMwh: 130,
+    initialMwh: 20,
+    minChargeMw: 60,
+    maxChargeMw: 60,
+    minDischargeMw: 30,
+    maxDischargeMw: 60,
+  };
   const units = [20, 60].map((marginalCost) => ({ id: `${marginalCost}`, maxMw: 200, marginalCost }));
   const { solver } = await expectMethodsToAgree({ demandMw: [150, 120, 170, 220, 290, 210], units, storage: [pump] });
   expect(solver.secondsByPhase).toHaveProperty("branching");

@@ -15,7 +15,12 @@ const growingLp = ({ int, list, pick, chance }) =>
     columns: list(int(5, 15), () => ({ cost: int(-5, 5), lower: pick([0, 0, -3]), upper: int(0, 9) })),
     rows: list(int(2, 8), () => {
       const middle = int(-4, 4);
-      const [lower, upper] = pick([[middle, middle], [undefined, middle + 3], [middle - 3, undefined], [middle - 5, middle + 5]]);
+      const [lower, upper] = pick([
+        [middle, middle],
+        [undefined, middle + 3],
+        [middle - 3, undefined],
+        [middle - 5, middle + 5],
+      ]);
       return { lower, upper, guess: pick([0, 0, 1]), factors: list(60, () => (chance(0.3) ? int(-3, 3) : 0)) };
     }),
     change: { column: int(0, 4), cost: int(-5, 5), upper: int(0, 4) },
@@ -27,7 +32,7 @@ test("the dual simplex follows HiGHS through a growing LP, and from an earlier b
     const lp = new DualSimplex();
     const columns = [];
     const rows = [];
-    let firstBasis;
+    let firstBasis = null;
     for (const { change, returns, ...added } of rounds) {
       for (const column of added.columns) {
         const index = lp.addColumn(column.cost, column.lower, column.upper);

@@ -35,7 +35,7 @@ export function addTies(
     const [first, ...others] = [...futures.keys()].filter((future) => futures[future].isShared(unit));
     for (const future of others) {
       const [{ on }, { on: firstOn }] = [supplies[future][unit], supplies[first][unit]];
-      for (let t = 0; on !== firstOn && t < on.length; t++) tie(future, minus(on[t], firstOn[t]));
+      for (let t = 0; t < on.length; t++) if (on[t] !== firstOn[t]) tie(future, minus(on[t], firstOn[t]));
     }
   }
 }

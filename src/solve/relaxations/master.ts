@@ -88,7 +88,11 @@ export class Master implements Relaxation {
     const { columns } = this.#simplex;
     const shortage = this.#first.slack + 2 * k;
     columns.setCostAndUpper(shortage, most / (factor * this.scale), lower === -Infinity && most >= 0 ? 0 : Infinity);
-    columns.setCostAndUpper(shortage + 1, -least / (factor * this.scale), upper === Infinity && least <= 0 ? 0 : Infinity);
+    columns.setCostAndUpper(
+      shortage + 1,
+      -least / (factor * this.scale),
+      upper === Infinity && least <= 0 ? 0 : Infinity,
+    );
   }
 
   missedMw(k: number): number {

@@ -156,7 +156,9 @@ export class PatternMaster implements Relaxation {
       this.#systemMoves.push(this.#lp.addMove(cost[column], lower[column], upper[column], change, reluctance));
     }
     if (this.#rowsSeen < milp.rowCount) {
-      const rows = this.coupling.systems.flatMap(({ lineLimits }) => [...lineLimits.rows.values()].map(({ row }) => row));
+      const rows = this.coupling.systems.flatMap(({ lineLimits }) =>
+        [...lineLimits.rows.values()].map(({ row }) => row),
+      );
       const entryCount = total(rows.map((row) => milp.rowStarts[row + 1] - milp.rowStarts[row]));
       if (entryCount > PATTERNS.mostLineEntries) this.#lineRows = new Set(rows);
     }
