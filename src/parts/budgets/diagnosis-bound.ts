@@ -3,7 +3,7 @@ import type { Term } from "../../core/linear-rule.js";
 import type { Explainer } from "../common/explainer.js";
 
 /** What a source may give in a period, and what each MW of that uses. */
-interface Offer {
+interface RatedSource {
   rate: number;
   leastMw: number;
   mostMw: number;
@@ -25,7 +25,7 @@ export function leastUseOf(terms: Term[], explainer: Explainer): number | undefi
   });
   let used = 0;
   for (const [t, demandMw] of capability.demandMw.entries()) {
-    const offers = terms.map(({ factor }, k): Offer => {
+    const offers = terms.map(({ factor }, k): RatedSource => {
       return { rate: valueAt(factor, t), leastMw: valueAt(ranges[k].least, t), mostMw: valueAt(ranges[k].most, t) };
     });
     const othersOf = (side: "leastMw" | "mostMw"): number =>

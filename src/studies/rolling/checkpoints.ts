@@ -6,7 +6,7 @@ import type { Result, SolverReport } from "../../parts/common/result.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Handover } from "../../parts/common/window.js";
 import type { SavedWindow } from "../controls.js";
-import type { Plan } from "./guide.js";
+import type { Trajectory } from "./guide.js";
 
 export interface PricedSchedule {
   schedule: Schedule;
@@ -21,7 +21,7 @@ export interface FinishedWindow extends PricedSchedule {
 
 export interface Decision extends PricedSchedule {
   start: Handover;
-  plan?: Plan;
+  plan?: Trajectory;
   /** Of the kept periods. */
   periodCosts: number[];
   resources: ScheduledResource[];

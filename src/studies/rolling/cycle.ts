@@ -17,7 +17,7 @@ import { secondsKeptForPricing } from "../../solve/pricing.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
 import type { Checkpoint, Decision } from "./checkpoints.js";
 import { checkpointsIn, toSavedWindow } from "./checkpoints.js";
-import { planOf, sumsByPeriod } from "./guide.js";
+import { sumsByPeriod, trajectoryOf } from "./guide.js";
 import type { Ending } from "./result.js";
 import type { Run, Setting, Solved } from "./stage.js";
 import type { WindowSolve } from "./tracks.js";
@@ -263,7 +263,7 @@ function decisionOf(run: Run, start: Handover, kept: Audit, schedule: Schedule, 
   const { periodCosts } = billOf(kept.scenario, kept.schedule, kept.state);
   const seen = run.stage.windows(run, run, { handover: start })[run.stage.tracks.likeliest];
   const audit = auditOfSchedule(seen, schedule);
-  const plan = pricing && needsGuide(seen) ? planOf(audit, pricing.prices) : undefined;
+  const plan = pricing && needsGuide(seen) ? trajectoryOf(audit, pricing.prices) : undefined;
   return {
     start,
     schedule,

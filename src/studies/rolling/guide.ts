@@ -10,7 +10,7 @@ import { LISTS } from "../../parts/index.js";
 import { RULE_LISTS } from "./window.js";
 
 /** What a solve plans for the things that link its periods. */
-export interface Plan {
+export interface Trajectory {
   /** By store, then period, with one more entry first: the level before the first period. */
   levelsMwh: number[][];
   /** By the name of a list, then rule and period: what the period adds to the rule's sum. */
@@ -19,7 +19,7 @@ export interface Plan {
 }
 
 /** The plan begins in period `first` of the horizon that follows it, and each of its periods is `count` of those. */
-export function guideOf({ levelsMwh, sums, prices }: Plan, first: number, count = 1): Guide {
+export function guideOf({ levelsMwh, sums, prices }: Trajectory, first: number, count = 1): Guide {
   const last = prices.buses[0].length - 1;
   const planned = (t: number): number => Math.max(0, Math.min(last, Math.floor((t - first) / count)));
   const sizes = prices.buses[0].map(Math.abs).sort((a, b) => a - b);
@@ -40,7 +40,7 @@ export function guideOf({ levelsMwh, sums, prices }: Plan, first: number, count 
 }
 
 /** By the name of a list, then rule and period.  */
-export function sumsByPeriod({ scenario, quantity }: Audit): Plan["sums"] {
+export function sumsByPeriod({ scenario, quantity }: Audit): Trajectory["sums"] {
   const sumsOf = ({ terms }: ScenarioRule): number[] => {
     const parts = terms.map(({ id, quantity: name, factor = 1 }) =>
       quantity(id, name).map((value, t) => value * valueAt(factor, t)),
@@ -53,7 +53,7 @@ export function sumsByPeriod({ scenario, quantity }: Audit): Plan["sums"] {
 export const STORES = LISTS.filter(({ hasLevel }) => hasLevel);
 
 /** The audit is of a window, which states each store's first level. */
-export function planOf(audit: Audit, prices: Prices): Plan {
+export function trajectoryOf(audit: Audit, prices: Prices): Trajectory {
   const stores = STORES.flatMap((list) => itemsOf<{ id: string; initialMwh: number }>(audit.scenario, list));
   return {
     levelsMwh: stores.map(({ id, initialMwh }) => [initialMwh, ...audit.quantity(id, "levelMwh")]),

@@ -14,7 +14,7 @@ import { meritOrderOf } from "../../scenario/ports.js";
 import { sizeOf } from "../../scenario/size.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Clock } from "../../solve/clock.js";
-import type { Plan } from "./guide.js";
+import type { Trajectory } from "./guide.js";
 import { guideOf, STORES } from "./guide.js";
 import { MeritOrderModel, withFreeUnits } from "./merit-order.js";
 import { RULE_LISTS } from "./window.js";
@@ -63,12 +63,12 @@ export function outlookOf(
   ]);
   const holdingReward = count === 1 ? 0 : HOLDING_REWARD_PER_MWH / problem.periodCount;
   const plan =
-    (drift && solvePlan({ ...problem, ...Object.fromEntries(drifted) }, holdingReward, clock)) ||
-    solvePlan(problem, holdingReward, clock);
+    (drift && solveTrajectory({ ...problem, ...Object.fromEntries(drifted) }, holdingReward, clock)) ||
+    solveTrajectory(problem, holdingReward, clock);
   return plan && guideOf(inOwnPeriods(plan, stretches, periodCount), first);
 }
 
-function solvePlan(problem: Problem, holdingReward: number, clock: Clock): Plan | undefined {
+function solveTrajectory(problem: Problem, holdingReward: number, clock: Clock): Trajectory | undefined {
   const model = new MeritOrderModel(problem);
   for (const list of STORES) {
     for (const index of itemsOf(problem, list).keys()) {
@@ -129,7 +129,11 @@ function stretchesOf(scenario: Scenario, count: number): number[][][] {
 }
 
 /** Within a stretch the groups are in no order of time, so a level is known only at its ends. */
-function inOwnPeriods({ levelsMwh, sums, prices }: Plan, stretches: number[][][], periodCount: number): Plan {
+function inOwnPeriods(
+  { levelsMwh, sums, prices }: Trajectory,
+  stretches: number[][][],
+  periodCount: number,
+): Trajectory {
   const groupOf = new Array<number>(periodCount);
   const places: { firstGroup: number; groupCount: number; share: number }[] = [];
   let firstGroup = 0;
