@@ -56,6 +56,7 @@ export function scenarioRoutes(app: FastifyInstance, context: Context): void {
           format: z.enum(FORMAT_NAMES).optional().describe("Left out, it is detected from the content."),
           approximate: z
             .stringbool()
+            .meta({ type: "boolean" })
             .optional()
             .describe(
               "true: reads another tool's file even where the optimum may differ from that tool's, with a warning for each cause.",
