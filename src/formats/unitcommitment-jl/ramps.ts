@@ -11,8 +11,8 @@ import { lagged, scaled, type Term } from "../foreign/terms.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";
 
-/** Each rule ties a unit's periods together outside the unit, which slows a large fleet's solve many times over. */
-const MOST_ROWS = 2000;
+/** Each rule ties a unit's periods together outside the unit, which makes a larger fleet's solve 2 to 14 times as slow. */
+const MOST_EXACT_UNIT_PERIODS = 200;
 
 interface GivenUnit {
   source: Thermal;
@@ -39,7 +39,8 @@ export function addUnits(units: GivenUnit[], reserves: ScenarioReserve[], steps:
     reserves.flatMap((reserve) => (highest(reserve.mw ?? 0) > 0 ? (reserve.providers ?? []) : [])),
   );
   const readings = units.map((given) => readingsOf(given, providers.has(given.unit.id), steps));
-  const isExact = readings.flatMap(({ rules }) => rules).length * steps.count <= MOST_ROWS;
+  const isExact =
+    units.length * steps.count <= MOST_EXACT_UNIT_PERIODS || readings.every(({ rules }) => rules.length === 0);
   if (!isExact) {
     const rules =
       "reserve counts against the shutdown limit and not against the ramp down, and a ramp caps a start in the first step";
