@@ -2,7 +2,7 @@ import type { BatchSummary, CaseFigures } from "../schedule/batch.js";
 import { hasEnded, type JobStatus, type JobSummary } from "./job.js";
 
 /** Raise it with any change that an older reader would misread, and keep reading the older versions. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** A batch is a record that no worker runs: its cases are the jobs. */
 export type JobKind = "solve" | "batch";

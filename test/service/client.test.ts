@@ -22,7 +22,7 @@ const operations = Object.entries(paths).flatMap(([path, methods]) =>
 
 function exampleInDocs(language, url) {
   const [, code] = new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "s").exec(
-    readFileSync(`${cwd}../../../docs/api.md`, "utf8"),
+    readFileSync(`${cwd}../../../${language === "python" ? "README.md" : "docs/api.md"}`, "utf8"),
   );
   return code.replace("http://127.0.0.1:8080", url).replace("KEY", keyOf("ann"));
 }

@@ -71,15 +71,28 @@ onEachBackend((backend) => {
     const open = await ended("batches", "open");
     expect([costsOf(open), open.commitmentFrom]).toEqual([[smallCost(0), null, smallCost(2)], base.id]);
   });
+
+  test("a simulation and outage draws stored in format version 3 are read", async () => {
+    const env = { ...settings, ...(await restore(backend, 3)) };
+    const api = apiAt((await sandbox.start("serve", env)).url, keyOf("ann"));
+    const [simulation] = (await api.get("/v1/jobs").expect(200)).body.items;
+    const again = await api.post(`/v1/jobs/${simulation.id}/variants?wait=100`).send({ changes: {} }).expect(202);
+    for (const { result } of [await api.job(simulation.id), again.body])
+      expect(result.stages.map(({ totalCost }) => totalCost)).toEqual([18_400, 28_250]);
+
+    const [{ id }] = (await api.get("/v1/batches").expect(200)).body.items;
+    const { cases } = (await api.get(`/v1/batches/${id}`).expect(200)).body;
+    expect(cases.map(({ unservedMwh }) => unservedMwh).sort()).toEqual([0, 0, 50]);
+  });
 });
 
 test("a data directory from a later version stops the start, and is not taken for damaged", async () => {
   const env = await restore("embedded");
   const name = readdirSync(`${env.DATA_DIR}/jobs`).find((file) => file.includes("record"));
-  writeFileSync(`${env.DATA_DIR}/jobs/${name}`, '{"formatVersion": 3}');
+  writeFileSync(`${env.DATA_DIR}/jobs/${name}`, '{"formatVersion": 4}');
   const service = sandbox.launch("serve", env);
   expect(await service.exited).toBe(1);
-  expect(service.output).toMatch(/DATA_DIR .* format version 3/);
+  expect(service.output).toMatch(/DATA_DIR .* format version 4/);
 });
 
 test("a stored summary that left cases out no longer gives its figures as those of all cases", () => {
