@@ -5,6 +5,8 @@ import type { QuantityRange } from "./problem.js";
 
 /** Limits on a weighted sum of named quantities over each block of periods, in the scenario's terms. */
 export interface ScenarioRule {
+  /** Names it in a diagnosis. */
+  id?: string;
   terms: { id: string; quantity: string; factor?: Series }[];
   /** One number, or one a block. */
   min?: Series;

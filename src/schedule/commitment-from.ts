@@ -59,6 +59,17 @@ export function withCommitmentFrom(input: Scenario, earlier: Result): ParsedScen
       return null;
     });
     const fixed = { ...started, commitment };
+    const { last } = earlierPeriodsOf(placement, periodCount - 1);
+    const start = before.on[last] ? -1 : before.on.indexOf(1, last);
+    const periodsToStart = (start - placement.start) / placement.step;
+    if (
+      start >= 0 &&
+      !unit.commitment &&
+      periodsToStart - (unit.startupCurveMw?.length ?? 0) < periodCount - SAME_TIME
+    ) {
+      const message = `The horizon ends within the start-up curve of "${unit.id}". Extend it to period ${Math.floor(periodsToStart + SAME_TIME) + 1}, in which the earlier result starts it, or give its commitment.`;
+      faults.push({ pointer: `/units/${index}`, message });
+    }
     const stop = nextStopOf(fixed, before, scenario, placement);
     if (stop?.isLate) lateIds.push(unit.id);
     return stop ? { ...fixed, nextStopHours: stop.hours } : fixed;

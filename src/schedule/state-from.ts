@@ -10,10 +10,9 @@ import { futuresOf, likeliestIndex } from "../scenario/futures/futures.js";
 import type { ParsedScenario } from "../scenario/parse.js";
 import { parseScenario } from "../scenario/parse.js";
 import { firstPeriods, sliceScenario } from "../scenario/slice.js";
+import { auditOfSchedule } from "./audit.js";
 import { checkEarlierResult } from "./earlier-result.js";
-import { auditOf } from "./system-state.js";
 import { scheduleIn } from "./to-result.js";
-import { Verifier } from "./verify.js";
 
 /**
  * The scenario, going on from where an earlier result has come to when it starts: statuses and outputs, levels, water on its
@@ -31,12 +30,8 @@ export function withStateFrom(input: Scenario, earlierScenario: Scenario, earlie
   const schedule = scheduleIn(earlier, firstPeriods(whole, solvedCount));
   const done = sliceScenario(whole, 0, doneCount);
   const kept = keepPeriods(schedule, 0, doneCount);
-  const past: Past = {
-    whole,
-    periodCount: doneCount,
-    audit: auditOf(done, kept, new Verifier(done).stateOf(kept)),
-    later: doneCount < solvedCount ? keepPeriods(schedule, doneCount, Infinity) : undefined,
-  };
+  const later = doneCount < solvedCount ? keepPeriods(schedule, doneCount, Infinity) : undefined;
+  const past: Past = { whole, periodCount: doneCount, audit: auditOfSchedule(done, kept, later), later };
   const next = withEachPart<Scenario>(scenario, ({ rolling }) => rolling.goOn(scenario, past));
   const fresh = LISTS.flatMap((list) => {
     const known = new Set(itemsOf(whole, list).map(({ id }) => id));

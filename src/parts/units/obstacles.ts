@@ -27,7 +27,14 @@ export function whyNotMore(given: ScenarioUnit, unit: Unit, { on, mw }: Course, 
   const lostMw = valueAt(given.maxMw, t) - maxMw;
   if (mw[t] >= maxMw - 1e-6) return lostMw > 0 ? obstacle(lostMw, `is derated to ${rounded(maxMw)} MW`) : undefined;
   const limit = limitHolding(unit, { on, mw }, t);
-  return limit === undefined ? undefined : obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}`);
+  if (limit === undefined) return undefined;
+  const isForOutage =
+    /shutdown|ramp down/.test(limit) &&
+    unit.maxMw.some(
+      (mostMw, later) => later > t && mostMw === 0 && !unit.trips?.[later] && on.lastIndexOf(0, later - 1) < t,
+    );
+  const hint = isForOutage ? ", as a maxMw of 0 is a planned stop. For a failure, use forcedOutages" : "";
+  return obstacle(maxMw - mw[t], `is held to ${rounded(mw[t])} MW by ${limit}${hint}`);
 }
 
 /** For a mode that is off, given why its own rules keep it so. It is no obstacle if its plant runs in a larger one. */

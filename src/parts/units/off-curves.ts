@@ -1,10 +1,15 @@
-import type { UnitSchedule } from "../../core/schedule.js";
+import type { Schedule, UnitSchedule } from "../../core/schedule.js";
 import { tidy } from "../../core/schedule.js";
+import type { Scenario } from "../common/scenario.js";
 import { isTripped, pendingStartOf } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** By period: what a unit gives on its start-up and shutdown curves. None for a unit that has neither. */
-export function offCurveMwOf(unit: ScenarioUnit, on: number[], periodHours: number): number[] | undefined {
+export function offCurveMwOf(
+  unit: ScenarioUnit & { laterStart?: number },
+  on: number[],
+  periodHours: number,
+): number[] | undefined {
   const { startupCurveMw = [], shutdownCurveMw = [], initialStatusHours = -Infinity } = unit;
   if (startupCurveMw.length + shutdownCurveMw.length === 0) return undefined;
   const mw = on.map(() => 0);
@@ -24,7 +29,7 @@ export function offCurveMwOf(unit: ScenarioUnit, on: number[], periodHours: numb
     if (status > before) startAt(t);
     if (status < before) stopAt(t);
   }
-  const pending = pendingStartOf(unit);
+  const pending = unit.laterStart ?? pendingStartOf(unit);
   if (pending !== undefined && pending >= on.length) startAt(pending);
   return mw;
 }
@@ -37,4 +42,16 @@ export function wholeMwOf(
   sign = 1,
 ): number[] {
   return offCurveMwOf(unit, on, periodHours)?.map((curveMw, t) => tidy(mw[t] + sign * curveMw)) ?? mw;
+}
+
+/** For the audit of a schedule's first periods, which may hold the curve of a start that comes in the `later` ones. */
+export function withLaterStarts(first: Scenario, { units }: Schedule, later: Schedule): Scenario {
+  return {
+    ...first,
+    units: first.units.map((unit, index) => {
+      const { on } = units[index];
+      const start = unit.startupCurveMw && !on.at(-1) ? later.units[index].on.indexOf(1) : -1;
+      return start < 0 ? unit : { ...unit, laterStart: on.length + start };
+    }),
+  };
 }

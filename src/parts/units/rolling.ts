@@ -3,11 +3,13 @@ import type { Schedule } from "../../core/schedule.js";
 import type { Audit } from "../common/audit.js";
 import { periodHoursOf } from "../common/demand.js";
 import { periodCountOf } from "../common/scenario.js";
+import type { Past } from "../common/window.js";
 import { goingOn } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
 import { finalStateOf } from "./final-state.js";
 import type { UnitResult } from "./result-schema.js";
+import type { ScenarioUnit } from "./schema.js";
 import { withFixedSegments } from "./segments.js";
 import { startsOf } from "./verify.js";
 
@@ -89,7 +91,13 @@ export const rolling: PartRolling = {
       };
       const left = unit.maxStarts !== undefined &&
         past.periodCount < periodCountOf(past.whole) && { maxStarts: Math.max(0, unit.maxStarts - starts) };
-      return { ...(unit.initialStatusHours === undefined && state), ...unit, ...left };
+      const forcedOutages = outagesGoingOn(past, index, periodHoursOf(scenario));
+      return {
+        ...(unit.initialStatusHours === undefined && state),
+        ...(forcedOutages.length > 0 && { forcedOutages }),
+        ...unit,
+        ...left,
+      };
     }),
   }),
 
@@ -110,4 +118,19 @@ export const rolling: PartRolling = {
 function curvePeriodsOf({ scenario, schedule }: Audit, index: number, later?: Schedule): number {
   const start = schedule.units[index].on.at(-1) ? -1 : (later?.units[index].on.indexOf(1) ?? -1);
   return start < 0 ? 0 : Math.max(0, (scenario.units[index].startupCurveMw?.length ?? 0) - start);
+}
+
+/** The outages that have begun and not ended, in periods of the next scenario. */
+function outagesGoingOn(
+  { whole, periodCount: doneCount }: Past,
+  index: number,
+  periodHours: number,
+): NonNullable<ScenarioUnit["forcedOutages"]> {
+  const inNext = (t: number): number => ((t - doneCount) * periodHoursOf(whole)) / periodHours;
+  return (whole.units[index].forcedOutages ?? []).flatMap((outage) => {
+    const { periodIndex: first, periodCount = periodCountOf(whole) - first } = outage;
+    if (first >= doneCount || first + periodCount <= doneCount) return [];
+    const periodIndex = Math.floor(inNext(first) + 1e-9);
+    return { ...outage, periodIndex, periodCount: Math.ceil(inNext(first + periodCount) - 1e-9) - periodIndex };
+  });
 }

@@ -12,6 +12,8 @@ export interface Bidder {
   id: string;
   bidding?: "quantity" | "curve";
   price?: Series;
+  blockHours?: number;
+  firstBlockHours?: number;
 }
 
 /** In one period, the net sale in the future `higher` is at least that in `lower`, or equal to it. */

@@ -90,3 +90,13 @@ export function hindsightWarnings(futures: Future[]): string[] {
     }),
   );
 }
+
+/** For a schedule that was made once prices were known, so that its trades are no bids. */
+export function withoutBids<Report extends object>(report: Report): Report {
+  const lists = LISTS.filter((list) => list.netSale && itemsOf(report, list).length > 0);
+  const stripped = lists.map((list) => [
+    list.name,
+    itemsOf<{ bids?: unknown }>(report, list).map(({ bids, ...item }) => item),
+  ]);
+  return { ...report, ...Object.fromEntries(stripped) };
+}

@@ -5,13 +5,11 @@ import { tidy } from "../../core/schedule.js";
 import { keepPeriods } from "../../core/stitch.js";
 import type { Audit } from "../../parts/common/audit.js";
 import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
-import type { Scenario } from "../../parts/common/scenario.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Guide, Handover } from "../../parts/common/window.js";
+import { auditOfSchedule } from "../../schedule/audit.js";
 import { billOf } from "../../schedule/cost.js";
 import { releaseSpareReserve } from "../../schedule/final-state.js";
-import { auditOf } from "../../schedule/system-state.js";
-import { Verifier } from "../../schedule/verify.js";
 import type { Clock } from "../../solve/clock.js";
 import { secondsKeptForPricing } from "../../solve/pricing.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
@@ -165,9 +163,10 @@ export class Cycle {
           pricing: pricing && { ...pricing, bestProfit: undefined, prices: own(pricing.prices) },
         };
       });
-      const audit = auditOfSchedule(kept[likeliest], tracks[likeliest].schedule);
+
       const later =
         keptTo < solvedRun.to ? keepPeriods(schedules[likeliest], keptTo - solvedRun.from, Infinity) : undefined;
+      const audit = auditOfSchedule(kept[likeliest], tracks[likeliest].schedule, later);
       const handover = {
         ...nextHandover(before, audit, later),
         drift: driftAfter(before, audit, { from, to: keptTo }, setting.guide),
@@ -242,10 +241,6 @@ export class Cycle {
     if (this.#finished.length > 0) clock.enter("reporting");
     return this.programme.result(this.#finished, ending, notes, solver, isFinal);
   }
-}
-
-export function auditOfSchedule(scenario: Scenario, schedule: Schedule): Audit {
-  return auditOf(scenario, schedule, new Verifier(scenario).stateOf(schedule));
 }
 
 function driftAfter({ drift }: Handover, kept: Audit, span: Span, guide?: Guide): Handover["drift"] {

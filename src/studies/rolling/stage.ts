@@ -8,7 +8,7 @@ import type { Options } from "../../scenario/options.js";
 import type { Clock } from "../../solve/clock.js";
 import type { SearchListeners } from "../../solve/search.js";
 import { LookAhead } from "./look-ahead.js";
-import { knownIn, outageNewsOf } from "./outages.js";
+import { knownIn, outageNewsOf, withoutRestartsBeforeOutages } from "./outages.js";
 import { outlookOf } from "./outlook.js";
 import type { WindowSolve } from "./tracks.js";
 import { Tracks } from "./tracks.js";
@@ -92,8 +92,12 @@ export class Stage {
     { handover, guide, extraRules = [] }: Setting,
   ): Scenario[] {
     return this.tracks.list.map(({ scenario, whole }) => {
-      const known = knownIn(scenario, this.surprises.actual ?? scenario, knownThrough);
-      return windowScenario({ scenario: known, whole, handover, guide, extraRules, from, to });
+      const { actual } = this.surprises;
+      const isOff = (unit: number): boolean =>
+        ((handover.unitStates?.[unit] ?? scenario.units[unit]).initialStatusHours ?? -1) < 0;
+      const known = actual ? knownIn(scenario, actual, knownThrough) : knownIn(scenario, scenario, knownThrough, isOff);
+      const window = windowScenario({ scenario: known, whole, handover, guide, extraRules, from, to });
+      return actual ? window : withoutRestartsBeforeOutages(window, scenario, knownThrough);
     });
   }
 

@@ -1,19 +1,22 @@
-import { total } from "../../core/fields.js";
+import { total, valueAt } from "../../core/fields.js";
 import type { Prices } from "../../core/schedule.js";
 import { tidyMoney, tidySum } from "../../core/schedule.js";
-import { stitch } from "../../core/stitch.js";
+import { combine, stitch } from "../../core/stitch.js";
 import type { Audit } from "../../parts/common/audit.js";
 import { busDemandOf, busFinder, totalDemandOf } from "../../parts/common/demand.js";
-import type { Result } from "../../parts/common/result.js";
+import type { Result, ScheduleReport } from "../../parts/common/result.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
+import type { Pricing } from "../../parts/common/settlement.js";
 import { isTripped } from "../../parts/units/availability.js";
 import { firstPeriods } from "../../scenario/slice.js";
+import { auditOfSchedule } from "../../schedule/audit.js";
 import { billOf } from "../../schedule/cost.js";
+import { withAllBids, withoutBids } from "../../schedule/futures/bids.js";
 import { settle } from "../../schedule/settlement.js";
 import { reportUnverified } from "../../schedule/to-result.js";
-import { auditOfSchedule } from "../rolling/cycle.js";
 import { stitchedPricing } from "../rolling/result.js";
+import { netSaleOf } from "./firm.js";
 import type { Done, SimulatedStage } from "./timeline.js";
 
 type Reported = Pick<Result, "stages" | "settlement" | "demandPayments">;
@@ -26,6 +29,28 @@ interface Outcome {
   prices?: Prices;
 }
 
+interface Track {
+  audit: Audit;
+  pricing?: Pricing;
+  report: ScheduleReport;
+}
+
+/** Each period as it is in the future whose point of a firm curve has cleared. */
+function asCleared(tracks: Track[], likeliest: number, cleared: number[]): Track {
+  const chosen = <Value>(values: Value[]): Value =>
+    combine(values, (series) => cleared.map((track, t) => series[track][t]));
+  const audit = auditOfSchedule(tracks[likeliest].audit.scenario, chosen(tracks.map((track) => track.audit.schedule)));
+  const pricings = tracks.flatMap(({ pricing }) => pricing ?? []);
+  return {
+    audit,
+    pricing: pricings.length === tracks.length ? chosen(pricings) : undefined,
+    report: {
+      ...reportUnverified(audit.scenario, audit.schedule, audit.state),
+      periodCosts: chosen(tracks.map(({ report }) => report.periodCosts ?? [])),
+    },
+  };
+}
+
 /** Each stage's schedule and prices, and the payments between them over the periods that have happened. */
 export function reportStages(
   actual: Scenario,
@@ -34,22 +59,47 @@ export function reportStages(
 ): Reported {
   const solvedPeriods = result.rolling?.periodsSolved ?? 0;
   const outcomes: Outcome[] = [];
-  const reports = stages.flatMap(({ given: { id }, stage, count, done: all }, level) => {
+  const reports = stages.flatMap(({ given: { id, firm = [] }, stage, count, done: all }, level) => {
     const isLast = level === stages.length - 1;
     const done = isLast ? all.slice(0, result.rolling?.windows.length) : all;
     if (done.length === 0) return [];
-    const windows = done.map(({ checkpoint }) => checkpoint.window);
-    const scenario = firstPeriods(stage.tracks.list[stage.tracks.likeliest].scenario, done[done.length - 1].run.keptTo);
-    const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
-    if (!isLast) audit.state.resources = stitch(done.map(({ checkpoint }) => checkpoint.decision?.resources ?? []));
-    const pricing = stitchedPricing(windows);
+    const { list, likeliest } = stage.tracks;
+    const tracks = list.map(({ scenario: whole }, track) => {
+      const windows = done.map(({ checkpoint: { window } }) => window.futures?.[track] ?? window);
+      const scenario = firstPeriods(whole, done[done.length - 1].run.keptTo);
+      const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
+      return {
+        audit,
+        pricing: stitchedPricing(windows),
+        report: reportUnverified(scenario, audit.schedule, audit.state),
+      };
+    });
+    const cleared =
+      list.length === 1
+        ? []
+        : done.flatMap(({ run, checkpoint }) => {
+            const sales = firm.flatMap((sold) => netSaleOf(sold, run, checkpoint, actual, count));
+            return sales.find(({ clearedTracks }) => clearedTracks)?.clearedTracks ?? [];
+          });
+    const { audit, pricing, report } = cleared.length > 0 ? asCleared(tracks, likeliest, cleared) : tracks[likeliest];
+    const isDecided = !isLast && cleared.length === 0;
+    if (isDecided) audit.state.resources = stitch(done.map(({ checkpoint }) => checkpoint.decision?.resources ?? []));
     outcomes.push({ id, count, audit, prices: pricing?.prices });
 
-    const report = reportUnverified(scenario, audit.schedule, audit.state);
-    const { warnings, costs, profit, ...shown } = pricing ? settle(scenario, report, pricing) : report;
-    const periodCosts = isLast
-      ? (report.periodCosts ?? [])
-      : done.flatMap(({ checkpoint }) => checkpoint.decision?.periodCosts.map(tidyMoney) ?? []);
+    const { scenario } = audit;
+    const settled = pricing ? settle(scenario, report, pricing) : report;
+    const { warnings, costs, profit, ...shown } = isLast
+      ? withoutBids(settled)
+      : {
+          ...settled,
+          ...withAllBids(
+            settled,
+            tracks.map((track) => track.report),
+          ),
+        };
+    const periodCosts = isDecided
+      ? done.flatMap(({ checkpoint }) => checkpoint.decision?.periodCosts.map(tidyMoney) ?? [])
+      : (report.periodCosts ?? []);
     const totalCost = isLast ? report.totalCost : tidyMoney(total(periodCosts));
     return {
       id,
@@ -110,6 +160,25 @@ function settlementOf(actual: Scenario, outcomes: Outcome[], stepPeriods: number
         );
     }
   }
+  // Like a market, a product that is sold buys from its providers, in place of demand, and earns its sale price.
+  const sales = (actual.reserves ?? []).flatMap(({ id, salePrice }, product) => {
+    if (salePrice === undefined) return [];
+    const paid = unpaid();
+    for (const account of [paid, byDemand])
+      pay(
+        account,
+        ({ audit }) => audit.state.reserves[product].soldMw.map((mw) => -mw),
+        ({ prices }) => prices?.reserves[product],
+      );
+    const earned = periodHours * total(state.reserves[product].soldMw.map((mw, t) => mw * valueAt(salePrice, t)));
+    return {
+      id,
+      revenue: byStage(paid),
+      cost: tidyMoney(-earned),
+      makeWhole: 0,
+      profit: tidyMoney(total(paid.flat()) + earned),
+    };
+  });
   const demands = new Map(outcomes.map((outcome) => [outcome, busDemandOf(outcome.audit.scenario)]));
   for (const bus of schedule.unservedMw.keys()) {
     const servedMw: Series = (outcome) =>
@@ -123,6 +192,11 @@ function settlementOf(actual: Scenario, outcomes: Outcome[], stepPeriods: number
 
   const { costsById } = billOf(scenario, schedule, state, true);
   const units = new Map(actual.units.map((unit) => [unit.id, unit]));
+  const unitIndexes = new Map(actual.units.map(({ id }, index) => [id, index]));
+  const soldOn = (id: string, t: number): boolean =>
+    outcomes.some(
+      ({ audit, count }) => audit.schedule.units[unitIndexes.get(id) ?? -1].on[Math.floor(t / count)] === 1,
+    );
   const settlement = [...byResource].map(([id, paid]) => {
     const costs = costsById?.get(id) ?? [];
     const unit = units.get(id);
@@ -131,7 +205,10 @@ function settlementOf(actual: Scenario, outcomes: Outcome[], stepPeriods: number
         { length: Math.min(stepPeriods, periodCount - step * stepPeriods) },
         (_, k) => step * stepPeriods + k,
       );
-      if (!unit || periods.some((t) => isTripped(unit, t) && !isTripped(unit, t - 1))) return 0;
+      // A unit that fails bears the cost of buying back what it sold.
+      const fails = (t: number): boolean =>
+        unit !== undefined && isTripped(unit, t) && (!isTripped(unit, t - 1) || soldOn(id, t));
+      if (!unit || periods.some(fails)) return 0;
       return Math.max(0, total(periods.map((t) => costs[t] ?? 0)) - total(paid.map((bySteps) => bySteps[step])));
     });
     const [cost, makeWhole] = [total(costs), total(lacks)];
@@ -143,5 +220,5 @@ function settlementOf(actual: Scenario, outcomes: Outcome[], stepPeriods: number
       profit: tidyMoney(total(paid.flat()) + makeWhole - cost),
     };
   });
-  return { settlement, demandPayments: byStage(byDemand) };
+  return { settlement: [...settlement, ...sales], demandPayments: byStage(byDemand) };
 }

@@ -11,16 +11,18 @@ import { isTripped } from "../../parts/units/availability.js";
 import type { Options } from "../../scenario/options.js";
 import { spliced } from "../../scenario/splice.js";
 import type { PlacedStage } from "../../scenario/stages/place.js";
+import { auditOfSchedule } from "../../schedule/audit.js";
+import { withoutBids } from "../../schedule/futures/bids.js";
 import type { Clock } from "../../solve/clock.js";
 import type { Checkpoint } from "../rolling/checkpoints.js";
 import type { Programme } from "../rolling/cycle.js";
-import { auditOfSchedule } from "../rolling/cycle.js";
 import { guideOf } from "../rolling/guide.js";
 import type { Ending } from "../rolling/result.js";
 import { rollingResult } from "../rolling/result.js";
 import type { Run, Setting, Solved } from "../rolling/stage.js";
 import { Stage } from "../rolling/stage.js";
 import { nextHandover } from "../rolling/window.js";
+import type { FirmSale } from "./firm.js";
 import { netSaleOf } from "./firm.js";
 import type { Planned } from "./follow.js";
 import { withPlannedStatuses } from "./follow.js";
@@ -36,7 +38,7 @@ export class Simulation implements Programme {
   readonly #start: Handover = {};
   /** The last stage as its forecast has it. */
   readonly #lastForecast?: Stage;
-  readonly #sales = new WeakMap<Checkpoint, Map<string, ReturnType<typeof netSaleOf>>>();
+  readonly #sales = new WeakMap<Checkpoint, Map<string, FirmSale[]>>();
 
   constructor(
     readonly actual: Scenario,
@@ -119,7 +121,7 @@ export class Simulation implements Programme {
       notes,
       solver,
     );
-    return { ...result, ...reportStages(this.actual, stages, result), solver: solver() };
+    return { ...withoutBids(result), ...reportStages(this.actual, stages, result), solver: solver() };
   }
 
   /** What has happened, and from there on what the schedules in force lead to. */
@@ -143,7 +145,7 @@ export class Simulation implements Programme {
       );
       const [window] = timeline.stages[this.#lastLevel].stage.windows(run, { from, to }, { handover });
       const later = to < done.run.to * count ? keepPeriods(planned, to - from, Infinity) : undefined;
-      handover = nextHandover(handover, auditOfSchedule(window, keepPeriods(planned, 0, to - from)), later);
+      handover = nextHandover(handover, auditOfSchedule(window, keepPeriods(planned, 0, to - from), later), later);
       from = to;
     }
     if (level > 0 || level === this.#lastLevel) return handover;
@@ -206,13 +208,14 @@ export class Simulation implements Programme {
         const sold = Array.from({ length: run.to - run.from }, (_, k) => {
           const decided = this.#decidedFor(earlier, level, run.from + k, finished);
           if (!decided) return [];
-          const known = this.#sales.get(decided.checkpoint) ?? new Map<string, ReturnType<typeof netSaleOf>>();
+          const known = this.#sales.get(decided.checkpoint) ?? new Map<string, FirmSale[]>();
           this.#sales.set(decided.checkpoint, known);
           const sales = known.get(id) ?? netSaleOf(id, decided.run, decided.checkpoint, this.actual, count);
           known.set(id, sales);
           return sales.map(({ terms, mw }) => ({ terms, mw: mw.at(decided.offset) }));
         });
         return sold[0].map(({ terms }, k) => ({
+          id: `${id}, as firm from stage ${this.#timeline.stages[earlier].given.id}`,
           terms,
           min: sold.map((sales) => sales[k].mw ?? -Infinity),
           max: sold.map((sales) => sales[k].mw ?? Infinity),
@@ -240,7 +243,11 @@ export class Simulation implements Programme {
     const expected = before
       ? nextHandover(
           decision.start,
-          auditOfSchedule(before, keepPeriods(decision.schedule, 0, offset)),
+          auditOfSchedule(
+            before,
+            keepPeriods(decision.schedule, 0, offset),
+            keepPeriods(decision.schedule, offset, Infinity),
+          ),
           keepPeriods(decision.schedule, offset, Infinity),
         )
       : decision.start;
