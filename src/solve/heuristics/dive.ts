@@ -3,7 +3,7 @@ import type { Fixing } from "../relaxations/block.js";
 import type { Checkpoint, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
 import { type Fraction, fractionsIn } from "../tree/fractions.js";
-import { DIVE, MASTER, RELAXATION } from "../tuning.js";
+import { DIVE, MASTER, PATTERNS, RELAXATION } from "../tuning.js";
 import type { Heuristic } from "./heuristic.js";
 
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
@@ -47,7 +47,9 @@ function dive(generation: Generation, step: DiveRule, enoughGap: number): void {
     }
     const point = generation.save(MASTER.idlePlansKept);
     // A store's fraction may move through all its periods, a step for each. Fixing them all is tried ever less often.
-    if (!fractions.some(({ isOfStatus }) => isOfStatus) && Number.isInteger(Math.log(++columnSteps) / Math.log(4))) {
+    const columnCount = fractions.filter(({ isOfStatus }) => !isOfStatus).length;
+    const isTurnOfColumns = columnCount === fractions.length || (columnCount > 0 && mayIdleStores(generation));
+    if (isTurnOfColumns && Number.isInteger(Math.log2(++columnSteps) / 2)) {
       offerWithColumnsFixed(generation, point);
       if (search.gap <= enoughGap || search.isOver() || !generation.restore(point) || !generation.solve()) return;
     }
@@ -58,15 +60,29 @@ function dive(generation: Generation, step: DiveRule, enoughGap: number): void {
   }
 }
 
-/** Fixes every integer column of the system at its nearest value. The units may then need a few steps of their own. */
+/** Whether solves are slow, there is no schedule yet, and the stores are too few beside the units for idling to cost much. */
+function mayIdleStores({ search, relaxation: { work, coupling } }: Generation): boolean {
+  const areFew = 10 * coupling.milp.integerColumns.length < coupling.unitPeriods;
+  return areFew && !search.best && work > PATTERNS.workBeforeRounding;
+}
+
+/**
+ * Fixes every integer column of the system at its nearest value. The units may then need a few steps of their own. If it
+ * `mayIdleStores`, it first takes the least values, which as a rule leave a store idle.
+ */
 function offerWithColumnsFixed(generation: Generation, point: Checkpoint): void {
   const { relaxation, search } = generation;
+  const { integerColumns, lower } = relaxation.coupling.milp;
   const values = relaxation.values();
-  const fixings = relaxation.coupling.milp.integerColumns.map((column) => {
-    return { column, lower: Math.round(values[column]), upper: Math.round(values[column]) };
-  });
-  const badCost = search.best?.cost ?? Infinity;
-  if (solveWith(generation, point, fixings, badCost, badCost, 0) < badCost) dive(generation, allAtOnce, 0);
+  const choices = [integerColumns.map((column) => Math.round(values[column]))];
+  if (mayIdleStores(generation)) choices.unshift(integerColumns.map((column) => lower[column]));
+  for (const whole of choices) {
+    const fixings = integerColumns.map((column, k) => ({ column, lower: whole[k], upper: whole[k] }));
+    const badCost = search.best?.cost ?? Infinity;
+    const mostRounds = whole === choices.at(-1) ? 0 : DIVE.mostRounds;
+    if (solveWith(generation, point, fixings, badCost, badCost, mostRounds) < badCost) dive(generation, allAtOnce, 0);
+    if (search.gap <= DIVE.roughGap || search.isOver()) return;
+  }
 }
 
 /**
