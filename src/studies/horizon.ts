@@ -1,7 +1,11 @@
+import { total } from "../core/fields.js";
+import type { LinearRule } from "../core/linear-rule.js";
+import { itemsOf } from "../core/lists.js";
 import { type Problem, unitPeriodsOf } from "../core/problem.js";
 import { emptyResult, type Finding, type Result, type SolverReport } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
+import { LISTS } from "../parts/index.js";
 import { defaultGap, type Options } from "../scenario/options.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { billOf } from "../schedule/cost.js";
@@ -46,7 +50,8 @@ export class Horizon {
     this.verifier = new Verifier(scenario);
     this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
-    const ruleRows = this.problem.constraints.reduce((count, { blocks }) => count + blocks.length, 0);
+    const rules = LISTS.flatMap((list) => (list.ruleOf ? itemsOf<LinearRule>(this.problem, list) : []));
+    const ruleRows = total(rules.map(({ blocks }) => blocks.length));
     const comesApart =
       this.#unitPeriods > METHOD.mostDirectUnitPeriods &&
       ruleRows <= METHOD.mostRuleRowsAUnitPeriod * this.#unitPeriods;
