@@ -27,6 +27,8 @@ export class Decomposition {
   /** The best duals from before any cuts were added. */
   #duals?: Float64Array;
   #closing?: Closing;
+  /** Whether column generation gave up at the root, so that HiGHS must take over. */
+  #isStuck = false;
 
   constructor(subject: Search | Subject) {
     this.#subject = subject instanceof Search ? plainSubject(subject) : subject;
@@ -78,7 +80,7 @@ export class Decomposition {
     const closing = this.#closing;
     closing?.branch();
     const duals = closing?.root.duals ?? this.#duals;
-    if (!(closing || subject.best()) || !duals || subject.search.isOver()) return this;
+    if (!(closing || this.#isStuck || subject.best()) || !duals || subject.search.isOver()) return this;
     this.#coupling.narrow([]);
     branchByRegret(subject, this.#coupling.groups, new Regrets(this.#pricer, duals));
     return this;
@@ -104,7 +106,12 @@ export class Decomposition {
     const { plans, duals } = this.#withLinesPriced(ascent, first);
     this.#coupling.complete(this.#subject.links);
     const relaxation = new PatternMaster(this.#coupling, plans, first.scale, duals, search.targetGap);
-    const generation = new Generation(this.#subject, relaxation, this.#pricer, () => search.isOver());
+    const { mostGroups, mostRounds } = PATTERNS.smallFleet;
+    const generation: Generation = new Generation(this.#subject, relaxation, this.#pricer, () => {
+      this.#isStuck =
+        !this.#closing && this.#coupling.groups.length <= mostGroups && generation.roundCount > mostRounds;
+      return search.isOver() || this.#isStuck;
+    });
     const boxWidth = ascent.isSettled ? BOX.wide : BOX.cold;
     generation.box.reset(duals, boxWidth);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.

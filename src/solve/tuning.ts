@@ -92,6 +92,8 @@ export const MASTER = {
 };
 
 export const PATTERNS = {
+  /** A round brings one pattern a group, which is too few where a handful of units must follow a long horizon. */
+  smallFleet: { mostGroups: 12, mostRounds: 30 },
   /** About a second. */
   workBeforeRounding: 1e8,
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */

@@ -17,7 +17,7 @@ onEachBackend((backend) => {
   const names = FOLDERS[backend].flatMap(namesIn);
   test.each(names)("%s gives its answer over HTTP", async (name) => {
     const { scenario, expect: expected } = JSON.parse(readFileSync(new URL(name, casesDir), "utf8"));
-    const job = await api.solve({ scenario });
+    const job = await api.solve({ scenario, options: { gap: 1e-6 } });
     const { result } = job;
 
     expect(job.status).toBe("completed");

@@ -19,7 +19,7 @@ test("a zip of tables converts, and its job's result comes as a workbook", async
   const reply = await fetch(`${api.url}/v1/jobs/${id}/result.xlsx`);
   expect(reply.headers.get("content-type")).toContain("spreadsheetml");
   const { body: refused } = await convert(Buffer.from(await reply.arrayBuffer())).expect(422);
-  expect(refused.errors[0].message).toContain('The sheets: "summary"');
+  expect(refused.errors[0].message).toContain('Sheet "resourceTotals"');
 });
 
 test("netCDF converts, and an archive that unpacks past the limit is too large", async () => {

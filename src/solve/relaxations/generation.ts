@@ -45,6 +45,8 @@ export class Generation {
   readonly box: Box;
   /** The Lagrangian bound at the box's centre, given the blocks' statuses. */
   bound = -Infinity;
+  /** Rounds of pricing so far. */
+  roundCount = 0;
   /** By integer column of the system: its value in the best whole solution so far. */
   readonly bestIntegers = new Map<number, number>();
   readonly search: Subject["search"];
@@ -187,6 +189,7 @@ export class Generation {
     const { relaxation, pricer } = this;
     const { coupling, duals } = relaxation;
     const leastGain = Math.max(1e-7, (0.5 * tolerance) / coupling.supplies[0].length);
+    this.roundCount++;
     const proposals: Proposal[] = [];
     let bound = coupling.boundWithoutUnits(duals);
     let netCost = 0;
