@@ -1,5 +1,5 @@
 // The tests start gridcommit some 200 times, and half of each start goes into finding and reading a thousand modules.
-// So a long run starts a bundle of the build. The tests of the package, the manual and `npm start` use the build itself.
+// So a long run starts a bundle of the build. The tests of the package and of `npm start` use the build itself.
 import { rmSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { build } from "rolldown";

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { Sandbox } from "../service/support/processes.js";
+import { MAIN, Sandbox } from "../service/support/processes.js";
 import { root, run } from "./support.js";
 
 const sandbox = new Sandbox();
@@ -14,12 +14,12 @@ const textOf = (page) => readFileSync(join(root, page), "utf8");
 const withSingleSpaces = (text) => text.replace(/\s+/g, " ").trim();
 
 /** Stands in for npx, which would not find the command outside the checkout. */
-const NPX = 'npx() { shift; "$NODE" "$MAIN" "$@"; }\n';
+const NPX = 'npx() { shift; "$NODE" --liftoff-only "$MAIN" "$@"; }\n';
 
 test.each(readdirSync(`${root}docs/guides`))("the commands of the guide %s print what it shows", async (name) => {
   const cwd = sandbox.directory();
   symlinkSync(`${root}examples`, join(cwd, "examples"));
-  const env = { NODE: process.execPath, MAIN: `${root}dist/cli/main.js` };
+  const env = { NODE: process.execPath, MAIN };
   const steps = [...textOf(`docs/guides/${name}`).matchAll(/```sh\n(.*?)```(?:\s+```text\n(.*?)```)?/gs)];
   expect(steps.length).toBeGreaterThan(1);
   for (const [, commands, shown = ""] of steps) {

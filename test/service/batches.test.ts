@@ -260,7 +260,9 @@ onEachBackend((backend) => {
       expect(await ann.job(cases[0].jobId)).toMatchObject({ status: "failed", error: { code: "storageDamaged" } });
       await command(stack.redis, "DEL", keyOf(1));
       await ann.post(`/v1/batches/${id}/cancel`).expect(200);
-      const { status, counts } = await ann.batch(id, 30);
+      // A case that was claimed during the cancel ends a moment after its batch.
+      await until(async () => (await ann.batch(id, 30)).counts.running === 0);
+      const { status, counts } = await ann.batch(id);
       expect([status, counts.failed, counts.cancelled]).toEqual(["cancelled", 1, 2]);
     });
   }

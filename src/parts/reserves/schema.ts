@@ -94,7 +94,7 @@ const MOST_PRODUCTS_LOOKED_INTO = 30;
 export function providerWeight(_: unknown, scenario: Record<string, unknown>): number {
   const products = Array.isArray(scenario.reserves) ? scenario.reserves : [];
   if (products.length > MOST_PRODUCTS_LOOKED_INTO) return products.length;
-  const providerCount = Math.max(1, lengthOf(scenario.units) + lengthOf(scenario.storage));
+  const providerCount = Math.max(1, lengthOf(scenario.units));
   const shareOf = (product: unknown): number => {
     const providers = valueAtPath(product, ["providers"]);
     return Array.isArray(providers) ? Math.min(1, providers.length / providerCount) : 1;
