@@ -117,8 +117,9 @@ export class Decomposition {
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
     const gap = search.shareOfGap(1);
     if (generation.converge({ gap, isRough: true }) !== "converged") return;
-    // With very many line limits, even a few more solves take longer than a dispatch.
-    if (!relaxation.isExact) attempt(search, rounding.name, () => generation.dispatch(generation.schedules()));
+    // With very many line limits, or stores over a long horizon, even a few more solves take longer than a dispatch.
+    if (!relaxation.isExact || (!search.best && relaxation.work > 2 * PATTERNS.workBeforeRounding))
+      attempt(search, rounding.name, () => generation.dispatch(generation.schedules()));
     if (generation.converge({ gap, mostRounds: generation.box.imbalanceMw > 0 ? 1 : 0 }) !== "converged") return;
     if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
       const root = generation.save();
