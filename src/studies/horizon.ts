@@ -1,12 +1,10 @@
 import { total } from "../core/fields.js";
-import type { LinearRule } from "../core/linear-rule.js";
-import { itemsOf } from "../core/lists.js";
 import { type Problem, unitPeriodsOf } from "../core/problem.js";
 import { emptyResult, type Finding, type Result, type SolverReport } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
-import { LISTS } from "../parts/index.js";
 import { defaultGap, type Options } from "../scenario/options.js";
+import { linearRulesOf } from "../scenario/rules.js";
 import { toProblem } from "../scenario/to-problem.js";
 import { billOf } from "../schedule/cost.js";
 import { Verifier } from "../schedule/verify.js";
@@ -50,8 +48,7 @@ export class Horizon {
     this.verifier = new Verifier(scenario);
     this.#unitPeriods = unitPeriodsOf(this.problem);
     const { method = "auto", gap = defaultGap(this.#unitPeriods) } = options;
-    const rules = LISTS.flatMap((list) => (list.ruleOf ? itemsOf<LinearRule>(this.problem, list) : []));
-    const ruleRows = total(rules.map(({ blocks }) => blocks.length));
+    const ruleRows = total(linearRulesOf(this.problem).map(({ blocks }) => blocks.length));
     const comesApart =
       this.#unitPeriods > METHOD.mostDirectUnitPeriods &&
       ruleRows <= METHOD.mostRuleRowsAUnitPeriod * this.#unitPeriods;

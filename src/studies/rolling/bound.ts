@@ -9,6 +9,7 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import type { Guide } from "../../parts/common/window.js";
 import { PARTS } from "../../parts/index.js";
 import { rangeOf } from "../../scenario/ranges.js";
+import { linearRulesOf, RULE_LISTS } from "../../scenario/rules.js";
 import { sizeOf } from "../../scenario/size.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
@@ -18,7 +19,6 @@ import { isDispatchOnly } from "../../solve/highs/dispatch.js";
 import { Search } from "../../solve/search.js";
 import { plainSubject } from "../../solve/subject.js";
 import { isRelaxedByFreeUnits, MeritOrderModel, withFreeUnits } from "./merit-order.js";
-import { RULE_LISTS } from "./window.js";
 
 /** The most resources × periods of one part. */
 const MOST_RESOURCE_PERIODS = 30_000;
@@ -66,7 +66,7 @@ export function boundOfWhole(
 
 /** Units that allow whatever state came before: on at no cost, and free to stop and start again. None if that is no relaxation. */
 function withOpenStart(part: Scenario, whole: Problem): Scenario | undefined {
-  const terms = RULE_LISTS.flatMap((list) => itemsOf<LinearRule>(whole, list)).flatMap((rule) => rule.terms);
+  const terms = linearRulesOf(whole).flatMap((rule) => rule.terms);
   const countsStarts = terms.some(
     ({ list, quantity }) =>
       quantity === "starts" || (list === "fuels" && part.units.some(({ startupFuel }) => startupFuel)),

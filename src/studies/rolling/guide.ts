@@ -7,7 +7,7 @@ import { sumByPeriod } from "../../parts/common/display/periods.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
 import type { Guide } from "../../parts/common/window.js";
 import { LISTS } from "../../parts/index.js";
-import { RULE_LISTS } from "./window.js";
+import { RULE_LISTS } from "../../scenario/rules.js";
 
 /** What a solve plans for the things that link its periods. */
 export interface Trajectory {

@@ -3,8 +3,7 @@ import { convexEnvelope, curveThrough } from "../../core/curve.js";
 import { highest } from "../../core/fields.js";
 import type { Linear } from "../../core/linear.js";
 import { plus, sum } from "../../core/linear.js";
-import type { LinearRule, Term } from "../../core/linear-rule.js";
-import { itemsOf } from "../../core/lists.js";
+import type { Term } from "../../core/linear-rule.js";
 import { Milp } from "../../core/milp.js";
 import type { Problem, Unit } from "../../core/problem.js";
 import { FREE, unitPeriodsOf } from "../../core/problem.js";
@@ -13,11 +12,11 @@ import { System } from "../../model/system.js";
 import { Grid } from "../../network/grid.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { addDispatch, idleUnit } from "../../parts/units/model/unit.js";
+import { linearRulesOf } from "../../scenario/rules.js";
 import type { Clock } from "../../solve/clock.js";
 import { solveLazily } from "../../solve/highs/lazy-lp.js";
 import type { Solution } from "../../solve/highs.js";
 import { Solver, WARM_SIMPLEX } from "../../solve/highs.js";
-import { RULE_LISTS } from "./window.js";
 
 /** Above this many unit-periods, reserve that is merely required is left out: it would need rows for every unit. */
 const MOST_WITH_REQUIREMENTS = 5000;
@@ -66,7 +65,7 @@ export class MeritOrderModel {
 
   constructor(given: Problem) {
     const { milp } = this;
-    const terms = RULE_LISTS.flatMap((list) => itemsOf<LinearRule>(given, list)).flatMap((rule) => rule.terms);
+    const terms = linearRulesOf(given).flatMap((rule) => rule.terms);
     const problem = unitPeriodsOf(given) > MOST_WITH_REQUIREMENTS ? withoutRequirements(given, terms) : given;
     const { units, plants, reserves } = problem;
     const withStatus = new Set([

@@ -11,13 +11,13 @@ import { periodCountOf } from "../../parts/common/scenario.js";
 import type { Guide, Handover } from "../../parts/common/window.js";
 import { coarsened, groupsOf } from "../../scenario/coarsen.js";
 import { meritOrderOf } from "../../scenario/ports.js";
+import { RULE_LISTS } from "../../scenario/rules.js";
 import { sizeOf } from "../../scenario/size.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Clock } from "../../solve/clock.js";
 import type { Trajectory } from "./guide.js";
 import { guideOf, STORES } from "./guide.js";
 import { MeritOrderModel, withFreeUnits } from "./merit-order.js";
-import { RULE_LISTS } from "./window.js";
 
 /** The most resources × periods of the coarse solve. */
 const MOST_RESOURCE_PERIODS = 40_000;

@@ -10,11 +10,10 @@ import type { Audit } from "../../parts/common/audit.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Aim, Handover, Window } from "../../parts/common/window.js";
 import { GUIDE_PULL } from "../../parts/common/window.js";
-import { LISTS, PARTS, withEachPart } from "../../parts/index.js";
+import { PARTS, withEachPart } from "../../parts/index.js";
 import { rangeOf } from "../../scenario/ranges.js";
+import { RULE_LISTS } from "../../scenario/rules.js";
 import { sliceScenario } from "../../scenario/slice.js";
-
-export const RULE_LISTS = LISTS.filter(({ ruleOf }) => ruleOf);
 
 /** `kept` is of the periods that are kept, and `later` what the window plans beyond them. */
 export function nextHandover(before: Handover, kept: Audit, later?: Schedule): Handover {
