@@ -4,8 +4,8 @@ import { type Result, resultSchema } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { hashOf } from "../scenario/hash.js";
 import { verifyResult } from "../schedule/verify-result.js";
-import { followJob, type Outcome, scenarioOfJob } from "./remote.js";
-import { type Run, type SolveFlags, solveHere, solveThere, warn } from "./run.js";
+import { followJob, type RemoteOutcome, scenarioOfJob } from "./remote.js";
+import { type Invocation, type SolveFlags, solveHere, solveThere, warn } from "./run.js";
 import { readResult } from "./saved.js";
 
 export interface BaseFlags extends SolveFlags {
@@ -14,7 +14,7 @@ export interface BaseFlags extends SolveFlags {
 }
 
 /** The base of a variant or an explanation: the one that is named, once it is seen to fit, or else a new one. */
-export async function baseOf(run: Run, { base, server }: BaseFlags): Promise<Outcome> {
+export async function baseOf(run: Invocation, { base, server }: BaseFlags): Promise<RemoteOutcome> {
   const { scenario, options } = run;
   if (!server) return { result: await (base === undefined ? solveHere(run) : savedBase(run, base)) };
   if (base === undefined) return solveThere(run, server, "jobs", { scenario, options });
@@ -27,7 +27,7 @@ export async function baseOf(run: Run, { base, server }: BaseFlags): Promise<Out
 }
 
 /** A schedule and its cost can be verified. A bound, or the lack of a schedule, can only be traced to its scenario. */
-async function savedBase(run: Run, path: string): Promise<Result> {
+async function savedBase(run: Invocation, path: string): Promise<Result> {
   const base = await readResult(path);
   const [fault] = shapeFaults(resultSchema, base);
   if (fault) throw refusal(`This is not a result of gridcommit. ${fault.pointer || "/"}: ${fault.message}`, path);

@@ -4,7 +4,7 @@ import { dirname, join, relative, sep } from "node:path";
 import { InputError } from "../core/faults.js";
 import { refusal } from "../formats/notes.js";
 import type { JobFields } from "../http/bodies.js";
-import { Problem } from "../http/problem.js";
+import { HttpProblem } from "../http/problem.js";
 import { checkCases, distinctFaults, type ReadBatch } from "../http/tasks/read-batch.js";
 import { performTask } from "../http/tasks/tasks.js";
 import { messageOf } from "../jobs/backend.js";
@@ -129,7 +129,7 @@ async function readBatchFile(paths: string[], flags: BatchFlags): Promise<BatchF
   const [path] = paths;
   const input = { body: await bodyIn(paths, flags), limits: LOCAL_LIMITS, wantsFingerprint: false };
   const batch = await performTask("readBatch", input).catch((error) => {
-    if (!(error instanceof Problem)) throw error;
+    if (!(error instanceof HttpProblem)) throw error;
     throw error.faults ? new InputError(error.faults) : refusal(error.message, path);
   });
   if (batch.faults.length > 0) throw new InputError(batch.faults);

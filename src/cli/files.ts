@@ -9,10 +9,10 @@ import { DEFAULT_MAX_BYTES, TooLargeError } from "../formats/decode.js";
 import type { NamedFile } from "../formats/input.js";
 import { refusal } from "../formats/notes.js";
 import { type ReadOptions, readScenarioFiles, type ScenarioFile } from "../formats/read.js";
-import type { Horizon } from "../formats/reader.js";
+import type { WantedDays } from "../formats/reader.js";
 import { printable } from "../reports/result-text.js";
 
-export type InputFlags = Pick<ReadOptions, "format" | "approximate" | "withStages" | "horizon"> & Horizon;
+export type InputFlags = Pick<ReadOptions, "format" | "approximate" | "withStages" | "horizon"> & WantedDays;
 
 /** Stands for standard input or output. */
 export const STANDARD_STREAM = "-";

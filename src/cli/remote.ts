@@ -21,7 +21,7 @@ interface JobReply extends Stored {
 }
 
 /** A result, and the job that holds it if it came from a service. */
-export interface Outcome {
+export interface RemoteOutcome {
   result: Result;
   jobId?: string;
 }
@@ -32,12 +32,17 @@ export class NoResultError extends Error {
 }
 
 /** Runs the job that a POST to `path` under /v1 makes. An abort cancels it, and it keeps its best schedule. */
-export async function runJobRemotely(server: URL, path: string, body: object, watcher: SolveWatcher): Promise<Outcome> {
+export async function runJobRemotely(
+  server: URL,
+  path: string,
+  body: object,
+  watcher: SolveWatcher,
+): Promise<RemoteOutcome> {
   return followJob(server, await submit(server, path, body, watcher.signal), watcher);
 }
 
 /** Waits for a job's result. */
-export async function followJob(server: URL, id: string, { signal, onProgress }: SolveWatcher): Promise<Outcome> {
+export async function followJob(server: URL, id: string, { signal, onProgress }: SolveWatcher): Promise<RemoteOutcome> {
   const job = await follow<JobReply>(urlOf(server, jobPath(id)), "", signal, ({ progress, status }) =>
     onProgress?.(progress ?? { phase: status, totalCost: null, lowerBound: null, gap: null }),
   );

@@ -25,7 +25,7 @@ import {
   writeOutput,
 } from "./files.js";
 import { solveDisplay, watched } from "./progress.js";
-import { type Outcome, runJobRemotely } from "./remote.js";
+import { type RemoteOutcome, runJobRemotely } from "./remote.js";
 
 export const TABLE_NEEDS_CSV = "--table chooses what --csv writes. Add --csv FILE, or --csv - to print it.";
 
@@ -43,7 +43,7 @@ export interface SolveFlags extends Pick<Options, "gap" | "method" | "pricing" |
 }
 
 /** A command's scenario, with its options and the warnings that have been printed. */
-export interface Run {
+export interface Invocation {
   scenario: Scenario;
   options: Options;
   warnings: string[];
@@ -53,7 +53,11 @@ export interface Run {
 }
 
 /** Checks the outputs, and reads the scenario. `otherInputs` are files that the command reads besides. */
-export async function beginRun(paths: string[], otherInputs: (string | undefined)[], flags: SolveFlags): Promise<Run> {
+export async function beginRun(
+  paths: string[],
+  otherInputs: (string | undefined)[],
+  flags: SolveFlags,
+): Promise<Invocation> {
   const inputs = [...paths, ...otherInputs].filter((path) => path !== undefined);
   if (inputs.filter((path) => path === STANDARD_STREAM).length > 1)
     throw refusal("Only one file can be standard input.");
@@ -72,14 +76,14 @@ export async function beginRun(paths: string[], otherInputs: (string | undefined
 }
 
 /** Prints the warnings that are new, and keeps them for the result. */
-export function warn(run: Run, warnings: string[]): void {
+export function warn(run: Invocation, warnings: string[]): void {
   const fresh = [...new Set(warnings)].filter((warning) => !run.warnings.includes(warning));
   printWarnings(fresh);
   run.warnings.push(...fresh);
 }
 
 /** Prints and writes a result as the flags ask. `text` stands in for the table. */
-export async function writeResult(run: Run, solved: Result, flags: SolveFlags, text?: string): Promise<void> {
+export async function writeResult(run: Invocation, solved: Result, flags: SolveFlags, text?: string): Promise<void> {
   const { scenario } = run;
   warn(run, solved.warnings);
   const result = { ...solved, warnings: run.warnings };
@@ -135,7 +139,7 @@ async function watchSolve<Value>(
 }
 
 /** A solve blocks its thread, so on this one no signal would be heard. */
-export async function solveHere({ scenario, options }: Run, study: Study = {}, base?: Result): Promise<Result> {
+export async function solveHere({ scenario, options }: Invocation, study: Study = {}, base?: Result): Promise<Result> {
   const isLong = study.stages || (!options.window && periodCountOf(scenario) > MAX_PERIODS_IN_ONE_SOLVE);
   const timeLimitSeconds = options.timeLimitSeconds ?? (isLong ? longRunSecondsOf(scenario) : undefined);
   const request = {
@@ -153,6 +157,6 @@ export async function solveHere({ scenario, options }: Run, study: Study = {}, b
 }
 
 /** Runs the job that a POST to `path` under /v1 makes. */
-export function solveThere({ scenario }: Run, server: URL, path: string, body: object): Promise<Outcome> {
+export function solveThere({ scenario }: Invocation, server: URL, path: string, body: object): Promise<RemoteOutcome> {
   return watchSolve(scenario, (watcher) => runJobRemotely(server, path, body, watcher));
 }

@@ -13,7 +13,7 @@ import { questionFaults, reverse } from "../schedule/question.js";
 import { type BaseFlags, baseOf } from "./base.js";
 import { EXIT_CODES, exitCodeOf } from "./exit-codes.js";
 import { jobPath } from "./remote.js";
-import { beginRun, type Run, type SolveFlags, solveHere, solveThere, warn, writeResult } from "./run.js";
+import { beginRun, type Invocation, type SolveFlags, solveHere, solveThere, warn, writeResult } from "./run.js";
 import { jsonIn, readWith } from "./saved.js";
 
 export interface ExplainFlags extends BaseFlags {
@@ -97,7 +97,7 @@ export function changedScenario(scenario: Scenario, json: unknown): { scenario: 
   });
 }
 
-function reportUnusable({ scenario }: Run, result: Result): number {
+function reportUnusable({ scenario }: Invocation, result: Result): number {
   console.error(`There is no schedule to go on from.\n${resultToText(scenario, result)}`);
   return result.outcome === "infeasible" ? EXIT_CODES.infeasible : EXIT_CODES.noSolution;
 }

@@ -19,7 +19,7 @@ export interface ScenarioRule {
 }
 
 /** Some periods, and the limits on their sum. */
-export interface Block extends Span {
+export interface RuleBlock extends Span {
   min: number;
   max: number;
 }
@@ -27,7 +27,7 @@ export interface Block extends Span {
 /** The same rule in the solver's terms. */
 export interface LinearRule {
   terms: Term[];
-  blocks: Block[];
+  blocks: RuleBlock[];
   /** About how far one MW moves its sum. Rows, prices and tolerances are relative to it, so that its unit is of no account. */
   size: number;
   /** $ for each unit by which a block's sum misses. Absent for a hard rule. */
@@ -44,7 +44,7 @@ export interface Term {
 }
 
 /** The last block ends with the horizon, and so may be short. */
-export function blocksOf(rule: ScenarioRule, calendar: Calendar): Block[] {
+export function blocksOf(rule: ScenarioRule, calendar: Calendar): RuleBlock[] {
   const { blockPeriods = 1, firstBlockPeriods = blockPeriods, blockHours, min = -Infinity, max = Infinity } = rule;
   const { periodCount } = calendar;
   const spans =
@@ -58,7 +58,7 @@ export function blocksOf(rule: ScenarioRule, calendar: Calendar): Block[] {
 }
 
 /** How far a block's sum lies outside its limits. */
-export function missOf({ min, max }: Block, sum: number): number {
+export function missOf({ min, max }: RuleBlock, sum: number): number {
   return Math.max(0, min - sum, sum - max);
 }
 
@@ -68,7 +68,7 @@ export type RangeOf = (term: Term) => QuantityRange;
 /** No schedule's sum over the periods lies outside this range. */
 export function sumRange(
   terms: Term[],
-  { from, to }: Pick<Block, "from" | "to">,
+  { from, to }: Pick<RuleBlock, "from" | "to">,
   rangeOf: RangeOf,
 ): { least: number; most: number } {
   const sum = { least: 0, most: 0 };

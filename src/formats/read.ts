@@ -9,7 +9,7 @@ import { finishReading } from "./finish.js";
 import { type InputFile, type NamedFile, naming, unpack } from "./input.js";
 import { parseJson } from "./json.js";
 import { Notes, quote, refusal } from "./notes.js";
-import { type Horizon, type Input, onlyFile } from "./reader.js";
+import { type Input, onlyFile, type WantedDays } from "./reader.js";
 import { FORMAT_NAMES, type FormatName, READERS } from "./readers.js";
 
 export { FORMAT_NAMES, type FormatName };
@@ -19,7 +19,7 @@ export interface ReadOptions {
   format?: FormatName;
   /** Reads another tool's file even where its optimum here may differ from that tool's, with a warning for each cause. */
   approximate?: boolean;
-  horizon?: Horizon;
+  horizon?: WantedDays;
   /** For a simulation: gives the file's stages too, and as the scenario what really happens. */
   withStages?: boolean;
   /** Counted after gzip and zip are undone. Past it, a `TooLargeError` is thrown. */

@@ -7,7 +7,7 @@ import type { InputFile } from "./input.js";
 import { type Notes, refusal } from "./notes.js";
 
 /** The part of its data that is wanted from an RTS-GMLC folder. */
-export interface Horizon {
+export interface WantedDays {
   /** The first day, such as 2020-07-10. Default: the folder's first. */
   from?: string;
   /** Default: all that are left. */
@@ -23,7 +23,7 @@ export interface Input {
   notes: Notes;
   sizeLimits: SizeLimits;
   maxBytes: number;
-  horizon: Horizon;
+  horizon: WantedDays;
   withStages: boolean;
   /** A file, by default the only one, parsed as JSON. */
   json(file?: InputFile): unknown;

@@ -1,7 +1,7 @@
 import { isObject } from "../core/checker.js";
 import { valueAtPath } from "../core/shape.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
-import { Catalog, type Named } from "./spreadsheet/catalog.js";
+import { NameCatalog, type Named } from "./spreadsheet/catalog.js";
 import { headersOf } from "./spreadsheet/fields.js";
 import { type Layout, layOut, layOutAsJson, type Single } from "./spreadsheet/layout.js";
 import { TOTALS } from "./spreadsheet/rows.js";
@@ -19,7 +19,7 @@ const MOST_PLAIN_COLUMNS = MOST_COLUMNS - 200;
 export async function scenarioToXlsx(given: Scenario): Promise<Uint8Array> {
   // The round trip drops fields that are undefined.
   const scenario: Scenario = JSON.parse(JSON.stringify(given));
-  const catalog = new Catalog<Thing>();
+  const catalog = new NameCatalog<Thing>();
   const lists = ROW_TYPES.flatMap((type) => {
     const items = valueAtPath(scenario, type.path) as ({ id: string } & Thing["fields"])[] | undefined;
     return items ? [{ type, things: items.map((fields) => catalog.add({ type, id: fields.id, fields })) }] : [];
@@ -35,7 +35,7 @@ export async function scenarioToXlsx(given: Scenario): Promise<Uint8Array> {
   return Buffer.concat([...workbookChunks([...sheets, ...seriesSheets, guideSheet()])]);
 }
 
-function settingsSheet(scenario: Scenario, catalog: Catalog<Thing>, series: [string, OutputCell[]][]): OutputSheet {
+function settingsSheet(scenario: Scenario, catalog: NameCatalog<Thing>, series: [string, OutputCell[]][]): OutputSheet {
   const rows: OutputCell[][] = [];
   const add = (shape: ObjectShape, path: string[]): void => {
     for (const [name, field] of shape.fields) {
@@ -59,7 +59,7 @@ const isOffered = (field: Shape): boolean => isLeaf(field) && !field.needsArray;
 function listSheet(
   type: RowType,
   things: Thing[],
-  catalog: Catalog<Thing>,
+  catalog: NameCatalog<Thing>,
   series: [string, OutputCell[]][],
   periodCount: number,
 ): OutputSheet {

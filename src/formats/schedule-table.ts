@@ -29,14 +29,14 @@ export function readScheduleTable(file: InputFile, scenario: Scenario, notes: No
     isResult ? LABELS.includes(text) : Boolean(findName(text, CLOCK_HEADERS));
   const found = findDecimalMark(columns.filter(({ header }) => !isLabel(header.text) && !REMARKS.test(header.text)));
   const values = new ValueReader(notes, found?.mark ?? (table.sheet.delimiter === "," ? "." : undefined), found?.cell);
-  const draft = new Draft(scenario, notes, values);
+  const draft = new ScheduleDraft(scenario, notes, values);
   const slack = isResult ? draft.readResultRows(columns) : draft.readResourceColumns(columns);
   notes.throwFaults();
   return { units: [], ...draft.lists(), ...slack };
 }
 
 /** The series that a table has given so far. */
-class Draft {
+class ScheduleDraft {
   readonly #periodCount: number;
   /** By list, then id, then field. */
   readonly #series = new Map<List, Map<string, Map<string, GivenSeries>>>();

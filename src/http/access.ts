@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { hostNameOf } from "./hosts.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 
 export interface ApiKey {
   name: string;
@@ -38,18 +38,18 @@ export async function guardAccess(app: FastifyInstance, keys: ApiKey[], requests
       max: requestsPerMinute,
       timeWindow: 60_000,
       keyGenerator: (request) => (ownerOf(request) ? `key ${ownerOf(request)}` : `address ${request.ip}`),
-      errorResponseBuilder: () => new Problem("rateLimited", detail),
+      errorResponseBuilder: () => new HttpProblem("rateLimited", detail),
     });
     app.addHook("onRequest", app.rateLimit());
   }
 
   app.addHook("onRequest", async (request) => {
     if (keys.length > 0 && !ownerOf(request)) {
-      throw new Problem("unauthorized", "Send a valid API key, as the header Authorization: Bearer KEY.");
+      throw new HttpProblem("unauthorized", "Send a valid API key, as the header Authorization: Bearer KEY.");
     }
     // With no key to stop it, any page open in a browser could post to a service on loopback.
     if (keys.length === 0 && request.method !== "GET" && isCrossSite(request)) {
-      throw new Problem("crossSite", "A page of another site may not change jobs here.");
+      throw new HttpProblem("crossSite", "A page of another site may not change jobs here.");
     }
   });
 }

@@ -7,7 +7,7 @@ import { HeldDocuments } from "./held-documents.js";
 import { guardHosts } from "./hosts.js";
 import { MemoryBudget } from "./memory-budget.js";
 import { registerDocs } from "./openapi.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 import { Replies } from "./replies.js";
 import { batchResultRoutes } from "./routes/batch-results.js";
 import { batchRoutes } from "./routes/batches.js";
@@ -84,7 +84,7 @@ function parameterValidator(schema: z.ZodType): (input: unknown) => { value: unk
     const faults = shapeFaults(schema, withNumbers(input, parsed.error)).map(
       ({ pointer, message }) => `${pointer.slice(1)}: ${message}`,
     );
-    return { error: new Problem("badParameter", `Bad parameter ${faults.join(" ")}`) };
+    return { error: new HttpProblem("badParameter", `Bad parameter ${faults.join(" ")}`) };
   };
 }
 

@@ -5,7 +5,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { UnavailableError } from "../jobs/backend.js";
 import { Refusal } from "../jobs/desk.js";
 import { DamagedError, FormatVersionError } from "../jobs/record.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 
 const RETRY_AFTER_SECONDS = 5;
 const LINGER_MS = 1000;
@@ -41,22 +41,22 @@ export function answerUnreadable({ code }: NodeJS.ErrnoException, socket: Socket
   setTimeout(() => socket.destroy(), LINGER_MS).unref();
 }
 
-function unreadable(code: string | undefined): Problem {
-  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return new Problem("timeout", "The request took too long to arrive.");
-  if (code !== "HPE_HEADER_OVERFLOW") return new Problem("badRequest", "The request is not valid HTTP/1.1.");
-  return new Problem("headersTooLarge", `The URL and the headers have more than ${maxHeaderSize} bytes.`);
+function unreadable(code: string | undefined): HttpProblem {
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT") return new HttpProblem("timeout", "The request took too long to arrive.");
+  if (code !== "HPE_HEADER_OVERFLOW") return new HttpProblem("badRequest", "The request is not valid HTTP/1.1.");
+  return new HttpProblem("headersTooLarge", `The URL and the headers have more than ${maxHeaderSize} bytes.`);
 }
 
-function toProblem(error: unknown): Problem {
-  if (error instanceof Problem) return error;
+function toProblem(error: unknown): HttpProblem {
+  if (error instanceof HttpProblem) return error;
   if (error instanceof Refusal) {
     const faults = error.code === "idempotencyKeyReused" ? [{ pointer: "", message: error.message }] : undefined;
-    return new Problem(error.code, error.message, faults);
+    return new HttpProblem(error.code, error.message, faults);
   }
-  if (error instanceof UnavailableError) return new Problem("unavailable", `${error.message} Try again shortly.`);
-  if (error instanceof DamagedError) return new Problem("storageDamaged", error.message);
-  if (error instanceof FormatVersionError) return new Problem("internal", error.message);
+  if (error instanceof UnavailableError) return new HttpProblem("unavailable", `${error.message} Try again shortly.`);
+  if (error instanceof DamagedError) return new HttpProblem("storageDamaged", error.message);
+  if (error instanceof FormatVersionError) return new HttpProblem("internal", error.message);
   const { statusCode = 500, message = "" } = error as { statusCode?: number; message?: string };
-  if (statusCode < 500) return new Problem(statusCode === 415 ? "unsupportedMediaType" : "badRequest", message);
-  return new Problem("internal", "The service broke. Its log has the cause, under this requestId.");
+  if (statusCode < 500) return new HttpProblem(statusCode === 415 ? "unsupportedMediaType" : "badRequest", message);
+  return new HttpProblem("internal", "The service broke. Its log has the cause, under this requestId.");
 }

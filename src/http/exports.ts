@@ -6,7 +6,7 @@ import { MessageChannel } from "node:worker_threads";
 import type { FastifyReply } from "fastify";
 import { plainSizeOf } from "../jobs/documents.js";
 import { SMALL_BYTES } from "./memory-budget.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 import { type PackedPieces, whenClosed } from "./replies.js";
 import type { TaskRunner } from "./tasks/task-runner.js";
 import type { ExportInput } from "./tasks/tasks.js";
@@ -24,7 +24,7 @@ export async function beginExport(
   whenClosed(reply, () => {
     // This stops the thread's writing.
     inlet.close();
-    pieces.destroy(new Problem("badRequest", "The client left before its download began."));
+    pieces.destroy(new HttpProblem("badRequest", "The client left before its download began."));
   });
   const packedBytes = tasks.run(reply.request, format, { ...stored, port }, [stored.scenarioJson, stored.resultJson]);
   packedBytes.catch((error) => pieces.destroy(error));

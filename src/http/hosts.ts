@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import type { FastifyInstance } from "fastify";
 import { classifyAddress } from "../jobs/webhooks/guard.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 import { PROBE_ROUTES } from "./server.js";
 
 /** The name or address in `host[:port]`, in the one form that browsers send. Gives nothing if it is not a host. */
@@ -25,6 +25,6 @@ export function guardHosts(app: FastifyInstance, names: string[]): void {
     if (PROBE_ROUTES.includes(request.routeOptions.url ?? "")) return;
     const name = hostNameOf(request.host);
     if (name && (isLoopback(name) || names.includes(name))) return;
-    throw new Problem("unknownHost", "The Host header names a host that is not served. List it in ALLOWED_HOSTS.");
+    throw new HttpProblem("unknownHost", "The Host header names a host that is not served. List it in ALLOWED_HOSTS.");
   });
 }

@@ -1,5 +1,5 @@
 import { Holdings, hasRoom, type Shares, sharesOf } from "../jobs/shares.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 
 /** Work up to this size is never refused, so large uploads cannot shut small jobs out. */
 export const SMALL_BYTES = 64 * 1024;
@@ -71,6 +71,6 @@ export class MemoryBudget {
     // A key's only request may overdraw, or a result that is larger than the budget could never be had.
     const isOnlyRequest = held.of(owner) <= loanBytes + SMALL_BYTES && held.total - loanBytes < shares.max;
     if (isOnlyRequest || hasRoom(shares, held.of(owner) + moreBytes, held.total + moreBytes)) return;
-    throw new Problem("busy", "Too many large bodies and replies are in hand. Try again shortly.");
+    throw new HttpProblem("busy", "Too many large bodies and replies are in hand. Try again shortly.");
   }
 }

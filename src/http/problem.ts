@@ -54,8 +54,8 @@ export const problemSchema = z
   .meta({ id: "Problem", description: "An error, as in RFC 9457." });
 
 /** An error that is meant for the caller. */
-export class Problem extends Error {
-  override readonly name = "Problem";
+export class HttpProblem extends Error {
+  override readonly name = "HttpProblem";
 
   constructor(
     readonly code: ProblemCode,
@@ -72,15 +72,15 @@ export class Problem extends Error {
   }
 }
 
-export function invalidBody(faults: Fault[]): Problem {
+export function invalidBody(faults: Fault[]): HttpProblem {
   const [{ pointer, message }] = faults;
   const count = faults.length >= MAX_FAULTS ? `${MAX_FAULTS} or more` : faults.length;
   const opening = faults.length === 1 ? "The body has a fault" : `The body has ${count} faults, the first`;
   const detail = `${opening}${pointer && ` at ${pointer}`}: ${message}`;
-  return new Problem("invalidBody", detail, faults.slice(0, MAX_FAULTS));
+  return new HttpProblem("invalidBody", detail, faults.slice(0, MAX_FAULTS));
 }
 
-export function bodyTooLarge(maxBytes: number): Problem {
+export function bodyTooLarge(maxBytes: number): HttpProblem {
   const limit = `${maxBytes / 2 ** 20} MB (MAX_BODY_MB)`;
-  return new Problem("tooLarge", `The body is larger than ${limit}, counted after gzip and zip are undone.`);
+  return new HttpProblem("tooLarge", `The body is larger than ${limit}, counted after gzip and zip are undone.`);
 }

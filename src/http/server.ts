@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from "fastify";
 import { Histogram, type Registry } from "prom-client";
 import { answerUnreadable, sendProblem } from "./error-handler.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 
 const LONGEST_UPLOAD_MS = 300_000;
 const METHODS = ["GET", "HEAD", "POST", "DELETE"] as const;
@@ -42,10 +42,10 @@ export function createServer(log: FastifyBaseLogger, registry: Registry): Fastif
   app.setNotFoundHandler(async ({ method, url }, reply) => {
     const allowed = METHODS.filter((other) => app.findRoute({ method: other, url }));
     if (allowed.length === 0 || allowed.some((other) => other === method)) {
-      throw new Problem("notFound", "There is no such route. The API lists its routes at /docs.");
+      throw new HttpProblem("notFound", "There is no such route. The API lists its routes at /docs.");
     }
     reply.header("allow", allowed.join(", "));
-    throw new Problem("methodNotAllowed", `This route takes ${allowed.join(", ")}, but not ${method}.`);
+    throw new HttpProblem("methodNotAllowed", `This route takes ${allowed.join(", ")}, but not ${method}.`);
   });
   return app;
 }

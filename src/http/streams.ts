@@ -1,7 +1,7 @@
 import type { FastifyReply } from "fastify";
 import { Holdings, hasRoom, type Shares } from "../jobs/shares.js";
 import { ownerOf } from "./access.js";
-import { Problem } from "./problem.js";
+import { HttpProblem } from "./problem.js";
 import { whenClosed } from "./replies.js";
 
 /** Counts the replies that are held open, event streams and waits alike, and ends them when the server closes. */
@@ -19,7 +19,7 @@ export class OpenStreams {
     const owner = ownerOf(reply.request);
     if (!hasRoom(shares, held.of(owner) + 1, held.total + 1)) {
       const share = held.total < shares.max ? " The rest are kept for other keys." : "";
-      throw new Problem(
+      throw new HttpProblem(
         "tooManyStreams",
         `${held.total} event streams and waits are open already (MAX_OPEN_STREAMS).${share}`,
       );

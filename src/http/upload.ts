@@ -1,5 +1,5 @@
 import type { FastifyRequest } from "fastify";
-import { bodyTooLarge, Problem } from "./problem.js";
+import { bodyTooLarge, HttpProblem } from "./problem.js";
 import { loanOf } from "./replies.js";
 
 /** Reads a body as bytes. Fastify's own reader limits each body, but not how many arrive at once, or how slowly. */
@@ -22,7 +22,7 @@ export async function readUpload(request: FastifyRequest, maxBodyBytes: number, 
     chunks.length = 0;
     loanOf(request).release();
     message.on("data", () => timer.refresh()).resume();
-    throw error instanceof Problem ? error : new Problem("badRequest", "The body broke off before its end.");
+    throw error instanceof HttpProblem ? error : new HttpProblem("badRequest", "The body broke off before its end.");
   }
   clearTimeout(timer);
   return Buffer.concat(chunks);
@@ -34,11 +34,11 @@ export async function readUpload(request: FastifyRequest, maxBodyBytes: number, 
  */
 export function takeBody(request: FastifyRequest): Buffer {
   if (!/^(identity|(x-)?gzip)?$/i.test(request.headers["content-encoding"] ?? "")) {
-    throw new Problem("unsupportedMediaType", "Content-Encoding must be gzip, or be left out.");
+    throw new HttpProblem("unsupportedMediaType", "Content-Encoding must be gzip, or be left out.");
   }
   if (/^multipart\//i.test(request.headers["content-type"] ?? "")) {
     const fix = "Send the file itself as the body: with curl, --data-binary @FILE.";
-    throw new Problem("unsupportedMediaType", `Form uploads are not read. ${fix}`);
+    throw new HttpProblem("unsupportedMediaType", `Form uploads are not read. ${fix}`);
   }
   const body = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
   request.body = undefined;

@@ -1,20 +1,20 @@
 import { SortedList } from "./sorted-list.js";
 
-export interface Place {
+export interface QueuePlace {
   owner: string;
   /** Distinct, and sorts as text: the lowest of an owner's goes first. */
   rank: string;
 }
 
-interface Line<Entry> {
+interface OwnerQueue<Entry> {
   ranks: SortedList;
   entries: Map<string, Entry>;
   lastTurn: number;
 }
 
 /** Work that waits, with a line for each key. Keys take turns. The Redis backend's draw script has the same rule. */
-export class FairQueue<Entry extends Place> {
-  private readonly lines = new Map<string, Line<Entry>>();
+export class FairQueue<Entry extends QueuePlace> {
+  private readonly lines = new Map<string, OwnerQueue<Entry>>();
   private turnCount = 0;
 
   add(entry: Entry): void {
@@ -24,7 +24,7 @@ export class FairQueue<Entry extends Place> {
     line.entries.set(entry.rank, entry);
   }
 
-  delete({ owner, rank }: Place): void {
+  delete({ owner, rank }: QueuePlace): void {
     this.lines.get(owner)?.ranks.delete(rank);
     this.lines.get(owner)?.entries.delete(rank);
   }
@@ -34,8 +34,8 @@ export class FairQueue<Entry extends Place> {
   }
 
   /** The first entry that may start, of the key whose last turn is longest ago. With `global`, of all keys. */
-  take(mayStart: (place: Place) => boolean, order: "fair" | "global" = "fair"): Entry | undefined {
-    let best: { line: Line<Entry>; rank: string } | undefined;
+  take(mayStart: (place: QueuePlace) => boolean, order: "fair" | "global" = "fair"): Entry | undefined {
+    let best: { line: OwnerQueue<Entry>; rank: string } | undefined;
     for (const [owner, line] of this.lines) {
       const rank = line.ranks.find((rank) => mayStart({ owner, rank }));
       if (!rank) continue;

@@ -13,7 +13,7 @@ import { stageSubjectsOf, stageViews } from "./stages.js";
 import { SUMMARY_TABLE_NAMES } from "./table-names.js";
 import { tableOf, totalsIn } from "./tables.js";
 
-type Column = [header: string, cells: OutputCell[]];
+type WorkbookColumn = [header: string, cells: OutputCell[]];
 
 /** These have a sheet even where they are 0 throughout. */
 const MAIN_QUANTITIES = ["on", "mw", "price"];
@@ -89,7 +89,7 @@ function tableSheets({ scenario, result }: View): OutputSheet[] {
 }
 
 function scheduleSheets(view: View, subjects: CsvSubject[], prefix = ""): OutputSheet[] {
-  const columnsByTitle = new Map<string, Column[]>([["system", []]]);
+  const columnsByTitle = new Map<string, WorkbookColumn[]>([["system", []]]);
   const needed = new Set(["system"]);
   for (const { type, labels, values } of subjects) {
     const { future, probability, ...quantities } = values;
@@ -110,11 +110,11 @@ function scheduleSheets(view: View, subjects: CsvSubject[], prefix = ""): Output
 }
 
 /** A workbook's dates have no offset, so they show the local clock. The offset gets a column if it changes. */
-function periodColumns({ scenario, periodCount }: View): Column[] {
-  const periods: Column = ["period", Array.from({ length: periodCount }, (_, t) => t + 1)];
+function periodColumns({ scenario, periodCount }: View): WorkbookColumn[] {
+  const periods: WorkbookColumn = ["period", Array.from({ length: periodCount }, (_, t) => t + 1)];
   if (!scenario.startTime) return [periods];
   const times = periods[1].map((_, t) => timeOf(scenario, t)?.match(/^(.*)(Z|[+-]\d\d:\d\d)$/) ?? []);
-  const clock: Column = ["time", times.map(([, local]) => (local ? new Date(`${local}Z`) : undefined))];
+  const clock: WorkbookColumn = ["time", times.map(([, local]) => (local ? new Date(`${local}Z`) : undefined))];
   const offsets = times.map(([, , offset]) => offset);
   return new Set(offsets).size > 1 ? [periods, clock, ["utcOffset", offsets]] : [periods, clock];
 }

@@ -15,12 +15,12 @@ import { subjectsOf, valueCell } from "./result-csv.js";
 import { stageSubjectsOf, stageViews } from "./stages.js";
 import { PERIOD_TABLES, type TableName } from "./table-names.js";
 
-type Cell = string | number | null | undefined;
+type ResultCell = string | number | null | undefined;
 
 /** A tidy table. Its columns depend on its name alone, and its rows are made only as they are read. */
-export interface Table {
+export interface ResultTable {
   columns: string[];
-  rows(scenario: Scenario, result: Result): Iterable<Cell[]>;
+  rows(scenario: Scenario, result: Result): Iterable<ResultCell[]>;
 }
 
 const FIGURES = [
@@ -35,7 +35,7 @@ const FIGURES = [
   "emissions",
 ];
 
-export function tableOf(name: TableName): Table {
+export function tableOf(name: TableName): ResultTable {
   switch (name) {
     case "resourceTotals":
       return totalsTable("resources", ["id", "group", "carrier", ...FIGURES]);
@@ -92,26 +92,27 @@ export function caseTableChunks(
   return inChunks(lines());
 }
 
-const csvLine = (cells: Cell[]): string => `${cells.map(valueCell).join(",")}\r\n`;
+const csvLine = (cells: ResultCell[]): string => `${cells.map(valueCell).join(",")}\r\n`;
 
 /** A result that was stored without totals gets them now. */
 export function totalsIn(scenario: Scenario, result: Result): Totals | undefined {
   return result.totals ?? withTotals(scenario, result).totals;
 }
 
-function totalsTable(list: "resources" | "groups" | "lines", columns: string[]): Table {
+function totalsTable(list: "resources" | "groups" | "lines", columns: string[]): ResultTable {
   return {
     columns: ["month", ...columns],
     *rows(scenario, result) {
       const totals = totalsIn(scenario, result);
       for (const span of totals ? [{ ...totals, month: "all" }, ...totals.months] : []) {
-        for (const row of span[list] as Record<string, Cell>[]) yield [span.month, ...columns.map((name) => row[name])];
+        for (const row of span[list] as Record<string, ResultCell>[])
+          yield [span.month, ...columns.map((name) => row[name])];
       }
     },
   };
 }
 
-function* settlementRows(_: Scenario, { settlement = [], demandPayments = {} }: Result): Generator<Cell[]> {
+function* settlementRows(_: Scenario, { settlement = [], demandPayments = {} }: Result): Generator<ResultCell[]> {
   for (const { id, revenue, ...items } of settlement) {
     for (const [stage, amount] of Object.entries(revenue)) yield [id, "revenue", stage, amount];
     for (const [item, amount] of Object.entries(items)) yield [id, item, undefined, amount];
@@ -120,7 +121,7 @@ function* settlementRows(_: Scenario, { settlement = [], demandPayments = {} }: 
 }
 
 /** A simulation's bids are those of its first stage. */
-function* bidRows(whole: Scenario, result: Result): Generator<Cell[]> {
+function* bidRows(whole: Scenario, result: Result): Generator<ResultCell[]> {
   const view = stageViews(whole, result)[0]?.view ?? new View(whole, result);
   for (const { id, bids } of bidsIn(view)) {
     for (const [t, points] of bids.entries()) {
@@ -130,14 +131,14 @@ function* bidRows(whole: Scenario, result: Result): Generator<Cell[]> {
   }
 }
 
-function periodTable({ type, columns }: { type: string; columns: string[] }): Table {
-  function* rowsOf(view: View, all: CsvSubject[], keys: Cell[], isPlan = false): Generator<Cell[]> {
+function periodTable({ type, columns }: { type: string; columns: string[] }): ResultTable {
+  function* rowsOf(view: View, all: CsvSubject[], keys: ResultCell[], isPlan = false): Generator<ResultCell[]> {
     const subjects = all.filter((subject) => subject.type === type);
     if (subjects.length === 0) return;
     const money = moneyOf(view, columns, isPlan);
     const readers = subjects.map(({ labels, values }) => {
       const series = { ...values, ...money(labels.id ?? "") };
-      return columns.map((name): ((t: number) => Cell) =>
+      return columns.map((name): ((t: number) => ResultCell) =>
         name === "id" || name === "group" || name === "bus" ? () => labels[name] : (t) => series[name]?.[t],
       );
     });

@@ -7,13 +7,13 @@ import { DEFAULT_TIME_LIMIT_SECONDS, LONGEST_TIME_LIMIT_SECONDS } from "./option
 import type { SizeLimits } from "./size.js";
 import { oneSolveExcess, sizeOf } from "./size.js";
 
-type Window = NonNullable<Options["window"]>;
+type WindowOption = NonNullable<Options["window"]>;
 
 const KEPT_HOURS = 24;
 const FEWEST_PERIODS = 12;
 
 /** For a scenario that is too long for one solve: a day with half a day of lookahead, or as much as fits. Takes any input. */
-export function defaultWindowOf(input: unknown, limits: SizeLimits): Window | undefined {
+export function defaultWindowOf(input: unknown, limits: SizeLimits): WindowOption | undefined {
   const size = sizeOf(input);
   if (!oneSolveExcess(size, limits)) return undefined;
   const periodMinutes = scenarioSchema.shape.periodMinutes.safeParse(valueAtPath(input, ["periodMinutes"])).data ?? 60;
@@ -28,7 +28,7 @@ export function defaultWindowOf(input: unknown, limits: SizeLimits): Window | un
   return undefined;
 }
 
-export function rollingNote(window: Window): string {
+export function rollingNote(window: WindowOption): string {
   return `The scenario is too long for one solve, so it rolls in windows of ${window.periods} periods with ${window.lookaheadPeriods} of lookahead. Set options.window to choose others.`;
 }
 

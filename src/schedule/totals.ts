@@ -1,3 +1,4 @@
+import type { Span } from "../core/blocks.js";
 import type { Series } from "../core/fields.js";
 import { highest, total, valueAt } from "../core/fields.js";
 import { itemsOf } from "../core/lists.js";
@@ -13,7 +14,6 @@ import { futuresOf } from "../scenario/futures/futures.js";
 import { accountsOf, congestionRentsOf, costsByIdOf } from "./accounts.js";
 import { resultInFuture } from "./futures/to-result.js";
 
-type Span = { from: number; to: number };
 type Sums = Partial<Figures>;
 
 /** The fields by which resources of any kind give their group and their size. */

@@ -2,10 +2,10 @@ import { clearlyExceeds, type Series, valueAt } from "../../core/fields.js";
 import { extended } from "../foreign/curves.js";
 import { compact, tidy } from "../foreign/series.js";
 import type { Element, ModelData } from "./model-data.js";
-import type { Curve, Thermal } from "./schema.js";
+import type { EgretCurve, EgretThermal } from "./schema.js";
 
 /** An hour's cost or fuel at an output. */
-export interface Point {
+export interface EgretPoint {
   mw: Series;
   amount: Series;
 }
@@ -15,11 +15,11 @@ const POLYNOMIAL_PIECES = 2;
 
 /** The unit's `p_cost` or `p_fuel`, as points that reach from its minimum to `reachMw`. */
 export function toPoints(
-  unit: Element<Thermal>,
+  unit: Element<EgretThermal>,
   field: "p_cost" | "p_fuel",
   reachMw: Series,
   data: ModelData,
-): Point[] {
+): EgretPoint[] {
   const curves = data.values(unit.source[field], [...unit.path, field]);
   const minMw = data.series(unit, "p_min", 0);
   const maxMw = data.series(unit, "p_max", 0);
@@ -42,10 +42,10 @@ export function toPoints(
 }
 
 function pairsOf(
-  curve: Curve | undefined,
+  curve: EgretCurve | undefined,
   minMw: number,
   maxMw: number,
-  { name, path }: Element<Thermal>,
+  { name, path }: Element<EgretThermal>,
   field: string,
   { notes }: ModelData,
 ): number[][] {

@@ -1,7 +1,7 @@
 import { highest, overPeriods } from "../../core/fields.js";
 import { addFlow, addSwitch } from "../foreign/helpers.js";
 import { product } from "../foreign/series.js";
-import { lagged, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, scaled } from "../foreign/terms.js";
 import { quote } from "../notes.js";
 import { toPoints } from "./curves.js";
 import type { ModelData } from "./model-data.js";
@@ -12,7 +12,7 @@ import type { ThermalUnit } from "./thermal.js";
 export function addFuelSupplies(units: ThermalUnit[], data: ModelData): void {
   const { builder, notes } = data;
   const supplies = data.elements("fuel_supply", fuelSupplySchema);
-  const drawn = new Map(supplies.map(({ name }): [string, Term[]] => [name, []]));
+  const drawn = new Map(supplies.map(({ name }): [string, LaggedTerm[]] => [name, []]));
   for (const unit of units) {
     const { source, path } = unit;
     if ((source.fuel_supply !== undefined || source.aux_fuel_capable) && !source.p_fuel)
@@ -36,7 +36,7 @@ export function addFuelSupplies(units: ThermalUnit[], data: ModelData): void {
 }
 
 /** A start burns at least the fuel of each tier for which the unit has been off long enough (Carrión and Arroyo, 2006). */
-function addStartFuel(unit: ThermalUnit, { builder }: ModelData): Term[] {
+function addStartFuel(unit: ThermalUnit, { builder }: ModelData): LaggedTerm[] {
   const [hottest, ...colder] = unit.tiersOf(unit.source.startup_fuel);
   const always = scaled(unit.starts, hottest?.amount ?? 0);
   const mostExtra = Math.max(0, ...colder.map(({ amount }) => amount - hottest.amount));
@@ -55,7 +55,7 @@ function addStartFuel(unit: ThermalUnit, { builder }: ModelData): Term[] {
 }
 
 /** Parts what a unit burns into its main and its auxiliary fuel, each at its own price. */
-function addDualFuel(unit: ThermalUnit, burnt: Term[], data: ModelData): Term[][] {
+function addDualFuel(unit: ThermalUnit, burnt: LaggedTerm[], data: ModelData): LaggedTerm[][] {
   const { builder } = data;
   const { name, source, path } = unit;
   const hourly = toPoints(unit, "p_fuel", unit.maxMw, data).reduce(

@@ -1,9 +1,9 @@
 import { valueAt } from "../../core/fields.js";
 import { type Branch, Laplacian } from "../../network/laplacian.js";
 import { DisjointSets } from "../../network/topology.js";
-import type { Line } from "../foreign/builder.js";
+import type { ScenarioLine } from "../foreign/builder.js";
 import { compact } from "../foreign/series.js";
-import type { Term } from "../foreign/terms.js";
+import type { LaggedTerm } from "../foreign/terms.js";
 
 /** Takeovers below this are rounding. */
 const LEAST_SHARE = 1e-9;
@@ -12,7 +12,11 @@ const LEAST_SHARE = 1e-9;
  * For losses that the network's own `contingencies` cannot say: by line, the terms of its flow once all of `lostIds` are
  * gone. In a period in which that would split the network, the loss is skipped, and no line takes anything over.
  */
-export function flowsAfterLoss(allLines: Line[], lostIds: string[], periodCount: number): Map<Line, Term[]> {
+export function flowsAfterLoss(
+  allLines: ScenarioLine[],
+  lostIds: string[],
+  periodCount: number,
+): Map<ScenarioLine, LaggedTerm[]> {
   const lines = allLines.filter(({ reactance }) => reactance !== undefined);
   const lost = lines.filter(({ id }) => lostIds.includes(id));
   const byOutages = new Map<string, number[][]>();
@@ -23,7 +27,7 @@ export function flowsAfterLoss(allLines: Line[], lostIds: string[], periodCount:
     if (!byOutages.has(key)) byOutages.set(key, takeovers(lines, isLeft, lost));
     return byOutages.get(key) ?? [];
   });
-  const entries = lines.map((line, index): [Line, Term[]] => {
+  const entries = lines.map((line, index): [ScenarioLine, LaggedTerm[]] => {
     const taken = lost.map(({ id }, k) => ({
       id,
       quantity: "flowMw",
@@ -35,9 +39,9 @@ export function flowsAfterLoss(allLines: Line[], lostIds: string[], periodCount:
 }
 
 /** By lost line, then line. What a lost line carried now goes between its ends over the lines that are left. */
-function takeovers(lines: Line[], isLeft: boolean[], lost: Line[]): number[][] {
+function takeovers(lines: ScenarioLine[], isLeft: boolean[], lost: ScenarioLine[]): number[][] {
   const buses = new Map([...new Set(lines.flatMap(({ from, to }) => [from, to]))].map((bus, index) => [bus, index]));
-  const toBranch = ({ from, to, reactance }: Line): Branch => ({
+  const toBranch = ({ from, to, reactance }: ScenarioLine): Branch => ({
     from: buses.get(from) ?? 0,
     to: buses.get(to) ?? 0,
     reactance,

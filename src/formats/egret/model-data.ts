@@ -5,7 +5,7 @@ import type { Series } from "../../core/fields.js";
 import type { ScenarioBuilder } from "../foreign/builder.js";
 import { compact } from "../foreign/series.js";
 import type { Notes } from "../notes.js";
-import type { System, Timed } from "./schema.js";
+import type { EgretSystem, Timed } from "./schema.js";
 
 /** Labels, results, and what only an AC model uses. None changes Egret's unit commitment. */
 const IDLE_FIELDS = new RegExp(
@@ -37,7 +37,7 @@ export class ModelData {
   readonly #readTypes = new Set<string>();
 
   constructor(
-    readonly system: System,
+    readonly system: EgretSystem,
     private readonly byType: Record<string, Record<string, unknown>>,
     readonly builder: ScenarioBuilder,
   ) {
@@ -50,7 +50,7 @@ export class ModelData {
   }
 
   /** A penalty that the system does not name is a share of the cost of shedding. */
-  penalty(field: keyof System, divisor: number): number {
+  penalty(field: keyof EgretSystem, divisor: number): number {
     return Number(this.system[field] ?? this.mismatchCost / divisor);
   }
 

@@ -1,7 +1,7 @@
 import { highest, lowest, type Series } from "../../core/fields.js";
-import { type Line, shiftedFlowMw } from "../foreign/builder.js";
+import { type ScenarioLine, shiftedFlowMw } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
-import { NO_LIMIT, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, NO_LIMIT } from "../foreign/terms.js";
 import { quote } from "../notes.js";
 import { flowsAfterLoss } from "./losses.js";
 import type { Element, ModelData } from "./model-data.js";
@@ -10,7 +10,7 @@ import { branchSchema, contingencySchema, dcBranchSchema, interfaceSchema } from
 /** Rules, unlike the network's own limits, are all in the model from the start. Many more make it too slow to solve. */
 const MOST_ROWS_AFTER_LOSSES = 3000;
 
-interface Branch extends Line {
+interface EgretBranch extends ScenarioLine {
   limitMw: number;
   emergencyLimitMw: number;
   path: Element<unknown>["path"];
@@ -19,7 +19,7 @@ interface Branch extends Line {
 /** Adds branches, DC branches, interfaces and contingencies. Gives the contingencies that the network itself must hold. */
 export function addNetwork(data: ModelData): string[] {
   const { builder, system, notes } = data;
-  const branches = data.elements("branch", branchSchema).map((branch): Branch => {
+  const branches = data.elements("branch", branchSchema).map((branch): EgretBranch => {
     const { name, source, path } = branch;
     const isTransformer = source.branch_type === "transformer";
     const reactance = tidy(source.reactance * ((isTransformer && source.transformer_tap_ratio) || 1));
@@ -67,7 +67,7 @@ export function addNetwork(data: ModelData): string[] {
     const { name, source, path } = element;
     if (source.lines.length !== source.line_orientation.length) notes.fault(path, "Each line needs one orientation.");
     const terms = source.lines
-      .map((id, k): Term => ({ id, quantity: "flowMw", factor: source.line_orientation[k] }))
+      .map((id, k): LaggedTerm => ({ id, quantity: "flowMw", factor: source.line_orientation[k] }))
       .filter(({ id }) => !data.isOutOfService("branch", id));
     const [min, max] = [
       data.series(element, "minimum_limit", -Infinity),
@@ -82,7 +82,7 @@ export function addNetwork(data: ModelData): string[] {
 }
 
 /** Egret prices each branch's excess after each loss apart, so each pair that could bind is a rule. */
-function addContingencies(branches: Branch[], lossCost: number, data: ModelData): string[] {
+function addContingencies(branches: EgretBranch[], lossCost: number, data: ModelData): string[] {
   const { builder, notes } = data;
   const byId = new Map(branches.map((branch) => [branch.id, branch]));
   const contingencies = data.elements("contingency", contingencySchema).filter(({ source, path }) => {
@@ -92,14 +92,14 @@ function addContingencies(branches: Branch[], lossCost: number, data: ModelData)
     return byId.has(id);
   });
   const largest = (values: Series): number => Math.max(highest(values), -lowest(values));
-  const mostMw = ({ id, factor = 1 }: Term): number => {
+  const mostMw = ({ id, factor = 1 }: LaggedTerm): number => {
     const { limitMw = Infinity, overloadCost } = byId.get(id) ?? {};
     return largest(factor) * (overloadCost === undefined ? limitMw : Infinity);
   };
-  const rules: [name: string, terms: Term[], branch: Branch][] = [];
+  const rules: [name: string, terms: LaggedTerm[], branch: EgretBranch][] = [];
   for (const { name, source } of contingencies) {
     for (const [{ id }, terms] of flowsAfterLoss(branches, [source.branch_contingency], builder.periodCount)) {
-      const branch = byId.get(id) as Branch;
+      const branch = byId.get(id) as EgretBranch;
       if (terms.reduce((sum, term) => sum + mostMw(term), 0) > branch.emergencyLimitMw)
         rules.push([`${id} after ${name}`, terms, branch]);
     }

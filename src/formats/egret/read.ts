@@ -5,7 +5,7 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder } from "../foreign/builder.js";
 import { addFlow } from "../foreign/helpers.js";
 import { combine, product, unlessZero } from "../foreign/series.js";
-import { scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, scaled } from "../foreign/terms.js";
 import { checkSize, countCurvePoints, type Input, jsonReader, type Reader } from "../reader.js";
 import { addFuelSupplies } from "./fuel.js";
 import { Mismatch } from "./mismatch.js";
@@ -29,7 +29,7 @@ import { ThermalUnit } from "./thermal.js";
 import { addTrajectories } from "./trajectories.js";
 
 /** By name: the terms of what a generator or a store injects. */
-type Injections = Map<string, Term[]>;
+type Injections = Map<string, LaggedTerm[]>;
 
 /** The ModelData JSON of Sandia's Egret, with the meaning that its unit commitment gives it. */
 export const egretReader: Reader<"egret"> = {

@@ -1,13 +1,13 @@
 import type { Series } from "../../core/fields.js";
 import { addFlow } from "../foreign/helpers.js";
 import { combine } from "../foreign/series.js";
-import type { Term } from "../foreign/terms.js";
+import type { LaggedTerm } from "../foreign/terms.js";
 import type { ModelData } from "./model-data.js";
 import type { ThermalUnit } from "./thermal.js";
 
 /** Egret asks that what units could give covers fixed demand and reserve. So all else that takes power counts as reserve. */
 export interface CountedAsReserve {
-  terms: Term[];
+  terms: LaggedTerm[];
   fixedMw: Series;
 }
 

@@ -196,8 +196,8 @@ export const securityConstraintSchema = z.object({
 
 export const fuelSupplySchema = z.object({ fuel_supply_type: z.literal("instantaneous"), fuel_available: series });
 
-export type Curve = z.infer<typeof curveSchema>;
-export type System = z.infer<typeof systemSchema>;
-export type Thermal = z.infer<typeof thermalSchema>;
+export type EgretCurve = z.infer<typeof curveSchema>;
+export type EgretSystem = z.infer<typeof systemSchema>;
+export type EgretThermal = z.infer<typeof thermalSchema>;
 export type Requirements = z.infer<typeof requirementsSchema>;
 export type Storage = z.infer<typeof storageSchema>;

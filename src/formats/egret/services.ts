@@ -3,18 +3,18 @@
 import { highest, overPeriods, type Series, valueAt } from "../../core/fields.js";
 import { addFlow, addSwitch } from "../foreign/helpers.js";
 import { combine, product, unlessZero } from "../foreign/series.js";
-import { lagged, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, scaled } from "../foreign/terms.js";
 import type { Element, ModelData } from "./model-data.js";
-import { type Requirements, requirementsSchema, type System, type Thermal } from "./schema.js";
+import { type EgretSystem, type EgretThermal, type Requirements, requirementsSchema } from "./schema.js";
 import type { ThermalUnit } from "./thermal.js";
 
 type ServiceOf<Field> = Field extends `${infer Name}_requirement` ? Name : never;
 type Service = ServiceOf<keyof Requirements>;
 /** What one unit holds. Supplemental reserve has a part that it holds while off. */
-type Shares = Record<Service | "offline_supplemental", Term[]>;
+type ServiceTerms = Record<Service | "offline_supplemental", LaggedTerm[]>;
 
 /** Each one's penalty, and what the cost of shedding is divided by for its default. */
-const PENALTIES: Record<Service, [field: keyof System, divisor: number]> = {
+const PENALTIES: Record<Service, [field: keyof EgretSystem, divisor: number]> = {
   regulation_up: ["regulation_penalty_price", 4],
   regulation_down: ["regulation_penalty_price", 4],
   spinning_reserve: ["spinning_reserve_penalty_price", 5],
@@ -30,7 +30,7 @@ const MINUTES = { regulation: 5, spinning: 10, flexibleRamp: 20, supplemental: 3
 
 /** The system, an area or a zone. */
 interface Region extends Element<Requirements> {
-  holds(unit: Thermal): boolean;
+  holds(unit: EgretThermal): boolean;
   has(service: Service): boolean;
 }
 
@@ -63,7 +63,7 @@ export function addServices(units: ThermalUnit[], data: ModelData): void {
   );
   const shares = units.map((unit) => addShares(unit, regions[0], data));
   for (const region of regions) {
-    const better: Term[] = [];
+    const better: LaggedTerm[] = [];
     let betterMw: Series = 0;
     for (const service of SERVICES.filter(region.has)) {
       const name = region.name + service;
@@ -88,10 +88,10 @@ export function addServices(units: ThermalUnit[], data: ModelData): void {
   }
 }
 
-function addShares(unit: ThermalUnit, { has }: Region, data: ModelData): Shares {
+function addShares(unit: ThermalUnit, { has }: Region, data: ModelData): ServiceTerms {
   const { builder } = data;
   const { name, source, path, on, reserve, minMw, maxMw } = unit;
-  const series = (field: keyof Thermal, fallback: Series): Series =>
+  const series = (field: keyof EgretThermal, fallback: Series): Series =>
     source[field] === undefined ? fallback : data.series(unit, field, 0);
   const least = (...limits: Series[]): Series => combine(limits, Math.min);
   const [rampUpMw, rampDownMw] = [source.ramp_up_60min, source.ramp_down_60min].map(
@@ -102,13 +102,13 @@ function addShares(unit: ThermalUnit, { has }: Region, data: ModelData): Shares 
           combine([maxMw, minMw], (a, b) => a - b),
         ),
   );
-  const share = (label: string, isOffered: boolean, max: Series, cost?: keyof Thermal): Term[] =>
+  const share = (label: string, isOffered: boolean, max: Series, cost?: keyof EgretThermal): LaggedTerm[] =>
     isOffered && highest(max) > 0
       ? addFlow(builder, { name: `${name} ${label}`, min: 0, max, cost: cost && series(cost, 0) }, path)
       : [];
-  const limit = (label: string, terms: Term[], max: Series = 0): void =>
+  const limit = (label: string, terms: LaggedTerm[], max: Series = 0): void =>
     builder.addRange(`${name} ${label}`, terms, -Infinity, max, path);
-  const cap = (label: string, terms: Term[], status: Term[], mostMw: Series): void => {
+  const cap = (label: string, terms: LaggedTerm[], status: LaggedTerm[], mostMw: Series): void => {
     if (terms.length > 0) limit(label, [...terms, ...scaled(status, product(mostMw, -1))]);
   };
 
@@ -130,7 +130,7 @@ function addShares(unit: ThermalUnit, { has }: Region, data: ModelData): Shares 
   const offlineMw = series("supplemental_non_spinning_capacity", 0);
   const startsSlowly = has("supplemental_reserve") && Boolean(source.supplemental_start);
   const [upMw, downMw] = [rampUpMw, rampDownMw].map((rampMw) => least(bandMw, rampMw(MINUTES.regulation)));
-  const shares: Shares = {
+  const shares: ServiceTerms = {
     regulation_up: share("regulation up", regulates, upMw, "agc_marginal_cost"),
     regulation_down: share("regulation down", regulates && has("regulation_down"), downMw, "agc_marginal_cost"),
     spinning_reserve: share("spinning reserve", has("spinning_reserve"), spinningMw, "spinning_cost"),
@@ -180,7 +180,7 @@ function addShares(unit: ThermalUnit, { has }: Region, data: ModelData): Shares 
   return shares;
 }
 
-function addRegulationSwitch(unit: ThermalUnit, data: ModelData): Term[] {
+function addRegulationSwitch(unit: ThermalUnit, data: ModelData): LaggedTerm[] {
   const { builder } = data;
   const fixed = data.series(unit, "fixed_regulation", -1);
   const fields = {
@@ -194,11 +194,14 @@ function addRegulationSwitch(unit: ThermalUnit, data: ModelData): Term[] {
 }
 
 /** Each share takes the ramp that would deliver it in its time. All but flexible ramp count as the mean of two periods. */
-function addRampRules(unit: ThermalUnit, shares: Shares, has: Region["has"], { builder }: ModelData): void {
+function addRampRules(unit: ThermalUnit, shares: ServiceTerms, has: Region["has"], { builder }: ModelData): void {
   const { periodCount, periodHours } = builder;
   const { name, source, path, mw, on, reserve, minMw, initialMw } = unit;
-  const weighted = (terms: Term[], minutes: number): Term[] => scaled(terms, (60 * periodHours) / minutes);
-  const mean = (terms: Term[]): Term[] => [...scaled(terms, builder.onlyAt(0, 1, 0.5)), ...scaled(lagged(terms), 0.5)];
+  const weighted = (terms: LaggedTerm[], minutes: number): LaggedTerm[] => scaled(terms, (60 * periodHours) / minutes);
+  const mean = (terms: LaggedTerm[]): LaggedTerm[] => [
+    ...scaled(terms, builder.onlyAt(0, 1, 0.5)),
+    ...scaled(lagged(terms), 0.5),
+  ];
   const earlier = (values: Series, first: number): number[] => [
     first,
     ...overPeriods(values, periodCount).slice(0, -1),

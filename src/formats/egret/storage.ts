@@ -1,11 +1,11 @@
 import { tidy, unlessZero } from "../foreign/series.js";
 import { withNoFirstLoss } from "../foreign/storage.js";
-import { lagged, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, scaled } from "../foreign/terms.js";
 import type { Element, ModelData } from "./model-data.js";
 import type { Storage } from "./schema.js";
 
 /** Egret gives levels as shares of the capacity. Gives the terms of what the store injects. */
-export function addStorage({ name, source, path }: Element<Storage>, data: ModelData): Term[] {
+export function addStorage({ name, source, path }: Element<Storage>, data: ModelData): LaggedTerm[] {
   const { builder, notes } = data;
   const id = builder.ids.free(name, "storage");
   const { energy_capacity: capacityMwh = 0, initial_state_of_charge: initialShare = 0.5 } = source;

@@ -2,27 +2,27 @@ import { clearlyExceeds, highest, lowest, overPeriods, type Series, valueAt } fr
 import type { ItemOf } from "../foreign/builder.js";
 import { maxMwThatStaysOn } from "../foreign/helpers.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
-import { lagged, NO_LIMIT, scaled, type Term, unlessUnlimited } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, NO_LIMIT, scaled, unlessUnlimited } from "../foreign/terms.js";
 import { toPoints } from "./curves.js";
 import type { Element, ModelData } from "./model-data.js";
-import type { Thermal } from "./schema.js";
+import type { EgretThermal } from "./schema.js";
 
 type Unit = ItemOf<"units">;
 
 const LONG_AGO_PERIODS = 100_000;
 
 /** A thermal generator, with the terms and limits that rules about it need. */
-export class ThermalUnit implements Element<Thermal> {
+export class ThermalUnit implements Element<EgretThermal> {
   readonly name: string;
-  readonly source: Thermal;
-  readonly path: Element<Thermal>["path"];
+  readonly source: EgretThermal;
+  readonly path: Element<EgretThermal>["path"];
   readonly id: string;
-  readonly mw: Term[];
-  readonly on: Term[];
-  readonly starts: Term[];
-  readonly reserve: Term[];
+  readonly mw: LaggedTerm[];
+  readonly on: LaggedTerm[];
+  readonly starts: LaggedTerm[];
+  readonly reserve: LaggedTerm[];
   /** In the first period, this lacks the status before the horizon. */
-  readonly stops: Term[];
+  readonly stops: LaggedTerm[];
   readonly minMw: Series;
   readonly maxMw: Series;
   readonly wasOn: boolean;
@@ -33,7 +33,7 @@ export class ThermalUnit implements Element<Thermal> {
   readonly firstStopMw: number;
 
   constructor(
-    element: Element<Thermal>,
+    element: Element<EgretThermal>,
     private readonly data: ModelData,
   ) {
     const { name, source } = element;
@@ -79,7 +79,7 @@ export class ThermalUnit implements Element<Thermal> {
   }
 
   /** Each kind of start, from the hottest: the whole periods off that it needs, and its entry of `amounts`. */
-  tiersOf(amounts: Thermal["startup_cost"] = 0): { periodsOff: number; amount: number }[] {
+  tiersOf(amounts: EgretThermal["startup_cost"] = 0): { periodsOff: number; amount: number }[] {
     if (typeof amounts === "number") return [{ periodsOff: 1, amount: amounts }];
     const given = this.source.startup_cost ?? amounts;
     const hoursOff = typeof given === "number" ? [0] : given.map(([hours]) => hours);

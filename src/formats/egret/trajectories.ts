@@ -1,5 +1,5 @@
 import { overPeriods } from "../../core/fields.js";
-import { lagged, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, scaled } from "../foreign/terms.js";
 import type { ModelData } from "./model-data.js";
 import type { ThermalUnit } from "./thermal.js";
 
@@ -7,7 +7,7 @@ import type { ThermalUnit } from "./thermal.js";
  * What a unit gives just before a start and after a stop, as a source of its own. A unit's own curves would not do:
  * Egret lets it start in the first period, with the curve cut off. Gives the terms of that power.
  */
-export function addTrajectories(unit: ThermalUnit, data: ModelData): Term[] {
+export function addTrajectories(unit: ThermalUnit, data: ModelData): LaggedTerm[] {
   const { builder } = data;
   const { periodCount, periodHours } = builder;
   const { name, source, path } = unit;
@@ -27,7 +27,7 @@ export function addTrajectories(unit: ThermalUnit, data: ModelData): Term[] {
   const id = builder.ids.free(`${name} starting or stopping`, "generator");
   const maxMw = 2 * (Math.max(0, ...before) + Math.max(0, ...after));
   builder.add("renewables", { id, bus: source.bus, group: source.fuel?.toString(), maxMw }, path);
-  const power: Term[] = [{ id, quantity: "mw" }];
+  const power: LaggedTerm[] = [{ id, quantity: "mw" }];
   const terms = [
     ...before.flatMap((mw, k) => scaled(lagged(unit.starts, -k - 1), -mw)),
     ...after.flatMap((mw, k) => scaled(lagged(unit.stops, k), -mw)),

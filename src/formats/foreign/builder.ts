@@ -4,18 +4,18 @@ import type { Notes, Place } from "../notes.js";
 import { checkSize, type Input } from "../reader.js";
 import { Ids } from "./ids.js";
 import { combine, tidy, unlessZero } from "./series.js";
-import { merged, NO_LIMIT, type Term, toConstraints } from "./terms.js";
+import { type LaggedTerm, merged, NO_LIMIT, toConstraints } from "./terms.js";
 
 type Network = NonNullable<Scenario["network"]>;
 type ResourceList = "units" | "renewables" | "storage" | "flexibleLoads";
 type ListName = ResourceList | "converters" | "reserves" | "budgets" | "constraints" | "fuels";
 export type ItemOf<List extends ListName> = NonNullable<Scenario[List]>[number];
-export type Line = NonNullable<Network["lines"]>[number];
+export type ScenarioLine = NonNullable<Network["lines"]>[number];
 
 /** A scenario in the making, from a tool whose things do not map one to one to ours. */
 export class ScenarioBuilder {
   readonly #lists: { [List in ListName]?: ItemOf<List>[] } = {};
-  readonly #lines: Line[] = [];
+  readonly #lines: ScenarioLine[] = [];
   readonly #demandByBus = new Map<string, number[] | undefined>();
   readonly #carriers = new Map<string, string>();
   #helperBus: string | undefined;
@@ -42,7 +42,7 @@ export class ScenarioBuilder {
     Object.assign(this.#lists, { [list]: items });
   }
 
-  addLine(line: Line, place: Place): void {
+  addLine(line: ScenarioLine, place: Place): void {
     this.notes.setOrigin(["network", "lines", this.#lines.push(line) - 1], place);
   }
 
@@ -83,7 +83,7 @@ export class ScenarioBuilder {
   }
 
   /** A rule for each period. A limit may be infinite. */
-  addRange(name: string, terms: Term[], min: Series, max: Series, place: Place, violationCost?: number): void {
+  addRange(name: string, terms: LaggedTerm[], min: Series, max: Series, place: Place, violationCost?: number): void {
     const span = terms.reduce((most, { lag = 0 }) => Math.max(most, Math.min(this.periodCount, Math.abs(lag))), 0);
     checkSize(this.#itemCount + span * terms.length, this.periodCount, this.#sizeLimits);
     for (const [index, rule] of toConstraints(terms, min, max, this.periodCount).entries()) {
@@ -93,7 +93,7 @@ export class ScenarioBuilder {
   }
 
   /** A rule on the sum over the horizon. */
-  addTotal(name: string, terms: Term[], min: number, max: number, place: Place): void {
+  addTotal(name: string, terms: LaggedTerm[], min: number, max: number, place: Place): void {
     const counted = merged(terms);
     if (terms.length === 0 || (min === -Infinity && max === Infinity)) return;
     const sides = { min: min > -Infinity ? tidy(min) : undefined, max: max < Infinity ? tidy(max) : undefined };
@@ -110,7 +110,7 @@ export class ScenarioBuilder {
    * A source with no commitment, whose output may be negative. What it may take is a flexible load of the same price,
    * and what it must take is demand. Gives the terms of its output, but for that demand.
    */
-  addSource(source: ItemOf<"renewables"> & { minMw: Series }, place: Place): Term[] {
+  addSource(source: ItemOf<"renewables"> & { minMw: Series }, place: Place): LaggedTerm[] {
     const { id, bus, minMw, maxMw, marginalCost = 0 } = source;
     const positive = (values: Series): Series => combine([values], (mw) => Math.min(NO_LIMIT, Math.max(0, mw)));
     this.add("renewables", { ...source, minMw: unlessZero(positive(minMw)), maxMw: positive(maxMw) }, place);
@@ -131,7 +131,7 @@ export class ScenarioBuilder {
   }
 
   /** A line whose flow has its own limit in each direction. A limit that forces a flow is a rule. */
-  addLineBetween(line: Line, minMw: Series, maxMw: Series, place: Place): void {
+  addLineBetween(line: ScenarioLine, minMw: Series, maxMw: Series, place: Place): void {
     const [limitMw, reverseLimitMw] = [maxMw, combine([minMw], (mw) => -mw)].map((limit) =>
       combine([limit], (mw) => Math.min(NO_LIMIT, Math.max(0, mw))),
     );

@@ -4,14 +4,14 @@ import { highest, lowest, type Series } from "../../core/fields.js";
 import type { Place } from "../notes.js";
 import type { ItemOf, ScenarioBuilder } from "./builder.js";
 import { combine, unlessZero } from "./series.js";
-import { NO_LIMIT, type Term } from "./terms.js";
+import { type LaggedTerm, NO_LIMIT } from "./terms.js";
 
 type Unit = ItemOf<"units">;
 
 const LARGEST_QUANTITY = 1e9;
 
 /** What each unit of a flow gives to a bus, or takes below 0. */
-export interface Port {
+export interface HelperPort {
   bus: string;
   factor: Series;
 }
@@ -23,11 +23,11 @@ export interface Flow {
   /** $ for each unit and hour. */
   cost?: Series;
   /** None for a number that only rules use. */
-  ports?: Port[];
+  ports?: HelperPort[];
 }
 
 /** A continuous decision of either sign. Gives its term. */
-export function addFlow(builder: ScenarioBuilder, flow: Flow, place: Place): Term[] {
+export function addFlow(builder: ScenarioBuilder, flow: Flow, place: Place): LaggedTerm[] {
   const [first, ...others] = flow.ports?.length ? flow.ports : [{ bus: builder.helperBus, factor: 0 }];
   // A converter takes all of its flow at its first bus, so what that bus should keep is given back.
   const outputs = [{ ...first, factor: combine([first.factor], (factor) => factor + 1) }, ...others];
@@ -56,7 +56,7 @@ export function addHelperUnit(builder: ScenarioBuilder, name: string, fields: Pa
 }
 
 /** A yes or no in each period. Gives its term. */
-export function addSwitch(builder: ScenarioBuilder, name: string, fields: Partial<Unit>, place: Place): Term[] {
+export function addSwitch(builder: ScenarioBuilder, name: string, fields: Partial<Unit>, place: Place): LaggedTerm[] {
   return [{ id: addHelperUnit(builder, name, fields, place), quantity: "on" }];
 }
 

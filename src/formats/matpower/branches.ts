@@ -1,7 +1,7 @@
-import { type Line, type ScenarioBuilder, shiftedFlowMw } from "../foreign/builder.js";
+import { type ScenarioBuilder, type ScenarioLine, shiftedFlowMw } from "../foreign/builder.js";
 import { addFlow, addHelperUnit } from "../foreign/helpers.js";
 import { tidy, unlessZero } from "../foreign/series.js";
-import { NO_LIMIT, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, NO_LIMIT } from "../foreign/terms.js";
 import { toCosts } from "./costs.js";
 import { type MatrixRow, numberIn } from "./parse.js";
 
@@ -19,7 +19,12 @@ export const BRANCH = {
 export const DC_LINE = { from: 1, to: 2, status: 3, minMw: 10, maxMw: 11, fixedLoss: 16, lossShare: 17 };
 
 /** A branch as MATPOWER's DC power flow has it. */
-export function addBranch(id: string, row: MatrixRow, baseMva: number, builder: ScenarioBuilder): Line | undefined {
+export function addBranch(
+  id: string,
+  row: MatrixRow,
+  baseMva: number,
+  builder: ScenarioBuilder,
+): ScenarioLine | undefined {
   const reactance = tidy(numberIn(row, BRANCH.reactance) * (numberIn(row, BRANCH.tap) || 1));
   if (reactance === 0) {
     builder.notes.fault(row.place, "The reactance is 0, so a DC power flow cannot be computed.");
@@ -47,15 +52,15 @@ export interface Reference {
 /** MATPOWER fixes the angle of every reference bus, so a further one in an island fixes the drop along a path to it. */
 export function addFixedAngles(
   references: Reference[],
-  lines: Line[],
+  lines: ScenarioLine[],
   baseMva: number,
   builder: ScenarioBuilder,
 ): void {
   if (references.length < 2) return;
-  const linesAt = new Map<string, Line[]>();
+  const linesAt = new Map<string, ScenarioLine[]>();
   for (const line of lines)
     for (const bus of [line.from, line.to]) linesAt.set(bus, [...(linesAt.get(bus) ?? []), line]);
-  const reached = new Map<string, { root: Reference; by?: Line }>();
+  const reached = new Map<string, { root: Reference; by?: ScenarioLine }>();
   for (const reference of references) {
     const { bus, place } = reference;
     if (!reached.has(bus)) {
@@ -69,7 +74,7 @@ export function addFixedAngles(
       }
       continue;
     }
-    const terms: Term[] = [];
+    const terms: LaggedTerm[] = [];
     let drop = (((reached.get(bus)?.root.degrees ?? 0) - reference.degrees) * Math.PI * baseMva) / 180;
     for (let at = bus, by = reached.get(at)?.by; by; by = reached.get(at)?.by) {
       const factor = (by.to === at ? 1 : -1) * Number(by.reactance);
@@ -101,7 +106,7 @@ export function addDcLine(id: string, row: MatrixRow, cost: MatrixRow | undefine
     return limitMw < 0 && limitMw > -NO_LIMIT ? tidy((limitMw + fixedLossMw) / (1 - lossShare)) : limitMw;
   });
   builder.addDemand(to, fixedLossMw, place);
-  let flow: Term[] = [{ id, quantity: "flowMw" }];
+  let flow: LaggedTerm[] = [{ id, quantity: "flowMw" }];
   if (lossShare === 0) builder.addLineBetween({ id, from, to }, min, max, place);
   else {
     const ports = [

@@ -5,7 +5,7 @@ import { type MatrixRow, numberIn } from "./parse.js";
 
 type Unit = ItemOf<"units">;
 
-interface Point {
+interface CostPoint {
   mw: number;
   cost: number;
 }
@@ -44,7 +44,7 @@ export function toCosts(row: MatrixRow, minMw: number, maxMw: number, shiftMw: n
 }
 
 /** A point that is repeated counts once. */
-function givenPoints(numbers: number[], row: MatrixRow): Point[] {
+function givenPoints(numbers: number[], row: MatrixRow): CostPoint[] {
   const points = numbers
     .flatMap((mw, index) => (index % 2 === 0 ? [{ mw, cost: numbers[index + 1] }] : []))
     .filter(({ mw, cost }, k, all) => mw !== all[k - 1]?.mw || cost !== all[k - 1].cost);
@@ -55,7 +55,7 @@ function givenPoints(numbers: number[], row: MatrixRow): Point[] {
 }
 
 /** The curve from `minMw` to `maxMw`. MATPOWER takes the highest of the segments' lines, each drawn on without end. */
-function toPoints(points: Point[], minMw: number, maxMw: number): Point[] {
+function toPoints(points: CostPoint[], minMw: number, maxMw: number): CostPoint[] {
   const lines = points.slice(1).map(({ mw, cost }, k) => {
     const slope = (cost - points[k].cost) / (mw - points[k].mw);
     return { slope, atZero: cost - slope * mw };
@@ -74,7 +74,7 @@ function toPoints(points: Point[], minMw: number, maxMw: number): Point[] {
       highest.pop();
     highest.push(line);
   }
-  const at = (mw: number): Point => ({
+  const at = (mw: number): CostPoint => ({
     mw,
     cost: highest.reduce((most, { slope, atZero }) => Math.max(most, atZero + slope * mw), -Infinity),
   });

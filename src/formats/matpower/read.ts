@@ -8,7 +8,7 @@ import { checkSize, type Input, type Reader } from "../reader.js";
 import { withoutDocuments } from "../spreadsheet/read.js";
 import { addBranch, addDcLine, addFixedAngles, BRANCH, DC_LINE } from "./branches.js";
 import { addGenerator, GEN, type Generator } from "./generators.js";
-import { type Horizon, readHorizon } from "./horizon.js";
+import { type CaseSeries, readHorizon } from "./horizon.js";
 import { type CaseFields, type MatrixRow, numberIn, parseCase } from "./parse.js";
 
 const BUS = { id: 1, type: 2, demandMw: 3, shuntMw: 5, degrees: 9 };
@@ -123,7 +123,7 @@ function checkFields(fields: CaseFields, notes: Notes): void {
   }
 }
 
-function addBuses(buses: MatrixRow[], horizon: Horizon | undefined, builder: ScenarioBuilder): void {
+function addBuses(buses: MatrixRow[], horizon: CaseSeries | undefined, builder: ScenarioBuilder): void {
   const caseMw = total(buses.map((row) => numberIn(row, BUS.demandMw)));
   const totalMw = horizon?.settings.demandMw;
   if (totalMw && caseMw <= 0) throw refusal("The case has no demand by which to spread demandMw. Give it by bus.");

@@ -3,7 +3,7 @@ import { DisjointSets } from "../../network/topology.js";
 import { shiftedFlowMw } from "../foreign/builder.js";
 import { addFlow } from "../foreign/helpers.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
-import { scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, scaled } from "../foreign/terms.js";
 import { quote } from "../notes.js";
 import type { PypsaNetwork } from "./network.js";
 import { LINE_TYPES, TRANSFORMER_TYPES } from "./standard-types.js";
@@ -15,7 +15,7 @@ const BASE_MVA = 100;
 const LARGEST_ANGLE = 1e7;
 
 /** A line or transformer, with its impedance per unit. */
-interface Branch {
+interface PypsaBranch {
   component: Component;
   kind: "line" | "transformer";
   resistance: number;
@@ -36,21 +36,21 @@ export function addPassiveBranches(buses: Map<string, Component>, network: Pypsa
     ...network.components("transformers").map((transformer) => toTransformer(transformer, transformerTypes, network)),
   ];
   const indexes = new Map([...buses.keys()].map((name, index) => [name, index]));
-  const endsOf = ({ component }: Branch): number[] =>
+  const endsOf = ({ component }: PypsaBranch): number[] =>
     ["bus0", "bus1"].map((end) => indexes.get(component.text(end)) ?? 0);
   const islands = new DisjointSets(buses.size + 1);
   for (const [from, to] of branches.map(endsOf)) islands.join(from, to);
-  const islandOf = (branch: Branch): number => islands.rootOf(endsOf(branch)[0]);
+  const islandOf = (branch: PypsaBranch): number => islands.rootOf(endsOf(branch)[0]);
   // An island's first bus tells its kind. Where that is not AC, resistance takes the place of reactance.
   const isAc = new Map(
     [...buses.values()].map((bus, k) => [islands.rootOf(k), bus.text("carrier", "AC") === "AC"] as const).reverse(),
   );
-  const impedanceOf = (branch: Branch): number =>
+  const impedanceOf = (branch: PypsaBranch): number =>
     tidy(BASE_MVA * (isAc.get(islandOf(branch)) ? branch.reactance : branch.resistance));
   const shorted = new Set(branches.filter((branch) => impedanceOf(branch) === 0).map(islandOf));
   const impeded = new Set(branches.filter((branch) => impedanceOf(branch) !== 0).map(islandOf));
-  const angles = new Map<string, Term[]>();
-  const angleAt = (bus: string): Term[] => {
+  const angles = new Map<string, LaggedTerm[]>();
+  const angleAt = (bus: string): LaggedTerm[] => {
     const limits = { min: -LARGEST_ANGLE, max: LARGEST_ANGLE };
     if (!angles.has(bus)) angles.set(bus, addFlow(builder, { name: `${bus} angle`, ...limits }, `buses ${quote(bus)}`));
     return angles.get(bus) ?? [];
@@ -90,7 +90,7 @@ function toLine(
   buses: Map<string, Component>,
   types: Map<string, Component>,
   network: PypsaNetwork,
-): Branch {
+): PypsaBranch {
   const ohmsPerKm = typeOf(component, types, LINE_TYPES, ["r_per_length", "x_per_length"]);
   const km = component.number("length", 0) / component.number("num_parallel", 1);
   const ohms = ohmsPerKm?.map((value) => value * km) ?? [component.number("r", 0), component.number("x", 0)];
@@ -108,7 +108,7 @@ function toLine(
 }
 
 /** A transformer's impedance is per unit of its own rating. */
-function toTransformer(component: Component, types: Map<string, Component>, network: PypsaNetwork): Branch {
+function toTransformer(component: Component, types: Map<string, Component>, network: PypsaNetwork): PypsaBranch {
   const type = typeOf(component, types, TRANSFORMER_TYPES, [
     "s_nom",
     "vsc",

@@ -2,7 +2,7 @@ import { clearlyExceeds, highest, lowest, overPeriods, type Series, valueAt } fr
 import type { ItemOf } from "../foreign/builder.js";
 import { addSwitch } from "../foreign/helpers.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
-import { lagged, NO_LIMIT, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, NO_LIMIT, scaled } from "../foreign/terms.js";
 import type { Quantity } from "./costs.js";
 import type { PypsaNetwork } from "./network.js";
 import type { Component } from "./tables.js";
@@ -150,7 +150,7 @@ export class Ramps {
 }
 
 /** Each event is a switch that is on for the event's length. Gives the terms of the share of capacity that is lost. */
-export function addMaintenance(component: Component, network: PypsaNetwork): Term[] {
+export function addMaintenance(component: Component, network: PypsaNetwork): LaggedTerm[] {
   const { builder, generatorHours } = network;
   const { name, place } = component;
   const { periodCount, periodHours } = builder;
@@ -181,7 +181,7 @@ export function addMaintenance(component: Component, network: PypsaNetwork): Ter
 export function addLimitRows(
   { name, place }: Component,
   quantity: Quantity,
-  lostShare: Term[],
+  lostShare: LaggedTerm[],
   { builder }: PypsaNetwork,
 ): void {
   const { terms, on } = quantity;

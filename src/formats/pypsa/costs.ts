@@ -3,19 +3,19 @@ import { highest, lowest, type Series } from "../../core/fields.js";
 import type { ItemOf } from "../foreign/builder.js";
 import { addHelperUnit } from "../foreign/helpers.js";
 import { combine, product, tidy } from "../foreign/series.js";
-import { NO_LIMIT, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, NO_LIMIT, scaled } from "../foreign/terms.js";
 import type { PypsaNetwork } from "./network.js";
 import type { Component } from "./tables.js";
 
 /** A quantity of a component, such as its `p`, with its limits. */
 export interface Quantity {
-  terms: Term[];
+  terms: LaggedTerm[];
   min: Series;
   max: Series;
   /** The capacity that breakpoints are shares of. */
   nominal: number;
   /** The status of a committable component. */
-  on?: Term[];
+  on?: LaggedTerm[];
 }
 
 type CostCurve = { mw: number; cost: Series }[];
@@ -41,7 +41,7 @@ export function addConversionCurve(
   quantity: Quantity,
   network: PypsaNetwork,
   toFactor = (value: number): number => value,
-): Term[] | undefined {
+): LaggedTerm[] | undefined {
   const { builder } = network;
   const points = component.curve(attribute)?.map(([share, value]) => {
     const mw = tidy(share * quantity.nominal);
@@ -79,7 +79,7 @@ export function addQuadraticCost(component: Component, { terms, min, max }: Quan
   if (costs === 0) return;
   if (lowest(costs) < 0) component.fault("marginal_cost_quadratic", "Must not be negative.");
   const quadraticCost = highest(costs);
-  const outputs = [highest(max), lowest(min)].flatMap((limit, side): Term[] => {
+  const outputs = [highest(max), lowest(min)].flatMap((limit, side): LaggedTerm[] => {
     const sign = side === 0 ? 1 : -1;
     if (sign * limit <= 0) return [];
     const fields = { maxMw: Math.min(NO_LIMIT, sign * limit), mustRun: true, quadraticCost };

@@ -1,8 +1,8 @@
 // To PyPSA's optimiser, generators, links and processes are alike: one flow `p`, of which buses each get a multiple.
 import { clearlyExceeds, highest, lowest, overPeriods, type Series, valueAt } from "../../core/fields.js";
-import { addFlow, addSwitch, maxMwThatStaysOn, type Port } from "../foreign/helpers.js";
+import { addFlow, addSwitch, type HelperPort, maxMwThatStaysOn } from "../foreign/helpers.js";
 import { combine, product, unlessZero } from "../foreign/series.js";
-import { lagged, NO_LIMIT, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, NO_LIMIT, scaled } from "../foreign/terms.js";
 import { addLimitRows, addMaintenance, Ramps, statusFieldsOf } from "./commitment.js";
 import { addConversionCurve, addCostCurve, addQuadraticCost, costCurveOf, type Quantity } from "./costs.js";
 import type { PypsaNetwork } from "./network.js";
@@ -17,25 +17,25 @@ export interface Device {
   isOutput: boolean;
 }
 
-interface Context {
+interface DeviceContext {
   network: PypsaNetwork;
   kind: "generator" | "link" | "process";
   anyIsCommittable: boolean;
 }
 
 /** A port of a link or process, with the attributes that may delay it or bend its factor. */
-interface NamedPort extends Port {
+interface NamedPort extends HelperPort {
   attribute: string;
   suffix?: string;
 }
 
-export function addDevices(listName: string, kind: Context["kind"], network: PypsaNetwork): Device[] {
+export function addDevices(listName: string, kind: DeviceContext["kind"], network: PypsaNetwork): Device[] {
   const components = network.components(listName);
   const anyIsCommittable = components.some((component) => component.flag("committable"));
   return components.map((component) => addDevice(component, { network, kind, anyIsCommittable }));
 }
 
-function portsOf(component: Component, kind: Context["kind"]): NamedPort[] {
+function portsOf(component: Component, kind: DeviceContext["kind"]): NamedPort[] {
   // Besides -1 for a load, sign is used to count p in kW.
   if (kind === "generator") return [{ bus: component.text("bus"), factor: component.number("sign", 1), attribute: "" }];
   const ports: NamedPort[] = [];
@@ -50,7 +50,7 @@ function portsOf(component: Component, kind: Context["kind"]): NamedPort[] {
   return ports;
 }
 
-function addDevice(component: Component, context: Context): Device {
+function addDevice(component: Component, context: DeviceContext): Device {
   const { network, kind, anyIsCommittable } = context;
   const nominal = network.capacity(component, "p_nom");
   const [min, max] = [component.series("p_min_pu", 0), component.series("p_max_pu", 1)].map((shares) =>
@@ -103,9 +103,9 @@ function addLinear(
   component: Component,
   min: Series,
   max: Series,
-  ports: Port[],
-  { network, kind }: Context,
-): { terms: Term[]; isOutput: boolean } {
+  ports: HelperPort[],
+  { network, kind }: DeviceContext,
+): { terms: LaggedTerm[]; isOutput: boolean } {
   const { builder } = network;
   const { name, place } = component;
   const cost = marginalCostOf(component, network);
@@ -131,9 +131,9 @@ function addLinear(
 function addUnit(
   component: Component,
   limits: Quantity,
-  ports: Port[],
+  ports: HelperPort[],
   ramps: Ramps,
-  { network, kind }: Context,
+  { network, kind }: DeviceContext,
 ): Quantity {
   const { builder } = network;
   const id = builder.ids.free(component.name, kind);

@@ -1,6 +1,6 @@
 import type { Series } from "../../core/fields.js";
 import { combine, product, tidy } from "../foreign/series.js";
-import { scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, scaled } from "../foreign/terms.js";
 import { addConversionCurve } from "./costs.js";
 import type { Device } from "./devices.js";
 import type { PypsaNetwork } from "./network.js";
@@ -16,7 +16,7 @@ export function addLimits(generators: Device[], stocks: Stock[], network: PypsaN
   const outputs = new Set(generators.flatMap(({ p, isOutput }) => (isOutput ? p.terms.map(({ id }) => id) : [])));
   const isRate = (factor: Series | undefined): boolean => typeof factor === "number" && factor > 0;
   /** A budget if it is a plain cap on output, or else a constraint. */
-  const addLimit = (name: string, terms: Term[], min: number, max: number, { place }: Component): void => {
+  const addLimit = (name: string, terms: LaggedTerm[], min: number, max: number, { place }: Component): void => {
     const isBudget = terms.every(({ id, quantity, factor }) => quantity === "mw" && outputs.has(id) && isRate(factor));
     if (min > -Infinity || max === Infinity || !isBudget) {
       builder.addTotal(name, terms, min, max, place);
@@ -70,7 +70,7 @@ export function addLimits(generators: Device[], stocks: Stock[], network: PypsaN
 }
 
 /** A curve of efficiency also limits the output, whether or not its carrier counts. */
-function primaryEnergyOf({ component, p }: Device, network: PypsaNetwork): () => Term[] {
+function primaryEnergyOf({ component, p }: Device, network: PypsaNetwork): () => LaggedTerm[] {
   const curve = addConversionCurve(component, "efficiency", p, network, (efficiency) => 1 / efficiency);
   return () =>
     curve ??

@@ -2,7 +2,7 @@ import { highest, lowest, type Series } from "../../core/fields.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { ScenarioBuilder } from "../foreign/builder.js";
 import { combine, product, tidy } from "../foreign/series.js";
-import type { Term } from "../foreign/terms.js";
+import type { LaggedTerm } from "../foreign/terms.js";
 import { type Notes, refusal } from "../notes.js";
 import { checkSize, type Input } from "../reader.js";
 import { findName } from "../spreadsheet/fields.js";
@@ -112,7 +112,7 @@ export class PypsaNetwork {
   }
 
   /** Fixes `terms` to a set point such as `p_set`, in the snapshots that have one. */
-  addSetPoint(component: Component, attribute: string, terms: Term[]): void {
+  addSetPoint(component: Component, attribute: string, terms: LaggedTerm[]): void {
     // PyPSA long heeded only time series, and then static values only once some component of the kind had one.
     const isHeeded = this.isSince("1.0") ? component.variesInTable(attribute) : component.hasSeries(attribute);
     const values = component.series(attribute, Infinity);

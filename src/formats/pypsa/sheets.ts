@@ -24,7 +24,7 @@ const LONG_TITLES: Record<string, string> = {
 };
 
 /** A table whose cells are numbers where they can be, but for names. */
-interface Grid {
+interface CellGrid {
   name: string;
   header: string[];
   rows: { place: string; cells: Datum[] }[];
@@ -67,7 +67,7 @@ export function readExcelExport(file: InputFile): PypsaTables {
 }
 
 function toTables(sheets: Sheet[]): PypsaTables {
-  const grids = new Map<string, Grid>();
+  const grids = new Map<string, CellGrid>();
   for (const sheet of sheets) {
     if (grids.has(sheet.title)) throw refusal("Another file has this name. Give one network.", sheet.name);
     grids.set(sheet.title, toGrid(sheet));
@@ -88,7 +88,7 @@ function toTables(sheets: Sheet[]): PypsaTables {
   return { attributes: new Map([["name", own.names[0] ?? ""], ...attributes]), tables };
 }
 
-function toGrid(sheet: Sheet): Grid {
+function toGrid(sheet: Sheet): CellGrid {
   const [first, ...others] = sheet.rows;
   if (!first) throw refusal("The file is empty.", sheet.name);
   const titles = Array.from(first.values, textOf);
@@ -127,7 +127,7 @@ function toGrid(sheet: Sheet): Grid {
   return { name: sheet.name, header, rows };
 }
 
-function toColumns({ name, header, rows }: Grid, isSnapshots: boolean): Pick<ComponentTable, "names" | "columns"> {
+function toColumns({ name, header, rows }: CellGrid, isSnapshots: boolean): Pick<ComponentTable, "names" | "columns"> {
   if (header.indexOf("name") > 0) throw refusal("PyPSA takes the first column for the names. Move name there.", name);
   // The first column of the snapshots only counts the rows, if one named snapshot follows.
   const key = isSnapshots ? Math.max(0, header.indexOf("snapshot")) : 0;
@@ -137,14 +137,14 @@ function toColumns({ name, header, rows }: Grid, isSnapshots: boolean): Pick<Com
   return { names: rows.map(({ cells }) => String(cells[key])), columns: new Map(columns) };
 }
 
-function numberAt({ place, cells }: Grid["rows"][number], column: number, component: string): number {
+function numberAt({ place, cells }: CellGrid["rows"][number], column: number, component: string): number {
   const number = toNumber(cells[column] ?? "");
   if (number === undefined) throw refusal(`${quote(String(cells[column]))} is not a number.`, `${place}, ${component}`);
   return number;
 }
 
 /** PyPSA matches rows to snapshots by position. */
-function toSeries({ name, header, rows }: Grid, snapshotCount: number): Map<string, number[]> {
+function toSeries({ name, header, rows }: CellGrid, snapshotCount: number): Map<string, number[]> {
   if (rows.length !== snapshotCount) throw refusal(`Has ${rows.length} rows for ${snapshotCount} snapshots.`, name);
   return new Map(
     header.slice(1).map((component, k) => [component, rows.map((row) => numberAt(row, k + 1, component))]),
@@ -152,7 +152,7 @@ function toSeries({ name, header, rows }: Grid, snapshotCount: number): Map<stri
 }
 
 /** A CSV file has two columns for each component. A workbook has one, and two rows for each breakpoint. */
-function toCurves({ header, rows }: Grid, attribute: string): Map<string, Breakpoint[]> {
+function toCurves({ header, rows }: CellGrid, attribute: string): Map<string, Breakpoint[]> {
   const curves = new Map<string, Breakpoint[]>();
   const points = rows.filter(({ cells }) => /^\d+$/.test(String(cells[0])));
   const isStacked = header[1] === "attribute";

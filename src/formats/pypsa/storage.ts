@@ -3,7 +3,7 @@ import type { ItemOf } from "../foreign/builder.js";
 import { addFlow } from "../foreign/helpers.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { withNoFirstLoss } from "../foreign/storage.js";
-import { lagged, NO_LIMIT, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, NO_LIMIT, scaled } from "../foreign/terms.js";
 import { addCostCurve, addQuadraticCost, type Quantity } from "./costs.js";
 import { marginalCostOf } from "./devices.js";
 import type { PypsaNetwork } from "./network.js";
@@ -32,15 +32,15 @@ interface Reservoir {
 }
 
 interface Terms {
-  charge: Term[];
-  discharge: Term[];
-  level: Term[];
+  charge: LaggedTerm[];
+  discharge: LaggedTerm[];
+  level: LaggedTerm[];
 }
 
 /** A storage unit or store, for the limits that count what it is drawn down by. A cyclic one is not. */
 export interface Stock extends Pick<Reservoir, "initialMwh" | "isCyclic"> {
   carrier: string;
-  level: Term[];
+  level: LaggedTerm[];
 }
 
 const times = (shares: Series, nominal: number): Series => combine([shares], (share) => share && share * nominal);
@@ -94,7 +94,7 @@ export function addStore(component: Component, busCarrier: string, network: Pyps
   return { ...reservoir, level, carrier: component.text("carrier") || busCarrier };
 }
 
-function addNetSetPoint(component: Component, net: Term[], since: string, network: PypsaNetwork): void {
+function addNetSetPoint(component: Component, net: LaggedTerm[], since: string, network: PypsaNetwork): void {
   if (network.isSince(since)) network.addSetPoint(component, "p_set", net);
   else if (![0, Infinity].includes(Number(component.series("p_set", Infinity))))
     network.warnOfOldVersion(component, "p_set");
@@ -181,7 +181,7 @@ function addAsFlows(reservoir: Reservoir, levelCost: Series, { builder, storageH
     name,
   );
   const sign = component.number("sign", 1);
-  const addPower = (purpose: string, min: Series, max: Series, cost: Series, factor: number): Term[] =>
+  const addPower = (purpose: string, min: Series, max: Series, cost: Series, factor: number): LaggedTerm[] =>
     addFlow(
       builder,
       { name: `${name} ${purpose}`, min, max, cost, ports: [{ bus: component.text("bus"), factor }] },

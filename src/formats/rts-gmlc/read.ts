@@ -2,10 +2,10 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import type { ScenarioStage } from "../../scenario/stages/schema.js";
 import { changesBetween } from "../foreign/changes.js";
 import { quote, refusal } from "../notes.js";
-import { checkSize, type Draft, type Horizon, type Input, type Reader } from "../reader.js";
+import { checkSize, type Draft, type Input, type Reader, type WantedDays } from "../reader.js";
 import { parseTime } from "../spreadsheet/times.js";
-import { DAY_MINUTES, type Days, dateOf, dayOf, type Market, TimeSeries } from "./series.js";
-import { System } from "./system.js";
+import { DAY_MINUTES, type Days, dateOf, dayOf, type RtsMarket, TimeSeries } from "./series.js";
+import { RtsSystem } from "./system.js";
 import { Folder } from "./tables.js";
 
 const DAY_AHEAD_LOOKAHEAD_MINUTES = 720;
@@ -36,7 +36,7 @@ function read({ files, notes, sizeLimits, horizon, withStages }: Input): Draft {
     throw refusal(`The real-time period must divide the day-ahead one of ${aheadMinutes} minutes.`);
   }
   const series = new TimeSeries(folder, { DAY_AHEAD: aheadMinutes, REAL_TIME: fileMinutes });
-  const system = new System(folder, notes);
+  const system = new RtsSystem(folder, notes);
   const days = daysOf(horizon, series.coverage(), settings.get("Date_From")?.text("DAY_AHEAD"));
   const periodCount = (days.count * DAY_MINUTES) / (withStages ? realTimeMinutes : aheadMinutes);
   checkSize(
@@ -48,7 +48,7 @@ function read({ files, notes, sizeLimits, horizon, withStages }: Input): Draft {
 
   const unused = series.keys;
   /** With the series of one market, and the reserve products of one. */
-  const scenarioOf = (market: Market, productsOf: Market, periodMinutes: number): Scenario => {
+  const scenarioOf = (market: RtsMarket, productsOf: RtsMarket, periodMinutes: number): Scenario => {
     const products = settings.get("Reserve_Products");
     const scenario = system.toScenario({
       periodMinutes,
@@ -93,7 +93,7 @@ function read({ files, notes, sizeLimits, horizon, withStages }: Input): Draft {
   return { scenario, stages: JSON.parse(JSON.stringify(stages)) };
 }
 
-function daysOf({ from, days }: Horizon, covered: Days | undefined, folderStart = ""): Days {
+function daysOf({ from, days }: WantedDays, covered: Days | undefined, folderStart = ""): Days {
   if (!covered) throw refusal("The day-ahead time series have no day in common.");
   const last = covered.first + covered.count - 1;
   const start =

@@ -6,7 +6,7 @@ export const DAY_MINUTES = 1440;
 const DAY_MS = 86_400_000;
 const MOST_COLUMNS = 100_000;
 
-export type Market = "DAY_AHEAD" | "REAL_TIME";
+export type RtsMarket = "DAY_AHEAD" | "REAL_TIME";
 
 /** The days that are wanted, counted from 1970. */
 export interface Days {
@@ -46,13 +46,13 @@ function* rowsOf(
 export class TimeSeries {
   readonly #files = new Map<string, InputFile>();
   /** By file: the objects that are read from it, and their market. */
-  readonly #uses = new Map<InputFile, { market: Market; objects: Set<string> }>();
+  readonly #uses = new Map<InputFile, { market: RtsMarket; objects: Set<string> }>();
   readonly #read = new Map<string, Map<string, number[]>>();
 
   constructor(
     folder: Folder,
     /** The length of each market's periods in its files. */
-    readonly minutes: Record<Market, number>,
+    readonly minutes: Record<RtsMarket, number>,
   ) {
     for (const pointer of folder.table("timeseries_pointers.csv")) {
       const [market, category, object, parameter, path] = [
@@ -98,7 +98,7 @@ export class TimeSeries {
 
   /** A series in periods of `periodMinutes`, as means or repeats of the file's. Nothing if it has no pointer. */
   of(
-    market: Market,
+    market: RtsMarket,
     category: string,
     object: string,
     parameter: string,

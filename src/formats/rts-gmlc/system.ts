@@ -3,7 +3,7 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import type { ItemOf } from "../foreign/builder.js";
 import { combine, tidy, unlessZero } from "../foreign/series.js";
 import type { Notes } from "../notes.js";
-import type { Entry, Folder } from "./tables.js";
+import type { Folder, RtsRow } from "./tables.js";
 import { groupOf, toUnit } from "./units.js";
 
 /** Prescient's price of shedding and dumping, and a tenth of it. The folder names none. */
@@ -13,7 +13,7 @@ const RENEWABLE_TYPES = ["WIND", "HYDRO", "RTPV", "PV", "ROR"];
 const RESPONSE_MINUTES: Record<string, number> = { Reg: 5, Spin: 10, Flex: 20 };
 
 /** One market's view of the system. */
-export interface View {
+export interface RtsView {
   periodMinutes: number;
   periodCount: number;
   seriesOf(category: string, object: string, parameter: string): number[] | undefined;
@@ -22,14 +22,14 @@ export interface View {
 }
 
 /** The source tables, which are the same in both markets. */
-export class System {
-  readonly #buses: Entry[];
-  readonly #generators: Entry[];
-  readonly #branches: Entry[];
-  readonly #dcBranches: Entry[];
-  readonly #reserves: Entry[];
-  readonly #reservoirs: Entry[];
-  readonly #initialState: Entry[];
+export class RtsSystem {
+  readonly #buses: RtsRow[];
+  readonly #generators: RtsRow[];
+  readonly #branches: RtsRow[];
+  readonly #dcBranches: RtsRow[];
+  readonly #reserves: RtsRow[];
+  readonly #reservoirs: RtsRow[];
+  readonly #initialState: RtsRow[];
 
   constructor(
     folder: Folder,
@@ -50,14 +50,14 @@ export class System {
     return this.#buses.length + this.#generators.length + this.#reserves.length;
   }
 
-  toScenario(view: View): Scenario {
+  toScenario(view: RtsView): Scenario {
     const fuels = new Map<string, ItemOf<"fuels">>();
     const lists = {
       units: [] as ItemOf<"units">[],
       renewables: [] as ItemOf<"renewables">[],
       storage: [] as ItemOf<"storage">[],
     };
-    const providers: Entry[] = [];
+    const providers: RtsRow[] = [];
     for (const source of this.#generators) {
       const [id, type] = [source.text("GEN UID"), source.text("Unit Type")];
       const [minMw, maxMw] = ["PMin MW", "PMax MW"].map(
@@ -94,7 +94,7 @@ export class System {
   }
 
   /** An area's load is spread over its buses in proportion to their own. */
-  #toBuses(view: View): NonNullable<Scenario["network"]>["buses"] {
+  #toBuses(view: RtsView): NonNullable<Scenario["network"]>["buses"] {
     const areaLoadsMw = new Map<string, number[]>();
     for (const bus of this.#buses)
       areaLoadsMw.set(bus.text("Area"), [...(areaLoadsMw.get(bus.text("Area")) ?? []), bus.number("MW Load", 0)]);
@@ -132,13 +132,13 @@ export class System {
   }
 
   /** Where the table does not say, the name does, as for Prescient: Spin_Up_R1 is held by area 1's thermal units. */
-  #toReserve(source: Entry, generators: Entry[], view: View): ItemOf<"reserves"> {
+  #toReserve(source: RtsRow, generators: RtsRow[], view: RtsView): ItemOf<"reserves"> {
     const id = source.text("Reserve Product");
     const [product, area] = id.split(/_R(.*)/);
     const areas = source.list("Eligible Regions") ?? (area === undefined ? undefined : [area]);
     const categories = source.list("Eligible Device SubCategories");
     const areaByBus = new Map(this.#buses.map((bus) => [bus.text("Bus ID"), bus.text("Area")]));
-    const isEligible = (generator: Entry): boolean =>
+    const isEligible = (generator: RtsRow): boolean =>
       (areas?.includes(areaByBus.get(generator.text("Bus ID")) ?? "") ?? true) &&
       (categories?.includes(generator.text("Category")) ?? !RENEWABLE_TYPES.includes(generator.text("Unit Type")));
     const responseMinutes =
@@ -157,7 +157,7 @@ export class System {
 }
 
 /** A battery or a pumped store, or a solar plant whose heat flows into one. */
-function toStore(source: Entry, reservoir: Entry, view: View): Omit<ItemOf<"storage">, "id"> {
+function toStore(source: RtsRow, reservoir: RtsRow, view: RtsView): Omit<ItemOf<"storage">, "id"> {
   const maxChargeMw = source.number("Pump Load MW", 0);
   return {
     capacityMwh: tidy(1000 * reservoir.number("Max Volume GWh")),

@@ -5,7 +5,7 @@ import { placeIn } from "../spreadsheet/sheet.js";
 import { spelledNumber } from "../spreadsheet/values.js";
 
 /** One row of a source table, by its columns' headers. */
-export class Entry {
+export class RtsRow {
   constructor(
     readonly place: string,
     private readonly columns: Map<string, number>,
@@ -76,7 +76,7 @@ export class Folder {
     return fitting[0];
   }
 
-  table(name: string, { isRequired } = { isRequired: true }): Entry[] {
+  table(name: string, { isRequired } = { isRequired: true }): RtsRow[] {
     const file = this.find(name);
     if (!file && isRequired) throw refusal(`An RTS-GMLC folder needs ${name}.`);
     if (!file) return [];
@@ -85,6 +85,6 @@ export class Folder {
     const sheet = { name, title: name, delimiter, rows: parseRows(name, text, delimiter) };
     const [header, ...rows] = sheet.rows;
     const columns = new Map(header?.values.map((title, column) => [String(title), column]));
-    return rows.map((row) => new Entry(placeIn(sheet, row), columns, row.values.map(String), delimiter));
+    return rows.map((row) => new RtsRow(placeIn(sheet, row), columns, row.values.map(String), delimiter));
   }
 }

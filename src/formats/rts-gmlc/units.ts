@@ -1,7 +1,7 @@
 import type { ItemOf } from "../foreign/builder.js";
 import { extended } from "../foreign/curves.js";
 import { tidy, unlessZero } from "../foreign/series.js";
-import type { Entry } from "./tables.js";
+import type { RtsRow } from "./tables.js";
 
 type Unit = ItemOf<"units">;
 type Fuel = ItemOf<"fuels">;
@@ -10,7 +10,7 @@ const TONNES_A_POUND = 0.00045359237;
 const MOST_POINTS = 50;
 
 /** A thermal unit, as Prescient takes it. Its fuel is in MMBtu, and joins `fuels` unless one there is the same. */
-export function toUnit(source: Entry, initialState: Entry[], fuels: Map<string, Fuel>): Unit {
+export function toUnit(source: RtsRow, initialState: RtsRow[], fuels: Map<string, Fuel>): Unit {
   const id = source.text("GEN UID");
   const [minMw, maxMw] = [source.number("PMin MW", 0), source.number("PMax MW")];
   const [minUpHours, minDownHours] = [source.number("Min Up Time Hr", 0), source.number("Min Down Time Hr", 0)];
@@ -66,11 +66,11 @@ export function toUnit(source: Entry, initialState: Entry[], fuels: Map<string, 
   };
 }
 
-export const groupOf = (source: Entry): string | undefined =>
+export const groupOf = (source: RtsRow): string | undefined =>
   source.text("Category") || source.text("Unit Type") || undefined;
 
 /** Heat rates are in Btu/kWh: the mean up to the first point, and then each piece's own. */
-function fuelPointsOf(source: Entry, maxMw: number): number[][] {
+function fuelPointsOf(source: RtsRow, maxMw: number): number[][] {
   const points: number[][] = [];
   for (let k = 0; k < MOST_POINTS && source.text(`Output_pct_${k}`); k++) {
     const mw = Math.round(10 * maxMw * source.number(`Output_pct_${k}`)) / 10;

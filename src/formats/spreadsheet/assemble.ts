@@ -1,9 +1,9 @@
 import { isObject } from "../../core/checker.js";
 import { type Notes, refusal } from "../notes.js";
 import { checkSize, type Input } from "../reader.js";
-import { Catalog } from "./catalog.js";
+import { NameCatalog } from "./catalog.js";
 import { namesNumber, REMARKS } from "./header.js";
-import { Item } from "./item.js";
+import { SheetItem } from "./item.js";
 import { countIds, readIds, readRows, readSettings } from "./rows.js";
 import { holdsTimes, readSeries } from "./series.js";
 import { ROW_TYPES, type RowType, SETTINGS } from "./shape.js";
@@ -20,8 +20,8 @@ const COST_FIELDS = ["marginalCost", "quadraticCost", "segmentPrices", "costCurv
 /** The scenario that tables of things, of settings and of time series make together. */
 export function assemble(tables: TypedTable[], { notes, sizeLimits }: Input): Record<string, unknown> {
   const series = tables.filter(({ kind }) => kind === "series");
-  const catalog = new Catalog<Item>();
-  const settings = new Item(SETTINGS, "", "", notes);
+  const catalog = new NameCatalog<SheetItem>();
+  const settings = new SheetItem(SETTINGS, "", "", notes);
   const readerOf = (table: Table): ValueReader => valueReader(table, tables, notes);
   for (const table of tables) checkSize(countIds(table), series[0]?.rows.length ?? 1, sizeLimits);
   // All ids come first, as a header may name a thing in any table.
@@ -58,7 +58,7 @@ export function assemble(tables: TypedTable[], { notes, sizeLimits }: Input): Re
   return draft;
 }
 
-function checkHorizon(settings: Item, items: Item[], series: Table[], notes: Notes): void {
+function checkHorizon(settings: SheetItem, items: SheetItem[], series: Table[], notes: Notes): void {
   if ([settings, ...items].some((item) => item.has("demandMw") || item.has("periodCount"))) return;
   // One who only trades has no demand.
   if (series.length > 0 && items.some(({ type }) => type.name === "market")) {

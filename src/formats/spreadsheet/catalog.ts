@@ -16,7 +16,7 @@ export interface Target<Item> {
 const LONGEST_PREFIX = 501;
 
 /** Finds what a header such as `wind.maxMw` or `bus:7.demandMw` names. Reader and writer share it, so they agree. */
-export class Catalog<Item extends Named> {
+export class NameCatalog<Item extends Named> {
   readonly items: Item[] = [];
   readonly #ranksById = new Map<string, number[]>();
   readonly #fields = new Map<string, Field | undefined>();

@@ -4,11 +4,11 @@ import { isLeaf, type Leaf, type RowType, type Shape } from "./shape.js";
 export const NEXT_ITEM = null;
 
 /** One step into an object: a field or key, a list's item by its number from 1, or a thing by its id. */
-export type Step = string | number | typeof NEXT_ITEM | { id: string; rank: number };
+export type FieldStep = string | number | typeof NEXT_ITEM | { id: string; rank: number };
 
 /** What a column holds: a field, or for a header such as `startupTiers.2.cost`, a part of one. */
 export interface Field {
-  path: Step[];
+  path: FieldStep[];
   leaf: Leaf;
   /** The last field on the path. */
   name: string;
@@ -62,7 +62,7 @@ export function findField({ shape }: RowType, header: string): Field | undefined
 }
 
 function descend(shape: Shape, text: string, name: string): Field | undefined {
-  const below = (step: Step, field: Field | undefined): Field | undefined =>
+  const below = (step: FieldStep, field: Field | undefined): Field | undefined =>
     field && { ...field, path: [step, ...field.path] };
   if (isLeaf(shape)) return simplify(text) === "" ? { path: [], leaf: shape, name } : undefined;
   if (shape.kind === "object") {

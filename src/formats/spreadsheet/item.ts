@@ -1,18 +1,18 @@
 import type { Path } from "../../core/faults.js";
 import type { Notes } from "../notes.js";
-import type { Step } from "./fields.js";
+import type { FieldStep } from "./fields.js";
 import { isLeaf, type RowType, type Shape } from "./shape.js";
 
 /** A value with the place of its cell, or the parts that cells have given so far. */
 interface Node {
-  step: Step;
+  step: FieldStep;
   place: string;
   value?: unknown;
   parts?: Map<unknown, Node>;
 }
 
 /** One thing of the scenario, gathered from its rows and its columns in the time series. */
-export class Item {
+export class SheetItem {
   readonly #root: Node;
 
   constructor(
@@ -25,7 +25,7 @@ export class Item {
   }
 
   /** A second value at one path is a fault, unless it is the same single value. */
-  set(path: Step[], value: unknown, place: string): void {
+  set(path: FieldStep[], value: unknown, place: string): void {
     let node = this.#root;
     for (const [depth, step] of path.entries()) {
       const key = typeof step === "object" ? step?.rank : step;

@@ -1,6 +1,6 @@
 import { isObject } from "../../core/checker.js";
-import type { Catalog, Named } from "./catalog.js";
-import { type Field, goesDown, NEXT_ITEM, type Step } from "./fields.js";
+import type { NameCatalog, Named } from "./catalog.js";
+import { type Field, type FieldStep, goesDown, NEXT_ITEM } from "./fields.js";
 import { REMARKS } from "./header.js";
 import { isLeaf, ROW_TYPES, SCENARIO_SHAPE, SETTINGS, type Shape } from "./shape.js";
 
@@ -15,8 +15,8 @@ export interface Layout {
 }
 
 /** A single value or a series, somewhere inside a field. */
-interface Leaf {
-  path: Step[];
+interface LayoutLeaf {
+  path: FieldStep[];
   value: Single | (number | null)[];
   isByBlock: boolean;
   /** The step of `path` that is an item of a list that goes down the rows. */
@@ -38,7 +38,7 @@ export function layOut(
   path: string[],
   shape: Shape,
   value: unknown,
-  catalog: Catalog<Named>,
+  catalog: NameCatalog<Named>,
 ): Layout | undefined {
   const leaves = new LeafFinder(catalog).find(shape, value, path);
   if (!leaves) return undefined;
@@ -73,11 +73,11 @@ export function layOutAsJson(path: string[], value: unknown): Layout {
   return { cells, series: [] };
 }
 
-const isAt = (field: Field | undefined, path: Step[]): boolean =>
+const isAt = (field: Field | undefined, path: FieldStep[]): boolean =>
   field !== undefined && !field.isJson && JSON.stringify(field.path) === JSON.stringify(path);
 
 /** A path inside changes to the scenario names a thing by its id, as the time series does. */
-function headerOf(path: Step[], catalog: Catalog<Named>): string | undefined {
+function headerOf(path: FieldStep[], catalog: NameCatalog<Named>): string | undefined {
   const at = path.findIndex((step) => isObject(step));
   const step = path[at];
   if (!step || typeof step !== "object") {
@@ -89,7 +89,7 @@ function headerOf(path: Step[], catalog: Catalog<Named>): string | undefined {
   return inner && [...path.slice(0, at - thing.type.path.length), inner].join(".");
 }
 
-function seriesHeader(owner: Named, path: Step[], catalog: Catalog<Named>): string | undefined {
+function seriesHeader(owner: Named, path: FieldStep[], catalog: NameCatalog<Named>): string | undefined {
   const field = headerOf(path, catalog);
   if (field === undefined || owner.type === SETTINGS) return field;
   return [`${owner.id}.${field}`, `${owner.type.name}:${owner.id}.${field}`].find((header) => {
@@ -99,17 +99,23 @@ function seriesHeader(owner: Named, path: Step[], catalog: Catalog<Named>): stri
 }
 
 class LeafFinder {
-  constructor(private readonly catalog: Catalog<Named>) {}
+  constructor(private readonly catalog: NameCatalog<Named>) {}
 
-  find(shape: Shape | undefined, value: unknown, path: Step[], downAt?: number, isChange = false): Leaf[] | undefined {
+  find(
+    shape: Shape | undefined,
+    value: unknown,
+    path: FieldStep[],
+    downAt?: number,
+    isChange = false,
+  ): LayoutLeaf[] | undefined {
     if (!shape) return undefined;
     if (isLeaf(shape)) {
       if (value === null) return shape.isNullable && shape.kind === "text" && !isChange ? [] : undefined;
       const isByBlock = shape.kind === "blocks";
       const fits = typeof value === "string" ? isPlainText(value) : !isObject(value);
-      return fits ? [{ path, value: value as Leaf["value"], isByBlock, downAt }] : undefined;
+      return fits ? [{ path, value: value as LayoutLeaf["value"], isByBlock, downAt }] : undefined;
     }
-    let parts: (Leaf[] | undefined)[];
+    let parts: (LayoutLeaf[] | undefined)[];
     if (shape.kind === "record" && shape.item.kind === "any")
       return this.find(SCENARIO_SHAPE, value, path, downAt, true);
     if (shape.kind === "list") {
@@ -131,7 +137,7 @@ class LeafFinder {
   }
 
   /** Changes to things that the scenario has. The reader lists them in the scenario's order. */
-  #findChanged(type: Named["type"], changes: unknown[], path: Step[]): (Leaf[] | undefined)[] {
+  #findChanged(type: Named["type"], changes: unknown[], path: FieldStep[]): (LayoutLeaf[] | undefined)[] {
     let lastRank = -1;
     return changes.map((change) => {
       if (!isObject(change)) return undefined;

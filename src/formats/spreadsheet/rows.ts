@@ -1,9 +1,9 @@
 import { didYouMean } from "../../core/suggest.js";
 import { type Notes, quote } from "../notes.js";
-import type { Catalog } from "./catalog.js";
+import type { NameCatalog } from "./catalog.js";
 import { type Field, findField, findName, headersOf, NEXT_ITEM, simplify } from "./fields.js";
 import { MOST_HEADERS_JUDGED, REMARKS, typeOfTitle } from "./header.js";
-import { Item } from "./item.js";
+import { SheetItem } from "./item.js";
 import { ROW_TYPES, type RowType, rowType, SETTINGS } from "./shape.js";
 import { problemOf } from "./sheet.js";
 import type { Cell, Column, Headed, Table } from "./table.js";
@@ -44,7 +44,12 @@ export function countIds(table: Table & { type?: RowType }): number {
 }
 
 /** The thing that each row is about. A row that repeats an id, or has none, goes on with the lists of the row above. */
-export function readIds(table: Table, defaultType: RowType, catalog: Catalog<Item>, notes: Notes): Item[] {
+export function readIds(
+  table: Table,
+  defaultType: RowType,
+  catalog: NameCatalog<SheetItem>,
+  notes: Notes,
+): SheetItem[] {
   const [ids, jsonIds, types] = ["id", "idjson", "type"].map((name) => columnNamed(table, name));
   const continuing = new Map(
     ROW_TYPES.map((type) => {
@@ -55,7 +60,7 @@ export function readIds(table: Table, defaultType: RowType, catalog: Catalog<Ite
       ];
     }),
   );
-  let above: Item | undefined;
+  let above: SheetItem | undefined;
   return table.rows.map((place, row) => {
     const idCell = ids?.cellAt(row);
     const problem = problemOf(idCell?.value);
@@ -76,14 +81,20 @@ export function readIds(table: Table, defaultType: RowType, catalog: Catalog<Ite
     const type = typeName ? rowType(typeName) : defaultType;
     const twin = id ? catalog.items[catalog.rankOf({ type, id })] : undefined;
     if (twin) notes.fault(place, `The id ${quote(id)} is already used at ${twin.place}.`);
-    above = catalog.add(new Item(type, id, place, notes));
+    above = catalog.add(new SheetItem(type, id, place, notes));
     above.set(["id"], id, place);
     return above;
   });
 }
 
 /** Gives each row's cells to its thing. */
-export function readRows(table: Table, items: Item[], catalog: Catalog<Item>, reader: ValueReader, notes: Notes): void {
+export function readRows(
+  table: Table,
+  items: SheetItem[],
+  catalog: NameCatalog<SheetItem>,
+  reader: ValueReader,
+  notes: Notes,
+): void {
   const filler = new Filler(reader, notes);
   const types = [...new Set(items.map(({ type }) => type))];
   const seen = new Set<string>();
@@ -116,7 +127,7 @@ export function readRows(table: Table, items: Item[], catalog: Catalog<Item>, re
 }
 
 /** A table of `setting` and `value`, for the scenario's own fields. A list has a row for each item. */
-export function readSettings(table: Table, settings: Item, reader: ValueReader, notes: Notes): void {
+export function readSettings(table: Table, settings: SheetItem, reader: ValueReader, notes: Notes): void {
   const filler = new Filler(reader, notes);
   const [names, values] = ["setting", "value"].map((name) => columnNamed(table, name) as Column);
   for (const { header } of table.columns.filter((column) => column !== names && column !== values)) {
@@ -133,15 +144,15 @@ export function readSettings(table: Table, settings: Item, reader: ValueReader, 
 
 /** Sets fields from cells, and keeps count of what goes on over several rows: lists, and JSON too long for a cell. */
 class Filler {
-  readonly #lists = new Map<Item, Map<string, { row: number; count: number }>>();
-  readonly #json = new Map<Item, Map<string, { field: Field; cell: Cell }>>();
+  readonly #lists = new Map<SheetItem, Map<string, { row: number; count: number }>>();
+  readonly #json = new Map<SheetItem, Map<string, { field: Field; cell: Cell }>>();
 
   constructor(
     private readonly reader: ValueReader,
     private readonly notes: Notes,
   ) {}
 
-  fill(item: Item, field: Field, cell: Cell, row: number): void {
+  fill(item: SheetItem, field: Field, cell: Cell, row: number): void {
     if (field.isJson) {
       const texts = this.#json.get(item) ?? new Map();
       const key = JSON.stringify(field.path);
@@ -162,7 +173,7 @@ class Filler {
     }
   }
 
-  #itemNumber(item: Item, listPath: Field["path"], row: number): number {
+  #itemNumber(item: SheetItem, listPath: Field["path"], row: number): number {
     const lists = this.#lists.get(item) ?? new Map();
     const key = JSON.stringify(listPath);
     const last = lists.get(key) ?? { row: -1, count: 0 };

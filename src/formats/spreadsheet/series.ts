@@ -1,9 +1,9 @@
 import { total } from "../../core/fields.js";
 import { type Notes, quote, refusal } from "../notes.js";
-import type { Catalog, Target } from "./catalog.js";
+import type { NameCatalog, Target } from "./catalog.js";
 import { findField, NEXT_ITEM, simplify } from "./fields.js";
 import { CLOCK_HEADERS, COUNT_HEADERS, REMARKS } from "./header.js";
-import { Item } from "./item.js";
+import { SheetItem } from "./item.js";
 import { knownHeaders, unknownColumn } from "./rows.js";
 import { rowType, SETTINGS } from "./shape.js";
 import { type Cell, type Column, cellsOf, type Table } from "./table.js";
@@ -12,8 +12,8 @@ import type { ValueReader } from "./values.js";
 
 /** Where the columns of a time series go. */
 export interface SeriesContext {
-  settings: Item;
-  catalog: Catalog<Item>;
+  settings: SheetItem;
+  catalog: NameCatalog<SheetItem>;
   reader: ValueReader;
   notes: Notes;
 }
@@ -109,7 +109,7 @@ function warnOfTotal(column: Column, demandMw: number[], notes: Notes): void {
   }
 }
 
-function findTarget({ text, place }: Cell, { catalog, notes }: SeriesContext): Target<Item> | undefined {
+function findTarget({ text, place }: Cell, { catalog, notes }: SeriesContext): Target<SheetItem> | undefined {
   const [target, rival] = catalog.targets(text);
   if (target?.item && rival?.item) {
     const [first, second] = [target.item, rival.item].map(({ type, id }) => `the ${type.name} ${quote(id)}`);
@@ -125,7 +125,7 @@ function findTarget({ text, place }: Cell, { catalog, notes }: SeriesContext): T
   const field = id === undefined || catalog.has(id) ? undefined : findField(rowType("reserve"), fieldText);
   if (field?.name === "mw" || field?.name === "percentOfDemand") {
     notes.warn("There is no row with this id, so its column is read as an up reserve.", id);
-    const item = catalog.add(new Item(rowType("reserve"), id, place, notes));
+    const item = catalog.add(new SheetItem(rowType("reserve"), id, place, notes));
     item.set(["id"], id, place);
     return { item, field };
   }

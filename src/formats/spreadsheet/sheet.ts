@@ -1,7 +1,7 @@
 import type { Notes } from "../notes.js";
 
 /** A workbook's number whose format shows a unit: 0.2 as 20%, or 5 as 5 kW. */
-export interface Measure {
+export interface SheetMeasure {
   number: number;
   unit: string;
 }
@@ -12,7 +12,7 @@ export interface BrokenCell {
 }
 
 /** What a cell holds. Text is trimmed, an empty cell is "", and a workbook's date is text such as 2026-01-31 14:00. */
-export type Value = string | number | boolean | Measure | BrokenCell;
+export type Value = string | number | boolean | SheetMeasure | BrokenCell;
 
 export interface Row {
   /** Its line or row, from 1. */

@@ -7,7 +7,7 @@ import type { ScenarioReserve } from "../../parts/reserves/schema.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { combine, product } from "../foreign/series.js";
 import { switchingLimitMw } from "../foreign/switching.js";
-import { lagged, scaled, type Term } from "../foreign/terms.js";
+import { type LaggedTerm, lagged, scaled } from "../foreign/terms.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";
 
@@ -20,9 +20,9 @@ interface GivenUnit {
   unit: ScenarioUnit;
 }
 
-interface Rule {
+interface RampRule {
   name: string;
-  terms: Term[];
+  terms: LaggedTerm[];
   max: Series;
 }
 
@@ -30,7 +30,7 @@ interface Rule {
 interface Readings {
   near: ScenarioUnit;
   exact: ScenarioUnit;
-  rules: Rule[];
+  rules: RampRule[];
 }
 
 export function addUnits(units: GivenUnit[], reserves: ScenarioReserve[], steps: Steps): void {
@@ -64,7 +64,7 @@ function readingsOf({ source, unit }: GivenUnit, holdsReserve: boolean, { builde
     initialStatusHours = -Infinity,
   } = unit;
   const { "Ramp up limit (MW)": upMw = Infinity, "Ramp down limit (MW)": downMw = Infinity } = source;
-  const [mw, on, starts] = ["mw", "on", "starts"].map((quantity): Term[] => [{ id, quantity }]);
+  const [mw, on, starts] = ["mw", "on", "starts"].map((quantity): LaggedTerm[] => [{ id, quantity }]);
   const reserve = holdsReserve ? [{ id, quantity: "upReserveMw" }] : [];
   const stops = [...starts, ...scaled(on, -1), ...lagged(on)];
   const mostMw = highest(maxMw);
@@ -77,10 +77,10 @@ function readingsOf({ source, unit }: GivenUnit, holdsReserve: boolean, { builde
     shutdownLimitMw: capMw(shutdownLimitMw, downMw),
   };
   const exact = { ...near };
-  const rules: Rule[] = [];
+  const rules: RampRule[] = [];
   const mins = overPeriods(minMw, count);
   /** The terms that apply where the minimum stays, and those that apply where it changes. */
-  const either = (steady: Term[], changing: Term[]): Term[] => {
+  const either = (steady: LaggedTerm[], changing: LaggedTerm[]): LaggedTerm[] => {
     const stays = combine([mins.map((min, t) => Number(t === 0 || Math.abs(min - mins[t - 1]) < 1e-7))], Number);
     return [
       ...scaled(steady, stays),

@@ -7,7 +7,7 @@ import { neverStopHours } from "../foreign/switching.js";
 import type { Thermal } from "./schema.js";
 import type { Steps } from "./steps.js";
 
-type Curve = { mw: Series; cost: Series }[];
+type CurveByPeriod = { mw: Series; cost: Series }[];
 
 /** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
 const OFF_NOISE_MW = 1e-3;
@@ -60,7 +60,7 @@ export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): S
   };
 }
 
-function toCurve(source: Thermal, id: string, path: Path, steps: Steps): Curve {
+function toCurve(source: Thermal, id: string, path: Path, steps: Steps): CurveByPeriod {
   const outputs = source["Production cost curve (MW)"];
   const costs = source["Production cost curve ($)"];
   if (outputs.length !== costs.length) {
@@ -80,7 +80,7 @@ function toCurve(source: Thermal, id: string, path: Path, steps: Steps): Curve {
   return withRisingSlopes(curve);
 }
 
-function withRisingSlopes(curve: Curve): Curve {
+function withRisingSlopes(curve: CurveByPeriod): CurveByPeriod {
   const raised = [curve[0]];
   let slope: Series = -Infinity;
   for (const [k, { mw, cost }] of curve.slice(1).entries()) {
@@ -93,7 +93,7 @@ function withRisingSlopes(curve: Curve): Curve {
   return raised;
 }
 
-function isConvex(curve: Curve, t: number): boolean {
+function isConvex(curve: CurveByPeriod, t: number): boolean {
   const rise = (field: "mw" | "cost", k: number): number =>
     valueAt(curve[k + 1][field], t) - valueAt(curve[k][field], t);
   const slopes = curve.slice(1).flatMap((_, k) => (rise("mw", k) > 0 ? [rise("cost", k) / rise("mw", k)] : []));

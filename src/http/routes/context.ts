@@ -9,7 +9,7 @@ import type { JobRecord } from "../../jobs/record.js";
 import type { WebhookGuard } from "../../jobs/webhooks/guard.js";
 import { type ApiKey, ownerOf } from "../access.js";
 import type { HeldDocuments } from "../held-documents.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import { type Json, loanOf, type Replies } from "../replies.js";
 import type { OpenStreams } from "../streams.js";
 import type { BodyLimits } from "../tasks/json.js";
@@ -99,5 +99,5 @@ export async function jobJsonAfterWait(
 
 /** Whether an error is a limit or an outage, rather than a fault of the service. */
 export function isPassing(error: unknown): boolean {
-  return [Problem, Refusal, UnavailableError].some((kind) => error instanceof kind);
+  return [HttpProblem, Refusal, UnavailableError].some((kind) => error instanceof kind);
 }

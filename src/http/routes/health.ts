@@ -1,6 +1,6 @@
 import type { FastifyInstance } from "fastify";
 import { healthSchema } from "../bodies.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import type { Services } from "./context.js";
 import { documented, jsonReply, problemReplies, textReply } from "./describe.js";
 
@@ -34,7 +34,7 @@ export function healthRoutes(app: FastifyInstance, services: Services): void {
       },
     },
     async () => {
-      if (services.stopping.aborted) throw new Problem("unavailable", "The process is shutting down.");
+      if (services.stopping.aborted) throw new HttpProblem("unavailable", "The process is shutting down.");
       await services.desk.store.backend.check();
       return health();
     },

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { statusSchema } from "../../jobs/job.js";
 import type { JobFilter, Scope } from "../../jobs/listing.js";
 import type { JobRecord } from "../../jobs/record.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import type { Context } from "./context.js";
 
 const DEFAULT_PAGE_SIZE = 50;
@@ -42,7 +42,7 @@ export async function deleteMatching(
   query: z.infer<typeof filterQuery>,
 ): Promise<{ deleted: number }> {
   // A client that builds a path from an empty id must not empty the list.
-  if (!query.status && !query.label) throw new Problem("badParameter", "Say what to delete, with status or label.");
+  if (!query.status && !query.label) throw new HttpProblem("badParameter", "Say what to delete, with status or label.");
   return { deleted: await services.desk.removeMatching(owner, scope, toFilter(query)) };
 }
 

@@ -3,7 +3,7 @@ import { type Fault, MAX_FAULTS } from "../../core/faults.js";
 import { changeDocuments } from "../../jobs/batches/cases.js";
 import { type Accepted, asRepeat } from "../../jobs/desk.js";
 import { ownerOf } from "../access.js";
-import { invalidBody, Problem } from "../problem.js";
+import { HttpProblem, invalidBody } from "../problem.js";
 import { loanOf } from "../replies.js";
 import { distinctFaults, type ReadBatch } from "../tasks/read-batch.js";
 import { takeBody } from "../upload.js";
@@ -81,7 +81,8 @@ async function faultsOfCases(
   };
   const faults: Fault[] = [];
   for (let firstIndex = 0; firstIndex < batch.uncheckedCount && faults.length < MAX_FAULTS; ) {
-    if (request.raw.socket.destroyed) throw new Problem("badRequest", "The client left while its cases were checked.");
+    if (request.raw.socket.destroyed)
+      throw new HttpProblem("badRequest", "The client left while its cases were checked.");
     const changesJson = nextSlice(batch.changesJson.slice(0, batch.uncheckedCount), firstIndex);
     const input = { ...shared, changesJson, firstIndex };
     const checked = await tasks.run(request, "checkCases", input, [scenarioJson], changesJson.length);

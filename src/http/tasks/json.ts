@@ -5,7 +5,7 @@ import { parseJson } from "../../formats/json.js";
 import { Notes } from "../../formats/notes.js";
 import { isPacked } from "../../jobs/documents.js";
 import type { SizeLimits } from "../../scenario/size.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 
 export interface BodyLimits extends SizeLimits {
   maxBodyBytes: number;
@@ -21,16 +21,16 @@ const FEWEST_VALUES = 100_000;
 export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
   try {
     const text = decodeText(body, limits.maxBodyBytes);
-    if (text.trim() === "") throw new Problem("badJson", "The body is empty. Send a JSON object.");
+    if (text.trim() === "") throw new HttpProblem("badJson", "The body is empty. Send a JSON object.");
     const plain = parseIfSound(text, checkStructure(text, limits).keyCount);
     if (plain !== undefined) return plain;
     // The slower parser says what is wrong, and on which line.
     const notes = new Notes();
     const json = parseJson(text, notes);
-    if (notes.warnings.length > 0) throw new Problem("badJson", "Not valid JSON: the text goes on after its end.");
+    if (notes.warnings.length > 0) throw new HttpProblem("badJson", "Not valid JSON: the text goes on after its end.");
     return json;
   } catch (error) {
-    throw error instanceof InputError ? new Problem("badJson", error.message) : error;
+    throw error instanceof InputError ? new HttpProblem("badJson", error.message) : error;
   }
 }
 
@@ -53,8 +53,8 @@ function countKeys(json: unknown): number {
 /** Refuses text that would exhaust the stack or the heap, before any of it is parsed. */
 export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: BodyLimits): { keyCount: number } {
   const maxValues = Math.max(FEWEST_VALUES, Math.floor(maxBodyBytes / BYTES_FOR_EACH_VALUE));
-  const tooMany = (what: string): Problem =>
-    new Problem("tooLarge", `The body has more than ${maxValues} ${what} (MAX_BODY_MB).`);
+  const tooMany = (what: string): HttpProblem =>
+    new HttpProblem("tooLarge", `The body has more than ${maxValues} ${what} (MAX_BODY_MB).`);
   const entriesByDepth = new Uint32Array(maxJsonDepth + 1);
   let depth = 0;
   let values = 0;
@@ -65,7 +65,7 @@ export function checkStructure(text: string, { maxBodyBytes, maxJsonDepth }: Bod
       for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === "\\") at++;
     } else if (character === "{" || character === "[") {
       if (++depth > maxJsonDepth) {
-        throw new Problem("badJson", `The body is nested more than ${maxJsonDepth} deep (MAX_JSON_DEPTH).`);
+        throw new HttpProblem("badJson", `The body is nested more than ${maxJsonDepth} deep (MAX_JSON_DEPTH).`);
       }
       entriesByDepth[depth] = 1;
     } else {

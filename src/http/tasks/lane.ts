@@ -1,7 +1,7 @@
 import { Piscina } from "piscina";
-import { FairQueue, type Place } from "../../jobs/fair-queue.js";
+import { FairQueue, type QueuePlace } from "../../jobs/fair-queue.js";
 import { Holdings } from "../../jobs/shares.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import type { Task, TaskReply } from "./task-entry.js";
 
 /** A task that has run this long is not as small as it looked, and the next no longer waits for it. */
@@ -16,7 +16,7 @@ const THREAD_COUNT = 4;
  */
 export class Lane {
   private readonly pool: Piscina<Task, TaskReply>;
-  private readonly waiting = new FairQueue<Place & { start: () => void }>();
+  private readonly waiting = new FairQueue<QueuePlace & { start: () => void }>();
   private readonly running = new Holdings();
   private taskCount = 0;
   private timelyTask: Task | undefined;
@@ -59,7 +59,7 @@ export class Lane {
     } catch (error) {
       const { code, name } = error as NodeJS.ErrnoException;
       if (code !== "ERR_WORKER_OUT_OF_MEMORY" && name !== "AbortError") throw error;
-      throw new Problem("tooLarge", "This needs more memory or time than one request may take.");
+      throw new HttpProblem("tooLarge", "This needs more memory or time than one request may take.");
     } finally {
       clearTimeout(timer);
       this.running.add(owner, -1);

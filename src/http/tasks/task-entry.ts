@@ -1,4 +1,4 @@
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import { performTask, type TaskInput, type TaskName } from "./tasks.js";
 
 export interface Task {
@@ -6,14 +6,14 @@ export interface Task {
   input: TaskInput<TaskName>;
 }
 
-/** An error loses its class and fields between threads, so a `Problem` crosses as its arguments. */
-export type TaskReply = { output: unknown } | { problem: ConstructorParameters<typeof Problem> };
+/** An error loses its class and fields between threads, so an `HttpProblem` crosses as its arguments. */
+export type TaskReply = { output: unknown } | { problem: ConstructorParameters<typeof HttpProblem> };
 
 export default async function runTask({ name, input }: Task): Promise<TaskReply> {
   try {
     return { output: await performTask(name, input) };
   } catch (error) {
-    if (error instanceof Problem) return { problem: [error.code, error.message, error.faults] };
+    if (error instanceof HttpProblem) return { problem: [error.code, error.message, error.faults] };
     throw error;
   }
 }

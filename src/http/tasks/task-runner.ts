@@ -2,7 +2,7 @@ import type { FastifyRequest } from "fastify";
 import { plainSizeOf } from "../../jobs/documents.js";
 import { ownerOf } from "../access.js";
 import { SMALL_BYTES } from "../memory-budget.js";
-import { Problem } from "../problem.js";
+import { HttpProblem } from "../problem.js";
 import { Lane } from "./lane.js";
 import { TooHeavyError } from "./read-job.js";
 import { performTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
@@ -48,7 +48,7 @@ export class TaskRunner {
     const lane = bytes <= QUICK_LANE_BYTES ? this.quickLane : this.slowLane;
     const reply = await lane.run(ownerOf(request), { name, input });
     if ("output" in reply) return reply.output as TaskOutput<Name>;
-    throw new Problem(...reply.problem);
+    throw new HttpProblem(...reply.problem);
   }
 
   async close(): Promise<void> {

@@ -121,7 +121,7 @@ export type TaskName = keyof typeof tasks;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]>[0];
 export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof tasks)[Name]>>;
 
-/** Runs a task on this thread. Bad input is thrown as a `Problem`. */
+/** Runs a task on this thread. Bad input is thrown as an `HttpProblem`. */
 export async function performTask<Name extends TaskName>(
   name: Name,
   input: TaskInput<Name>,

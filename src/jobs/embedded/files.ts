@@ -21,7 +21,7 @@ export interface StoredJob {
 }
 
 /** `accepted` is a copy of the first record: enough to tell a job's owner if `record` is damaged. */
-type Part = DocumentName | "record" | "accepted" | "next";
+type FileKind = DocumentName | "record" | "accepted" | "next";
 const RECORD_PARTS: string[] = ["record", "accepted", "next"];
 /** A nearly full disk still takes a few bytes, so the probe writes as much as a small job does. */
 const SMALL_JOB_BYTES = 32 * 1024;
@@ -77,7 +77,7 @@ export class JobFiles {
   async save({ record, checksums }: StoredJob, documents: Documents<Buffer> = {}): Promise<StoredJob> {
     const { id } = record.job;
     const stored = { record, checksums: { ...checksums } };
-    const files = new Map<Part, Buffer>();
+    const files = new Map<FileKind, Buffer>();
     const dropped: DocumentName[] = [];
     for (const [name, bytes] of entriesOf(documents)) {
       if (bytes === null) {
@@ -126,7 +126,7 @@ export class JobFiles {
   async remove({ record, checksums }: StoredJob): Promise<void> {
     const { id } = record.job;
     await rm(this.path(id, "record"), { force: true }).catch((error) => Promise.reject(unavailable(error)));
-    const parts = ["accepted", ...Object.keys(checksums)] as Part[];
+    const parts = ["accepted", ...Object.keys(checksums)] as FileKind[];
     const paths = new Set(parts.flatMap((part) => [this.path(id, part), this.plainPath(id, part)]));
     await Promise.allSettled([...paths].map((path) => rm(path, { force: true })));
   }
@@ -189,12 +189,12 @@ export class JobFiles {
     if (this.recentDocuments.size > RECENT_DOCUMENTS) this.recentDocuments.delete(oldest);
   }
 
-  private path(id: string, part: Part): string {
+  private path(id: string, part: FileKind): string {
     return RECORD_PARTS.includes(part) ? this.plainPath(id, part) : join(this.directory, `${id}.${part}.gz`);
   }
 
   /** Format version 1 kept documents under this name too. */
-  private plainPath(id: string, part: Part): string {
+  private plainPath(id: string, part: FileKind): string {
     return join(this.directory, `${id}.${part}.json`);
   }
 }

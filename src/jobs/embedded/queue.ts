@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { ConsumeOptions, RunJob } from "../backend.js";
-import { FairQueue, type Place } from "../fair-queue.js";
+import { FairQueue, type QueuePlace } from "../fair-queue.js";
 import { MAX_PRIORITY } from "../job.js";
 import { idAt, type JobRecord } from "../record.js";
 import { logChoreFailure } from "../ticker.js";
@@ -10,9 +10,9 @@ const RETRY_MS = 1000;
 /** The order of work, in memory. It is rebuilt from the records at each start. */
 export class LocalQueue {
   private readonly queue = new FairQueue();
-  private readonly waiting = new Map<string, Place>();
+  private readonly waiting = new Map<string, QueuePlace>();
   private readonly running = new Map<string, Promise<void>>();
-  private readonly takenSlots = new Set<Place>();
+  private readonly takenSlots = new Set<QueuePlace>();
   private consumer: (ConsumeOptions & { run: RunJob }) | undefined;
 
   constructor(private readonly log: Logger) {}
@@ -48,7 +48,7 @@ export class LocalQueue {
     };
   }
 
-  private push(entry: Place): void {
+  private push(entry: QueuePlace): void {
     // A job that was made anew under the id keeps its own place.
     if (this.waiting.has(idAt(entry.rank))) return;
     this.waiting.set(idAt(entry.rank), entry);
@@ -67,7 +67,7 @@ export class LocalQueue {
     }
   }
 
-  private async runEntry(id: string, entry: Place, run: RunJob): Promise<void> {
+  private async runEntry(id: string, entry: QueuePlace, run: RunJob): Promise<void> {
     const freeSlot = (): void => {
       this.takenSlots.delete(entry);
       this.startRuns();

@@ -6,10 +6,10 @@ import ipaddr from "ipaddr.js";
 const SUBMISSION_LOOKUP_MS = 2000;
 const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 
-type Address = ipaddr.IPv4 | ipaddr.IPv6;
+type IpAddress = ipaddr.IPv4 | ipaddr.IPv6;
 
 /** One entry of WEBHOOK_ALLOWED_HOSTS. */
-export type AllowedHost = ({ name: string } | { range: [Address, number] }) & { port?: number };
+export type AllowedHost = ({ name: string } | { range: [IpAddress, number] }) & { port?: number };
 
 /** Reads a host name or address, with or without a port, or a CIDR range. Gives nothing if it is none of them. */
 export function parseAllowedHost(entry: string): AllowedHost | undefined {

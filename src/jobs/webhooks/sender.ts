@@ -25,7 +25,7 @@ export interface SenderOptions {
   timeoutSeconds: number;
 }
 
-interface Answer extends Pick<Delivery, "lastStatusCode" | "lastError"> {
+interface ReceiverAnswer extends Pick<Delivery, "lastStatusCode" | "lastError"> {
   /** By its Retry-After. */
   askedDelayMs?: number;
 }
@@ -98,7 +98,7 @@ export class WebhookSender {
     return { ...delivery, attempts: delivery.attempts + 1, lastAttemptAt: timeIn(0), nextAttemptAt };
   }
 
-  private async post(url: URL, record: JobRecord): Promise<Answer> {
+  private async post(url: URL, record: JobRecord): Promise<ReceiverAnswer> {
     // It is slow to load, and many processes send no event.
     const { Client } = await import("undici");
     const { guard, defaultSecret, timeoutSeconds } = this.options;
@@ -123,7 +123,11 @@ export class WebhookSender {
   }
 }
 
-function settled(claim: Delivery, { askedDelayMs = 0, ...answer }: Answer, attemptsBeforeResend: number): Delivery {
+function settled(
+  claim: Delivery,
+  { askedDelayMs = 0, ...answer }: ReceiverAnswer,
+  attemptsBeforeResend: number,
+): Delivery {
   const delivery = { ...claim, ...answer, nextAttemptAt: null };
   const failures = claim.attempts - attemptsBeforeResend;
   if (answer.lastError === null) return { ...delivery, status: "delivered" };

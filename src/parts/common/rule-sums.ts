@@ -1,5 +1,5 @@
 import { lowest, valueAt } from "../../core/fields.js";
-import type { Block, ScenarioRule } from "../../core/linear-rule.js";
+import type { RuleBlock, ScenarioRule } from "../../core/linear-rule.js";
 import { blocksOf } from "../../core/linear-rule.js";
 import { termSizesOf } from "../../core/rule-size.js";
 import { tolerance } from "../../core/violations.js";
@@ -7,7 +7,7 @@ import type { Audit } from "./audit.js";
 import { calendarOf } from "./demand.js";
 
 /** A rule's Σ factor·quantity over one block. */
-export interface BlockSum extends Block {
+export interface BlockSum extends RuleBlock {
   sum: number;
   /** What rounding may have added to the sum. It is relative to the terms, so the rule's unit is of no account. */
   allowed: number;

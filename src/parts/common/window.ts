@@ -1,6 +1,6 @@
 import type { BlockHours, Span } from "../../core/blocks.js";
 import { firstHoursFrom, spansOf } from "../../core/blocks.js";
-import type { Block, RangeOf, ScenarioRule, Term } from "../../core/linear-rule.js";
+import type { RangeOf, RuleBlock, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
@@ -51,9 +51,9 @@ export const GUIDE_PULL = 0.03;
 export function limitsInWindow(
   { to, rangeOf }: Window,
   terms: Term[],
-  block: Block,
+  block: RuleBlock,
   used: number,
-): Pick<Block, "min" | "max"> {
+): Pick<RuleBlock, "min" | "max"> {
   const later = sumRange(terms, { from: to, to: block.to }, rangeOf);
   return { min: block.min - used - later.most, max: block.max - used - later.least };
 }

@@ -1,5 +1,5 @@
 import { spanAt } from "../../core/blocks.js";
-import { type Block, missOf, sumRange } from "../../core/linear-rule.js";
+import { missOf, type RuleBlock, sumRange } from "../../core/linear-rule.js";
 import { tolerance } from "../../core/violations.js";
 import { rounded } from "../../core/words.js";
 import type { Explainer } from "../common/explainer.js";
@@ -49,7 +49,7 @@ export const diagnosis: PartDiagnosis = {
 };
 
 /** `sum` is the nearest that the terms' own limits allow if `isBound`, or else that of the closest schedule. */
-function constraintNotMet(explainer: Explainer, id: string, block: Block, sum: number, isBound: boolean): Finding {
+function constraintNotMet(explainer: Explainer, id: string, block: RuleBlock, sum: number, isBound: boolean): Finding {
   const first = explainer.firstPeriodIndex + block.from + 1;
   const last = explainer.firstPeriodIndex + block.to;
   const when = last > first ? `over periods ${first} to ${last}` : `in period ${first}`;

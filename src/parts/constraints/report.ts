@@ -1,5 +1,5 @@
 import { highest, lowest } from "../../core/fields.js";
-import { type Block, blocksOf } from "../../core/linear-rule.js";
+import { blocksOf, type RuleBlock } from "../../core/linear-rule.js";
 import { tolerance } from "../../core/violations.js";
 import { calendarOf } from "../common/demand.js";
 import { COLOURS, INK, largestFirst } from "../common/display/chart.js";
@@ -13,7 +13,7 @@ import { none } from "../part.js";
 
 const MOST_CHARTS = 3;
 
-type Row = NonNullable<Result["constraints"]>[number] & { blocks: Block[] };
+type Row = NonNullable<Result["constraints"]>[number] & { blocks: RuleBlock[] };
 
 export const report: PartReport = {
   costNames: {},

@@ -7,7 +7,7 @@ import { readSeries } from "../../core/read-terms.js";
 import { tidy } from "../../core/schedule.js";
 import type { PartModel } from "../part.js";
 import { none } from "../part.js";
-import type { Shares } from "../units/model/reserve-shares.js";
+import type { ReserveShares } from "../units/model/reserve-shares.js";
 import { toReserves } from "./problem.js";
 import type { Holding } from "./rule.js";
 import { ReserveRule } from "./rule.js";
@@ -55,7 +55,7 @@ export const model: PartModel = {
 };
 
 /** The shares of a provider with no commitment, by product and then period, at the cost of its offers. */
-export function addShares(milp: Milp, reserves: Reserve[], provider: Provider, roomMw: number[]): Shares {
+export function addShares(milp: Milp, reserves: Reserve[], provider: Provider, roomMw: number[]): ReserveShares {
   return reserves.map(({ isWanted }, product) => {
     if (!provider.providesReserve[product]) return undefined;
     const offer = provider.offers?.[product];
@@ -67,7 +67,7 @@ export function addShares(milp: Milp, reserves: Reserve[], provider: Provider, r
 
 /** A provider's shares of one direction in a period, each times a weight. */
 export function heldIn(
-  shares: Shares,
+  shares: ReserveShares,
   reserves: Reserve[],
   isUp: boolean,
   t: number,

@@ -3,7 +3,7 @@ import { minus, plus, times } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import type { Reserve } from "../../core/problem.js";
 import { heldIn } from "../reserves/model.js";
-import type { Shares } from "../units/model/reserve-shares.js";
+import type { ReserveShares } from "../units/model/reserve-shares.js";
 import type { Store } from "./problem.js";
 
 /**
@@ -14,7 +14,7 @@ export function addSustainRows(
   milp: Milp,
   store: Store,
   reserves: Reserve[],
-  shares: Shares,
+  shares: ReserveShares,
   levelMwh: Linear[],
   t: number,
 ): void {

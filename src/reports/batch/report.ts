@@ -1,5 +1,5 @@
 import { ALERT, COLOURS } from "../../parts/common/display/chart.js";
-import { type Column, type Content, Html, html, note, section, table } from "../../parts/common/display/html.js";
+import { type Content, Html, type HtmlColumn, html, note, section, table } from "../../parts/common/display/html.js";
 import { formatCents, formatFigure, formatShare, moneyIn, plural } from "../../parts/common/display/wording.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { type CaseLine, summarizeCases } from "../../schedule/batch.js";
@@ -24,14 +24,14 @@ export function batchToHtml(
   const figures = summaryFigures(summarizeCases(cases), money).map(
     ([figure, value]) => html`<div><dt>${figure}</dt><dd>${value}</dd></div>`,
   );
-  const caseColumn: Column<CaseLine> = [
+  const caseColumn: HtmlColumn<CaseLine> = [
     "Case",
     (one) => {
       const url = one.outcome === null ? undefined : reportUrlOf(one);
       return url ? html`<a href="${url}">${one.id}</a>` : one.id;
     },
   ];
-  const columns: Column<CaseLine>[] = [
+  const columns: HtmlColumn<CaseLine>[] = [
     caseColumn,
     [`Cost (${money.symbol})`, ({ totalCost }) => formatCents(totalCost ?? 0)],
     ["Unserved (MWh)", ({ unservedMwh }) => formatFigure(unservedMwh ?? 0)],

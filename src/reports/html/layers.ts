@@ -10,7 +10,7 @@ const MOST_SOURCES_BY_NAME = 20;
 const MOST_COST_BANDS = 6;
 
 /** One colour of the dispatch chart. */
-export interface Layer {
+export interface ChartLayer {
   name: string;
   /** The output of each source in it. */
   members: number[][];
@@ -23,7 +23,7 @@ export interface Layer {
  * The sources that run, added up by group, largest first. In a large fleet, others with no group are one layer a kind,
  * and units with no group follow in bands of cost, like a merit order.
  */
-export function layersOf(scenario: Scenario, powers: Power[]): Layer[] {
+export function layersOf(scenario: Scenario, powers: Power[]): ChartLayer[] {
   const running = powers.filter(({ mw, colour }) => !colour && sum(mw) > 0);
   const units = running.filter(({ cost }) => cost !== undefined);
   const others = running.filter(({ cost }) => cost === undefined);
@@ -43,9 +43,9 @@ export function layersOf(scenario: Scenario, powers: Power[]): Layer[] {
   return layers.length > COLOURS.length ? bySize(layers) : layers;
 }
 
-const bySize = (layers: Layer[]): Layer[] => largestFirst(layers, ({ members }) => sum(members.map(sum)));
+const bySize = (layers: ChartLayer[]): ChartLayer[] => largestFirst(layers, ({ members }) => sum(members.map(sum)));
 
-function byGroup(sources: Power[]): Layer[] {
+function byGroup(sources: Power[]): ChartLayer[] {
   const membersByName = new Map<string, number[][]>();
   const groups = new Set(sources.map(({ group }) => group));
   for (const { id = "", group, mw } of sources) {
@@ -61,7 +61,7 @@ function byGroup(sources: Power[]): Layer[] {
 }
 
 /** Bands with about as many units each, cheapest first. */
-function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number, symbol: string): Layer[] {
+function costBands(units: { mw: number[]; costPerMwh: number }[], bandCount: number, symbol: string): ChartLayer[] {
   const sorted = units.toSorted((a, b) => a.costPerMwh - b.costPerMwh);
   const edge = (band: number): number => Math.round((band * sorted.length) / bandCount);
   const shown = (cost: number): string => formatAmount(Number(cost.toPrecision(2)));

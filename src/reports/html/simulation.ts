@@ -1,6 +1,6 @@
 import { COLOURS, INK, largestFirst } from "../../parts/common/display/chart.js";
 import type { Content } from "../../parts/common/display/html.js";
-import { type Column, MOST_ROWS, note, section, table } from "../../parts/common/display/html.js";
+import { type HtmlColumn, MOST_ROWS, note, section, table } from "../../parts/common/display/html.js";
 import { sum } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
 import { formatAmount, formatCents } from "../../parts/common/display/wording.js";
@@ -29,7 +29,7 @@ export function simulationSections(whole: View): Content {
       "Stages",
       table(
         rows,
-        headings.map((heading, k): Column<string[]> => [heading, (row) => row[k]]),
+        headings.map((heading, k): HtmlColumn<string[]> => [heading, (row) => row[k]]),
       ),
     ),
     section(
@@ -50,7 +50,7 @@ function settlementSection({ result: { settlement, stages = [] }, money }: View)
   type Row = (typeof settlement)[number];
   const rows = largestFirst(settlement, ({ revenue, cost }) => Math.abs(sum(Object.values(revenue))) + Math.abs(cost));
   const all = `All ${formatAmount(settlement.length)}`;
-  const column = (heading: string, amountOf: (row: Row) => number): Column<Row[]> => [
+  const column = (heading: string, amountOf: (row: Row) => number): HtmlColumn<Row[]> => [
     `${heading} (${money.symbol})`,
     (members) => formatCents(sum(members.map(amountOf))),
   ];

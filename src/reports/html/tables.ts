@@ -1,7 +1,7 @@
 import { largestFirst } from "../../parts/common/display/chart.js";
 import {
-  type Column,
   type Content,
+  type HtmlColumn,
   html,
   MOST_ROWS,
   meter,
@@ -41,7 +41,7 @@ export function profitSection(view: View): Content {
     ),
     table(
       profit.rows,
-      profit.headings.map((heading, column): Column<string[]> => [heading, (row) => row[column]]),
+      profit.headings.map((heading, column): HtmlColumn<string[]> => [heading, (row) => row[column]]),
     ),
   );
 }

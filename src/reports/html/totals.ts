@@ -10,7 +10,7 @@ import {
   valueAxis,
 } from "../../parts/common/display/chart.js";
 import type { Content } from "../../parts/common/display/html.js";
-import { type Column, MOST_ROWS, note, section, table } from "../../parts/common/display/html.js";
+import { type HtmlColumn, MOST_ROWS, note, section, table } from "../../parts/common/display/html.js";
 import { sum } from "../../parts/common/display/periods.js";
 import type { View } from "../../parts/common/display/view.js";
 import {
@@ -42,7 +42,7 @@ export function groupsSection(view: View, { groups, months }: Totals, isLong: bo
       groups.filter((row) => row.carrier === carrier),
       ({ energyMwh }) => energyMwh,
     );
-    const column = (heading: string, name: keyof Figures, format = formatWhole): Column<Group> | false =>
+    const column = (heading: string, name: keyof Figures, format = formatWhole): HtmlColumn<Group> | false =>
       rows.some((row) => row[name]) && [heading, (row) => format(row[name])];
     const bars = (name: string, color: string, members: Group[]): ChartSeries => {
       const names = new Set(members.map(({ group }) => group));

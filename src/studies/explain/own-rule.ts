@@ -21,7 +21,7 @@ const RULES = [
   "mustRun",
   "commitment",
 ] as const;
-type Rule = (typeof RULES)[number];
+type UnitRuleName = (typeof RULES)[number];
 
 export interface OwnRule {
   rule: string;
@@ -64,7 +64,7 @@ export function ownRuleAgainst(reversal: Reversal): OwnRule | undefined {
   // Each rule that the conflict does not need is dropped for good, which leaves a set that needs all of its members.
   const reversalAlone = unit.commitment?.map((status, k) => (k === t ? status : null));
   let needed = unit;
-  const rules: Rule[] = [];
+  const rules: UnitRuleName[] = [];
   for (const rule of RULES.toReversed()) {
     if (unit[rule] === undefined) continue;
     const without = { ...needed, [rule]: rule === "commitment" ? reversalAlone : undefined };
@@ -81,12 +81,12 @@ export function ownRuleAgainst(reversal: Reversal): OwnRule | undefined {
   return { rule: isTransitions ? "transitions" : "modes", cause, diagnosis };
 }
 
-function causeOf(unit: ScenarioUnit, rules: Rule[], conflict: Finding, t: number): string {
+function causeOf(unit: ScenarioUnit, rules: UnitRuleName[], conflict: Finding, t: number): string {
   const failing = conflict.periodIndex ?? t;
   const { initialStatusHours, initialMw } = unit;
-  const amount = (rule: Exclude<Rule, "mustRun" | "commitment" | "startupCurveMw">): number =>
+  const amount = (rule: Exclude<UnitRuleName, "mustRun" | "commitment" | "startupCurveMw">): number =>
     rounded(valueAt(unit[rule] ?? 0, failing));
-  const phraseOf = (rule: Rule): string => {
+  const phraseOf = (rule: UnitRuleName): string => {
     if (rule === "startupCurveMw") return "its start-up curve";
     if (rule === "mustRun") return "its duty to run";
     if (rule === "commitment")

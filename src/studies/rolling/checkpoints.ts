@@ -28,7 +28,7 @@ export interface Decision extends PricedSchedule {
 }
 
 /** All that it takes to go on after a window. */
-export interface Checkpoint {
+export interface WindowCheckpoint {
   window: FinishedWindow;
   /** The state after its kept periods. */
   handover: Handover;
@@ -41,14 +41,14 @@ export interface Checkpoint {
 }
 
 /** Unlike JSON, V8's format keeps `undefined` in arrays, typed arrays and infinities. */
-export function toSavedWindow(checkpoint: Checkpoint, index: number, elapsedSeconds: number): SavedWindow {
+export function toSavedWindow(checkpoint: WindowCheckpoint, index: number, elapsedSeconds: number): SavedWindow {
   return { index, elapsedSeconds, bytes: serialize(checkpoint) };
 }
 
 /** Throws if they are damaged, or are not the first of these runs. */
-export function checkpointsIn(saved: SavedWindow[], runs: Span[]): Checkpoint[] {
-  const checkpoints: Checkpoint[] = saved.map(({ bytes }) => deserialize(bytes));
-  const isInPlace = ({ window }: Checkpoint, index: number): boolean =>
+export function checkpointsIn(saved: SavedWindow[], runs: Span[]): WindowCheckpoint[] {
+  const checkpoints: WindowCheckpoint[] = saved.map(({ bytes }) => deserialize(bytes));
+  const isInPlace = ({ window }: WindowCheckpoint, index: number): boolean =>
     window.summary.firstPeriodIndex === runs[index]?.from;
   if (!checkpoints.every(isInPlace)) throw new Error("The saved windows are of another solve.");
   return checkpoints;

@@ -13,29 +13,35 @@ import { releaseSpareReserve } from "../../schedule/final-state.js";
 import type { Clock } from "../../solve/clock.js";
 import { secondsKeptForPricing } from "../../solve/pricing.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
-import type { Checkpoint, Decision } from "./checkpoints.js";
+import type { Decision, WindowCheckpoint } from "./checkpoints.js";
 import { checkpointsIn, toSavedWindow } from "./checkpoints.js";
 import { sumsByPeriod, trajectoryOf } from "./guide.js";
-import type { Ending } from "./result.js";
-import type { Run, Setting, Solved } from "./stage.js";
+import type { RollingEnding } from "./result.js";
+import type { Setting, SolvedRun, StageRun } from "./stage.js";
 import type { WindowSolve } from "./tracks.js";
 import { needsGuide, nextHandover, pricesOfOwnRules } from "./window.js";
 
 /** Some runs in the order in which they are made. A rolling horizon and a simulation differ only in this. */
 export interface Programme {
-  runs: Run[];
+  runs: StageRun[];
   /** Whether what a run sees beyond its kept periods is stored, for later stages to follow. */
-  keepsDecisions(run: Run): boolean;
+  keepsDecisions(run: StageRun): boolean;
   /** `finished` has the runs before the one with this index. */
-  settingFor(index: number, finished: Checkpoint[]): Setting;
+  settingFor(index: number, finished: WindowCheckpoint[]): Setting;
   /** A run with no schedule is solved again from an earlier run on, or ends the cycle. `first` is where this try began. */
   afterFailure(
     first: number,
     next: number,
     diagnosis: Finding[],
     retry: (first: number, to: number) => Finding[],
-  ): Ending | number;
-  result(finished: Checkpoint[], ending: Ending, notes: string[], solver: () => SolverReport, isFinal: boolean): Result;
+  ): RollingEnding | number;
+  result(
+    finished: WindowCheckpoint[],
+    ending: RollingEnding,
+    notes: string[],
+    solver: () => SolverReport,
+    isFinal: boolean,
+  ): Result;
 }
 
 /** One run may take this share of the time limit, or its even share of the time left if that is more. */
@@ -43,7 +49,7 @@ const RUN_SHARE_OF_LIMIT = 0.05;
 
 /** Makes run after run, hands each one's state on, and saves it so that a killed job can go on. */
 export class Cycle {
-  #finished: Checkpoint[] = [];
+  #finished: WindowCheckpoint[] = [];
   #method: SolverReport["method"] = "direct";
   #nextPublishSeconds = 0;
   #leastRunSeconds: number;
@@ -69,11 +75,11 @@ export class Cycle {
     return this.#result({}, true);
   }
 
-  #finishNextRun(): Ending | undefined {
+  #finishNextRun(): RollingEnding | undefined {
     const { clock, programme } = this;
     const next = this.#finished.length;
     const startedAt = clock.elapsedSeconds;
-    const spanning = (first: number, to: number): Run => ({ ...programme.runs[first], to });
+    const spanning = (first: number, to: number): StageRun => ({ ...programme.runs[first], to });
     const retry = (first: number, to: number): Finding[] =>
       this.#solve(spanning(first, to), { handover: this.#finished[first - 1]?.handover ?? {} }).horizon.diagnosis;
     for (let first = next; ; ) {
@@ -92,7 +98,7 @@ export class Cycle {
   }
 
   /** A run that is hard to prove settles for its best schedule rather than take the later ones' time. Without one, it gives the diagnosis. */
-  #solveInItsTime(run: Run, setting: Setting, shareOfTimeLeft: number): Solved | Finding[] {
+  #solveInItsTime(run: StageRun, setting: Setting, shareOfTimeLeft: number): SolvedRun | Finding[] {
     const { clock } = this;
     const { tracks, options } = run.stage;
     const periodCount = (run.to - run.from) * tracks.list.length;
@@ -128,7 +134,7 @@ export class Cycle {
     }
   }
 
-  #solve(run: Run, setting: Setting): WindowSolve {
+  #solve(run: StageRun, setting: Setting): WindowSolve {
     const standing = {
       totalCost: null,
       lowerBound: null,
@@ -144,7 +150,13 @@ export class Cycle {
   }
 
   /** Takes a solve that starts with run `first`, in place of those runs and as the next one. */
-  #keep(first: number, solvedRun: Run, setting: Setting, { schedules, pricings, gap }: Solved, seconds: number): void {
+  #keep(
+    first: number,
+    solvedRun: StageRun,
+    setting: Setting,
+    { schedules, pricings, gap }: SolvedRun,
+    seconds: number,
+  ): void {
     const next = this.#finished.length;
     const replaced = this.#finished.splice(first);
     if (first < next) this.#stepsBack++;
@@ -171,7 +183,7 @@ export class Cycle {
         ...nextHandover(before, audit, later),
         drift: driftAfter(before, audit, { from, to: keptTo }, setting.guide),
       };
-      const checkpoint: Checkpoint = {
+      const checkpoint: WindowCheckpoint = {
         window: {
           ...tracks[likeliest],
           ...(stage.scenario.futures && { futures: tracks }),
@@ -225,7 +237,7 @@ export class Cycle {
     this.#nextPublishSeconds = clock.elapsedSeconds + 30 * (clock.elapsedSeconds - startedAt);
   }
 
-  #result(ending: Ending = {}, isFinal = false): Result {
+  #result(ending: RollingEnding = {}, isFinal = false): Result {
     const { clock } = this;
     const count = this.#stepsBack === 1 ? "One window was" : `${this.#stepsBack} windows were`;
     const notes = [
@@ -254,7 +266,7 @@ function driftAfter({ drift }: Handover, kept: Audit, span: Span, guide?: Guide)
   );
 }
 
-function decisionOf(run: Run, start: Handover, kept: Audit, schedule: Schedule, pricing?: Pricing): Decision {
+function decisionOf(run: StageRun, start: Handover, kept: Audit, schedule: Schedule, pricing?: Pricing): Decision {
   const { periodCosts } = billOf(kept.scenario, kept.schedule, kept.state);
   const seen = run.stage.windows(run, run, { handover: start })[run.stage.tracks.likeliest];
   const audit = auditOfSchedule(seen, schedule);

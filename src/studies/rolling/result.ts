@@ -17,10 +17,10 @@ import { settle } from "../../schedule/settlement.js";
 import { reportSchedule, reportUnverified } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import { pricingWarnings } from "../../solve/pricing.js";
-import type { Checkpoint, FinishedWindow, PricedSchedule } from "./checkpoints.js";
+import type { FinishedWindow, PricedSchedule, WindowCheckpoint } from "./checkpoints.js";
 
 /** Why a rolling horizon ends early, unless that is a cancel or the time limit alone. */
-export interface Ending {
+export interface RollingEnding {
   /** Only with a proof that the whole scenario is infeasible. */
   diagnosis?: Finding[];
   /** Whole sentences. */
@@ -31,8 +31,8 @@ export interface Ending {
 export function rollingResult(
   wholeScenario: Scenario,
   options: Options,
-  checkpoints: Checkpoint[],
-  { diagnosis, cause }: Ending,
+  checkpoints: WindowCheckpoint[],
+  { diagnosis, cause }: RollingEnding,
   notes: string[],
   solver: () => SolverReport,
 ): Result {

@@ -12,13 +12,13 @@ import { scaleOf } from "../../solve/search.js";
 import type { SolveControls } from "../controls.js";
 import { earliestFirst } from "../horizon.js";
 import { boundOfWhole } from "./bound.js";
-import type { Checkpoint } from "./checkpoints.js";
+import type { WindowCheckpoint } from "./checkpoints.js";
 import type { Programme } from "./cycle.js";
 import { Cycle } from "./cycle.js";
 import { outageNewsOf } from "./outages.js";
-import type { Ending } from "./result.js";
+import type { RollingEnding } from "./result.js";
 import { rollingResult } from "./result.js";
-import type { Run, Setting } from "./stage.js";
+import type { Setting, StageRun } from "./stage.js";
 import { Stage } from "./stage.js";
 
 type RollingOptions = Options & { window: NonNullable<Options["window"]> };
@@ -36,7 +36,7 @@ export function solveRolling(
 }
 
 class Rolling implements Programme {
-  readonly runs: Run[];
+  readonly runs: StageRun[];
   readonly #stage: Stage;
   readonly #start: Handover = {};
   /** Why the window in hand has no schedule after the earlier ones. */
@@ -55,8 +55,8 @@ class Rolling implements Programme {
     return false;
   }
 
-  settingFor(index: number, finished: Checkpoint[]): Setting {
-    const handoverTo = (run: Run): Handover => finished[this.runs.indexOf(run) - 1]?.handover ?? this.#start;
+  settingFor(index: number, finished: WindowCheckpoint[]): Setting {
+    const handoverTo = (run: StageRun): Handover => finished[this.runs.indexOf(run) - 1]?.handover ?? this.#start;
     return {
       handover: finished[index - 1]?.handover ?? this.#start,
       guide: this.#stage.outlookFor(this.runs[index], handoverTo, this.clock),
@@ -72,7 +72,7 @@ class Rolling implements Programme {
     next: number,
     diagnosis: Finding[],
     retry: (first: number, to: number) => Finding[],
-  ): Ending | number {
+  ): RollingEnding | number {
     const { from, to } = this.runs[next];
     const news = this.#stage.tracks.list.flatMap(({ scenario }) => outageNewsOf(scenario));
     if (first === next) this.#corner = "";
@@ -85,7 +85,7 @@ class Rolling implements Programme {
       this.#corner = `After the earlier windows, the window that starts in period ${from + 1} has no schedule. ${diagnosis[0].message} `;
     }
 
-    const unproven = (cause: string): Ending => ({
+    const unproven = (cause: string): RollingEnding => ({
       cause: `${this.#corner}${cause}, so the scenario may yet have a schedule.`,
     });
     if (this.clock.stoppedBy)
@@ -98,8 +98,8 @@ class Rolling implements Programme {
   }
 
   result(
-    finished: Checkpoint[],
-    ending: Ending,
+    finished: WindowCheckpoint[],
+    ending: RollingEnding,
     notes: string[],
     solver: () => SolverReport,
     isFinal: boolean,
@@ -137,13 +137,13 @@ class Rolling implements Programme {
   }
 
   /** A single window is the whole, and so is its proof. */
-  #boundOfOnlyWindow({ window }: Checkpoint, totalCost: number): number {
+  #boundOfOnlyWindow({ window }: WindowCheckpoint, totalCost: number): number {
     const { gap } = window.summary;
     return gap !== null ? totalCost - gap * scaleOf(totalCost) : -Infinity;
   }
 
   /** A finding on something that windows share has the first periods' figures, so the whole is asked for its own. */
-  #infeasible(diagnosis: Finding[], to: number, retry: (first: number, to: number) => Finding[]): Ending {
+  #infeasible(diagnosis: Finding[], to: number, retry: (first: number, to: number) => Finding[]): RollingEnding {
     const { periodCount } = this.#stage.tracks.whole;
     if (to === periodCount) return { diagnosis };
     const isOfShare = diagnosis.some(({ code }) => SHARED_CODES.includes(code));

@@ -15,7 +15,7 @@ import { Tracks } from "./tracks.js";
 import { needsGuide, windowScenario } from "./window.js";
 
 /** One solve of a stage. It keeps the periods from `from` up to `keptTo`, and sees those up to `to`. */
-export interface Run extends Span {
+export interface StageRun extends Span {
   stage: Stage;
   keptTo: number;
   /** The last period of the actual scenario whose outages it knows. */
@@ -30,11 +30,11 @@ export interface Setting {
   /** Changes a window to follow earlier decisions. */
   adjust?(window: Scenario): Scenario;
   /** An earlier decision that stands, in place of a solve. */
-  decided?: Solved;
+  decided?: SolvedRun;
 }
 
 /** By track, over all that a run sees. */
-export interface Solved {
+export interface SolvedRun {
   schedules: Schedule[];
   pricings?: Pricing[];
   gap: number | null;
@@ -46,11 +46,11 @@ const SHARE_TO_REVISIT = 0.15;
 /** A scenario that is solved again and again, a window at a time. A rolling horizon is one, and a simulation has several. */
 export class Stage {
   readonly tracks: Tracks;
-  readonly runs: Run[] = [];
+  readonly runs: StageRun[] = [];
   readonly #lookAhead: LookAhead;
   /** By run: the run from whose start its outlook is made. */
-  readonly #outlookRuns: Run[] = [];
-  #outlook?: { run: Run; handover: Handover; guide?: Guide };
+  readonly #outlookRuns: StageRun[] = [];
+  #outlook?: { run: StageRun; handover: Handover; guide?: Guide };
 
   /** `knownAt` takes a run's first period. With `isSurprised`, a window is cut where an outage begins, and solved again. */
   constructor(
@@ -87,7 +87,7 @@ export class Stage {
 
   /** By track: the scenario of some periods, with the outages that a run knows. */
   windows(
-    { knownThrough }: Pick<Run, "knownThrough">,
+    { knownThrough }: Pick<StageRun, "knownThrough">,
     { from, to }: Span,
     { handover, guide, extraRules = [] }: Setting,
   ): Scenario[] {
@@ -102,7 +102,7 @@ export class Stage {
   }
 
   /** The coarse view of the whole that a run follows. `handoverTo` gives the state from which one of this stage's runs starts. */
-  outlookFor(run: Run, handoverTo: (run: Run) => Handover, clock: Clock): Guide | undefined {
+  outlookFor(run: StageRun, handoverTo: (run: StageRun) => Handover, clock: Clock): Guide | undefined {
     const { periodCount } = this.tracks.whole;
     if (run.to === periodCount || !needsGuide(this.scenario)) return undefined;
     const base = this.#outlookRuns[this.runs.findIndex(({ from }) => from === run.from)];
@@ -116,7 +116,7 @@ export class Stage {
   }
 
   /** A first try keeps later outages and fixed statuses in reach. The second asks nothing that the whole could not give. */
-  solve(run: Run, setting: Setting, clock: Clock, listeners: SearchListeners): WindowSolve {
+  solve(run: StageRun, setting: Setting, clock: Clock, listeners: SearchListeners): WindowSolve {
     const plain = this.windows(run, run, setting).map((window) => setting.adjust?.(window) ?? window);
     for (let looksAhead = true; ; looksAhead = false) {
       const windows = looksAhead ? plain.map((window) => this.#lookAhead.capOutputs(window, run.from, run.to)) : plain;

@@ -10,8 +10,8 @@ import { periodCountOf } from "../../parts/common/scenario.js";
 import { LISTS } from "../../parts/index.js";
 import type { Bidder } from "../../scenario/futures/bids.js";
 import { auditOfSchedule } from "../../schedule/audit.js";
-import type { Checkpoint } from "../rolling/checkpoints.js";
-import type { Run } from "../rolling/stage.js";
+import type { WindowCheckpoint } from "../rolling/checkpoints.js";
+import type { StageRun } from "../rolling/stage.js";
 
 /** What a run has sold of a market or reserve, by its kept periods. */
 export interface FirmSale {
@@ -24,8 +24,8 @@ export interface FirmSale {
 /** A curve over futures clears at the actual price, which for a block is its mean. */
 export function netSaleOf(
   id: string,
-  run: Run,
-  { window, decision }: Checkpoint,
+  run: StageRun,
+  { window, decision }: WindowCheckpoint,
   actual: Scenario,
   count: number,
 ): FirmSale[] {

@@ -14,12 +14,12 @@ import type { PlacedStage } from "../../scenario/stages/place.js";
 import { auditOfSchedule } from "../../schedule/audit.js";
 import { withoutBids } from "../../schedule/futures/bids.js";
 import type { Clock } from "../../solve/clock.js";
-import type { Checkpoint } from "../rolling/checkpoints.js";
+import type { WindowCheckpoint } from "../rolling/checkpoints.js";
 import type { Programme } from "../rolling/cycle.js";
 import { guideOf } from "../rolling/guide.js";
-import type { Ending } from "../rolling/result.js";
+import type { RollingEnding } from "../rolling/result.js";
 import { rollingResult } from "../rolling/result.js";
-import type { Run, Setting, Solved } from "../rolling/stage.js";
+import type { Setting, SolvedRun, StageRun } from "../rolling/stage.js";
 import { Stage } from "../rolling/stage.js";
 import { nextHandover } from "../rolling/window.js";
 import type { FirmSale } from "./firm.js";
@@ -32,13 +32,13 @@ import { Timeline } from "./timeline.js";
 
 /** Says what each run of a simulation starts from, and what it has to follow. */
 export class Simulation implements Programme {
-  readonly runs: Run[];
+  readonly runs: StageRun[];
   readonly #timeline: Timeline;
   readonly #lastLevel: number;
   readonly #start: Handover = {};
   /** The last stage as its forecast has it. */
   readonly #lastForecast?: Stage;
-  readonly #sales = new WeakMap<Checkpoint, Map<string, FirmSale[]>>();
+  readonly #sales = new WeakMap<WindowCheckpoint, Map<string, FirmSale[]>>();
 
   constructor(
     readonly actual: Scenario,
@@ -53,11 +53,11 @@ export class Simulation implements Programme {
     this.#lastForecast = given.forecast && new Stage(expected, options, window);
   }
 
-  keepsDecisions(run: Run): boolean {
+  keepsDecisions(run: StageRun): boolean {
     return this.#timeline.levelOf(run) < this.#lastLevel;
   }
 
-  settingFor(index: number, finished: Checkpoint[]): Setting {
+  settingFor(index: number, finished: WindowCheckpoint[]): Setting {
     const run = this.runs[index];
     const level = this.#timeline.levelOf(run);
     const handover = this.#stateBefore(run, finished);
@@ -89,7 +89,7 @@ export class Simulation implements Programme {
     return { ...setting, adjust };
   }
 
-  afterFailure(_: number, next: number, diagnosis: Finding[]): Ending {
+  afterFailure(_: number, next: number, diagnosis: Finding[]): RollingEnding {
     const run = this.runs[next];
     const { given, count } = this.#timeline.stages[this.#timeline.levelOf(run)];
     const time = `${this.actual.startTime ? "" : "period "}${periodLabel(this.actual, run.from * count)}`;
@@ -108,7 +108,7 @@ export class Simulation implements Programme {
     };
   }
 
-  result(finished: Checkpoint[], ending: Ending, notes: string[], solver: () => SolverReport): Result {
+  result(finished: WindowCheckpoint[], ending: RollingEnding, notes: string[], solver: () => SolverReport): Result {
     const stages = this.#timeline.stages.map((stage, level) => ({
       ...stage,
       done: this.#timeline.doneIn(level, finished),
@@ -125,7 +125,7 @@ export class Simulation implements Programme {
   }
 
   /** What has happened, and from there on what the schedules in force lead to. */
-  #stateBefore(run: Run, finished: Checkpoint[]): Handover {
+  #stateBefore(run: StageRun, finished: WindowCheckpoint[]): Handover {
     const timeline = this.#timeline;
     const level = timeline.levelOf(run);
     const start = run.from * timeline.stages[level].count;
@@ -153,7 +153,7 @@ export class Simulation implements Programme {
   }
 
   /** The state from which a finished run of the first stage started. */
-  #startOf(from: number, finished: Checkpoint[]): Handover {
+  #startOf(from: number, finished: WindowCheckpoint[]): Handover {
     const start = from * this.#timeline.stages[0].count;
     return (
       this.#timeline.latest(0, start, finished)?.checkpoint.decision?.start ??
@@ -167,7 +167,7 @@ export class Simulation implements Programme {
     earlier: number,
     level: number,
     t: number,
-    finished: Checkpoint[],
+    finished: WindowCheckpoint[],
   ): (Done & { count: number; offset: number }) | undefined {
     const { stages } = this.#timeline;
     const done = this.#timeline.latest(earlier, t * stages[level].count, finished);
@@ -175,14 +175,14 @@ export class Simulation implements Programme {
     return done && { ...done, count, offset: Math.floor(t / count) - done.run.from };
   }
 
-  #guideFrom(level: number, run: Run, finished: Checkpoint[]): Guide | undefined {
+  #guideFrom(level: number, run: StageRun, finished: WindowCheckpoint[]): Guide | undefined {
     const decided = this.#decidedFor(level - 1, level, run.to - 1, finished);
     const plan = decided?.checkpoint.decision?.plan;
     return plan && guideOf(plan, decided.run.from * decided.count, decided.count);
   }
 
   /** By unit. One that is fast to start has none, and nor has one that has tripped since the plan was made. */
-  #plannedStatuses(level: number, run: Run, finished: Checkpoint[]): (Planned | undefined)[] {
+  #plannedStatuses(level: number, run: StageRun, finished: WindowCheckpoint[]): (Planned | undefined)[] {
     const decided = Array.from({ length: run.to - run.from + 1 }, (_, k) =>
       this.#decidedFor(level - 1, level, run.from + k, finished),
     );
@@ -202,7 +202,7 @@ export class Simulation implements Programme {
     });
   }
 
-  #firmRules(level: number, run: Run, finished: Checkpoint[]): ScenarioRule[] {
+  #firmRules(level: number, run: StageRun, finished: WindowCheckpoint[]): ScenarioRule[] {
     return this.#timeline.stages.slice(0, level).flatMap(({ given: { firm = [] }, count }, earlier) =>
       firm.flatMap((id) => {
         const sold = Array.from({ length: run.to - run.from }, (_, k) => {
@@ -225,13 +225,18 @@ export class Simulation implements Programme {
   }
 
   /** A run that has learnt nothing since the stage before decided keeps that decision, which saw further. */
-  #standingDecision(level: number, run: Run, handover: Handover, finished: Checkpoint[]): Solved | undefined {
+  #standingDecision(
+    level: number,
+    run: StageRun,
+    handover: Handover,
+    finished: WindowCheckpoint[],
+  ): SolvedRun | undefined {
     const decided = this.#decidedFor(level - 1, level, run.from, finished);
     const decision = decided?.checkpoint.decision;
     if (!decision?.pricing || decided?.count !== 1 || decided.run.stage.scenario.futures || run.to > decided.run.to)
       return undefined;
     const span = { from: decided.run.from, to: run.to };
-    const seenBy = (one: Run): Scenario => ({
+    const seenBy = (one: StageRun): Scenario => ({
       ...one.stage.windows(one, span, { handover: decision.start })[0],
       periodCount: undefined,
     });

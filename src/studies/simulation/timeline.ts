@@ -1,8 +1,8 @@
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Options } from "../../scenario/options.js";
 import type { PlacedStage } from "../../scenario/stages/place.js";
-import type { Checkpoint } from "../rolling/checkpoints.js";
-import type { Run } from "../rolling/stage.js";
+import type { WindowCheckpoint } from "../rolling/checkpoints.js";
+import type { StageRun } from "../rolling/stage.js";
 import { Stage } from "../rolling/stage.js";
 
 export interface SimulatedStage extends PlacedStage {
@@ -11,15 +11,15 @@ export interface SimulatedStage extends PlacedStage {
 
 /** A finished run. */
 export interface Done {
-  run: Run;
-  checkpoint: Checkpoint;
+  run: StageRun;
+  checkpoint: WindowCheckpoint;
 }
 
 /** The runs of all stages in the order in which they are made. At one time, the earlier stage goes first. */
 export class Timeline {
   readonly stages: SimulatedStage[];
-  readonly runs: Run[];
-  readonly #indexes: Map<Run, number>;
+  readonly runs: StageRun[];
+  readonly #indexes: Map<StageRun, number>;
 
   constructor(actual: Scenario, placed: PlacedStage[], options: Options) {
     this.stages = placed.map((own, index) => {
@@ -44,16 +44,16 @@ export class Timeline {
     this.#indexes = new Map(this.runs.map((run, index) => [run, index]));
   }
 
-  levelOf(run: Run): number {
+  levelOf(run: StageRun): number {
     return this.stages.findIndex(({ stage }) => stage === run.stage);
   }
 
-  checkpointOf(run: Run, finished: Checkpoint[]): Checkpoint | undefined {
+  checkpointOf(run: StageRun, finished: WindowCheckpoint[]): WindowCheckpoint | undefined {
     return finished[this.#indexes.get(run) ?? Infinity];
   }
 
   /** A stage's latest finished run that begins no later than a period of the actual scenario. */
-  latest(level: number, periodIndex: number, finished: Checkpoint[]): Done | undefined {
+  latest(level: number, periodIndex: number, finished: WindowCheckpoint[]): Done | undefined {
     const {
       stage: { runs },
       count,
@@ -68,7 +68,7 @@ export class Timeline {
     return checkpoint ? { run: runs[first - 1], checkpoint } : undefined;
   }
 
-  doneIn(level: number, finished: Checkpoint[]): Done[] {
+  doneIn(level: number, finished: WindowCheckpoint[]): Done[] {
     return this.stages[level].stage.runs.flatMap((run) => {
       const checkpoint = this.checkpointOf(run, finished);
       return checkpoint ? { run, checkpoint } : [];

@@ -41,10 +41,10 @@ export function list(items: string[]): Html {
   return html`<ul>${items.slice(0, MOST_ITEMS).map((item) => html`<li>${item}</li>`)}</ul>${leftOut(items.length)}`;
 }
 
-export type Column<Row> = [heading: string, cell: (row: Row) => Content, align?: "left"];
+export type HtmlColumn<Row> = [heading: string, cell: (row: Row) => Content, align?: "left"];
 
 /** The first column is set to the left, and the others to the right unless they say so. */
-export function table<Row>(rows: Row[], allColumns: (Column<Row> | false | undefined)[]): Html {
+export function table<Row>(rows: Row[], allColumns: (HtmlColumn<Row> | false | undefined)[]): Html {
   const columns = allColumns.filter((column) => Array.isArray(column));
   const head = columns.map(([heading, , align]) => html`<th scope="col" class="${align}">${heading}</th>`);
   const body = rows

@@ -12,7 +12,7 @@ import {
 import { type Commitment, isSteady } from "./commitment.js";
 
 /** By product, then period. Absent where the unit is no provider. */
-export type Shares = (Linear[] | undefined)[];
+export type ReserveShares = (Linear[] | undefined)[];
 
 /** What a unit holds while it runs. With no offer and one use for a known room, it holds all of that, which saves a row. */
 export function addRunningShares(
@@ -21,7 +21,7 @@ export function addRunningShares(
   reserves: Reserve[],
   commitment: Commitment,
   aboveMw: Linear[],
-): Shares {
+): ReserveShares {
   const own = [...reserves.keys()].filter((product) => unit.providesReserve[product]);
   const isUseful = (product: number, t: number): boolean =>
     reserves[product].isWanted[t] && !own.some((other) => servesBetter(unit, reserves, other, product, t));
@@ -67,7 +67,7 @@ function addResponseLimits(
   unit: Unit,
   reserves: Reserve[],
   { on }: Commitment,
-  shares: Shares,
+  shares: ReserveShares,
   isUp: boolean,
 ): void {
   const own = reserves.filter((reserve, product) => reserve.isUp === isUp && shares[product]);
@@ -88,8 +88,8 @@ export function addOfflineSharesAndOffers(
   unit: Unit,
   reserves: Reserve[],
   { on }: Commitment,
-  running: Shares,
-): Shares {
+  running: ReserveShares,
+): ReserveShares {
   const { offlineReserveMw, offers } = unit;
   const shares = offlineReserveMw ? running.map((heldMw) => heldMw && [...heldMw]) : running;
   const products = [...reserves.keys()].filter((product) => running[product] && reserves[product].allowsOffline);
@@ -114,7 +114,7 @@ export function addOfflineSharesAndOffers(
 }
 
 /** By period: the sum over some products. */
-export function totalOf(shares: Shares, isCounted: (product: number) => boolean, periodCount: number): Linear[] {
+export function totalOf(shares: ReserveShares, isCounted: (product: number) => boolean, periodCount: number): Linear[] {
   const counted = shares.filter((heldMw, product): heldMw is Linear[] => heldMw !== undefined && isCounted(product));
   if (counted.length === 1) return counted[0];
   const total = new Array<Linear>(periodCount).fill(0);
