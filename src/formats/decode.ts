@@ -1,6 +1,7 @@
 import { constants } from "node:buffer";
 import { gunzipSync } from "node:zlib";
 import { ensureString } from "ensure-string";
+import { replaceCodePoint } from "entities/decode";
 import { quote, refusal } from "./notes.js";
 
 export interface NamedFile {
@@ -32,10 +33,13 @@ export function decodeText(bytes: Uint8Array, maxBytes = DEFAULT_MAX_BYTES): str
   return toText(startsWith(bytes, GZIP) ? gunzip(bytes, maxBytes) : bytes);
 }
 
-/** Text from UTF-8, from UTF-16 with a BOM, or from a Western European code page. */
+/** Text from UTF-8, from UTF-16 with a BOM, or from Windows-1252. */
 export function toText(bytes: Uint8Array): string {
   if (bytes.length > constants.MAX_STRING_LENGTH) throw new TooLargeError(constants.MAX_STRING_LENGTH);
-  const text = ensureString(bytes);
+  // Node 20 leaves Windows-1252's own signs, such as € and –, as control characters. HTML has the same table.
+  const text = ensureString(bytes).replace(/[\x80-\x9f]/g, (sign) =>
+    String.fromCharCode(replaceCodePoint(sign.charCodeAt(0))),
+  );
   const at = text.search(CONTROL_CHARACTER);
   if (at < 0) return text;
   const place = at > 20 ? `after ${quote(text.slice(at - 20, at))}` : "at its start";

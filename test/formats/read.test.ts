@@ -26,11 +26,9 @@ describe.each([
   });
 });
 
-test("Western European text is read", () => {
-  expect(
-    readScenario(Buffer.from(JSON.stringify({ ...scenario, name: "Süd £", units: [{ id: "é", maxMw: 1 }] }), "latin1"))
-      .scenario.name,
-  ).toBe("Süd £");
+test("Windows-1252 is read, with the signs that it adds to Latin-1", () => {
+  const text = JSON.stringify({ ...scenario, name: "Süd £ \x80 \x96 \x93\x8c\x94", units: [{ id: "é", maxMw: 1 }] });
+  expect(readScenario(Buffer.from(text, "latin1")).scenario.name).toBe("Süd £ € – “Œ”");
 });
 
 test("the size limit counts after gzip is undone", () => {
