@@ -136,8 +136,8 @@ export interface PartRolling {
   goOn(scenario: Scenario, past: Past): Partial<Scenario>;
   /** Priced rules that draw a window to its guide, in its own periods. Linear rules get theirs without asking. */
   steering(window: Window): ScenarioRule[];
-  /** What the kept periods of a window leave to the next. `later` is what it plans beyond them. */
-  handOver(before: Handover, kept: Audit, later?: Schedule): Handover;
+  /** What the kept periods of a window leave to the next. */
+  handOver(before: Handover, kept: Audit): Handover;
   /**
    * For a bound on the whole from its parts: the kind's fields of one part, which buys its first state and sells its last at
    * the guide's prices. None if the kind cannot be cut so.

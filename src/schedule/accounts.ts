@@ -2,7 +2,7 @@ import { valueAt } from "../core/fields.js";
 import { carrierFinder } from "../parts/common/demand.js";
 import type { View } from "../parts/common/display/view.js";
 import type { Scenario } from "../parts/common/scenario.js";
-import { periodCountOf } from "../parts/common/scenario.js";
+import { withStartsShownIn } from "../parts/units/off-curves.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
 import { resourcesOf, systemStateOf } from "./system-state.js";
@@ -20,8 +20,8 @@ export interface Account {
 }
 
 /** The scenario as far as the result's schedule reaches. */
-function scheduledPartOf({ scenario, periodCount }: View): Scenario {
-  return periodCount < periodCountOf(scenario) ? firstPeriods(scenario, periodCount) : scenario;
+function scheduledPartOf({ scenario, result, periodCount }: View): Scenario {
+  return firstPeriods(withStartsShownIn(scenario, result), periodCount);
 }
 
 export function accountsOf(view: View): Account[] {

@@ -6,7 +6,7 @@ import { periodHoursOf } from "../parts/common/demand.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
-import { firstTripOf, isOut } from "../parts/units/availability.js";
+import { awaitsStart, firstTripOf, isOut, unfinishedStartsOf } from "../parts/units/availability.js";
 import { FOR_EVER_HOURS } from "../parts/units/final-state.js";
 import { reachableStop } from "../parts/units/next-stop.js";
 import type { UnitResult } from "../parts/units/result-schema.js";
@@ -58,18 +58,7 @@ export function withCommitmentFrom(input: Scenario, earlier: Result): ParsedScen
       faults.push({ pointer: `/units/${index}`, message });
       return null;
     });
-    const fixed = { ...started, commitment };
-    const { last } = earlierPeriodsOf(placement, periodCount - 1);
-    const start = before.on[last] ? -1 : before.on.indexOf(1, last);
-    const periodsToStart = (start - placement.start) / placement.step;
-    if (
-      start >= 0 &&
-      !unit.commitment &&
-      periodsToStart - (unit.startupCurveMw?.length ?? 0) < periodCount - SAME_TIME
-    ) {
-      const message = `The horizon ends within the start-up curve of "${unit.id}". Extend it to period ${Math.floor(periodsToStart + SAME_TIME) + 1}, in which the earlier result starts it, or give its commitment.`;
-      faults.push({ pointer: `/units/${index}`, message });
-    }
+    const fixed = withCurveOfNextStart({ ...started, commitment }, before, placement);
     const stop = nextStopOf(fixed, before, scenario, placement);
     if (stop?.isLate) lateIds.push(unit.id);
     return stop ? { ...fixed, nextStopHours: stop.hours } : fixed;
@@ -133,12 +122,38 @@ function withStateAt(
   const hoursBefore = since === 0 && Number(earlierHours > 0) === status ? Math.abs(earlierHours) : 0;
   const hours = Math.min(FOR_EVER_HOURS, tidy((start - since) * earlierPeriodHours + hoursBefore, 10));
   if (!status) {
-    const nextStart = before.on.indexOf(1, t);
+    const nextStart = nextStartOf(before, t);
     const curvePeriods =
       nextStart < 0 ? 0 : Math.round((unit.startupCurveMw?.length ?? 0) - (nextStart - start) / step);
     return { ...unit, initialStatusHours: -hours, ...(curvePeriods > 0 && { initialCurvePeriods: curvePeriods }) };
   }
   return { ...unit, initialStatusHours: hours, initialMw: unit.initialMw ?? before.mw[t] };
+}
+
+/** The earlier period in which a unit that is off in `t` starts, or was to start after the last. -1 if there is none. */
+function nextStartOf(unit: UnitResult, t: number): number {
+  const start = unit.on.indexOf(1, t);
+  return start >= 0 ? start : (unfinishedStartsOf(unit).find((due) => due >= unit.on.length) ?? -1);
+}
+
+/** A start just after the horizon has its curve within it, unless the unit trips here, or its own statuses leave no time. */
+function withCurveOfNextStart(
+  unit: ScenarioUnit & { commitment: (number | null)[] },
+  before: UnitResult,
+  placement: Placement,
+): ScenarioUnit {
+  const { commitment, startupCurveMw = [] } = unit;
+  const { last } = earlierPeriodsOf(placement, commitment.length - 1);
+  const next = before.on[last] ? -1 : nextStartOf(before, last);
+  const start = Math.floor((next - placement.start) / placement.step + SAME_TIME);
+  if (next < 0 || start - startupCurveMw.length >= commitment.length) return unit;
+  const starting = { unfinishedStarts: [{ periodIndex: start }], ...unit };
+  const periodHours = placement.step * placement.earlierPeriodHours;
+  const isBarred =
+    unit.mustRun ||
+    firstTripOf(unit, commitment.length) < Infinity ||
+    commitment.some((status, t) => status === 1 && awaitsStart(starting, t, periodHours));
+  return isBarred ? unit : starting;
 }
 
 /** How long after the horizon the earlier result stops a unit, where that can limit its output. */

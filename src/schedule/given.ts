@@ -11,6 +11,7 @@ import type { GivenItem, GivenSeries } from "../parts/common/given.js";
 import { resultSchema } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
+import { unfinishedStartsSchema } from "../parts/units/schema.js";
 
 const givenSeries = z.array(signedQuantity.nullable());
 const givenStatus = z.array(z.int().min(0).max(1).nullable());
@@ -23,6 +24,7 @@ export const givenScheduleSchema = z
           id: z.string().describe("The id in the scenario."),
           on: givenStatus.optional().describe("1 on, 0 off. One a period. Default: on where mw is above 0."),
           mw: givenSeries.optional().describe("Output, MW. One a period."),
+          unfinishedStarts: unfinishedStartsSchema.optional().describe("As in a result."),
           reserveMw: z.record(z.string(), givenSeries).optional().describe("Reserve held, MW, by the product's id."),
         }),
       )

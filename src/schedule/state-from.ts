@@ -6,6 +6,7 @@ import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Past } from "../parts/common/window.js";
 import { LISTS, withEachPart } from "../parts/index.js";
+import { withStartsShownIn } from "../parts/units/off-curves.js";
 import { futuresOf, likeliestIndex } from "../scenario/futures/futures.js";
 import type { ParsedScenario } from "../scenario/parse.js";
 import { parseScenario } from "../scenario/parse.js";
@@ -22,16 +23,17 @@ import { scheduleIn } from "./to-result.js";
 export function withStateFrom(input: Scenario, earlierScenario: Scenario, earlier: Result): ParsedScenario {
   const { scenario } = parseScenario(input);
   checkEarlierResult(earlier);
-  const whole = earlierScenario.futures
+  const likeliest = earlierScenario.futures
     ? futuresOf(earlierScenario)[likeliestIndex(earlierScenario.futures)].scenario
     : earlierScenario;
+  const whole = withStartsShownIn(likeliest, earlier);
   const solvedCount = earlier.periodCosts?.length ?? 0;
   const doneCount = periodsBefore(scenario, whole, solvedCount);
   const schedule = scheduleIn(earlier, firstPeriods(whole, solvedCount));
   const done = sliceScenario(whole, 0, doneCount);
   const kept = keepPeriods(schedule, 0, doneCount);
   const later = doneCount < solvedCount ? keepPeriods(schedule, doneCount, Infinity) : undefined;
-  const past: Past = { whole, periodCount: doneCount, audit: auditOfSchedule(done, kept, later), later };
+  const past: Past = { whole, periodCount: doneCount, audit: auditOfSchedule(done, kept, later) };
   const next = withEachPart<Scenario>(scenario, ({ rolling }) => rolling.goOn(scenario, past));
   const fresh = LISTS.flatMap((list) => {
     const known = new Set(itemsOf(whole, list).map(({ id }) => id));

@@ -3,6 +3,7 @@ import { shapeFaults } from "../core/shape.js";
 import type { Result } from "../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../parts/common/scenario.js";
 import { LISTS } from "../parts/index.js";
+import { withStartsShownIn } from "../parts/units/off-curves.js";
 import { parseScenario } from "../scenario/parse.js";
 import { firstPeriods } from "../scenario/slice.js";
 import { billOf } from "./cost.js";
@@ -25,7 +26,10 @@ export function verifyResult(scenario: Scenario, given: Result | GivenSchedule):
 }
 
 function verifyOneFuture(wholeScenario: Scenario, result: Result, applies?: RuleFilter): string[] {
-  const scenario = firstPeriods(wholeScenario, result.rolling?.periodsSolved ?? periodCountOf(wholeScenario));
+  const scenario = firstPeriods(
+    withStartsShownIn(wholeScenario, result),
+    result.rolling?.periodsSolved ?? periodCountOf(wholeScenario),
+  );
   const mismatches = shapeMismatches(scenario, result);
   if (mismatches.length > 0) return mismatches;
 

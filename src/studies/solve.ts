@@ -3,6 +3,7 @@ import { shapeFaults } from "../core/shape.js";
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import type { Pricing } from "../parts/common/settlement.js";
+import { withStartsShownIn } from "../parts/units/off-curves.js";
 import { defaultWindowOf, rollingNote } from "../scenario/default-window.js";
 import { hashOf } from "../scenario/hash.js";
 import { DEFAULT_TIME_LIMIT_SECONDS, type Options, optionsSchema } from "../scenario/options.js";
@@ -12,7 +13,7 @@ import { compareResults } from "../schedule/compare.js";
 import { placedInTime } from "../schedule/earlier-result.js";
 import { releaseSpareReserve } from "../schedule/final-state.js";
 import { matchFutures } from "../schedule/futures/given.js";
-import { type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS, timeWarnings } from "../schedule/given.js";
+import { type Given, type GivenSchedule, matchSchedule, NO_WINDOW_IN_CHECKS, timeWarnings } from "../schedule/given.js";
 import { seriesById, settle, systemPrice } from "../schedule/settlement.js";
 import { reportSchedule } from "../schedule/to-result.js";
 import { withTotals } from "../schedule/totals.js";
@@ -63,9 +64,11 @@ export async function checkSchedule(
   if (options.window) throw new InputError([{ pointer: "/options/window", message: NO_WINDOW_IN_CHECKS }]);
   // A schedule that leaves nothing out needs no solve, and so may be as long as a rolling horizon.
   const { scenario, clock, complete } = await beginSolve(input, { ...options, window: { periods: 1 } }, controls);
+  const check = (given: Given): Result =>
+    checkGiven(withStartsShownIn(scenario, schedule), given, options, clock, controls);
   const result = scenario.futures
     ? checkFutures(scenario, matchFutures(scenario, schedule), options, clock, controls)
-    : checkGiven(scenario, matchSchedule(scenario, schedule), options, clock, controls);
+    : check(matchSchedule(scenario, schedule));
   return complete({ ...result, warnings: [...timeWarnings(scenario, schedule), ...result.warnings] });
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { simulate, withCommitmentFrom, withStateFrom } from "../../src/index.js";
+import { checkSchedule, simulate, verifyResult, withCommitmentFrom, withStateFrom } from "../../src/index.js";
 import { solveChecked } from "../support/solving.js";
 
 const startTime = "2026-01-01T00:00:00Z";
@@ -37,12 +37,29 @@ test("a trip surprises a running unit that has a start-up curve", async () => {
   expect(result.unservedMw).toEqual([0, 0, 50, 50]);
 });
 
-test("a re-dispatch that would cut a start-up curve short is refused", async () => {
-  const scenario = { demandMw, units: [curved, gas] };
-  const base = await solveChecked(scenario);
-  expect(() => withCommitmentFrom({ ...scenario, demandMw: [50, 50] }, base)).toThrow(
-    /start-up curve of "coal". Extend it to period 3/,
-  );
+test("a trip surprises a unit on its start-up curve", async () => {
+  const scenario = { demandMw, units: [{ ...curved, forcedOutages: [{ periodIndex: 1 }] }, gas] };
+  const result = await solveChecked(scenario, { window: { periods: 4 } });
+  expect(result.units[0]).toMatchObject({ mw: [5, 0, 0, 0], unfinishedStarts: [{ periodIndex: 2 }], cost: 0 });
+  expect((await checkSchedule(scenario, result)).check.valid).toBe(true);
+  expect(verifyResult({ demandMw, units: [curved, gas] }, result).join()).toContain("unfinishedStarts");
+});
+
+test.each([1, 2])("a re-dispatch of %d h has the curve of a later start, and hands it on", async (hours) => {
+  const scenario = { startTime, demandMw, units: [curved, gas] };
+  const short = withCommitmentFrom({ ...scenario, demandMw: demandMw.slice(0, hours) }, await solveChecked(scenario));
+  const result = await solveChecked(short.scenario);
+  const next = await solveChecked(withStateFrom(fromHour(scenario, hours), short.scenario, result).scenario);
+  expect([...result.units[0].mw, ...next.units[0].mw]).toEqual([5, 12, 50, 50]);
+});
+
+test("a simulation that fails within a start-up curve keeps all that is done", async () => {
+  const result = await simulate({ demandMw: [50, 500, 50, 50], units: [curved, gas] }, [
+    { id: "da", stepMinutes: 240, forecast: { demandMw } },
+    { ...realTime, forecast: { demandMw } },
+  ]);
+  expect(result.units[0].mw).toEqual([5]);
+  expect(result.diagnosis[0].message).toMatch(/^The run of stage "rt" from period 2 /);
 });
 
 test.each([0, 20])("an outage to %d MW goes on in the next job, until its end", async (maxMw) => {

@@ -136,6 +136,24 @@ test("real time ramps a unit down for the stop that was planned", async () => {
   expect(units[0].mw).toEqual([60, 60, 50, 40, 30, 20, 0, 0]);
 });
 
+test("a run that is made ahead starts from what a known derate leaves of the plan", async () => {
+  const units = [{ ...coal, forcedOutages: [{ periodIndex: 1, maxMw: 25 }] }, peaker];
+  const { stages } = await simulateChecked({ demandMw: [60, 60, 60, 60], units }, [
+    { id: "ahead", stepMinutes: 180, leadMinutes: 120 },
+    { id: "now", stepMinutes: 60 },
+  ]);
+  expect(stages[0].units[0].mw).toEqual([60, 60, 60, 25]);
+});
+
+test("real time leaves enough of a cap for the units that are committed later", async () => {
+  const budgets = [{ id: "cap", max: 100, ratesPerMwh: { gas: 1 } }];
+  const { units } = await simulateChecked({ demandMw: [100, 20, 20], units: [gas, peaker], budgets }, [
+    { id: "ahead", stepMinutes: 180, forecast: { demandMw: [20, 20, 20] } },
+    { id: "now", stepMinutes: 60 },
+  ]);
+  expect(units[0].mw).toEqual([80, 10, 10]);
+});
+
 test("a run with no schedule ends the simulation with what is done", async () => {
   const scenario = { startTime: "2026-01-01T00:00:00Z", demandMw: [50, 50, 150], units: [gas] };
   const result = await simulateChecked(scenario, [

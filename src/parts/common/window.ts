@@ -3,7 +3,6 @@ import { firstHoursFrom, spansOf } from "../../core/blocks.js";
 import type { RangeOf, RuleBlock, ScenarioRule, Term } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import type { Problem } from "../../core/problem.js";
-import type { Schedule } from "../../core/schedule.js";
 import type { Audit } from "./audit.js";
 import { calendarOf } from "./demand.js";
 import type { Scenario } from "./scenario.js";
@@ -64,8 +63,6 @@ export interface Past {
   whole: Scenario;
   periodCount: number;
   audit: Audit;
-  /** What it plans beyond them. */
-  later?: Schedule;
 }
 
 /** Changes each item that the earlier list has too. `index` is its place there. */

@@ -74,8 +74,32 @@ export function hasTimeToStart(unit: ScenarioUnit, t: number): boolean {
   return (first >= 0 || first === -initialCurvePeriods) && startupCurveMw.every((_, k) => !isTripped(unit, first + k));
 }
 
-/** The period of a start that is under way, unless a trip ends it. */
+/** Whether a trip comes in the way of a start in this period, or of its curve. */
+export function isStartPrevented(unit: ScenarioUnit, t: number): boolean {
+  return isTripped(unit, t) || (unit.startupCurveMw ?? []).some((_, k) => isTripped(unit, t - 1 - k));
+}
+
+/** The period of a start that is under way as the horizon begins. */
+export function begunStartOf({ startupCurveMw = [], initialCurvePeriods }: ScenarioUnit): number | undefined {
+  return initialCurvePeriods ? startupCurveMw.length - initialCurvePeriods : undefined;
+}
+
+/** The same, unless a trip ends it. */
 export function pendingStartOf(unit: ScenarioUnit): number | undefined {
-  const t = (unit.startupCurveMw?.length ?? 0) - (unit.initialCurvePeriods ?? 0);
-  return unit.initialCurvePeriods && hasTimeToStart(unit, t) && !isTripped(unit, t) ? t : undefined;
+  const t = begunStartOf(unit);
+  return t === undefined || isStartPrevented(unit, t) ? undefined : t;
+}
+
+export function unfinishedStartsOf({ unfinishedStarts = [] }: Pick<ScenarioUnit, "unfinishedStarts">): number[] {
+  return unfinishedStarts.map(({ periodIndex }) => periodIndex);
+}
+
+/** Whether one of `unfinishedStarts` needs the unit off in a period, for its curve or its minimum down time. */
+export function awaitsStart(unit: ScenarioUnit, t: number, periodHours: number): boolean {
+  const { unfinishedStarts, minDownHours = 0 } = unit;
+  if (!unfinishedStarts) return false;
+  return unfinishedStarts.some(
+    ({ periodIndex: start }) =>
+      t === start - 1 || (t < start && clearlyExceeds(minDownHours, (start - t - 1) * periodHours)),
+  );
 }

@@ -5,7 +5,7 @@ import { rounded } from "../../core/words.js";
 import { periodHoursOf } from "../common/demand.js";
 import type { PartInput } from "../part.js";
 import { providerWeight } from "../reserves/schema.js";
-import { fixedStatusesOf, isOut } from "./availability.js";
+import { awaitsStart, fixedStatusesOf, isOut, unfinishedStartsOf } from "./availability.js";
 import type { ScenarioUnit } from "./schema.js";
 
 type UnitChecker = Checker<ScenarioUnit>;
@@ -36,7 +36,10 @@ export const input: PartInput = {
     const busIds = idsAmong(catalogue, ({ name }) => name === "buses").ids;
     for (const unit of check.items("units")) {
       checkUnit(unit);
-      if (check.isSound("periodMinutes")) checkOffCurves(unit, periodHoursOf(check.value));
+      if (check.isSound("periodMinutes")) {
+        checkOffCurves(unit, periodHoursOf(check.value));
+        checkUnfinishedStarts(unit, periodHoursOf(check.value));
+      }
       if (unit.value.byproducts && !check.value.network)
         unit.fault(["byproducts"], "Needs a network, with a bus for each carrier.");
       else for (const byproduct of unit.items("byproducts")) byproduct.checkReference(["bus"], "bus", busIds);
@@ -101,6 +104,21 @@ function checkOffCurves(check: UnitChecker, periodHours: number): void {
     check.fault(["initialCurvePeriods"], `Is more than the ${startupCurveMw.length} periods of startupCurveMw.`);
   if (initialCurvePeriods > 0 && initialStatusHours > 0)
     check.fault(["initialCurvePeriods"], "The unit begins on, so no start is under way.");
+}
+
+function checkUnfinishedStarts(check: UnitChecker, periodHours: number): void {
+  const { value: unit, periodCount } = check;
+  const needed = ["unfinishedStarts", "startupCurveMw", "forcedOutages", "commitment", "minMw"] as const;
+  if (!unit.unfinishedStarts || !check.isSound(...needed)) return;
+  const fault = (message: string): void => check.fault(["unfinishedStarts"], message);
+  const due = unfinishedStartsOf(unit).find((t) => t < periodCount);
+  const fixed = fixedStatusesOf(unit);
+  const on = Array.from({ length: periodCount }).findIndex(
+    (_, t) => (unit.mustRun || fixed?.[t] === 1) && awaitsStart(unit, t, periodHours),
+  );
+  if (!unit.startupCurveMw) fault("Needs a startupCurveMw.");
+  else if (due !== undefined) fault(`Period ${due + 1} lies within the horizon. Give that start in commitment.`);
+  else if (on >= 0) fault(`The unit must be on in period ${on + 1}, too shortly before such a start.`);
 }
 
 function checkCurve(check: UnitChecker, field: string, points: NonNullable<ScenarioUnit["costCurve"]>): void {

@@ -3,6 +3,7 @@ import { clearlyExceeds, highest, overPeriods, type Series, valueAt } from "../.
 import { FREE, type Problem, type Provider, type Unit } from "../../core/problem.js";
 import { type Burning, fuelCurvesOf, meterSizeOf } from "../fuels/problem.js";
 import {
+  awaitsStart,
   beginsAfterTrip,
   fixedStatusesOf,
   hasTimeToStart,
@@ -77,7 +78,8 @@ export function toUnit(
     isRecovering = (isRecovering && before === 0) || trips?.[t] === true;
     const mustWait = isRecovering && (t < mayStartFrom || !hasTimeToStart(unit, t));
     const asked = unit.mustRun ? Number(!mustWait) : (fixed?.[t] ?? FREE);
-    const given = maxMw[t] === 0 ? 0 : asked === FREE && t <= pendingStart ? Number(t === pendingStart) : asked;
+    const isOff = maxMw[t] === 0 || awaitsStart(unit, t, periodHours);
+    const given = isOff ? 0 : asked === FREE && t <= pendingStart ? Number(t === pendingStart) : asked;
     const isStuck = before === 1 ? !mayStop[t] : before === 0 && !mayStart[t];
     status[t] = given === FREE && isStuck ? before : given;
   }

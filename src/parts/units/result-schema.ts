@@ -21,6 +21,10 @@ const unitResultSchema = z
         }),
       )
       .describe("Each start. A plant's move from one mode to another is none."),
+    unfinishedStarts: z
+      .array(z.object({ periodIndex }))
+      .optional()
+      .describe("Starts whose curve began, but that a trip prevented or that lie beyond the schedule."),
     cost: z
       .number()
       .describe("Output, fuel, emissions, starts, stops, transitions and reserve offers over the horizon, $."),

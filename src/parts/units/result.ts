@@ -23,6 +23,7 @@ export const results: PartResults = {
         ...(fuelUsed && { fuelUsed: fuelUsed.map((amount) => tidyIn(burnSizeOf(unit), amount)) }),
         ...(edgeMw.length > 0 && { segmentMw }),
         starts: bill.units[index].starts,
+        ...(unit.unfinishedStarts?.length && { unfinishedStarts: unit.unfinishedStarts }),
         cost: tidyMoney(bill.units[index].cost),
         finalState: finalStateOf(scenario, schedule, index),
       };

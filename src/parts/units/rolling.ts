@@ -1,5 +1,4 @@
-import { meansOf, total } from "../../core/fields.js";
-import type { Schedule } from "../../core/schedule.js";
+import { lowest, meansOf, total } from "../../core/fields.js";
 import type { Audit } from "../common/audit.js";
 import { periodHoursOf } from "../common/demand.js";
 import { periodCountOf } from "../common/scenario.js";
@@ -7,6 +6,7 @@ import type { Past } from "../common/window.js";
 import { goingOn } from "../common/window.js";
 import type { PartRolling } from "../part.js";
 import { STATELESS } from "../part.js";
+import { begunStartOf, isStartPrevented, unfinishedStartsOf } from "./availability.js";
 import { finalStateOf } from "./final-state.js";
 import type { UnitResult } from "./result-schema.js";
 import type { ScenarioUnit } from "./schema.js";
@@ -30,6 +30,9 @@ export const rolling: PartRolling = {
         ...unit,
         ...(unit.nextStopHours !== undefined && to < periodCountOf(scenario) && { nextStopHours: undefined }),
         ...(unit.initialCurvePeriods && from > 0 && { initialCurvePeriods: undefined }),
+        ...(unit.unfinishedStarts && {
+          unfinishedStarts: unfinishedStartsOf(unit).flatMap((t) => (t > from ? { periodIndex: t - from } : [])),
+        }),
         ...(unit.forcedOutages && {
           forcedOutages: unit.forcedOutages
             .filter(({ periodIndex }) => periodIndex < to)
@@ -52,6 +55,9 @@ export const rolling: PartRolling = {
         startupCurveMw: startupCurveMw && meansOf(startupCurveMw.toReversed(), count).reverse(),
         shutdownCurveMw: shutdownCurveMw && meansOf(shutdownCurveMw, count),
         initialCurvePeriods: initialCurvePeriods && Math.ceil(initialCurvePeriods / count),
+        unfinishedStarts: unit.unfinishedStarts?.map(({ periodIndex }) => ({
+          periodIndex: Math.ceil(periodIndex / count),
+        })),
         forcedOutages: forcedOutages?.map(({ periodIndex, periodCount, maxMw }) => {
           const first = Math.floor(periodIndex / count);
           return {
@@ -80,9 +86,9 @@ export const rolling: PartRolling = {
 
   goOn: (scenario, past) => ({
     units: goingOn(scenario.units, past.whole.units, (unit, index) => {
-      const { audit, later } = past;
+      const { audit } = past;
       const starts = total(audit.quantity(unit.id, "starts"));
-      const curvePeriods = curvePeriodsOf(audit, index, later);
+      const curvePeriods = curvePeriodsOf(audit, index);
       const state = {
         ...finalStateOf(audit.scenario, audit.schedule, index),
         ...(curvePeriods > 0 && {
@@ -101,10 +107,10 @@ export const rolling: PartRolling = {
     }),
   }),
 
-  handOver({ startsUsed }, kept, later) {
+  handOver({ startsUsed }, kept) {
     const { scenario, schedule, state } = kept;
     return {
-      curvePeriods: scenario.units.map((_, index) => curvePeriodsOf(kept, index, later)),
+      curvePeriods: scenario.units.map((_, index) => curvePeriodsOf(kept, index)),
       unitStates: scenario.units.map((_, index) => finalStateOf(scenario, schedule, index)),
       startsUsed: scenario.units.map(
         (unit, index) =>
@@ -115,9 +121,17 @@ export const rolling: PartRolling = {
 };
 
 /** How many periods of a unit's start-up curve have passed at the end of the kept ones. */
-function curvePeriodsOf({ scenario, schedule }: Audit, index: number, later?: Schedule): number {
-  const start = schedule.units[index].on.at(-1) ? -1 : (later?.units[index].on.indexOf(1) ?? -1);
-  return start < 0 ? 0 : Math.max(0, (scenario.units[index].startupCurveMw?.length ?? 0) - start);
+function curvePeriodsOf({ scenario, schedule }: Audit, index: number): number {
+  const unit = scenario.units[index];
+  const { startupCurveMw } = unit;
+  if (!startupCurveMw) return 0;
+  const periodCount = schedule.units[index].on.length;
+  const start = lowest(
+    [...unfinishedStartsOf(unit), begunStartOf(unit) ?? -1].filter(
+      (t) => t >= periodCount && !isStartPrevented(unit, t),
+    ),
+  );
+  return Math.max(0, startupCurveMw.length + periodCount - start);
 }
 
 /** The outages that have begun and not ended, in periods of the next scenario. */

@@ -43,6 +43,10 @@ const forcedOutageSchema = z
 
 const offCurve = z.array(quantity).max(1000).optional();
 
+export const unfinishedStartsSchema = z
+  .array(z.strictObject({ periodIndex: z.int().min(1).describe("The first period in which it would be on.") }))
+  .max(10_000);
+
 export const unitSchema = z
   .strictObject({
     ...resourceFields,
@@ -139,6 +143,9 @@ export const unitSchema = z
       .min(0)
       .optional()
       .describe("For a start that is under way: how many periods of startupCurveMw lie before the horizon."),
+    unfinishedStarts: unfinishedStartsSchema
+      .optional()
+      .describe("Starts beyond the horizon. The unit gives what of their curves lies within it."),
     byproducts: z.array(outputSchema).max(100).optional().describe("What it also gives, such as heat, for each MW."),
     forcedOutages: z.array(forcedOutageSchema).max(10_000).optional().describe("Trips and derates."),
     firmCommitment: z

@@ -11,14 +11,17 @@ import { byMode, type PlantCourse, plantCoursesOf } from "../plants/verify.js";
 import type { ScenarioReserve } from "../reserves/schema.js";
 import { heldMw } from "../reserves/verify.js";
 import {
+  awaitsStart,
   beginsAfterTrip,
   fixedStatusesOf,
   hasTimeToStart,
   isDerating,
   isOut,
+  isStartPrevented,
   isTripped,
   mostMwOf,
   pendingStartOf,
+  unfinishedStartsOf,
 } from "./availability.js";
 import { chargeUnit } from "./cost.js";
 import { wholeMwOf } from "./off-curves.js";
@@ -30,6 +33,7 @@ const TRIP = measure("forcedOutages", "its status after a trip (1 on, 0 off)", "
 const DERATE = measure("forcedOutages", "output plus up reserve");
 const EARLY_START = measure("startupCurveMw", "its status before its curve has had its time (1 on, 0 off)", "");
 const PENDING_START = measure("initialCurvePeriods", "its status (1 on, 0 off)", "");
+const UNFINISHED_START = measure("unfinishedStarts", "its status (1 on, 0 off)", "");
 const MUST_RUN = measure("mustRun", "its status (1 on, 0 off)", "");
 const MIN_UP = measure("minUpHours", "its time on before the stop", "h");
 const MIN_DOWN = measure("minDownHours", "its time off before the start", "h");
@@ -134,6 +138,7 @@ function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], perio
   let hours = Math.abs(initialStatusHours);
   let isRecovering = beginsAfterTrip(unit, periodHours);
   const commitment = fixedStatusesOf(unit);
+  const unfinishedStarts = unfinishedStartsOf(unit);
   const pendingStart = pendingStartOf(unit);
   for (let t = 0; t < on.length; t++) {
     const now = on[t];
@@ -146,6 +151,8 @@ function verifyStatus(check: Violations, unit: ScenarioUnit, on: number[], perio
     if (now && isOutage) check.add(hasTripped ? TRIP : OUTAGE, now, 0, t);
     if (now > before && !hasTimeToStart(unit, t)) check.add(EARLY_START, now, 0, t);
     if (t === pendingStart && !now && !isOutage) check.add(PENDING_START, now, 1, t);
+    if (now && awaitsStart(unit, t, periodHours)) check.add(UNFINISHED_START, now, 0, t);
+    if (!now && unfinishedStarts.includes(t) && !isStartPrevented(unit, t)) check.add(UNFINISHED_START, 0, 1, t);
     if (!now && unit.mustRun && !isOutage && !mustWait) check.add(MUST_RUN, now, 1, t);
     if (now !== before) {
       const leastHours = now ? minDownHours : hasTripped ? 0 : minUpHours;

@@ -180,7 +180,7 @@ export class Cycle {
         keptTo < solvedRun.to ? keepPeriods(schedules[likeliest], keptTo - solvedRun.from, Infinity) : undefined;
       const audit = auditOfSchedule(kept[likeliest], tracks[likeliest].schedule, later);
       const handover = {
-        ...nextHandover(before, audit, later),
+        ...nextHandover(before, audit),
         drift: driftAfter(before, audit, { from, to: keptTo }, setting.guide),
       };
       const checkpoint: WindowCheckpoint = {

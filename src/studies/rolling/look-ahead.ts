@@ -1,5 +1,6 @@
 import { overPeriods } from "../../core/fields.js";
-import type { Problem, Unit } from "../../core/problem.js";
+import type { Term } from "../../core/linear-rule.js";
+import { FREE, type Problem, type QuantityRange, type Unit } from "../../core/problem.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 
 /** What each unit's outages, deratings and fixed status after a window ask of it within the window. */
@@ -20,6 +21,21 @@ export class LookAhead {
       return { ...unit, maxMw: overPeriods(unit.maxMw, to - from).with(-1, mostMw) };
     });
     return units.some((unit, index) => unit !== window.units[index]) ? { ...window, units } : window;
+  }
+
+  /** A term's range, where units that are held on from period `to` give their minimum, so that a cap keeps room for that. */
+  withLeastOutputs(
+    range: QuantityRange,
+    { list, index, quantity }: Term,
+    to: number,
+    plannedOn?: (unit: number) => number[],
+  ): QuantityRange {
+    if (list !== "units" || (quantity !== "mw" && quantity !== "on")) return range;
+    const { status, minMw } = this.whole.units[index];
+    const planned = plannedOn?.(index) ?? [];
+    if (!planned.includes(1) && !status.includes(1, to)) return range;
+    const isOn = (t: number): boolean => t >= to && (status[t] === FREE ? planned[t - to] : status[t]) === 1;
+    return { ...range, least: minMw.map((mw, t) => (isOn(t) ? (quantity === "mw" ? mw : 1) : 0)) };
   }
 
   /** Forbids the starts and stops whose minimum time would run into a later fixed status. Tells whether there were any. */

@@ -35,6 +35,7 @@ export function withFreeUnits(scenario: Scenario): Scenario {
       startupCurveMw,
       shutdownCurveMw,
       initialCurvePeriods,
+      unfinishedStarts,
       initialMw,
       nextStopHours,
       ...free

@@ -9,6 +9,7 @@ import {
 } from "../../parts/common/result.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
 import type { Pricing } from "../../parts/common/settlement.js";
+import { withUnfinishedStarts } from "../../parts/units/off-curves.js";
 import { futuresOf, likeliestIndex } from "../../scenario/futures/futures.js";
 import type { Options } from "../../scenario/options.js";
 import { firstPeriods } from "../../scenario/slice.js";
@@ -17,7 +18,7 @@ import { settle } from "../../schedule/settlement.js";
 import { reportSchedule, reportUnverified } from "../../schedule/to-result.js";
 import { Verifier } from "../../schedule/verify.js";
 import { pricingWarnings } from "../../solve/pricing.js";
-import type { FinishedWindow, PricedSchedule, WindowCheckpoint } from "./checkpoints.js";
+import type { PricedSchedule, WindowCheckpoint } from "./checkpoints.js";
 
 /** Why a rolling horizon ends early, unless that is a cancel or the time limit alone. */
 export interface RollingEnding {
@@ -36,9 +37,7 @@ export function rollingResult(
   notes: string[],
   solver: () => SolverReport,
 ): Result {
-  // A start-up curve is valid only together with its start.
-  const count = 1 + checkpoints.findLastIndex(({ handover }) => !handover.curvePeriods?.some(Boolean));
-  const finished = checkpoints.slice(0, count).map(({ window }) => window);
+  const finished = checkpoints.map(({ window }) => window);
   const periodCount = periodCountOf(wholeScenario);
   const windows = finished.map(({ summary }) => summary);
   const periodsSolved = windows.reduce((periods, window) => periods + window.periods, 0);
@@ -53,8 +52,8 @@ export function rollingResult(
     return { ...emptyResult(diagnosis ? "infeasible" : "noSolution", solver(), warnings), ...ending };
 
   const report = wholeScenario.futures
-    ? reportEachFuture(wholeScenario, periodsSolved, finished)
-    : reportWindows(firstPeriods(wholeScenario, periodsSolved), finished, reportSchedule);
+    ? reportEachFuture(wholeScenario, checkpoints)
+    : reportWindows(scenarioAsKept(wholeScenario, checkpoints), finished, reportSchedule);
   return {
     outcome: diagnosis ? "infeasible" : "feasible",
     ...report,
@@ -66,8 +65,22 @@ export function rollingResult(
   };
 }
 
+/** A track's scenario as far as some runs have come, with the start-up curves that they kept of starts that did not follow. */
+export function scenarioAsKept(whole: Scenario, checkpoints: WindowCheckpoint[], track = 0): Scenario {
+  const ends = checkpoints.map(({ window: { summary } }) => summary.firstPeriodIndex + summary.periods);
+  return withUnfinishedStarts(firstPeriods(whole, ends[ends.length - 1]), (unit) => {
+    const on = checkpoints.flatMap(({ window }) => (window.futures?.[track] ?? window).schedule.units[unit].on);
+    const { length } = whole.units[unit].startupCurveMw ?? [];
+    return checkpoints.flatMap(({ handover: { curvePeriods } }, run) => {
+      const start = ends[run] + length - (curvePeriods?.[unit] ?? 0);
+      return curvePeriods?.[unit] && !on[start] ? start : [];
+    });
+  });
+}
+
 /** Only the likeliest future's windows join up. The others start each window from its state, and were verified so. */
-function reportEachFuture(wholeScenario: Scenario, periodsSolved: number, finished: FinishedWindow[]): ScheduleReport {
+function reportEachFuture(wholeScenario: Scenario, checkpoints: WindowCheckpoint[]): ScheduleReport {
+  const finished = checkpoints.map(({ window }) => window);
   const futures = futuresOf(wholeScenario);
   const likeliest = likeliestIndex(futures);
   const asItStands = (verifier: Verifier, schedule: Schedule): ScheduleReport =>
@@ -76,7 +89,7 @@ function reportEachFuture(wholeScenario: Scenario, periodsSolved: number, finish
     const windows = finished.flatMap((window) => window.futures?.[index] ?? []);
     if (windows.length < finished.length) throw new Error("A window lacks a future.");
     return reportWindows(
-      firstPeriods(scenario, periodsSolved),
+      scenarioAsKept(scenario, checkpoints, index),
       windows,
       index === likeliest ? reportSchedule : asItStands,
     );

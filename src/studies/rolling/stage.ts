@@ -1,14 +1,16 @@
 import type { Span } from "../../core/blocks.js";
-import type { ScenarioRule } from "../../core/linear-rule.js";
+import type { ScenarioRule, Term } from "../../core/linear-rule.js";
+import type { QuantityRange } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import type { Guide, Handover } from "../../parts/common/window.js";
 import type { Options } from "../../scenario/options.js";
+import { rangeOf } from "../../scenario/ranges.js";
 import type { Clock } from "../../solve/clock.js";
 import type { SearchListeners } from "../../solve/search.js";
 import { LookAhead } from "./look-ahead.js";
-import { knownIn, outageNewsOf, withoutRestartsBeforeOutages } from "./outages.js";
+import { knownIn, outageNewsOf } from "./outages.js";
 import { outlookOf } from "./outlook.js";
 import type { WindowSolve } from "./tracks.js";
 import { Tracks } from "./tracks.js";
@@ -27,6 +29,8 @@ export interface Setting {
   handover: Handover;
   guide?: Guide;
   extraRules?: ScenarioRule[];
+  /** Whether an earlier stage has a unit on, for each period after the run as far as it has decided. */
+  plannedOn?(unit: number): number[];
   /** Changes a window to follow earlier decisions. */
   adjust?(window: Scenario): Scenario;
   /** An earlier decision that stands, in place of a solve. */
@@ -52,7 +56,7 @@ export class Stage {
   readonly #outlookRuns: StageRun[] = [];
   #outlook?: { run: StageRun; handover: Handover; guide?: Guide };
 
-  /** `knownAt` takes a run's first period. With `isSurprised`, a window is cut where an outage begins, and solved again. */
+  /** `knownAt` takes a run's first period. Without it, a window is cut where an outage begins, and solved again. */
   constructor(
     readonly scenario: Scenario,
     readonly options: Options,
@@ -90,14 +94,17 @@ export class Stage {
     { knownThrough }: Pick<StageRun, "knownThrough">,
     { from, to }: Span,
     { handover, guide, extraRules = [] }: Setting,
+    narrowed = (range: QuantityRange, _term: Term): QuantityRange => range,
   ): Scenario[] {
     return this.tracks.list.map(({ scenario, whole }) => {
-      const { actual } = this.surprises;
-      const isOff = (unit: number): boolean =>
-        ((handover.unitStates?.[unit] ?? scenario.units[unit]).initialStatusHours ?? -1) < 0;
-      const known = actual ? knownIn(scenario, actual, knownThrough) : knownIn(scenario, scenario, knownThrough, isOff);
-      const window = windowScenario({ scenario: known, whole, handover, guide, extraRules, from, to });
-      return actual ? window : withoutRestartsBeforeOutages(window, scenario, knownThrough);
+      const known = knownIn(scenario, this.surprises.actual ?? scenario, knownThrough);
+      const ranges = new Map<Term, QuantityRange>();
+      const ownRangeOf = (term: Term): QuantityRange => {
+        const range = ranges.get(term) ?? narrowed(rangeOf(whole, term), term);
+        ranges.set(term, range);
+        return range;
+      };
+      return windowScenario({ scenario: known, whole, handover, guide, extraRules, from, to, rangeOf: ownRangeOf });
     });
   }
 
@@ -117,14 +124,23 @@ export class Stage {
 
   /** A first try keeps later outages and fixed statuses in reach. The second asks nothing that the whole could not give. */
   solve(run: StageRun, setting: Setting, clock: Clock, listeners: SearchListeners): WindowSolve {
-    const plain = this.windows(run, run, setting).map((window) => setting.adjust?.(window) ?? window);
+    const lookAhead = this.#lookAhead;
     for (let looksAhead = true; ; looksAhead = false) {
-      const windows = looksAhead ? plain.map((window) => this.#lookAhead.capOutputs(window, run.from, run.to)) : plain;
+      let isNarrowed = false;
+      const noted = <Value>(given: Value, changed: Value): Value => {
+        isNarrowed ||= changed !== given;
+        return changed;
+      };
+      const windows = this.windows(run, run, setting, (range, term) =>
+        looksAhead ? noted(range, lookAhead.withLeastOutputs(range, term, run.to, setting.plannedOn)) : range,
+      )
+        .map((window) => setting.adjust?.(window) ?? window)
+        .map((window) => (looksAhead ? noted(window, lookAhead.capOutputs(window, run.from, run.to)) : window));
       const solve = this.tracks.prepare(windows, this.options, clock, listeners, run.from);
       const isBarred =
-        looksAhead && solve.problems.map((problem) => this.#lookAhead.barSwitches(problem, run.from)).includes(true);
+        looksAhead && solve.problems.map((problem) => lookAhead.barSwitches(problem, run.from)).includes(true);
       solve.horizon.solve();
-      if (solve.horizon.diagnosis.length === 0 || (windows[0] === plain[0] && !isBarred)) return solve;
+      if (solve.horizon.diagnosis.length === 0 || !(isNarrowed || isBarred)) return solve;
     }
   }
 }

@@ -5,20 +5,19 @@ import type { LinearRule, ScenarioRule } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import type { List } from "../../core/lists.js";
 import { itemsOf, rulesOf } from "../../core/lists.js";
-import type { Prices, Schedule } from "../../core/schedule.js";
+import type { Prices } from "../../core/schedule.js";
 import type { Audit } from "../../parts/common/audit.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Aim, Handover, Window } from "../../parts/common/window.js";
 import { GUIDE_PULL } from "../../parts/common/window.js";
 import { PARTS, withEachPart } from "../../parts/index.js";
-import { rangeOf } from "../../scenario/ranges.js";
 import { RULE_LISTS } from "../../scenario/rules.js";
 import { sliceScenario } from "../../scenario/slice.js";
 
-/** `kept` is of the periods that are kept, and `later` what the window plans beyond them. */
-export function nextHandover(before: Handover, kept: Audit, later?: Schedule): Handover {
+/** `kept` is of the periods that are kept. */
+export function nextHandover(before: Handover, kept: Audit): Handover {
   return withEachPart<Handover>({ periodHours: kept.periodHours, drift: before.drift }, ({ rolling }) =>
-    rolling.handOver(before, kept, later),
+    rolling.handOver(before, kept),
   );
 }
 
@@ -27,13 +26,12 @@ export function needsGuide(scenario: Scenario): boolean {
 }
 
 /** The scenario of some periods, from the state that is handed over, and drawn to the guide if there is one. */
-export function windowScenario(given: Omit<Window, "rangeOf">): Scenario {
-  const sliced = sliceScenario(given.scenario, given.from, given.to);
-  const plain: Window = { ...given, rangeOf: (term) => rangeOf(given.whole, term) };
-  const steering = given.guide
+export function windowScenario(plain: Window): Scenario {
+  const sliced = sliceScenario(plain.scenario, plain.from, plain.to);
+  const steering = plain.guide
     ? [...PARTS.flatMap(({ rolling }) => rolling.steering(plain)), ...steeringOfRules(sliced, plain)]
     : [];
-  const window = { ...plain, extraRules: [...given.extraRules, ...steering] };
+  const window = { ...plain, extraRules: [...plain.extraRules, ...steering] };
   return withEachPart<Scenario>(sliced, ({ rolling }) => rolling.window(sliced, window));
 }
 

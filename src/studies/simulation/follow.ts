@@ -1,7 +1,9 @@
+import { valueAt } from "../../core/fields.js";
+import type { Schedule } from "../../core/schedule.js";
 import { periodHoursOf } from "../../parts/common/demand.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
-import { fixedStatusesOf } from "../../parts/units/availability.js";
+import { fixedStatusesOf, mostMwOf } from "../../parts/units/availability.js";
 import { reachableStop } from "../../parts/units/next-stop.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Clock } from "../../solve/clock.js";
@@ -17,15 +19,10 @@ export interface Planned {
 
 /** The window with the planned statuses fixed, or the nearest that each unit's own rules allow. A unit with no plan is free. */
 export function withPlannedStatuses(window: Scenario, plans: (Planned | undefined)[], clock: Clock): Scenario {
-  const { periodMinutes, fuels, plants } = window;
-  const periodCount = periodCountOf(window);
-  const none = new Array<number>(periodCount).fill(0);
-  const fleet = toProblem({ periodMinutes, periodCount, fuels, plants, units: window.units });
   // Halfway between on and off, neither is preferred.
-  const courses = nearestCourses(
-    fleet,
-    plans.map((plan) => plan && { on: plan.on.map((status) => status ?? 0.5), mw: none }),
-    none,
+  const courses = nearestStatuses(
+    window,
+    plans.map((plan) => plan?.on.map((status) => status ?? 0.5)),
     clock,
   );
   const units = window.units.map((unit, index) => {
@@ -35,7 +32,7 @@ export function withPlannedStatuses(window: Scenario, plans: (Planned | undefine
     const fixed = {
       ...unit,
       firmCommitment: true,
-      commitment: plan.on.map((status, t) => (status === null ? (own?.[t] ?? null) : course.on[t])),
+      commitment: plan.on.map((status, t) => (status === null ? (own?.[t] ?? null) : course[t])),
     };
     const hours = plan.on.at(-1) === 0 ? 0 : plan.stopHours;
     const stop =
@@ -43,4 +40,31 @@ export function withPlannedStatuses(window: Scenario, plans: (Planned | undefine
     return stop ? { ...fixed, nextStopHours: stop.hours } : fixed;
   });
   return { ...window, units };
+}
+
+/** A plan for a window as the units can carry it out, after what has happened to them since it was made. */
+export function asCarriedOut(window: Scenario, plan: Schedule, clock: Clock): Schedule {
+  const courses = nearestStatuses(
+    window,
+    plan.units.map(({ on }) => on),
+    clock,
+  );
+  const units = plan.units.map((planned, index) => {
+    const unit = window.units[index];
+    const on = courses[index] ?? planned.on;
+    const mwIn = (t: number): number =>
+      Math.min(mostMwOf(unit, t), Math.max(valueAt(unit.minMw ?? 0, t), planned.mw[t]));
+    return { ...planned, on, mw: on.map((status, t) => status * mwIn(t)) };
+  });
+  return { ...plan, units };
+}
+
+/** By unit. One whose own rules allow nothing has none. */
+function nearestStatuses(window: Scenario, wanted: (number[] | undefined)[], clock: Clock): (number[] | undefined)[] {
+  const { periodMinutes, fuels, plants, units } = window;
+  const periodCount = periodCountOf(window);
+  const none = new Array<number>(periodCount).fill(0);
+  const fleet = toProblem({ periodMinutes, periodCount, fuels, plants, units });
+  const courses = wanted.map((on) => on && { on, mw: none });
+  return nearestCourses(fleet, courses, none, clock).map((course) => course?.on);
 }

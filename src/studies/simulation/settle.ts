@@ -9,13 +9,12 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
 import type { Pricing } from "../../parts/common/settlement.js";
 import { isTripped } from "../../parts/units/availability.js";
-import { firstPeriods } from "../../scenario/slice.js";
 import { auditOfSchedule } from "../../schedule/audit.js";
 import { billOf } from "../../schedule/cost.js";
 import { withAllBids, withoutBids } from "../../schedule/futures/bids.js";
 import { settle } from "../../schedule/settlement.js";
 import { reportUnverified } from "../../schedule/to-result.js";
-import { stitchedPricing } from "../rolling/result.js";
+import { scenarioAsKept, stitchedPricing } from "../rolling/result.js";
 import { netSaleOf } from "./firm.js";
 import type { Done, SimulatedStage } from "./timeline.js";
 
@@ -59,14 +58,17 @@ export function reportStages(
 ): Reported {
   const solvedPeriods = result.rolling?.periodsSolved ?? 0;
   const outcomes: Outcome[] = [];
-  const reports = stages.flatMap(({ given: { id, firm = [] }, stage, count, done: all }, level) => {
+  const reports = stages.flatMap(({ given: { id, firm = [] }, stage, count, done }, level) => {
     const isLast = level === stages.length - 1;
-    const done = isLast ? all.slice(0, result.rolling?.windows.length) : all;
     if (done.length === 0) return [];
     const { list, likeliest } = stage.tracks;
     const tracks = list.map(({ scenario: whole }, track) => {
       const windows = done.map(({ checkpoint: { window } }) => window.futures?.[track] ?? window);
-      const scenario = firstPeriods(whole, done[done.length - 1].run.keptTo);
+      const scenario = scenarioAsKept(
+        whole,
+        done.map(({ checkpoint }) => checkpoint),
+        track,
+      );
       const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
       return {
         audit,

@@ -8,6 +8,7 @@ import type { Finding, Result, SolverReport } from "../../parts/common/result.js
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Guide, Handover } from "../../parts/common/window.js";
 import { isTripped } from "../../parts/units/availability.js";
+import type { ScenarioUnit } from "../../parts/units/schema.js";
 import type { Options } from "../../scenario/options.js";
 import { spliced } from "../../scenario/splice.js";
 import type { PlacedStage } from "../../scenario/stages/place.js";
@@ -25,7 +26,7 @@ import { nextHandover } from "../rolling/window.js";
 import type { FirmSale } from "./firm.js";
 import { netSaleOf } from "./firm.js";
 import type { Planned } from "./follow.js";
-import { withPlannedStatuses } from "./follow.js";
+import { asCarriedOut, withPlannedStatuses } from "./follow.js";
 import { reportStages } from "./settle.js";
 import type { Done } from "./timeline.js";
 import { Timeline } from "./timeline.js";
@@ -76,6 +77,7 @@ export class Simulation implements Programme {
             handover,
             guide: this.#guideFrom(level, run, finished),
             extraRules: this.#firmRules(level, run, finished),
+            plannedOn: this.#plannedOnAfter(level, run, finished),
             decided: this.#standingDecision(level, run, handover, finished),
           };
     const plans = level > 0 && !setting.decided ? this.#plannedStatuses(level, run, finished) : undefined;
@@ -138,14 +140,16 @@ export class Simulation implements Programme {
       if (!inForce?.done?.checkpoint.decision) throw new Error("No schedule is in force before a run.");
       const { count, done } = inForce;
       const to = Math.min(start, done.run.keptTo * count);
-      const planned = keepPeriods(
-        repeated(inForce.done.checkpoint.decision.schedule, count),
-        from - done.run.from * count,
-        Infinity,
+      const { stage } = timeline.stages[this.#lastLevel];
+      const windowUpTo = (end: number): Scenario => stage.windows(run, { from, to: end }, { handover })[0];
+      const planned = asCarriedOut(
+        windowUpTo(done.run.to * count),
+        keepPeriods(repeated(inForce.done.checkpoint.decision.schedule, count), from - done.run.from * count, Infinity),
+        this.clock,
       );
-      const [window] = timeline.stages[this.#lastLevel].stage.windows(run, { from, to }, { handover });
+      const window = windowUpTo(to);
       const later = to < done.run.to * count ? keepPeriods(planned, to - from, Infinity) : undefined;
-      handover = nextHandover(handover, auditOfSchedule(window, keepPeriods(planned, 0, to - from), later), later);
+      handover = nextHandover(handover, auditOfSchedule(window, keepPeriods(planned, 0, to - from), later));
       from = to;
     }
     if (level > 0 || level === this.#lastLevel) return handover;
@@ -181,18 +185,15 @@ export class Simulation implements Programme {
     return plan && guideOf(plan, decided.run.from * decided.count, decided.count);
   }
 
-  /** By unit. One that is fast to start has none, and nor has one that has tripped since the plan was made. */
+  /** By unit, but for those that are free of the plan. */
   #plannedStatuses(level: number, run: StageRun, finished: WindowCheckpoint[]): (Planned | undefined)[] {
     const decided = Array.from({ length: run.to - run.from + 1 }, (_, k) =>
       this.#decidedFor(level - 1, level, run.from + k, finished),
     );
     const next = decided.pop();
-    const madeKnowing = decided[0]?.run.knownThrough ?? -1;
     const hours = periodHoursOf(run.stage.scenario);
     return this.actual.units.map((unit, index) => {
-      const isNews = ({ periodIndex }: { periodIndex: number }): boolean =>
-        periodIndex > madeKnowing && periodIndex <= run.knownThrough && isTripped(unit, periodIndex);
-      if (unit.fastStart || unit.forcedOutages?.some(isNews)) return undefined;
+      if (isFreeOfPlan(unit, decided[0]?.run, run)) return undefined;
       const onOf = (one: typeof next): number[] => one?.checkpoint.decision?.schedule.units[index].on ?? [];
       const stop = next ? onOf(next).indexOf(0, next.offset) : -1;
       return {
@@ -200,6 +201,21 @@ export class Simulation implements Programme {
         stopHours: next && stop >= 0 ? Math.max(0, (next.run.from + stop) * next.count - run.to) * hours : undefined,
       };
     });
+  }
+
+  /** By unit: the statuses after a run that the first stage has settled, unless the unit may leave them. */
+  #plannedOnAfter(level: number, run: StageRun, finished: WindowCheckpoint[]): (unit: number) => number[] {
+    return (unit) => {
+      const on: number[] = [];
+      for (let t = run.to; ; t = run.to + on.length) {
+        const decided = this.#decidedFor(0, level, t, finished);
+        const planned = decided?.checkpoint.decision?.schedule.units[unit].on;
+        if (!planned || t >= decided.run.keptTo * decided.count) return on;
+        if (isFreeOfPlan(this.actual.units[unit], decided.run, run)) return on;
+        for (let later = t; later < decided.run.keptTo * decided.count; later++)
+          on.push(planned[Math.floor(later / decided.count) - decided.run.from]);
+      }
+    };
   }
 
   #firmRules(level: number, run: StageRun, finished: WindowCheckpoint[]): ScenarioRule[] {
@@ -253,7 +269,6 @@ export class Simulation implements Programme {
             keepPeriods(decision.schedule, 0, offset),
             keepPeriods(decision.schedule, offset, Infinity),
           ),
-          keepPeriods(decision.schedule, offset, Infinity),
         )
       : decision.start;
     if (!isSameState(expected, handover)) return undefined;
@@ -264,6 +279,13 @@ export class Simulation implements Programme {
       gap: decided.checkpoint.window.summary.gap,
     };
   }
+}
+
+/** A unit that is fast to start is free, and so is one that has tripped since the plan was made. */
+function isFreeOfPlan(unit: ScenarioUnit, plan: StageRun | undefined, run: StageRun): boolean {
+  const isNews = ({ periodIndex }: { periodIndex: number }): boolean =>
+    periodIndex > (plan?.knownThrough ?? -1) && periodIndex <= run.knownThrough && isTripped(unit, periodIndex);
+  return Boolean(unit.fastStart || unit.forcedOutages?.some(isNews));
 }
 
 /** Each period as `count` shorter ones. */
