@@ -70,11 +70,16 @@ export interface Unit extends Provider {
   /** By period: the most change from the period before. */
   rampUpMw: number[];
   rampDownMw: number[];
-  startupLimitMw: number;
+  /** Whether the fall counts from output plus up reserve. `rampDownMw[0]` is net of the reserve before the horizon. */
+  rampDownCountsUpReserve?: boolean;
+  /** By period. */
+  startupLimitMw: number[];
   shutdownLimitMw: number;
+  /** By the first period off. With it, `shutdownLimitMw` caps output alone. */
+  shutdownLimitWithReserveMw?: number[];
   /** By period: whether it has tripped. A stop into such a period keeps no limit or minimum up time, and costs nothing. */
   trips?: boolean[];
-  /** Where a derate lifts `rampDownMw`: the ramp that response times are shares of. */
+  /** Where `rampDownMw` is not the unit's own ramp: the one that response times are shares of. */
   responseDownMw?: number[];
   /** What it gives while off: before each start, after each stop, and by period for those outside the horizon. */
   offCurves?: { startupMw: number[]; shutdownMw: number[]; fixedMw: number[] };
@@ -250,9 +255,20 @@ export function switchingCost(unit: Unit, on: ArrayLike<number>): number {
 export function topMwOf(unit: Unit, t: number, isStart: boolean, isLast: boolean): number {
   return Math.min(
     unit.maxMw[t],
-    isStart ? unit.startupLimitMw : Infinity,
-    isLast && !unit.trips?.[t + 1] ? unit.shutdownLimitMw : Infinity,
+    isStart ? unit.startupLimitMw[t] : Infinity,
+    isLast && !unit.trips?.[t + 1] ? topBeforeStopMwOf(unit, t) : Infinity,
   );
+}
+
+/** The same cap on output alone. */
+export function topOutputMwOf(unit: Unit, t: number, isStart: boolean, isLast: boolean): number {
+  const topMw = topMwOf(unit, t, isStart, isLast);
+  return isLast && !unit.trips?.[t + 1] ? Math.min(topMw, unit.shutdownLimitMw) : topMw;
+}
+
+/** The cap on output plus up reserve, if a planned stop follows this period. */
+export function topBeforeStopMwOf(unit: Unit, t: number): number {
+  return unit.shutdownLimitWithReserveMw?.[t + 1] ?? unit.shutdownLimitMw;
 }
 
 /** Whether the ramp limit can bind between this period and the one before, both on. */

@@ -82,6 +82,20 @@ const reserve = (...mw) => ({ Reserves: { r: { Type: "spinning", "Amount (MW)": 
 
 test.each([
   ["no ramp caps a start in the first step", [50], { ...off, "Ramp up limit (MW)": 15 }, {}, 50],
+  [
+    "but one does in a file without a version",
+    [50],
+    { ...off, "Ramp up limit (MW)": 15 },
+    { Parameters: { "Time (h)": 1 } },
+    25 + 250,
+  ],
+  [
+    "nor a start in a step whose minimum changes",
+    [0, 50],
+    { ...off, [CURVE_MW]: [[5, 10], 50], "Ramp up limit (MW)": 15 },
+    {},
+    50,
+  ],
   ["a ramp caps a later start", [0, 50], { ...off, "Ramp up limit (MW)": 15 }, {}, 25 + 250],
   [
     "the shutdown limit caps output alone",
@@ -279,6 +293,6 @@ if (hasShared()) {
     const { scenario, warnings } = readScenarioFiles([{ name: "", bytes }]);
     expect(scenario.reserves[0].providers).toHaveLength(260);
     expect(scenario.units.filter(({ minUpHours }) => minUpHours >= 1e6)).toHaveLength(4);
-    expect(warnings).toEqual([expect.stringContaining("never stops"), expect.stringContaining("fleet of this size")]);
+    expect(warnings).toEqual([expect.stringContaining("never stops")]);
   });
 }

@@ -11,6 +11,7 @@ function isAllowed(unit, on, hours) {
     if (Boolean(isOn) !== statusHours > 0) {
       if (Math.abs(statusHours) + 1e-7 < ((isOn ? unit.minDownHours : unit.minUpHours) ?? 0)) return false;
       if (!isOn && t === 0 && unit.initialMw > unit.shutdownLimitMw) return false;
+      if (!isOn && t === 0 && unit.initialMw > at(unit.shutdownLimitWithReserveMw ?? Infinity, 0)) return false;
       statusHours = 0;
     }
     statusHours += isOn ? hours : -hours;

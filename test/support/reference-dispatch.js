@@ -85,6 +85,7 @@ function addUnit({ lp, hours, periods, reserves }, unit, on) {
       at(unit.offlineReserveMw ?? 0, t),
     );
   }
+  const upBefore = [];
   for (const t of periods.filter((t) => on[t])) {
     const up = reserves.ofRunning(unit, "up", t, unit.rampUpMwPerHour);
     const down = reserves.ofRunning(unit, "down", t, unit.rampDownMwPerHour);
@@ -92,14 +93,19 @@ function addUnit({ lp, hours, periods, reserves }, unit, on) {
     const wasOn = t > 0 ? on[t - 1] : unit.initialStatusHours > 0;
     lp.rule(top, "<=", at(unit.maxMw, t));
     lp.rule([...mw[t], ...scaled(-1, down)], ">=", at(unit.minMw ?? 0, t));
-    if (!wasOn) lp.rule(top, "<=", unit.startupLimitMw);
-    if (on[t + 1] === 0) lp.rule(top, "<=", unit.shutdownLimitMw);
+    upBefore[t + 1] = up;
+    if (!wasOn) lp.rule(top, "<=", at(unit.startupLimitMw ?? Infinity, t));
+    if (on[t + 1] === 0) {
+      lp.rule(top, "<=", at(unit.shutdownLimitWithReserveMw ?? unit.shutdownLimitMw ?? Infinity, t + 1));
+      lp.rule(mw[t], "<=", unit.shutdownLimitMw);
+    }
     if (!wasOn) continue;
     const rise = [...mw[t], ...scaled(-1, mw[t - 1] ?? [])];
     const initialMw = t > 0 ? 0 : unit.initialMw;
     const ramping = (shares) => shares.filter(([, , { sharesRamp }]) => sharesRamp !== false);
     lp.rule([...rise, ...ramping(up)], "<=", initialMw + at(unit.rampUpMwPerHour, t) * hours);
-    lp.rule([...rise, ...scaled(-1, ramping(down))], ">=", initialMw - at(unit.rampDownMwPerHour, t) * hours);
+    const held = [...ramping(down), ...((unit.rampDownCountsUpReserve && upBefore[t]) || [])];
+    lp.rule([...rise, ...scaled(-1, held)], ">=", initialMw - at(unit.rampDownMwPerHour, t) * hours);
   }
   return mw;
 }

@@ -1,12 +1,12 @@
 import { isObject } from "../../core/checker.js";
-import { total } from "../../core/fields.js";
+import { highest, total } from "../../core/fields.js";
 import { valueAtPath } from "../../core/shape.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import { naming } from "../input.js";
 import { refusal } from "../notes.js";
 import { checkSize, countCurvePoints, hasAnyKey, type Input, isJsonFile, type Reader } from "../reader.js";
 import { toNetwork } from "./network.js";
-import { addUnits } from "./ramps.js";
+import { withRampMeaning } from "./ramps.js";
 import { toReserves } from "./reserves.js";
 import {
   fileSchema,
@@ -83,7 +83,11 @@ function toScenario(json: unknown, input: Input): Scenario | undefined {
     },
   );
   const reserves = toReserves(file, parameters, thermals, steps);
-  addUnits(units, reserves, steps);
+  const providers = new Set(reserves.flatMap(({ mw = 0, providers = [] }) => (highest(mw) > 0 ? providers : [])));
+  // The tool has no ramp for a start in the first step. It no longer loads a file without a version.
+  const setting = { periodCount: steps.count, rampsFirstStart: parameters.Version === undefined };
+  for (const { source, path, unit } of units)
+    builder.add("units", withRampMeaning(unit, source, { ...setting, holdsReserve: providers.has(unit.id) }), path);
   const renewables = notes.section(
     { path: ["Generators"], entries: generators(true), schema: profiledSchema, listPath: ["renewables"] },
     (source, id) => ({

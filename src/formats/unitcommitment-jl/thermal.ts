@@ -12,7 +12,7 @@ type CurveByPeriod = { mw: Series; cost: Series }[];
 /** Initial conditions often come from a solver, so UnitCommitment.jl lets a unit that is off have this much power. */
 const OFF_NOISE_MW = 1e-3;
 
-/** A unit with its ramps and its limits on starts and stops as given. `addUnits` gives those their meaning. */
+/** A unit with its ramps and its limits on starts and stops as given. `withRampMeaning` gives those their meaning. */
 export function toUnit(source: Thermal, id: string, path: Path, steps: Steps): ScenarioUnit {
   const { notes } = steps;
   if (source.Type !== undefined && source.Type.toLowerCase() !== "thermal") {

@@ -193,9 +193,9 @@ function checkInitialState(check: UnitChecker): void {
 function checkSwitchingLimits(check: UnitChecker): void {
   if (!check.isSound("minMw")) return;
   const lowestMinMw = lowest(check.value.minMw ?? 0);
-  for (const field of ["startupLimitMw", "shutdownLimitMw"] as const) {
-    const limitMw = check.value[field];
-    if (limitMw === undefined || !check.isSound(field) || !clearlyExceeds(lowestMinMw, limitMw)) continue;
+  for (const field of ["startupLimitMw", "shutdownLimitMw", "shutdownLimitWithReserveMw"] as const) {
+    const limitMw = check.isSound(field) ? highest(check.value[field] ?? Infinity) : Infinity;
+    if (!clearlyExceeds(lowestMinMw, limitMw)) continue;
     check.fault([field], `${field} (${limitMw}) is below minMw (${lowestMinMw}), so the unit could never meet it.`);
   }
 }

@@ -12,6 +12,8 @@ export function finalStateOf(scenario: Scenario, schedule: Schedule, index: numb
   const {
     initialStatusHours = -FOR_EVER_HOURS,
     shutdownLimitMw = Infinity,
+    shutdownLimitWithReserveMw,
+    rampDownCountsUpReserve,
     initialUpReserveMw,
   } = scenario.units[index];
   const { on, mw, reserveMw } = schedule.units[index];
@@ -22,10 +24,12 @@ export function finalStateOf(scenario: Scenario, schedule: Schedule, index: numb
   const upMw = heldMw(reserveMw, scenario.reserves ?? [], "up", last);
   const barsStop =
     on[last] === 1 && clearlyExceeds(mw[last] + upMw, shutdownLimitMw) && !clearlyExceeds(mw[last], shutdownLimitMw);
+  const mayMatter = rampDownCountsUpReserve || shutdownLimitWithReserveMw !== undefined;
+  const heldOnMw = barsStop || (mayMatter && on[last] === 1) ? tidy(upMw) : 0;
   return {
     initialStatusHours: (on[last] ? 1 : -1) * Math.min(FOR_EVER_HOURS, tidy(hours, 10)),
     initialMw: mw[last],
     // A 0 replaces the unit's old value, which a spread would otherwise keep.
-    ...((barsStop || initialUpReserveMw !== undefined) && { initialUpReserveMw: barsStop ? tidy(upMw) : 0 }),
+    ...((heldOnMw > 0 || initialUpReserveMw !== undefined) && { initialUpReserveMw: heldOnMw }),
   };
 }

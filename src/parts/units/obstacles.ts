@@ -65,7 +65,7 @@ function limitHolding(unit: Unit, { on, mw }: Course, t: number): string | undef
   const isAt = (limitMw: number): boolean => mw[t] >= limitMw - 1e-6;
   const wasOn = t > 0 ? on[t - 1] === 1 : unit.isInitiallyOn;
   const beforeMw = mw[t - 1] ?? unit.initialMw ?? Infinity;
-  if (!wasOn && isAt(unit.startupLimitMw)) return "its start-up limit";
+  if (!wasOn && isAt(unit.startupLimitMw[t])) return "its start-up limit";
   if (wasOn && isAt(beforeMw + unit.rampUpMw[t])) return `its ramp up from ${rounded(beforeMw)} MW`;
   if (on[t + 1] === 0 && !unit.trips?.[t + 1] && isAt(unit.shutdownLimitMw)) return "its shutdown limit";
   if (on[t + 1] === 1 && isAt(mw[t + 1] + unit.rampDownMw[t + 1])) return `its ramp down to ${rounded(mw[t + 1])} MW`;
@@ -77,7 +77,7 @@ function whyOff(given: ScenarioUnit, unit: Unit, { mw }: Course, t: number): str
   if (fixedStatusesOf(given)?.[t] === 0) return "is fixed off";
   if (!hasTimeToStart(given, t)) return "has had no time for its start-up curve";
   if (unit.maxStarts === 0) return "may not start";
-  if (unit.minMw[t] > unit.startupLimitMw) return "has a start-up limit below its minimum there";
+  if (unit.minMw[t] > unit.startupLimitMw[t]) return "has a start-up limit below its minimum there";
   if (unit.status[t] !== FREE && !unit.isInitiallyOn)
     return `is still within its minimum down time of ${rounded(minDownHours)} h`;
   const beforeMw = mw[t - 1] ?? unit.initialMw ?? 0;

@@ -44,11 +44,18 @@ export function toUnit(
   const minMw = maxMw.map((mostMw, t) => Math.min(mostMw, valueAt(unit.minMw ?? 0, t)));
   const periodsToReach = (hours: number, servedHours = 0): number =>
     Math.max(0, Math.ceil((hours - 1e-6 * Math.max(hours, 1e-3) - servedHours) / periodHours));
-  const forgiving = (limitMw = Infinity): number =>
-    minMw.reduce((mostMw, mw) => (mw > mostMw && !clearlyExceeds(mw, limitMw) ? mw : mostMw), limitMw);
-  const startupLimitMw = forgiving(unit.startupLimitMw);
+  const forgiving = (limitMw = Infinity, floorsMw = minMw): number =>
+    floorsMw.reduce((mostMw, mw) => (mw > mostMw && !clearlyExceeds(mw, limitMw) ? mw : mostMw), limitMw);
+  const limitsOf = (limitMw: Series = Infinity): number[] =>
+    typeof limitMw === "number"
+      ? overPeriods(forgiving(limitMw), periodCount)
+      : limitMw.map((mw, t) => forgiving(mw, minMw.slice(Math.max(0, t - 1), t + 1)));
+  const startupLimitMw = limitsOf(unit.startupLimitMw);
   const shutdownLimitMw = forgiving(unit.shutdownLimitMw);
-  const levelsMw = new Set([unit.initialMw ?? 0, startupLimitMw, shutdownLimitMw, ...minMw, ...maxMw]);
+  const withReserveMw =
+    unit.shutdownLimitWithReserveMw === undefined ? undefined : limitsOf(unit.shutdownLimitWithReserveMw);
+  const { initialMw = 0, initialUpReserveMw = 0 } = unit;
+  const levelsMw = new Set([initialMw, startupLimitMw[periodCount - 1], shutdownLimitMw, ...minMw, ...maxMw]);
   levelsMw.delete(Infinity);
 
   const trips = unit.forcedOutages && maxMw.map((_, t) => isTripped(unit, t));
@@ -58,12 +65,13 @@ export function toUnit(
   const minDownPeriods = Math.max(1, periodsToReach(minDownHours));
   const endsLowEnough = (t: number): boolean =>
     t > 0
-      ? minMw[t - 1] <= shutdownLimitMw
-      : !clearlyExceeds((unit.initialMw ?? 0) + (unit.initialUpReserveMw ?? 0), shutdownLimitMw);
+      ? minMw[t - 1] <= Math.min(shutdownLimitMw, withReserveMw?.[t] ?? Infinity)
+      : !clearlyExceeds(initialMw, shutdownLimitMw) &&
+        !clearlyExceeds(initialMw + initialUpReserveMw, withReserveMw?.[0] ?? shutdownLimitMw);
   // A mode with no starts left may still be entered from another.
   const hasStarts = unit.maxStarts !== 0 || plantHoursOff !== undefined;
   const mayStart = minMw.map(
-    (mw, t) => t >= heldPeriods && mw <= startupLimitMw && hasStarts && hasTimeToStart(unit, t),
+    (mw, t) => t >= heldPeriods && mw <= startupLimitMw[t] && hasStarts && hasTimeToStart(unit, t),
   );
   const mayStop = minMw.map((_, t) => trips?.[t] || (t >= heldPeriods && endsLowEnough(t)));
 
@@ -99,7 +107,8 @@ export function toUnit(
     return hourlyMw.map((mw) => byRate.get(mw) ?? mw * periodHours);
   };
   const rampDownMw = rampsOf(unit.rampDownMwPerHour);
-  const hasDerate = unit.forcedOutages?.some(({ maxMw }) => maxMw);
+  const owedFallMw = unit.rampDownCountsUpReserve ? initialUpReserveMw : 0;
+  const isFallAltered = owedFallMw > 0 || unit.forcedOutages?.some(({ maxMw }) => maxMw);
   const { offlineReserveMw = 0, startupFuel = 0 } = unit;
   const fuelCurves = burning && unit.fuelCurve && fuelCurvesOf(unit, minMw, maxMw, periodHours);
 
@@ -119,12 +128,16 @@ export function toUnit(
     isInitiallyOn,
     initialMw: isInitiallyOn ? unit.initialMw : undefined,
     rampUpMw: rampsOf(unit.rampUpMwPerHour),
-    rampDownMw: hasDerate ? rampDownMw.map((mw, t) => (isDerating(unit, t) ? Infinity : mw)) : rampDownMw,
-    responseDownMw: hasDerate ? rampDownMw : undefined,
+    rampDownMw: isFallAltered
+      ? rampDownMw.map((mw, t) => (isDerating(unit, t) ? Infinity : mw - (t === 0 ? owedFallMw : 0)))
+      : rampDownMw,
+    rampDownCountsUpReserve: unit.rampDownCountsUpReserve || undefined,
+    responseDownMw: isFallAltered ? rampDownMw : undefined,
     trips: firstTrip < Infinity ? trips : undefined,
     offCurves: offCurvesOf(unit, horizon),
     startupLimitMw,
     shutdownLimitMw,
+    shutdownLimitWithReserveMw: withReserveMw,
     finalLimit: finalLimitOf(unit, shutdownLimitMw, periodCount - 1),
     offlineReserveMw:
       mayHoldOffline && highest(offlineReserveMw) > 0
@@ -145,13 +158,14 @@ function offCurvesOf(
 }
 
 function finalLimitOf(
-  { nextStopHours, rampDownMwPerHour = Infinity, maxMw }: ScenarioUnit,
+  { nextStopHours, rampDownMwPerHour = Infinity, maxMw, shutdownLimitWithReserveMw }: ScenarioUnit,
   shutdownLimitMw: number,
   last: number,
 ): Unit["finalLimit"] {
   if (nextStopHours === undefined) return undefined;
   const mw = shutdownLimitMw + (nextStopHours && nextStopHours * valueAt(rampDownMwPerHour, last));
-  return mw < valueAt(maxMw, last) ? { mw, countsReserve: nextStopHours === 0 } : undefined;
+  const countsReserve = nextStopHours === 0 && shutdownLimitWithReserveMw === undefined;
+  return mw < valueAt(maxMw, last) ? { mw, countsReserve } : undefined;
 }
 
 /** Stretches a ramp whose whole steps miss the way between two of a unit's levels only by rounding. */

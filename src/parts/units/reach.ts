@@ -13,7 +13,7 @@ export function reachOf(unit: Unit): Reach {
       couldBeOn && unit.mayStop[t] && (t === 0 || unit.trips?.[t] || bottomMw <= unit.shutdownLimitMw + 1e-6);
     topMw = Math.min(
       unit.maxMw[t],
-      Math.max(couldBeOn ? topMw + unit.rampUpMw[t] : 0, canStart ? unit.startupLimitMw : 0),
+      Math.max(couldBeOn ? topMw + unit.rampUpMw[t] : 0, canStart ? unit.startupLimitMw[t] : 0),
     );
     bottomMw = Math.max(unit.minMw[t], canStart ? 0 : bottomMw - unit.rampDownMw[t]);
     couldBeOn = status !== 0 && (couldBeOn || canStart);

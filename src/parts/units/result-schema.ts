@@ -36,7 +36,7 @@ const unitResultSchema = z
         initialUpReserveMw: z
           .number()
           .optional()
-          .describe("Up reserve that alone bars a stop, MW. Otherwise absent, or 0 if the unit was given one."),
+          .describe("Up reserve that may bar a stop or a fall, MW. Otherwise absent, or 0 if the unit was given one."),
       })
       .describe("Ready to be spread into this unit in the next scenario."),
     revenue,

@@ -107,7 +107,7 @@ export const unitSchema = z
       .describe("Output just before the first period, MW. Left out, no ramp or shutdown limit ties it to the past."),
     initialUpReserveMw: quantity
       .optional()
-      .describe("Up reserve held on top of initialMw, MW. It counts against shutdownLimitMw. Default 0."),
+      .describe("Up reserve held on top of initialMw, MW. It counts at a stop or fall as any other does. Default 0."),
     rampUpMwPerHour: series(
       quantity,
       "Most rise of output plus up reserve from the period before, both on, MW/h. Default: no limit.",
@@ -116,12 +116,21 @@ export const unitSchema = z
       quantity,
       "Most fall of output plus down reserve from the period before, both on, MW/h. Default: no limit.",
     ).optional(),
-    startupLimitMw: quantity
+    rampDownCountsUpReserve: z
+      .boolean()
       .optional()
-      .describe("Cap on output plus up reserve in the period of a start, MW. Default: no limit."),
+      .describe("Whether the ramp down counts from output plus up reserve in the period before. Default false."),
+    startupLimitMw: series(
+      quantity,
+      "Cap on output plus up reserve in the period of a start, MW. Default: no limit.",
+    ).optional(),
     shutdownLimitMw: quantity
       .optional()
       .describe("Cap on output plus up reserve in the last period before a stop, MW. Default: no limit."),
+    shutdownLimitWithReserveMw: series(
+      quantity,
+      "By the first period off: the cap on output plus up reserve before it, MW. shutdownLimitMw then caps output alone.",
+    ).optional(),
     offlineReserveMw: series(
       quantity,
       "Most that it may hold while off, over all products with allowsOffline, MW. Default 0.",

@@ -45,6 +45,8 @@ const OFFLINE = measure("offlineReserveMw", "the reserve that it holds while off
 const MIN_WHILE_OFF = measure("minMw", "output less down reserve while off");
 const AT_START = measure("startupLimitMw", "output plus up reserve at the start");
 const BEFORE_STOP = measure("shutdownLimitMw", "output plus up reserve before the stop");
+const OUTPUT_BEFORE_STOP = measure("shutdownLimitMw", "output before the stop");
+const WITH_RESERVE_BEFORE_STOP = measure("shutdownLimitWithReserveMw", "output plus up reserve before the stop");
 const BEFORE_NEXT_STOP = measure("nextStopHours", "what it ends the horizon with");
 const RAMP_UP = measure("rampUpMwPerHour", "the rise, with up reserve,", "MW/h");
 const RAMP_DOWN = measure("rampDownMwPerHour", "the fall, with down reserve,", "MW/h");
@@ -175,7 +177,7 @@ function verifyOutput(
   reserves: ScenarioReserve[],
   periodHours: number,
 ): void {
-  const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
+  const { startupLimitMw = Infinity, shutdownLimitMw = Infinity, shutdownLimitWithReserveMw } = unit;
   const { rampUpMwPerHour = Infinity, rampDownMwPerHour = Infinity, offlineReserveMw = 0 } = unit;
   const hasOffline = reserves.some(isOffline);
   const isAllSharing = reserves.every(sharesRamp);
@@ -191,16 +193,23 @@ function verifyOutput(
     if (on[t] && unit.forcedOutages && !isOut(unit, t) && mostMwOf(unit, t) < valueAt(unit.maxMw, t))
       check.atMost(DERATE, topMw, mostMwOf(unit, t), t);
     check.atLeast(on[t] ? MIN_OUTPUT : MIN_WHILE_OFF, bottomMw, on[t] ? valueAt(unit.minMw ?? 0, t) : 0, t);
-    if (on[t] && !wasOn) check.atMost(AT_START, topMw, startupLimitMw, t);
-    if (!on[t] && wasOn && !isTripped(unit, t)) check.atMost(BEFORE_STOP, beforeTopMw, shutdownLimitMw, t);
+    if (on[t] && !wasOn) check.atMost(AT_START, topMw, valueAt(startupLimitMw, t), t);
+    if (!on[t] && wasOn && !isTripped(unit, t)) {
+      if (shutdownLimitWithReserveMw === undefined) check.atMost(BEFORE_STOP, beforeTopMw, shutdownLimitMw, t);
+      else {
+        check.atMost(OUTPUT_BEFORE_STOP, beforeMw ?? 0, shutdownLimitMw, t);
+        check.atMost(WITH_RESERVE_BEFORE_STOP, beforeTopMw, valueAt(shutdownLimitWithReserveMw, t), t);
+      }
+    }
     if (on[t] && wasOn && beforeMw !== undefined) {
       // Rounding goes with the size of the outputs, not of their difference.
       const allowed = tolerance(Math.max(topMw, beforeMw)) / periodHours;
       const highMw = isAllSharing ? topMw : mw[t] + heldMw(reserveMw, reserves, "up", t, sharesRamp);
       const lowMw = isAllSharing ? bottomMw : mw[t] - heldMw(reserveMw, reserves, "down", t, sharesRamp);
       check.atMost(RAMP_UP, (highMw - beforeMw) / periodHours, valueAt(rampUpMwPerHour, t), t, allowed);
+      const fromMw = unit.rampDownCountsUpReserve ? beforeTopMw : beforeMw;
       if (!isDerating(unit, t))
-        check.atMost(RAMP_DOWN, (beforeMw - lowMw) / periodHours, valueAt(rampDownMwPerHour, t), t, allowed);
+        check.atMost(RAMP_DOWN, (fromMw - lowMw) / periodHours, valueAt(rampDownMwPerHour, t), t, allowed);
     }
     wasOn = on[t] === 1;
     beforeMw = mw[t];
@@ -209,7 +218,7 @@ function verifyOutput(
   const { nextStopHours } = unit;
   if (nextStopHours === undefined || !wasOn) return;
   const last = on.length - 1;
-  if (nextStopHours === 0) check.atMost(BEFORE_NEXT_STOP, beforeTopMw, shutdownLimitMw, last);
-  else
-    check.atMost(BEFORE_NEXT_STOP, mw[last], shutdownLimitMw + nextStopHours * valueAt(rampDownMwPerHour, last), last);
+  const endMw = nextStopHours === 0 && shutdownLimitWithReserveMw === undefined ? beforeTopMw : mw[last];
+  const fallMw = nextStopHours && nextStopHours * valueAt(rampDownMwPerHour, last);
+  check.atMost(BEFORE_NEXT_STOP, endMw, shutdownLimitMw + fallMw, last);
 }

@@ -174,8 +174,7 @@ export class Knapsack {
     const weighed = (states: RampState[]): State[] =>
       factor > 0 && isLone ? states.map((state) => new State(state.count, factor * state.topMw)) : [];
     const afterStart = weighed(statesAfterStart(unit, supply, t, topMw));
-    // The ramp down to a stop limits output, but not the reserve above it.
-    const beforeStop = weighed(statesBeforeStop(unit, supply, t, topMw).slice(0, covered.length > 0 ? 1 : Infinity));
+    const beforeStop = weighed(statesBeforeStop(unit, supply, t, topMw, covered.length > 0));
     // States after a start and before a stop exclude each other while together they span no more than the least run.
     const limited: State[][] = [];
     const fewestStops = Math.min(beforeStop.length, Math.max(0, unit.minUpPeriods - afterStart.length));

@@ -1,6 +1,7 @@
+import { highest } from "../../core/fields.js";
 import { type Linear, minus, plus } from "../../core/linear.js";
 import type { Unit } from "../../core/problem.js";
-import { heldPeriodsOf } from "../../core/problem.js";
+import { heldPeriodsOf, topBeforeStopMwOf } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
 
 /** One way of being on in a period, and the most output that it allows. */
@@ -13,7 +14,7 @@ export interface RampState {
 /** The most output plus up reserve that a unit can have in a period, however it got there. */
 export function reachableTopMw(unit: Unit, t: number): number {
   const earliestStart = unit.isInitiallyOn ? unit.minDownPeriods : 0;
-  const afterStartMw = t >= earliestStart ? unit.startupLimitMw + riseMw(unit, earliestStart, t) : 0;
+  const afterStartMw = t >= earliestStart ? highest(unit.startupLimitMw) + riseMw(unit, earliestStart, t) : 0;
   const sinceBeforeMw = unit.isInitiallyOn ? (unit.initialMw ?? Infinity) + riseMw(unit, -1, t) : 0;
   return Math.max(unit.minMw[t], Math.min(unit.maxMw[t], Math.max(afterStartMw, sinceBeforeMw)));
 }
@@ -28,7 +29,7 @@ export function reachableFloorMw(unit: Unit, t: number): number {
 export function statesAfterStart(unit: Unit, { start }: Supply, t: number, topMw: number): RampState[] {
   const states: RampState[] = [];
   for (let at = t; at >= 0 && t - at < heldPeriodsOf(unit, t); at--) {
-    const mw = unit.startupLimitMw + riseMw(unit, at, t);
+    const mw = unit.startupLimitMw[at] + riseMw(unit, at, t);
     if (!(mw < topMw)) break;
     states.push({ count: start[at], topMw: mw });
   }
@@ -36,10 +37,18 @@ export function statesAfterStart(unit: Unit, { start }: Supply, t: number, topMw
 }
 
 /** Last on in this period, in the next, and so on, as long as the ramp down to the shutdown limit holds it back. */
-export function statesBeforeStop(unit: Unit, { on, start }: Supply, t: number, topMw: number): RampState[] {
+export function statesBeforeStop(
+  unit: Unit,
+  { on, start }: Supply,
+  t: number,
+  topMw: number,
+  countsReserve: boolean,
+): RampState[] {
   const states: RampState[] = [];
   for (let last = t; last + 1 < on.length && last - t < unit.minUpPeriods; last++) {
-    const mw = unit.shutdownLimitMw + fallMw(unit, t, last);
+    // The ramp down to a stop limits output, but not the reserve above it.
+    if (countsReserve && last > t) break;
+    const mw = countsReserve ? topBeforeStopMwOf(unit, t) : unit.shutdownLimitMw + fallMw(unit, t, last);
     if (!(mw < topMw) || unit.trips?.[last + 1]) break;
     states.push({ count: minus(plus(on[last], start[last + 1]), on[last + 1]), topMw: mw });
   }

@@ -123,7 +123,11 @@ function dispatchPeriod(
   const running = committed.flatMap(({ unit, on, plannedMw, floorMw, topMw }, index) => {
     if (!on[t]) return [];
     const beforeMw = t === 0 || !on[t - 1] ? undefined : units[index].mw[t - 1];
-    const leastMw = Math.max(floorMw[t], (beforeMw ?? 0) - unit.rampDownMw[t]);
+    const countsHeld = unit.rampDownCountsUpReserve && beforeMw !== undefined;
+    const heldMw = countsHeld
+      ? total(units[index].reserveMw.map((mw, k) => (reserves[k].isUp && mw?.[t - 1]) || 0))
+      : 0;
+    const leastMw = Math.max(floorMw[t], (beforeMw ?? 0) + heldMw - unit.rampDownMw[t]);
     const mostMw = Math.max(leastMw, Math.min(topMw[t], (beforeMw ?? Infinity) + unit.rampUpMw[t]));
     // Once lines have prices, the plans keep near their limits, so loading starts from there.
     const fromMw =

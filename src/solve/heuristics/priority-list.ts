@@ -102,7 +102,7 @@ export function withLimits(unit: Unit, on: Uint8Array, plannedMw: Float64Array):
     if (!on[t]) continue;
     const wasOn = t > 0 ? on[t - 1] === 1 : unit.isInitiallyOn;
     const reachMw = (t > 0 ? topMw[t - 1] : (unit.initialMw ?? Infinity)) + rampUpMw[t];
-    topMw[t] = Math.min(maxMw[t], wasOn ? reachMw : unit.startupLimitMw);
+    topMw[t] = Math.min(maxMw[t], wasOn ? reachMw : unit.startupLimitMw[t]);
     floorMw[t] = Math.max(minMw[t], wasOn ? (t > 0 ? floorMw[t - 1] : (unit.initialMw ?? 0)) - rampDownMw[t] : 0);
   }
   for (let t = on.length - 2; t >= 0; t--) {

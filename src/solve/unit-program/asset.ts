@@ -43,6 +43,9 @@ const SUPPORT: Record<keyof Unit, Support> = {
   rampDownMw: "counted",
   startupLimitMw: "counted",
   shutdownLimitMw: "counted",
+  shutdownLimitWithReserveMw: "priced",
+  // The program leaves it out of paid reserve, which keeps bounds valid. Dispatches hold it.
+  rampDownCountsUpReserve: "counted",
   providesReserve: "counted",
   offers: "priced",
   trips: "priced",

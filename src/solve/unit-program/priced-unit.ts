@@ -15,8 +15,9 @@ export interface PricedUnit extends Unit {
   isRampBound: boolean;
   /** Whether it may be unable to hold all of its room as the best-paid product. */
   hasReserveCaps: boolean;
-  /** The most of `maxMw`. */
-  highestMw: number;
+  /** Whether the start-up limit can bind, and whether the shutdown limit is the same. */
+  isStartCapped: boolean;
+  stopsAsItStarts: boolean;
   /** The unit's own ramps, which response times are shares of. `rampUpMw` and `rampDownMw` are cut to its size. */
   responseUpMw: number[];
   responseDownMw: number[];
@@ -29,19 +30,22 @@ export function toPricedUnit(unit: Unit, reserves: Reserve[]): PricedUnit {
   for (const [t, curve] of unit.curves.entries()) {
     curves.push(curve === unit.curves[t - 1] ? curves[t - 1] : convexEnvelope(curve));
   }
-  const highestMw = highest(unit.maxMw);
-  const topMw = Math.max(highestMw, unit.initialMw ?? 0);
+  const topMw = Math.max(highest(unit.maxMw), unit.initialMw ?? 0);
   const staysOn = unit.isInitiallyOn && unit.status.every((status) => status === 1);
+  const startupLimitMw = staysOn ? unit.maxMw : unit.startupLimitMw;
   const isRampBound = unit.maxMw.some((_, t) => rampUpCanBind(unit, t) || rampDownCanBind(unit, t));
   const isCapped = (reserve: Reserve, product: number): boolean =>
     (isRampBound && !reserve.sharesRamp) ||
     unit.maxMw.some((mw, t) => reserveCapMwOf(unit, reserve, product, t) < mw - unit.minMw[t]);
   const hasConvexFuel = !unit.meteredFuel || (!unit.meteredFuel.isRewarded && unit.meteredFuel.curves.every(isConvex));
+  const relaxesFall = isRampBound && unit.rampDownCountsUpReserve;
   return {
-    isExact: hasConvexFuel && curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
+    isExact: hasConvexFuel && !relaxesFall && curves.every((curve, t) => curve === unit.curves[t] && !curve.parabola),
     isRampBound,
     hasReserveCaps: reserves.some((reserve, product) => unit.providesReserve[product] && isCapped(reserve, product)),
-    highestMw,
+    isStartCapped: startupLimitMw.some((mw, t) => mw < unit.maxMw[t]),
+    stopsAsItStarts:
+      staysOn || (!unit.shutdownLimitWithReserveMw && startupLimitMw.every((mw) => mw === unit.shutdownLimitMw)),
     responseUpMw: unit.rampUpMw,
 
     trueCurves: unit.curves,
@@ -51,7 +55,7 @@ export function toPricedUnit(unit: Unit, reserves: Reserve[]): PricedUnit {
     // Finite ramps keep the arithmetic finite.
     rampUpMw: unit.rampUpMw.map((mw) => Math.min(mw, topMw)),
     rampDownMw: unit.rampDownMw.map((mw) => Math.min(mw, topMw)),
-    startupLimitMw: staysOn ? Infinity : unit.startupLimitMw,
+    startupLimitMw,
     shutdownLimitMw: staysOn ? Infinity : unit.shutdownLimitMw,
   };
 }

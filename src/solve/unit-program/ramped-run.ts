@@ -1,4 +1,4 @@
-import { topMwOf } from "../../core/problem.js";
+import { topMwOf, topOutputMwOf } from "../../core/problem.js";
 import { CappedStep } from "./capped-step.js";
 import type { UnitAtPrices } from "./period.js";
 import { Polyline } from "./polyline.js";
@@ -38,15 +38,15 @@ export class RampedRun {
       const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
       const mayStop =
         end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1 && !unit.trips?.[end];
-      const stopBinds = mayStop && unit.shutdownLimitMw < unit.maxMw[t];
+      const stopMw = mayStop ? topOutputMwOf(unit, t, false, true) : Infinity;
+      const stopBinds = stopMw < unit.maxMw[t];
       // The shutdown limit caps reserve too. While that earns nothing, the limit only cuts the outputs short.
       const capsEarnings = stopBinds && priced.up.price[t] > 0;
       if (capsEarnings) costs[end] = this.#step(priced, start, t, true);
       const cost = this.#step(priced, start, t, false);
       if (cost === Infinity) return;
       if (!stopBinds) costs[end] = cost;
-      else if (!capsEarnings && unit.shutdownLimitMw >= unit.minMw[t])
-        costs[end] = this.#next.leastUpTo(unit.shutdownLimitMw);
+      else if (!capsEarnings && stopMw >= unit.minMw[t]) costs[end] = this.#next.leastUpTo(stopMw);
       this.#advance();
       if (end === this.periodCount) this.#passedFrom = start;
     }
@@ -112,7 +112,7 @@ export class RampedRun {
       this.#stepPool[t].load(priced, this.#reached, topMw).writeReach(reach);
       this.#cappedSteps[t] = this.#stepPool[t];
     }
-    next.setSum(reach, priced.curves[t], topMw, price);
+    next.setSum(reach, priced.curves[t], isLast ? topOutputMwOf(unit, t, t === start, true) : topMw, price);
     return next.count === 0 ? Infinity : next.y[next.lowestIndex()];
   }
 }

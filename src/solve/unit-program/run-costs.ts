@@ -1,4 +1,4 @@
-import { topMwOf } from "../../core/problem.js";
+import { topMwOf, topOutputMwOf } from "../../core/problem.js";
 import { type Optima, type UnitAtPrices, writeOptima } from "./period.js";
 import { INITIAL_RUN, RampedRun } from "./ramped-run.js";
 
@@ -36,19 +36,19 @@ export class RunCosts {
 
   load(priced: UnitAtPrices): void {
     const { periodCount, prefix } = this;
-    const { startupLimitMw, shutdownLimitMw, highestMw, trips } = priced.unit;
+    const { isStartCapped, stopsAsItStarts, trips } = priced.unit;
     this.isExact.fill(0);
     // Setting `length` is slower in this hot path.
     while (this.exactStarts.length > 0) this.exactStarts.pop();
     this.ramped.forget();
-    writeOptima(priced, Infinity, this.#free);
+    writeOptima(priced, "middle", this.#free);
     const { netCost } = this.#free;
     for (let t = 0; t < periodCount; t++) prefix[t + 1] = prefix[t] + netCost[t];
 
-    if (startupLimitMw >= highestMw) copy(this.#free, this.#first);
-    else writeOptima(priced, startupLimitMw, this.#first);
-    if (shutdownLimitMw === startupLimitMw) copy(this.#first, this.#last);
-    else writeOptima(priced, shutdownLimitMw, this.#last);
+    if (isStartCapped) writeOptima(priced, "first", this.#first);
+    else copy(this.#free, this.#first);
+    if (stopsAsItStarts) copy(this.#first, this.#last);
+    else writeOptima(priced, "last", this.#last);
     // Neither the horizon's end nor a trip keeps the shutdown limit.
     this.#last.netCost[periodCount - 1] = netCost[periodCount - 1];
     for (let t = 1; trips && t < periodCount; t++) if (trips[t]) this.#last.netCost[t - 1] = netCost[t - 1];
@@ -76,7 +76,9 @@ export class RunCosts {
     let beforeMw = (start === INITIAL_RUN ? unit.initialMw : undefined) ?? Number.NaN;
     for (let t = Math.max(0, start); t < end; t++) {
       const isLast = t === end - 1 && end < this.periodCount && !unit.trips?.[end];
-      const isStopTighter = isLast && (t !== start || unit.shutdownLimitMw < unit.startupLimitMw);
+      const isStopTighter = isLast && (t !== start || topOutputMwOf(unit, t, false, true) < unit.startupLimitMw[t]);
+      // In a run of one period, the stop may cap the output and the start the reserve.
+      if (isStopTighter && t === start && unit.startupLimitMw[t] < topMwOf(unit, t, false, true)) return false;
       mw[t] = (isStopTighter ? this.#last : t === start ? this.#first : this.#free).mw[t];
       // With no period before, these comparisons fail on NaN.
       if (unit.isRampBound) {

@@ -77,7 +77,7 @@ export class UnitRuns {
   /** Tells whether a run's cost is exact. If it left out a ramp that binds, it is exact from now on. */
   confirm({ start, end }: Run): boolean {
     const { costs, priced } = this;
-    if (!priced.unit.isRampBound || costs.isExact[start + 1]) return true;
+    if (!(priced.unit.isRampBound || priced.unit.shutdownLimitWithReserveMw) || costs.isExact[start + 1]) return true;
     if (costs.writeFreeOutputs(priced, start, end, this.#scratchMw)) return true;
     costs.makeExact(priced, start);
     return false;
@@ -97,7 +97,10 @@ export class UnitRuns {
         const isTied = t !== start && (t > 0 || unit.initialMw !== undefined);
         const riseMw = mw[t] - (t > 0 ? mw[t - 1] : (unit.initialMw ?? 0));
         const topMw = topMwOf(unit, t, t === start, t === end - 1 && end < costs.periodCount);
-        this.#up.fill(reserveMw, t, topMw - mw[t], isTied ? unit.rampUpMw[t] - riseMw : Infinity);
+        // Paid reserve is priced without this rule, and a plan must earn what it was priced at.
+        const keepsFall = unit.rampDownCountsUpReserve && t + 1 < end && this.#up.price[t] === 0;
+        const roomMw = Math.min(topMw, keepsFall ? mw[t + 1] + unit.rampDownMw[t + 1] : Infinity) - mw[t];
+        this.#up.fill(reserveMw, t, roomMw, isTied ? unit.rampUpMw[t] - riseMw : Infinity);
         this.#down.fill(reserveMw, t, mw[t] - unit.minMw[t], isTied ? unit.rampDownMw[t] + riseMw : Infinity);
       }
     }

@@ -32,7 +32,7 @@ export function loosenedScenario(scenario: Scenario, given: Given): Scenario {
 
 /** With its status fixed, a unit's limits at starts and stops are limits in those periods. */
 function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, hours: number): ScenarioUnit {
-  const { startupLimitMw = Infinity, shutdownLimitMw = Infinity } = unit;
+  const { startupLimitMw = Infinity, shutdownLimitMw = Infinity, shutdownLimitWithReserveMw = Infinity } = unit;
   const keepsOutages = on.every(
     (status, t) => !status || (!isTripped(unit, t) && (givenMw[t] ?? 0) <= mostMwOf(unit, t) + tolerance(0)),
   );
@@ -55,8 +55,10 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     const ownLeast = Math.min(minMw[t], maxMw[t]);
     const cap = Math.min(
       mostMwOf(failing, t) || maxMw[t],
-      isStart ? startupLimitMw : Infinity,
-      on[t + 1] === 0 && !isTripped(unit, t + 1) ? shutdownLimitMw : Infinity,
+      isStart ? valueAt(startupLimitMw, t) : Infinity,
+      on[t + 1] === 0 && !isTripped(unit, t + 1)
+        ? Math.min(shutdownLimitMw, valueAt(shutdownLimitWithReserveMw, t + 1))
+        : Infinity,
     );
     const reachLeast = before && !isDerating(failing, t) ? before.least - rampDownMwPerHour[t] * hours : -Infinity;
     const reachMost = before ? before.most + rampUpMwPerHour[t] * hours : Infinity;
@@ -92,5 +94,6 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     maxStarts: undefined,
     startupLimitMw: undefined,
     shutdownLimitMw: undefined,
+    shutdownLimitWithReserveMw: undefined,
   };
 }

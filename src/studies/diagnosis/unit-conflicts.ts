@@ -21,6 +21,7 @@ const RULES = [
   "rampDownMwPerHour",
   "startupLimitMw",
   "shutdownLimitMw",
+  "shutdownLimitWithReserveMw",
   "initialMw",
   "startupCurveMw",
 ] as const;

@@ -31,6 +31,7 @@ export function withFreeUnits(scenario: Scenario): Scenario {
       rampDownMwPerHour,
       startupLimitMw,
       shutdownLimitMw,
+      shutdownLimitWithReserveMw,
       maxStarts,
       startupCurveMw,
       shutdownCurveMw,

@@ -1,7 +1,7 @@
 import { type Linear, minus, plus, sum, times } from "../../../core/linear.js";
 import type { Milp } from "../../../core/milp.js";
 import type { Unit } from "../../../core/problem.js";
-import { heldPeriodsOf } from "../../../core/problem.js";
+import { heldPeriodsOf, topBeforeStopMwOf } from "../../../core/problem.js";
 import type { Commitment } from "./commitment.js";
 
 /** By period: the reserve of one direction that a running unit holds, and the part of it that shares the ramp. */
@@ -34,10 +34,11 @@ export function capWhileOn(
   usedMw: Linear,
   fromMw: number,
   toMw: number,
+  stopLimitMw = unit.shutdownLimitMw,
 ): void {
   const stopsNext = stop[t + 1] ?? 0;
-  const startCutMw = cutOff(unit.startupLimitMw, fromMw, toMw);
-  const stopCutMw = cutOff(unit.shutdownLimitMw, fromMw, toMw);
+  const startCutMw = cutOff(unit.startupLimitMw[t], fromMw, toMw);
+  const stopCutMw = cutOff(stopLimitMw, fromMw, toMw);
   const cap = (atStartMw: number, atStopMw: number): void =>
     milp.atMost(plus(usedMw, times(atStartMw, start[t]), times(atStopMw, stopsNext)), times(toMw - fromMw, on[t]));
   if (unit.minUpPeriods > 1 || start[t] === 0 || stopsNext === 0 || startCutMw === 0 || stopCutMw === 0) {
@@ -62,9 +63,9 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
     const sinceStart = Math.min(unit.minUpPeriods - 1, heldPeriodsOf(unit, t), t + 1);
     const untilStop = Math.min(unit.minUpPeriods, on.length - t - 1);
     const afterStart: Linear[] = [];
-    for (let k = 0, capMw = unit.startupLimitMw; k < sinceStart && capMw < maxMw; k++) {
-      afterStart.push(times(cutOff(capMw, minMw, maxMw), start[t - k]));
-      capMw += unit.rampUpMw[t - k];
+    for (let k = 0, riseMw = 0; k < sinceStart && unit.startupLimitMw[t - k] + riseMw < maxMw; k++) {
+      afterStart.push(times(cutOff(unit.startupLimitMw[t - k] + riseMw, minMw, maxMw), start[t - k]));
+      riseMw += unit.rampUpMw[t - k];
     }
     const beforeStop: Linear[] = [];
     for (let k = 0, capMw = unit.shutdownLimitMw; k < untilStop && capMw < maxMw; k++) {
@@ -75,12 +76,13 @@ export function addOutputLimits(milp: Milp, unit: Unit, commitment: Commitment, 
     const rangeMw = times(maxMw - minMw, on[t]);
 
     const isRampingUp = afterStart.length > 1;
-    if (isRampingUp)
-      milp.atMost(plus(aboveMw[t], up.rampingMw[t]), minus(rangeMw, sum(afterStart), beforeStop[0] ?? 0));
+    const stopTopMw = topBeforeStopMwOf(unit, t);
+    const atStop = times(cutOff(stopTopMw, minMw, maxMw), stop[t + 1] ?? 0);
+    if (isRampingUp) milp.atMost(plus(aboveMw[t], up.rampingMw[t]), minus(rangeMw, sum(afterStart), atStop));
     if (!isRampingUp || up.rampingMw !== up.allMw) {
-      capWhileOn(milp, unit, commitment, t, plus(aboveMw[t], up.allMw[t]), minMw, maxMw);
+      capWhileOn(milp, unit, commitment, t, plus(aboveMw[t], up.allMw[t]), minMw, maxMw, stopTopMw);
     }
-    if (beforeStop.some((cut, k) => k > 0 && cut !== 0)) {
+    if (beforeStop.some((cut, k) => (k > 0 || unit.shutdownLimitMw < stopTopMw) && cut !== 0)) {
       const sameRunImpossible = afterStart.slice(0, unit.minUpPeriods - beforeStop.length);
       milp.atMost(aboveMw[t], minus(rangeMw, sum(beforeStop), sum(sameRunImpossible)));
     }

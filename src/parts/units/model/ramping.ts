@@ -1,6 +1,6 @@
 import { minus, plus, times } from "../../../core/linear.js";
 import { type Milp, ROUNDING } from "../../../core/milp.js";
-import { rampDownCanBind, rampUpCanBind, type Unit } from "../../../core/problem.js";
+import { rampDownCanBind, rampUpCanBind, topBeforeStopMwOf, type Unit } from "../../../core/problem.js";
 import type { Commitment } from "./commitment.js";
 import type { Output } from "./output-limits.js";
 
@@ -21,16 +21,19 @@ export function addRamping(milp: Milp, unit: Unit, { on, start, stop }: Commitme
     const riseMw = minus(output.aboveMw[t], output.aboveMw[t - 1] ?? 0);
     const floorRiseMw = minMw[t] - (minMw[t - 1] ?? unit.initialMw);
     if (canBind.up) {
-      const atStart = times(Math.min(unit.startupLimitMw, maxMw[t]) - minMw[t], start[t]);
+      const atStart = times(Math.min(unit.startupLimitMw[t], maxMw[t]) - minMw[t], start[t]);
       milp.atMost(
         plus(riseMw, output.up.rampingMw[t]),
         plus(times(forgiven(unit.rampUpMw[t] - floorRiseMw), staysOn), atStart),
       );
     }
     if (canBind.down) {
-      const atStop = t > 0 ? times(Math.min(unit.shutdownLimitMw, maxMw[t - 1]) - minMw[t - 1], stop[t]) : 0;
+      const { rampDownCountsUpReserve: countsReserve } = unit;
+      const stopMw = countsReserve ? topBeforeStopMwOf(unit, t - 1) : unit.shutdownLimitMw;
+      const atStop = t > 0 ? times(Math.min(stopMw, maxMw[t - 1]) - minMw[t - 1], stop[t]) : 0;
+      const heldMw = plus(output.down.rampingMw[t], countsReserve && t > 0 ? output.up.allMw[t - 1] : 0);
       const spareMw = forgiven(unit.rampDownMw[t] + floorRiseMw);
-      milp.atMost(minus(output.down.rampingMw[t], riseMw), plus(times(spareMw, staysOn), atStop));
+      milp.atMost(minus(heldMw, riseMw), plus(times(spareMw, staysOn), atStop));
     }
   }
 }

@@ -34,7 +34,8 @@ export function addRunningShares(
       const hasRival = rivals.some((other) => isUseful(other, t));
       const rangeMw = unit.maxMw[t] - unit.minMw[t];
       const capMw = reserveCapMwOf(unit, reserve, product, t);
-      const isChoice = hasRival || capMw < rangeMw || unit.offers?.[product] !== undefined;
+      const mayBarFall = reserve.isUp && unit.rampDownCountsUpReserve && rampDownCanBind(unit, t + 1);
+      const isChoice = hasRival || capMw < rangeMw || mayBarFall || unit.offers?.[product] !== undefined;
       if (isChoice || !isSteady(commitment, t) || (reserve.sharesRamp && rampCanBind(unit, t))) {
         const heldMw = milp.variable(0, Math.min(capMw, rangeMw));
         // Otherwise the relaxation would let a unit that is partly on hold the whole of its cap.

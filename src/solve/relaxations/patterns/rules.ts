@@ -1,4 +1,4 @@
-import { type Reserve, reserveCapMwOf, responseMwOf, topMwOf } from "../../../core/problem.js";
+import { type Reserve, reserveCapMwOf, responseMwOf, topMwOf, topOutputMwOf } from "../../../core/problem.js";
 import type { PricedUnit } from "../../unit-program/priced-unit.js";
 
 /** One unit's part of a pattern, with the limits that its starts, stops and ramps set. All are by period. */
@@ -17,8 +17,11 @@ export function courseOf(unit: PricedUnit, on: Uint8Array): Course {
     reachMw[t] = Math.min(capacityMwOf(unit, on, t), beforeMw + unit.rampUpMw[t]);
   }
   const topMw = reachMw.slice();
-  for (let t = on.length - 2; t >= 0; t--)
-    if (on[t] && on[t + 1]) topMw[t] = Math.min(topMw[t], topMw[t + 1] + unit.rampDownMw[t + 1]);
+  for (let t = on.length - 2; t >= 0; t--) {
+    if (!on[t]) continue;
+    const beforeNextMw = on[t + 1] ? topMw[t + 1] + unit.rampDownMw[t + 1] : topOutputMwOf(unit, t, false, true);
+    topMw[t] = Math.min(topMw[t], beforeNextMw);
+  }
   return { on, reachMw, topMw };
 }
 
@@ -38,6 +41,8 @@ export interface Rule {
   output: number;
   outputBefore: number;
   held: number[];
+  /** On each holding in the period before. */
+  heldBefore?: number[];
   limitMw(course: Course, t: number): number;
 }
 
@@ -93,10 +98,13 @@ export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding
   add(1, -1, rampingUp, (course, t) =>
     Math.min(reachAboveMw(course, t), isTied(course.on, t) ? rampUpMw[t] - minRiseMw(t) : Infinity),
   );
-  add(-1, 1, rampingDown, ({ on, topMw }, t) => {
-    const beforeMw = t > 0 && on[t - 1] ? Math.max(0, topMw[t - 1] - minMw[t - 1]) : 0;
-    return Math.min(beforeMw, isTied(on, t) ? rampDownMw[t] + minRiseMw(t) : Infinity);
-  });
+  const heldBefore = unit.rampDownCountsUpReserve ? up : undefined;
+  const fallMw = ({ on, topMw }: Course, t: number): number => {
+    const beforeMw =
+      t > 0 && on[t - 1] ? (heldBefore ? capacityMwOf(unit, on, t - 1) : topMw[t - 1]) - minMw[t - 1] : 0;
+    return Math.min(Math.max(0, beforeMw), isTied(on, t) ? rampDownMw[t] + minRiseMw(t) : Infinity);
+  };
+  rules.push({ output: -1, outputBefore: 1, held: rampingDown, heldBefore, limitMw: fallMw });
   return rules;
 }
 

@@ -73,6 +73,8 @@ export class UnitDispatch {
   /** By period: whether its columns have moved since they were last read, and its output above the minimum then. */
   readonly #hasMoved: Uint8Array;
   readonly #aboveMw: Float64Array;
+  /** By period: what a rule of the next period counted of its holdings then. */
+  readonly #heldMw: Float64Array;
   #hasAnyMoved = false;
 
   constructor(
@@ -90,6 +92,7 @@ export class UnitDispatch {
     this.#fillers = new Int16Array(curves.length).fill(NONE);
     this.#hasMoved = new Uint8Array(curves.length);
     this.#aboveMw = new Float64Array(curves.length);
+    this.#heldMw = new Float64Array(this.#rules.some(({ heldBefore }) => heldBefore) ? curves.length : 0);
   }
 
   /** Adds the columns that a new pattern needs in a period, and moves its plan's dispatch to where they are all at 0. */
@@ -287,9 +290,13 @@ export class UnitDispatch {
     for (let k = 0; k < segmentCount; k++) aboveMw += mw[k];
     this.#aboveMw[t] = aboveMw;
     for (let index = filler === NONE ? 0 : 1; index < this.#rules.length; index++) {
-      const { output, outputBefore, held } = this.#rules[index];
+      const { output, outputBefore, held, heldBefore } = this.#rules[index];
       let usedMw = output * aboveMw + (t > 0 ? outputBefore * this.#aboveMw[t - 1] : 0);
       for (let k = 0; k < held.length; k++) usedMw += held[k] * mw[segmentCount + k];
+      if (heldBefore) {
+        this.#heldMw[t] = heldBefore.reduce((sumMw, factor, k) => sumMw + factor * mw[segmentCount + k], 0);
+        if (t > 0) usedMw += this.#heldMw[t - 1];
+      }
       if (usedMw > mixedMostMw(count + index) + BROKEN_BY_MW) brokenLimits.push(count + index);
     }
     for (let limit = brokenLimits.pop(); limit !== undefined; limit = brokenLimits.pop()) this.#addRow(t, limit);
@@ -320,7 +327,8 @@ export class UnitDispatch {
     const factors = new Array<number>(this.#countIn(period)).fill(0);
     if (!rule) factors[positive === NONE ? limit : positive] = positive === NONE ? 1 : -1;
     else factors.fill(period < t ? rule.outputBefore : rule.output, 0, segmentCount);
-    for (let k = 0; rule && period === t && k < rule.held.length; k++) factors[segmentCount + k] = rule.held[k];
+    const held = period === t ? rule?.held : rule?.heldBefore;
+    for (let k = 0; held && factors.length > 0 && k < held.length; k++) factors[segmentCount + k] = held[k];
     return factors;
   }
 
