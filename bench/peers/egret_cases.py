@@ -6,6 +6,7 @@ import logging
 
 import pyomo.environ as pyomo
 from chance import Chance, write_cases
+from egret.common import lazy_ptdf_utils as lazy
 from egret.data.model_data import ModelData
 from egret.models.unit_commitment import create_tight_unit_commitment_model
 
@@ -109,6 +110,15 @@ def model_data(r: Chance) -> dict:
         # Egret cannot solve a network that an outage splits.
         outage = r.sometimes(2, planned_outage=series(False, True)) if k >= len(buses) - 1 else {}
         elements["branch"][f"l{k}"] = branch | outage | r.sometimes(3, violation_penalty=40)
+    if len(pairs) >= len(buses) and r.one_in(1.3):
+        # Egret can lose only a branch that is always in service and that splits nothing.
+        branches = elements["branch"]
+        for branch in branches.values():
+            branch.pop("planned_outage", None)
+            branch |= r.sometimes(1.2, rating_emergency=(15, 30, 70))
+        spare = list(branches)[len(buses) - 1 :]
+        elements["contingency"] = {f"c{k}": {"branch_contingency": r.pick(name, [name])} for k, name in enumerate(r.choices(spare, k=r.randint(1, 3)))}
+        system |= r.sometimes(1.5, contingency_flow_violation_cost=(3, 20))
     if pairs and r.one_in(3):
         limits = {"minimum_limit": -20, "maximum_limit": 15} | r.sometimes(2, violation_penalty=30)
         elements["interface"]["i"] = {"lines": ["l0"], "line_orientation": [r.pick(1, -1)]} | limits
@@ -120,9 +130,23 @@ def model_data(r: Chance) -> dict:
     return {"system": system, "elements": elements}
 
 
+def add_all_limits(model) -> None:
+    """Egret has contingencies only as lazy rows, and its loop over those has tolerances."""
+    for period, block in model.TransmissionBlock.items():
+        factors = block._PTDF
+        branches = set(range(len(factors.branches_keys)))
+        rated = [k for k in branches if factors.contingency_limits_array[k] < float("inf")]
+        pairs = {(name, k) for name, loss in factors.contingency_compensators.items() for k in rated if factors.branches_keys[k] != loss.branch_out}
+        limits = lazy._LazyViolations(branches, set(range(len(factors.interface_keys))), pairs)
+        lazy.add_violations(limits, lazy._CalculatedFlows(), block, model.model_data, None, model._ptdf_options, factors, period)
+
+
 def write_case(r: Chance, folder, seed: int):
     data = model_data(r)
-    model = create_tight_unit_commitment_model(ModelData(copy.deepcopy(data)), ptdf_options={"lazy": False})
+    has_losses = "contingency" in data["elements"]
+    model = create_tight_unit_commitment_model(ModelData(copy.deepcopy(data)), ptdf_options={"lazy": has_losses})
+    if has_losses:
+        add_all_limits(model)
     (folder / f"{seed}.json").write_text(json.dumps(data))
     solver = pyomo.SolverFactory("appsi_highs")
     results = solver.solve(model, load_solutions=False, options={"mip_rel_gap": 0, "threads": 1})

@@ -191,6 +191,8 @@ export interface Line {
   emergencyLimitMw: number[];
   reverseEmergencyLimitMw: number[];
   overloadCost?: number;
+  /** With it, the excess after each loss is charged apart, and `overloadCost` is for that with nothing lost. */
+  emergencyOverloadCost?: number;
   /** For a phase shifter: the range of what it adds to the flow. */
   shift?: { minMw: number[]; maxMw: number[] };
   /** For a link: the share of what is sent that is lost, and the cost of each MW sent. */

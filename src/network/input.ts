@@ -19,6 +19,7 @@ export interface LineInput {
   limitMw?: Series;
   reverseLimitMw?: Series;
   emergencyLimitMw?: Series;
+  emergencyOverloadCost?: number;
   inService?: Series;
 }
 

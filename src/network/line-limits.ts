@@ -47,8 +47,8 @@ export class LineLimits {
         [...this.balance.shiftMw].map(([line, shiftMw]) => [line, shiftMw.map((mw) => evaluate(mw, values))]),
       ),
       unitMw: (unit, t) => evaluate(this.unitMw[unit][t], values),
-      paidOverloadMw: (line, t) =>
-        this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t)) ?? 0, values),
+      paidOverloadMw: (line, t, loss) =>
+        this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t, loss)) ?? 0, values),
     };
     let isCutShort = false;
     for (const broken of grid.screenings.flatMap((screening) =>
@@ -85,8 +85,13 @@ export class LineLimits {
       };
       for (const line of circuit.watchedLines) {
         const { limitMw, reverseLimitMw, emergencyLimitMw, reverseEmergencyLimitMw } = lines[line];
-        const overloadMw = this.#overloadOf(line, t);
-        const hold = (flowMw: Linear, forthMw = emergencyLimitMw[t], backMw = reverseEmergencyLimitMw[t]): void => {
+        const hold = (
+          loss: number | undefined,
+          flowMw: Linear,
+          forthMw = emergencyLimitMw[t],
+          backMw = reverseEmergencyLimitMw[t],
+        ): void => {
+          const overloadMw = this.#overloadOf(line, t, loss);
           if (overloadMw === 0) milp.row(-backMw, flowMw, forthMw);
           else
             for (const [sign, mostMw] of [
@@ -95,14 +100,16 @@ export class LineLimits {
             ])
               if (mostMw < Infinity) milp.atMost(times(sign, flowMw), plus(mostMw, overloadMw));
         };
-        if (Math.min(limitMw[t], reverseLimitMw[t]) < Infinity) hold(flowOf(line), limitMw[t], reverseLimitMw[t]);
+        if (Math.min(limitMw[t], reverseLimitMw[t]) < Infinity)
+          hold(undefined, flowOf(line), limitMw[t], reverseLimitMw[t]);
         for (const [k, factor] of circuit.outageFactorsOn(line).slice().entries()) {
           const lostLine = circuit.topology.contingencies[k];
-          if (lostLine !== line) hold(plus(flowOf(line), times(factor, flowOf(lostLine))));
+          if (lostLine !== line) hold(lostLine, plus(flowOf(line), times(factor, flowOf(lostLine))));
         }
         for (const { loss, lines: lost } of circuit.jointLossesIn(t)) {
           if (lost.some(({ index }) => index === line)) continue;
           hold(
+            loss,
             plus(
               flowOf(line),
               ...lost.map(({ index, factors }) => times(factors[line], flowOf(index))),
@@ -137,7 +144,7 @@ export class LineLimits {
     const { factors } = grid.flowgate(t, line, loss);
     const fromSlacks = this.#slacks.map((slack) => slack.flowMw(t, factors, sign, this.#islandOf(limit)));
     const flowMw = plus(times(sign, this.#flowMw(t, line, loss)), ...fromSlacks);
-    const row = this.milp.row(-Infinity, minus(flowMw, this.#overloadOf(line, t)), limitMw);
+    const row = this.milp.row(-Infinity, minus(flowMw, this.#overloadOf(line, t, loss)), limitMw);
     this.rows.set(this.#rowKeyOf(limit), { limit, row });
     if (!grid.knownLimits.has(keyOf(limit))) grid.revision++;
     grid.knownLimits.set(keyOf(limit), limit);
@@ -192,15 +199,18 @@ export class LineLimits {
     return `${keyOf(limit)} ${this.#slacks.map((slack) => slack.namedCount(limit.periodIndex))}`;
   }
 
-  #slot(line: number, periodIndex: number): number {
-    return line * this.grid.problem.periodCount + periodIndex;
+  #slot(line: number, periodIndex: number, loss = -1): number {
+    const { lines, periodCount } = this.grid.problem;
+    const state = lines[line].emergencyOverloadCost === undefined ? 0 : loss + 1;
+    return (state * lines.length + line) * periodCount + periodIndex;
   }
 
-  /** One variable serves all of a line's limits in a period, so it pays once, for the worst excess. */
-  #overloadOf(line: number, periodIndex: number): Linear {
-    const { overloadCost } = this.grid.problem.lines[line];
+  /** One variable serves all of a line's limits in a period, so it pays for the worst excess, unless each loss pays. */
+  #overloadOf(line: number, periodIndex: number, loss?: number): Linear {
+    const own = this.grid.problem.lines[line];
+    const overloadCost = (loss === undefined ? undefined : own.emergencyOverloadCost) ?? own.overloadCost;
     if (overloadCost === undefined) return 0;
-    const slot = this.#slot(line, periodIndex);
+    const slot = this.#slot(line, periodIndex, loss);
     const overloadMw = this.#overloadMw.get(slot) ?? this.milp.variable(0, this.grid.problem.ampleMw, overloadCost);
     this.#overloadMw.set(slot, overloadMw);
     return overloadMw;

@@ -75,8 +75,9 @@ function* radialBundles(problem: Problem, otherBuses: Set<number>): Generator<{ 
   }
   const switched = new Set([...new Set(problem.topologies)].flatMap(({ outLines }) => [...outLines]));
   const isPlain = (line: number): boolean => {
-    const { limitMw, reverseLimitMw } = problem.lines[line];
+    const { limitMw, reverseLimitMw, emergencyOverloadCost } = problem.lines[line];
     return (
+      emergencyOverloadCost === undefined &&
       !switched.has(line) &&
       reverseLimitMw === limitMw &&
       !problem.jointLosses.some(({ lines }) => lines.includes(line))

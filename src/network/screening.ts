@@ -26,7 +26,7 @@ interface Losses {
 export interface Dispatched {
   shiftMw: Map<number, number[]>;
   unitMw(unit: number, t: number): number;
-  paidOverloadMw(line: number, t: number): number;
+  paidOverloadMw(line: number, t: number, loss?: number): number;
 }
 
 const BROKEN_BY_MW = 1e-6;
@@ -67,7 +67,7 @@ export class Screening {
     return this.#injectionMw;
   }
 
-  /** By the circuit's periods: each line's worst broken limit, worst first. It uses the injections up. */
+  /** By the circuit's periods: each line's worst broken limit that is not paid for, worst first. It uses the injections up. */
   brokenLimits(injectionMw: Float64Array, { shiftMw, unitMw, paidOverloadMw }: Dispatched): BrokenLimit[][] {
     const {
       problem: { lines },
@@ -92,6 +92,8 @@ export class Screening {
     ): void => {
       const excessMw = mw > 0 ? mw - limitMw : -mw - reverseLimitMw;
       if (excessMw <= BROKEN_BY_MW + (worst[k]?.excessMw ?? 0)) return;
+      const paysEach = lines[line].emergencyOverloadCost !== undefined;
+      if (paysEach && excessMw <= BROKEN_BY_MW + paidOverloadMw(line, periods[k], loss)) return;
       worst[k] = { line, loss, periodIndex: periods[k], sign: Math.sign(mw), excessMw };
       isAnyBroken = true;
     };
@@ -150,7 +152,7 @@ export class Screening {
       }
       if (!isAnyBroken) continue;
       for (const [k, limit] of worst.entries()) {
-        if (limit && limit.excessMw > paidOverloadMw(line, periods[k]) + BROKEN_BY_MW) found[k].push(limit);
+        if (limit && limit.excessMw > paidOverloadMw(line, periods[k], limit.loss) + BROKEN_BY_MW) found[k].push(limit);
       }
       worst.fill(undefined);
       isAnyBroken = false;
@@ -186,7 +188,7 @@ export class Screening {
     if (known && (known.largestLeftOut < 0 || known.largestLeftOut * largestMw <= headroomMw)) return known;
     const { contingencies } = this.circuit.topology;
     const all = this.circuit.outageFactorsOn(line);
-    const { emergencyLimitMw, reverseEmergencyLimitMw } = this.circuit.problem.lines[line];
+    const { emergencyLimitMw, reverseEmergencyLimitMw, emergencyOverloadCost } = this.circuit.problem.lines[line];
     const limitMw = Math.min(lowest(emergencyLimitMw), lowest(reverseEmergencyLimitMw));
     const weakFactor = Math.min(WEAK_SHARE * limitMw, headroomMw / 2) / largestMw;
     const kept = this.#keptLosses;
@@ -196,9 +198,9 @@ export class Screening {
     for (let loss = 0; loss < all.length; loss++) {
       const size = Math.abs(all[loss]);
       if (size === 0) {
-        // All losses that leave the line's flow as it is give the same limit, so one stands for them.
+        // All losses that leave the line's flow as it is give the same limit, so one stands for them, unless each pays.
         if (!hasUnmovingLoss) kept[keptCount++] = loss;
-        hasUnmovingLoss = true;
+        hasUnmovingLoss = emergencyOverloadCost === undefined;
       } else if (size >= weakFactor) kept[keptCount++] = loss;
       else if (size > largestLeftOut) largestLeftOut = size;
     }

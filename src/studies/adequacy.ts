@@ -62,7 +62,7 @@ function withDearShedding(scenario: Scenario): Scenario {
   return JSON.parse(JSON.stringify(scenario), (field, value) => {
     if (typeof value !== "number") return value;
     if (field === "unservedEnergyCost") return LAST_RESORT_COST;
-    return field === "overloadCost" || field === "violationCost"
+    return field === "overloadCost" || field === "emergencyOverloadCost" || field === "violationCost"
       ? Math.min(factor * value, Math.max(value, 10 * LAST_RESORT_COST))
       : value;
   });

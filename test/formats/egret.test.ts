@@ -140,7 +140,7 @@ test.each([
   expect((await solve(read(model(parts)).scenario)).totalCost).toBeCloseTo(cost, 2);
 });
 
-test("with many contingencies, the network holds them and the normal limits stay hard", async () => {
+test("each of many contingencies pays for its overloads, and the normal limits stay hard", async () => {
   const ids = Array.from({ length: 40 }, (_, k) => `l${k}`);
   const line = { from_bus: "a", to_bus: "b", reactance: 0.1, rating_long_term: 2, rating_emergency: 2 };
   const elements = {
@@ -149,10 +149,11 @@ test("with many contingencies, the network holds them and the normal limits stay
   };
   const costAt = async (contingency_flow_violation_cost) => {
     const { scenario, warnings } = read(model({ elements, system: { contingency_flow_violation_cost } }));
-    expect(warnings).toEqual([expect.stringContaining("worst overload")]);
+    expect(warnings).toEqual([]);
     return (await solve(scenario)).totalCost;
   };
   expect(await costAt(1000)).toBeCloseTo(costWith(2 * 78), 2);
+  expect(await costAt(0.1)).toBeCloseTo(costWith(2 * 80) + 2 * 40 * 2 * 0.1, 2);
   expect(await costAt(0)).toBeCloseTo(costWith(2 * 80), 2);
 });
 

@@ -1,14 +1,9 @@
-import { highest, lowest, type Series } from "../../core/fields.js";
-import { type ScenarioLine, shiftedFlowMw } from "../foreign/builder.js";
+import { type Losses, type ScenarioLine, shiftedFlowMw } from "../foreign/builder.js";
 import { combine, product, tidy, unlessZero } from "../foreign/series.js";
 import { type LaggedTerm, NO_LIMIT } from "../foreign/terms.js";
 import { quote } from "../notes.js";
-import { flowsAfterLoss } from "./losses.js";
 import type { Element, ModelData } from "./model-data.js";
 import { branchSchema, contingencySchema, dcBranchSchema, interfaceSchema } from "./schema.js";
-
-/** Rules, unlike the network's own limits, are all in the model from the start. Many more make it too slow to solve. */
-const MOST_ROWS_AFTER_LOSSES = 3000;
 
 interface EgretBranch extends ScenarioLine {
   limitMw: number;
@@ -16,8 +11,8 @@ interface EgretBranch extends ScenarioLine {
   path: Element<unknown>["path"];
 }
 
-/** Adds branches, DC branches, interfaces and contingencies. Gives the contingencies that the network itself must hold. */
-export function addNetwork(data: ModelData): string[] {
+/** Adds branches, DC branches and interfaces, and gives the contingencies. */
+export function addNetwork(data: ModelData): Losses {
   const { builder, system, notes } = data;
   const branches = data.elements("branch", branchSchema).map((branch): EgretBranch => {
     const { name, source, path } = branch;
@@ -42,18 +37,10 @@ export function addNetwork(data: ModelData): string[] {
     };
   });
   const lossCost = data.penalty("contingency_flow_violation_cost", 2);
-  const leftToNetwork = addContingencies(branches, lossCost, data);
+  const losses = toLosses(new Set(branches.map(({ id }) => id)), data);
   for (const { path, limitMw, emergencyLimitMw, ...line } of branches) {
-    if (leftToNetwork.length === 0) {
-      builder.addLineBetween(line, -limitMw, limitMw, path);
-      continue;
-    }
-    // A line has one price for all of its overloads, so that of its normal limit is a rule's.
-    const { id, overloadCost } = line;
-    const afterLoss = { emergencyLimitMw: Math.min(NO_LIMIT, emergencyLimitMw), overloadCost: lossCost };
-    builder.addLine({ ...line, ...afterLoss }, path);
-    const cost = overloadCost && tidy(overloadCost * builder.periodHours);
-    builder.addRange(`${id} rating`, [{ id, quantity: "flowMw" }], -limitMw, limitMw, path, cost);
+    const afterLoss = { emergencyLimitMw: Math.min(NO_LIMIT, emergencyLimitMw), emergencyOverloadCost: lossCost };
+    builder.addLineBetween({ ...line, ...(losses.contingencies && afterLoss) }, -limitMw, limitMw, path);
   }
   for (const branch of data.elements("dc_branch", dcBranchSchema)) {
     const { name, source, path } = branch;
@@ -78,38 +65,22 @@ export function addNetwork(data: ModelData): string[] {
       source.violation_penalty === undefined ? undefined : tidy(source.violation_penalty * builder.periodHours);
     builder.addRange(name, terms, min, max, path, cost);
   }
-  return leftToNetwork;
+  return losses;
 }
 
-/** Egret prices each branch's excess after each loss apart, so each pair that could bind is a rule. */
-function addContingencies(branches: EgretBranch[], lossCost: number, data: ModelData): string[] {
-  const { builder, notes } = data;
-  const byId = new Map(branches.map((branch) => [branch.id, branch]));
-  const contingencies = data.elements("contingency", contingencySchema).filter(({ source, path }) => {
-    const id = source.branch_contingency;
-    if (!byId.has(id) && !data.isOutOfService("branch", id))
-      notes.fault([...path, "branch_contingency"], `There is no branch ${quote(id)}.`);
-    return byId.has(id);
-  });
-  const largest = (values: Series): number => Math.max(highest(values), -lowest(values));
-  const mostMw = ({ id, factor = 1 }: LaggedTerm): number => {
-    const { limitMw = Infinity, overloadCost } = byId.get(id) ?? {};
-    return largest(factor) * (overloadCost === undefined ? limitMw : Infinity);
+/** Egret charges each contingency, so a branch that is named again is lost again under that name. */
+function toLosses(branchIds: Set<string>, data: ModelData): Losses {
+  const contingencies = new Set<string>();
+  const jointContingencies: Losses["jointContingencies"] = [];
+  for (const { name, source, path } of data.elements("contingency", contingencySchema)) {
+    const [id] = [source.branch_contingency ?? []].flat();
+    if (id === undefined || data.isOutOfService("branch", id)) continue;
+    if (!branchIds.has(id)) data.notes.fault([...path, "branch_contingency"], `There is no branch ${quote(id)}.`);
+    else if (!contingencies.has(id)) contingencies.add(id);
+    else jointContingencies.push({ id: data.builder.ids.free(name, "contingency", "lines"), lines: [id] });
+  }
+  return {
+    contingencies: contingencies.size > 0 ? [...contingencies] : undefined,
+    jointContingencies: jointContingencies.length > 0 ? jointContingencies : undefined,
   };
-  const rules: [name: string, terms: LaggedTerm[], branch: EgretBranch][] = [];
-  for (const { name, source } of contingencies) {
-    for (const [{ id }, terms] of flowsAfterLoss(branches, [source.branch_contingency], builder.periodCount)) {
-      const branch = byId.get(id) as EgretBranch;
-      if (terms.reduce((sum, term) => sum + mostMw(term), 0) > branch.emergencyLimitMw)
-        rules.push([`${id} after ${name}`, terms, branch]);
-    }
-    if (rules.length * builder.periodCount <= MOST_ROWS_AFTER_LOSSES) continue;
-    const rule = "a branch pays once a period for its worst overload after a loss, where Egret charges each loss's";
-    notes.warn(`With this many contingencies, ${rule}. Only if several losses overload one branch, the cost differs.`);
-    return [...new Set(contingencies.map((contingency) => contingency.source.branch_contingency))];
-  }
-  for (const [name, terms, { emergencyLimitMw, path }] of rules) {
-    builder.addRange(name, terms, -emergencyLimitMw, emergencyLimitMw, path, tidy(lossCost * builder.periodHours));
-  }
-  return [];
 }

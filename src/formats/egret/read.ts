@@ -61,14 +61,11 @@ function toScenario(json: unknown, { notes, sizeLimits }: Input): Scenario | und
     injections.storage.set(store.name, addStorage(store, data));
     mismatch.count(store.source.bus, -(store.source.max_charge_rate ?? 0), store.source.max_discharge_rate ?? 0);
   }
-  const contingencies = addNetwork(data);
+  const losses = addNetwork(data);
   addSecurityConstraints(injections, data);
   data.reportUnread();
   const costs = mismatch.add(buses.map(({ name }) => name));
-  return builder.toScenario(
-    { name: system.name, periodMinutes, startTime: startTimeOf(data), ...costs },
-    contingencies,
-  );
+  return builder.toScenario({ name: system.name, periodMinutes, startTime: startTimeOf(data), ...costs }, losses);
 }
 
 /** The points of a curve or, in a time series of curves, of the longest. */

@@ -174,7 +174,7 @@ export const branchSchema = dcBranchSchema.extend({
   violation_penalty: number.optional(),
 });
 
-export const contingencySchema = z.object({ branch_contingency: text });
+export const contingencySchema = z.object({ branch_contingency: z.union([text, z.array(text).max(1)]).optional() });
 
 export const interfaceSchema = z.object({
   lines: z.array(text),

@@ -12,6 +12,8 @@ type ListName = ResourceList | "converters" | "reserves" | "budgets" | "constrai
 export type ItemOf<List extends ListName> = NonNullable<Scenario[List]>[number];
 export type ScenarioLine = NonNullable<Network["lines"]>[number];
 
+export type Losses = Pick<Network, "contingencies" | "jointContingencies">;
+
 /** A scenario in the making, from a tool whose things do not map one to one to ours. */
 export class ScenarioBuilder {
   readonly #lists: { [List in ListName]?: ItemOf<List>[] } = {};
@@ -160,14 +162,13 @@ export class ScenarioBuilder {
   }
 
   /** With one bus and no lines, there is no network. */
-  toScenario(settings: Partial<Scenario>, contingencies: string[] = []): Scenario {
+  toScenario(settings: Partial<Scenario>, losses: Losses = {}): Scenario {
     const { buses } = this;
     const base = { ...settings, units: [], ...this.#lists };
     if (buses.length === 0) this.notes.fault([], "There are no buses.");
     else if (!buses.some(({ demandMw }) => demandMw)) buses[0].demandMw = overPeriods(0, this.periodCount);
     if (buses.length !== 1 || this.#lines.length > 0 || base.converters || buses[0].carrier) {
-      const losses = contingencies.length > 0 ? contingencies : undefined;
-      return { ...base, network: { buses, lines: this.#lines, contingencies: losses } };
+      return { ...base, network: { buses, lines: this.#lines, ...losses } };
     }
     const resources = [base.units, base.renewables, base.storage, base.flexibleLoads].flatMap<{ bus?: string }>(
       (list) => list ?? [],

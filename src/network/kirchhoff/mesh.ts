@@ -67,17 +67,24 @@ export class Mesh {
     return flowMw;
   }
 
-  /** With every loss that could move the line's flow by `headroomMw`, where no flow is above `largestMw`. */
-  takeoversBy(line: number, headroomMw: number, largestMw: number): Takeovers {
+  /**
+   * With every loss that could move the line's flow by `headroomMw`, where no flow is above `largestMw`. Unless it
+   * `listsEach`, one stands for all that leave the flow as it is.
+   */
+  takeoversBy(line: number, headroomMw: number, largestMw: number, listsEach: boolean): Takeovers {
     const known = this.#takeovers[line];
     if (known && (known.leftOutUpTo < 0 || known.leftOutUpTo * largestMw < headroomMw)) return known;
-    const takeovers = this.#takeoversAbove(line, headroomMw > 0 ? Math.min(0.5, headroomMw / (4 * largestMw)) : -1);
+    const takeovers = this.#takeoversAbove(
+      line,
+      headroomMw > 0 ? Math.min(0.5, headroomMw / (4 * largestMw)) : -1,
+      listsEach,
+    );
     this.#takeovers[line] = takeovers;
     return takeovers;
   }
 
   /** By reciprocity, one transfer across this line tells what a transfer across each other line does to it. */
-  #takeoversAbove(line: number, leftOutUpTo: number): Takeovers {
+  #takeoversAbove(line: number, leftOutUpTo: number, listsEach: boolean): Takeovers {
     this.#losses ??= this.#findLosses();
     const { lines, from, to, detours } = this.#losses;
     const wire = this.#wireOfLine[line];
@@ -89,7 +96,7 @@ export class Mesh {
       const exact = wire && angles ? (angles[from[k]] - angles[to[k]]) / (wire.reactance * detours[k]) : 0;
       const share = Math.abs(exact) < 1e-12 ? 0 : exact;
       if (Math.abs(share) <= leftOutUpTo || lines[k] === line || (share === 0 && hasUnmovingLoss)) continue;
-      hasUnmovingLoss ||= share === 0;
+      hasUnmovingLoss ||= share === 0 && !listsEach;
       lostLines.push(lines[k]);
       shares.push(share);
     }

@@ -1,5 +1,6 @@
 import type { Series } from "../../core/fields.js";
 import { total, valueAt } from "../../core/fields.js";
+import { beyondRounding } from "../../core/schedule.js";
 import type { LineInput, NetworkInput } from "../input.js";
 import { jointContingenciesOf, limitOf, outagesOf } from "../input.js";
 import { Mesh } from "./mesh.js";
@@ -16,7 +17,10 @@ export interface LineState {
   flowMw: number[];
   /** By period, where some loss takes the line to its emergency limit or beyond. */
   worstLoss: (WorstLoss | undefined)[];
+  /** The worst excess: only that with nothing lost, for a line whose losses are charged apart. */
   overloadMw: number[];
+  /** For such a line: the sum of its excesses after each loss. */
+  lossesOverloadMw?: number[];
 }
 
 /** What the flows follow from. */
@@ -75,7 +79,12 @@ export class PowerFlow {
     const { injectionMw, linkMw, shiftMw } = flowing;
     const none = injectionMw.map(() => 0);
     const states = this.#lines.map(
-      (_, line): LineState => ({ flowMw: linkMw[line] ?? none.slice(), worstLoss: [], overloadMw: none }),
+      ({ emergencyOverloadCost }, line): LineState => ({
+        flowMw: linkMw[line] ?? none.slice(),
+        worstLoss: [],
+        overloadMw: none,
+        lossesOverloadMw: emergencyOverloadCost === undefined ? undefined : none.slice(),
+      }),
     );
     if (states.length === 0) return states;
     for (const stretch of this.#stretches) {
@@ -92,7 +101,7 @@ export class PowerFlow {
     for (const [line, state] of states.entries()) {
       const [forthMw, backMw] = [true, false].map((isForward) => limitOf(this.#lines[line], isForward, false));
       for (let t = 0; t < none.length; t++) {
-        const loss = state.worstLoss[t];
+        const loss = state.lossesOverloadMw ? undefined : state.worstLoss[t];
         const excessMw = Math.max(
           state.flowMw[t] - valueAt(forthMw, t),
           -state.flowMw[t] - valueAt(backMw, t),
@@ -115,7 +124,7 @@ export class PowerFlow {
     return states.map((state, line) => {
       const headroomMw = this.#headroomMw(line, state, periods);
       if (headroomMw === Infinity) return headroomMw;
-      const { lostLines, shares } = mesh.takeoversBy(line, headroomMw, largestMw);
+      const { lostLines, shares } = mesh.takeoversBy(line, headroomMw, largestMw, Boolean(state.lossesOverloadMw));
       for (let k = 0, leastMoveMw = headroomMw; k < shares.length; k++) {
         if (Math.abs(shares[k]) * peakMw[lostLines[k]] < leastMoveMw) continue;
         const lostMw = states[lostLines[k]].flowMw;
@@ -169,22 +178,24 @@ export class PowerFlow {
   }
 
   /** Keeps a flow after a loss if it is at its limit, and the worst so far. */
-  #note(line: number, { worstLoss }: LineState, t: number, loss: number, flowMw: number): boolean {
+  #note(line: number, { worstLoss, lossesOverloadMw }: LineState, t: number, loss: number, flowMw: number): boolean {
     const limitMw = valueAt(limitOf(this.#lines[line], flowMw >= 0, true), t);
+    if (lossesOverloadMw) lossesOverloadMw[t] += beyondRounding(Math.max(0, Math.abs(flowMw) - limitMw));
     if (!(Math.abs(flowMw) - limitMw > excessToBeatMw(worstLoss[t]))) return false;
     worstLoss[t] = { loss, flowMw, limitMw };
     return true;
   }
 
-  /** How far a loss must move a flow to be the worst of some period. */
-  #headroomMw(line: number, { flowMw, worstLoss }: LineState, periods: number[]): number {
+  /** How far a loss must move a flow to be the worst of some period, or to be charged. */
+  #headroomMw(line: number, { flowMw, worstLoss, lossesOverloadMw }: LineState, periods: number[]): number {
     const forthMw = limitOf(this.#lines[line], true, true);
     const backMw = limitOf(this.#lines[line], false, true);
     let leastMw = Infinity;
     for (const t of periods)
       leastMw = Math.min(
         leastMw,
-        Math.min(valueAt(forthMw, t) - flowMw[t], valueAt(backMw, t) + flowMw[t]) + excessToBeatMw(worstLoss[t]),
+        Math.min(valueAt(forthMw, t) - flowMw[t], valueAt(backMw, t) + flowMw[t]) +
+          excessToBeatMw(lossesOverloadMw ? undefined : worstLoss[t]),
       );
     return leastMw;
   }

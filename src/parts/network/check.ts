@@ -78,6 +78,8 @@ function checkLines(network: Checker<ScenarioNetwork>, busIds: Set<string>): voi
 function checkKindOfLine(line: Checker<ScenarioLine>, carriers: Map<string, string>): void {
   const { from, to, reactance, limitMw = 1, inService, minShiftMw = 0, maxShiftMw = 0 } = line.value;
   const isLink = reactance === undefined;
+  if (isLink && line.value.emergencyOverloadCost !== undefined)
+    line.fault(["emergencyOverloadCost"], "Needs a reactance: no loss moves a link's flow.");
   for (const field of isLink ? (["minShiftMw", "maxShiftMw"] as const) : (["lossFactor", "flowCost"] as const)) {
     if (line.value[field])
       line.fault(

@@ -16,6 +16,7 @@ export const diagnosis: PartDiagnosis = {
     lines: lines.map((line) => ({
       ...line,
       overloadCost: weightOf(line.overloadCost, WEIGHTS.overload),
+      emergencyOverloadCost: line.emergencyOverloadCost && 0,
       flowCost: undefined,
     })),
     unservedCost: weightOf(unservedCost, WEIGHTS.unserved),

@@ -109,6 +109,7 @@ function toLine(line: ScenarioLine, conversion: Conversion): Line {
     emergencyLimitMw: afterLossMw ?? forthMw,
     reverseEmergencyLimitMw: afterLossMw ?? backMw,
     overloadCost: conversion.penalty(line.overloadCost),
+    emergencyOverloadCost: conversion.penalty(line.emergencyOverloadCost),
     shift:
       minShiftMw || maxShiftMw ? { minMw: conversion.each(minShiftMw), maxMw: conversion.each(maxShiftMw) } : undefined,
     lossFactor,

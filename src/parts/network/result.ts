@@ -125,7 +125,10 @@ function reportLine(network: ScenarioNetwork, index: number, state: LineState, s
       limitMw: loss.limitMw,
     });
   });
-  const overloadMw = state.overloadMw.map((mw) => (overloadCost === undefined ? 0 : tidySlack(mw)));
+  const overloadMw = state.overloadMw.map((mw, t) => {
+    const loss = line.emergencyOverloadCost === undefined ? undefined : state.worstLoss[t];
+    return tidySlack(Math.max(overloadCost === undefined ? 0 : mw, loss ? Math.abs(loss.flowMw) - loss.limitMw : 0));
+  });
   return { id, flowMw: state.flowMw.map(tidySum), ...(shiftMw && { shiftMw }), overloadMw, binding };
 }
 

@@ -45,6 +45,9 @@ const lineSchema = z
       .describe("For a link: the share of what is sent that is lost, either way. Default 0."),
     flowCost: series(money, "For a link: $/MWh sent, either way. Default 0.").optional(),
     overloadCost: penalty.optional().describe("$/MWh of the worst excess in a period. Left out, the limits are hard."),
+    emergencyOverloadCost: penalty
+      .optional()
+      .describe("$/MWh of the excess after each loss, added up. overloadCost then counts only with nothing lost."),
   })
   .meta({ id: "Line", description: "A line with lossless DC flow, or a controllable link." });
 

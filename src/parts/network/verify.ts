@@ -55,9 +55,11 @@ export const verifier: PartVerifier = {
   charge(bill, { scenario, schedule, state }) {
     for (const mw of schedule.unservedMw) bill.chargeEnergy("penalties", mw, scenario.unservedEnergyCost);
     for (const mw of schedule.surplusMw) bill.chargeEnergy("penalties", mw, scenario.surplusEnergyCost);
-    for (const [line, { overloadCost, flowCost }] of (scenario.network?.lines ?? []).entries()) {
+    for (const [line, { overloadCost, emergencyOverloadCost, flowCost }] of (scenario.network?.lines ?? []).entries()) {
       if (flowCost) bill.chargeEnergy("links", state.lines[line].flowMw.map(Math.abs), flowCost);
       if (overloadCost) bill.chargeEnergy("penalties", state.lines[line].overloadMw.map(beyondRounding), overloadCost);
+      const { lossesOverloadMw } = state.lines[line];
+      if (lossesOverloadMw) bill.chargeEnergy("penalties", lossesOverloadMw, emergencyOverloadCost);
     }
   },
   state: noFields,
@@ -123,7 +125,8 @@ function verifyLines(check: Violations, { scenario: { network }, schedule, state
         allowedMw,
       );
       const loss = worstLoss[t];
-      if (!network || !loss || Math.abs(loss.flowMw) <= loss.limitMw + allowedMw) continue;
+      if (!network || !loss || line.emergencyOverloadCost !== undefined) continue;
+      if (Math.abs(loss.flowMw) <= loss.limitMw + allowedMw) continue;
       check.add(FLOW_AFTER_LOSS, Math.abs(loss.flowMw), loss.limitMw, t, lossIdOf(network, loss.loss));
     }
   }

@@ -150,7 +150,7 @@ function dearestPriceIn(problem: Problem): number {
   const statuses = new Set(milp.integerColumns);
   const prices = [
     ...milp.cost.filter((_, column) => !statuses.has(column)),
-    ...problem.lines.map((line) => line.overloadCost ?? 0),
+    ...problem.lines.map((line) => Math.max(line.overloadCost ?? 0, line.emergencyOverloadCost ?? 0)),
   ];
   return prices.reduce((most, price) => Math.max(most, Math.abs(price)), 1);
 }
