@@ -17,5 +17,10 @@ export function keepPeriods<Value>(value: Value, from: number, periodCount: numb
 
 /** One after another. */
 export function stitch<Value>(parts: Value[]): Value {
-  return combine(parts, (series) => series.flat());
+  return combine(parts, (series) => {
+    // Several times as fast as `flat`.
+    const whole: number[] = [];
+    for (const part of series) for (const value of part) whole.push(value);
+    return whole;
+  });
 }

@@ -154,6 +154,15 @@ test("real time leaves enough of a cap for the units that are committed later", 
   expect(units[0].mw).toEqual([80, 10, 10]);
 });
 
+test.each([0, 60])("real time, seeing %d min ahead, sheds nothing for a stop that is undecided", async (lookahead) => {
+  const scenario = { demandMw: [50, 5], units: [{ ...coal, initialMw: 40 }], unservedEnergyCost: 1000 };
+  const { units } = await simulateChecked({ ...scenario, surplusEnergyCost: 100 }, [
+    { id: "ahead", stepMinutes: 60, lookaheadMinutes: 60, forecast: { demandMw: [20, 0] } },
+    { id: "now", stepMinutes: 60, lookaheadMinutes: lookahead },
+  ]);
+  expect(units[0].mw).toEqual([50, 30]);
+});
+
 test("a run with no schedule ends the simulation with what is done", async () => {
   const scenario = { startTime: "2026-01-01T00:00:00Z", demandMw: [50, 50, 150], units: [gas] };
   const result = await simulateChecked(scenario, [

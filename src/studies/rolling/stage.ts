@@ -1,4 +1,5 @@
 import type { Span } from "../../core/blocks.js";
+import { total } from "../../core/fields.js";
 import type { ScenarioRule, Term } from "../../core/linear-rule.js";
 import type { QuantityRange } from "../../core/problem.js";
 import type { Schedule } from "../../core/schedule.js";
@@ -33,6 +34,8 @@ export interface Setting {
   plannedOn?(unit: number): number[];
   /** Changes a window to follow earlier decisions. */
   adjust?(window: Scenario): Scenario;
+  /** The same without what an earlier stage only pencilled in, in its lookahead. None if there is nothing such. */
+  freer?(): Setting | undefined;
   /** An earlier decision that stands, in place of a solve. */
   decided?: SolvedRun;
 }
@@ -46,6 +49,7 @@ export interface SolvedRun {
 
 /** The outlook is solved again once this share of what was left has gone by. */
 const SHARE_TO_REVISIT = 0.15;
+const LEAST_GAIN_MW = 1e-4;
 
 /** A scenario that is solved again and again, a window at a time. A rolling horizon is one, and a simulation has several. */
 export class Stage {
@@ -122,8 +126,21 @@ export class Stage {
     return this.#outlook.guide;
   }
 
-  /** A first try keeps later outages and fixed statuses in reach. The second asks nothing that the whole could not give. */
+  /** No demand is shed for the sake of a plan that is yet to be decided. */
   solve(run: StageRun, setting: Setting, clock: Clock, listeners: SearchListeners): WindowSolve {
+    const unservedMwOf = (solve: WindowSolve): number => {
+      const byBus = solve.schedules()?.[this.tracks.likeliest].unservedMw;
+      return byBus ? total(byBus.map((mw) => total(mw.slice(0, run.keptTo - run.from)))) : Infinity;
+    };
+    const first = this.#solveFrom(run, setting, clock, listeners);
+    const freer = unservedMwOf(first) > 0 && !clock.isUp() && setting.freer?.();
+    if (!freer) return first;
+    const second = this.#solveFrom(run, freer, clock, listeners);
+    return unservedMwOf(second) < unservedMwOf(first) - LEAST_GAIN_MW ? second : first;
+  }
+
+  /** A first try keeps later outages and fixed statuses in reach. The second asks nothing that the whole could not give. */
+  #solveFrom(run: StageRun, setting: Setting, clock: Clock, listeners: SearchListeners): WindowSolve {
     const lookAhead = this.#lookAhead;
     for (let looksAhead = true; ; looksAhead = false) {
       let isNarrowed = false;

@@ -5,6 +5,7 @@ import type { Scenario } from "../../parts/common/scenario.js";
 import { periodCountOf } from "../../parts/common/scenario.js";
 import { fixedStatusesOf, mostMwOf } from "../../parts/units/availability.js";
 import { reachableStop } from "../../parts/units/next-stop.js";
+import type { ScenarioUnit } from "../../parts/units/schema.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Clock } from "../../solve/clock.js";
 import { nearestCourses } from "../variants/nearest.js";
@@ -63,8 +64,24 @@ export function asCarriedOut(window: Scenario, plan: Schedule, clock: Clock): Sc
 function nearestStatuses(window: Scenario, wanted: (number[] | undefined)[], clock: Clock): (number[] | undefined)[] {
   const { periodMinutes, fuels, plants, units } = window;
   const periodCount = periodCountOf(window);
+  const modes = new Set(plants?.flatMap((plant) => plant.modes));
+  const open = [...units.keys()].filter((unit) => modes.has(units[unit].id) || !staysAsItIs(units[unit], wanted[unit]));
   const none = new Array<number>(periodCount).fill(0);
-  const fleet = toProblem({ periodMinutes, periodCount, fuels, plants, units });
-  const courses = wanted.map((on) => on && { on, mw: none });
-  return nearestCourses(fleet, courses, none, clock).map((course) => course?.on);
+  const fleet = toProblem({ periodMinutes, periodCount, fuels, plants, units: open.map((unit) => units[unit]) });
+  const courses = open.map((unit) => wanted[unit] && { on: wanted[unit], mw: none });
+  const nearest = [...wanted];
+  for (const [k, course] of nearestCourses(fleet, courses, none, clock).entries()) nearest[open[k]] = course?.on;
+  return nearest;
+}
+
+/** Whether no rule can be in the way, since the unit keeps its status and could keep its output. Most do. */
+function staysAsItIs(unit: ScenarioUnit, on: number[] = []): boolean {
+  const { initialStatusHours = -1, minMw = 0, maxMw, initialMw } = unit;
+  const status = Number(initialStatusHours > 0);
+  if (unit.commitment || unit.initialCurvePeriods || unit.unfinishedStarts) return false;
+  if (status === 0) return !unit.mustRun && on.every((own) => own === 0);
+  return on.every((own, t) => {
+    const mw = initialMw ?? valueAt(maxMw, 0);
+    return own === 1 && mw > 0 && valueAt(minMw, t) <= mw && mw <= mostMwOf(unit, t);
+  });
 }

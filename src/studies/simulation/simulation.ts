@@ -81,14 +81,28 @@ export class Simulation implements Programme {
             decided: this.#standingDecision(level, run, handover, finished),
           };
     const plans = level > 0 && !setting.decided ? this.#plannedStatuses(level, run, finished) : undefined;
-    const adjust = (window: Scenario): Scenario => {
-      const seen =
-        forecast && run.keptTo < run.to
-          ? spliced(window, forecast.windows(run, run, setting)[0], run.keptTo - run.from)
-          : window;
-      return plans ? withPlannedStatuses(seen, plans, this.clock) : seen;
+    const changes = Object.keys(this.#timeline.stages[level].given.forecast ?? {});
+    const following = (planned: typeof plans): Setting => ({
+      ...setting,
+      adjust: (window) => {
+        const seen =
+          forecast && run.keptTo < run.to
+            ? spliced(window, forecast.windows(run, run, setting)[0], run.keptTo - run.from, changes)
+            : window;
+        return planned ? withPlannedStatuses(seen, planned, this.clock) : seen;
+      },
+    });
+    const freer = (): Setting | undefined => {
+      const settled = plans && this.#plannedStatuses(level, run, finished, this.#settledTo(level, run, finished));
+      return isDeepStrictEqual(settled, plans) ? undefined : following(settled);
     };
-    return { ...setting, adjust };
+    return { ...following(plans), freer };
+  }
+
+  /** The period of a run up to which the first stage has decided. Beyond it there is only that stage's lookahead. */
+  #settledTo(level: number, run: StageRun, finished: WindowCheckpoint[]): number {
+    const decided = this.#decidedFor(0, level, Infinity, finished);
+    return decided ? decided.run.keptTo * decided.count : run.keptTo;
   }
 
   afterFailure(_: number, next: number, diagnosis: Finding[]): RollingEnding {
@@ -186,7 +200,12 @@ export class Simulation implements Programme {
   }
 
   /** By unit, but for those that are free of the plan. */
-  #plannedStatuses(level: number, run: StageRun, finished: WindowCheckpoint[]): (Planned | undefined)[] {
+  #plannedStatuses(
+    level: number,
+    run: StageRun,
+    finished: WindowCheckpoint[],
+    upTo = Infinity,
+  ): (Planned | undefined)[] {
     const decided = Array.from({ length: run.to - run.from + 1 }, (_, k) =>
       this.#decidedFor(level - 1, level, run.from + k, finished),
     );
@@ -196,9 +215,10 @@ export class Simulation implements Programme {
       if (isFreeOfPlan(unit, decided[0]?.run, run)) return undefined;
       const onOf = (one: typeof next): number[] => one?.checkpoint.decision?.schedule.units[index].on ?? [];
       const stop = next ? onOf(next).indexOf(0, next.offset) : -1;
+      const stopsAt = next && stop >= 0 ? (next.run.from + stop) * next.count : Infinity;
       return {
-        on: decided.map((one) => onOf(one)[one?.offset ?? 0] ?? null),
-        stopHours: next && stop >= 0 ? Math.max(0, (next.run.from + stop) * next.count - run.to) * hours : undefined,
+        on: decided.map((one, k) => (run.from + k < upTo ? (onOf(one)[one?.offset ?? 0] ?? null) : null)),
+        stopHours: stopsAt < upTo ? Math.max(0, stopsAt - run.to) * hours : undefined,
       };
     });
   }
