@@ -10,7 +10,9 @@ const LEAST_REACTANCE_RATIO = 1.5e-9;
 
 /** Whether the reactances leave the flows undefined or inexact, in any period or after a loss. */
 export function reactanceFaults(network: NetworkInput, periodCount: number): Fault[] {
-  for (const { outLines } of outagesOf(network, periodCount)) {
+  const outages = outagesOf(network, periodCount).map(({ outLines }) => outLines);
+  // Several topologies are screened by way of the one with all lines.
+  for (const outLines of outages.length > 1 ? [...outages, new Set<number>()] : outages) {
     const faults = faultsWithout(network, outLines);
     if (faults.length > 0) return faults;
   }

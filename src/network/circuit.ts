@@ -23,7 +23,8 @@ export class Circuit {
   readonly #flowgates = new Map<number, Flowgate>();
   #laplacian?: Laplacian;
   #jointLosses?: JointLosses;
-  #losses?: { from: Int32Array; to: Int32Array; detourShares: Float64Array; factors: Float64Array };
+  #losses?: { from: Int32Array; to: Int32Array; factors: Float64Array };
+  #detourShares?: Float64Array;
   #angles?: Float64Array;
 
   /** `fixedInjectionMw` is by period, then bus. */
@@ -54,18 +55,23 @@ export class Circuit {
     return this.#jointLosses.effectsIn(t);
   }
 
+  /** By contingency: the share of a transfer between the line's ends that takes other paths. */
+  get detourShares(): Float64Array {
+    this.#detourShares ??= this.laplacian.detourShares(this.topology.contingencies);
+    return this.#detourShares;
+  }
+
   /** The LODFs of a line, by contingency: the share of the lost line's flow that it takes over. The next call reuses the array. */
   outageFactorsOn(line: number): Float64Array {
-    const { branches } = this;
     const { contingencies } = this.topology;
     if (contingencies.length === 0) return new Float64Array();
+    const { branches, detourShares } = this;
     this.#losses ??= {
       from: Int32Array.from(contingencies, (lost) => branches[lost].from),
       to: Int32Array.from(contingencies, (lost) => branches[lost].to),
-      detourShares: this.laplacian.detourShares(contingencies),
       factors: new Float64Array(contingencies.length),
     };
-    const { from, to, detourShares, factors } = this.#losses;
+    const { from, to, factors } = this.#losses;
     const { reactance = Infinity } = branches[line];
     const angles = this.laplacian.transferAngles(branches[line], this.#angles);
     this.#angles = angles;

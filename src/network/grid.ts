@@ -1,7 +1,8 @@
 import type { Problem, Topology } from "../core/problem.js";
 import type { Flowgate } from "./circuit.js";
 import { Circuit } from "./circuit.js";
-import { type LineLimit, Screening } from "./screening.js";
+import { MoveBounds } from "./move-bounds.js";
+import { type BrokenLimit, type Dispatched, type LineLimit, Screening } from "./screening.js";
 
 /** The network's PTDFs and LODFs, and what has mattered so far. All models of a solve share it. */
 export class Grid {
@@ -16,6 +17,7 @@ export class Grid {
   readonly fixedInjectionMw: Float64Array[];
   /** By period. */
   readonly circuits: Circuit[];
+  #moveBounds?: MoveBounds;
   #screenings?: Screening[];
 
   constructor(readonly problem: Problem) {
@@ -37,10 +39,14 @@ export class Grid {
     this.circuits = problem.topologies.flatMap((topology) => circuits.get(topology) ?? []);
   }
 
-  /** One for each topology. */
-  get screenings(): Screening[] {
-    this.#screenings ??= [...new Set(this.circuits)].map((circuit) => new Screening(circuit));
-    return this.#screenings;
+  /** By period, in the order of the topologies: each line's worst broken limit that is not paid for, worst first. */
+  brokenLimits(injectionsIn: (screening: Screening) => Float64Array, dispatched: Dispatched): BrokenLimit[][] {
+    const circuits = [...new Set(this.circuits)];
+    this.#screenings ??= circuits.map((circuit) => new Screening(circuit));
+    if (circuits.length > 1) this.#moveBounds ??= new MoveBounds(circuits);
+    const peaksMw = this.#screenings.map((own) => own.writeFlows(injectionsIn(own), dispatched.shiftMw));
+    const mostMovesMw = this.#moveBounds?.mostMovesMw(peaksMw);
+    return this.#screenings.flatMap((own, k) => own.brokenLimits(peaksMw[k], dispatched, mostMovesMw?.[k]));
   }
 
   flowgate(t: number, line: number, loss?: number): Flowgate {

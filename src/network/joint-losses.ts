@@ -80,7 +80,7 @@ export class JointLosses {
   }
 }
 
-function flowsOf({ branches }: Laplacian, angles: Float64Array): Float64Array {
+export function flowsOf({ branches }: Laplacian, angles: Float64Array): Float64Array {
   const flows = new Float64Array(branches.length);
   for (let line = 0; line < flows.length; line++) {
     const { from, to, reactance = Infinity } = branches[line];

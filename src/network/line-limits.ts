@@ -51,9 +51,7 @@ export class LineLimits {
         this.leftOutLines.has(line) ? Infinity : evaluate(this.#overloadMw.get(this.#slot(line, t, loss)) ?? 0, values),
     };
     let isCutShort = false;
-    for (const broken of grid.screenings.flatMap((screening) =>
-      screening.brokenLimits(this.#injectionsIn(screening, values), dispatched),
-    )) {
+    for (const broken of grid.brokenLimits((screening) => this.#injectionsIn(screening, values), dispatched)) {
       // A limit that has its row can be broken only by slack that the row counts as if it were at a better bus.
       const present = broken.filter((limit) => this.rows.has(this.#rowKeyOf(limit)));
       const fresh = broken.filter((limit) => !present.includes(limit));

@@ -1,5 +1,6 @@
-import { lowest } from "../core/fields.js";
+import { largestSize } from "../core/fields.js";
 import type { Circuit } from "./circuit.js";
+import { ShortLists } from "./short-lists.js";
 
 /** sign·flow ≤ limit, for one line and period, with nothing lost or after a loss. */
 export interface LineLimit {
@@ -14,14 +15,6 @@ export interface BrokenLimit extends LineLimit {
   excessMw: number;
 }
 
-/** The losses that move a line's flow most, with their line outage distribution factors (LODFs). */
-interface Losses {
-  lostLines: Int32Array;
-  factors: Float64Array;
-  /** No loss that is left out has a larger factor. It is -1 if none with any effect is left out. */
-  largestLeftOut: number;
-}
-
 /** A solution, as far as the flows need more of it than the buses' injections. */
 export interface Dispatched {
   shiftMw: Map<number, number[]>;
@@ -30,27 +23,20 @@ export interface Dispatched {
 }
 
 const BROKEN_BY_MW = 1e-6;
-/** A loss is left out of a line's short list if it can move no more than this share of the line's limit. */
-const WEAK_SHARE = 0.05;
 
-/**
- * Finds the limits that a dispatch breaks, exactly. Of all pairs of a line and a loss, few can matter: each line keeps a
- * short list of losses, which is made longer when the line comes so near its limit that the others could break it.
- */
+/** Finds the limits that a dispatch breaks in one topology, exactly. */
 export class Screening {
-  readonly #losses: (Losses | undefined)[] = [];
+  readonly #shortLists: ShortLists;
   /** By line, then by the circuit's periods. */
   readonly #flowMw: Float64Array;
   /** By bus, then by the circuit's periods. */
   readonly #fixedMw: Float64Array;
   readonly #injectionMw: Float64Array;
-  readonly #keptLosses: Int32Array;
 
   constructor(readonly circuit: Circuit) {
     const {
       problem: { lines, demandMw },
       periods,
-      topology,
     } = circuit;
     this.#flowMw = new Float64Array(lines.length * periods.length);
     this.#fixedMw = new Float64Array(demandMw.length * periods.length);
@@ -58,7 +44,7 @@ export class Screening {
       for (let k = 0; k < periods.length; k++) this.#fixedMw[bus * periods.length + k] = -mw[periods[k]];
     }
     this.#injectionMw = this.#fixedMw.slice();
-    this.#keptLosses = new Int32Array(topology.contingencies.length);
+    this.#shortLists = new ShortLists(circuit);
   }
 
   /** By bus, then by the circuit's periods: fixed demand, with the sign of an injection. The next call reuses the array. */
@@ -67,8 +53,15 @@ export class Screening {
     return this.#injectionMw;
   }
 
-  /** By the circuit's periods: each line's worst broken limit that is not paid for, worst first. It uses the injections up. */
-  brokenLimits(injectionMw: Float64Array, { shiftMw, unitMw, paidOverloadMw }: Dispatched): BrokenLimit[][] {
+  /**
+   * By the circuit's periods: each line's worst broken limit that is not paid for, worst first. It follows `writeFlows`,
+   * and takes its peaks. No loss of one line moves another's flow by more than `mostMoveMw`.
+   */
+  brokenLimits(
+    peakMw: Float64Array,
+    { unitMw, paidOverloadMw }: Dispatched,
+    mostMoveMw?: (line: number) => number,
+  ): BrokenLimit[][] {
     const {
       problem: { lines },
       periods,
@@ -76,7 +69,6 @@ export class Screening {
     } = this.circuit;
     const count = periods.length;
     const flowMw = this.#flowMw;
-    const peakMw = this.#writeFlows(injectionMw, shiftMw);
     const largestMw = peakMw.reduce((most, mw) => Math.max(most, mw), 0);
     const found = periods.map((): BrokenLimit[] => []);
     const worst: (BrokenLimit | undefined)[] = found.map(() => undefined);
@@ -130,13 +122,18 @@ export class Screening {
       }),
     );
 
+    const jointMoveMw = this.#mostJointMovesMw(peakMw, unitMw);
+
     for (const line of watchedLines) {
       let headroomMw = scan(line, 0);
-      const { lostLines, factors } = this.#lossesOf(line, headroomMw, largestMw);
-      for (let k = 0; k < factors.length; k++) {
-        if (Math.abs(factors[k]) * peakMw[lostLines[k]] > headroomMw) headroomMw = scan(line, factors[k], lostLines[k]);
+      if (!mostMoveMw || !(mostMoveMw(line) < headroomMw)) {
+        const { lostLines, factors } = this.#shortLists.lossesOf(line, headroomMw, largestMw);
+        for (let k = 0; k < factors.length; k++) {
+          if (Math.abs(factors[k]) * peakMw[lostLines[k]] > headroomMw)
+            headroomMw = scan(line, factors[k], lostLines[k]);
+        }
       }
-      for (const { k, loss, displaced, lostLines } of joint) {
+      for (const { k, loss, displaced, lostLines } of jointMoveMw[line] > headroomMw ? joint : []) {
         let movedMw = 0;
         for (const { factors, mw } of displaced) movedMw += factors[line] * mw;
         if (Math.abs(movedMw) <= headroomMw || lostLines.includes(line)) continue;
@@ -160,8 +157,25 @@ export class Screening {
     return found.map((limits) => limits.sort((a, b) => b.excessMw - a.excessMw));
   }
 
-  /** Returns each line's largest flow. */
-  #writeFlows(injectionMw: Float64Array, shiftMw: Dispatched["shiftMw"]): Float64Array {
+  /** By line: how far any joint loss can move its flow. Most periods share their effects. */
+  #mostJointMovesMw(peakMw: Float64Array, unitMw: Dispatched["unitMw"]): Float64Array {
+    const { periods } = this.circuit;
+    const mostMw = new Float64Array(peakMw.length);
+    const movedMw = new Float64Array(peakMw.length);
+    const add = (factors: Float64Array, mw: number): void => {
+      for (let line = 0; line < factors.length; line++) movedMw[line] += Math.abs(factors[line]) * mw;
+    };
+    for (const { lines, units } of new Set(periods.flatMap((t) => this.circuit.jointLossesIn(t)))) {
+      movedMw.fill(0);
+      for (const { index, factors } of lines) add(factors, peakMw[index]);
+      for (const { index, factors } of units) add(factors, largestSize(periods.map((t) => unitMw(index, t))));
+      for (let line = 0; line < mostMw.length; line++) if (movedMw[line] > mostMw[line]) mostMw[line] = movedMw[line];
+    }
+    return mostMw;
+  }
+
+  /** Returns each line's largest flow. It uses the injections up. */
+  writeFlows(injectionMw: Float64Array, shiftMw: Dispatched["shiftMw"]): Float64Array {
     const { branches, periods, laplacian } = this.circuit;
     const count = periods.length;
     const angles = laplacian.solveSets(injectionMw, count);
@@ -180,36 +194,5 @@ export class Screening {
       peakMw[line] = mostMw;
     }
     return peakMw;
-  }
-
-  /** A list that holds every loss that could use up the line's headroom. */
-  #lossesOf(line: number, headroomMw: number, largestMw: number): Losses {
-    const known = this.#losses[line];
-    if (known && (known.largestLeftOut < 0 || known.largestLeftOut * largestMw <= headroomMw)) return known;
-    const { contingencies } = this.circuit.topology;
-    const all = this.circuit.outageFactorsOn(line);
-    const { emergencyLimitMw, reverseEmergencyLimitMw, emergencyOverloadCost } = this.circuit.problem.lines[line];
-    const limitMw = Math.min(lowest(emergencyLimitMw), lowest(reverseEmergencyLimitMw));
-    const weakFactor = Math.min(WEAK_SHARE * limitMw, headroomMw / 2) / largestMw;
-    const kept = this.#keptLosses;
-    let keptCount = 0;
-    let largestLeftOut = -1;
-    let hasUnmovingLoss = false;
-    for (let loss = 0; loss < all.length; loss++) {
-      const size = Math.abs(all[loss]);
-      if (size === 0) {
-        // All losses that leave the line's flow as it is give the same limit, so one stands for them, unless each pays.
-        if (!hasUnmovingLoss) kept[keptCount++] = loss;
-        hasUnmovingLoss = emergencyOverloadCost === undefined;
-      } else if (size >= weakFactor) kept[keptCount++] = loss;
-      else if (size > largestLeftOut) largestLeftOut = size;
-    }
-    const losses = { lostLines: new Int32Array(keptCount), factors: new Float64Array(keptCount), largestLeftOut };
-    for (let k = 0; k < keptCount; k++) {
-      losses.lostLines[k] = contingencies[kept[k]];
-      losses.factors[k] = all[kept[k]];
-    }
-    this.#losses[line] = losses;
-    return losses;
   }
 }

@@ -8,6 +8,13 @@ export interface Takeovers {
   leftOutUpTo: number;
 }
 
+interface Losses {
+  lines: Int32Array;
+  from: Int32Array;
+  to: Int32Array;
+  detours: Float64Array;
+}
+
 /** A network with some lines in service. Islands, and the losses that would split one, are worked out apart from the model's. */
 export class Mesh {
   readonly islandOfBus: number[];
@@ -16,7 +23,7 @@ export class Mesh {
   readonly #isOnLoop: Set<number>;
   readonly #takeovers: (Takeovers | undefined)[] = [];
   #reduction?: Reduction;
-  #losses?: { lines: Int32Array; from: Int32Array; to: Int32Array; detours: Float64Array };
+  #losses?: Losses;
 
   constructor(
     readonly busCount: number,
@@ -31,6 +38,10 @@ export class Mesh {
       islandCount: this.islandCount,
       isOnLoop: this.#isOnLoop,
     } = spanningForest(busCount, wires));
+  }
+
+  has(line: number): boolean {
+    return this.#wireOfLine[line] !== undefined;
   }
 
   without(lines: number[]): Mesh {
@@ -85,10 +96,9 @@ export class Mesh {
 
   /** By reciprocity, one transfer across this line tells what a transfer across each other line does to it. */
   #takeoversAbove(line: number, leftOutUpTo: number, listsEach: boolean): Takeovers {
-    this.#losses ??= this.#findLosses();
-    const { lines, from, to, detours } = this.#losses;
+    const { lines, from, to, detours } = this.losses;
     const wire = this.#wireOfLine[line];
-    const angles = wire && lines.length > 0 ? this.#transferAngles(wire) : undefined;
+    const angles = wire && lines.length > 0 ? this.transferAngles(wire) : undefined;
     const lostLines: number[] = [];
     const shares: number[] = [];
     let hasUnmovingLoss = false;
@@ -104,9 +114,10 @@ export class Mesh {
   }
 
   /** The losses that are asked for and that leave the flow a detour, with the share of a transfer that takes it. */
-  #findLosses(): { lines: Int32Array; from: Int32Array; to: Int32Array; detours: Float64Array } {
+  get losses(): Losses {
+    if (this.#losses) return this.#losses;
     const lost = this.wires.filter(({ line }) => this.#isOnLoop.has(line) && this.mayBeLost(line));
-    return {
+    this.#losses = {
       lines: Int32Array.from(lost, ({ line }) => line),
       from: Int32Array.from(lost, ({ from }) => from),
       to: Int32Array.from(lost, ({ to }) => to),
@@ -115,9 +126,10 @@ export class Mesh {
         ({ from, to, reactance }) => 1 - this.#reduced().reactanceBetween(from, to) / reactance,
       ),
     };
+    return this.#losses;
   }
 
-  #transferAngles({ from, to }: Wire): Float64Array {
+  transferAngles({ from, to }: Wire): Float64Array {
     const injections = new Float64Array(this.busCount);
     injections[from] = 1;
     injections[to] = -1;

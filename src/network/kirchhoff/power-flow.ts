@@ -1,9 +1,10 @@
 import type { Series } from "../../core/fields.js";
-import { total, valueAt } from "../../core/fields.js";
+import { largestSize, lowest, total, valueAt } from "../../core/fields.js";
 import { beyondRounding } from "../../core/schedule.js";
 import type { LineInput, NetworkInput } from "../input.js";
 import { jointContingenciesOf, limitOf, outagesOf } from "../input.js";
 import { Mesh } from "./mesh.js";
+import { reachesIn } from "./reach.js";
 
 /** A line's flow after the loss that takes it furthest past its limit. */
 export interface WorstLoss {
@@ -48,6 +49,7 @@ export class PowerFlow {
   /** By period, then bus. */
   readonly islandOfBus: number[][] = [];
   readonly #lines: LineInput[];
+  readonly #whole: Mesh;
   readonly #stretches: Stretch[];
   readonly #joint: { lines: number[]; units: string[] }[];
 
@@ -59,13 +61,9 @@ export class PowerFlow {
       reactance === undefined ? [] : { line, from: busOf.get(from) ?? 0, to: busOf.get(to) ?? 0, reactance },
     );
     const named = new Set(network.contingencies);
+    this.#whole = new Mesh(buses.length, lines.length, wires, (line) => nMinus1 || named.has(lines[line].id));
     this.#stretches = outagesOf(network, periodCount).map(({ outLines, periods }) => {
-      const mesh = new Mesh(
-        buses.length,
-        lines.length,
-        wires.filter(({ line }) => !outLines.has(line)),
-        (line) => nMinus1 || named.has(lines[line].id),
-      );
+      const mesh = outLines.size > 0 ? this.#whole.without([...outLines]) : this.#whole;
       for (const t of periods) this.islandOfBus[t] = mesh.islandOfBus;
       return { periods, mesh };
     });
@@ -95,7 +93,17 @@ export class PowerFlow {
         );
         for (const { line } of stretch.mesh.wires) states[line].flowMw[t] = flowMw[line];
       }
-      const headroomMw = this.#loseEachLine(stretch, states);
+    }
+    const loaded = this.#stretches.map(({ mesh, periods }) => ({
+      mesh,
+      peakMw: Float64Array.from(states, ({ flowMw }) =>
+        periods.reduce((peak, t) => Math.max(peak, Math.abs(flowMw[t])), 0),
+      ),
+    }));
+    const ratingMwOf = (line: number): number => lowest(limitOf(this.#lines[line], true, true));
+    const reaches = loaded.length > 1 ? reachesIn(this.#whole, loaded, ratingMwOf) : [];
+    for (const [k, stretch] of this.#stretches.entries()) {
+      const headroomMw = this.#loseEachLine(stretch, states, loaded[k].peakMw, reaches[k]);
       if (this.#joint.length > 0) this.#loseJointly(stretch, states, flowing, headroomMw);
     }
     for (const [line, state] of states.entries()) {
@@ -116,14 +124,16 @@ export class PowerFlow {
   }
 
   /** Returns, by line, how far a loss must move its flow to take it to a limit in any period. */
-  #loseEachLine({ periods, mesh }: Stretch, states: LineState[]): number[] {
-    const peakMw = Float64Array.from(states, ({ flowMw }) =>
-      periods.reduce((peak, t) => Math.max(peak, Math.abs(flowMw[t])), 0),
-    );
+  #loseEachLine(
+    { periods, mesh }: Stretch,
+    states: LineState[],
+    peakMw: Float64Array,
+    reachMwOf?: (line: number) => number,
+  ): number[] {
     const largestMw = peakMw.reduce((most, mw) => Math.max(most, mw), 0);
     return states.map((state, line) => {
       const headroomMw = this.#headroomMw(line, state, periods);
-      if (headroomMw === Infinity) return headroomMw;
+      if (headroomMw === Infinity || (reachMwOf && reachMwOf(line) < headroomMw)) return headroomMw;
       const { lostLines, shares } = mesh.takeoversBy(line, headroomMw, largestMw, Boolean(state.lossesOverloadMw));
       for (let k = 0, leastMoveMw = headroomMw; k < shares.length; k++) {
         if (Math.abs(shares[k]) * peakMw[lostLines[k]] < leastMoveMw) continue;
@@ -150,6 +160,9 @@ export class PowerFlow {
       return left.islandCount === mesh.islandCount ? left : undefined;
     });
     const watched = [...states.keys()].filter((line) => headroomMw[line] < Infinity);
+    const areSharesFixed = units.every(({ participation }) =>
+      periods.every((t) => valueAt(participation, t) === valueAt(participation, periods[0])),
+    );
     for (const [k, { lines, units: ids }] of this.#joint.entries()) {
       const left = stretch.remains[k];
       const lost = units.filter(({ id }) => ids.includes(id));
@@ -157,22 +170,45 @@ export class PowerFlow {
       const helpers = lost.map(({ bus }) =>
         units.filter((unit) => !lost.includes(unit) && mesh.islandOfBus[unit.bus] === mesh.islandOfBus[bus]),
       );
-      for (const t of periods) {
-        const weights = helpers.map((others) => total(others.map(({ participation }) => valueAt(participation, t))));
-        if (weights.includes(0)) continue;
-        const afterMw = injectionMw[t].slice();
-        for (const [position, { bus, mw }] of lost.entries()) {
-          afterMw[bus] -= mw[t];
+      /** None if a loss has no unit to pick it up. */
+      const dealtOut = (beforeMw: Float64Array, lostMw: number[], t: number): Float64Array | undefined => {
+        const afterMw = beforeMw.slice();
+        for (const [position, { bus }] of lost.entries()) {
+          const weight = total(helpers[position].map(({ participation }) => valueAt(participation, t)));
+          if (weight === 0) return undefined;
+          afterMw[bus] -= lostMw[position];
           for (const other of helpers[position])
-            afterMw[other.bus] += (mw[t] * valueAt(other.participation, t)) / weights[position];
+            afterMw[other.bus] += (lostMw[position] * valueAt(other.participation, t)) / weight;
         }
-        const flowMw = left.flows(afterMw, shiftMw?.some(Boolean) ? (line) => shiftMw[line]?.[t] ?? 0 : undefined);
+        return afterMw;
+      };
+      const note = (line: number, t: number, mw: number): void => {
+        const beforeMw = states[line].flowMw[t];
+        if (Math.abs(mw - beforeMw) < headroomMw[line] || lines.includes(line)) return;
+        this.#note(line, states[line], t, states.length + k, Math.abs(mw - beforeMw) < 1e-9 ? beforeMw : mw);
+      };
+      // The loss of one unit moves the flows in step with its output, so one solve serves all periods.
+      if (left === mesh && lost.length === 1 && areSharesFixed) {
+        const [{ mw }] = lost;
+        const oneMw = dealtOut(new Float64Array(mesh.busCount), [1], periods[0]);
+        if (!oneMw) continue;
+        const [moves, mostMw] = [mesh.flows(oneMw), largestSize(periods.map((t) => mw[t]))];
         for (const line of watched) {
-          const beforeMw = states[line].flowMw[t];
-          const mw = this.#lines[line].reactance === undefined ? beforeMw : flowMw[line];
-          if (Math.abs(mw - beforeMw) < headroomMw[line] || lines.includes(line)) continue;
-          this.#note(line, states[line], t, states.length + k, Math.abs(mw - beforeMw) < 1e-9 ? beforeMw : mw);
+          if (Math.abs(moves[line]) * mostMw < headroomMw[line]) continue;
+          for (const t of periods) note(line, t, states[line].flowMw[t] + moves[line] * mw[t]);
         }
+        continue;
+      }
+      for (const t of periods) {
+        const afterMw = dealtOut(
+          injectionMw[t],
+          lost.map(({ mw }) => mw[t]),
+          t,
+        );
+        if (!afterMw) continue;
+        const flowMw = left.flows(afterMw, shiftMw?.some(Boolean) ? (line) => shiftMw[line]?.[t] ?? 0 : undefined);
+        for (const line of watched)
+          note(line, t, this.#lines[line].reactance === undefined ? states[line].flowMw[t] : flowMw[line]);
       }
     }
   }
