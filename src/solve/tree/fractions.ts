@@ -44,11 +44,13 @@ export function fractionsIn(relaxation: Relaxation): Fraction[] {
     const commitments = mix.length < 2 ? [] : byCommitment(mix).filter((commitment) => partOf(commitment) > WHOLE);
     if (commitments.length > 1) fractions.push(new MixedCommitments(relaxation, blockIndex, commitments));
   }
-  const { integerColumns } = relaxation.coupling.milp;
+  const { integerColumns, lower, upper } = relaxation.coupling.milp;
   const values = integerColumns.length > 0 ? relaxation.values() : [];
   for (const column of integerColumns) {
-    const isWhole = Math.abs(values[column] - Math.round(values[column])) < WHOLE / 1000;
-    if (!isWhole) fractions.push(fractionOfColumn(relaxation, column, values[column]));
+    // Within its tolerance, the LP may leave a fixed column off its bound, and a dive would fix it for ever.
+    const value = Math.min(upper[column], Math.max(lower[column], values[column]));
+    const isWhole = Math.abs(value - Math.round(value)) < WHOLE / 1000;
+    if (!isWhole) fractions.push(fractionOfColumn(relaxation, column, value));
   }
   return fractions.sort((a, b) => b.mw - a.mw);
 }
