@@ -29,6 +29,8 @@ export class Decomposition {
   #closing?: Closing;
   /** Whether column generation gave up at the root, so that HiGHS must take over. */
   #isStuck = false;
+  /** Set when only a bound is wanted. */
+  #mostWork?: number;
 
   constructor(subject: Search | Subject) {
     this.#subject = subject instanceof Search ? plainSubject(subject) : subject;
@@ -45,6 +47,14 @@ export class Decomposition {
   /** Leaves the search without a schedule if there seems to be none. */
   solve(warmStart?: WarmStart): this {
     return this.open(warmStart).close();
+  }
+
+  /** Only the prices' bound, as far as so much work takes it. */
+  bound(mostWork: number): number {
+    this.#mostWork = mostWork;
+    this.#subject.search.wantsEarlySchedule = false;
+    this.open();
+    return this.#subject.search.lowerBound;
   }
 
   /** The first half: prices, their bound, and a dive to a good schedule. */
@@ -70,7 +80,7 @@ export class Decomposition {
     const isOnMaster = this.#suitsMaster();
     if ((!isOnMaster || this.#openOnMaster(ascent, first) === "stopped") && !search.isOver())
       this.#openOnPatterns(ascent, first);
-    this.#closing?.dive(warmStart?.repairs && repairing(warmStart.repairs));
+    if (!this.#mostWork) this.#closing?.dive(warmStart?.repairs && repairing(warmStart.repairs));
     return this;
   }
 
@@ -110,10 +120,11 @@ export class Decomposition {
     const generation: Generation = new Generation(this.#subject, relaxation, this.#pricer, () => {
       this.#isStuck =
         !this.#closing && this.#coupling.groups.length <= mostGroups && generation.roundCount > mostRounds;
-      return search.isOver() || this.#isStuck;
+      return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
     const boxWidth = ascent.isSettled ? BOX.wide : BOX.cold;
     generation.box.reset(duals, boxWidth);
+    if (this.#mostWork) return void this.#converge(generation);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
     const gap = search.shareOfGap(1);
     if (generation.converge({ gap, isRough: true }) !== "converged") return;

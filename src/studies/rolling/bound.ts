@@ -1,10 +1,10 @@
 import type { Span } from "../../core/blocks.js";
 import { spanAt, spansOf } from "../../core/blocks.js";
-import { total } from "../../core/fields.js";
+import { lowest, total } from "../../core/fields.js";
 import type { LinearRule } from "../../core/linear-rule.js";
 import { sumRange } from "../../core/linear-rule.js";
 import { itemsOf } from "../../core/lists.js";
-import type { Problem } from "../../core/problem.js";
+import type { Problem, Unit } from "../../core/problem.js";
 import type { Scenario } from "../../parts/common/scenario.js";
 import type { Guide } from "../../parts/common/window.js";
 import { PARTS } from "../../parts/index.js";
@@ -13,11 +13,10 @@ import { linearRulesOf, RULE_LISTS } from "../../scenario/rules.js";
 import { sizeOf } from "../../scenario/size.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
-import { Clock } from "../../solve/clock.js";
+import type { Clock } from "../../solve/clock.js";
 import { Decomposition } from "../../solve/decomposition.js";
 import { isDispatchOnly } from "../../solve/highs/dispatch.js";
 import { Search } from "../../solve/search.js";
-import { plainSubject } from "../../solve/subject.js";
 import { isRelaxedByFreeUnits, MeritOrderModel, withFreeUnits } from "./merit-order.js";
 
 /** The most resources × periods of one part. */
@@ -26,6 +25,8 @@ const MOST_PERIODS = 1000;
 
 /** How near the prices of a part with commitments come to its best ones. */
 const PART_GAP = 0.002;
+/** About two seconds. */
+const MOST_WORK_A_PART = 2e8;
 
 /**
  * A cost that no schedule of the whole scenario can beat, if one is found in time. It is found part by part, in the
@@ -47,59 +48,73 @@ export function boundOfWhole(
   );
   const length = Math.ceil(whole.periodCount / partCount);
   const spans = spansOf({ periodCount: whole.periodCount, periodHours: 1 }, { hours: length });
-  const bounds: number[] = [];
+  const parts: { span: Span; bound: number }[] = [];
   for (const span of spans) {
-    const part = unlinkedPart(sliceScenario(free, span.from, span.to), whole, span, guide);
+    const part = unlinkedPart(toProblem(sliceScenario(free, span.from, span.to)), whole, span, guide);
     const solution = part && new MeritOrderModel(part.problem).solve(clock);
     if (!solution) return undefined;
-    bounds.push(solution.objective + part.constantCost);
+    parts.push({ span, bound: solution.objective + part.constantCost });
   }
-  for (const [index, span] of spans.entries()) {
-    if (total(bounds) >= enough || clock.isUp() || isDispatchOnly(whole)) break;
-    const sliced = sliceScenario(scenario, span.from, span.to);
-    const open = span.from === 0 ? sliced : withOpenStart(sliced, whole);
-    const part = open && unlinkedPart(open, whole, span, guide);
-    if (part) bounds[index] = Math.max(bounds[index], lagrangianBoundOf(part.problem, clock) + part.constantCost);
+  const bound = (): number => total(parts.map((part) => part.bound));
+  for (const own of parts) {
+    if (bound() >= enough || clock.isUp() || isDispatchOnly(whole)) break;
+    const sliced = sliceScenario(scenario, own.span.from, own.span.to);
+    const open = own.span.from === 0 ? toProblem(sliced) : withOpenStart(sliced, whole);
+    const part = open && unlinkedPart(open, whole, own.span, guide);
+    if (part) own.bound = Math.max(own.bound, lagrangianBoundOf(part.problem, clock) + part.constantCost);
   }
-  return total(bounds);
+  return bound();
 }
 
-/** Units that allow whatever state came before: on at no cost, and free to stop and start again. None if that is no relaxation. */
-function withOpenStart(part: Scenario, whole: Problem): Scenario | undefined {
+/**
+ * Units that allow whatever state came before. Each is off, but may be on at once as if it had never stopped: at no cost, at
+ * any output, and for as short a time as it likes. None if that is no relaxation.
+ */
+function withOpenStart(part: Scenario, whole: Problem): Problem | undefined {
   const terms = linearRulesOf(whole).flatMap((rule) => rule.terms);
   const countsStarts = terms.some(
     ({ list, quantity }) =>
       quantity === "starts" || (list === "fuels" && part.units.some(({ startupFuel }) => startupFuel)),
   );
   if (countsStarts || part.plants?.length) return undefined;
-  const units = part.units.map(
-    ({ initialMw, initialUpReserveMw, minDownHours, shutdownCost, startupTiers, ...unit }) => ({
+  // No status of these follows from a past.
+  const free = part.units.map(({ initialMw, initialUpReserveMw, minDownHours, ...unit }) => ({
+    ...unit,
+    initialStatusHours: 1 + (unit.minUpHours ?? 0),
+    mustRun: unit.mustRun && !unit.forcedOutages,
+  }));
+  const problem = toProblem({ ...part, units: free });
+  const units = problem.units.map((unit, index): Unit => {
+    const { minDownPeriods, restartCost, firstStartCost } = whole.units[index];
+    const mayBeCut = unit.mayStop.map((_, t) => (t > 0 && t < unit.minUpPeriods) || Boolean(unit.trips?.[t]));
+    return {
       ...unit,
-      initialStatusHours: 1 + (unit.minUpHours ?? 0),
-      mustRun: unit.mustRun && !unit.forcedOutages,
-      ...(startupTiers && { startupCost: Math.min(...startupTiers.map(({ cost }) => cost)) }),
-    }),
-  );
-  return { ...part, units };
+      isInitiallyOn: false,
+      minDownPeriods,
+      firstStartCost: [0, Math.min(lowest(restartCost), lowest(firstStartCost))],
+      maxStarts: unit.maxStarts + 1,
+      mayStart: unit.mayStart.with(0, true),
+      startupLimitMw: unit.startupLimitMw.with(0, Infinity),
+      startFuelCost: unit.startFuelCost?.with(0, 0),
+      trips: mayBeCut.includes(true) ? mayBeCut : undefined,
+    };
+  });
+  return { ...problem, units };
 }
 
-/** The search is ended where it would begin to look for schedules. */
 function lagrangianBoundOf(problem: Problem, clock: Clock): number {
-  const own: Clock = new Clock(clock.secondsLeft, () => own.phase === "dive" || clock.isUp());
-  const search = new Search(problem, () => undefined, PART_GAP, own);
-  search.wantsEarlySchedule = false;
-  new Decomposition({ ...plainSubject(search), offer: () => false, dispatch: () => undefined }).open();
-  return search.lowerBound;
+  const search = new Search(problem, () => undefined, PART_GAP, clock);
+  search.fixedPhase = clock.phase;
+  return new Decomposition(search).bound(MOST_WORK_A_PART);
 }
 
 /** A part that trades its first and last state, and its share of each longer block, at the guide's prices. */
 function unlinkedPart(
-  sliced: Scenario,
+  part: Problem,
   whole: Problem,
   span: Span,
   guide?: Guide,
 ): { problem: Problem; constantCost: number } | undefined {
-  const part = toProblem(sliced);
   const unlinked = PARTS.map(({ rolling }) => rolling.unlinked(part, whole, span, guide));
   if (unlinked.includes(undefined)) return undefined;
   const problem: Problem = Object.assign({}, part, ...unlinked, { ampleMw: whole.ampleMw });
