@@ -6,8 +6,33 @@ export interface ColumnBounds {
   upper: number;
 }
 
+export interface WeightedRow {
+  row: number;
+  factor: number;
+}
+
+/** A relaxed solution, and what it would cost to depart from it. All costs are in $ for one MW in one period. */
+export interface Outlook {
+  values: ArrayLike<number>;
+  reducedCostOf(column: number): number;
+  typicalPrice: number;
+  /** By period: what earlier roundings have added to the supply. Each MW of it lowers the price by `impactPerMw`. */
+  movedMw: Float64Array;
+  impactPerMw: number;
+}
+
+/** Integer columns that are rounded together, such as a store's directions: fixing one only moves its fraction to the next. */
+export interface Chain {
+  columns: number[];
+  round(outlook: Outlook): ColumnBounds[];
+  /** Sums of its own equations that a relaxed solution may meet only through a fraction. */
+  tightSums(values: ArrayLike<number>): WeightedRow[][];
+}
+
 export interface IntegerRules {
   add(): void;
+  /** Once they are added. */
+  chains?: Chain[];
   /** Where an LP's solution breaks the rules: bounds that enforce them, with the choices of `guide` if it has any. */
   boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[];
 }

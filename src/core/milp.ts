@@ -22,6 +22,8 @@ export class Milp {
 
   // The expression being flattened.
   readonly #coefficients: number[] = [];
+  /** By column that is either 0 or between two limits above 0: those limits, and the binary that switches it. */
+  readonly switched = new Map<number, { on: Variable; least: number; most: number }>();
   readonly #columns: number[] = [];
   #termCount = 0;
   #constant = 0;

@@ -13,23 +13,37 @@ export type Ways = [Way, Way];
 
 const ROUNDING_MW = 1e-6;
 
+/** By way: 1 if it runs. A way that needs no binary of its own has none. */
+export type Switches = (Variable | undefined)[];
+
 /** At most one of two flows runs, and then at no less than its minimum. */
-export function addOneWayRule(milp: Milp, ways: Ways): void {
+export function addOneWayRule(milp: Milp, ways: Ways): Switches {
   const open = ways.filter(({ mw }) => mw !== 0);
-  if (open.length === 0 || (open.length === 1 && open[0].minMw === 0)) return;
-  // A way with no minimum may count as running whenever the other does not, so it needs no binary of its own.
+  if (open.length === 0 || (open.length === 1 && open[0].minMw === 0)) return [];
+  // A way with no minimum may count as running whenever the other does not.
   const [first, second] = open.toSorted((a, b) => b.minMw - a.minMw);
   const isFirst = milp.binary();
   holdWithin(milp, first, isFirst);
-  if (!second) return;
-  const isSecond = second.minMw > 0 ? milp.binary() : minus(1, isFirst);
-  holdWithin(milp, second, isSecond);
-  if (second.minMw > 0) milp.atMost(isSecond, minus(1, isFirst));
+  const isSecond = second?.minMw > 0 ? milp.binary() : undefined;
+  if (second) holdWithin(milp, second, isSecond ?? minus(1, isFirst));
+  if (isSecond) milp.atMost(isSecond, minus(1, isFirst));
+  return first === ways[0] ? [isFirst, isSecond] : [isSecond, isFirst];
+}
+
+/** The bounds that let one way run or, without one, both rest. */
+export function boundsToRun(ways: Ways, switches: Switches, running?: number): ColumnBounds[] {
+  return switches.flatMap((binary, k) => {
+    if (!binary || (running === undefined && ways[k].minMw === 0)) return [];
+    return [{ column: binary.column, lower: Number(k === running), upper: Number(k === running) }];
+  });
 }
 
 function holdWithin(milp: Milp, { mw, minMw, maxMw }: Way, isRunning: Linear): void {
   milp.atMost(mw, times(maxMw, isRunning));
-  if (minMw > 0) milp.atMost(times(minMw, isRunning), mw);
+  if (minMw === 0) return;
+  milp.atMost(times(minMw, isRunning), mw);
+  if (mw instanceof Variable && isRunning instanceof Variable)
+    milp.switched.set(mw.column, { on: isRunning, least: minMw, most: maxMw });
 }
 
 /** The convex hull of that rule: the two flows share the period. It is worth a row only where an LP would run both. */

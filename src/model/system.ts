@@ -1,4 +1,4 @@
-import type { ColumnBounds } from "../core/integer-rules.js";
+import type { Chain, ColumnBounds } from "../core/integer-rules.js";
 import type { Linear } from "../core/linear.js";
 import type { Term } from "../core/linear-rule.js";
 import type { Milp } from "../core/milp.js";
@@ -72,6 +72,10 @@ export class System implements SystemSoFar {
 
   addIntegerRules(): void {
     for (const { integerRules } of this.#terms) integerRules?.add();
+  }
+
+  get chains(): Chain[] {
+    return this.#terms.flatMap(({ integerRules }) => integerRules?.chains ?? []);
   }
 
   /** Where an LP's solution breaks those rules: bounds that enforce them, with the choices of `guide`. */

@@ -122,8 +122,7 @@ export class Decomposition {
         !this.#closing && this.#coupling.groups.length <= mostGroups && generation.roundCount > mostRounds;
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
-    const boxWidth = ascent.isSettled ? BOX.wide : BOX.cold;
-    generation.box.reset(duals, boxWidth);
+    generation.box.reset(duals, ascent.isSettled ? BOX.wide : BOX.cold);
     if (this.#mostWork) return void this.#converge(generation);
     // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
     const gap = search.shareOfGap(1);
@@ -134,11 +133,12 @@ export class Decomposition {
     if (generation.converge({ gap, mostRounds: generation.box.imbalanceMw > 0 ? 1 : 0 }) !== "converged") return;
     if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
       const root = generation.save();
-      search.enter("dive");
-      attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
-      search.enter("master");
-      generation.restore(root);
-      generation.box.reset(root.duals, boxWidth);
+      generation.box.keeping(() => {
+        search.enter("dive");
+        attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
+        search.enter("master");
+        generation.restore(root);
+      });
     }
     this.#converge(generation);
   }
@@ -149,9 +149,9 @@ export class Decomposition {
     const { search } = this.#subject;
     let best = ascent;
     for (let count = 0; count < ASCENT.mostForLines && !search.isOver(); count++) {
-      const limitCount = count === 0 ? 0 : coupling.lineLimitCount;
+      const limitCount = count === 0 ? 0 : coupling.lineRows.size;
       if (coupling.hasLazyRows) coupling.addBrokenRows(coupling.responseTo(best.duals, best.plans));
-      if (coupling.lineLimitCount <= (1 + ASCENT.leastShareOfNewLimits) * limitCount) break;
+      if (coupling.lineRows.size <= (1 + ASCENT.leastShareOfNewLimits) * limitCount) break;
       const duals = Float64Array.from(coupling.rowWeights, (_, row) => best.duals[row] ?? 0);
       best = ascend(search, this.#pricer, { ...first, duals }, ASCENT.cold) ?? best;
     }

@@ -64,6 +64,8 @@ export const BOX = {
   wide: 1000,
   /** A row that was added later has no known price. */
   newRow: 0.2,
+  /** Limits on neighbouring lines stand in for each other, so the ascent leaves their prices far off. */
+  line: 1,
   /** A row that is still missed at such a price can probably not be met. */
   widest: 1e6,
   /** Factors for the rows that are missed. After a fixing there are few rounds in which to meet them again. */
@@ -139,6 +141,8 @@ export const DIVE = {
   workBetweenRoundings: 3000,
   /** A smaller fleet's rounding seldom does, so it waits as long as one of this size. */
   leastUnitPeriods: 20_000,
+  /** A store is rounded as if it moved prices by a typical price for this share of the peak demand. */
+  shareOfPeakForPrice: 0.1,
   /** A block seldom mixes more commitments than this with any weight. */
   mostCommitmentsTried: 3,
   /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */

@@ -94,6 +94,10 @@ export class ReserveRule {
     return this.#coverRows.flatMap((rows) => [...rows.values()]);
   }
 
+  coverRowsIn(t: number): number[] {
+    return [...this.#coverRows[t].values()];
+  }
+
   #cover(t: number, unit: number): void {
     const lostMw = this.#uncovered[t].get(unit);
     if (lostMw === undefined) return;

@@ -11,6 +11,7 @@ import { addShares, heldIn } from "../reserves/model.js";
 import { addSustainRows } from "./model-reserve.js";
 import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
+import { StoreProgram } from "./program.js";
 
 export const model: PartModel = {
   toProblem: (scenario, conversion) => ({ storage: toStores(scenario, conversion) }),
@@ -50,7 +51,16 @@ export const model: PartModel = {
     // Charging and discharging at once would also burn surplus energy.
     const oneWay: IntegerRules = {
       add() {
-        for (const index of stores.keys()) for (const ways of waysOf(index)) addOneWayRule(milp, ways);
+        oneWay.chains = stores.map(({ withinMwh }, index) => {
+          const ways = waysOf(index);
+          const switches = ways.map((both) => addOneWayRule(milp, both));
+          return new StoreProgram(milp, problem.storage[index], {
+            ways,
+            switches,
+            levelMwh: withinMwh,
+            levelRows: levelRows[index],
+          });
+        });
       },
       boundsToEnforce: (values, guide) =>
         guide.storage.flatMap(({ chargeMw, dischargeMw }, index) =>
@@ -93,6 +103,8 @@ interface StoreTerms extends Required<Resource> {
   chargeMw: Linear[];
   dischargeMw: Linear[];
   levelMwh: Linear[];
+  /** The level without what a diagnosis lets lie outside the store. */
+  withinMwh: Linear[];
   spillMw: Linear[];
 }
 
@@ -123,7 +135,7 @@ function addStore(milp: Milp, problem: Problem, store: Store): StoreTerms {
     addSustainRows(milp, store, reserves, reserveMw, withinByPeriod, t);
   }
   const spillMw = store.mostInflowMwh.map((mwh) => milp.variable(0, mwh / problem.periodHours));
-  return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh, spillMw };
+  return { bus: store.bus, mw, reserveMw, chargeMw, dischargeMw, levelMwh, withinMwh: withinByPeriod, spillMw };
 }
 
 /**

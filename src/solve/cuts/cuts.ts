@@ -1,4 +1,7 @@
+import { total } from "../../core/fields.js";
+import type { WeightedRow } from "../../core/integer-rules.js";
 import type { System } from "../../model/system.js";
+import type { ReserveRule } from "../../parts/reserves/rule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import { WHOLE } from "../relaxations/block.js";
 import { CUTS } from "../tuning.js";
@@ -21,7 +24,23 @@ export class Cuts {
   constructor(readonly coupling: Coupling) {}
 
   readonly onLines: Separator = { name: "lineCuts", separate: (values, duals) => this.#addForLines(values, duals) };
-  readonly onCapacity: Separator = { name: "capacityCuts", separate: (values) => this.#addForCapacity(values) };
+  readonly onCapacity: Separator = {
+    name: "capacityCuts",
+    separate: (values, duals) => this.#addForCapacity(values, duals),
+  };
+
+  readonly onStores: Separator = { name: "storeCuts", separate: (values) => this.#addForStores(values) };
+
+  /** Cuts on the energy that a store takes or gives over a stretch, since it cannot run at less than its least load. */
+  #addForStores(values: Float64Array): number {
+    const sums = this.coupling.systems.flatMap(({ chains }, future) =>
+      chains
+        .flatMap((chain) => chain.tightSums(values))
+        .flatMap((rows) => [rows, rows.map(({ row, factor }) => ({ row, factor: -factor }))])
+        .map((rows) => ({ future, rows })),
+    );
+    return this.#add(sums, values);
+  }
 
   /** Cuts on the line limits that bind. */
   #addForLines(values: Float64Array, duals: Float64Array): number {
@@ -30,24 +49,27 @@ export class Cuts {
     const sums = systems.flatMap(({ lineLimits }, future) =>
       [...lineLimits.rows.values()]
         .filter(({ row }) => duals[row] < 0 && isShort(row))
-        .map(({ limit, row }) => ({ future, periodIndex: limit.periodIndex, rows: [{ row, sign: -1 }] })),
+        .map(({ limit, row }) => ({ future, periodIndex: limit.periodIndex, rows: [{ row, factor: -1 }] })),
     );
     return this.#add(sums, values);
   }
 
   /** Cuts on each period's need for capacity, and for room to go down, with and without that direction's reserve. */
-  #addForCapacity(values: Float64Array): number {
+  #addForCapacity(values: Float64Array, duals: Float64Array): number {
     return this.#add(
-      this.coupling.systems.flatMap((system, future) => [...capacitySumsOf(system, future)]),
+      this.coupling.systems.flatMap((system, future) => [...capacitySumsOf(system, future, duals)]),
       values,
     );
   }
 
   #add(sums: RowSum[], values: Float64Array): number {
     let count = 0;
+    const keys = new Set<string>();
     const mixedPeriods = this.#mixedPeriodsIn(values);
-    for (const rowSum of sums.filter(({ periodIndex }) => mixedPeriods.has(periodIndex))) {
-      const key = rowSum.rows.map(({ row, sign }) => sign * (row + 1)).join();
+    for (const rowSum of sums.filter(({ periodIndex }) => periodIndex === undefined || mixedPeriods.has(periodIndex))) {
+      const key = rowSum.rows.map(({ row, factor }) => `${row} ${factor}`).join();
+      if (keys.has(key)) continue;
+      keys.add(key);
       const knapsack = this.#knapsacks.get(key) ?? new Knapsack(this.coupling, rowSum);
       this.#knapsacks.set(key, knapsack);
       const cuts = [true, false].flatMap((keepsOutputs) => roundingCutOf(knapsack.fitTo(values, keepsOutputs)) ?? []);
@@ -73,18 +95,33 @@ export class Cuts {
   }
 }
 
-/** Each period's needs for capacity and for room to go down. */
-function* capacitySumsOf(system: System, future: number): Iterable<RowSum> {
+/** Each period's needs for capacity and for room to go down, with the reserves that have a price. */
+function* capacitySumsOf(system: System, future: number, duals: Float64Array): Iterable<RowSum> {
   const { problem } = system;
   for (const [periodIndex, islandRows] of system.balance.rows.entries()) {
-    for (const sign of [1, -1]) {
-      const balance = islandRows.map((row) => ({ row, sign }));
-      for (const row of balance) yield { future, periodIndex, rows: [row] };
-      const reserve = system.reserves.flatMap(({ rows }, product) => {
-        const row = rows[periodIndex];
-        return row !== undefined && problem.reserves[product].isUp === sign > 0 ? [{ row, sign: 1 }] : [];
-      });
-      if (reserve.length > 0) yield { future, periodIndex, rows: [...balance, ...reserve] };
+    for (const factor of [1, -1]) {
+      const balance = islandRows.map((row) => ({ row, factor }));
+      const products = [...problem.reserves.keys()].filter((product) => problem.reserves[product].isUp === factor > 0);
+      const needs = products.map((product) => needOf(system.reserves[product], periodIndex, duals));
+      const priced = needs.filter(([first]) => first && duals[first.row] > 0);
+      // Without a cap on their shares, units have no size in a reserve's row.
+      const areCapped = products.some((product) => problem.reserves[product].responsePeriods < Infinity);
+      const sums = [
+        ...balance.map((row) => [row]),
+        [...balance, ...needs.flat()],
+        [...balance, ...priced.flat()],
+        ...(areCapped ? [...priced, priced.flat()] : []),
+      ];
+      for (const rows of sums) if (rows.length > 0) yield { future, periodIndex, rows };
     }
   }
+}
+
+/** A product's row and, where it covers the largest unit, the rows of the units that set its need. */
+function needOf(reserve: ReserveRule, periodIndex: number, duals: Float64Array): WeightedRow[] {
+  const row = reserve.rows[periodIndex];
+  if (row === undefined) return [];
+  const covering = reserve.coverRowsIn(periodIndex).filter((own) => duals[own] > 0);
+  const price = total(covering.map((own) => duals[own]));
+  return [{ row, factor: 1 }, ...covering.map((own) => ({ row: own, factor: duals[own] / price }))];
 }

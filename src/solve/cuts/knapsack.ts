@@ -1,15 +1,16 @@
+import type { WeightedRow } from "../../core/integer-rules.js";
 import { evaluate, type Linear, minus, plus, sum, times, Variable } from "../../core/linear.js";
-import type { Unit } from "../../core/problem.js";
+import { type Reserve, reserveCapMwOf, responseMwOf, responseRampsOf, type Unit } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import { WHOLE } from "../relaxations/block.js";
 import { type RampState, reachableFloorMw, reachableTopMw, statesAfterStart, statesBeforeStop } from "./states.js";
 
-/** A sum of the coupling's rows of one period, each taken as `sign·row ≥ sign·bound`. */
+/** A sum of the coupling's rows, each taken as `factor·row ≥ factor·bound`. Units may enter it only in one period. */
 export interface RowSum {
   future: number;
-  periodIndex: number;
-  rows: { row: number; sign: number }[];
+  periodIndex?: number;
+  rows: WeightedRow[];
 }
 
 /** How many of a group's members are in one state, and what each of them then gives to the row. */
@@ -112,13 +113,21 @@ export class Knapsack {
     { future, periodIndex, rows }: RowSum,
   ) {
     const { milp } = coupling;
-    for (const { row, sign } of rows) {
-      this.#rowsNeed += sign * (sign > 0 ? milp.rowLower : milp.rowUpper)[row];
+    for (const { row, factor } of rows) {
+      this.#rowsNeed += factor * (factor > 0 ? milp.rowLower : milp.rowUpper)[row];
       for (let entry = milp.rowStarts[row]; entry < milp.rowStarts[row + 1]; entry++) {
         const column = milp.entryColumns[entry];
-        this.#factors.set(column, (this.#factors.get(column) ?? 0) + sign * milp.entryValues[entry]);
+        this.#factors.set(column, (this.#factors.get(column) ?? 0) + factor * milp.entryValues[entry]);
       }
     }
+    for (const [column, factor] of this.#factors) {
+      const { on, least = 0, most = 0 } = milp.switched.get(column) ?? {};
+      if (on || factor === 0) this.#factors.delete(column);
+      if (!on) continue;
+      const weights = { least: factor * (factor > 0 ? least : most), most: factor * (factor > 0 ? most : least) };
+      this.items.push(new Item(1, on, times(factor, new Variable(column)), weights, [[]]));
+    }
+    if (periodIndex === undefined) return;
     for (const { asset, assets, futures, members } of coupling.groups) {
       for (const [position, unit] of assets[futures.indexOf(future)]?.units.entries() ?? []) {
         this.#addItem(
@@ -156,23 +165,31 @@ export class Knapsack {
   #addItem(unit: Unit, supply: Supply, memberCount: number, t: number, isLone: boolean): void {
     const factorOn = (term?: Linear): number => (term instanceof Variable && this.#factors.get(term.column)) || 0;
     const factor = factorOn(supply.mw[t]);
-    if (factor === 0) return;
-    // Reserve that lies between the output and the unit's limit on that side is covered by the limit.
-    const covered = supply.reserveMw.flatMap((held, product) => {
+    const { reserves } = this.coupling.futures[0].problem;
+    const shares = supply.reserveMw.flatMap((held, product) => {
+      const reserve = reserves[product];
       const share = factorOn(held?.[t]);
-      const { isUp, sharesRamp, allowsOffline } = this.coupling.futures[0].problem.reserves[product];
-      const isCovered = share > 0 && share <= Math.abs(factor) && isUp === factor > 0 && sharesRamp && !allowsOffline;
-      return held && isCovered ? [held[t]] : [];
+      if (!held || share <= 0 || (reserve.allowsOffline && unit.offlineReserveMw)) return [];
+      // Reserve that lies between the output and the unit's limit on that side is covered by the limit.
+      const isCovered = share <= Math.abs(factor) && reserve.isUp === factor > 0 && reserve.sharesRamp;
+      return [{ term: held[t], share, reserve, isCovered, capMw: reserveCapMwOf(unit, reserve, product, t) }];
     });
-    const terms = [supply.mw[t], ...covered];
+    if (factor === 0 && shares.length === 0) return;
+    const terms = [supply.mw[t], ...shares.map(({ term }) => term)];
     const given = sum(terms.map((term) => times(factorOn(term), term)));
     for (const term of terms) if (term instanceof Variable) this.#factors.delete(term.column);
 
+    const covered = shares.filter(({ isCovered }) => isCovered);
+    const mostHeld = mostHeldBy(
+      unit,
+      t,
+      shares.filter(({ isCovered }) => !isCovered),
+    );
     const topMw = reachableTopMw(unit, t);
     const ends = [factor * reachableFloorMw(unit, t), factor * topMw];
-    const weights = { least: Math.min(...ends), most: Math.max(...ends) };
+    const weights = { least: Math.min(...ends), most: Math.max(...ends) + mostHeld };
     const weighed = (states: RampState[]): State[] =>
-      factor > 0 && isLone ? states.map((state) => new State(state.count, factor * state.topMw)) : [];
+      factor > 0 && isLone ? states.map((state) => new State(state.count, factor * state.topMw + mostHeld)) : [];
     const afterStart = weighed(statesAfterStart(unit, supply, t, topMw));
     const beforeStop = weighed(statesBeforeStop(unit, supply, t, topMw, covered.length > 0));
     // States after a start and before a stop exclude each other while together they span no more than the least run.
@@ -183,4 +200,21 @@ export class Knapsack {
     }
     this.items.push(new Item(memberCount, supply.on[t], given, weights, limited));
   }
+}
+
+/** The most that a running unit's shares can add to a row. Their caps are nested, so the best factor is filled first. */
+function mostHeldBy(unit: Unit, t: number, shares: { share: number; reserve: Reserve; capMw: number }[]): number {
+  const leftMw = shares.map(({ reserve: { isUp, responsePeriods } }) =>
+    Math.min(unit.maxMw[t] - unit.minMw[t], responseMwOf(responseRampsOf(unit, isUp)[t], responsePeriods)),
+  );
+  let most = 0;
+  for (const { share, reserve, capMw } of shares.toSorted((a, b) => b.share - a.share)) {
+    const limits = [...shares.keys()].filter(
+      (k) => shares[k].reserve.isUp === reserve.isUp && shares[k].reserve.responsePeriods >= reserve.responsePeriods,
+    );
+    const mw = Math.min(capMw, ...limits.map((k) => leftMw[k]));
+    for (const k of limits) leftMw[k] -= mw;
+    most += share * mw;
+  }
+  return most;
 }

@@ -2,28 +2,28 @@ import { total } from "../../core/fields.js";
 import type { Fixing } from "../relaxations/block.js";
 import type { Checkpoint, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
-import { type Fraction, fractionsIn } from "../tree/fractions.js";
-import { DIVE, MASTER, PATTERNS, RELAXATION } from "../tuning.js";
+import type { Fraction } from "../tree/fraction.js";
+import { fractionsIn } from "../tree/fractions.js";
+import { DIVE, MASTER, RELAXATION } from "../tuning.js";
 import type { Heuristic } from "./heuristic.js";
 
 /** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
 type DiveRule = (generation: Generation, fractions: Fraction[]) => boolean;
 
-const diving = (name: string, ruleFor: () => DiveRule, enoughGap = 0): Heuristic => ({
+const diving = (name: string, ruleFor: () => DiveRule): Heuristic => ({
   name,
-  run: ({ generation, promising }) => generation.resume(promising) && dive(generation, ruleFor(), enoughGap),
+  run: ({ generation, promising }) => generation.resume(promising) && dive(generation, ruleFor()),
 });
 
-export const rounding = diving("rounding", () => allAtOnce, DIVE.roughGap);
+export const rounding = diving("rounding", () => allAtOnce);
 export const greedyDive = diving("greedyDive", largestFirst);
 export const upwardDive = diving("upwardDive", () => roundingUp);
 
 /** Makes a solved relaxation whole, a few decisions at a time, and lets the others make up for each. */
-function dive(generation: Generation, step: DiveRule, enoughGap: number): void {
+function dive(generation: Generation, step: DiveRule): void {
   const { search, relaxation } = generation;
   let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
   const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, relaxation.coupling.unitPeriods);
-  let columnSteps = 0;
   let nextTryAtWork = generation.work + workBetweenTries;
   for (let triedAtMw = Infinity; !search.isOver(); ) {
     const fractions = fractionsIn(relaxation);
@@ -46,42 +46,10 @@ function dive(generation: Generation, step: DiveRule, enoughGap: number): void {
       nextTryAtWork = generation.work + workBetweenTries;
     }
     const point = generation.save(MASTER.idlePlansKept);
-    // A store's fraction may move through all its periods, a step for each. Fixing them all is tried ever less often.
-    const columnCount = fractions.filter(({ isOfStatus }) => !isOfStatus).length;
-    const isTurnOfColumns = columnCount === fractions.length || (columnCount > 0 && mayIdleStores(generation));
-    if (isTurnOfColumns && Number.isInteger(Math.log2(++columnSteps) / 2)) {
-      offerWithColumnsFixed(generation, point);
-      if (search.gap <= enoughGap || search.isOver() || !generation.restore(point) || !generation.solve()) return;
-    }
     if (step(generation, fractions)) continue;
     const isWorthDispatch = !search.best || (!relaxation.dispatchOf && addedMw < triedAtMw);
     if (generation.restore(point) && generation.solve() && isWorthDispatch) generation.dispatch(generation.schedules());
     return;
-  }
-}
-
-/** Whether solves are slow, there is no schedule yet, and the stores are too few beside the units for idling to cost much. */
-function mayIdleStores({ search, relaxation: { work, coupling } }: Generation): boolean {
-  const areFew = 10 * coupling.milp.integerColumns.length < coupling.unitPeriods;
-  return areFew && !search.best && work > PATTERNS.workBeforeRounding;
-}
-
-/**
- * Fixes every integer column of the system at its nearest value. The units may then need a few steps of their own. If it
- * `mayIdleStores`, it first takes the least values, which as a rule leave a store idle.
- */
-function offerWithColumnsFixed(generation: Generation, point: Checkpoint): void {
-  const { relaxation, search } = generation;
-  const { integerColumns, lower } = relaxation.coupling.milp;
-  const values = relaxation.values();
-  const choices = [integerColumns.map((column) => Math.round(values[column]))];
-  if (mayIdleStores(generation)) choices.unshift(integerColumns.map((column) => lower[column]));
-  for (const whole of choices) {
-    const fixings = integerColumns.map((column, k) => ({ column, lower: whole[k], upper: whole[k] }));
-    const badCost = search.best?.cost ?? Infinity;
-    const mostRounds = whole === choices.at(-1) ? 0 : DIVE.mostRounds;
-    if (solveWith(generation, point, fixings, badCost, badCost, mostRounds) < badCost) dive(generation, allAtOnce, 0);
-    if (search.gap <= DIVE.roughGap || search.isOver()) return;
   }
 }
 

@@ -49,7 +49,7 @@ function searchWithin(generation: Generation, root: Checkpoint, freedom: Freedom
     return on.map((own, cell) => (freedom.ofCell(group.index, cell) ? FREE : own));
   });
   for (const [column, value] of generation.bestIntegers)
-    if (!freedom.ofColumn(column)) fixings.push({ column, lower: value, upper: value });
+    if (!freedom.ofColumn(column)) fixings.push([{ column, lower: value, upper: value }]);
   if (!generation.restore(root, fixings)) return;
   if (generation.converge({ gap: generation.rootGap, cutoff: search.best.cost }) !== "converged") return;
   const tree = new Tree(generation, generation.save(), false);

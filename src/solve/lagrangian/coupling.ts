@@ -44,6 +44,8 @@ export class Coupling {
   readonly rowWeights: number[] = [];
   /** By row: the dual that is as much as $1 for each MW in its future. */
   readonly priceUnits: number[] = [];
+  /** The rows that are line limits. */
+  readonly lineRows = new Set<number>();
   /** By integer column. */
   readonly rowsOfIntegers = new Map<number, number[]>();
   /** By group, and by stand-in. */
@@ -89,15 +91,12 @@ export class Coupling {
         return system;
       }),
     );
+    this.#noteLineRows();
   }
 
   /** Over all futures. */
   get unitPeriods(): number {
     return this.futures.length * unitPeriodsOf(this.futures[0].problem);
-  }
-
-  get lineLimitCount(): number {
-    return total(this.systems.map(({ lineLimits }) => lineLimits.rows.size));
   }
 
   /** Adds what the ascent does without: integer rules, such as that a store goes one way at a time, and rows across futures. */
@@ -114,9 +113,15 @@ export class Coupling {
 
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
   addBrokenRows(values: Float64Array): boolean {
-    return this.systems
-      .map((system, future) => this.#inFuture(future, () => system.addBrokenRows(values)))
-      .includes(true);
+    const { rowCount } = this.milp;
+    for (const [future, system] of this.systems.entries()) this.#inFuture(future, () => system.addBrokenRows(values));
+    if (this.milp.rowCount === rowCount) return false;
+    this.#noteLineRows();
+    return true;
+  }
+
+  #noteLineRows(): void {
+    for (const { lineLimits } of this.systems) for (const { row } of lineLimits.rows.values()) this.lineRows.add(row);
   }
 
   /** Holds integer columns to these bounds, in place of those of the last call. */

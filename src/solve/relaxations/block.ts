@@ -20,8 +20,8 @@ export interface StatusFixing {
   status: Int8Array;
 }
 
-/** What a dive or a branch decides: a status, or the bounds of one of the system's integer columns. */
-export type Fixing = StatusFixing | ColumnBounds;
+/** What a dive or a branch decides: a status, or the bounds of some of the system's integer columns. */
+export type Fixing = StatusFixing | ColumnBounds[];
 
 export interface Share {
   plan: Plan;

@@ -18,6 +18,13 @@ export class Box {
     this.#firstWidth = width;
   }
 
+  /** Runs `work`, and puts the box back as it was. */
+  keeping(work: () => void): void {
+    const kept = [this.centre, this.#widths, this.#firstWidth] as const;
+    work();
+    [this.centre, this.#widths, this.#firstWidth] = kept;
+  }
+
   /** How far the relaxation's solution is from meeting the rows, in MW. */
   get imbalanceMw(): number {
     let mw = 0;
@@ -42,7 +49,8 @@ export class Box {
   apply(): void {
     const { relaxation, centre } = this;
     for (const [k, row] of relaxation.elasticRows.entries()) {
-      this.#widths[k] ??= row < centre.length ? this.#firstWidth : Math.max(this.#firstWidth, BOX.newRow);
+      const leastWidth = relaxation.coupling.lineRows.has(row) ? BOX.line : row < centre.length ? 0 : BOX.newRow;
+      this.#widths[k] ??= Math.max(this.#firstWidth, leastWidth);
       const width = this.#widths[k] * relaxation.scale * relaxation.coupling.priceUnits[row];
       const middle = row < centre.length ? centre[row] : 0;
       relaxation.boundDual(k, middle - width, middle + width);

@@ -89,10 +89,10 @@ export class Generation {
     const priced: PricedFixing[] = [];
     this.bound = point.bound;
     this.#solvedAt = undefined;
-    this.#columnBounds = [...point.columnBounds, ...fixings.filter((fixing) => "column" in fixing)];
+    this.#columnBounds = [...point.columnBounds, ...fixings.filter((fixing) => Array.isArray(fixing)).flat()];
     relaxation.coupling.narrow(this.#columnBounds);
     for (const fixing of fixings) {
-      if ("column" in fixing) continue;
+      if (Array.isArray(fixing)) continue;
       const { group, status } = point.snapshot.blocks[fixing.blockIndex];
       const before = pricer.load(group, point.duals).leastNetCost(status);
       const after = pricer.leastNetCost(fixing.status);

@@ -1,5 +1,5 @@
 import { SparseVector } from "./sparse.js";
-import { SparseFactor } from "./sparse-factor.js";
+import { NO_COLUMN, SparseFactor } from "./sparse-factor.js";
 import { AT_LOWER, BASIC, SparseLp } from "./sparse-lp.js";
 
 /** The tolerances suit values of the size of MW, and costs of the size of 1. */
@@ -76,7 +76,7 @@ export class DualSimplex extends SparseLp {
   #refactor(): void {
     const { state, logicals, columnCount } = this;
     const factor = this.#factor;
-    let basics = factor.columnAt.slice();
+    let basics = factor.columnAt.subarray(0, factor.rankCount).filter((column) => column !== NO_COLUMN);
     if (!this.isFactorised) {
       const marked: number[] = [];
       for (let column = 0; column < columnCount; column++) if (state[column] === BASIC) marked.push(column);
@@ -87,23 +87,25 @@ export class DualSimplex extends SparseLp {
       const { duals } = this;
       this.duals = new Float64Array(logicals.length);
       this.duals.set(duals);
-      [this.#inverseRow, this.#entering, this.#other] = [0, 1, 2].map(() => new SparseVector(logicals.length));
-      this.#isSuspect = new Uint8Array(logicals.length);
+      [this.#inverseRow, this.#entering, this.#other] = [0, 1, 2].map(() => new SparseVector(factor.columnAt.length));
+      this.#isSuspect = new Uint8Array(factor.columnAt.length);
     }
-    const isMended = factor.columnAt.some((column) => state[column] !== BASIC);
+    const factorised = factor.columnAt.subarray(0, logicals.length);
+    const isMended = factorised.some((column) => state[column] !== BASIC);
     if (isMended) this.pricedCount = 0;
     for (const column of basics) state[column] = AT_LOWER;
-    for (const column of factor.columnAt) state[column] = BASIC;
+    for (const column of factorised) state[column] = BASIC;
     this.isFactorised = !(isMended && this.isFactorised);
     this.#suspectAll();
   }
 
   #computeDuals(): void {
     const { cost, shift, duals } = this;
-    const { columnAt, rowAt } = this.#factor;
+    const { columnAt, rowAt, rankCount } = this.#factor;
     const costs = this.#other.clear();
-    for (let rank = 0; rank < columnAt.length; rank++) costs.add(rank, cost[columnAt[rank]] + shift[columnAt[rank]]);
-    this.#factor.solveTransposed(costs.gather());
+    for (let rank = 0; rank < rankCount; rank++)
+      if (columnAt[rank] !== NO_COLUMN) costs.add(rank, cost[columnAt[rank]] + shift[columnAt[rank]]);
+    this.#factor.solveTransposed(costs);
     for (let rank = 0; rank < rowAt.length; rank++) duals[rowAt[rank]] = costs.values[rank];
   }
 
@@ -147,9 +149,10 @@ export class DualSimplex extends SparseLp {
       value[column] = state[column] === AT_LOWER ? lower[column] : upper[column];
       if (value[column] !== 0) this.#scatter(rest, column, -value[column]);
     }
-    const { columnAt } = this.#factor;
+    const { columnAt, rankCount } = this.#factor;
     this.#factor.solve(rest);
-    for (let rank = 0; rank < columnAt.length; rank++) value[columnAt[rank]] = rest.values[rank];
+    for (let rank = 0; rank < rankCount; rank++)
+      if (columnAt[rank] !== NO_COLUMN) value[columnAt[rank]] = rest.values[rank];
     this.#suspectAll();
     this.#work += 2 * columnCount;
   }
@@ -164,7 +167,7 @@ export class DualSimplex extends SparseLp {
     const bound = sign > 0 ? upper[leaving] : lower[leaving];
     const inverseRow = this.#inverseRow.clear();
     inverseRow.add(rank, 1);
-    factor.solveTransposed(inverseRow.gather());
+    factor.solveTransposed(inverseRow, true);
     // A new row's weight is a guess, and any other is updated. If it was far too low, another row may be better.
     const guess = this.edgeWeight[leaving];
     let weight = 0;
@@ -187,7 +190,7 @@ export class DualSimplex extends SparseLp {
     const entering = this.#candidates[chosen];
     const speed = this.#speeds[chosen];
     const dualStep = Math.max(0, state[entering] * reducedCost[entering]) / speed;
-    const solved = factor.solve(this.#scatter(this.#entering.clear(), entering, 1));
+    const solved = factor.solve(this.#scatter(this.#entering.clear(), entering, 1), true);
     const pivot = solved.values[rank];
     if (Math.abs(sign * state[entering] * pivot - speed) > 1e-5 * speed + 1e-9) return "failed";
 
@@ -204,7 +207,9 @@ export class DualSimplex extends SparseLp {
     this.#updateWeights(entering, pivot, weight);
     state[leaving] = -sign;
     state[entering] = BASIC;
-    factor.replace(rank, entering, solved);
+    this.#isSuspect[factor.rankCount] = 1;
+    this.#suspects.push(factor.rankCount);
+    factor.replace(rank, entering, pivot);
     this.pivotCount++;
     return "moved";
   }
@@ -218,7 +223,7 @@ export class DualSimplex extends SparseLp {
     for (let k = suspects.length - 1, left = MOST_COMPARED; k >= 0 && left > 0; k--) {
       const rank = suspects[k];
       const column = columnAt[rank];
-      const excess = Math.max(lower[column] - value[column], value[column] - upper[column]);
+      const excess = column === NO_COLUMN ? 0 : Math.max(lower[column] - value[column], value[column] - upper[column]);
       if (excess <= PRIMAL_TOLERANCE) {
         this.#isSuspect[rank] = 0;
         suspects[k] = suspects[suspects.length - 1];
@@ -348,7 +353,7 @@ export class DualSimplex extends SparseLp {
 
   #suspectAll(): void {
     this.#suspects.length = 0;
-    for (let rank = 0; rank < this.logicals.length; rank++) this.#suspects.push(rank);
+    for (let rank = 0; rank < this.#factor.rankCount; rank++) this.#suspects.push(rank);
     this.#isSuspect.fill(1);
   }
 

@@ -5,10 +5,13 @@ const PIVOT_THRESHOLD = 0.1;
 const LEAST_PIVOT = 1e-8;
 const MOST_UPDATES = 300;
 const UNRANKED = -1;
+/** At a rank whose column has left the basis. */
+export const NO_COLUMN = -1;
 
 /**
- * The inverse of a large, nearly triangular basis: LU factors, and the pivots since then in product form. Rows and basic
- * columns are both numbered by their *rank*, the order in which they were eliminated.
+ * The inverse of a large, nearly triangular basis, as LU factors. Rows and basic columns are both numbered by their *rank*,
+ * the order in which they were eliminated. A column that enters takes the next rank (Forrest and Tomlin, 1972), and the
+ * rank of the one that leaves stays empty.
  */
 export class SparseFactor {
   rankOfRow = new Int32Array();
@@ -16,8 +19,9 @@ export class SparseFactor {
   columnAt = new Int32Array();
   /** Multiplications so far. */
   work = 0;
-  #pivots = new Float64Array();
-  #rankCount = 0;
+  rankCount = 0;
+  /** 0 at an empty rank, which wipes out the entries that it has left behind in U. */
+  #inversePivots = new Float64Array();
   readonly #lower = new SparseLists();
   readonly #upper = new SparseLists();
   readonly #lowerByRow = new SparseLists();
@@ -28,12 +32,12 @@ export class SparseFactor {
   #pending = new Int32Array();
 
   #updateCount = 0;
+  /** By update: the mix of rows that makes the new rank's row, and the rank that it empties. */
   readonly #updates = new SparseLists();
-  readonly #updatesByRank = new SparseLists();
-  readonly #updateRanks = new Int32Array(MOST_UPDATES);
-  readonly #updatePivots = new Float64Array(MOST_UPDATES);
-  readonly #sums = new Float64Array(MOST_UPDATES);
+  readonly #emptied = new Int32Array(MOST_UPDATES);
+  /** The work of the factors, of the updates in one solve, and of the updates in all solves since. */
   #factorWork = 0;
+  #updateSize = 0;
   #updateWork = 0;
 
   /** Once the updates have cost as much as new factors would, those pay. */
@@ -96,74 +100,70 @@ export class SparseFactor {
     this.#factorWork = 3 * (this.work - work);
   }
 
-  /** B⁻¹·vector, in place (FTRAN). */
-  solve(vector: SparseVector): SparseVector {
+  /** B⁻¹·vector, in place (FTRAN). If the vector `isEntering`, its column of U is kept for `replace`. */
+  solve(vector: SparseVector, isEntering = false): SparseVector {
     this.#sweepUp(this.#lower, vector);
-    this.#sweepDown(this.#upper, vector, this.#pivots);
-    const { values } = vector;
-    let work = 0;
+    const { values: own, marks } = vector;
+    const { starts, ends, indices, values } = this.#updates;
+    const first = this.rowAt.length;
     for (let k = 0; k < this.#updateCount; k++) {
-      const rank = this.#updateRanks[k];
-      if (Math.abs(values[rank]) <= NO_ENTRY) continue;
-      values[rank] /= this.#updatePivots[k];
-      work += vector.addList(this.#updates, k, -values[rank]);
+      let sum = 0;
+      for (let entry = starts[k], end = ends[k]; entry < end; entry++) sum += values[entry] * own[indices[entry]];
+      own[this.#emptied[k]] = 0;
+      if (sum === 0) continue;
+      own[first + k] = sum;
+      marks[(first + k) >> 5] |= 1 << (first + k);
     }
-    this.#updateWork += work;
-    this.work += work;
+    this.#updateWork += this.#updateSize;
+    this.work += this.#updateSize;
+    if (isEntering) this.#upper.assign(this.rankCount, vector.gather());
+    this.#sweepDown(this.#upper, vector, this.#inversePivots);
     return vector.gather();
   }
 
-  /** B⁻ᵀ·vector, in place (BTRAN). The vector must be gathered. */
-  solveTransposed(vector: SparseVector): SparseVector {
-    const { values, indices, count } = vector;
-    const sums = this.#sums.fill(0);
-    const byRank = this.#updatesByRank;
-    const spread = (rank: number, change: number): void => {
-      for (let entry = byRank.starts[rank]; entry < byRank.ends[rank]; entry++)
-        sums[byRank.indices[entry]] += change * byRank.values[entry];
-    };
-    for (let k = 0; k < count; k++) spread(indices[k], values[indices[k]]);
-    for (let k = this.#updateCount - 1; k >= 0; k--) {
-      const rank = this.#updateRanks[k];
-      const change = (values[rank] - sums[k]) / this.#updatePivots[k] - values[rank];
-      if (change === 0) continue;
-      vector.add(rank, change);
-      spread(rank, change);
+  /** B⁻ᵀ·vector, in place (BTRAN). If it is the unit vector of a rank that `isLeaving`, its update is kept for `replace`. */
+  solveTransposed(vector: SparseVector, isLeaving = false): SparseVector {
+    this.#sweepUp(this.#upperByRow, vector, this.#inversePivots);
+    if (isLeaving) this.#updates.assign(this.#updateCount, vector.gather());
+    const { values } = vector;
+    for (let k = this.#updateCount - 1, first = this.rowAt.length; k >= 0; k--) {
+      const value = values[first + k];
+      values[first + k] = 0;
+      if (Math.abs(value) > NO_ENTRY) this.work += vector.addList(this.#updates, k, value);
     }
-    this.#sweepUp(this.#upperByRow, vector, this.#pivots);
     this.#sweepDown(this.#lowerByRow, vector);
     return vector.gather();
   }
 
-  /** Puts a column at a rank. `solved` is B⁻¹·column. */
-  replace(rank: number, column: number, { values, indices, count }: SparseVector): void {
-    const update = this.#updateCount++;
-    this.#updateRanks[update] = rank;
-    this.#updatePivots[update] = values[rank];
+  /** Exchanges the leaving rank for the entering column. `pivot` is that rank's entry in B⁻¹·column. */
+  replace(leavingRank: number, column: number, pivot: number): void {
+    const rank = this.rankCount++;
+    const { starts, ends, indices, values } = this.#upper;
+    for (let entry = starts[rank]; entry < ends[rank]; entry++)
+      this.#upperByRow.push(indices[entry], rank, values[entry]);
+    this.#updateSize += this.#updates.lengthOf(this.#updateCount) + this.#upper.lengthOf(rank);
+    this.#emptied[this.#updateCount++] = leavingRank;
+    this.#inversePivots[leavingRank] = 0;
+    this.#inversePivots[rank] = 1 / pivot;
+    this.columnAt[leavingRank] = NO_COLUMN;
     this.columnAt[rank] = column;
-    this.#updates.reserve(update, count);
-    for (let k = 0; k < count; k++) {
-      if (indices[k] === rank) continue;
-      this.#updates.push(update, indices[k], values[indices[k]]);
-      this.#updatesByRank.push(indices[k], update, values[indices[k]]);
-    }
   }
 
   #start(rowCount: number): void {
     if (rowCount !== this.rowAt.length) {
       this.rankOfRow = new Int32Array(rowCount);
       this.rowAt = new Int32Array(rowCount);
-      this.columnAt = new Int32Array(rowCount);
-      this.#pivots = new Float64Array(rowCount);
+      this.columnAt = new Int32Array(rowCount + MOST_UPDATES);
+      this.#inversePivots = new Float64Array(rowCount + MOST_UPDATES);
       this.#column = new SparseVector(rowCount);
       this.#pending = new Int32Array((rowCount + 31) >> 5);
     }
     this.rankOfRow.fill(UNRANKED);
-    for (const lists of [this.#lower, this.#upper, this.#updates, this.#updatesByRank]) {
+    for (const lists of [this.#lower, this.#upper, this.#updates]) {
       lists.clear();
-      lists.reach(Math.max(rowCount, MOST_UPDATES));
+      lists.reach(rowCount + MOST_UPDATES);
     }
-    this.#rankCount = this.#updateCount = this.#updateWork = 0;
+    this.rankCount = this.#updateCount = this.#updateSize = this.#updateWork = 0;
   }
 
   /** Takes a column that meets no earlier column of L, unless its pivot is too small. */
@@ -213,49 +213,48 @@ export class SparseFactor {
 
   /** An entry of the next column goes into U by rank, or into L by row until that row has a rank. */
   #write(row: number, value: number, pivot: number): void {
-    if (this.rankOfRow[row] === UNRANKED) this.#lower.push(this.#rankCount, row, value / pivot);
-    else this.#upper.push(this.#rankCount, this.rankOfRow[row], value);
+    if (this.rankOfRow[row] === UNRANKED) this.#lower.push(this.rankCount, row, value / pivot);
+    else this.#upper.push(this.rankCount, this.rankOfRow[row], value);
     this.work += 12;
   }
 
   #rank(column: number, row: number, pivot: number): void {
-    const rank = this.#rankCount++;
+    const rank = this.rankCount++;
     this.rankOfRow[row] = rank;
     this.rowAt[rank] = row;
     this.columnAt[rank] = column;
-    this.#pivots[rank] = pivot;
+    this.#inversePivots[rank] = 1 / pivot;
     this.work += 30;
   }
 
   #finish(): void {
     const { starts, ends, indices } = this.#lower;
-    const ranks = new Int32Array(this.#rankCount);
+    const ranks = new Int32Array(this.rankCount);
     for (let rank = 0; rank < ranks.length; rank++) {
       ranks[rank] = rank;
       for (let entry = starts[rank]; entry < ends[rank]; entry++) indices[entry] = this.rankOfRow[indices[entry]];
     }
     this.#lowerByRow.transpose(this.#lower, ranks, ranks.length);
-    this.#upperByRow.transpose(this.#upper, ranks, ranks.length);
+    this.#upperByRow.transpose(this.#upper, ranks, ranks.length + MOST_UPDATES);
   }
 
   /** Solves with a triangle whose lists hold only later ranks. */
-  #sweepUp(lists: SparseLists, vector: SparseVector, pivots?: Float64Array): void {
+  #sweepUp(lists: SparseLists, vector: SparseVector, inversePivots?: Float64Array): void {
     const { values, marks } = vector;
     let work = 0;
     for (let word = 0; word < marks.length; word++) {
       for (let seen = 0, bits = marks[word]; bits !== 0; bits = marks[word] & ~seen) {
         seen |= bits & -bits;
         const rank = (word << 5) + 31 - Math.clz32(bits & -bits);
-        if (Math.abs(values[rank]) <= NO_ENTRY) continue;
-        if (pivots) values[rank] /= pivots[rank];
-        work += 3 + vector.addList(lists, rank, -values[rank]);
+        if (inversePivots) values[rank] *= inversePivots[rank];
+        if (Math.abs(values[rank]) > NO_ENTRY) work += 3 + vector.addList(lists, rank, -values[rank]);
       }
     }
     this.work += work + marks.length;
   }
 
   /** Likewise, with only earlier ranks. */
-  #sweepDown(lists: SparseLists, vector: SparseVector, pivots?: Float64Array): void {
+  #sweepDown(lists: SparseLists, vector: SparseVector, inversePivots?: Float64Array): void {
     const { values, marks } = vector;
     let work = 0;
     for (let word = marks.length - 1; word >= 0; word--) {
@@ -263,9 +262,8 @@ export class SparseFactor {
         const bit = 31 - Math.clz32(bits);
         seen |= 1 << bit;
         const rank = (word << 5) + bit;
-        if (Math.abs(values[rank]) <= NO_ENTRY) continue;
-        if (pivots) values[rank] /= pivots[rank];
-        work += 3 + vector.addList(lists, rank, -values[rank]);
+        if (inversePivots) values[rank] *= inversePivots[rank];
+        if (Math.abs(values[rank]) > NO_ENTRY) work += 3 + vector.addList(lists, rank, -values[rank]);
       }
     }
     this.work += work + marks.length;

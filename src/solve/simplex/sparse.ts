@@ -61,6 +61,19 @@ export class SparseLists {
     this.ends[list] = to + length;
   }
 
+  /** Makes a list hold a gathered vector. */
+  assign(list: number, { indices, values, count }: SparseVector): void {
+    this.ends[list] = this.starts[list];
+    this.reserve(list, count);
+    const { indices: ownIndices, values: ownValues } = this;
+    const start = this.starts[list];
+    for (let k = 0; k < count; k++) {
+      ownIndices[start + k] = indices[k];
+      ownValues[start + k] = values[indices[k]];
+    }
+    this.ends[list] += count;
+  }
+
   /** Becomes the transpose of some of another matrix's lists. */
   transpose(other: SparseLists, lists: Int32Array, count: number): void {
     const { starts, ends, indices, values } = other;

@@ -11,30 +11,8 @@ import {
 } from "../relaxations/block.js";
 import type { Relaxation } from "../relaxations/relaxation.js";
 import { DIVE } from "../tuning.js";
-
-/** A way to split a node in two. */
-export interface Branch {
-  /** The same in every node for one decision. */
-  key: string;
-  /** Down, and then up. `distance` is how far that moves the count. */
-  sides: { fixings: Fixing[]; distance: number }[];
-}
-
-/** An integer decision that a relaxed solution leaves open. Dives and trees need to know no more of it. */
-export interface Fraction {
-  /** Whether it is on a unit's status, and not on one of the system's integer columns. */
-  isOfStatus: boolean;
-  /** The capacity that it switches, and how much of that rounding up would add. */
-  mw: number;
-  addedMw: number;
-  largestShare: number;
-  likeliest(): Fixing;
-  /** Ways to settle it, in the order in which to try them. */
-  roundings(): Fixing[];
-  /** Rounds up its largest share, and any of at least this size. */
-  roundedUp(leastShare: number): Fixing;
-  branches(): Branch[];
-}
+import { fractionsOfColumns } from "./column-fractions.js";
+import type { Branch, Fraction } from "./fraction.js";
 
 /** Largest first. */
 export function fractionsIn(relaxation: Relaxation): Fraction[] {
@@ -44,38 +22,8 @@ export function fractionsIn(relaxation: Relaxation): Fraction[] {
     const commitments = mix.length < 2 ? [] : byCommitment(mix).filter((commitment) => partOf(commitment) > WHOLE);
     if (commitments.length > 1) fractions.push(new MixedCommitments(relaxation, blockIndex, commitments));
   }
-  const { integerColumns, lower, upper } = relaxation.coupling.milp;
-  const values = integerColumns.length > 0 ? relaxation.values() : [];
-  for (const column of integerColumns) {
-    // Within its tolerance, the LP may leave a fixed column off its bound, and a dive would fix it for ever.
-    const value = Math.min(upper[column], Math.max(lower[column], values[column]));
-    const isWhole = Math.abs(value - Math.round(value)) < WHOLE / 1000;
-    if (!isWhole) fractions.push(fractionOfColumn(relaxation, column, value));
-  }
+  fractions.push(...fractionsOfColumns(relaxation));
   return fractions.sort((a, b) => b.mw - a.mw);
-}
-
-/** An integer column of the system, such as a store's direction. More of it is no safer than less, so "up" is the nearest. */
-function fractionOfColumn({ coupling }: Relaxation, column: number, value: number): Fraction {
-  const share = value - Math.floor(value);
-  const down = { column, lower: coupling.milp.lower[column], upper: Math.floor(value) };
-  const up = { column, lower: Math.ceil(value), upper: coupling.milp.upper[column] };
-  const roundings = share < 0.5 ? [down, up] : [up, down];
-  const sides = [
-    { fixings: [down], distance: share },
-    { fixings: [up], distance: 1 - share },
-  ];
-  const mw = coupling.sizeMwOf(column);
-  return {
-    mw,
-    isOfStatus: false,
-    addedMw: mw * Math.min(share, 1 - share),
-    largestShare: Math.max(share, 1 - share),
-    likeliest: () => roundings[0],
-    roundings: () => roundings,
-    roundedUp: () => roundings[0],
-    branches: () => [{ key: `${column}`, sides }],
-  };
 }
 
 /** A block whose members are split among commitments in fractions. */

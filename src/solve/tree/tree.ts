@@ -2,7 +2,8 @@ import { greedyDive, offerSolution } from "../heuristics/dive.js";
 import type { Checkpoint, Convergence, Generation } from "../relaxations/generation.js";
 import { scaleOf } from "../search.js";
 import { MASTER, RELAXATION, TREE } from "../tuning.js";
-import { type Branch, fractionsIn } from "./fractions.js";
+import type { Branch } from "./fraction.js";
+import { fractionsIn } from "./fractions.js";
 import { PseudoCosts } from "./pseudo-costs.js";
 
 /** Nodes are closed this share inside the gap, so that rounding cannot leave the result a hair outside it. */
@@ -87,7 +88,8 @@ export class Tree {
     if (convergence !== "converged") return this.#close();
     const fractions = fractionsIn(generation.relaxation);
     if (fractions.length > 0) {
-      const branches = fractions.flatMap((fraction) => fraction.branches());
+      const ofStatus = fractions.filter(({ isOfStatus }) => isOfStatus);
+      const branches = (ofStatus.length > 0 ? ofStatus : fractions).flatMap((fraction) => fraction.branches());
       const point = generation.save(MASTER.idlePlansKept);
       // A store's fraction moves from period to period at little cost, so a dive settles it sooner than branching does.
       const hasDived = !fractions.some(({ isOfStatus }) => isOfStatus);

@@ -58,14 +58,13 @@ export class PatternMaster implements Relaxation {
     public duals: Float64Array,
     gap: number,
   ) {
-    const { groups, milp, futures, systems } = coupling;
+    const { groups, milp, futures, lineRows } = coupling;
     this.#lp = new CoupledLp(coupling, scale / futures.length, Math.min(1e-5, PATTERNS.shareOfGapForTies * gap));
     this.blocks = groups.flatMap((group) => group.members.map(() => ({ group, count: 1, status: group.asset.status })));
     this.#members = MemberColumns.ofAll(this.#lp, plans, duals);
     for (let row = 0; row < milp.rowCount; row++) if (milp.rowLower[row] < milp.rowUpper[row]) this.#waiting.add(row);
     for (const row of milp.systemRows) this.#waiting.delete(row);
-    for (const { lineLimits } of systems)
-      for (const { row } of lineLimits.rows.values()) if (!duals[row]) this.#waiting.add(row);
+    for (const row of lineRows) if (!duals[row]) this.#waiting.add(row);
     this.takeNewRows();
   }
 
@@ -156,9 +155,7 @@ export class PatternMaster implements Relaxation {
       this.#systemMoves.push(this.#lp.addMove(cost[column], lower[column], upper[column], change, reluctance));
     }
     if (this.#rowsSeen < milp.rowCount) {
-      const rows = this.coupling.systems.flatMap(({ lineLimits }) =>
-        [...lineLimits.rows.values()].map(({ row }) => row),
-      );
+      const rows = [...this.coupling.lineRows];
       const entryCount = total(rows.map((row) => milp.rowStarts[row + 1] - milp.rowStarts[row]));
       if (entryCount > PATTERNS.mostLineEntries) this.#lineRows = new Set(rows);
     }

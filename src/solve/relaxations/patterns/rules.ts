@@ -51,8 +51,11 @@ export function holdingsOf(unit: PricedUnit, reserves: Reserve[]): Holding[] {
   const responding = { ...unit, rampUpMw: unit.responseUpMw, rampDownMw: unit.responseDownMw };
   return reserves.flatMap((reserve, product) => {
     if (!unit.providesReserve[product]) return [];
-    const runningMw = ({ on }: Course, t: number): number =>
-      on[t] && reserve.isWanted[t] ? Math.min(maxMw[t] - minMw[t], reserveCapMwOf(responding, reserve, product, t)) : 0;
+    const runningMw = (course: Course, t: number): number => {
+      if (!course.on[t] || !reserve.isWanted[t]) return 0;
+      const capMw = reserveCapMwOf(responding, reserve, product, t);
+      return capMw < maxMw[t] - minMw[t] ? Math.min(capMw, roomMwOf(unit, course, t, reserve)) : maxMw[t] - minMw[t];
+    };
     const running = { product, isOffline: false, mostMw: runningMw };
     if (!offlineReserveMw || !reserve.allowsOffline) return [running];
     const offlineMw = ({ on }: Course, t: number): number =>
@@ -63,7 +66,7 @@ export function holdingsOf(unit: PricedUnit, reserves: Reserve[]): Holding[] {
 
 /** The rules that join two or more of a unit's columns. If it may hold up reserve, the first is that on its capacity. */
 export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding[]): Rule[] {
-  const { minMw, maxMw, rampUpMw, rampDownMw, offlineReserveMw } = unit;
+  const { minMw, rampUpMw, rampDownMw, offlineReserveMw } = unit;
   const counting = (isUp: boolean, isCounted = (_: Reserve): boolean => true): number[] =>
     holdings.map(({ product, isOffline }) =>
       Number(!isOffline && reserves[product].isUp === isUp && isCounted(reserves[product])),
@@ -85,7 +88,10 @@ export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding
     for (const periods of new Set(reserves.map(({ responsePeriods }) => responsePeriods))) {
       const within = counting(isUp, ({ responsePeriods }) => responsePeriods <= periods);
       if (periods === Infinity || countOf(within) < 2) continue;
-      add(0, 0, within, ({ on }, t) => on[t] * Math.min(maxMw[t] - minMw[t], responseMwOf(ramps[t], periods)));
+      const sharesRamp = holdings.every(({ product }, k) => !within[k] || reserves[product].sharesRamp);
+      add(0, 0, within, (course, t) =>
+        Math.min(roomMwOf(unit, course, t, { isUp, sharesRamp }), responseMwOf(ramps[t], periods)),
+      );
     }
   }
   const offline = holdings.map(({ isOffline }) => Number(isOffline));
@@ -106,6 +112,18 @@ export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding
   };
   rules.push({ output: -1, outputBefore: 1, held: rampingDown, heldBefore, limitMw: fallMw });
   return rules;
+}
+
+/** A cap on reserve is cut to this in each pattern. In a mix, one pattern's room would otherwise serve another's cap. */
+function roomMwOf(
+  unit: PricedUnit,
+  course: Course,
+  t: number,
+  { isUp, sharesRamp }: Pick<Reserve, "isUp" | "sharesRamp">,
+): number {
+  if (!course.on[t]) return 0;
+  const topMw = !isUp ? course.topMw[t] : sharesRamp ? course.reachMw[t] : capacityMwOf(unit, course.on, t);
+  return Math.max(0, topMw - unit.minMw[t]);
 }
 
 function isStart({ isInitiallyOn }: PricedUnit, on: Uint8Array, t: number): boolean {

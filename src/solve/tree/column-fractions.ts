@@ -1,0 +1,101 @@
+import { highest, total } from "../../core/fields.js";
+import type { ColumnBounds, Outlook } from "../../core/integer-rules.js";
+import type { Coupling } from "../lagrangian/coupling.js";
+import { WHOLE } from "../relaxations/block.js";
+import type { Relaxation } from "../relaxations/relaxation.js";
+import { DIVE } from "../tuning.js";
+import type { Fraction } from "./fraction.js";
+
+interface ColumnFraction extends Fraction {
+  likeliest(): ColumnBounds[];
+}
+
+/** The fractions among the system's integer columns. Those of one chain are one fraction. */
+export function fractionsOfColumns(relaxation: Relaxation): Fraction[] {
+  const { coupling } = relaxation;
+  const { integerColumns, lower, upper } = coupling.milp;
+  const values = integerColumns.length > 0 ? relaxation.values() : [];
+  const byColumn = new Map<number, ColumnFraction>();
+  for (const column of integerColumns) {
+    // Within its tolerance, the LP may leave a fixed column off its bound, and a dive would fix it for ever.
+    const value = Math.min(upper[column], Math.max(lower[column], values[column]));
+    if (Math.abs(value - Math.round(value)) >= WHOLE / 1000)
+      byColumn.set(column, fractionOfColumn(coupling, column, value));
+  }
+  if (byColumn.size === 0) return [];
+  const outlooks = outlooksOf(relaxation);
+  const ofChains = coupling.systems.flatMap(({ chains }, future) =>
+    chains.flatMap((chain) => {
+      const parts = chain.columns.flatMap((column) => byColumn.get(column) ?? []);
+      for (const column of chain.columns) byColumn.delete(column);
+      return parts.length > 0 ? [fractionOfChain(parts, () => chain.round(outlooks[future]))] : [];
+    }),
+  );
+  return [...ofChains, ...byColumn.values()];
+}
+
+/** More of an integer column is no safer than less, so "up" is the nearest. */
+function fractionOfColumn(coupling: Coupling, column: number, value: number): ColumnFraction {
+  const share = value - Math.floor(value);
+  const down = [{ column, lower: coupling.milp.lower[column], upper: Math.floor(value) }];
+  const up = [{ column, lower: Math.ceil(value), upper: coupling.milp.upper[column] }];
+  const roundings = share < 0.5 ? [down, up] : [up, down];
+  const sides = [
+    { fixings: [down], distance: share },
+    { fixings: [up], distance: 1 - share },
+  ];
+  const mw = coupling.sizeMwOf(column);
+  return {
+    mw,
+    isOfStatus: false,
+    addedMw: mw * Math.min(share, 1 - share),
+    largestShare: Math.max(share, 1 - share),
+    likeliest: () => roundings[0],
+    roundings: () => roundings,
+    roundedUp: () => roundings[0],
+    branches: () => [{ key: `${column}`, sides }],
+  };
+}
+
+/** It counts as small, so that it comes after the units, whose rounding it can make up for. */
+function fractionOfChain(parts: ColumnFraction[], round: () => ColumnBounds[]): Fraction {
+  let bounds: ColumnBounds[] | undefined;
+  const whole = (): ColumnBounds[] => {
+    bounds ??= round();
+    // Any fraction that the rounding leaves free is fixed too, so that a dive always moves on.
+    const fixed = new Set(bounds.map(({ column }) => column));
+    return [...bounds, ...parts.flatMap((part) => part.likeliest()).filter(({ column }) => !fixed.has(column))];
+  };
+  return {
+    mw: highest(parts.map(({ mw }) => mw)),
+    isOfStatus: false,
+    addedMw: total(parts.map(({ addedMw }) => addedMw)),
+    largestShare: 0,
+    likeliest: whole,
+    roundings: () => [whole()],
+    roundedUp: whole,
+    branches: () => parts.flatMap((part) => part.branches()),
+  };
+}
+
+/** By future. They keep the relaxation's present solution. */
+function outlooksOf(relaxation: Relaxation): Outlook[] {
+  const { coupling, scale } = relaxation;
+  const values = relaxation.values().slice();
+  const duals = relaxation.duals.slice();
+  // A rounding keeps the rules on the integer columns by itself.
+  for (const rows of coupling.rowsOfIntegers.values()) for (const row of rows) duals[row] = 0;
+  let reducedCosts: number[] | undefined;
+  const reducedCostOf = (column: number): number => {
+    reducedCosts ??= coupling.reducedCosts(duals);
+    return reducedCosts[column - coupling.standInCount];
+  };
+  return coupling.futures.map(({ weight, problem }) => {
+    const peakMw =
+      total(problem.demandMw.map((mw) => highest(mw))) +
+      total(problem.storage.map(({ maxDischargeMw }) => highest(maxDischargeMw)));
+    const typicalPrice = weight * scale;
+    const impactPerMw = typicalPrice / (DIVE.shareOfPeakForPrice * peakMw || 1);
+    return { values, reducedCostOf, typicalPrice, impactPerMw, movedMw: new Float64Array(problem.periodCount) };
+  });
+}
