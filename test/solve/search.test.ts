@@ -53,7 +53,7 @@ test("cuts raise the bound, and never past the optimum", async () => {
       for (let round = 0; round < 8; round++) {
         const values = relaxation.values();
         cuts.onLines.separate(values, relaxation.duals);
-        cuts.onCapacity.separate(values);
+        cuts.onCapacity.separate(values, relaxation.duals);
         relaxation.takeNewRows();
         expect(generation.converge({ gap: 1e-8 })).toBe("converged");
       }
