@@ -109,31 +109,18 @@ export class ThermalUnit implements Element<EgretThermal> {
       initialMw: this.wasOn ? source.initial_p_output : undefined,
       rampUpMwPerHour: unlessUnlimited(source.ramp_up_60min),
       rampDownMwPerHour: unlessUnlimited(source.ramp_down_60min),
-      startupLimitMw: unlessUnlimited(highest(this.startMw)),
-      shutdownLimitMw: this.#isStopPlain ? unlessUnlimited(highest(this.stopMw)) : undefined,
+      startupLimitMw: lowest(this.startMw) < NO_LIMIT ? combine([this.startMw, NO_LIMIT], Math.min) : undefined,
+      ...this.#stopLimits(),
       ...this.#commitment(),
     };
     builder.add("units", unit, path);
-    this.#addCapRules();
   }
 
-  /** For caps on starts and stops that are more than the unit's own fields can say. */
-  #addCapRules(): void {
-    const { name, data, maxMw, path } = this;
-    const cut = (capMw: Series): Series => combine([maxMw, capMw], (max, cap) => Math.max(0, max - cap));
-    const room = [...this.mw, ...this.reserve, ...scaled(this.on, product(maxMw, -1))];
-    if (typeof this.startMw !== "number" && cut(this.startMw) !== 0) {
-      data.builder.addRange(
-        `${name} start-up limit`,
-        [...room, ...scaled(this.starts, cut(this.startMw))],
-        -Infinity,
-        0,
-        path,
-      );
-    }
-    if (this.#isStopPlain || cut(this.stopMw) === 0) return;
-    const terms = [...room, ...scaled(lagged(this.stops, -1), cut(this.stopMw))];
-    data.builder.addRange(`${name} shutdown limit`, terms, -Infinity, data.builder.onlyAt(-1, Infinity), path);
+  /** Egret's cap is by the last period on, and ours by the first one off. `#commitment` holds the first period's. */
+  #stopLimits(): Pick<Unit, "shutdownLimitMw" | "shutdownLimitWithReserveMw"> {
+    if (this.#isStopPlain) return { shutdownLimitMw: unlessUnlimited(highest(this.stopMw)) };
+    const capsMw = overPeriods(combine([this.stopMw, NO_LIMIT], Math.min), this.data.builder.periodCount);
+    return { shutdownLimitWithReserveMw: [Math.max(this.initialMw, highest(this.minMw)), ...capsMw.slice(0, -1)] };
   }
 
   get #mayStopAtOnce(): boolean {
