@@ -22,6 +22,7 @@ const IDLE_ATTRIBUTES = new RegExp(
 );
 const IDLE_TABLES = ["snapshots", "sub_networks", "shapes", "line_types", "transformer_types", "carriers"];
 const NEWEST_VERSION = "1.3";
+const SOLVER_NOISE = 1e-5;
 
 /** A network's components, its snapshots as periods, and the scenario that they go into. */
 export class PypsaNetwork {
@@ -94,7 +95,11 @@ export class PypsaNetwork {
   /** A capacity such as `p_nom`. One that is extendable is what the network's last solve has found. */
   capacity(component: Component, attribute: string): number {
     const extendable = `${attribute}_extendable`;
-    if (!component.flag(extendable)) return component.number(attribute, 0);
+    if (!component.flag(extendable)) {
+      const given = component.number(attribute, 0);
+      // A capacity that a solve has fixed may be just below 0.
+      return given < 0 && given > -SOLVER_NOISE ? 0 : given;
+    }
     if (this.#isSolved) {
       this.notes.warn(
         "Dispatched at its optimal capacity. The cost of that capacity is no part of the total.",

@@ -169,7 +169,10 @@ function verifyLevels(
 ): void {
   for (const [t, spillMw] of water.spillMw.entries()) {
     const dueMwh = water.unspilledMwh[t] - hours * spillMw;
-    check.between(LEVEL, dueMwh, levelMwh[t], dueMwh, t);
+    // Powers are rounded, which adds up over a long period.
+    const allowedMwh = tolerance(dueMwh) + Math.max(0, hours - 1) * tolerance(0);
+    check.atLeast(LEVEL, levelMwh[t], dueMwh, t, allowedMwh);
+    check.atMost(LEVEL, levelMwh[t], dueMwh, t, allowedMwh);
     check.between(SPILL, 0, spillMw, water.inflowMw[t], t);
   }
   const last = levelMwh.length - 1;
