@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { applyChanges } from "../../dist/index.js";
 import { geometricMean } from "../statistics.js";
 import { everydayFull, everydayQuick } from "./everyday.js";
+import { features } from "./features.js";
 import { finalLpOf } from "./final-lp.js";
 import { futures } from "./futures.js";
 import { measure, percent } from "./measure.js";
@@ -141,6 +142,8 @@ export const parts = {
     if (ratios.length > 0)
       console.log(`ca with inertia: ${times(geometricMean(ratios))} the time, at most ${times(Math.max(...ratios))}`);
   },
+
+  features,
 
   trader,
 

@@ -24,7 +24,10 @@ process.once("message", async (text) => {
     const result = await solve(path ? read(path) : scenario, options, { base, onProgress });
     return { result, startedMs, seconds: (performance.now() - startedMs) / 1000 };
   };
+  const usedBefore = process.cpuUsage();
   const { result, startedMs, seconds } = await timed();
+  const { user, system } = process.cpuUsage(usedBefore);
+  const cpuSeconds = (user + system) / 1e6;
   const secondsToReach = (cost) =>
     Math.min(seconds, ((costs.find(({ totalCost }) => totalCost <= cost)?.atMs ?? Infinity) - startedMs) / 1000);
   const firstSeconds = secondsToReach(Infinity);
@@ -34,7 +37,7 @@ process.once("message", async (text) => {
   while (isWarmTimed && seconds < MOST_COLD_SECONDS_TO_REPEAT && repeats.length < WARM_COUNT)
     repeats.push((await timed()).seconds);
   const warmSeconds = median(repeats);
-  process.send({ result, seconds, firstSeconds, fairSeconds, warmSeconds, peakMb, heapMbByWindow }, () =>
+  process.send({ result, seconds, cpuSeconds, firstSeconds, fairSeconds, warmSeconds, peakMb, heapMbByWindow }, () =>
     process.disconnect(),
   );
 });
