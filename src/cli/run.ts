@@ -139,7 +139,12 @@ async function watchSolve<Value>(
 }
 
 /** A solve blocks its thread, so on this one no signal would be heard. */
-export async function solveHere({ scenario, options }: Invocation, study: Study = {}, base?: Result): Promise<Result> {
+export async function solveHere(
+  { scenario, options }: Invocation,
+  study: Study = {},
+  base?: Result,
+  thread = new SolverThread(),
+): Promise<Result> {
   const isLong = study.stages || (!options.window && periodCountOf(scenario) > MAX_PERIODS_IN_ONE_SOLVE);
   const timeLimitSeconds = options.timeLimitSeconds ?? (isLong ? longRunSecondsOf(scenario) : undefined);
   const request = {
@@ -148,7 +153,6 @@ export async function solveHere({ scenario, options }: Invocation, study: Study 
     studyJson: JSON.stringify(study),
     baseResultJson: base && JSON.stringify(base),
   };
-  const thread = new SolverThread();
   try {
     return JSON.parse((await watchSolve(scenario, (watcher) => thread.solve(request, watcher))).resultJson);
   } finally {

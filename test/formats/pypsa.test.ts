@@ -57,6 +57,24 @@ const onlyFirst = { "generators-p_max_pu": ",g|0,1|1,0" };
 const onlySecond = { "generators-p_max_pu": ",g|0,0|1,1" };
 const unit = { committable: "True", p_min_pu: 0.5 };
 
+test("a capacity that a solve has left just below 0 is none", async () => {
+  const { scenario } = network({ stores: "name,bus,e_nom|s,a,-3e-12", generators: { p_nom: -1e-11 } });
+  expect((await solve(scenario)).totalCost).toBeCloseTo(10_000);
+});
+
+test("a store's levels verify over snapshots of a month, though its powers are rounded", async () => {
+  const { scenario } = network({
+    snapshots: weighted("730,730,730", "730,730,730"),
+    generators: { p_nom: 1e6 },
+    loads: "name,bus,p_set|town,a,20000",
+    stores: "name,bus,e_nom|s,a,10000001",
+    "generators-p_max_pu": ",g|0,1|1,0.0062",
+  });
+  const { outcome, totalCost, solver } = await solve(scenario);
+  expect([outcome, solver.faults]).toEqual(["optimal", undefined]);
+  expect(totalCost).toBeCloseTo(10 * (730 * 26_200 + 10_000_001) + 50 * (730 * 13_800 - 10_000_001), 0);
+});
+
 // Each cost is also PyPSA's own for that network.
 const MEANINGS = [
   ["a committable generator starts on by default", { generators: { ...unit, start_up_cost: 900 } }, 2000],

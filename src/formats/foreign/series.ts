@@ -1,7 +1,7 @@
 import { type Series, valueAt } from "../../core/fields.js";
 
 /** Takes off the noise of a conversion, such as the last digit of 0.1 × 3. */
-export const tidy = (value: number): number => Number(value.toPrecision(15)) + 0;
+export const tidy = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(15))) + 0;
 
 /** One number if all periods agree. */
 export function compact(values: number[]): Series {

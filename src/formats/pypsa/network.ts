@@ -22,6 +22,7 @@ const IDLE_ATTRIBUTES = new RegExp(
 );
 const IDLE_TABLES = ["snapshots", "sub_networks", "shapes", "line_types", "transformer_types", "carriers"];
 const NEWEST_VERSION = "1.3";
+const VERSION_ORDER = new Intl.Collator("en", { numeric: true });
 const SOLVER_NOISE = 1e-5;
 
 /** A network's components, its snapshots as periods, and the scenario that they go into. */
@@ -89,7 +90,7 @@ export class PypsaNetwork {
 
   /** Whether the PyPSA that wrote the file is this version or a later one. */
   isSince(version: string): boolean {
-    return this.#version.localeCompare(version, "en", { numeric: true }) >= 0;
+    return VERSION_ORDER.compare(this.#version, version) >= 0;
   }
 
   /** A capacity such as `p_nom`. One that is extendable is what the network's last solve has found. */
