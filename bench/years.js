@@ -19,7 +19,6 @@ const { values, positionals } = parseArgs({
 });
 const horizon = { from: values.from, days: Number(values.days) };
 const options = { gap: 0.01, timeLimitSeconds: 21_600 };
-/** About a quarter less than the fleet emits without a cap. */
 const CAP_TONNES_A_DAY = 30_000;
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 

@@ -15,9 +15,10 @@ export function keepPeriods<Value>(value: Value, from: number, periodCount: numb
   return combine([value], ([series]) => series.slice(from, from + periodCount));
 }
 
-/** One after another. */
+/** One after another. A series that nothing is added to is not copied. */
 export function stitch<Value>(parts: Value[]): Value {
   return combine(parts, (series) => {
+    if (series.every((part, index) => index === 0 || part.length === 0)) return series[0];
     // Several times as fast as `flat`.
     const whole: number[] = [];
     for (const part of series) for (const value of part) whole.push(value);

@@ -163,6 +163,14 @@ test.each([0, 60])("real time, seeing %d min ahead, sheds nothing for a stop tha
   expect(units[0].mw).toEqual([50, 30]);
 });
 
+test("many real-time runs keep their periods in order, also when resumed", async () => {
+  const scenario = { demandMw: Array.from({ length: 102 }, (_, t) => 1 + t), units: [{ ...peaker, mustRun: true }] };
+  const [stages, saved] = [[{ id: "now", stepMinutes: 60 }], []];
+  await simulate(scenario, stages, {}, { onWindow: (window) => saved.push(window) });
+  const { units, prices, warnings } = await simulateChecked(scenario, stages, {}, { resumeFrom: saved.slice(0, 101) });
+  expect([units[0].mw, prices.energy, warnings]).toEqual([scenario.demandMw, scenario.demandMw.map(() => 100), []]);
+});
+
 test("a run with no schedule ends the simulation with what is done", async () => {
   const scenario = { startTime: "2026-01-01T00:00:00Z", demandMw: [50, 50, 150], units: [gas] };
   const result = await simulateChecked(scenario, [

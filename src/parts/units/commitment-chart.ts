@@ -77,7 +77,7 @@ export function commitmentSection(view: View): Content {
   );
   const alwaysOn = units.filter(({ on }) => on.every(Boolean)).length;
   const neverOn = units.filter(({ on }) => !on.some(Boolean)).length;
-  const counts = `Of ${plural(units.length, "unit")}, ${formatAmount(alwaysOn)} are always on and ${formatAmount(neverOn)} never run.`;
+  const counts = `Of ${plural(units.length, "unit")}, ${formatAmount(alwaysOn)} ${alwaysOn === 1 ? "is" : "are"} always on and ${formatAmount(neverOn)} never ${neverOn === 1 ? "runs" : "run"}.`;
   return section(
     "Commitment",
     axis.chart("Units on", [axis.bars("Units on", onCount, COLOURS[1])], 190),

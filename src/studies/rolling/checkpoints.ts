@@ -24,7 +24,7 @@ export interface Decision extends PricedSchedule {
   plan?: Trajectory;
   /** Of the kept periods. */
   periodCosts: number[];
-  resources: ScheduledResource[];
+  resources: Pick<ScheduledResource, "mw">[];
 }
 
 /** All that it takes to go on after a window. */
@@ -45,11 +45,9 @@ export function toSavedWindow(checkpoint: WindowCheckpoint, index: number, elaps
   return { index, elapsedSeconds, bytes: serialize(checkpoint) };
 }
 
-/** Throws if they are damaged, or are not the first of these runs. */
-export function checkpointsIn(saved: SavedWindow[], runs: Span[]): WindowCheckpoint[] {
-  const checkpoints: WindowCheckpoint[] = saved.map(({ bytes }) => deserialize(bytes));
-  const isInPlace = ({ window }: WindowCheckpoint, index: number): boolean =>
-    window.summary.firstPeriodIndex === runs[index]?.from;
-  if (!checkpoints.every(isInPlace)) throw new Error("The saved windows are of another solve.");
-  return checkpoints;
+/** Throws if it is damaged, or is not of this run. */
+export function checkpointIn({ bytes }: SavedWindow, run?: Span): WindowCheckpoint {
+  const checkpoint: WindowCheckpoint = deserialize(bytes);
+  if (checkpoint.window.summary.firstPeriodIndex !== run?.from) throw new Error("A saved window is of another solve.");
+  return checkpoint;
 }

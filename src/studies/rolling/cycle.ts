@@ -14,7 +14,7 @@ import type { Clock } from "../../solve/clock.js";
 import { secondsKeptForPricing } from "../../solve/pricing.js";
 import type { SavedWindow, SolveControls } from "../controls.js";
 import type { Decision, WindowCheckpoint } from "./checkpoints.js";
-import { checkpointsIn, toSavedWindow } from "./checkpoints.js";
+import { checkpointIn, toSavedWindow } from "./checkpoints.js";
 import { sumsByPeriod, trajectoryOf } from "./guide.js";
 import type { RollingEnding } from "./result.js";
 import type { Setting, SolvedRun, StageRun } from "./stage.js";
@@ -26,6 +26,8 @@ export interface Programme {
   runs: StageRun[];
   /** Whether what a run sees beyond its kept periods is stored, for later stages to follow. */
   keepsDecisions(run: StageRun): boolean;
+  /** Told of each run as it joins `finished`. It may join the schedules of runs that will not be solved again. */
+  afterRun?(finished: WindowCheckpoint[]): void;
   /** `finished` has the runs before the one with this index. */
   settingFor(index: number, finished: WindowCheckpoint[]): Setting;
   /** A run with no schedule is solved again from an earlier run on, or ends the cycle. `first` is where this try began. */
@@ -204,6 +206,7 @@ export class Cycle {
       };
       this.#finished.push(checkpoint);
       this.controls.onWindow?.(toSavedWindow(checkpoint, index, this.clock.elapsedSeconds));
+      this.programme.afterRun?.(this.#finished);
       before = handover;
     }
   }
@@ -212,7 +215,10 @@ export class Cycle {
   #resume(saved: SavedWindow[]): void {
     if (saved.length === 0) return;
     try {
-      this.#finished = checkpointsIn(saved, this.programme.runs);
+      for (const [index, window] of saved.entries()) {
+        this.#finished.push(checkpointIn(window, this.programme.runs[index]));
+        this.programme.afterRun?.(this.#finished);
+      }
       this.#result();
     } catch {
       this.#finished = [];
@@ -277,6 +283,6 @@ function decisionOf(run: StageRun, start: Handover, kept: Audit, schedule: Sched
     pricing,
     plan,
     periodCosts,
-    resources: keepPeriods(audit.state.resources, 0, run.keptTo - run.from),
+    resources: audit.state.resources.map(({ mw }) => ({ mw: mw.slice(0, run.keptTo - run.from) })),
   };
 }

@@ -1,5 +1,5 @@
 import type { Schedule } from "../../core/schedule.js";
-import { stitch } from "../../core/stitch.js";
+import { keepPeriods, stitch } from "../../core/stitch.js";
 import {
   emptyResult,
   type Finding,
@@ -106,6 +106,13 @@ function reportWindows(scenario: Scenario, windows: PricedSchedule[], reportOf: 
   const report = reportOf(new Verifier(scenario), stitch(windows.map(({ schedule }) => schedule)));
   const pricing = stitchedPricing(windows);
   return pricing ? settle(scenario, report, pricing) : report;
+}
+
+/** Gives the first window the periods of all, and the others none. A series of one period takes ten times its number's room. */
+export function joinWindows(windows: PricedSchedule[]): void {
+  const joined = { schedule: stitch(windows.map(({ schedule }) => schedule)), pricing: stitchedPricing(windows) };
+  const none = keepPeriods(joined, 0, 0);
+  for (const [index, window] of windows.entries()) Object.assign(window, index === 0 ? joined : none);
 }
 
 export function stitchedPricing(windows: PricedSchedule[]): Pricing | undefined {

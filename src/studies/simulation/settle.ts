@@ -18,6 +18,7 @@ import { scenarioAsKept, stitchedPricing } from "../rolling/result.js";
 import { netSaleOf } from "./firm.js";
 import type { Done, SimulatedStage } from "./timeline.js";
 
+type StageResult = NonNullable<Result["stages"]>[number];
 type Reported = Pick<Result, "stages" | "settlement" | "demandPayments">;
 
 /** A stage's kept periods, joined. Its runs start from what happened, so they need not join up. */
@@ -59,22 +60,28 @@ export function reportStages(
   const solvedPeriods = result.rolling?.periodsSolved ?? 0;
   const outcomes: Outcome[] = [];
   const reports = stages.flatMap(({ given: { id, firm = [] }, stage, count, done }, level) => {
-    const isLast = level === stages.length - 1;
     if (done.length === 0) return [];
     const { list, likeliest } = stage.tracks;
-    const tracks = list.map(({ scenario: whole }, track) => {
-      const windows = done.map(({ checkpoint: { window } }) => window.futures?.[track] ?? window);
-      const scenario = scenarioAsKept(
-        whole,
-        done.map(({ checkpoint }) => checkpoint),
-        track,
-      );
+    const keptIn = (track: number): Omit<Track, "report"> => {
+      const checkpoints = done.map(({ checkpoint }) => checkpoint);
+      const windows = checkpoints.map(({ window }) => window.futures?.[track] ?? window);
+      const scenario = scenarioAsKept(list[track].scenario, checkpoints, track);
       const audit = auditOfSchedule(scenario, stitch(windows.map(({ schedule }) => schedule)));
-      return {
-        audit,
-        pricing: stitchedPricing(windows),
-        report: reportUnverified(scenario, audit.schedule, audit.state),
-      };
+      return { audit, pricing: stitchedPricing(windows) };
+    };
+    const reported = ({ audit, pricing }: Omit<Track, "report">, report: ScheduleReport): StageResult => {
+      outcomes.push({ id, count, audit, prices: pricing?.prices });
+      const { warnings, costs, profit, periodCosts = [], ...shown } = report;
+      const { periodMinutes = 60 } = audit.scenario;
+      return { id, periodMinutes, ...shown, periodCosts, demandMw: totalDemandOf(audit.scenario).map(tidySum) };
+    };
+    if (level === stages.length - 1) {
+      const { outcome, lowerBound, gap, rolling, diagnosis, solver, ...report } = result;
+      return reported(keptIn(0), withoutBids(report as ScheduleReport));
+    }
+    const tracks = list.map((_, track) => {
+      const { audit, pricing } = keptIn(track);
+      return { audit, pricing, report: reportUnverified(audit.scenario, audit.schedule, audit.state) };
     });
     const cleared =
       list.length === 1
@@ -84,33 +91,18 @@ export function reportStages(
             return sales.find(({ clearedTracks }) => clearedTracks)?.clearedTracks ?? [];
           });
     const { audit, pricing, report } = cleared.length > 0 ? asCleared(tracks, likeliest, cleared) : tracks[likeliest];
-    const isDecided = !isLast && cleared.length === 0;
-    if (isDecided) audit.state.resources = stitch(done.map(({ checkpoint }) => checkpoint.decision?.resources ?? []));
-    outcomes.push({ id, count, audit, prices: pricing?.prices });
-
-    const { scenario } = audit;
-    const settled = pricing ? settle(scenario, report, pricing) : report;
-    const { warnings, costs, profit, ...shown } = isLast
-      ? withoutBids(settled)
-      : {
-          ...settled,
-          ...withAllBids(
-            settled,
-            tracks.map((track) => track.report),
-          ),
-        };
-    const periodCosts = isDecided
-      ? done.flatMap(({ checkpoint }) => checkpoint.decision?.periodCosts.map(tidyMoney) ?? [])
-      : (report.periodCosts ?? []);
-    const totalCost = isLast ? report.totalCost : tidyMoney(total(periodCosts));
-    return {
-      id,
-      periodMinutes: scenario.periodMinutes ?? 60,
-      ...shown,
-      totalCost,
-      periodCosts,
-      demandMw: totalDemandOf(scenario).map(tidySum),
-    };
+    const decisions = cleared.length > 0 ? [] : done.flatMap(({ checkpoint }) => checkpoint.decision ?? []);
+    // A run starts from what happened, so its curves need not be those of the joined schedule.
+    for (const [index, resource] of decisions.length > 0 ? audit.state.resources.entries() : [])
+      audit.state.resources[index] = { ...resource, mw: stitch(decisions.map(({ resources }) => resources[index].mw)) };
+    const periodCosts =
+      decisions.length > 0 ? decisions.flatMap((own) => own.periodCosts.map(tidyMoney)) : (report.periodCosts ?? []);
+    const settled = pricing ? settle(audit.scenario, report, pricing) : report;
+    const bids = withAllBids(
+      settled,
+      tracks.map((track) => track.report),
+    );
+    return reported({ audit, pricing }, { ...settled, ...bids, totalCost: tidyMoney(total(periodCosts)), periodCosts });
   });
   const isPriced = solvedPeriods > 0 && outcomes.every(({ prices }) => prices);
   return {

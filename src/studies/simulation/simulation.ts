@@ -15,11 +15,11 @@ import type { PlacedStage } from "../../scenario/stages/place.js";
 import { auditOfSchedule } from "../../schedule/audit.js";
 import { withoutBids } from "../../schedule/futures/bids.js";
 import type { Clock } from "../../solve/clock.js";
-import type { WindowCheckpoint } from "../rolling/checkpoints.js";
+import type { PricedSchedule, WindowCheckpoint } from "../rolling/checkpoints.js";
 import type { Programme } from "../rolling/cycle.js";
 import { guideOf } from "../rolling/guide.js";
 import type { RollingEnding } from "../rolling/result.js";
-import { rollingResult } from "../rolling/result.js";
+import { joinWindows, rollingResult } from "../rolling/result.js";
 import type { Setting, SolvedRun, StageRun } from "../rolling/stage.js";
 import { Stage } from "../rolling/stage.js";
 import { nextHandover } from "../rolling/window.js";
@@ -31,6 +31,8 @@ import { reportStages } from "./settle.js";
 import type { Done } from "./timeline.js";
 import { Timeline } from "./timeline.js";
 
+const RUNS_TO_JOIN = 100;
+
 /** Says what each run of a simulation starts from, and what it has to follow. */
 export class Simulation implements Programme {
   readonly runs: StageRun[];
@@ -39,6 +41,7 @@ export class Simulation implements Programme {
   readonly #start: Handover = {};
   /** The last stage as its forecast has it. */
   readonly #lastForecast?: Stage;
+  #unjoined: PricedSchedule[] = [];
   readonly #sales = new WeakMap<WindowCheckpoint, Map<string, FirmSale[]>>();
 
   constructor(
@@ -56,6 +59,22 @@ export class Simulation implements Programme {
 
   keepsDecisions(run: StageRun): boolean {
     return this.#timeline.levelOf(run) < this.#lastLevel;
+  }
+
+  /** Keeps a long simulation small: it joins the last stage's runs, and forgets plans that newer ones have replaced. */
+  afterRun(finished: WindowCheckpoint[]): void {
+    const timeline = this.#timeline;
+    const run = this.runs[finished.length - 1];
+    // An attempt to resume may have been dropped.
+    if (finished.length === 1) this.#unjoined = [];
+    if (this.keepsDecisions(run)) return;
+    this.#unjoined.push(finished[finished.length - 1].window);
+    if (this.#unjoined.length === RUNS_TO_JOIN) joinWindows(this.#unjoined.splice(0));
+    for (const [level, { count }] of timeline.stages.slice(0, -1).entries()) {
+      if (timeline.latest(level, run.from, finished)?.run.from !== run.from / count) continue;
+      const old = timeline.latest(level, run.from - 1, finished)?.checkpoint.decision;
+      if (old) Object.assign(old, { schedule: keepPeriods(old.schedule, 0, 0), pricing: undefined, plan: undefined });
+    }
   }
 
   settingFor(index: number, finished: WindowCheckpoint[]): Setting {
@@ -124,11 +143,20 @@ export class Simulation implements Programme {
     };
   }
 
-  result(finished: WindowCheckpoint[], ending: RollingEnding, notes: string[], solver: () => SolverReport): Result {
+  result(
+    finished: WindowCheckpoint[],
+    ending: RollingEnding,
+    notes: string[],
+    solver: () => SolverReport,
+    isFinal: boolean,
+  ): Result {
     const stages = this.#timeline.stages.map((stage, level) => ({
       ...stage,
       done: this.#timeline.doneIn(level, finished),
     }));
+    // The result can then share their series. What is firm is read run by run.
+    for (const { done, given } of isFinal ? stages : [])
+      if (done.length > 0 && !given.firm) joinWindows(done.map(({ checkpoint }) => checkpoint.window));
     const result = rollingResult(
       this.actual,
       this.options,
