@@ -62,7 +62,7 @@ export const jobRequestSchema = z
   })
   .meta({ id: "JobRequest", description: "A scenario to solve." });
 
-export const seedSchema = z.int().min(0).describe("One seed gives one set of outages.");
+const seedSchema = z.int().min(0).describe("One seed gives one set of outages.");
 
 export const simulationRequestSchema = z
   .strictObject({

@@ -5,7 +5,7 @@ import type { JobRecord } from "./record.js";
 
 const PAGE_SIZE = 200;
 /** Sorts after every position. */
-export const AFTER_ALL = "~";
+const AFTER_ALL = "~";
 
 export interface JobFilter {
   status?: JobStatus;

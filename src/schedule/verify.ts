@@ -5,7 +5,6 @@ import type { SystemState } from "../parts/common/audit.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { periodCountOf } from "../parts/common/scenario.js";
 import { PARTS } from "../parts/index.js";
-import { verifyUnits } from "../parts/units/verify.js";
 import { auditOf, systemStateOf } from "./system-state.js";
 
 const MOST_LISTED = 20;
@@ -33,12 +32,5 @@ export class Verifier {
   /** The same, as sentences. */
   breaches(schedule: Schedule, state = this.stateOf(schedule)): string[] {
     return this.violations(schedule, state).map(({ message }) => message);
-  }
-
-  /** The rules that the units break, each on its own, as sentences. */
-  unitBreaches(schedule: Pick<Schedule, "units">): string[] {
-    const check = new Violations(MOST_LISTED);
-    verifyUnits(check, this.scenario, schedule.units);
-    return check.list.map(({ message }) => message);
   }
 }

@@ -18,7 +18,7 @@ export interface OutputSheet {
 }
 
 export const MOST_COLUMNS = 16_384;
-export const MOST_CELL_CHARACTERS = 32_767;
+const MOST_CELL_CHARACTERS = 32_767;
 const MOST_ROWS = 1_048_576;
 const LONGEST_TITLE = 31;
 const ROWS_MEASURED = 50;

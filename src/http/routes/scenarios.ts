@@ -9,7 +9,7 @@ import { withEarlierJobs } from "./commitment-from.js";
 import { type Context, noQuery } from "./context.js";
 import { BYTES, BYTES_TYPE, documented, jsonBody, jsonReply, problemReplies, V1_PROBLEMS } from "./describe.js";
 import { fileExamples, jobExamples } from "./examples.js";
-import { checkJob } from "./submit.js";
+import { checkJob } from "./store-job.js";
 
 const fileBody = {
   required: true,

@@ -9,7 +9,7 @@ import { distinctFaults, type ReadBatch } from "../tasks/read-batch.js";
 import { takeBody } from "../upload.js";
 import { earlierJob, withEarlierJobs } from "./commitment-from.js";
 import type { Context } from "./context.js";
-import { idempotencyKeyOf, refuseFaults, withBaseUrl } from "./submit.js";
+import { idempotencyKeyOf, refuseFaults, withBaseUrl } from "./store-job.js";
 
 const SLICE_MS = 250;
 /** How much of the changes goes to a thread at once, unless one case has more. */

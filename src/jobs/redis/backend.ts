@@ -17,25 +17,26 @@ import {
   DamagedError,
   failedByDamage,
   type IndexName,
-  idAt,
   type JobRecord,
   skipDamaged,
   withKind,
 } from "../record.js";
 import { readUntouchedCase } from "../store.js";
-import { logChoreFailure, startTicker } from "../ticker.js";
+import { startTicker } from "../ticker.js";
 import { SharedWork, Turns } from "../turns.js";
 import { BULK, Connections, orUnavailable, PATIENT, PROMPT, TIMEOUT_MS } from "./connection.js";
 import { Keys } from "./keys.js";
 import { Locator, type RedisPlace, SetupError } from "./locator.js";
+import { Placer } from "./placer.js";
 import { checkAccess, probe, reportHealth } from "./probe.js";
 import { SolveQueue } from "./queue.js";
 import { RollCall } from "./roll-call.js";
 import { aboutJob, defineScripts, runScript } from "./scripts.js";
 
-const PAGE_SIZE = 200;
 /** Larger documents move one at a time on a connection of their own, so they swell no buffer and delay no command. */
 const SMALL_DOCUMENT_BYTES = 64 * 1024;
+/** Likewise the rows of a batch with more cases than this. */
+const FEW_CASES = 400;
 
 export interface RedisOptions extends RedisPlace {
   /** How long a silent worker keeps its job. */
@@ -61,6 +62,7 @@ class RedisBackend implements Backend {
   private readonly bulkTurns = new Turns();
   private readonly listings = new SharedWork<void>();
   private readonly queue: SolveQueue;
+  private readonly placer: Placer;
   private readonly rollCall: RollCall;
   private readonly channel: string;
   /** What the last probe found wrong with a Redis that came, or came back, after the start. */
@@ -80,6 +82,7 @@ class RedisBackend implements Backend {
     // Channels span all of a server's databases.
     this.channel = `${options.prefix}:changed:${this.redis.options.db ?? 0}`;
     this.rollCall = new RollCall(this.redis, this.subscriber, `${this.channel}:rollCall`, options.leaseSeconds);
+    this.placer = new Placer(this, this.redis, this.keys, this.channel, log);
     reportHealth(this.redis, log);
   }
 
@@ -134,14 +137,14 @@ class RedisBackend implements Backend {
   }
 
   async listed(owner: string, lists: string[], before: string, limit: number): Promise<string[]> {
-    await this.listings.join(owner, () => this.listOlderJobs(owner));
+    await this.listings.join(owner, () => this.placer.listOlderJobs(owner));
     return runScript(this.redis, "listed", [this.keys.lists(owner)], [before, limit, ...lists]);
   }
 
   async caseRows(batchId: string): Promise<Map<number, CaseRow>> {
     const read = (redis: Redis): Promise<Record<string, string>> =>
       orUnavailable(redis.hgetall(this.keys.cases(batchId)));
-    const isSmall = (await orUnavailable(this.redis.hlen(this.keys.cases(batchId)))) <= 2 * PAGE_SIZE;
+    const isSmall = (await orUnavailable(this.redis.hlen(this.keys.cases(batchId)))) <= FEW_CASES;
     const fields = await (isSmall ? read(this.redis) : this.bulkTurns.take(() => read(this.bulk)));
     const rows = Object.entries(fields).filter(([field]) => Number(field) > 0);
     return new Map(rows.map(([caseNumber, json]) => [Number(caseNumber) - 1, JSON.parse(json)]));
@@ -173,7 +176,7 @@ class RedisBackend implements Backend {
     const stopping = new AbortController();
     const stopWorker = this.queue.consume((ticket, id) => this.runTicket(ticket, id, run, stopping.signal), options);
     const mend = async (): Promise<void> => {
-      await this.placeStrayJobs();
+      await this.placer.placeStrayJobs();
       await this.queue.replaceLostTickets();
     };
     const stopMending = startTicker(mend, Math.min(this.options.leaseSeconds, 5) * 1000, this.log);
@@ -242,53 +245,11 @@ class RedisBackend implements Backend {
       const work = async (): ReturnType<RunJob> => {
         const outcome = await run(id, () => resolve("done"));
         if (outcome === "done") this.queue.release(ticket, id);
-        else await this.place(await this.read(id), ticket);
+        else await this.placer.place(await this.read(id), ticket);
         return outcome;
       };
       this.rollCall.holding(id, work).then(resolve, reject);
     });
-  }
-
-  private async place(record: JobRecord | undefined, ...ticket: string[]): Promise<void> {
-    if (!record) return;
-    const { jobKeys, header } = aboutJob(this.keys, this.channel, record);
-    await runScript(this.redis, "placeJob", jobKeys, [header, ...ticket]);
-  }
-
-  /**
-   * Queues the unfinished jobs that are neither in line nor drawn: those that format version 1 stored, and those whose
-   * ticket was used up in vain, as when a failover lost the claim.
-   */
-  private async placeStrayJobs(): Promise<void> {
-    const { keys } = this;
-    const countKeys = [keys.waitingOwners, keys.drawn, keys.index("queued"), keys.index("running")];
-    if ((await runScript<number>(this.redis, "countUnplaced", countKeys, [keys.line("")])) <= 0) return;
-    const read = async (id: string): Promise<JobRecord | undefined> =>
-      (await this.read(id)) ?? readUntouchedCase(this, id);
-    const place = async (id: string): Promise<void> => this.place(await read(id).catch(skipDamaged));
-    for (const index of ["running", "queued"] as const) {
-      const ids = await this.upTo(index, Number.MAX_SAFE_INTEGER, Infinity);
-      while (ids.length > 0) {
-        await Promise.all(
-          ids.splice(0, PAGE_SIZE).map((id) => place(id).catch((error) => logChoreFailure(error, this.log))),
-        );
-      }
-    }
-  }
-
-  /** Enters the jobs that format version 1 stored in today's lists. Mostly there are none. */
-  private async listOlderJobs(owner: string): Promise<void> {
-    const key = this.keys.unlisted(owner);
-    const list = async (position: string): Promise<void> => {
-      const record = await this.read(idAt(position)).catch(skipDamaged);
-      await (record?.position === position ? this.place(record) : orUnavailable(this.redis.zrem(key, position)));
-    };
-    for (let before = "+"; ; ) {
-      const page = await orUnavailable(this.redis.zrevrangebylex(key, before, "-", "LIMIT", 0, PAGE_SIZE));
-      await Promise.all(page.map(list));
-      if (page.length < PAGE_SIZE) return;
-      before = `(${page.at(-1)}`;
-    }
   }
 }
 

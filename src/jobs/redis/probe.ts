@@ -7,7 +7,7 @@ import type { Keys } from "./keys.js";
 import { SetupError } from "./locator.js";
 
 /** All that we or BullMQ send to a key, directly or in a script. */
-export const KEY_COMMANDS = (
+const KEY_COMMANDS = (
   "bzpopmin del exists get hdel hexists hget hgetall hincrby hkeys hlen hmget hmset hset hsetnx hstrlen hvals incr " +
   "llen lpush lrange lrem ltrim persist pexpire pttl rpoplpush rpush sadd scard set smembers srem unlink xadd xtrim " +
   "zadd zcard zpopmin zrange zrangebyscore zrem zremrangebyrank zremrangebyscore zrevrange zrevrangebylex " +
