@@ -4,10 +4,10 @@ import type { EarlierFlags } from "./earlier.js";
 import { withEarlierResults } from "./earlier.js";
 import { checkOutputs, type InputFlags, printWarnings, readInput, warnOfExtensions, writeOutput } from "./files.js";
 
-export async function convertCommand(
-  paths: string[],
-  flags: InputFlags & EarlierFlags & { xlsx?: string },
-): Promise<void> {
+export type ConvertFlags = InputFlags & EarlierFlags & { xlsx?: string };
+export type ExportFlags = InputFlags & { mps: string };
+
+export async function convertCommand(paths: string[], flags: ConvertFlags): Promise<void> {
   if (flags.xlsx !== undefined)
     await checkOutputs([flags.xlsx], [...paths, ...(flags.stateFrom ?? []), flags.commitmentFrom ?? paths[0]]);
   warnOfExtensions({ xlsx: flags.xlsx });
@@ -25,7 +25,7 @@ export async function convertCommand(
   process.stdout.write(`${json}\n`);
 }
 
-export async function exportCommand(paths: string[], flags: InputFlags & { mps: string }): Promise<void> {
+export async function exportCommand(paths: string[], flags: ExportFlags): Promise<void> {
   await checkOutputs([flags.mps], paths);
   warnOfExtensions({ mps: flags.mps });
   const { scenario, warnings } = await readInput(paths, flags);

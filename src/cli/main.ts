@@ -10,14 +10,13 @@ import { TABLE_NAMES } from "../reports/table-names.js";
 import { optionsSchema } from "../scenario/options.js";
 import type { BaseFlags } from "./base.js";
 import type { BatchFlags } from "./batch.js";
-import { convertCommand, exportCommand } from "./convert.js";
+import type { ConvertFlags, ExportFlags } from "./convert.js";
 import { EXIT_CODES } from "./exit-codes.js";
 import { NoResultError } from "./remote.js";
 import type { SolveFlags } from "./run.js";
 import type { SimulateFlags } from "./simulate.js";
-import { simulateCommand } from "./simulate.js";
-import { type SolveCommandFlags, solveCommand } from "./solve.js";
-import { checkCommand, type ExplainFlags, explainCommand, variantCommand } from "./studies.js";
+import type { SolveCommandFlags } from "./solve.js";
+import type { ExplainFlags } from "./studies.js";
 
 const ROLES = [
   ["serve", "run the API and a worker in one process"],
@@ -44,6 +43,7 @@ function serverUrl(text: string): URL {
   throw new InvalidArgumentError("Must be a URL such as http://127.0.0.1:8080.");
 }
 
+/** Each command is loaded only when it is run, which shortens the start of all. */
 function buildProgram(): Command {
   const { version, description } = createRequire(import.meta.url)("../../package.json");
   const program = new Command("gridcommit").description(description).version(version).exitOverride();
@@ -111,7 +111,7 @@ function buildProgram(): Command {
     .addOption(stateOption())
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SolveCommandFlags) => {
-      process.exitCode = await solveCommand(paths, flags);
+      process.exitCode = await (await import("./solve.js")).solveCommand(paths, flags);
     });
   const seed = numberFor(z.int().min(0));
   const realTimeOption = (): Option =>
@@ -126,7 +126,7 @@ function buildProgram(): Command {
     .option("--outage-seed <seed>", "draw forced outages from the units' forcedOutageRate", seed)
     .addHelpText("after", SOLVE_HELP)
     .action(async (paths: string[], flags: SimulateFlags) => {
-      process.exitCode = await simulateCommand(paths, flags);
+      process.exitCode = await (await import("./simulate.js")).simulateCommand(paths, flags);
     });
 
   commandWithInput(
@@ -160,13 +160,15 @@ function buildProgram(): Command {
     .option("--xlsx <file>", "write an Excel workbook that reads back the same")
     .addOption(commitmentOption())
     .addOption(stateOption())
-    .action(convertCommand);
+    .action(async (paths: string[], flags: ConvertFlags) =>
+      (await import("./convert.js")).convertCommand(paths, flags),
+    );
   commandWithResult("check", "the scenario, and last the schedule: JSON, a result.csv, or a table with a column a unit")
     .usage("[options] <scenario...> <schedule>")
     .description("give a schedule's cost and the rules that it breaks")
     .addHelpText("after", "\nExit codes: 0 valid, 1 a failure, 2 bad input, 3 invalid, 4 stopped before a verdict.")
     .action(async (paths: string[], flags: SolveFlags) => {
-      process.exitCode = await checkCommand(paths, flags);
+      process.exitCode = await (await import("./studies.js")).checkCommand(paths, flags);
     });
   commandThatSolves("explain")
     .description("say why a unit is on or off in a period")
@@ -174,21 +176,20 @@ function buildProgram(): Command {
     .requiredOption("--period <number>", "the period, counted from 1", numberFor(z.int().min(1)))
     .addOption(baseOption())
     .action(async (paths: string[], flags: ExplainFlags) => {
-      process.exitCode = await explainCommand(paths, flags);
+      process.exitCode = await (await import("./studies.js")).explainCommand(paths, flags);
     });
   commandThatSolves("variant", "the scenario, and last a JSON file with the changes")
     .usage("[options] <scenario...> <changes>")
     .description("solve a what-if, and compare it with its base")
     .addOption(baseOption())
     .action(async (paths: string[], flags: BaseFlags) => {
-      process.exitCode = await variantCommand(paths, flags);
+      process.exitCode = await (await import("./studies.js")).variantCommand(paths, flags);
     });
   commandWithInput("export")
     .description("write the full MILP, for any other solver")
     .requiredOption("--mps <file>", "the MPS file to write (- for standard output)")
-    .action(exportCommand);
+    .action(async (paths: string[], flags: ExportFlags) => (await import("./convert.js")).exportCommand(paths, flags));
 
-  // The service's libraries are slow to load, and the other commands need none of them.
   for (const [role, summary] of ROLES) {
     program
       .command(role)
@@ -221,8 +222,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") process.exitCode = report(error);
 });
 
-try {
-  await buildProgram().parseAsync();
-} catch (error) {
-  process.exitCode = report(error);
-}
+buildProgram()
+  .parseAsync()
+  .catch((error) => {
+    process.exitCode = report(error);
+  });

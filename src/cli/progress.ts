@@ -1,4 +1,3 @@
-import { createLogUpdate } from "log-update";
 import { formatGap, moneyIn } from "../parts/common/display/wording.js";
 import type { Progress } from "../parts/common/result.js";
 
@@ -19,14 +18,14 @@ export async function watched<State, Value>(
   stream: NodeJS.WriteStream = process.stderr,
 ): Promise<Value> {
   // To hide the cursor, the library would take over SIGINT.
-  const show = createLogUpdate(stream, { showCursor: true });
+  const show = stream.isTTY ? (await import("log-update")).createLogUpdate(stream, { showCursor: true }) : undefined;
   const startedMs = performance.now();
   let state = initial;
-  const draw = (): void => show(lineOf(state, (performance.now() - startedMs) / 1000));
-  const timer = stream.isTTY ? setInterval(draw, REDRAW_MS) : undefined;
+  const draw = (): void => show?.(lineOf(state, (performance.now() - startedMs) / 1000));
+  const timer = show && setInterval(draw, REDRAW_MS);
   const clear = (): void => {
     clearInterval(timer);
-    if (timer) show.clear();
+    show?.clear();
   };
   const interruption = new AbortController();
   const interrupt = (): void => {

@@ -4,12 +4,8 @@ import { SolverThread, type SolveWatcher } from "../jobs/threads/solver-thread.j
 import type { Result } from "../parts/common/result.js";
 import type { Scenario } from "../parts/common/scenario.js";
 import { periodCountOf } from "../parts/common/scenario.js";
-import { resultToHtml } from "../reports/html/report.js";
-import { resultToCsvChunks } from "../reports/result-csv.js";
 import { printable, resultToText } from "../reports/result-text.js";
-import { resultToXlsxChunks } from "../reports/result-xlsx.js";
 import type { TableName } from "../reports/table-names.js";
-import { tableToCsvChunks } from "../reports/tables.js";
 import { longRunSecondsOf } from "../scenario/default-window.js";
 import type { Options } from "../scenario/options.js";
 import { MAX_PERIODS_IN_ONE_SOLVE } from "../scenario/size.js";
@@ -95,13 +91,16 @@ export async function writeResult(run: Invocation, solved: Result, flags: SolveF
       console.error(printable(message));
     if (result.explanation) console.error(printable(result.explanation.text));
   }
-  if (flags.csv !== undefined)
-    await writeOutput(
-      flags.csv,
-      flags.table ? tableToCsvChunks(scenario, result, flags.table) : resultToCsvChunks(scenario, result),
-    );
-  if (flags.xlsx !== undefined) await writeOutput(flags.xlsx, resultToXlsxChunks(scenario, result));
-  if (flags.html !== undefined) await writeOutput(flags.html, resultToHtml(scenario, result));
+  if (flags.csv !== undefined) {
+    const chunks = flags.table
+      ? (await import("../reports/tables.js")).tableToCsvChunks(scenario, result, flags.table)
+      : (await import("../reports/result-csv.js")).resultToCsvChunks(scenario, result);
+    await writeOutput(flags.csv, chunks);
+  }
+  if (flags.xlsx !== undefined)
+    await writeOutput(flags.xlsx, (await import("../reports/result-xlsx.js")).resultToXlsxChunks(scenario, result));
+  if (flags.html !== undefined)
+    await writeOutput(flags.html, (await import("../reports/html/report.js")).resultToHtml(scenario, result));
 }
 
 function printedCount({ json = false, csv, xlsx, html }: SolveFlags): number {

@@ -8,6 +8,11 @@ const LONGEST_UPLOAD_MS = 300_000;
 const METHODS = ["GET", "HEAD", "POST", "DELETE"] as const;
 export const PROBE_ROUTES = ["/healthz", "/readyz", "/metrics"];
 
+/** Routes are checked with zod and have no reply schemas. Naming this spares loading Fastify's own compilers. */
+function noCompiler(): never {
+  throw new Error("A route has a schema that nothing compiles.");
+}
+
 /** A server with what every role needs: request ids, one log line and one measurement a request, and problem replies. */
 export function createServer(log: FastifyBaseLogger, registry: Registry): FastifyInstance {
   const app = Fastify({
@@ -18,6 +23,7 @@ export function createServer(log: FastifyBaseLogger, registry: Registry): Fastif
     return503OnClosing: false,
     frameworkErrors: sendProblem,
     clientErrorHandler: answerUnreadable,
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
   });
   const duration = new Histogram({
     name: "gridcommit_http_request_seconds",

@@ -104,5 +104,4 @@ parentPort?.on("message", async (request: SolveRequest) => {
   }
 });
 
-await warmUp();
-post({ type: "ready" });
+void warmUp().then(() => post({ type: "ready" }));

@@ -9,8 +9,14 @@ export const OUTCOME_NAMES: Record<Result["outcome"], string> = {
   noSolution: "No schedule found",
 };
 
-const numberFormat = (options: Intl.NumberFormatOptions): ((value: number) => string) =>
-  new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options }).format;
+/** Made on first use, since loading the locale would slow the start of every process and thread. */
+function numberFormat(options: Intl.NumberFormatOptions): (value: number) => string {
+  let made: Intl.NumberFormat | undefined;
+  return (value) => {
+    made ??= new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options });
+    return made.format(value);
+  };
+}
 
 export const formatAmount = numberFormat({ maximumFractionDigits: 1 });
 /** For an amount in a unit of the user's own, which may be of any size. */
