@@ -27,7 +27,7 @@ export async function soak(plan) {
   const { pauseMs = 0, killPauseMs = 1500, hasFailover = false, sendSeconds = Infinity, clientCount = 8 } = plan;
   const startedMs = Date.now();
   const deadline = AbortSignal.timeout(limitSeconds * 1000);
-  const sandbox = new Sandbox();
+  const sandbox = new Sandbox(plan.nodeFlags);
   const { receiver, eventsById } = await startFlakyReceiver(seededRandom(seed), mostRefusals);
   try {
     const { url, faults } = await startVictims(sandbox, backend, SETTINGS, hasFailover);

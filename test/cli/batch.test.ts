@@ -2,11 +2,11 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { solve } from "../../src/studies/solve.js";
-import { Sandbox, until } from "../service/support/processes.js";
+import { Sandbox, SERVICE_FLAGS, until } from "../service/support/processes.js";
 import { endlessJob, smallScenario } from "../service/support/scenarios.js";
 import { example, gridcommit } from "./support.js";
 
-const sandbox = new Sandbox();
+const sandbox = new Sandbox(SERVICE_FLAGS);
 afterAll(() => sandbox.close());
 
 const runOn = (body, args = [], options = {}) =>

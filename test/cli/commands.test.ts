@@ -3,11 +3,11 @@ import { copyFileSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import highsLoader from "highs";
 import { afterAll, describe, expect, test, vi } from "vitest";
-import { freePort, Sandbox } from "../service/support/processes.js";
+import { freePort, Sandbox, SERVICE_FLAGS } from "../service/support/processes.js";
 import { endlessJob } from "../service/support/scenarios.js";
 import { example, gridcommit } from "./support.js";
 
-const sandbox = new Sandbox();
+const sandbox = new Sandbox(SERVICE_FLAGS);
 afterAll(() => sandbox.close());
 
 const REQUEST = example("request.json");

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { MAIN, Sandbox } from "../service/support/processes.js";
+import { MAIN, Sandbox, SHORT_LIVED } from "../service/support/processes.js";
 import { root, run } from "./support.js";
 
 const sandbox = new Sandbox();
@@ -14,7 +14,7 @@ const textOf = (page) => readFileSync(join(root, page), "utf8");
 const withSingleSpaces = (text) => text.replace(/\s+/g, " ").trim();
 
 /** Stands in for npx, which would not find the command outside the checkout. */
-const NPX = 'npx() { shift; "$NODE" --liftoff-only "$MAIN" "$@"; }\n';
+const NPX = `npx() { shift; "$NODE" ${SHORT_LIVED.join(" ")} "$MAIN" "$@"; }\n`;
 
 test.each(readdirSync(`${root}docs/guides`))("the commands of the guide %s print what it shows", async (name) => {
   const cwd = sandbox.directory();

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { applyChanges, explain, solve } from "../../src/index.js";
-import { Sandbox } from "../service/support/processes.js";
+import { Sandbox, SERVICE_FLAGS } from "../service/support/processes.js";
 import { example, gridcommit } from "./support.js";
 
-const sandbox = new Sandbox();
+const sandbox = new Sandbox(SERVICE_FLAGS);
 const directory = sandbox.directory();
 afterAll(() => sandbox.close());
 

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { MAIN } from "../service/support/processes.js";
+import { MAIN, SHORT_LIVED } from "../service/support/processes.js";
 
 export const root = fileURLToPath(new URL("../../", import.meta.url));
 export const example = (name) => `${root}examples/${name}`;
@@ -17,7 +17,4 @@ export function run(program, args, { input = "", env = {}, cwd = root, onSpawn =
   });
 }
 
-/** These processes end too soon for the optimising compilers to pay. */
-const QUICK_START = ["--liftoff-only", "--no-opt"];
-
-export const gridcommit = (args, options?) => run(process.execPath, [...QUICK_START, MAIN, ...args], options);
+export const gridcommit = (args, options?) => run(process.execPath, [...SHORT_LIVED, MAIN, ...args], options);

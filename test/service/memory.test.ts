@@ -6,8 +6,8 @@ import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { resultToCsv } from "../../src/reports/result-csv.js";
 import { hasProgram } from "../support/needs.js";
-import { apiAt, apiKeysFor, hasSchedule, keyOf, onEachBackend, useSandbox } from "./support/api.js";
-import { Sandbox, until } from "./support/processes.js";
+import { apiAt, apiKeysFor, keyOf, onEachBackend, useSandbox } from "./support/api.js";
+import { Sandbox, SHORT_LIVED, until } from "./support/processes.js";
 import { bulkyScenario, smallCost, smallScenario } from "./support/scenarios.js";
 import { command } from "./support/topologies.js";
 
@@ -33,11 +33,13 @@ onEachBackend((backend) => {
     const { url, worker, redis } = await sandbox.stack(backend);
     const api = apiAt(url);
     const limitFiles = (bytes) => execFileSync("prlimit", [`--pid=${worker.child.pid}`, `--fsize=${bytes}:`]);
-    const stuck = await api.occupy({}, 3);
+    // A full Redis refuses any result. The limit on files leaves room for records and small results, so a large one waits
+    // its turn behind a job that is then deleted.
+    const running = await api.occupy({}, redis && 3);
+    const stuck = redis ? running : await api.submit({ scenario: bulkyScenario(0.01) });
     const next = await api.submit();
-    await api.jobWhen(stuck.id, hasSchedule);
-    // The limit on files leaves room for records, but not for that result.
     await (redis ? command(redis, "CONFIG", "SET", "maxmemory", 1) : limitFiles(2000));
+    if (!redis) await api.delete(`/v1/jobs/${running.id}`).expect(204);
 
     const waiting = await api.jobWhen(stuck.id, ({ waitingFor }) => waitingFor);
     expect(waiting).toMatchObject({ status: "running", waitingFor: expect.stringMatching(/OOM|EFBIG/) });
@@ -71,7 +73,7 @@ test("any large reply counts against the budget, and readers and uploads that st
 });
 
 test("HiGHS out of heap is outOfMemory, with advice, and sinks no other case of its batch", async () => {
-  const small = new Sandbox(["--liftoff-only", "--wasm-max-mem-pages=600"]);
+  const small = new Sandbox([...SHORT_LIVED, "--wasm-max-mem-pages=600"]);
   onTestFinished(() => small.close());
   const api = apiAt((await small.stack("embedded")).url);
   const units = Array.from({ length: 60 }, (_, index) => ({ id: `u${index}`, minMw: 1, maxMw: 9, startupCost: index }));

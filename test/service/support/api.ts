@@ -1,7 +1,7 @@
 import request from "supertest";
 import { afterAll, afterEach, describe, onTestFinished } from "vitest";
 import { hasProgram } from "../../support/needs.js";
-import { Sandbox, until } from "./processes.js";
+import { Sandbox, SERVICE_FLAGS, until } from "./processes.js";
 import { startReceiver } from "./receiver.js";
 import { endlessJob, smallScenario } from "./scenarios.js";
 
@@ -15,8 +15,7 @@ export function onEachBackend(define) {
 
 /** A sandbox that is emptied after each test, or after all of this suite's. */
 export function useSandbox(scope: "test" | "suite") {
-  // These processes end too soon for an optimised HiGHS to pay.
-  const sandbox = new Sandbox(["--liftoff-only"]);
+  const sandbox = new Sandbox(SERVICE_FLAGS);
   (scope === "test" ? afterEach : afterAll)(() => sandbox.close());
   return sandbox;
 }

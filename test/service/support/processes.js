@@ -11,6 +11,10 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 export const MAIN = process.env.GRIDCOMMIT_MAIN ?? join(ROOT, "dist/cli/main.js");
+/** For processes that end too soon for the optimising compilers to pay, but in their hottest loops. */
+export const SHORT_LIVED = ["--liftoff-only", "--interrupt-budget=2000000", "--min-semi-space-size=16"];
+/** For a service under test. */
+export const SERVICE_FLAGS = [...SHORT_LIVED, "--require", join(ROOT, "test/service/support/dawdle.cjs")];
 const KEPT_OUTPUT_CHARACTERS = 2_000_000;
 
 /** Polls until `probe` gives something truthy, and returns it. */

@@ -43,8 +43,11 @@ export function bulkyScenario(megabytes, seed = 1) {
   return { demandMw: series(), units: [{ id: "gas", maxMw: 100, marginalCost: 40 }], renewables };
 }
 
-/** A rolling horizon of quick windows, and enough of them to take many seconds. */
-export function longRollingJob(windowCount = 5000) {
+/** A rolling horizon of quick windows, which `dawdle.cjs` draws out to minutes. */
+export function longRollingJob(windowCount = 500) {
   const demandMw = Array.from({ length: 2 * windowCount }, (_, period) => (period % 2 ? 250 : 100));
-  return { scenario: { ...smallScenario(), demandMw }, options: { window: { periods: 2 }, timeLimitSeconds: 1000 } };
+  return {
+    scenario: { ...smallScenario(), demandMw },
+    options: { gap: 0, method: "direct", window: { periods: 2 }, timeLimitSeconds: 1000 },
+  };
 }
