@@ -12,9 +12,10 @@ const RESOURCES = 200;
 const REPEATS = 3;
 
 function readOnce(paths) {
-  const began = performance.now();
+  const began = process.cpuUsage();
   readScenarioFiles(paths.map((name) => ({ name, bytes: readFileSync(name) })));
-  const seconds = (performance.now() - began) / 1000;
+  const { user, system } = process.cpuUsage(began);
+  const seconds = (user + system) / 1e6;
   console.log(JSON.stringify({ seconds, megabytes: process.resourceUsage().maxRSS / 1024 }));
 }
 
@@ -40,7 +41,7 @@ function compare(folder) {
     const runs = Array.from({ length: REPEATS }, () => JSON.parse(inNewProcess("read", ...paths)));
     const seconds = median(runs.map((run) => run.seconds));
     const megabytes = Math.max(...runs.map((run) => run.megabytes));
-    console.log(`${names.join(" and ")}: ${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`);
+    console.log(`${names.join(" and ")}: ${seconds.toFixed(2)} s of CPU, ${megabytes.toFixed(0)} MB`);
     return seconds;
   };
   const csvSeconds = measure("units.csv", "series.csv");

@@ -24,8 +24,8 @@ import type { Guide, Handover, Past, Window } from "./common/window.js";
 /**
  * A kind of resource or of system rule. Each facet is one file of the kind's folder. A kind adds its own fields to
  * `Problem`, `Schedule`, `Prices`, `SystemState` and `Handover` by declaration merging, in the file that fills them.
- * Whatever a right answer depends on is required, so a kind with nothing to give says so. The few optional hooks only
- * add detail to a message or a page.
+ * Whatever a right answer depends on is required, so a kind with nothing to give says so. The optional hooks add
+ * detail to a message or a page, but for `prices`, `integerRules` and `implied`, which few kinds need.
  */
 export interface Part {
   input: PartInput;
