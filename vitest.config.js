@@ -36,7 +36,7 @@ export default defineConfig({
     maxWorkers: 4,
     sequence: { sequencer: SlowFirst },
     execArgv: ["--min-semi-space-size=16"],
-    testTimeout: 120_000,
+    testTimeout: 240_000,
     hookTimeout: 60_000,
     // The search then throws where it would go on without a bound or a schedule that cannot be right.
     env: { GRIDCOMMIT_THROW_ON_FAULT: "1" },

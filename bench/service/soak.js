@@ -66,13 +66,8 @@ export async function soak(plan) {
       }
     };
     const done = new AbortController();
-    const killing = killAtRandom(
-      faults,
-      seededRandom(seed + 1),
-      killPauseMs,
-      kills,
-      done.signal,
-      () => requests.length,
+    const killing = killAtRandom(faults, seededRandom(seed + 1), killPauseMs, kills, done.signal, () =>
+      Math.floor(requests.length / clientCount),
     );
     const clients = Promise.all(Array.from({ length: clientCount }, client)).finally(() => done.abort());
     for (const { reason } of await Promise.allSettled([clients, killing])) if (reason) throw reason;

@@ -46,15 +46,15 @@ async function addFailover(sandbox, faults) {
 }
 
 /** In rounds of random order, so that a short run spares no process either. Adds each fault's name to `kills`. */
-export async function killAtRandom(faults, random, meanPauseMs, kills, done, countAnswers) {
+export async function killAtRandom(faults, random, meanPauseMs, kills, done, countRounds) {
   const pause = () => sleep(meanPauseMs * (1 / 3 + (4 / 3) * random()), true, { signal: done }).catch(() => false);
   for (let left = []; await pause(); ) {
     if (left.length === 0) left = Object.keys(faults);
     const [name] = left.splice(Math.floor(random() * left.length), 1);
     await faults[name]();
     kills.push(name);
-    // On a slow machine, kills by the clock alone would leave no time for any job to end.
-    const answerCount = countAnswers();
-    await until(() => done.aborted || countAnswers() > answerCount, Infinity);
+    // On a slow machine, kills by the clock alone would leave the clients no time for a round of requests.
+    const roundCount = countRounds();
+    await until(() => done.aborted || countRounds() > roundCount, Infinity);
   }
 }

@@ -261,8 +261,10 @@ onEachBackend((backend) => {
       await command(stack.redis, "DEL", keyOf(1));
       await ann.post(`/v1/batches/${id}/cancel`).expect(200);
       // A case that was claimed during the cancel ends a moment after its batch.
-      await until(async () => (await ann.batch(id, 30)).counts.running === 0);
-      const { status, counts } = await ann.batch(id);
+      const { status, counts } = await until(async () => {
+        const batch = await ann.batch(id, 30);
+        return batch.counts.running === 0 && batch;
+      });
       expect([status, counts.failed, counts.cancelled]).toEqual(["cancelled", 1, 2]);
     });
   }

@@ -15,7 +15,7 @@ const sandbox = useSandbox("test");
 /** More than the system's socket buffers take off the service's hands. */
 const UNBUFFERED_MB = 6.5;
 /** 28 MB, of which one key may have 17.5. */
-const TIGHT_BUDGET = { MAX_BODY_MB: "7", API_KEYS: apiKeysFor("ann", "bob", "cy", "di") };
+const TIGHT_BUDGET = { MAX_BODY_MB: "7", STALL_TIMEOUT_SECONDS: "600", API_KEYS: apiKeysFor("ann", "bob", "cy", "di") };
 
 /** Gives the response as soon as its headers are in, and reads none of its body. */
 async function begin(url, { key, body } = {}) {
@@ -53,7 +53,7 @@ onEachBackend((backend) => {
 });
 
 test("any large reply counts against the budget, and readers and uploads that stall are dropped", async () => {
-  const { url } = await sandbox.stack("embedded", { ...TIGHT_BUDGET, STALL_TIMEOUT_SECONDS: "600" });
+  const { url } = await sandbox.stack("embedded", TIGHT_BUDGET);
   const body = JSON.stringify(bulkyScenario(UNBUFFERED_MB));
   const convert = (base) => begin(`${base}/v1/scenarios/convert`, { body, key: keyOf("ann") });
   const statuses = [];

@@ -36,9 +36,14 @@ export interface Money {
 
 export function moneyIn(currency = "USD"): Money {
   const options = { style: "currency", currency } as const;
-  const parts = new Intl.NumberFormat("en-US", options).formatToParts(0);
+  let symbol: string | undefined;
   return {
-    symbol: parts.find(({ type }) => type === "currency")?.value ?? currency,
+    get symbol() {
+      symbol ??= new Intl.NumberFormat("en-US", options)
+        .formatToParts(0)
+        .find(({ type }) => type === "currency")?.value;
+      return symbol ?? currency;
+    },
     format: numberFormat(options),
     formatChange: numberFormat({ ...options, signDisplay: "exceptZero" }),
   };
