@@ -112,7 +112,8 @@ export class Attempt {
       try {
         await this.updateOwn((record) => this.finished(record, finish), {
           documents: { result: finish.result },
-          lastSeen: tries === 0 ? lastSeen : undefined,
+          // A solve is stopped because its record changed. One that was lost and written anew may have the same revision.
+          lastSeen: tries === 0 && !this.stopSolving.signal.aborted ? lastSeen : undefined,
         });
         return true;
       } catch (error) {
