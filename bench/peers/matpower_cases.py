@@ -9,7 +9,13 @@ SOLVE = """
 try
   mpc = loadcase('{path}');
   if isfield(mpc, 'dcline') mpc = toggle_dcline(mpc, 'on'); end
-  result = rundcopf(mpc, mpoption('verbose', 0, 'out.all', 0, 'opf.dc.solver', 'MIPS', 'mips.costtol', 1e-9, 'mips.comptol', 1e-9));
+  options = mpoption('verbose', 0, 'out.all', 0, 'mips.costtol', 1e-9, 'mips.comptol', 1e-9);
+  try
+    % GLPK is exact where MIPS may stop just outside a limit, but it takes no quadratic cost.
+    result = rundcopf(mpc, mpoption(options, 'opf.dc.solver', 'GLPK'));
+  catch
+    result = rundcopf(mpc, mpoption(options, 'opf.dc.solver', 'MIPS'));
+  end
   printf('result %d %.12g\\n', result.success, result.f);
 catch error
   printf('result 0 0\\n');
