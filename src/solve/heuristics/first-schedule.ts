@@ -1,5 +1,6 @@
 import { total } from "../../core/fields.js";
 import { type Schedule, tidy, type UnitSchedule } from "../../core/schedule.js";
+import { withOffCurves } from "../../parts/units/model/off-curves.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { FirstPrices } from "../lagrangian/first-prices.js";
 import type { GroupPricer } from "../lagrangian/group-pricer.js";
@@ -87,6 +88,15 @@ function scheduleWithMargin(
       reserveMw: unit.providesReserve.map((provides) => (provides ? zeros() : undefined)),
     };
   });
+  for (const { unit, on } of committed) {
+    if (!unit.offCurves) continue;
+    const start = Array.from(on, (isOn, t) => Number(isOn > (on[t - 1] ?? Number(unit.isInitiallyOn))));
+    const none = start.map(() => 0);
+    // The balance rows already count what it gives with all its statuses at 0.
+    const counted = withOffCurves(unit, { on: none, start: none, mw: none, reserveMw: [] });
+    for (const [t, mw] of withOffCurves(unit, { on: [...on], start, mw: none, reserveMw: [] }).entries())
+      demands[t].mw -= Number(mw) - Number(counted[t]);
+  }
   const areMet = demands.map((demand, t) => dispatchPeriod(coupling, committed, units, t, demand, values, scale));
   return { schedule: coupling.systems[0].scheduleWith(units, values), meetsDemand: !areMet.includes(false) };
 }
