@@ -1,5 +1,5 @@
 import { clearlyExceeds } from "../../core/fields.js";
-import type { Problem } from "../../core/problem.js";
+import { type Problem, unitPeriodsOf } from "../../core/problem.js";
 import type { Result } from "../../parts/common/result.js";
 import type { UnitResult } from "../../parts/units/result-schema.js";
 import { warmStartFrom } from "../../solve/warm-start.js";
@@ -9,15 +9,17 @@ import { type Courses, nearestCourses } from "./nearest.js";
 
 /** A unit may be added for this many periods either side of a loss, or as long as its minimum times ask. */
 const LEAST_MARGIN_PERIODS = 2;
+/** In a small fleet a loss moves the prices far. Without lines or stores, finding them anew takes less than a repair. */
+const MOST_UNIT_PERIODS_AFRESH = 5000;
 
 /** Starts from the base's commitment, as far as the units' rules still allow it, and leaves it only for a gain. */
 export function solveVariant(horizon: Horizon, base: Result): void {
-  const courses = solveFrom(horizon, base);
+  const courses = solveFrom(horizon, base, true);
   if (courses) keepBaseCommitment(horizon.search, horizon.scenario, courses);
 }
 
 /** Solves from the base's commitment. Gives what the units' rules leave of that, if its periods fit. */
-export function solveFrom(horizon: Horizon, base: Result): Courses | undefined {
+export function solveFrom(horizon: Horizon, base: Result, staysNear = false): Courses | undefined {
   const { scenario, problem, clock } = horizon;
   if (base.periodCosts?.length !== problem.periodCount) {
     horizon.solve();
@@ -29,7 +31,12 @@ export function solveFrom(horizon: Horizon, base: Result): Courses | undefined {
   const energyPrice = warmStart?.energyPrice ?? new Array<number>(problem.periodCount).fill(0);
   const nearest = nearestCourses(problem, before, energyPrice, clock);
   const repairs = repairsAround(problem, nearest, lostPeriodsOf(horizon, base, nearest));
-  horizon.solve(warmStart && { ...warmStart, units: nearest, repairs });
+  const isQuickerAfresh =
+    problem.lines.length + problem.storage.length === 0 && unitPeriodsOf(problem) <= MOST_UNIT_PERIODS_AFRESH;
+  if (repairs && isQuickerAfresh && !staysNear) {
+    horizon.search.wantsEarlySchedule = false;
+    horizon.solve();
+  } else horizon.solve(warmStart && { ...warmStart, units: nearest, repairs });
   return nearest.map((course, unit) => before[unit] && course);
 }
 
