@@ -85,7 +85,8 @@ const settingsSchema = z.object({
   WORKER_CONCURRENCY: whole(1, 256).default(Math.min(4, Math.max(1, availableParallelism() - 1))),
   WORKER_LEASE_SECONDS: number(1, 3600).default(10),
   QUEUE_ORDER: z.enum(["fair", "global"], { error: "Must be fair or global." }).default("fair"),
-  SOLVER_MEMORY_MB: whole(32, 1_000_000).default(2048),
+  // From 2,048 on, V8 lets a heap grow to four times what is live before it collects. Below, to twice at most.
+  SOLVER_MEMORY_MB: whole(32, 1_000_000).default(2047),
   SHUTDOWN_GRACE_SECONDS: number(0, 86_400).default(5),
   JOB_RETENTION_HOURS: number(0.0001, 1_000_000).default(168),
   API_KEYS: apiKeys.default([]),

@@ -96,7 +96,9 @@ async function solveCase(
 parentPort?.on("message", async (request: SolveRequest) => {
   try {
     const solved = await solveRequest(request);
-    post({ type: "solved", solved, heapBytes: solverHeapBytes() + getHeapStatistics().total_heap_size });
+    // A batch's garbage is no cause for a new thread, which would take many cases' time to compile its code again.
+    const ownBytes = request.batchCase ? 0 : getHeapStatistics().total_heap_size;
+    post({ type: "solved", solved, heapBytes: solverHeapBytes() + ownBytes });
   } catch (error) {
     if (error instanceof InputError) post({ type: "badInput", faults: error.faults });
     else if (error instanceof DamagedError) post({ type: "damaged", message: error.message });
