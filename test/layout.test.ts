@@ -58,18 +58,19 @@ test.each(folders.filter((name) => !CORE_KINDS.includes(name)))("at most three o
 
 test("only its own folder and the readers of other formats read a kind's list", () => {
   const isReader = (file) => /^formats\/[^/]+\//.test(file);
-  for (const [folder, list] of [
+  for (const [folder, list, ...others] of [
     ["budgets", "budgets"],
     ["constraints", "constraints"],
     ["flexible-loads", "flexibleLoads"],
     ["markets", "markets"],
     ["renewables", "renewables"],
-    ["storage", "storage"],
+    // These two only tune the search by whether there are stores, and how large.
+    ["storage", "storage", "solve/tree/column-fractions.ts", "studies/variants/variant.ts"],
   ]) {
     const reads = new RegExp(`\\b(scenario|problem|schedule|result|prices)\\.${list}\\b|[{,] ${list} = \\[\\]`);
     const readers = files.filter((file) => reads.test(sources.get(file)) && !isReader(file));
     expect(readers.length).toBeGreaterThan(0);
-    expect(readers.filter((file) => !file.startsWith(`parts/${folder}/`))).toEqual([]);
+    expect(readers.filter((file) => !file.startsWith(`parts/${folder}/`) && !others.includes(file))).toEqual([]);
   }
 });
 
