@@ -20,6 +20,7 @@ function meshedScenario({ int, list, pick, maybe }) {
     emergencyLimitMw: maybe(0.5, () => int(100, 200)),
     overloadCost: maybe(0.2, () => int(5, 90)),
   }));
+  for (const line of lines.slice(0, 4)) if (line.reactance) line.emergencyOverloadCost = 2;
   const placed = units.map((unit) => ({ ...unit, bus: pick(buses).id }));
   return { units: placed, network: { buses, lines, nMinus1: true }, unservedEnergyCost: 500 };
 }
