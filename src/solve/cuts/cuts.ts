@@ -7,6 +7,7 @@ import { WHOLE } from "../relaxations/block.js";
 import { CUTS } from "../tuning.js";
 import { Knapsack, type RowSum } from "./knapsack.js";
 import { roundingCutOf } from "./rounding-cut.js";
+import { runCutOf } from "./run-cut.js";
 
 /** A way to find cuts. It adds those that a solution breaks to the coupling, and returns how many. */
 export interface Separator {
@@ -30,6 +31,18 @@ export class Cuts {
   };
 
   readonly onStores: Separator = { name: "storeCuts", separate: (values) => this.#addForStores(values) };
+
+  readonly onRuns: Separator = { name: "runCuts", separate: (values, duals) => this.#addForRuns(values, duals) };
+
+  /** Cuts on the limits of single units that bind. */
+  #addForRuns(values: Float64Array, duals: Float64Array): number {
+    const { coupling } = this;
+    const { milp } = coupling;
+    const mayBind = (row: number): boolean => row < duals.length && milp.rowUpper[row] < Infinity;
+    const cuts = milp.systemRows.filter(mayBind).flatMap((row) => runCutOf(coupling, row, values) ?? []);
+    for (const { future, least, expression } of cuts) coupling.addRow(future, least, expression, Infinity);
+    return cuts.length;
+  }
 
   /** Cuts on the energy that a store takes or gives over a stretch, since it cannot run at less than its least load. */
   #addForStores(values: Float64Array): number {

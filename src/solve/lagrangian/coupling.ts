@@ -227,6 +227,18 @@ export class Coupling {
     return values.subarray(first, first + asset.status.length);
   }
 
+  /** The group that enters a row, if only one does. */
+  soleGroupOf(row: number): Group | undefined {
+    const { rowStarts, entryColumns } = this.milp;
+    let index: number | undefined;
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      if (entryColumns[entry] >= this.standInCount) continue;
+      index ??= this.#groupOfColumn[entryColumns[entry]];
+      if (index !== this.#groupOfColumn[entryColumns[entry]]) return undefined;
+    }
+    return index === undefined ? undefined : this.groups[index];
+  }
+
   /** A row's entries on the columns after the stand-ins. */
   otherEntriesOf(row: number): number[] {
     return this.#otherEntries[row];

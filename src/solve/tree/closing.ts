@@ -22,14 +22,14 @@ export class Closing {
   dive(first?: Heuristic): void {
     if (first) this.#fromRoot(first);
     if (this.generation.search.gap > DIVE.roughGap && this.generation.relaxation.dispatchOf) this.#fromRoot(rounding);
-    if (this.#cut([this.#cuts.onLines, this.#cuts.onStores], 1)) this.#fromRoot(greedyDive);
+    if (this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns], 1)) this.#fromRoot(greedyDive);
   }
 
   /** Cuts, and branches until the gap is met or the tree can do no more. In between, it searches around the best schedule. */
   branch(): void {
     const { generation } = this;
     const { search } = generation;
-    if (!this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onCapacity], CUTS.mostStalls)) return;
+    if (!this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns, this.#cuts.onCapacity], CUTS.mostStalls)) return;
     this.#fromRoot(upwardDive);
     const { root } = this;
     const tree = new Tree(generation, root, true);
