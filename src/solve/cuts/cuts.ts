@@ -32,14 +32,14 @@ export class Cuts {
 
   readonly onStores: Separator = { name: "storeCuts", separate: (values) => this.#addForStores(values) };
 
-  readonly onRuns: Separator = { name: "runCuts", separate: (values, duals) => this.#addForRuns(values, duals) };
+  readonly onRuns: Separator = { name: "runCuts", separate: (values) => this.#addForRuns(values) };
 
-  /** Cuts on the limits of single units that bind. */
-  #addForRuns(values: Float64Array, duals: Float64Array): number {
+  /** Cuts on the limits of single units. */
+  #addForRuns(values: Float64Array): number {
     const { coupling } = this;
-    const { milp } = coupling;
-    const mayBind = (row: number): boolean => row < duals.length && milp.rowUpper[row] < Infinity;
-    const cuts = milp.systemRows.filter(mayBind).flatMap((row) => runCutOf(coupling, row, values) ?? []);
+    const cuts = coupling.groups.flatMap((group) =>
+      coupling.ownRowsOf(group).flatMap((row) => runCutOf(coupling, group, row, values) ?? []),
+    );
     for (const { future, least, expression } of cuts) coupling.addRow(future, least, expression, Infinity);
     return cuts.length;
   }

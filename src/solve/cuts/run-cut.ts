@@ -1,5 +1,7 @@
 import { type Linear, minus, sum, times, Variable } from "../../core/linear.js";
+import type { Supply } from "../../core/supply.js";
 import type { Coupling } from "../lagrangian/coupling.js";
+import type { Group } from "../lagrangian/groups.js";
 import { CUTS } from "../tuning.js";
 import type { Cut } from "./rounding-cut.js";
 
@@ -14,11 +16,10 @@ interface Use {
  * A cut for a limit on one unit, such as on its energy in a day. A relaxation runs the unit for twice as long in half of its
  * mix. The cut lets each run use only its own share of the limit, and the half that is off use none.
  */
-export function runCutOf(coupling: Coupling, row: number, values: Float64Array): (Cut & { future: number }) | undefined {
+export function runCutOf(coupling: Coupling, group: Group, row: number, values: Float64Array): (Cut & { future: number }) | undefined {
   const { milp, standInCount } = coupling;
   const limit = milp.rowUpper[row];
-  const group = coupling.soleGroupOf(row);
-  if (!group || group.members.length > 1 || group.asset.units.length > 1 || !(limit > 0)) return undefined;
+  if (group.members.length > 1 || group.asset.units.length > 1 || !(limit > 0 && limit < Infinity)) return undefined;
   const factors = new Map<number, number>();
   const excesses: Linear[] = [];
   let excess = 0;
@@ -32,7 +33,7 @@ export function runCutOf(coupling: Coupling, row: number, values: Float64Array):
     }
   }
   const columnOf = (term: Linear): number => (term instanceof Variable ? term.column : -1);
-  const supplyIn = (future: number): Coupling["supplies"][0][0] => coupling.supplies[future][group.members[0][0]];
+  const supplyIn = (future: number): Supply => coupling.supplies[future][group.members[0][0]];
   const future = group.futures.find((own) => supplyIn(own).mw.some((mw) => factors.has(columnOf(mw)))) ?? group.futures[0];
   const { on, start, mw } = supplyIn(future);
   const uses = on.map((_, t): Use => {

@@ -26,7 +26,7 @@ function dive(generation: Generation, step: DiveRule): void {
   const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, relaxation.coupling.unitPeriods);
   let nextTryAtWork = generation.work + workBetweenTries;
   for (let triedAtMw = Infinity; !search.isOver(); ) {
-    const fractions = fractionsIn(relaxation);
+    const fractions = fractionsIn(generation);
     if (fractions.length === 0) {
       offerSolution(generation);
       return;

@@ -23,6 +23,7 @@ interface Links {
   rows: number[];
   /** Stand-ins, counted from the group's first. */
   slots: number[];
+  ownRows: number[];
   factors: number[];
   /** Where `on` and `start` have no entry, they are neither priced nor read from plans. */
   usesCommitment: boolean;
@@ -75,7 +76,7 @@ export class Coupling {
         slotsByShape.get(shape) ?? new Slots(status.length, problems.length, problems[0].reserves.length, hasFuel);
       slotsByShape.set(shape, storage);
       const firstColumn = milp.columnCount;
-      this.#links.push({ group, storage, firstColumn, rows: [], slots: [], factors: [], usesCommitment: false });
+      this.#links.push({ group, storage, firstColumn, rows: [], ownRows: [], slots: [], factors: [], usesCommitment: false });
       for (const [place, supplies] of addStandIns(milp, problems, member, group.members.length).entries())
         for (const [k, supply] of supplies.entries()) this.supplies[group.futures[place]][member[k]] = supply;
     }
@@ -227,16 +228,9 @@ export class Coupling {
     return values.subarray(first, first + asset.status.length);
   }
 
-  /** The group that enters a row, if only one does. */
-  soleGroupOf(row: number): Group | undefined {
-    const { rowStarts, entryColumns } = this.milp;
-    let index: number | undefined;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      if (entryColumns[entry] >= this.standInCount) continue;
-      index ??= this.#groupOfColumn[entryColumns[entry]];
-      if (index !== this.#groupOfColumn[entryColumns[entry]]) return undefined;
-    }
-    return index === undefined ? undefined : this.groups[index];
+  /** The rows over several periods that no other group enters, such as a limit on one unit's energy. */
+  ownRowsOf({ index }: Group): number[] {
+    return this.#links[index].ownRows;
   }
 
   /** A row's entries on the columns after the stand-ins. */
@@ -314,6 +308,21 @@ export class Coupling {
     return built;
   }
 
+  #noteIfOwn(row: number): void {
+    const { rowStarts, entryColumns } = this.milp;
+    const { periodCount } = this.futures[0].problem;
+    let first: number | undefined;
+    let spansPeriods = false;
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      const column = entryColumns[entry];
+      if (column >= this.standInCount) continue;
+      first ??= column;
+      if (this.#groupOfColumn[column] !== this.#groupOfColumn[first]) return;
+      spansPeriods ||= (column - first) % periodCount !== 0;
+    }
+    if (first !== undefined && spansPeriods) this.#links[this.#groupOfColumn[first]].ownRows.push(row);
+  }
+
   #readNewRows(futureWeight: number): void {
     const { rowStarts, entryColumns, entryValues, rowCount } = this.milp;
     for (let row = this.rowWeights.length; row < rowCount; row++) {
@@ -341,6 +350,7 @@ export class Coupling {
           switched.mw += maxMw[slot % maxMw.length];
         } else largestFactor = Math.max(largestFactor, Math.abs(entryValues[entry]));
       }
+      this.#noteIfOwn(row);
       this.rowWeights.push(Math.max(largestFactor, switched.factors / Math.max(1, switched.mw)) || Number(hasInteger));
       this.priceUnits.push(futureWeight / (this.rowWeights[row] || 1));
     }

@@ -132,10 +132,10 @@ export class Generation {
   }
 
   /** Solves the relaxation with the plans that it has. */
-  solve(): boolean {
+  solve(mostCost = Infinity): boolean {
     this.#solvedAt = undefined;
     this.box.apply();
-    return !this.isOver() && this.relaxation.solve(this.isOver);
+    return !this.isOver() && this.relaxation.solve(this.isOver, mostCost);
   }
 
   /** Ends with the relaxation solved, unless it is stopped. */
@@ -146,7 +146,7 @@ export class Generation {
       this.#columnBounds.length === 0 && relaxation.blocks.every(({ group, status }) => status === group.asset.status);
     for (let round = 0; ; round++) {
       if (this.bound >= cutoff) return "cutOff";
-      if (!this.solve()) return "stopped";
+      if (!this.solve(mostRounds === 0 ? cutoff : Infinity)) return "stopped";
       if (goal.isRough && round > 0) return "converged";
       const isBalanced = box.imbalanceMw === 0;
       const tolerance =

@@ -43,8 +43,8 @@ export interface Relaxation {
 
   /** Keeps the dual of the `k`th elastic row between two values. */
   boundDual(k: number, least: number, most: number): void;
-  /** Tells whether it found the optimum. */
-  solve(shouldStop: () => boolean): boolean;
+  /** Tells whether it found the optimum. It may give up once that is sure to be above `mostCost`. */
+  solve(shouldStop: () => boolean, mostCost: number): boolean;
   /** By how much the `k`th elastic row is missed. */
   missedMw(k: number): number;
   /** The solution, by column of the coupling. */

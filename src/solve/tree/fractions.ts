@@ -9,18 +9,21 @@ import {
   type StatusFixing,
   WHOLE,
 } from "../relaxations/block.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
+import type { Generation } from "../relaxations/generation.js";
+import { shortenedRuns } from "./shortened-runs.js";
 import type { Relaxation } from "../relaxations/relaxation.js";
 import { DIVE } from "../tuning.js";
 import { fractionsOfColumns } from "./column-fractions.js";
 import type { Branch, Fraction } from "./fraction.js";
 
 /** Largest first. */
-export function fractionsIn(relaxation: Relaxation): Fraction[] {
+export function fractionsIn({ relaxation, pricer }: Generation): Fraction[] {
   const fractions: Fraction[] = [];
   for (const blockIndex of relaxation.blocks.keys()) {
     const mix = relaxation.mixOf(blockIndex);
     const commitments = mix.length < 2 ? [] : byCommitment(mix).filter((commitment) => partOf(commitment) > WHOLE);
-    if (commitments.length > 1) fractions.push(new MixedCommitments(relaxation, blockIndex, commitments));
+    if (commitments.length > 1) fractions.push(new MixedCommitments(relaxation, pricer, blockIndex, commitments));
   }
   fractions.push(...fractionsOfColumns(relaxation));
   return fractions.sort((a, b) => b.mw - a.mw);
@@ -33,15 +36,18 @@ class MixedCommitments implements Fraction {
   readonly isOfStatus = true;
   readonly largestShare: number;
   readonly #block: Block;
+  readonly #duals: Float64Array;
   /** The cells in which the commitments differ, and for each how many members the fractions that are on add up to. */
   readonly #cells: { cell: number; share: number }[] = [];
 
   constructor(
     readonly relaxation: Relaxation,
+    readonly pricer: GroupPricer,
     readonly blockIndex: number,
     readonly commitments: Commitment[],
   ) {
     commitments.sort((a, b) => partOf(b) - partOf(a));
+    this.#duals = relaxation.duals;
     this.#block = relaxation.blocks[blockIndex];
     const { maxMw } = this.#block.group.asset;
     const cells = this.#cells;
@@ -68,19 +74,28 @@ class MixedCommitments implements Fraction {
     const likeliest = roundings[0];
     roundings.sort((a, b) => onCountOf(b) - onCountOf(a));
     const all = onCountOf(widest) > onCountOf(roundings[0]) ? [widest, ...roundings] : roundings;
-    return this.largestShare < 1 - DIVE.surelyOn ? [likeliest, ...all.filter((other) => other !== likeliest)] : all;
+    const isUnlikely = this.largestShare < 1 - DIVE.surelyOn;
+    return [...this.#shortened(), ...(isUnlikely ? [likeliest, ...all.filter((other) => other !== likeliest)] : all)];
   }
 
   likeliest(): Fixing {
     const [{ on, weight }] = this.commitments;
-    return this.#fixing(Math.ceil(weight), (cell) => on[cell]);
+    return this.#shortened()[0] ?? this.#fixing(Math.ceil(weight), (cell) => on[cell]);
+  }
+
+  /** Under a limit of the unit's own, rounding up would break it. The unit may run for that share of the time instead. */
+  #shortened(): StatusFixing[] {
+    const { group, status, count } = this.#block;
+    if (count > 1 || !this.relaxation.coupling.ownRowsOf(group).some((row) => this.#duals[row])) return [];
+    const shortened = shortenedRuns(this.pricer.load(group, this.#duals), status, this.#cells);
+    return shortened ? [{ blockIndex: this.blockIndex, count: 1, status: shortened }] : [];
   }
 
   /** Holds one member on in the cells with the largest fraction. */
   roundedUp(leastShare: number): Fixing {
     const least = Math.min(leastShare, 0.99 * this.largestShare);
     const nearest = new Set(this.#cells.filter(({ share }) => share >= least).map(({ cell }) => cell));
-    return this.#fixing(1, (cell) => (nearest.has(cell) ? 1 : FREE));
+    return this.#shortened()[0] ?? this.#fixing(1, (cell) => (nearest.has(cell) ? 1 : FREE));
   }
 
   /** One for each stretch of cells in which the block is on by the same fraction: at the cell whose output is worth most. */

@@ -86,7 +86,7 @@ export class Tree {
     const convergence = this.#solve(node);
     if (convergence === "stopped" && generation.isOver()) return [node];
     if (convergence !== "converged") return this.#close();
-    const fractions = fractionsIn(generation.relaxation);
+    const fractions = fractionsIn(generation);
     if (fractions.length > 0) {
       const ofStatus = fractions.filter(({ isOfStatus }) => isOfStatus);
       const branches = (ofStatus.length > 0 ? ofStatus : fractions).flatMap((fraction) => fraction.branches());

@@ -83,7 +83,7 @@ export class PatternMaster implements Relaxation {
     lp.setCost(slack + 1, -least / (factor * lp.costUnit));
   }
 
-  solve(shouldStop: () => boolean): boolean {
+  solve(shouldStop: () => boolean, mostCost: number): boolean {
     const { coupling } = this;
     const { milp, standInCount } = coupling;
     const lp = this.#lp;
@@ -91,16 +91,19 @@ export class PatternMaster implements Relaxation {
     for (const [k, member] of this.#members.entries()) member.holdTo(this.blocks[k].status);
     for (const column of milp.integerColumns)
       lp.setBounds(this.#systemMoves[column - standInCount], milp.lower[column], milp.upper[column]);
+    const firstCost = total(this.#members.map(({ patterns }) => patterns[0].plan.cost));
+    const cost = (): number => milp.constantCost + firstCost + lp.costUnit * lp.objective;
+    // The dual simplex never lowers the cost.
+    const shouldGiveUp = (): boolean => shouldStop() || (mostCost < Infinity && cost() > mostCost);
     for (let rowCount = -1; rowCount < lp.logicals.length; ) {
       rowCount = lp.logicals.length;
-      if (!lp.solve(shouldStop)) return false;
+      if (!lp.solve(shouldGiveUp)) return false;
       this.#values = lp.read();
       for (const member of this.#members) member.read();
       this.#takeBrokenRows();
       this.#work += 2 * lp.columnCount + 20 * this.#waiting.size;
     }
-    const firstCost = total(this.#members.map(({ patterns }) => patterns[0].plan.cost));
-    this.objective = milp.constantCost + firstCost + lp.costUnit * lp.objective;
+    this.objective = cost();
     this.duals = new Float64Array(milp.rowCount);
     for (const { coupled, row, factor } of this.#taken) {
       const dual = Math.abs(lp.duals[row]) > 1e-11 ? lp.duals[row] * factor * lp.costUnit : 0;
