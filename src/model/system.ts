@@ -74,6 +74,10 @@ export class System implements SystemSoFar {
     for (const { integerRules } of this.#terms) integerRules?.add();
   }
 
+  respond(costOf: (term: Linear) => number, write: (term: Linear, value: number) => void): void {
+    for (const { respond } of this.#terms) respond?.(costOf, write);
+  }
+
   get chains(): Chain[] {
     return this.#terms.flatMap(({ integerRules }) => integerRules?.chains ?? []);
   }

@@ -67,6 +67,8 @@ export interface PartTerms {
   prices?(duals: ArrayLike<number>, busDuals: number[][]): Partial<Prices>;
   /** Rules that need integer variables. LPs leave them out. */
   integerRules?: IntegerRules;
+  /** For the first prices: what resources with a state do, given each column's cost less its pay. Without it they rest. */
+  respond?(costOf: (term: Linear) => number, write: (term: Linear, value: number) => void): void;
 }
 
 export const NO_TERMS: PartTerms = { resources: [], quantities: {}, read: noFields };

@@ -11,7 +11,8 @@ import { addShares, heldIn } from "../reserves/model.js";
 import { addSustainRows } from "./model-reserve.js";
 import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
-import { StoreProgram } from "./program.js";
+import { StoreProgram } from "./model-rounding.js";
+import { writeResponse } from "./model-response.js";
 
 export const model: PartModel = {
   toProblem: (scenario, conversion) => ({ storage: toStores(scenario, conversion) }),
@@ -91,6 +92,10 @@ export const model: PartModel = {
           }),
         ),
       }),
+      respond(costOf, write) {
+        for (const [index, flows] of stores.entries())
+          writeResponse(milp, problem.reserves, problem.storage[index], flows, costOf, write);
+      },
       prices: (duals) => ({
         waterValues: levelRows.map((rows) => rows.map((row) => (row === undefined ? 0 : tidy(-duals[row])))),
       }),

@@ -1,3 +1,4 @@
+import { type Linear, Variable } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import type { Search } from "../search.js";
 import { ASCENT } from "../tuning.js";
@@ -32,7 +33,7 @@ export function ascend(
   const signs = new Float64Array(duals.length);
   const rows = coupling.milp.systemRows;
   const balanceRows = coupling.systems.flatMap(({ balance }) => balance.rows.flat());
-  const isIdle = columnsWithState(coupling.milp);
+  const hasState = columnsWithState(coupling.milp);
   const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
   const passThroughs = passThroughsOf(coupling);
   let best = { duals, merit: -Infinity };
@@ -47,7 +48,7 @@ export function ascend(
     }
     if (bound === Infinity) return undefined;
     search.raiseBound(bound);
-    const merit = bound - addOtherActivity(activity, coupling, duals, rows, isIdle);
+    const merit = bound + addOtherActivity(activity, coupling, duals, rows, hasState);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
     const settledCount = balanceRows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
     isSettled = settledCount >= ASCENT.enoughSettled * balanceRows.length;
@@ -94,7 +95,7 @@ function subgradientSign({ rowLower, rowUpper }: Milp, row: number, dual: number
 
 /**
  * The columns of resources that carry a state, such as a store's level, in equations of their own. Those equations have
- * no price here, so the resource would look like free energy. It is left idle instead.
+ * no price here, so the resource would look like free energy. It gives a response of its own instead.
  */
 function columnsWithState(milp: Milp): Uint8Array {
   const hasState = new Uint8Array(milp.columnCount);
@@ -103,28 +104,36 @@ function columnsWithState(milp: Milp): Uint8Array {
   const columnsOf = (row: number): number[] => milp.entryColumns.slice(milp.rowStarts[row], milp.rowStarts[row + 1]);
   const equations = ownRows.filter((row) => milp.rowLower[row] === milp.rowUpper[row]);
   for (const column of equations.flatMap(columnsOf)) hasState[column] = 1;
-  // What the state limits, such as the store's reserve, is idle too.
+  // What the state limits, such as the store's reserve, goes with it.
   const limits = ownRows.map(columnsOf).filter((columns) => columns.some((column) => hasState[column]));
   for (const column of limits.flat()) hasState[column] = 1;
   return hasState;
 }
 
-/** Adds the best response of all that is not a unit. Returns the idle columns' part of the bound. */
+/** Adds the best response of all that is not a unit. Returns what the bound loses by giving no price to the states. */
 function addOtherActivity(
   activity: Float64Array,
   coupling: Coupling,
   duals: Float64Array,
   rows: number[],
-  isIdle: Uint8Array,
+  hasState: Uint8Array,
 ): number {
   const { standInCount, milp } = coupling;
-  let idleCost = 0;
-  const responses = coupling.reducedCosts(duals).map((cost, k) => {
+  const costs = coupling.reducedCosts(duals);
+  let loss = 0;
+  const responses = costs.map((cost, k) => {
     const response = (cost >= 0 ? milp.lower : milp.upper)[standInCount + k];
-    if (!isIdle[standInCount + k]) return response;
-    idleCost += cost * response;
+    if (!hasState[standInCount + k]) return response;
+    loss -= cost * response;
     return 0;
   });
+  const costOf = (term: Linear): number => (term instanceof Variable ? costs[term.column - standInCount] : 0);
+  const write = (term: Linear, value: number): void => {
+    if (!(term instanceof Variable && hasState[term.column])) return;
+    responses[term.column - standInCount] = value;
+    loss += costOf(term) * value;
+  };
+  for (const system of coupling.systems) system.respond(costOf, write);
   for (const row of rows) activity[row] += coupling.otherActivity(row, responses);
-  return idleCost;
+  return loss;
 }
