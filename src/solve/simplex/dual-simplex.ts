@@ -14,7 +14,7 @@ const PIVOTS_BETWEEN_POLLS = 32;
 /** Reduced costs are updated, and so gather errors. After this many pivots they are worked out anew. */
 const PIVOTS_BETWEEN_PRICINGS = 500;
 /** Of the rows that may leave. Where there are more, most are far apart, and their order hardly matters. */
-const MOST_COMPARED = 300;
+const MOST_COMPARED = 5000;
 const NONE = -1;
 
 type Step = "optimal" | "moved" | "failed";

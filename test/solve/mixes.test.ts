@@ -1,0 +1,87 @@
+import { beforeAll, expect, test } from "vitest";
+import { loadHighs } from "../../src/solve/highs.js";
+import { plausibleFleet } from "../support/fleet.js";
+import { expectMethodsToAgree } from "../support/optimum.js";
+import { forAll } from "../support/random.js";
+
+beforeAll(loadHighs);
+
+function smallFleet({ int, pick, maybe }) {
+  const { units, demandMw } = plausibleFleet(4, 6, int(1, 1e6));
+  return {
+    units: units.map((unit) => ({
+      ...unit,
+      minUpHours: int(1, 3),
+      minDownHours: int(1, 2),
+      rampUpMwPerHour: unit.maxMw * pick([0.3, 1]),
+      startupLimitMw: maybe(0.5, () => unit.minMw + int(0, 10)),
+    })),
+    demandMw: demandMw.map((mw) => Math.round((mw * int(60, 120)) / 100)),
+    unservedEnergyCost: 1000,
+    surplusEnergyCost: 1000,
+  };
+}
+
+const withPumps = ({ int, pick, list, maybe }) => ({
+  storage: list(int(1, 2), (k) => ({
+    id: `pump${k}`,
+    capacityMwh: int(60, 150),
+    initialMwh: int(0, 60),
+    minChargeMw: pick([40, 40, 25]),
+    maxChargeMw: 40,
+    minDischargeMw: pick([0, 15, 30]),
+    maxDischargeMw: 40,
+    chargeEfficiency: 0.9,
+    inflowMw: maybe(0.2, () => int(1, 10)),
+    lossPerHour: maybe(0.3, () => 0.02),
+  })),
+});
+
+const withServices = ({ int, pick, chance }, { units }) => ({
+  reserves: [
+    {
+      id: "regulation",
+      direction: pick(["up", "up", "down"]),
+      percentOfDemand: 3,
+      responseMinutes: 5,
+      offers: Object.fromEntries(units.map(({ id }) => [id, { cost: int(0, 9), maxMw: int(5, 30) }])),
+      shortfallCost: 300,
+    },
+    {
+      id: "contingency",
+      ...(chance(0.5) ? { coverLargestUnit: true } : { percentOfDemand: 10 }),
+      responseMinutes: pick([10, 20]),
+      sharesRamp: pick([true, true, false]),
+      shortfallCost: pick([40, 300]),
+    },
+  ],
+});
+
+const withLimits = ({ int, pick, maybe }, { units }) => ({
+  constraints: units.slice(0, 3).map(({ id, minMw }) => {
+    const quantity = pick(["mwh", "mwh", "on"]);
+    return {
+      id: `${id} limit`,
+      blockPeriods: pick([3, 6]),
+      max: (int(15, 40) / 10) * (quantity === "on" ? 1 : minMw),
+      violationCost: maybe(0.5, () => 200),
+      terms: [{ id, quantity }],
+    };
+  }),
+});
+
+test.each([
+  ["stores with least loads", withPumps, "storeCuts"],
+  ["reserves with response times", withServices, "capacityCuts"],
+  ["limits on single units", withLimits, "runCuts"],
+])("the cuts for %s keep the optimum", async (_, addition, separator) => {
+  const tally = await forAll(
+    12,
+    (random) => {
+      const fleet = smallFleet(random);
+      return { ...fleet, ...addition(random, fleet) };
+    },
+    async (scenario) => ((await expectMethodsToAgree(scenario)).solver.steps?.[separator]?.successes ? "cut" : "uncut"),
+  );
+  expect(tally.cut).toBeGreaterThan(2);
+});
