@@ -1,6 +1,6 @@
 import type { Prices } from "../core/schedule.js";
 import { offerBaseCommitment, repairing } from "./heuristics/base-commitment.js";
-import { rounding } from "./heuristics/dive.js";
+import { roundEarly, rounding } from "./heuristics/dive.js";
 import { offerFirstSchedule, suitsPriorityList } from "./heuristics/first-schedule.js";
 import { attempt } from "./heuristics/heuristic.js";
 import { type Ascent, ascend } from "./lagrangian/ascent.js";
@@ -123,24 +123,13 @@ export class Decomposition {
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
     generation.box.reset(duals, ascent.isSettled ? BOX.wide : BOX.cold);
-    if (this.#mostWork) return void this.#converge(generation);
-    // Where the first rounds are slow, a schedule comes before the others, in case time runs out.
-    const gap = search.shareOfGap(1);
-    if (generation.converge({ gap, isRough: true }) !== "converged") return;
-    // With very many line limits, or stores over a long horizon, even a few more solves take longer than a dispatch.
-    if (!relaxation.isExact || (!search.best && relaxation.work > 2 * PATTERNS.workBeforeRounding))
-      attempt(search, rounding.name, () => generation.dispatch(generation.schedules()));
-    if (generation.converge({ gap, mostRounds: generation.box.imbalanceMw > 0 ? 1 : 0 }) !== "converged") return;
-    if (relaxation.work > PATTERNS.workBeforeRounding && search.gap > DIVE.roughGap) {
-      const root = generation.save();
-      generation.box.keeping(() => {
-        search.enter("dive");
-        attempt(search, rounding.name, () => rounding.run({ generation, root, promising: root }));
-        search.enter("master");
-        generation.restore(root);
-      });
+    // Where the rounds are slow, a schedule comes between them, in case time runs out.
+    const dispatchWork = DIVE.workBetweenRoundings * this.#coupling.unitPeriods;
+    let pauseAtWork = this.#mostWork ? Infinity : Math.max(PATTERNS.workBeforeRounding, dispatchWork);
+    while (this.#converge(generation, pauseAtWork) === "paused") {
+      if (search.gap > DIVE.roughGap) attempt(search, rounding.name, () => roundEarly(generation));
+      pauseAtWork = 2 * relaxation.work;
     }
-    this.#converge(generation);
   }
 
   /** Repeated ascents find the line limits that matter, and their prices, far more cheaply than pivots would. */
@@ -158,9 +147,9 @@ export class Decomposition {
     return best;
   }
 
-  #converge(generation: Generation): Convergence {
+  #converge(generation: Generation, pauseAtWork?: number): Convergence {
     const { search } = this.#subject;
-    const convergence = generation.converge({ gap: search.shareOfGap(RELAXATION.shareOfGap) });
+    const convergence = generation.converge({ gap: search.shareOfGap(RELAXATION.shareOfGap), pauseAtWork });
     if (generation.bound >= search.lowerBound) this.#duals = generation.box.centre;
     if (convergence === "converged") this.#closing = new Closing(generation);
     return convergence;

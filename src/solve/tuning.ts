@@ -66,6 +66,8 @@ export const BOX = {
   newRow: 0.2,
   /** Limits on neighbouring lines stand in for each other, so the ascent leaves their prices far off. */
   line: 1,
+  /** A round that gains this share of what the relaxation promised widens the box as if it were stuck. */
+  trustedShare: 0.93,
   /** A row that is still missed at such a price can probably not be met. */
   widest: 1e6,
   /** Factors for the rows that are missed. After a fixing there are few rounds in which to meet them again. */

@@ -9,10 +9,10 @@ import type { Resource } from "../common/system.js";
 import type { PartModel } from "../part.js";
 import { addShares, heldIn } from "../reserves/model.js";
 import { addSustainRows } from "./model-reserve.js";
+import { writeResponse } from "./model-response.js";
+import { StoreProgram } from "./model-rounding.js";
 import { withLateSpill } from "./model-spill.js";
 import { type Store, toStores } from "./problem.js";
-import { StoreProgram } from "./model-rounding.js";
-import { writeResponse } from "./model-response.js";
 
 export const model: PartModel = {
   toProblem: (scenario, conversion) => ({ storage: toStores(scenario, conversion) }),

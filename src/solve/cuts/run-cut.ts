@@ -16,7 +16,12 @@ interface Use {
  * A cut for a limit on one unit, such as on its energy in a day. A relaxation runs the unit for twice as long in half of its
  * mix. The cut lets each run use only its own share of the limit, and the half that is off use none.
  */
-export function runCutOf(coupling: Coupling, group: Group, row: number, values: Float64Array): (Cut & { future: number }) | undefined {
+export function runCutOf(
+  coupling: Coupling,
+  group: Group,
+  row: number,
+  values: Float64Array,
+): (Cut & { future: number }) | undefined {
   const { milp, standInCount } = coupling;
   const limit = milp.rowUpper[row];
   if (group.members.length > 1 || group.asset.units.length > 1 || !(limit > 0 && limit < Infinity)) return undefined;
@@ -34,7 +39,8 @@ export function runCutOf(coupling: Coupling, group: Group, row: number, values: 
   }
   const columnOf = (term: Linear): number => (term instanceof Variable ? term.column : -1);
   const supplyIn = (future: number): Supply => coupling.supplies[future][group.members[0][0]];
-  const future = group.futures.find((own) => supplyIn(own).mw.some((mw) => factors.has(columnOf(mw)))) ?? group.futures[0];
+  const future =
+    group.futures.find((own) => supplyIn(own).mw.some((mw) => factors.has(columnOf(mw)))) ?? group.futures[0];
   const { on, start, mw } = supplyIn(future);
   const uses = on.map((_, t): Use => {
     const use: Use = { terms: [], value: 0, most: 0 };

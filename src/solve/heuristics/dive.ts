@@ -19,6 +19,23 @@ export const rounding = diving("rounding", () => allAtOnce);
 export const greedyDive = diving("greedyDive", largestFirst);
 export const upwardDive = diving("upwardDive", () => roundingUp);
 
+/**
+ * Offers a schedule while the root has yet to converge, and returns to it. One dispatch of the fractions rounded up is the
+ * quickest way, and a dive the better. Only a dive rounds a store's least loads well.
+ */
+export function roundEarly(generation: Generation): void {
+  const { search, relaxation } = generation;
+  if (!relaxation.isExact || (!search.best && relaxation.coupling.milp.switched.size === 0)) {
+    generation.dispatch(generation.schedules());
+    return;
+  }
+  const root = generation.save();
+  generation.box.keeping(() => {
+    rounding.run({ generation, root, promising: root });
+    generation.restore(root);
+  });
+}
+
 /** Makes a solved relaxation whole, a few decisions at a time, and lets the others make up for each. */
 function dive(generation: Generation, step: DiveRule): void {
   const { search, relaxation } = generation;

@@ -76,7 +76,16 @@ export class Coupling {
         slotsByShape.get(shape) ?? new Slots(status.length, problems.length, problems[0].reserves.length, hasFuel);
       slotsByShape.set(shape, storage);
       const firstColumn = milp.columnCount;
-      this.#links.push({ group, storage, firstColumn, rows: [], ownRows: [], slots: [], factors: [], usesCommitment: false });
+      this.#links.push({
+        group,
+        storage,
+        firstColumn,
+        rows: [],
+        ownRows: [],
+        slots: [],
+        factors: [],
+        usesCommitment: false,
+      });
       for (const [place, supplies] of addStandIns(milp, problems, member, group.members.length).entries())
         for (const [k, supply] of supplies.entries()) this.supplies[group.futures[place]][member[k]] = supply;
     }

@@ -13,7 +13,7 @@ import type { PricedFixing, Proposal, Relaxation, Snapshot } from "./relaxation.
  * `cutOff`: the bound has reached the goal's cutoff. `unbalanced`: no price makes the plans meet the rows. `stopped`:
  * the search is over, the work is used up, or the LP has no solution.
  */
-export type Convergence = "converged" | "cutOff" | "unbalanced" | "stopped";
+export type Convergence = "converged" | "cutOff" | "unbalanced" | "paused" | "stopped";
 
 export interface Goal {
   /** How far the relaxation's cost may stay above its bound, relative to the cost. */
@@ -25,8 +25,8 @@ export interface Goal {
   /** A cost that is low enough, whatever the bound. */
   goodCost?: number;
   mostRounds?: number;
-  /** Ends after one round of pricing, even if rows are missed or broken. */
-  isRough?: boolean;
+  /** Once the relaxation's work is past this, it pauses after a round, even if rows are missed or broken. */
+  pauseAtWork?: number;
 }
 
 /** A solved relaxation to return to. */
@@ -147,7 +147,7 @@ export class Generation {
     for (let round = 0; ; round++) {
       if (this.bound >= cutoff) return "cutOff";
       if (!this.solve(mostRounds === 0 ? cutoff : Infinity)) return "stopped";
-      if (goal.isRough && round > 0) return "converged";
+      if (round > 0 && relaxation.work > (goal.pauseAtWork ?? Infinity)) return "paused";
       const isBalanced = box.imbalanceMw === 0;
       const tolerance =
         (isBalanced && relaxation.objective < cutoff ? gapBelowCutoff : gap) * scaleOf(relaxation.objective);
@@ -160,6 +160,8 @@ export class Generation {
 
       const { bound, proposals } = this.#price(gap * scaleOf(relaxation.objective));
       const isBetter = bound > this.bound;
+      // As with a trust region: where a round gains what the relaxation promised, only the box holds the duals back.
+      const isAsPromised = isRoot && bound - this.bound > BOX.trustedShare * (relaxation.objective - this.bound);
       if (isBetter) {
         this.bound = bound;
         box.centre = relaxation.duals;
@@ -167,9 +169,10 @@ export class Generation {
       if (isRoot) search.raiseBound(bound);
       if (!isBalanced && relaxation.coupling.isAboveAnyCost(bound)) return "unbalanced";
       const isDoneInBox = isNear() || proposals.length === 0;
+      const { onProgress, afterFixing, whenStuck } = BOX.widening;
       if (!isBalanced && !isDoneInBox)
-        box.widen((isRoot ? 1 : BOX.widening.afterFixing) * (isBetter ? BOX.widening.onProgress : 1));
-      const isWider = isDoneInBox && box.widen(BOX.widening.whenStuck);
+        box.widen(isAsPromised ? whenStuck : (isRoot ? 1 : afterFixing) * (isBetter ? onProgress : 1));
+      const isWider = isDoneInBox && box.widen(whenStuck);
       // Rows that are known early save the plans that would break them.
       const hasNewRows = (isRoot || (isDoneInBox && isBalanced)) && this.#addBrokenRows();
       if (isDoneInBox && isBalanced && !hasNewRows) return this.bound >= cutoff ? "cutOff" : "converged";

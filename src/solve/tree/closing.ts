@@ -29,7 +29,10 @@ export class Closing {
   branch(): void {
     const { generation } = this;
     const { search } = generation;
-    if (!this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns, this.#cuts.onCapacity], CUTS.mostStalls)) return;
+    if (
+      !this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns, this.#cuts.onCapacity], CUTS.mostStalls)
+    )
+      return;
     this.#fromRoot(upwardDive);
     const { root } = this;
     const tree = new Tree(generation, root, true);

@@ -1,5 +1,6 @@
 import { total } from "../../core/fields.js";
 import { FREE } from "../../core/problem.js";
+import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import {
   type Block,
   byCommitment,
@@ -9,13 +10,12 @@ import {
   type StatusFixing,
   WHOLE,
 } from "../relaxations/block.js";
-import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import type { Generation } from "../relaxations/generation.js";
-import { shortenedRuns } from "./shortened-runs.js";
 import type { Relaxation } from "../relaxations/relaxation.js";
 import { DIVE } from "../tuning.js";
 import { fractionsOfColumns } from "./column-fractions.js";
 import type { Branch, Fraction } from "./fraction.js";
+import { shortenedRuns } from "./shortened-runs.js";
 
 /** Largest first. */
 export function fractionsIn({ relaxation, pricer }: Generation): Fraction[] {

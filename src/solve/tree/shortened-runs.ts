@@ -25,7 +25,10 @@ export function shortenedRuns(pricer: GroupPricer, given: Int8Array, cells: Mixe
     const [first, end] = [stretch[0].cell, stretch[0].cell + stretch.length];
     let best = { status, netCost: Infinity };
     for (let from = first; from + onCount <= end; from++) {
-      const tried = status.slice().fill(0, first, end).fill(1, from, from + onCount);
+      const tried = status
+        .slice()
+        .fill(0, first, end)
+        .fill(1, from, from + onCount);
       const netCost = pricer.leastNetCost(tried);
       if (netCost < best.netCost) best = { status: tried, netCost };
     }
