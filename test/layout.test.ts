@@ -64,8 +64,8 @@ test("only its own folder and the readers of other formats read a kind's list", 
     ["flexible-loads", "flexibleLoads"],
     ["markets", "markets"],
     ["renewables", "renewables"],
-    // These two only tune the search by whether there are stores, and how large.
-    ["storage", "storage", "solve/tree/column-fractions.ts", "studies/variants/variant.ts"],
+    // It only tunes the search by whether there are stores.
+    ["storage", "storage", "studies/variants/variant.ts"],
   ]) {
     const reads = new RegExp(`\\b(scenario|problem|schedule|result|prices)\\.${list}\\b|[{,] ${list} = \\[\\]`);
     const readers = files.filter((file) => reads.test(sources.get(file)) && !isReader(file));

@@ -143,8 +143,8 @@ export const DIVE = {
   workBetweenRoundings: 3000,
   /** A smaller fleet's rounding seldom does, so it waits as long as one of this size. */
   leastUnitPeriods: 20_000,
-  /** A store is rounded as if it moved prices by a typical price for this share of the peak demand. */
-  shareOfPeakForPrice: 0.1,
+  /** A store is rounded as if it moved prices by a typical price for this share of all supply. */
+  shareOfSupplyForPrice: 0.1,
   /** A block seldom mixes more commitments than this with any weight. */
   mostCommitmentsTried: 3,
   /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */
@@ -166,9 +166,8 @@ export const TREE = {
   leastGainInGaps: 0.01,
   /** A node that may be closed gets a close bound. One that cannot be is branched on sooner. */
   shareOfGap: 0.03,
-  /** Strong branching: the branches tried at a node, in the tree and in a neighbourhood, and the rounds for each side. */
+  /** Strong branching: the branches tried at a node, and the rounds for each side. A neighbourhood uses what the tree has learnt. */
   mostTries: 6,
-  mostTriesNearby: 1,
   roundsATry: 2,
   /** Gains vary little after the first few, and each try costs as much as a node. */
   reliableCount: 2,
@@ -176,9 +175,11 @@ export const TREE = {
 
 export const NEIGHBOURHOOD = {
   /** One peak or valley. Windows have one, two and three times this in turn. */
-  windowHours: 8,
+  windowHours: 5,
   /** A neighbourhood that holds a better schedule nearly always gives it on the first few plunges. */
   mostNodes: 30,
+  /** The first searches may take as long as this share of the root and its dives. Then the tree gets its turn. */
+  shareOfRootWork: 0.4,
   /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
   workForEachOfTree: 2,
   failuresToHalveShare: 4,

@@ -4,7 +4,7 @@ import { type Fixing, type StatusFixing, WHOLE } from "../relaxations/block.js";
 import type { Checkpoint, Generation } from "../relaxations/generation.js";
 import { Tree } from "../tree/tree.js";
 import { NEIGHBOURHOOD } from "../tuning.js";
-import { upwardDive } from "./dive.js";
+import { greedyDive, upwardDive } from "./dive.js";
 import type { Heuristic } from "./heuristic.js";
 
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
@@ -18,6 +18,7 @@ interface Freedom {
 /** Short searches around the best schedule. The tree closes nodes within the gap of it, so only these find one a little better. */
 export function neighbourhoodSearches(): Heuristic[] {
   let windowCount = 0;
+  let diveCount = 0;
   return [
     {
       // Danna, Rothberg and Le Pape, 2005.
@@ -33,7 +34,7 @@ export function neighbourhoodSearches(): Heuristic[] {
       // A new dive's schedule may be better in some hours.
       name: "crossover",
       run(start) {
-        upwardDive.run(start);
+        (diveCount++ % 2 === 0 ? greedyDive : upwardDive).run(start);
         searchWithin(start.generation, start.root, differences(start.generation));
       },
     },

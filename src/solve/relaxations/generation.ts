@@ -3,6 +3,7 @@ import type { Schedule } from "../../core/schedule.js";
 import type { GroupPricer } from "../lagrangian/group-pricer.js";
 import { scaleOf } from "../search.js";
 import type { Subject } from "../subject.js";
+import { PseudoCosts } from "../tree/pseudo-costs.js";
 import { BOX, RELAXATION } from "../tuning.js";
 import type { Fixing } from "./block.js";
 import { Box } from "./box.js";
@@ -49,6 +50,8 @@ export class Generation {
   roundCount = 0;
   /** By integer column of the system: its value in the best whole solution so far. */
   readonly bestIntegers = new Map<number, number>();
+  /** Shared by the tree and the searches around the best schedule. */
+  readonly pseudoCosts = new PseudoCosts();
   readonly search: Subject["search"];
   #columnBounds: ColumnBounds[] = [];
   /** The last checkpoint, until the relaxation moves on. */

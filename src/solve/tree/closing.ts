@@ -37,8 +37,8 @@ export class Closing {
     const { root } = this;
     const tree = new Tree(generation, root, true);
     const searches = neighbourhoodSearches().map((heuristic) => ({ heuristic, work: 0, share: 1 }));
-    // The work so far counts as the tree's, so the neighbourhoods go first and improve the dives' schedule.
-    let treeWork = generation.work;
+    // The neighbourhoods go first, and improve the dives' schedule.
+    let treeWork = (NEIGHBOURHOOD.shareOfRootWork * generation.work) / NEIGHBOURHOOD.workForEachOfTree;
     let nearWork = 0;
     let failureCount = 0;
     while (tree.isOpen && !search.isOver()) {

@@ -1,5 +1,6 @@
 import { highest, total } from "../../core/fields.js";
 import type { ColumnBounds, Outlook } from "../../core/integer-rules.js";
+import { portsOf } from "../../scenario/ports.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import { WHOLE } from "../relaxations/block.js";
 import type { Relaxation } from "../relaxations/relaxation.js";
@@ -91,11 +92,9 @@ function outlooksOf(relaxation: Relaxation): Outlook[] {
     return reducedCosts[column - coupling.standInCount];
   };
   return coupling.futures.map(({ weight, problem }) => {
-    const peakMw =
-      total(problem.demandMw.map((mw) => highest(mw))) +
-      total(problem.storage.map(({ maxDischargeMw }) => highest(maxDischargeMw)));
+    const supplyMw = total(portsOf(problem).map(({ mostMw }) => highest(mostMw)));
     const typicalPrice = weight * scale;
-    const impactPerMw = typicalPrice / (DIVE.shareOfPeakForPrice * peakMw || 1);
+    const impactPerMw = typicalPrice / (DIVE.shareOfSupplyForPrice * supplyMw || 1);
     return { values, reducedCostOf, typicalPrice, impactPerMw, movedMw: new Float64Array(problem.periodCount) };
   });
 }

@@ -4,7 +4,6 @@ import { scaleOf } from "../search.js";
 import { MASTER, RELAXATION, TREE } from "../tuning.js";
 import type { Branch } from "./fraction.js";
 import { fractionsIn } from "./fractions.js";
-import { PseudoCosts } from "./pseudo-costs.js";
 
 /** Nodes are closed this share inside the gap, so that rounding cannot leave the result a hair outside it. */
 const GAP_MARGIN = 1e-3;
@@ -38,7 +37,6 @@ export class Tree {
     readonly generation: Generation,
     root: Checkpoint,
     readonly isWhole: boolean,
-    readonly pseudoCosts = new PseudoCosts(),
   ) {
     this.#search = generation.search;
     this.#open = [{ point: root, estimate: root.objective }];
@@ -125,7 +123,7 @@ export class Tree {
     if (pending && side && convergence !== "stopped") {
       const reached = convergence === "converged" ? generation.relaxation.objective : Math.max(cutoff, point.objective);
       const gain = Math.min(reached, this.#search.best?.cost ?? reached) - point.objective;
-      if (Number.isFinite(gain)) this.pseudoCosts.learn(pending.branch.key, pending.side, side.distance, gain);
+      if (Number.isFinite(gain)) generation.pseudoCosts.learn(pending.branch.key, pending.side, side.distance, gain);
     }
     return convergence;
   }
@@ -140,7 +138,8 @@ export class Tree {
 
   /** Reliability branching (Achterberg, Koch and Martin, 2005): a branch is tried out until its pseudo-costs are known. */
   #childrenOfBest(point: Checkpoint, branches: Branch[]): Node[] {
-    const { generation, pseudoCosts } = this;
+    const { generation } = this;
+    const { pseudoCosts } = generation;
     const leastGain = TREE.leastGainInGaps * this.#search.shareOfGap(1) * scaleOf(point.objective);
     const scoreOf = (children: Node[]): number =>
       children.reduce((score, { estimate }) => score * Math.max(leastGain, estimate - point.objective), 1);
@@ -155,7 +154,7 @@ export class Tree {
       .sort((a, b) => b.score - a.score);
 
     let best = { children: candidates[0].children, score: -1 };
-    let triesLeft = this.isWhole ? TREE.mostTries : TREE.mostTriesNearby;
+    let triesLeft = this.isWhole ? TREE.mostTries : 0;
     for (let { children, isKnown, score } of candidates) {
       if (!isKnown) {
         if (triesLeft-- <= 0 || generation.isOver()) continue;
