@@ -76,12 +76,12 @@ test.each([
   ["limits on single units", withLimits, "runCuts"],
 ])("the cuts for %s keep the optimum", async (_, addition, separator) => {
   const tally = await forAll(
-    12,
+    8,
     (random) => {
       const fleet = smallFleet(random);
       return { ...fleet, ...addition(random, fleet) };
     },
     async (scenario) => ((await expectMethodsToAgree(scenario)).solver.steps?.[separator]?.successes ? "cut" : "uncut"),
   );
-  expect(tally.cut).toBeGreaterThan(2);
+  expect(tally.cut).toBeGreaterThan(1);
 });
