@@ -22,6 +22,17 @@ export function stitch<Value>(parts: Value[]): Value {
     // Several times as fast as `flat`.
     const whole: number[] = [];
     for (const part of series) for (const value of part) whole.push(value);
-    return whole;
+    // Pushing leaves spare room, which a copy has not.
+    return whole.slice();
+  });
+}
+
+/** The same, with one array for all the series of one constant, as most are. Nothing may change it afterwards. */
+export function withSharedConstants<Value>(value: Value): Value {
+  const constants = new Map<number, number[]>();
+  return combine([value], ([series]) => {
+    if (series.some((own) => own !== series[0])) return series;
+    if (!constants.has(series[0])) constants.set(series[0], series);
+    return constants.get(series[0]) ?? series;
   });
 }

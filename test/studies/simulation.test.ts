@@ -165,10 +165,12 @@ test.each([0, 60])("real time, seeing %d min ahead, sheds nothing for a stop tha
 
 test("many real-time runs keep their periods in order, also when resumed", async () => {
   const scenario = { demandMw: Array.from({ length: 102 }, (_, t) => 1 + t), units: [{ ...peaker, mustRun: true }] };
-  const [stages, saved] = [[{ id: "now", stepMinutes: 60 }], []];
+  const [stages, saved] = [stagesOf({ periodMinutes: 60 }, [50], [1]), []];
   await simulate(scenario, stages, {}, { onWindow: (window) => saved.push(window) });
-  const { units, prices, warnings } = await simulateChecked(scenario, stages, {}, { resumeFrom: saved.slice(0, 101) });
-  expect([units[0].mw, prices.energy, warnings]).toEqual([scenario.demandMw, scenario.demandMw.map(() => 100), []]);
+  const result = await simulateChecked(scenario, stages, {}, { resumeFrom: saved.slice(0, -1) });
+  expect(result.warnings).toEqual([]);
+  for (const { units, prices } of [result, ...result.stages])
+    expect([units[0].mw, prices.energy]).toEqual([scenario.demandMw, scenario.demandMw.map(() => 100)]);
 });
 
 test("a run with no schedule ends the simulation with what is done", async () => {

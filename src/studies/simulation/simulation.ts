@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ScenarioRule } from "../../core/linear-rule.js";
 import type { Schedule } from "../../core/schedule.js";
-import { combine, keepPeriods } from "../../core/stitch.js";
+import { combine, keepPeriods, withSharedConstants } from "../../core/stitch.js";
 import { periodHoursOf } from "../../parts/common/demand.js";
 import { periodLabel } from "../../parts/common/display/periods.js";
 import type { Finding, Result, SolverReport } from "../../parts/common/result.js";
@@ -15,7 +15,7 @@ import type { PlacedStage } from "../../scenario/stages/place.js";
 import { auditOfSchedule } from "../../schedule/audit.js";
 import { withoutBids } from "../../schedule/futures/bids.js";
 import type { Clock } from "../../solve/clock.js";
-import type { PricedSchedule, WindowCheckpoint } from "../rolling/checkpoints.js";
+import type { FinishedWindow, WindowCheckpoint } from "../rolling/checkpoints.js";
 import type { Programme } from "../rolling/cycle.js";
 import { guideOf } from "../rolling/guide.js";
 import type { RollingEnding } from "../rolling/result.js";
@@ -31,7 +31,7 @@ import { reportStages } from "./settle.js";
 import type { Done } from "./timeline.js";
 import { Timeline } from "./timeline.js";
 
-const RUNS_TO_JOIN = 100;
+const PERIODS_TO_JOIN = 100;
 
 /** Says what each run of a simulation starts from, and what it has to follow. */
 export class Simulation implements Programme {
@@ -41,7 +41,7 @@ export class Simulation implements Programme {
   readonly #start: Handover = {};
   /** The last stage as its forecast has it. */
   readonly #lastForecast?: Stage;
-  #unjoined: PricedSchedule[] = [];
+  readonly #unjoined = new Map<Stage, FinishedWindow[]>();
   readonly #sales = new WeakMap<WindowCheckpoint, Map<string, FirmSale[]>>();
 
   constructor(
@@ -61,15 +61,25 @@ export class Simulation implements Programme {
     return this.#timeline.levelOf(run) < this.#lastLevel;
   }
 
-  /** Keeps a long simulation small: it joins the last stage's runs, and forgets plans that newer ones have replaced. */
+  /** Keeps a long simulation small: it joins each stage's runs, and forgets plans that newer ones have replaced. */
   afterRun(finished: WindowCheckpoint[]): void {
     const timeline = this.#timeline;
     const run = this.runs[finished.length - 1];
-    // An attempt to resume may have been dropped.
-    if (finished.length === 1) this.#unjoined = [];
+    const { stage, given } = timeline.stages[timeline.levelOf(run)];
+    const unjoined = run.from > 0 ? (this.#unjoined.get(stage) ?? []) : [];
+    this.#unjoined.set(stage, unjoined);
+    unjoined.push(finished[finished.length - 1].window);
+    // What is firm is read run by run.
+    if (
+      !given.firm &&
+      run !== stage.runs.at(-1) &&
+      run.keptTo - unjoined[0].summary.firstPeriodIndex >= PERIODS_TO_JOIN
+    ) {
+      joinWindows(unjoined);
+      const [first] = unjoined.splice(0);
+      Object.assign(first, withSharedConstants({ schedule: first.schedule, pricing: first.pricing }));
+    }
     if (this.keepsDecisions(run)) return;
-    this.#unjoined.push(finished[finished.length - 1].window);
-    if (this.#unjoined.length === RUNS_TO_JOIN) joinWindows(this.#unjoined.splice(0));
     for (const [level, { count }] of timeline.stages.slice(0, -1).entries()) {
       if (timeline.latest(level, run.from, finished)?.run.from !== run.from / count) continue;
       const old = timeline.latest(level, run.from - 1, finished)?.checkpoint.decision;
@@ -154,7 +164,7 @@ export class Simulation implements Programme {
       ...stage,
       done: this.#timeline.doneIn(level, finished),
     }));
-    // The result can then share their series. What is firm is read run by run.
+    // The result can then share their series.
     for (const { done, given } of isFinal ? stages : [])
       if (done.length > 0 && !given.firm) joinWindows(done.map(({ checkpoint }) => checkpoint.window));
     const result = rollingResult(
