@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { loadHighs } from "../../src/solve/highs.js";
 import { plausibleFleet } from "../support/fleet.js";
-import { expectMethodsToAgree } from "../support/optimum.js";
+import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 
 beforeAll(loadHighs);
@@ -84,4 +84,25 @@ test.each([
     async (scenario) => ((await expectMethodsToAgree(scenario)).solver.steps?.[separator]?.successes ? "cut" : "uncut"),
   );
   expect(tally.cut).toBeGreaterThan(1);
+});
+
+test("a cut counts a reserve's response time as its own future has it", async () => {
+  const units = [100, 110, 120, 130].map((noLoadCost, k) => ({
+    id: `unit${k}`,
+    maxMw: 100,
+    marginalCost: 10,
+    noLoadCost,
+    rampUpMwPerHour: 60,
+  }));
+  const scenario = {
+    demandMw: [20],
+    units,
+    reserves: [{ id: "spin", mw: 5, responseMinutes: 10, shortfallCost: 100 }],
+    futures: [
+      { id: "quick", probability: 0.5, changes: {} },
+      { id: "slow", probability: 0.5, changes: { reserves: [{ id: "spin", mw: 45, responseMinutes: 30 }] } },
+    ],
+  };
+  // In 30 minutes a unit gives 30 MW, so two are enough.
+  await expectOptimum(scenario, 100 + 110 + 20 * 10);
 });

@@ -128,10 +128,12 @@ export class Knapsack {
       this.items.push(new Item(1, on, times(factor, new Variable(column)), weights, [[]]));
     }
     if (periodIndex === undefined) return;
+    const { reserves } = coupling.futures[future].problem;
     for (const { asset, assets, futures, members } of coupling.groups) {
       for (const [position, unit] of assets[futures.indexOf(future)]?.units.entries() ?? []) {
         this.#addItem(
           unit,
+          reserves,
           coupling.supplies[future][members[0][position]],
           members.length,
           periodIndex,
@@ -162,10 +164,9 @@ export class Knapsack {
   }
 
   /** The starts of a plant's modes are not all of their entries, so only a lone unit has states for its ramps. */
-  #addItem(unit: Unit, supply: Supply, memberCount: number, t: number, isLone: boolean): void {
+  #addItem(unit: Unit, reserves: Reserve[], supply: Supply, memberCount: number, t: number, isLone: boolean): void {
     const factorOn = (term?: Linear): number => (term instanceof Variable && this.#factors.get(term.column)) || 0;
     const factor = factorOn(supply.mw[t]);
-    const { reserves } = this.coupling.futures[0].problem;
     const shares = supply.reserveMw.flatMap((held, product) => {
       const reserve = reserves[product];
       const share = factorOn(held?.[t]);
