@@ -57,6 +57,11 @@ const onlyFirst = { "generators-p_max_pu": ",g|0,1|1,0" };
 const onlySecond = { "generators-p_max_pu": ",g|0,0|1,1" };
 const unit = { committable: "True", p_min_pu: 0.5 };
 
+test("a piecewise curve that is cut short is refused, and does not cap the output", () => {
+  const curve = "name,g,g|attribute,p_pu,marginal_cost|breakpoint,,|0,0,0|1,0.7,20";
+  expect(() => network({ "generators-marginal_cost-pw": curve })).toThrow("must rise from 0 to 1");
+});
+
 test("a capacity that a solve has left just below 0 is none", async () => {
   const { scenario } = network({ stores: "name,bus,e_nom|s,a,-3e-12", generators: { p_nom: -1e-11 } });
   expect((await solve(scenario)).totalCost).toBeCloseTo(10_000);

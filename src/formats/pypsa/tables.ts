@@ -100,8 +100,10 @@ export class Component {
     const points = this.table.curves.get(attribute)?.get(this.name);
     const given = points?.filter((point) => !point.some(Number.isNaN)) ?? [];
     if (given.length === 0) return undefined;
-    if (given.length > 1 && given.every(([share], k) => (k === 0 ? share >= 0 : share > given[k - 1][0]))) return given;
-    this.fault(attribute, "A piecewise curve needs two breakpoints or more, which rise from 0 or above.");
+    const rises = given.every(([share], k) => (k === 0 ? share === 0 : share > given[k - 1][0]));
+    // PyPSA's own export to netCDF can cut a curve short, and it then refuses the file too.
+    if (rises && given[given.length - 1][0] >= 1) return given;
+    this.fault(attribute, "A piecewise curve's breakpoints must rise from 0 to 1, as in PyPSA.");
     return undefined;
   }
 
