@@ -24,14 +24,15 @@ export interface Outlook {
 /** Integer columns that are rounded together, such as a store's directions: fixing one only moves its fraction to the next. */
 export interface Chain {
   columns: number[];
+  /** Bounds that make its columns whole. It adds what they change in the supply to the outlook's `movedMw`. */
   round(outlook: Outlook): ColumnBounds[];
-  /** Sums of its own equations that a relaxed solution may meet only through a fraction. */
+  /** Sums of its own equations to make cuts from: those in which a relaxed solution has no slack to absorb a rounding. */
   tightSums(values: ArrayLike<number>): WeightedRow[][];
 }
 
 export interface IntegerRules {
   add(): void;
-  /** Once they are added. */
+  /** Set by `add`. */
   chains?: Chain[];
   /** Where an LP's solution breaks the rules: bounds that enforce them, with the choices of `guide` if it has any. */
   boundsToEnforce(values: ArrayLike<number>, guide: Schedule): ColumnBounds[];

@@ -10,6 +10,8 @@ export class Milp {
   readonly lower: number[] = [];
   readonly upper: number[] = [];
   readonly integerColumns: number[] = [];
+  /** By column that is either 0 or between two limits above 0: those limits, and the binary that switches it. */
+  readonly switched = new Map<number, { on: Variable; least: number; most: number }>();
   constantCost = 0;
 
   /** The rows added by `row`, whose duals are prices. The others are a single resource's own rules. */
@@ -22,8 +24,6 @@ export class Milp {
 
   // The expression being flattened.
   readonly #coefficients: number[] = [];
-  /** By column that is either 0 or between two limits above 0: those limits, and the binary that switches it. */
-  readonly switched = new Map<number, { on: Variable; least: number; most: number }>();
   readonly #columns: number[] = [];
   #termCount = 0;
   #constant = 0;

@@ -13,7 +13,7 @@ export type Ways = [Way, Way];
 
 const ROUNDING_MW = 1e-6;
 
-/** By way: 1 if it runs. A way that needs no binary of its own has none. */
+/** By way: the binary that is 1 while it runs, if it needs one of its own. */
 export type Switches = (Variable | undefined)[];
 
 /** At most one of two flows runs, and then at no less than its minimum. */

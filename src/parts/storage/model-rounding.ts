@@ -6,9 +6,9 @@ import type { Store } from "./problem.js";
 
 /** Of the paths that end a period in the same slice of the store, only the cheapest goes on. */
 const SLICE_COUNT = 60;
-/** Between a way's least and most power. */
+/** The powers that are tried go from a way's least to its most in this many steps. */
 const STEP_COUNT = 4;
-/** A longer stretch has so many ways to make up for a fraction that its cut gains little. */
+/** An edge is a period that ends with the store full or empty. A cut over more of them gains little. */
 const MOST_EDGES_A_STRETCH = 3;
 const ROUNDING_MW = 1e-6;
 

@@ -117,7 +117,7 @@ function* capacitySumsOf(system: System, future: number, duals: Float64Array): I
       const products = [...problem.reserves.keys()].filter((product) => problem.reserves[product].isUp === factor > 0);
       const needs = products.map((product) => needOf(system.reserves[product], periodIndex, duals));
       const priced = needs.filter(([first]) => first && duals[first.row] > 0);
-      // Without a cap on their shares, units have no size in a reserve's row.
+      // A reserve's row gives a cut without the balance only if a response time caps what each unit can hold.
       const areCapped = products.some((product) => problem.reserves[product].responsePeriods < Infinity);
       const sums = [
         ...balance.map((row) => [row]),
@@ -134,7 +134,8 @@ function* capacitySumsOf(system: System, future: number, duals: Float64Array): I
 function needOf(reserve: ReserveRule, periodIndex: number, duals: Float64Array): WeightedRow[] {
   const row = reserve.rows[periodIndex];
   if (row === undefined) return [];
-  const covering = reserve.coverRowsIn(periodIndex).filter((own) => duals[own] > 0);
-  const price = total(covering.map((own) => duals[own]));
-  return [{ row, factor: 1 }, ...covering.map((own) => ({ row: own, factor: duals[own] / price }))];
+  const covering = reserve.coverRowsIn(periodIndex).filter((cover) => duals[cover] > 0);
+  const price = total(covering.map((cover) => duals[cover]));
+  // Their factors add up to 1, so that the need drops out of the sum.
+  return [{ row, factor: 1 }, ...covering.map((cover) => ({ row: cover, factor: duals[cover] / price }))];
 }

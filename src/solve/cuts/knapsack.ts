@@ -6,9 +6,10 @@ import type { Coupling } from "../lagrangian/coupling.js";
 import { WHOLE } from "../relaxations/block.js";
 import { type RampState, reachableFloorMw, reachableTopMw, statesAfterStart, statesBeforeStop } from "./states.js";
 
-/** A sum of the coupling's rows, each taken as `factor·row ≥ factor·bound`. Units may enter it only in one period. */
+/** A sum of the coupling's rows, each taken as `factor·row ≥ factor·bound`. */
 export interface RowSum {
   future: number;
+  /** The one period in which units enter the sum. Absent if none do, as in a store's equations. */
   periodIndex?: number;
   rows: WeightedRow[];
 }
@@ -24,7 +25,7 @@ export class State {
   ) {}
 }
 
-/** A group's members, each in exactly one of some states. */
+/** A group's members, each in exactly one of some states. A flow with a least load is an item too, with one member. */
 export class Item {
   states: State[] = [];
   /** The state from which the others' weights are measured. Choosing it takes the place of complementing a binary. */
@@ -121,9 +122,10 @@ export class Knapsack {
       }
     }
     for (const [column, factor] of this.#factors) {
-      const { on, least = 0, most = 0 } = milp.switched.get(column) ?? {};
-      if (on || factor === 0) this.#factors.delete(column);
-      if (!on) continue;
+      const switched = milp.switched.get(column);
+      if (switched || factor === 0) this.#factors.delete(column);
+      if (!switched) continue;
+      const { on, least, most } = switched;
       const weights = { least: factor * (factor > 0 ? least : most), most: factor * (factor > 0 ? most : least) };
       this.items.push(new Item(1, on, times(factor, new Variable(column)), weights, [[]]));
     }
@@ -170,6 +172,7 @@ export class Knapsack {
     const shares = supply.reserveMw.flatMap((held, product) => {
       const reserve = reserves[product];
       const share = factorOn(held?.[t]);
+      // An item gives nothing while it is off, so reserve that may be held offline stays outside it.
       if (!held || share <= 0 || (reserve.allowsOffline && unit.offlineReserveMw)) return [];
       // Reserve that lies between the output and the unit's limit on that side is covered by the limit.
       const isCovered = share <= Math.abs(factor) && reserve.isUp === factor > 0 && reserve.sharesRamp;
@@ -203,7 +206,10 @@ export class Knapsack {
   }
 }
 
-/** The most that a running unit's shares can add to a row. Their caps are nested, so the best factor is filled first. */
+/**
+ * The most that a running unit's reserves can add to a row, in which each has the factor `share`. A quicker product also
+ * counts against the limit of every slower one, and under such nested limits it is best to fill the largest factor first.
+ */
 function mostHeldBy(unit: Unit, t: number, shares: { share: number; reserve: Reserve; capMw: number }[]): number {
   const leftMw = shares.map(({ reserve: { isUp, responsePeriods } }) =>
     Math.min(unit.maxMw[t] - unit.minMw[t], responseMwOf(responseRampsOf(unit, isUp)[t], responsePeriods)),

@@ -13,8 +13,9 @@ interface Use {
 }
 
 /**
- * A cut for a limit on one unit, such as on its energy in a day. A relaxation runs the unit for twice as long in half of its
- * mix. The cut lets each run use only its own share of the limit, and the half that is off use none.
+ * A cut for an upper limit on one unit, such as on its energy in a day. A relaxation may mix a plan that is off with one that
+ * uses twice the limit. The cut forbids that over a stretch of periods: the run that is on as the stretch begins, and each that
+ * starts within it, may use no more than the limit, or than the rest of the stretch allows. With no run, nothing is used.
  */
 export function runCutOf(
   coupling: Coupling,
@@ -26,6 +27,7 @@ export function runCutOf(
   const limit = milp.rowUpper[row];
   if (group.members.length > 1 || group.asset.units.length > 1 || !(limit > 0 && limit < Infinity)) return undefined;
   const factors = new Map<number, number>();
+  // The row's other columns that let the unit pass the limit, such as a paid violation.
   const excesses: Linear[] = [];
   let excess = 0;
   for (let entry = milp.rowStarts[row]; entry < milp.rowStarts[row + 1]; entry++) {

@@ -23,8 +23,9 @@ interface Links {
   rows: number[];
   /** Stand-ins, counted from the group's first. */
   slots: number[];
-  ownRows: number[];
   factors: number[];
+  /** See `ownRowsOf`. */
+  ownRows: number[];
   /** Where `on` and `start` have no entry, they are neither priced nor read from plans. */
   usesCommitment: boolean;
 }

@@ -11,8 +11,8 @@ import { schedulesIn } from "./read-schedules.js";
 import type { PricedFixing, Proposal, Relaxation, Snapshot } from "./relaxation.js";
 
 /**
- * `cutOff`: the bound has reached the goal's cutoff. `unbalanced`: no price makes the plans meet the rows. `stopped`:
- * the search is over, the work is used up, or the LP has no solution.
+ * `cutOff`: the bound has reached the goal's cutoff. `unbalanced`: no price makes the plans meet the rows. `paused`:
+ * the goal's `pauseAtWork` is reached. `stopped`: the search is over, the work is used up, or the LP has no solution.
  */
 export type Convergence = "converged" | "cutOff" | "unbalanced" | "paused" | "stopped";
 
@@ -134,7 +134,7 @@ export class Generation {
     return this.subject.dispatch(guides);
   }
 
-  /** Solves the relaxation with the plans that it has. */
+  /** Solves the relaxation with the plans that it has. It may give up once the cost is sure to pass `mostCost`. */
   solve(mostCost = Infinity): boolean {
     this.#solvedAt = undefined;
     this.box.apply();

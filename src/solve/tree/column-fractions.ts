@@ -58,7 +58,7 @@ function fractionOfColumn(coupling: Coupling, column: number, value: number): Co
   };
 }
 
-/** It counts as small, so that it comes after the units, whose rounding it can make up for. */
+/** Its size is only that of its largest part, so that dives take it after the units, whose rounding it can make up for. */
 function fractionOfChain(parts: ColumnFraction[], round: () => ColumnBounds[]): Fraction {
   let bounds: ColumnBounds[] | undefined;
   const whole = (): ColumnBounds[] => {

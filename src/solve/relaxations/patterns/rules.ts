@@ -114,7 +114,10 @@ export function rulesOf(unit: PricedUnit, reserves: Reserve[], holdings: Holding
   return rules;
 }
 
-/** A cap on reserve is cut to this in each pattern. In a mix, one pattern's room would otherwise serve another's cap. */
+/**
+ * The most reserve that a pattern leaves room for in a period. Each pattern's cap on reserve is held to it: in a mix, one
+ * pattern's room would otherwise serve another's cap.
+ */
 function roomMwOf(
   unit: PricedUnit,
   course: Course,
