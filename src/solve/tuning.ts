@@ -101,10 +101,10 @@ export const PATTERNS = {
   /** About a second. */
   workBeforeRounding: 1e8,
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
-  shareOfGainTaken: 0.99,
+  shareOfGainTaken: 0.95,
   /** Where line limits have more entries than this, a PTDF that moves a price by less than so many typical prices is left out. */
   mostLineEntries: 500_000,
-  leastPriceEffect: 0.003,
+  leastPriceEffect: 0.006,
   /** The costs that break ties in the LP may blur its optimum by about this much. */
   shareOfGapForTies: 0.002,
 };

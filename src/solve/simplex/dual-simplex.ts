@@ -72,6 +72,15 @@ export class DualSimplex extends SparseLp {
     return false;
   }
 
+  /** Adds a multiple of a row to a sum, or leaves some of that to `complete`. Both return their work. */
+  protected addRowTo(sum: SparseVector, row: number, factor: number): number {
+    return sum.addList(this.rows, row, factor);
+  }
+
+  protected complete(_sum: SparseVector): number {
+    return 0;
+  }
+
   /** Leaves `isFactorised` false if it had to mend the basis, so that values and duals are worked out anew. */
   #refactor(): void {
     const { state, logicals, columnCount } = this;
@@ -177,9 +186,9 @@ export class DualSimplex extends SparseLp {
     const pivotRow = this.#pivotRow.clear();
     for (let k = 0; k < inverseRow.count; k++) {
       const own = inverseRow.indices[k];
-      this.#work += pivotRow.addList(this.rows, factor.rowAt[own], sign * inverseRow.values[own]);
+      this.#work += this.addRowTo(pivotRow, factor.rowAt[own], sign * inverseRow.values[own]);
     }
-    this.#work += 4 * pivotRow.gather().count;
+    this.#work += this.complete(pivotRow) + 4 * pivotRow.gather().count;
 
     const chosen = this.#longStep(Math.abs(value[leaving] - bound));
     if (chosen === NONE) {

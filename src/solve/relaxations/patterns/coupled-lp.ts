@@ -1,6 +1,6 @@
 import type { Coupling } from "../../lagrangian/coupling.js";
 import { DualSimplex } from "../../simplex/dual-simplex.js";
-import { doubled, SparseLists } from "../../simplex/sparse.js";
+import { doubled, SparseLists, SparseVector } from "../../simplex/sparse.js";
 
 /** By how much one MW of a column changes some of the coupling's columns. */
 export interface Change {
@@ -28,6 +28,12 @@ export class CoupledLp extends DualSimplex {
   /** Both by column of the coupling: its entries in this LP's rows, and the moves that change it. */
   readonly #rowsOf = new SparseLists();
   readonly #movesOf = new SparseLists();
+  /**
+   * By row: a line limit's entries on the coupling's columns. A unit has many moves and enters many limits, so a pivot adds
+   * the limits up first, and only then turns that sum into one over the moves.
+   */
+  readonly #limits = new SparseLists();
+  #limitSum = new SparseVector(0);
   /** All by move. */
   readonly #watchers: (Watcher | undefined)[] = [];
   readonly #tags: number[] = [];
@@ -56,7 +62,7 @@ export class CoupledLp extends DualSimplex {
       this.#movesOf.push(columns[k], move, amounts[k]);
       this.#sum(this.#rowsOf, columns[k], amounts[k]);
     }
-    this.#flush((row, value) => this.addEntry(row, move, value));
+    this.#flush((row, value) => this.#addEntryOfMove(row, move, value));
     return move;
   }
 
@@ -73,6 +79,7 @@ export class CoupledLp extends DualSimplex {
   takeRow(coupled: number, factor: number, guess: number, leastEntry: number): number {
     const { rowStarts, entryColumns, entryValues } = this.coupling.milp;
     const row = this.logicals.length;
+    const isLimit = this.coupling.lineRows.has(coupled);
     const taken = { coupled, row, factor, leastEntry };
     this.#reachAll();
     for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
@@ -82,11 +89,12 @@ export class CoupledLp extends DualSimplex {
         continue;
       }
       this.#rowsOf.push(column, row, factor * entryValues[entry]);
+      if (isLimit) this.#limits.push(row, column, factor * entryValues[entry]);
       this.#sum(this.#movesOf, column, factor * entryValues[entry]);
     }
     this.addRow(...this.#boundsOf(taken), guess / (factor * this.costUnit));
-    this.rows.reserve(row, this.#summed.length + 2);
-    this.#flush((move, value) => this.addEntry(row, move, value));
+    if (!isLimit) this.rows.reserve(row, this.#summed.length + 2);
+    this.#flush((move, value) => this.#addEntryOfMove(row, move, value));
     return row;
   }
 
@@ -146,10 +154,32 @@ export class CoupledLp extends DualSimplex {
     this.#tags.push(tag);
   }
 
+  protected override addRowTo(sum: SparseVector, row: number, factor: number): number {
+    const isLimit = row < this.#limits.starts.length;
+    return sum.addList(this.rows, row, factor) + (isLimit ? this.#limitSum.addList(this.#limits, row, factor) : 0);
+  }
+
+  protected override complete(sum: SparseVector): number {
+    if (this.coupling.lineRows.size === 0) return 0;
+    const { indices, values, count } = this.#limitSum.gather();
+    let work = 0;
+    for (let k = 0; k < count; k++) work += 2 + sum.addList(this.#movesOf, indices[k], values[indices[k]]);
+    this.#limitSum.clear();
+    return work;
+  }
+
+  #addEntryOfMove(row: number, move: number, value: number): void {
+    if (this.#limits.lengthOf(row) === 0) this.addEntry(row, move, value);
+    else if (value !== 0) this.columns.push(move, row, value);
+  }
+
   #reachAll(): void {
+    const { columnCount } = this.coupling.milp;
+    if (this.#limitSum.values.length < columnCount) this.#limitSum = new SparseVector(columnCount + (columnCount >> 4));
+    this.#limits.reach(this.logicals.length + 1);
     this.#changes.reach(this.columnCount);
-    this.#rowsOf.reach(this.coupling.milp.columnCount);
-    this.#movesOf.reach(this.coupling.milp.columnCount);
+    this.#rowsOf.reach(columnCount);
+    this.#movesOf.reach(columnCount);
     if (this.#sums.length < this.columnCount) this.#sums = new Float64Array(this.cost.length);
   }
 
