@@ -83,6 +83,17 @@ export class Polyline {
     this.count = last + 1;
   }
 
+  /** How far above another it lies, if they have the same shape. */
+  offsetFrom(other: Polyline): number | undefined {
+    const { x, y, count } = this;
+    if (count !== other.count) return undefined;
+    const offset = y[0] - other.y[0];
+    const tolerance = 1e-13 * (Math.abs(y[0]) + Math.abs(other.y[0]));
+    for (let i = 0; i < count; i++)
+      if (Math.abs(x[i] - other.x[i]) > 1e-11 || Math.abs(y[i] - other.y[i] - offset) > tolerance) return undefined;
+    return offset;
+  }
+
   lowestIndex(): number {
     let lowest = 0;
     for (let i = 1; i < this.count; i++) if (this.y[i] < this.y[lowest]) lowest = i;

@@ -17,8 +17,13 @@ export class RampedRun {
   readonly #stepPool: CappedStep[] = [];
   /** The start of the run whose pass to the horizon's end is still in place. */
   #passedFrom?: number;
+  #hasPassed = false;
+
+  /** By period: what an earlier pass at these prices reached there, and that pass's costs. */
+  readonly #earlier: { reached: Polyline; costs?: Float64Array }[];
 
   constructor(readonly periodCount: number) {
+    this.#earlier = Array.from({ length: periodCount }, () => ({ reached: new Polyline() }));
     this.#idealBeforeMw = new Float64Array(periodCount);
     this.#cappedSteps = new Array(periodCount).fill(undefined);
   }
@@ -26,13 +31,16 @@ export class RampedRun {
   /** To be called when the unit or the prices change. */
   forget(): void {
     this.#passedFrom = undefined;
+    if (this.#hasPassed) for (const earlier of this.#earlier) earlier.costs = undefined;
+    this.#hasPassed = false;
   }
 
   /** Writes the net cost of the run for each first period off, the horizon's end included. */
   writeCosts(priced: UnitAtPrices, start: number, costs: Float64Array): void {
     const { unit } = priced;
     costs.fill(Infinity);
-    this.forget();
+    this.#passedFrom = undefined;
+    this.#hasPassed = true;
     for (let t = Math.max(0, start); t < this.periodCount && unit.status[t] !== 0; t++) {
       const end = t + 1;
       const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
@@ -49,13 +57,28 @@ export class RampedRun {
       else if (!capsEarnings && stopMw >= unit.minMw[t]) costs[end] = this.#next.leastUpTo(stopMw);
       this.#advance();
       if (end === this.periodCount) this.#passedFrom = start;
+      else if (isLongEnough && this.#joinsEarlierPass(t, costs)) return;
     }
+  }
+
+  /** A run soon forgets its start. From then on its costs are those of any other run, but for a constant. */
+  #joinsEarlierPass(t: number, costs: Float64Array): boolean {
+    const earlier = this.#earlier[t];
+    if (!earlier.costs) {
+      earlier.costs = costs;
+      earlier.reached.setWithKinks(this.#reached, Infinity, Infinity);
+      return false;
+    }
+    const offset = this.#reached.offsetFrom(earlier.reached);
+    if (offset === undefined) return false;
+    for (let end = t + 2; end < costs.length; end++) costs[end] = earlier.costs[end] + offset;
+    return true;
   }
 
   writeOutputs(priced: UnitAtPrices, start: number, end: number, mw: Float64Array): void {
     const first = Math.max(0, start);
     const isInPlace = this.#passedFrom === start && end === this.periodCount;
-    if (!isInPlace) this.forget();
+    if (!isInPlace) this.#passedFrom = undefined;
     for (let t = first; t < end && !isInPlace; t++) {
       this.#step(priced, start, t, t === end - 1 && end < this.periodCount);
       this.#advance();
