@@ -106,3 +106,52 @@ test("the optimum does not depend on the size of the numbers", async () => {
   );
   expect(tally.optimal).toBeGreaterThan(10);
 });
+
+test("presolve keeps a plant's move to its larger mode", async () => {
+  const scenario = {
+    periodMinutes: 15,
+    network: {
+      buses: [
+        { id: "far" },
+        { id: "middle" },
+        { id: "empty" },
+        { id: "town", demandMw: [55, 27, 65] },
+        { id: "spare" },
+      ],
+      lines: [
+        { id: "first", from: "middle", to: "far" },
+        { id: "second", from: "empty", to: "middle" },
+      ],
+    },
+    units: [
+      { id: "remote", maxMw: [58, 52, 76], bus: "far" },
+      {
+        id: "large",
+        minMw: 20,
+        maxMw: 77,
+        minUpHours: 0.75,
+        rampUpMwPerHour: [0, 20, 140],
+        startupLimitMw: 35,
+        shutdownLimitMw: 50,
+        bus: "town",
+      },
+      { id: "small", minMw: 12, maxMw: 49, initialStatusHours: 0.125, bus: "empty" },
+    ],
+    plants: [
+      {
+        id: "plant",
+        modes: ["large", "small"],
+        transitions: [
+          { from: null, to: "small" },
+          { from: "large", to: null },
+          { from: "large", to: "small" },
+          { from: "small", to: "large" },
+        ],
+      },
+    ],
+    unservedEnergyCost: 35,
+    surplusEnergyCost: 200,
+  };
+  // The large mode gives 35, 27 and 62 MW, which leaves 23 MW unserved for a quarter of an hour.
+  await expectOptimum(scenario, (23 / 4) * 35);
+});
