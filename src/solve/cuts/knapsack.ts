@@ -122,12 +122,14 @@ export class Knapsack {
       }
     }
     for (const [column, factor] of this.#factors) {
-      const switched = milp.switched.get(column);
+      // A start-up curve gives its output for each start, so that is a whole number too.
+      const count = coupling.isCount(column) ? { on: new Variable(column), least: 1, most: 1 } : undefined;
+      const switched = count ?? milp.switched.get(column);
       if (switched || factor === 0) this.#factors.delete(column);
       if (!switched) continue;
       const { on, least, most } = switched;
       const weights = { least: factor * (factor > 0 ? least : most), most: factor * (factor > 0 ? most : least) };
-      this.items.push(new Item(1, on, times(factor, new Variable(column)), weights, [[]]));
+      this.items.push(new Item(count ? milp.upper[column] : 1, on, times(factor, new Variable(column)), weights, [[]]));
     }
     if (periodIndex === undefined) return;
     const { reserves } = coupling.futures[future].problem;

@@ -238,6 +238,12 @@ export class Coupling {
     return values.subarray(first, first + asset.status.length);
   }
 
+  /** Whether a column stands in for how many of a group's members are on, or start. */
+  isCount(column: number): boolean {
+    const links = this.#links[this.#groupOfColumn[column]];
+    return column < this.standInCount && column - links.firstColumn < links.storage.dispatchStarts[0];
+  }
+
   /** The rows over several periods that no other group enters, such as a limit on one unit's energy. */
   ownRowsOf({ index }: Group): number[] {
     return this.#links[index].ownRows;
