@@ -303,7 +303,9 @@ export class DualSimplex extends SparseLp {
       let next = end - from > 8 && far > least ? reachedBy(far, from, end) : end;
       if (next < end && taken >= left) end = next;
       if (next === end) next = reachedBy(least, from, end);
-      if (taken < left - (next === lastEnd ? MOST_FORGIVEN : PRIMAL_TOLERANCE)) {
+      // A range that was cut short holds enough, however the sums round.
+      const tolerance = next < end ? PRIMAL_TOLERANCE : end < lastEnd ? Infinity : MOST_FORGIVEN;
+      if (taken < left - tolerance) {
         left -= taken;
         from = next;
         continue;

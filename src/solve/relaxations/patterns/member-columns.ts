@@ -1,22 +1,28 @@
 import { highest, total } from "../../../core/fields.js";
+import { FREE, switchingCost } from "../../../core/problem.js";
 import type { Group } from "../../lagrangian/groups.js";
 import { netCostOf, type Plan, type UnitPrices } from "../../unit-program/pricer.js";
-import { fits } from "../block.js";
+import type { Share } from "../block.js";
 import type { Change, CoupledLp } from "./coupled-lp.js";
+import { covers, sharesOf, spansOfDetours } from "./detours.js";
 import { type Course, courseOf } from "./rules.js";
-import { canBeTakenApart, type Pattern, UnitDispatch } from "./unit-dispatch.js";
+import { canBeTakenApart, type Pattern, type Span, UnitDispatch } from "./unit-dispatch.js";
 
 const NO_WEIGHT = 1e-9;
 
-/** One member's part of the LP: a mix of its patterns, and the dispatch of each of its units in each future. */
+/**
+ * One member's part of the LP: a mix of its patterns, and the dispatch of each of its units in each future. A lone unit's
+ * later patterns are *detours* from its first, so that what it does on one day can be mixed apart from the next.
+ */
 export class MemberColumns {
   /** The patterns with a weight in the last solution. */
-  used: Pattern[] = [];
+  #used: Pattern[] = [];
+  #shares?: Share[];
   readonly patterns: Pattern[] = [];
   readonly #dispatches: UnitDispatch[] = [];
   readonly #sizeMw: number;
-  /** Keeps the moves away from the first pattern from adding up to more than a whole one. */
-  #mixRow?: number;
+  /** By cell: keeps the patterns whose spans hold it from adding up to more than a whole one. */
+  readonly #mixRows = new Map<number, number>();
   /** The status that the LP's bounds hold it to, if they are up to date. */
   #heldTo?: Int8Array;
   #dispatched?: Plan;
@@ -46,38 +52,128 @@ export class MemberColumns {
     return members;
   }
 
-  lacks({ on }: Plan): boolean {
-    return (
-      !this.group.assets.every(canBeTakenApart) || !this.patterns.some(({ plan }) => Buffer.compare(plan.on, on) === 0)
+  /** The solution, as whole plans. */
+  get shares(): Share[] {
+    const [first] = this.patterns;
+    this.#shares ??= sharesOf(
+      first,
+      this.#used.filter((pattern) => pattern !== first),
     );
+    return this.#shares;
+  }
+
+  lacks(plan: Plan): boolean {
+    return !this.group.assets.every(canBeTakenApart) || this.#newSpansOf(plan).length > 0;
   }
 
   /** The duals are those at which the plan was found, or near them. */
   add(plan: Plan, duals: Float64Array): void {
     if (!this.lacks(plan)) return;
-    const { lp, group } = this;
     const { pattern, energy } = this.#begin(plan, duals);
-    for (const place of this.#dispatches.length > 0 ? group.futures.keys() : [])
-      for (let t = 0; t < group.asset.units[0].maxMw.length; t++) this.#open(pattern, energy, place, t);
-    pattern.column = this.#addMoveTo(pattern.plan);
-    this.patterns.push(pattern);
-    this.#mixRow ??= lp.addRow(-Infinity, this.#sizeMw);
-    lp.addEntry(this.#mixRow, pattern.column, 1);
-    for (const dispatch of this.#dispatches) dispatch.addEntriesOf(pattern);
+    this.#openAll(pattern, energy);
+    if (!this.#takesDetours) this.#take(pattern);
+    else for (const span of this.#newSpansOf(plan)) this.#take(this.#detourTo(plan, span, energy));
     this.#heldTo = undefined;
   }
 
-  /** Bans the patterns that do not keep to a status. */
+  get #takesDetours(): boolean {
+    const { asset, assets } = this.group;
+    return !asset.plant && asset.units[0].maxStarts >= asset.status.length / 2 && assets.every(canBeTakenApart);
+  }
+
+  /** Where a plan departs from the first pattern in a way that none of the others does. */
+  #newSpansOf({ on }: Plan): Span[] {
+    const { patterns, group } = this;
+    const [first] = patterns;
+    if (Buffer.compare(first.plan.on, on) === 0) return [];
+    const spans =
+      this.#takesDetours && this.#dispatches.length > 0
+        ? spansOfDetours(
+            group.assets.map(({ units }) => units[0]),
+            first,
+            { ...first, plan: { ...first.plan, on }, courses: this.#coursesOf(on) },
+          )
+        : [first.span];
+    const isKnown = ({ from, to }: Span): boolean =>
+      patterns.some(
+        ({ span, plan }) =>
+          span.from === from &&
+          span.to === to &&
+          Buffer.compare(plan.on.subarray(from, to), on.subarray(from, to)) === 0,
+      );
+    return spans.filter((span) => !isKnown(span));
+  }
+
+  /** The pattern that follows a plan within a span, and the first pattern outside it. */
+  #detourTo(given: Plan, span: Span, energy: Float64Array): Pattern {
+    const on = this.patterns[0].plan.on.slice();
+    on.set(given.on.subarray(span.from, span.to), span.from);
+    const { isInitiallyOn } = this.group.asset.units[0];
+    const startCells = [...on.keys()].filter((t) => on[t] && !(t > 0 ? on[t - 1] : isInitiallyOn));
+    const series = (): Float64Array => new Float64Array(given.mw.length);
+    const reserveMw = given.reserveMw.map((held) => held && series());
+    const plan = { on, startCells, mw: series(), reserveMw, fuel: given.fuel && series(), cost: 0 };
+    for (const { unit, place } of this.#dispatches) {
+      plan.cost += place.weight * switchingCost(unit, on);
+      for (let t = 0; t < on.length; t++) {
+        if (!on[t]) continue;
+        plan.mw[place.offset + t] = unit.minMw[t];
+        plan.cost += place.weight * unit.curves[t].cost[0];
+      }
+    }
+    const pattern = { plan, span, courses: this.#coursesOf(on), column: -1, weight: 0, isAllowed: true };
+    this.#openAll(pattern, energy);
+    return pattern;
+  }
+
+  #take(pattern: Pattern): void {
+    const { lp, patterns } = this;
+    const { span } = pattern;
+    pattern.column = this.#addMoveTo(pattern.plan);
+    for (const [cell, row] of this.#mixRows) if (covers(span, cell)) lp.addEntry(row, pattern.column, 1);
+    const rivals = patterns.slice(1);
+    patterns.push(pattern);
+    // Spans that overlap do so where one of them begins.
+    for (const { span: other } of rivals)
+      if (other.from < span.to && span.from < other.to) this.#mixRowAt(Math.max(span.from, other.from));
+    for (const dispatch of this.#dispatches) dispatch.addEntriesOf(pattern);
+  }
+
+  #mixRowAt(cell: number): number {
+    const { lp } = this;
+    const known = this.#mixRows.get(cell);
+    if (known !== undefined) return known;
+    const row = lp.addRow(0, this.#sizeMw);
+    for (const { span, column } of this.patterns.slice(1)) if (covers(span, cell)) lp.addEntry(row, column, 1);
+    this.#mixRows.set(cell, row);
+    return row;
+  }
+
+  /** Bans the patterns that do not keep to a status, and asks for a whole other one wherever the first does not. */
   holdTo(status: Int8Array): void {
     if (status === this.#heldTo) return;
-    const { lp, patterns } = this;
+    const { lp } = this;
+    const [first, ...others] = this.patterns;
     const sizeMw = this.#sizeMw;
-    for (const [k, pattern] of patterns.entries()) {
-      pattern.isAllowed = fits(pattern.plan, status);
-      if (k > 0) lp.setBounds(pattern.column, 0, pattern.isAllowed ? sizeMw : 0);
+    const breaks = ({ plan }: Pattern, cell: number): boolean =>
+      status[cell] !== FREE && status[cell] !== plan.on[cell];
+    for (const pattern of others) {
+      pattern.isAllowed = true;
+      for (let cell = pattern.span.from; cell < pattern.span.to; cell++) pattern.isAllowed &&= !breaks(pattern, cell);
+      lp.setBounds(pattern.column, 0, pattern.isAllowed ? sizeMw : 0);
     }
-    if (this.#mixRow !== undefined) lp.setBounds(lp.logicals[this.#mixRow], patterns[0].isAllowed ? 0 : sizeMw, sizeMw);
-    for (const dispatch of this.#dispatches) dispatch.bound();
+    for (const row of this.#mixRows.values()) lp.setBounds(lp.logicals[row], 0, sizeMw);
+    const leftSpans: Span[] = [];
+    for (let cell = 0; cell < status.length; cell++) {
+      if (!breaks(first, cell)) continue;
+      const spans = others.filter(({ isAllowed, span }) => isAllowed && covers(span, cell)).map(({ span }) => span);
+      const from = Math.max(0, ...spans.map((span) => span.from));
+      const to = Math.min(status.length, ...spans.map((span) => span.to));
+      lp.setBounds(lp.logicals[this.#mixRowAt(this.#takesDetours ? cell : 0)], sizeMw, sizeMw);
+      leftSpans.push({ from, to });
+      cell = to - 1;
+    }
+    for (const dispatch of this.#dispatches) dispatch.bound(leftSpans);
     this.#heldTo = status;
   }
 
@@ -91,8 +187,11 @@ export class MemberColumns {
       hasMixChanged ||= Math.abs(weight - patterns[k].weight) > NO_WEIGHT / 1000;
       patterns[k].weight = weight;
     }
-    if (hasMixChanged) this.used = patterns.filter(({ weight }) => weight > NO_WEIGHT);
-    for (const dispatch of this.#dispatches) if (dispatch.read(this.used, hasMixChanged)) this.#dispatched = undefined;
+    if (hasMixChanged) {
+      this.#used = patterns.filter(({ weight }) => Math.abs(weight) > NO_WEIGHT);
+      this.#shares = undefined;
+    }
+    for (const dispatch of this.#dispatches) if (dispatch.read(this.#used, hasMixChanged)) this.#dispatched = undefined;
   }
 
   /** What the solution adds to the patterns' plans. */
@@ -119,7 +218,7 @@ export class MemberColumns {
 
   /** The solution's cost less its revenue. */
   netCost(prices: UnitPrices): number {
-    const ofPatterns = total(this.used.map(({ weight, plan }) => weight * netCostOf(plan, prices)));
+    const ofPatterns = total(this.#used.map(({ weight, plan }) => weight * netCostOf(plan, prices)));
     return ofPatterns + netCostOf(this.dispatched, prices);
   }
 
@@ -145,18 +244,25 @@ export class MemberColumns {
           this.#dispatches.push(new UnitDispatch(lp, unit, problem.reserves, place, patterns));
         }
       }
-      for (const pattern of patterns) pattern.courses = this.#coursesOf(pattern.plan);
+      for (const pattern of patterns) pattern.courses = this.#coursesOf(pattern.plan.on);
     }
     const reserveMw = given.reserveMw.map((held) => held?.slice());
     const plan = { ...given, mw: given.mw.slice(), fuel: given.fuel?.slice(), reserveMw };
-    const pattern = { plan, courses: this.#coursesOf(plan), column: -1, weight: 0, isAllowed: true };
+    const span = { from: 0, to: plan.on.length };
+    const pattern = { plan, span, courses: this.#coursesOf(plan.on), column: -1, weight: 0, isAllowed: true };
     return { pattern, energy: isIdle ? plan.mw : coupling.pricesFor(group, duals).energy.slice() };
   }
 
-  #coursesOf({ on }: Plan): Course[] {
+  #coursesOf(on: Uint8Array): Course[] {
     return this.#dispatches.map(({ unit, place: { offset } }) =>
       courseOf(unit, on.subarray(offset % on.length, (offset % on.length) + unit.maxMw.length)),
     );
+  }
+
+  #openAll(pattern: Pattern, energy: Float64Array): void {
+    const { futures, asset } = this.group;
+    for (const place of this.#dispatches.length > 0 ? futures.keys() : [])
+      for (let t = 0; t < asset.units[0].maxMw.length; t++) this.#open(pattern, energy, place, t);
   }
 
   /** Opens a period of one of the group's futures. */

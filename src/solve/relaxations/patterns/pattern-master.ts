@@ -122,7 +122,7 @@ export class PatternMaster implements Relaxation {
   }
 
   mixOf(blockIndex: number): Share[] {
-    return this.#members[blockIndex].used.map(({ plan, weight }) => ({ plan, weight }));
+    return this.#members[blockIndex].shares;
   }
 
   dispatchOf(blockIndex: number): Plan {

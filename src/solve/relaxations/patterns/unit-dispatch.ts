@@ -14,6 +14,12 @@ const NONE = -1;
 const amountsMw: number[] = [];
 const brokenLimits: number[] = [];
 
+/** Some cells, without `to`. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
 /** One way for an asset to be committed. */
 export interface Pattern {
   /** With all of the asset's dispatch columns at 0. */
@@ -22,7 +28,9 @@ export interface Pattern {
   courses: Course[];
   /** The move from the asset's first pattern to this one. The first has none. */
   column: number;
-  /** In the last solution, from 0 to 1. */
+  /** Outside this it is the first pattern. */
+  span: Span;
+  /** In the last solution. The first pattern's is what the others leave of 1, so it is below 0 if several are taken. */
   weight: number;
   isAllowed: boolean;
 }
@@ -119,15 +127,21 @@ export class UnitDispatch {
 
   /** Gives a new pattern its entries in the rows so far. */
   addEntriesOf(pattern: Pattern): void {
-    for (const { t, limit, row } of this.#rows.values()) this.#addPatternEntries(row, t, limit, [pattern]);
+    for (const { t, limit, row } of this.#rows.values())
+      if (pattern.span.from <= t && t < pattern.span.to) this.#addPatternEntries(row, t, limit, [pattern]);
   }
 
-  /** Bounds each column by the most that an allowed pattern lets it be. */
-  bound(): void {
-    const courses = this.patterns.flatMap(({ isAllowed, courses }) =>
-      isAllowed ? [courses[this.place.position]] : [],
-    );
+  /** Bounds each column by the most that an allowed pattern lets it be. The first pattern counts outside `leftSpans`. */
+  bound(leftSpans: Span[]): void {
+    const allowed = this.patterns.filter(({ isAllowed }, k) => isAllowed && k > 0);
+    const courses: Course[] = [];
     for (let t = 0; t < this.#firstColumns.length; t++) {
+      if (this.#firstColumns[t] === NONE) continue;
+      courses.length = 0;
+      if (!leftSpans.some(({ from, to }) => from <= t && t < to))
+        courses.push(this.patterns[0].courses[this.place.position]);
+      for (const { span, courses: own } of allowed)
+        if (span.from <= t && t < span.to) courses.push(own[this.place.position]);
       for (let k = 0, count = this.#countIn(t); k < count; k++) {
         let mostMw = 0;
         for (const course of courses)
@@ -307,7 +321,12 @@ export class UnitDispatch {
     if (this.#rows.has(key)) return;
     const row = this.lp.addRow(-Infinity, this.#roomsMw(t, limit, [this.patterns[0]])[0]);
     this.#rows.set(key, { t, limit, row });
-    this.#addPatternEntries(row, t, limit, this.patterns.slice(1));
+    this.#addPatternEntries(
+      row,
+      t,
+      limit,
+      this.patterns.filter(({ span }, k) => k > 0 && span.from <= t && t < span.to),
+    );
     for (const period of t > 0 ? [t, t - 1] : [t]) this.#addEntries(row, period, this.#factorsOf(t, limit, period));
   }
 
