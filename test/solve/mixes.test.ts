@@ -1,8 +1,12 @@
 import { beforeAll, expect, test } from "vitest";
+import { total } from "../../src/core/fields.js";
 import { loadHighs } from "../../src/solve/highs.js";
+import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
+import { convergedRelaxation } from "../support/relaxations.js";
+import { expectNear } from "../support/solving.js";
 
 beforeAll(loadHighs);
 
@@ -105,4 +109,35 @@ test("a cut counts a reserve's response time as its own future has it", async ()
   };
   // In 30 minutes a unit gives 30 MW, so two are enough.
   await expectOptimum(scenario, 100 + 110 + 20 * 10);
+});
+
+test("over several days, a unit's detours mix into valid plans, and converge in few rounds", async () => {
+  await forAll(
+    4,
+    ({ int }) => {
+      const { units, ...rest } = plausibleFleet(6, 72, int(1, 1e6));
+      const withTiers = ({ startupCost, rampUpMwPerHour, rampDownMwPerHour, ...unit }) => ({
+        ...unit,
+        startupTiers: [
+          { hoursOff: unit.minDownHours, cost: startupCost },
+          { hoursOff: unit.minDownHours + int(1, 8), cost: 2 * startupCost },
+        ],
+      });
+      return { ...rest, units: units.map(withTiers), unservedEnergyCost: 1000, surplusEnergyCost: 1000 };
+    },
+    (scenario) => {
+      const { relaxation, bound, roundCount, pricer } = convergedRelaxation(scenario, PatternMaster);
+      expectNear(relaxation.objective, bound);
+      expect(roundCount).toBeLessThan(60);
+      for (const [index, { group }] of relaxation.blocks.entries()) {
+        const mix = relaxation.mixOf(index);
+        expectNear(total(mix.map(({ weight }) => weight)), 1);
+        for (const [t, onCount] of relaxation.coupling.onCountsOf(group, relaxation.values()).entries())
+          expectNear(total(mix.map(({ plan, weight }) => weight * plan.on[t])), onCount);
+        for (const { plan } of mix)
+          expect(pricer.load(group, relaxation.duals).leastNetCost(Int8Array.from(plan.on))).toBeLessThan(Infinity);
+      }
+      return "mixed";
+    },
+  );
 });
