@@ -42,7 +42,7 @@ const PROVING: HighsOptions = {
   mip_heuristic_run_root_reduced_cost: false,
 };
 const TINY_COLUMN_COUNT = 2000;
-/** In rare cases this rule of HiGHS's presolve cuts off the optimum, as of a plant with modes. A tiny model is as quick without. */
+/** In rare cases this rule of HiGHS's presolve cuts off the optimum, as of a plant with modes. */
 const NO_AGGREGATOR: HighsOptions = { presolve_rule_off: 1 << 12 };
 
 /** Gives one scenario's MILP to HiGHS. */
@@ -126,7 +126,7 @@ function run<Candidate>(
     mip_abs_gap: 0.9 * gap,
     mip_heuristic_run_feasibility_jump: false,
     ...((search.best || form.isEasy) && PROVING),
-    ...(milp.columnCount <= TINY_COLUMN_COUNT && NO_AGGREGATOR),
+    ...NO_AGGREGATOR,
     ...options,
   });
   if (search.best) solver.setStart(form.startFrom(search.best.schedule), milp);
