@@ -47,8 +47,8 @@ const CASES = {
     /30 MW by its start-up limit/,
   ],
   "a ramp across periods": [
-    alone([20, 20, 90], running(20, { rampUpMwPerHour: 50 })),
-    ...["demandNotMet", 2, ["A"], 20, /ramp up from 20 MW/],
+    alone([30, 30, 100], running(30, { rampUpMwPerHour: 50 })),
+    ...["demandNotMet", 2, ["A"], 20, /ramp up from 30 MW/],
   ],
   "a ramp that only a start gets round": [
     alone([20, 90], { rampUpMwPerHour: 30 }),
