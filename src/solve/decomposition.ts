@@ -141,6 +141,8 @@ export class Decomposition {
       const limitCount = count === 0 ? 0 : coupling.lineRows.size;
       if (coupling.hasLazyRows) coupling.addBrokenRows(coupling.responseTo(best.duals, best.plans));
       if (coupling.lineRows.size <= (1 + ASCENT.leastShareOfNewLimits) * limitCount) break;
+      // An ascent cannot price shedding at a named bus, so the prices of its lines would rise without end.
+      if (coupling.futures.some(({ grid }) => Object.values(grid.namedBuses).flat(2).length > 0)) break;
       const duals = Float64Array.from(coupling.rowWeights, (_, row) => best.duals[row] ?? 0);
       best = ascend(search, this.#pricer, { ...first, duals }, ASCENT.cold) ?? best;
     }

@@ -103,7 +103,7 @@ export const PATTERNS = {
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
   shareOfGainTaken: 0.95,
   /** Where line limits have more entries than this, a PTDF that moves a price by less than so many typical prices is left out. */
-  mostLineEntries: 500_000,
+  mostLineEntries: 1_500_000,
   leastPriceEffect: 0.006,
   /** The costs that break ties in the LP may blur its optimum by about this much. */
   shareOfGapForTies: 0.002,
@@ -114,6 +114,8 @@ export const LP = {
   rowsOfWindow: 5000,
   /** With fewer rows, the whole LP's pivots cost less than it takes to set the windows up. */
   leastRowsForWindows: 15_000,
+  /** A poor commitment on a large grid can break so many limits that its dispatch would not fit HiGHS's heap of 2 GiB. */
+  mostEntries: 6_000_000,
 };
 
 export const CUTS = {

@@ -85,11 +85,14 @@ function solveDispatchLp(
   // After a search the limits that bind are known, and windows gain nothing.
   const basis =
     !restrictions && model.milp.rowCount >= LP.leastRowsForWindows ? crashWindows(search.clock, model) : undefined;
+  const mostEntries = guide && search.grid.watchedLines.length > 0 ? LP.mostEntries : Infinity;
   return Solver.use(search.clock, (solver) => {
     solver.setOptions(WARM_SIMPLEX);
     if (basis) solver.load(model.milp).setBasis(basis);
     for (let isRelaxed = !restrictions; ; isRelaxed = false) {
-      const solution = solveLazily(solver, model);
+      const solution = solveLazily(solver, model, mostEntries);
+      // The limits that a poor commitment breaks would only swell the next one's model.
+      if (model.milp.entryColumns.length > mostEntries) search.grid.knownLimits.clear();
       if (!solution) return undefined;
       const { values, duals, objective } = solution;
       if (isRelaxed) search.raiseBound(objective);
