@@ -21,7 +21,7 @@ async function runGroups() {
   // Tests that start processes mostly wait, so several run at once, on what the others leave of the cores.
   const lightCompiling = ["--execArgv=--liftoff-only", "--execArgv=--interrupt-budget=2000000"];
   const waiting = vitest([...starting, "--maxWorkers=5", ...lightCompiling], "pipe");
-  setPriority(waiting.pid, Math.min(19, getPriority() + 5));
+  setPriority(waiting.pid, Math.min(19, getPriority() + 9));
   const output = [];
   for (const stream of [waiting.stdout, waiting.stderr]) stream.on("data", (bytes) => output.push(bytes));
   // The others compute, in one worker: a second would spend a minute on optimising the same code again.
