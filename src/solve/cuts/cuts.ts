@@ -67,7 +67,7 @@ export class Cuts {
     return this.#add(sums, values);
   }
 
-  /** Cuts on each period's need for capacity, and for room to go down, with and without that direction's reserve. */
+  /** Cuts on each period's need for capacity, and for room to go down, and for the reserves of each direction. */
   #addForCapacity(values: Float64Array, duals: Float64Array): number {
     return this.#add(
       this.coupling.systems.flatMap((system, future) => [...capacitySumsOf(system, future, duals)]),

@@ -5,6 +5,8 @@ import type { Plan } from "../unit-program/pricer.js";
 
 /** Closer than this to a whole number, a weight is whole. */
 export const WHOLE = 1e-6;
+/** A plan with less weight than this is no part of a mix. */
+export const NO_WEIGHT = 1e-9;
 
 /** Some of a group's members, held to one status. Dives and branches split blocks off with more of their status fixed. */
 export interface Block {

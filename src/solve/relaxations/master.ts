@@ -3,11 +3,9 @@ import { AT_LOWER, AT_UPPER, BASIC, type Entries, KEY } from "../simplex/columns
 import { Simplex } from "../simplex/simplex.js";
 import { BOX, MASTER } from "../tuning.js";
 import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
-import { type Block, fits, type Share } from "./block.js";
+import { type Block, fits, NO_WEIGHT, type Share } from "./block.js";
 import { MasterColumns, type PlanEntries } from "./master-columns.js";
 import type { PricedFixing, Proposal, Relaxation, Snapshot } from "./relaxation.js";
-
-const NO_WEIGHT = 1e-9;
 
 interface SavedBlock extends Block {
   plans: PlanEntries[];

@@ -155,8 +155,9 @@ export class CoupledLp extends DualSimplex {
   }
 
   protected override addRowTo(sum: SparseVector, row: number, factor: number): number {
-    const isLimit = row < this.#limits.starts.length;
-    return sum.addList(this.rows, row, factor) + (isLimit ? this.#limitSum.addList(this.#limits, row, factor) : 0);
+    // Rows that no move has reached since they were added lie beyond the lists.
+    const hasList = row < this.#limits.starts.length;
+    return sum.addList(this.rows, row, factor) + (hasList ? this.#limitSum.addList(this.#limits, row, factor) : 0);
   }
 
   protected override complete(sum: SparseVector): number {

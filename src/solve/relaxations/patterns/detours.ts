@@ -1,22 +1,19 @@
 import { entryOrLast, type Unit } from "../../../core/problem.js";
 import type { Plan } from "../../unit-program/pricer.js";
-import type { Share } from "../block.js";
-import type { Pattern, Span } from "./unit-dispatch.js";
-
-const NO_WEIGHT = 1e-9;
+import { NO_WEIGHT, type Share } from "../block.js";
+import type { Course } from "./rules.js";
+import { covers, type Pattern, type Span } from "./unit-dispatch.js";
 
 /**
  * The spans in which a lone unit's pattern departs from its first one. Between them the unit is in the same state in both,
- * so any detours that do not overlap make a valid pattern together. `units` is by future.
+ * so any detours that do not overlap make a valid pattern together. All three lists are by future.
  */
-export function spansOfDetours(units: Unit[], first: Pattern, other: Pattern): Span[] {
-  const [a, b] = [first.plan.on, other.plan.on];
+export function spansOfDetours(units: Unit[], first: Course[], other: Course[]): Span[] {
+  const [a, b] = [first[0].on, other[0].on];
   const [agesOfA, agesOfB] = [agesIn(units, a), agesIn(units, b)];
   const isSameIn = (t: number): boolean =>
     a[t] === b[t] &&
-    first.courses.every(
-      ({ reachMw, topMw }, k) => reachMw[t] === other.courses[k].reachMw[t] && topMw[t] === other.courses[k].topMw[t],
-    );
+    first.every(({ reachMw, topMw }, k) => reachMw[t] === other[k].reachMw[t] && topMw[t] === other[k].topMw[t]);
   const spans: Span[] = [];
   for (let from = 0, to = 1, differs = false; to <= a.length; to++) {
     differs ||= a[to - 1] !== b[to - 1];
@@ -45,8 +42,6 @@ function agesIn(units: Unit[], on: Uint8Array): Int32Array {
   }
   return ages;
 }
-
-export const covers = ({ from, to }: Span, t: number): boolean => from <= t && t < to;
 
 /** Whole plans that add up to the first pattern with some weighted detours. The first takes the heaviest way at each fork. */
 export function sharesOf(first: Pattern, detours: Pattern[]): Share[] {

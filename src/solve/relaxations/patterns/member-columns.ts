@@ -2,13 +2,11 @@ import { highest, total } from "../../../core/fields.js";
 import { FREE, switchingCost } from "../../../core/problem.js";
 import type { Group } from "../../lagrangian/groups.js";
 import { netCostOf, type Plan, type UnitPrices } from "../../unit-program/pricer.js";
-import type { Share } from "../block.js";
+import { NO_WEIGHT, type Share } from "../block.js";
 import type { Change, CoupledLp } from "./coupled-lp.js";
-import { covers, sharesOf, spansOfDetours } from "./detours.js";
-import { type Course, courseOf } from "./rules.js";
-import { canBeTakenApart, type Pattern, type Span, UnitDispatch } from "./unit-dispatch.js";
-
-const NO_WEIGHT = 1e-9;
+import { sharesOf, spansOfDetours } from "./detours.js";
+import { type Course, courseOf, isStart } from "./rules.js";
+import { canBeTakenApart, covers, type Pattern, type Span, UnitDispatch } from "./unit-dispatch.js";
 
 /**
  * One member's part of the LP: a mix of its patterns, and the dispatch of each of its units in each future. A lone unit's
@@ -90,8 +88,8 @@ export class MemberColumns {
       this.#takesDetours && this.#dispatches.length > 0
         ? spansOfDetours(
             group.assets.map(({ units }) => units[0]),
-            first,
-            { ...first, plan: { ...first.plan, on }, courses: this.#coursesOf(on) },
+            first.courses,
+            this.#coursesOf(on),
           )
         : [first.span];
     const isKnown = ({ from, to }: Span): boolean =>
@@ -108,8 +106,7 @@ export class MemberColumns {
   #detourTo(given: Plan, span: Span, energy: Float64Array): Pattern {
     const on = this.patterns[0].plan.on.slice();
     on.set(given.on.subarray(span.from, span.to), span.from);
-    const { isInitiallyOn } = this.group.asset.units[0];
-    const startCells = [...on.keys()].filter((t) => on[t] && !(t > 0 ? on[t - 1] : isInitiallyOn));
+    const startCells = [...on.keys()].filter((t) => on[t] && isStart(this.#dispatches[0].unit, on, t));
     const series = (): Float64Array => new Float64Array(given.mw.length);
     const reserveMw = given.reserveMw.map((held) => held && series());
     const plan = { on, startCells, mw: series(), reserveMw, fuel: given.fuel && series(), cost: 0 };

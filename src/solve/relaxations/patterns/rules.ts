@@ -129,7 +129,7 @@ function roomMwOf(
   return Math.max(0, topMw - unit.minMw[t]);
 }
 
-function isStart({ isInitiallyOn }: PricedUnit, on: Uint8Array, t: number): boolean {
+export function isStart({ isInitiallyOn }: PricedUnit, on: Uint8Array, t: number): boolean {
   return t > 0 ? !on[t - 1] : !isInitiallyOn;
 }
 

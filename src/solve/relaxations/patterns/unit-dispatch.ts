@@ -20,6 +20,8 @@ export interface Span {
   to: number;
 }
 
+export const covers = ({ from, to }: Span, t: number): boolean => from <= t && t < to;
+
 /** One way for an asset to be committed. */
 export interface Pattern {
   /** With all of the asset's dispatch columns at 0. */
@@ -128,7 +130,7 @@ export class UnitDispatch {
   /** Gives a new pattern its entries in the rows so far. */
   addEntriesOf(pattern: Pattern): void {
     for (const { t, limit, row } of this.#rows.values())
-      if (pattern.span.from <= t && t < pattern.span.to) this.#addPatternEntries(row, t, limit, [pattern]);
+      if (covers(pattern.span, t)) this.#addPatternEntries(row, t, limit, [pattern]);
   }
 
   /** Bounds each column by the most that an allowed pattern lets it be. The first pattern counts outside `leftSpans`. */
@@ -138,10 +140,8 @@ export class UnitDispatch {
     for (let t = 0; t < this.#firstColumns.length; t++) {
       if (this.#firstColumns[t] === NONE) continue;
       courses.length = 0;
-      if (!leftSpans.some(({ from, to }) => from <= t && t < to))
-        courses.push(this.patterns[0].courses[this.place.position]);
-      for (const { span, courses: own } of allowed)
-        if (span.from <= t && t < span.to) courses.push(own[this.place.position]);
+      if (!leftSpans.some((span) => covers(span, t))) courses.push(this.patterns[0].courses[this.place.position]);
+      for (const { span, courses: own } of allowed) if (covers(span, t)) courses.push(own[this.place.position]);
       for (let k = 0, count = this.#countIn(t); k < count; k++) {
         let mostMw = 0;
         for (const course of courses)
@@ -325,7 +325,7 @@ export class UnitDispatch {
       row,
       t,
       limit,
-      this.patterns.filter(({ span }, k) => k > 0 && span.from <= t && t < span.to),
+      this.patterns.filter(({ span }, k) => k > 0 && covers(span, t)),
     );
     for (const period of t > 0 ? [t, t - 1] : [t]) this.#addEntries(row, period, this.#factorsOf(t, limit, period));
   }
