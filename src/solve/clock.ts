@@ -19,7 +19,10 @@ export class Clock {
   #isCancelled: () => boolean;
   #largestModel = { columns: 0, rows: 0 };
 
-  constructor(limitSeconds: number, isCancelled = (): boolean => false) {
+  constructor(
+    readonly limitSeconds: number,
+    isCancelled = (): boolean => false,
+  ) {
     this.#deadline = this.#startedAt + limitSeconds;
     this.#isCancelled = isCancelled;
   }

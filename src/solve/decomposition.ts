@@ -9,14 +9,13 @@ import { type FirstPrices, firstPrices } from "./lagrangian/first-prices.js";
 import { GroupPricer } from "./lagrangian/group-pricer.js";
 import { groupOverFutures } from "./lagrangian/groups.js";
 import { Regrets } from "./lagrangian/regret.js";
-import { type Convergence, Generation } from "./relaxations/generation.js";
-import { Master } from "./relaxations/master.js";
-import { PatternMaster } from "./relaxations/patterns/pattern-master.js";
+import { Generation } from "./master/generation.js";
+import { Master } from "./master/master.js";
 import { Search } from "./search.js";
 import { plainSubject, type Subject } from "./subject.js";
 import { Closing } from "./tree/closing.js";
 import { branchByRegret } from "./tree/last-resort.js";
-import { ASCENT, BOX, DIVE, MASTER, PATTERNS, RELAXATION } from "./tuning.js";
+import { ASCENT, BOX, DIVE, MASTER } from "./tuning.js";
 import type { WarmStart } from "./warm-start.js";
 
 /** Finds the prices first, and branches only on what they leave fractional. docs/method.md tells how, and defines the words. */
@@ -77,9 +76,7 @@ export class Decomposition {
     if (search.isOver()) return this;
 
     search.enter("master");
-    const isOnMaster = this.#suitsMaster();
-    if ((!isOnMaster || this.#openOnMaster(ascent, first) === "stopped") && !search.isOver())
-      this.#openOnPatterns(ascent, first);
+    this.#converge(ascent, first);
     if (!this.#mostWork) this.#closing?.dive(warmStart?.repairs && repairing(warmStart.repairs));
     return this;
   }
@@ -96,39 +93,27 @@ export class Decomposition {
     return this;
   }
 
-  /** The master needs a plan for each row with a price, and a pivot's work grows with the square of their number. */
-  #suitsMaster(): boolean {
-    const { milp, systems, hasLazyRows } = this.#coupling;
-    return systems.length === 1 && !systems[0].hasIntegerRules && !hasLazyRows && milp.rowCount <= MASTER.mostRows;
-  }
-
-  #openOnMaster({ plans, duals }: Ascent, { scale, isWarm }: FirstPrices): Convergence {
+  #converge(ascent: Ascent, first: FirstPrices): void {
     const { search } = this.#subject;
-    const master = new Master(this.#coupling, plans, scale);
-    const isStuck = (): boolean => !this.#closing && master.work > MASTER.mostWork;
-    const generation = new Generation(this.#subject, master, this.#pricer, () => search.isOver() || isStuck());
-    generation.box.reset(duals, isWarm ? BOX.warm : BOX.cold);
-    return this.#converge(generation);
-  }
-
-  #openOnPatterns(ascent: Ascent, first: FirstPrices): void {
-    const { search } = this.#subject;
-    const { plans, duals } = this.#withLinesPriced(ascent, first);
+    const start = this.#withLinesPriced(ascent, first);
     this.#coupling.complete(this.#subject.links);
-    const relaxation = new PatternMaster(this.#coupling, plans, first.scale, duals, search.targetGap);
-    const { mostGroups, mostRounds } = PATTERNS.smallFleet;
-    const generation: Generation = new Generation(this.#subject, relaxation, this.#pricer, () => {
-      this.#isStuck =
-        !this.#closing && this.#coupling.groups.length <= mostGroups && generation.roundCount > mostRounds;
+    const master = new Master(this.#coupling, start, first.scale, search.targetGap);
+    const { mostMembers, mostRounds } = MASTER.smallFleet;
+    const generation: Generation = new Generation(this.#subject, master, this.#pricer, () => {
+      this.#isStuck = !this.#closing && master.members.length <= mostMembers && generation.roundCount > mostRounds;
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
-    generation.box.reset(duals, ascent.isSettled ? BOX.wide : BOX.cold);
+    generation.box.reset(start.duals, ascent.isSettled ? BOX.wide : BOX.cold);
     // Where the rounds are slow, a schedule comes between them, in case time runs out.
     const dispatchWork = DIVE.workBetweenRoundings * this.#coupling.unitPeriods;
-    let pauseAtWork = this.#mostWork ? Infinity : Math.max(PATTERNS.workBeforeRounding, dispatchWork);
-    while (this.#converge(generation, pauseAtWork) === "paused") {
+    let pauseAtWork = this.#mostWork ? Infinity : Math.max(MASTER.workBeforeRounding, dispatchWork);
+    for (;;) {
+      const convergence = generation.converge({ gap: search.shareOfGap(MASTER.shareOfGap), pauseAtWork });
+      if (generation.bound >= search.lowerBound) this.#duals = generation.box.centre;
+      if (convergence === "converged") this.#closing = new Closing(generation);
+      if (convergence !== "paused") return;
       if (search.gap > DIVE.roughGap) attempt(search, rounding.name, () => roundEarly(generation));
-      pauseAtWork = 2 * relaxation.work;
+      pauseAtWork = 2 * master.work;
     }
   }
 
@@ -147,13 +132,5 @@ export class Decomposition {
       best = ascend(search, this.#pricer, { ...first, duals }, ASCENT.cold) ?? best;
     }
     return best;
-  }
-
-  #converge(generation: Generation, pauseAtWork?: number): Convergence {
-    const { search } = this.#subject;
-    const convergence = generation.converge({ gap: search.shareOfGap(RELAXATION.shareOfGap), pauseAtWork });
-    if (generation.bound >= search.lowerBound) this.#duals = generation.box.centre;
-    if (convergence === "converged") this.#closing = new Closing(generation);
-    return convergence;
   }
 }

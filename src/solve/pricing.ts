@@ -4,16 +4,19 @@ import type { Options } from "../scenario/options.js";
 import type { Clock } from "./clock.js";
 import type { Decomposition } from "./decomposition.js";
 import { dispatch } from "./highs/dispatch.js";
-import { convexHullPricing } from "./relaxations/convex-hull.js";
+import { convexHullPricing } from "./master/convex-hull.js";
 import type { Search } from "./search.js";
 
 /** The time limit covers pricing too, so the search has to end a little before it. */
 export function secondsKeptForPricing(problem: Problem, { pricing }: Options, clock: Clock): number {
   const share = pricing === "none" ? 0.05 : pricing === "convexHull" ? 0.3 : 0.15;
-  return Math.min(
-    share * clock.secondsLeft,
-    (pricing === "convexHull" ? 20 : 1) * (0.5 + unitPeriodsOf(problem) / 10_000),
-  );
+  const seconds = (pricing === "convexHull" ? 20 : 1) * (0.5 + unitPeriodsOf(problem) / 10_000);
+  return Math.min(share * clock.secondsLeft, seconds) + secondsKeptForReport(problem, clock);
+}
+
+/** On a large grid, it takes seconds to verify a schedule once more and to write out its flows. */
+export function secondsKeptForReport({ demandMw, periodCount }: Problem, clock: Clock): number {
+  return Math.min(0.1 * clock.limitSeconds, (demandMw.length * periodCount) / 150_000);
 }
 
 /** The prices of the search's best schedule. There are none if it has no schedule or time runs out. */

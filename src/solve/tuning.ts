@@ -57,16 +57,13 @@ export const ASCENT = {
 export const BOX = {
   /** About the error that the ascent leaves. */
   cold: 0.05,
-  warm: 0.01,
-  /** In a narrower box, missing a row would look cheaper than any unit that could meet it. */
-  afterFixing: 0.1,
-  /** The pattern master's own columns hold its duals steady after a fixing, so there a row is missed only if it must be. */
+  /** A row is missed only if it must be. */
   wide: 1000,
   /** A row that was added later has no known price. */
   newRow: 0.2,
   /** Limits on neighbouring lines stand in for each other, so the ascent leaves their prices far off. */
   line: 1,
-  /** A round that gains this share of what the relaxation promised widens the box as if it were stuck. */
+  /** A round that gains this share of what the master promised widens the box as if it were stuck. */
   trustedShare: 0.93,
   /** A row that is still missed at such a price can probably not be met. */
   widest: 1e6,
@@ -74,30 +71,18 @@ export const BOX = {
   widening: { onProgress: 1.3, afterFixing: 2, whenStuck: 4 },
 };
 
-export const RELAXATION = {
+export const MASTER = {
   /** What counts as small: a bound may fall this far short, and a dive's step may cost this much without new plans. */
   shareOfGap: 0.1,
   shareOfGapWhenNear: 0.01,
+  /** So far past a cutoff, the duals are priced to see whether they prove it. Their bound lags behind the LP's cost. */
+  shareOfGapPastCutoff: 0.5,
   /** A missed row gives no cost to judge a choice by, so a limit on rounds stretches by this factor. */
   roundsFactorWhileMissed: 3,
   /** Pricing one unit in one period takes about as long as this much work. */
   workToPriceCell: 300,
-};
-
-export const MASTER = {
-  /** Two days of a balance and one reserve, and a few rows more. */
-  mostRows: 120,
-  /** Past this it seems stuck, and the pattern master takes over. */
-  mostWork: 3e8,
-  /** Idle plans slow every pivot, but one that is dropped may take a round of pricing to find again. */
-  idlePlansARow: 2,
-  /** At a node or a dive's step: enough to make up for a fixing with few rounds of pricing. */
-  idlePlansKept: 150,
-};
-
-export const PATTERNS = {
   /** A round brings one pattern a group, which is too few where a handful of units must follow a long horizon. */
-  smallFleet: { mostGroups: 12, mostRounds: 30 },
+  smallFleet: { mostMembers: 12, mostRounds: 30 },
   /** About a second. */
   workBeforeRounding: 1e8,
   /** Each pattern costs pivots, and the last gains vanish once the others are taken. */
@@ -130,6 +115,8 @@ export const CUTS = {
   /** A round that gains less than this share of the gap has stalled. One such round may only have moved the fraction. */
   leastShareOfGap: 0.02,
   mostStalls: 2,
+  /** Past this, cuts on capacity take longer than a second dive, and seldom gain as much. */
+  mostUnitPeriodsBeforeDive: 14_000,
 };
 
 export const DIVE = {
@@ -137,17 +124,11 @@ export const DIVE = {
   roughGap: 0.03,
   /** Of pricing, after each step. */
   mostRounds: 8,
-  /** In typical prices, for each MW that rounding up adds: the guess until a try has measured it. */
-  firstCostOfRoundingUp: 0.1,
-  /** A further try waits until the capacity to add has fallen to this share, since it would cost about the same. */
-  fallBetweenRoundings: 0.6,
-  /** It also comes after this much work for each unit-period, about that of a dispatch, in case the guess is far too high. */
+  /** For each unit-period: about the work of a dispatch. A schedule between the root's rounds waits for that much. */
   workBetweenRoundings: 3000,
-  /** A smaller fleet's rounding seldom does, so it waits as long as one of this size. */
-  leastUnitPeriods: 20_000,
   /** A store is rounded as if it moved prices by a typical price for this share of all supply. */
   shareOfSupplyForPrice: 0.1,
-  /** A block seldom mixes more commitments than this with any weight. */
+  /** A member seldom mixes more commitments than this with any weight. */
   mostCommitmentsTried: 3,
   /** Larger batches take fewer solves, but turn on units that the others in the batch would have made needless. */
   shareRoundedUpAtOnce: 0.2,
@@ -162,7 +143,7 @@ export const DIVE = {
 };
 
 export const TREE = {
-  /** An open node keeps its plans, some 50 kB. With more of them than this, HiGHS takes over. */
+  /** An open node keeps a basis, a byte for each column. With more of them than this, HiGHS takes over. */
   mostOpenNodes: 10_000,
   /** A change of less than this share of the gap counts as none. */
   leastGainInGaps: 0.01,
@@ -173,20 +154,19 @@ export const TREE = {
   roundsATry: 2,
   /** Gains vary little after the first few, and each try costs as much as a node. */
   reliableCount: 2,
+  /** Of the fleet's capacity. A count of smaller units is too fine to matter. */
+  leastClassShare: 0.004,
+  /** The tree's share of the work follows its progress, but it and the neighbourhoods each keep this much. */
+  leastShareOfWork: 0.25,
 };
 
 export const NEIGHBOURHOOD = {
   /** One peak or valley. Windows have one, two and three times this in turn. */
-  windowHours: 5,
+  windowHours: 3,
   /** A neighbourhood that holds a better schedule nearly always gives it on the first few plunges. */
-  mostNodes: 30,
-  /** The first searches may take as long as this share of the root and its dives. Then the tree gets its turn. */
-  shareOfRootWork: 0.4,
-  /** A better schedule closes more nodes than the same work in the tree, until several searches have found none. */
-  workForEachOfTree: 2,
-  failuresToHalveShare: 4,
-  /** The tree cannot close the gap around a poor schedule, so the searches always keep a part of the work. */
-  mostShareDivisor: 3,
+  mostNodes: 15,
+  /** So many free units can trade their runs, and the search stays short. */
+  unitCount: 10,
 };
 
 export const MILP = {

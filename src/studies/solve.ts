@@ -19,7 +19,7 @@ import { reportSchedule } from "../schedule/to-result.js";
 import { withTotals } from "../schedule/totals.js";
 import { Clock } from "../solve/clock.js";
 import { loadHighs } from "../solve/highs.js";
-import { pricingWarnings, secondsKeptForPricing } from "../solve/pricing.js";
+import { pricingWarnings, secondsKeptForPricing, secondsKeptForReport } from "../solve/pricing.js";
 import { checkGiven } from "./check/check.js";
 import type { SolveControls } from "./controls.js";
 import { checkFutures } from "./futures/check.js";
@@ -134,7 +134,7 @@ function solveWhole(scenario: Scenario, options: Options, clock: Clock, controls
   });
   horizon.search.publishIfSlow();
   clock.windDown(SECONDS_AFTER_CANCEL);
-  const pricing = horizon.price();
+  const pricing = clock.keepingBack(secondsKeptForReport(horizon.problem, clock), () => horizon.price());
   horizon.search.enter("reporting");
   return resultOf(horizon, pricing);
 }

@@ -9,10 +9,10 @@ import { Clock } from "../../src/solve/clock.js";
 import { Solver } from "../../src/solve/highs.js";
 import { TREE } from "../../src/solve/tuning.js";
 import { bruteForceCost } from "../support/brute-force.js";
+import { tuned } from "../support/master.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { tuned } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 /** Two kinds of unit, in turn, that no ramp, limit on starts, provider list or budget tells apart. */

@@ -1,11 +1,10 @@
 import { beforeAll, expect, test } from "vitest";
 import { total } from "../../src/core/fields.js";
 import { loadHighs } from "../../src/solve/highs.js";
-import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { plausibleFleet } from "../support/fleet.js";
+import { convergedMaster } from "../support/master.js";
 import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
-import { convergedRelaxation } from "../support/relaxations.js";
 import { expectNear } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -126,16 +125,15 @@ test("over several days, a unit's detours mix into valid plans, and converge in 
       return { ...rest, units: units.map(withTiers), unservedEnergyCost: 1000, surplusEnergyCost: 1000 };
     },
     (scenario) => {
-      const { relaxation, bound, roundCount, pricer } = convergedRelaxation(scenario, PatternMaster);
-      expectNear(relaxation.objective, bound);
+      const { master, bound, roundCount, pricer } = convergedMaster(scenario);
+      expectNear(master.objective, bound);
       expect(roundCount).toBeLessThan(60);
-      for (const [index, { group }] of relaxation.blocks.entries()) {
-        const mix = relaxation.mixOf(index);
+      for (const { group, shares: mix } of master.members) {
         expectNear(total(mix.map(({ weight }) => weight)), 1);
-        for (const [t, onCount] of relaxation.coupling.onCountsOf(group, relaxation.values()).entries())
+        for (const [t, onCount] of master.coupling.onCountsOf(group, master.values).entries())
           expectNear(total(mix.map(({ plan, weight }) => weight * plan.on[t])), onCount);
         for (const { plan } of mix)
-          expect(pricer.load(group, relaxation.duals).leastNetCost(Int8Array.from(plan.on))).toBeLessThan(Infinity);
+          expect(pricer.load(group, master.duals).leastNetCost(Int8Array.from(plan.on))).toBeLessThan(Infinity);
       }
       return "mixed";
     },

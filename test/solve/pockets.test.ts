@@ -5,14 +5,12 @@ import { exportedOptimum } from "../support/exported-optimum.js";
 import { expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
-import { onPatterns } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 test("with pockets, every method proves the optimum of the exported model, and no bound passes it", async () => {
   const tally = await forAll(30, pocketScenario, async (scenario) => {
     const cost = await exportedOptimum(scenario);
     await expectOptimum(scenario, cost);
-    await onPatterns(() => expectOptimum(scenario, cost, ["decomposition"]));
     if (cost === Infinity) return "infeasible";
     return foldPockets(toProblem(scenario), new Set()).lines.size > 0 ? "folded" : "inRows";
   });

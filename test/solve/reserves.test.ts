@@ -7,7 +7,7 @@ import { Clock } from "../../src/solve/clock.js";
 import { solveLazily } from "../../src/solve/highs/lazy-lp.js";
 import { loadHighs, Solver } from "../../src/solve/highs.js";
 import { plausibleFleet } from "../support/fleet.js";
-import { convergedRelaxation } from "../support/relaxations.js";
+import { convergedMaster } from "../support/master.js";
 import { expectNear } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -23,7 +23,7 @@ test("with cover for the largest unit, the master's duals prove at least the rel
   const scenario = { ...plausibleFleet(8, 4), reserves: [{ id: "cover", coverLargestUnit: true }] };
   const { objective } = relaxationOf(scenario);
   expect(objective).toBeGreaterThan(relaxationOf({ ...scenario, reserves: [] }).objective + 1);
-  expect(convergedRelaxation(scenario).bound).toBeGreaterThan(objective - 1e-3);
+  expect(convergedMaster(scenario).bound).toBeGreaterThan(objective - 1e-3);
 });
 
 test("a unit that is partly on holds only that part of what its response time allows", () => {

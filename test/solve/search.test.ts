@@ -3,15 +3,14 @@ import { toProblem } from "../../src/scenario/to-problem.js";
 import { Clock } from "../../src/solve/clock.js";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { loadHighs } from "../../src/solve/highs.js";
-import { PatternMaster } from "../../src/solve/relaxations/patterns/pattern-master.js";
 import { Search } from "../../src/solve/search.js";
 import { LP } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
-import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
+import { convergedMaster, tuned } from "../support/master.js";
+import { expectMethodsToAgree } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
 import { randomScenario } from "../support/random-scenario.js";
-import { convergedRelaxation, onPatterns, tuned } from "../support/relaxations.js";
 import { expectNear, METHODS, solveChecked } from "../support/solving.js";
 
 beforeAll(loadHighs);
@@ -46,15 +45,15 @@ test("cuts raise the bound, and never past the optimum", async () => {
     (random) => (random.chance(0.7) ? peakyFleet(random) : pocketScenario(random)),
     async (scenario) => {
       const { totalCost } = await solveChecked(scenario, { method: "direct" });
-      const generation = convergedRelaxation(scenario);
+      const generation = convergedMaster(scenario);
       if (totalCost === null || !generation) return "infeasible";
-      const { relaxation, bound } = generation;
-      const cuts = new Cuts(relaxation.coupling);
+      const { master, bound } = generation;
+      const cuts = new Cuts(master.coupling);
       for (let round = 0; round < 8; round++) {
-        const values = relaxation.values();
-        cuts.onLines.separate(values, relaxation.duals);
-        cuts.onCapacity.separate(values, relaxation.duals);
-        relaxation.takeNewRows();
+        const { values } = master;
+        cuts.onLines.separate(values, master.duals);
+        cuts.onCapacity.separate(values, master.duals);
+        master.takeNewRows();
         expect(generation.converge({ gap: 1e-8 })).toBe("converged");
       }
       expect(generation.bound).toBeLessThanOrEqual(totalCost + 1e-6 * Math.abs(totalCost));
@@ -73,20 +72,7 @@ test("branch and price proves the optimum without HiGHS's branching", async () =
   expect(tally.fellBack ?? 0).toBeLessThan(3);
 });
 
-test("the search on patterns proves the same optimum", async () => {
-  const tally = await forAll(
-    10,
-    (random) => randomScenario(random, { units: 4, periods: 4, slack: 0.75 }),
-    async (scenario) => {
-      const { outcome, totalCost } = await solveChecked(scenario, { method: "direct" });
-      await onPatterns(() => expectOptimum(scenario, totalCost ?? Infinity, ["decomposition"]));
-      return outcome;
-    },
-  );
-  expect(tally.optimal).toBeGreaterThan(4);
-});
-
-test("with every commitment fixed, both relaxations agree, and a start by windows reaches the same cost", async () => {
+test("with every commitment fixed, whole plans and patterns agree, and a start by windows reaches the same cost", async () => {
   const tally = await forAll(
     25,
     (random) => randomScenario(random, { units: 4, periods: 5, slack: 0.9, isConvex: true }),
@@ -97,10 +83,10 @@ test("with every commitment fixed, both relaxations agree, and a start by window
         ...scenario,
         units: scenario.units.map((unit, k) => ({ ...unit, mustRun: undefined, commitment: units[k].on })),
       };
-      const { objective } = convergedRelaxation(fixed).relaxation;
-      const patterns = convergedRelaxation(fixed, PatternMaster);
+      const { objective } = convergedMaster(fixed, { keepsPlansWhole: true }).master;
+      const patterns = convergedMaster(fixed);
       expectNear(patterns.bound, objective);
-      expectNear(patterns.relaxation.objective, objective);
+      expectNear(patterns.master.objective, objective);
       const { totalCost } = await solveChecked(fixed);
       expectNear(
         (await tuned(LP, { leastRowsForWindows: 0, rowsOfWindow: 1 }, () => solveChecked(fixed))).totalCost,

@@ -3,7 +3,7 @@ import { Combination, Variable } from "../../src/core/linear.js";
 import { Milp } from "../../src/core/milp.js";
 import { Clock } from "../../src/solve/clock.js";
 import { loadHighs, Solver } from "../../src/solve/highs.js";
-import { DualSimplex } from "../../src/solve/simplex/dual-simplex.js";
+import { SparseLp } from "../../src/solve/simplex/sparse-lp.js";
 import { forAll } from "../support/random.js";
 import { expectNear } from "../support/solving.js";
 
@@ -29,7 +29,7 @@ const growingLp = ({ int, list, pick, chance }) =>
 
 test("the dual simplex follows HiGHS through a growing LP, and from an earlier basis", async () => {
   const tally = await forAll(60, growingLp, async (rounds) => {
-    const lp = new DualSimplex();
+    const lp = new SparseLp();
     const columns = [];
     const rows = [];
     let firstBasis = null;

@@ -3,7 +3,7 @@ import type { WeightedRow } from "../../core/integer-rules.js";
 import type { System } from "../../model/system.js";
 import type { ReserveRule } from "../../parts/reserves/rule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
-import { WHOLE } from "../relaxations/block.js";
+import { WHOLE } from "../master/mix.js";
 import { CUTS } from "../tuning.js";
 import { Knapsack, type RowSum } from "./knapsack.js";
 import { roundingCutOf } from "./rounding-cut.js";

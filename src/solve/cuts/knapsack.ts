@@ -3,7 +3,7 @@ import { evaluate, type Linear, minus, plus, sum, times, Variable } from "../../
 import { type Reserve, reserveCapMwOf, responseMwOf, responseRampsOf, type Unit } from "../../core/problem.js";
 import type { Supply } from "../../core/supply.js";
 import type { Coupling } from "../lagrangian/coupling.js";
-import { WHOLE } from "../relaxations/block.js";
+import { WHOLE } from "../master/mix.js";
 import { type RampState, reachableFloorMw, reachableTopMw, statesAfterStart, statesBeforeStop } from "./states.js";
 
 /** A sum of the coupling's rows, each taken as `factor·row ≥ factor·bound`. */

@@ -1,5 +1,5 @@
 import { type Linear, sum, times } from "../../core/linear.js";
-import { WHOLE } from "../relaxations/block.js";
+import { WHOLE } from "../master/mix.js";
 import { CUTS } from "../tuning.js";
 import type { Item, Knapsack, State } from "./knapsack.js";
 

@@ -5,7 +5,7 @@ import type { Subject } from "../subject.js";
 import type { WarmStart } from "../warm-start.js";
 import { greedyDive } from "./dive.js";
 import type { Heuristic } from "./heuristic.js";
-import { holding } from "./neighbourhoods.js";
+import { holding } from "./trials.js";
 
 /**
  * Offers a similar solve's commitment, unless a unit is new or its status now forbids it. After a small change that meets
@@ -26,7 +26,7 @@ export function repairing(repairs: number[][]): Heuristic {
   return {
     name: "repair",
     run({ generation, root }) {
-      const fixings = holding(generation, root, (_, member) => member.flatMap((unit) => repairs[unit]));
+      const fixings = holding(generation, ({ units }) => units.flatMap((unit) => repairs[unit]));
       if (generation.restore(root, fixings) && generation.converge({ gap: generation.rootGap }) === "converged")
         greedyDive.run({ generation, root, promising: generation.save() });
     },

@@ -1,13 +1,14 @@
 import { total } from "../../core/fields.js";
-import type { Fixing } from "../relaxations/block.js";
-import type { Checkpoint, Generation } from "../relaxations/generation.js";
+import { commitmentOf } from "../lagrangian/groups.js";
+import type { Generation } from "../master/generation.js";
 import { scaleOf } from "../search.js";
 import type { Fraction } from "../tree/fraction.js";
 import { fractionsIn } from "../tree/fractions.js";
-import { DIVE, MASTER, RELAXATION } from "../tuning.js";
+import { DIVE, MASTER } from "../tuning.js";
 import type { Heuristic } from "./heuristic.js";
+import { holding, lossAt, solveWith, spareCostAt, takeCheapest } from "./trials.js";
 
-/** Picks the fixings of a dive's next step, and leaves the relaxation solved with them. Tells whether it found any. */
+/** Picks the fixings of a dive's next step, and leaves the master solved with them. Tells whether it found any. */
 type DiveRule = (generation: Generation, fractions: Fraction[]) => boolean;
 
 const diving = (name: string, ruleFor: () => DiveRule): Heuristic => ({
@@ -20,52 +21,35 @@ export const greedyDive = diving("greedyDive", largestFirst);
 export const upwardDive = diving("upwardDive", () => roundingUp);
 
 /**
- * Offers a schedule while the root has yet to converge, and returns to it. One dispatch of the fractions rounded up is the
- * quickest way, and a dive the better. Only a dive rounds a store's least loads well.
+ * Offers a schedule while the root has yet to converge, and returns to it. It first holds every member to its commitment
+ * rounded up: with no mix left to join the periods, that LP is the quickest.
  */
 export function roundEarly(generation: Generation): void {
-  const { search, relaxation } = generation;
-  if (!relaxation.isExact || (!search.best && relaxation.coupling.milp.switched.size === 0)) {
-    generation.dispatch(generation.schedules());
-    return;
-  }
+  const { search } = generation;
   const root = generation.save();
+  const schedules = generation.schedules();
+  const held = holding(generation, ({ group, units }) => commitmentOf(schedules[group.futures[0]], units));
   generation.box.keeping(() => {
-    rounding.run({ generation, root, promising: root });
+    const isMet = solveWith(generation, root, held, Infinity, search.best?.cost ?? Infinity, 0) < Infinity;
+    if (isMet) dive(generation, allAtOnce);
+    else if (!search.best) rounding.run({ generation, root, promising: root });
     generation.restore(root);
   });
 }
 
-/** Makes a solved relaxation whole, a few decisions at a time, and lets the others make up for each. */
+/** Makes a solved master whole, a few decisions at a time, and lets the others make up for each. */
 function dive(generation: Generation, step: DiveRule): void {
-  const { search, relaxation } = generation;
-  let costPerAddedMw = DIVE.firstCostOfRoundingUp * relaxation.scale;
-  const workBetweenTries = DIVE.workBetweenRoundings * Math.max(DIVE.leastUnitPeriods, relaxation.coupling.unitPeriods);
-  let nextTryAtWork = generation.work + workBetweenTries;
-  for (let triedAtMw = Infinity; !search.isOver(); ) {
+  const { search } = generation;
+  while (!search.isOver()) {
     const fractions = fractionsIn(generation);
     if (fractions.length === 0) {
       offerSolution(generation);
       return;
     }
-    // Where outputs follow a fixing only through new plans, it may be quicker to round all fractions up and dispatch that.
-    // It is tried when the last try suggests that it will do.
-    const addedMw = total(fractions.map((fraction) => fraction.addedMw));
-    const mayDo =
-      addedMw < DIVE.fallBetweenRoundings * triedAtMw &&
-      addedMw * costPerAddedMw <= spareCostAt(generation, relaxation.objective);
-    const isDue = generation.work > nextTryAtWork && search.spareAt(relaxation.objective) > 0;
-    if (!relaxation.dispatchOf && (mayDo || isDue)) {
-      const cost = generation.dispatch(generation.schedules());
-      if (search.isOver()) return;
-      if (cost !== undefined) costPerAddedMw = Math.max(0, cost - relaxation.objective) / addedMw;
-      triedAtMw = addedMw;
-      nextTryAtWork = generation.work + workBetweenTries;
-    }
-    const point = generation.save(MASTER.idlePlansKept);
+    const point = generation.save();
     if (step(generation, fractions)) continue;
-    const isWorthDispatch = !search.best || (!relaxation.dispatchOf && addedMw < triedAtMw);
-    if (generation.restore(point) && generation.solve() && isWorthDispatch) generation.dispatch(generation.schedules());
+    if (!search.best && generation.restore(point) && generation.solve() === "solved")
+      generation.dispatch(generation.schedules());
     return;
   }
 }
@@ -87,23 +71,24 @@ const allAtOnce: DiveRule = (generation, fractions) => {
   return takeCheapest(generation, point, nearest[0].roundings(), badCost) < bestCost;
 };
 
-/** What a dive may still add to the cost: the rest of the gap or, where that is gone, a share of the loss so far. */
-function spareCostAt(generation: Generation, cost: number): number {
-  return Math.max(generation.search.spareAt(cost), DIVE.leastShareOfLoss * lossAt(generation, cost));
-}
-
 /**
- * Offers a whole solution. Its commitment is dispatched anew where the relaxation has bent a rule.
+ * Offers a whole solution. Where the master has bent a rule or understated a cost, its commitment is dispatched anew. On a
+ * grid with shortened rows that takes so long that it must promise to meet the gap.
  */
 export function offerSolution(generation: Generation): void {
-  const { search, relaxation } = generation;
-  const schedule = generation.schedules();
+  const { search, master } = generation;
+  const schedules = generation.schedules();
   const { best } = search;
-  if (!(generation.subject.offer(schedule) && relaxation.isExact) && !search.isOver()) generation.dispatch(schedule);
+  const isValid = generation.subject.offer(schedules);
+  const excess = (search.best?.cost ?? Infinity) - master.objective;
+  const mayGain =
+    excess > search.shareOfGap(MASTER.shareOfGap) * scaleOf(master.objective) &&
+    (master.isExact || search.spareAt(master.objective) > 0);
+  if ((!isValid || mayGain) && !search.isOver()) generation.dispatch(schedules);
   if (search.best === best) return;
-  const values = relaxation.values();
-  for (const column of relaxation.coupling.milp.integerColumns)
-    generation.bestIntegers.set(column, Math.round(values[column]));
+  generation.bestBasis = master.save().basis;
+  for (const column of master.coupling.milp.integerColumns)
+    generation.bestIntegers.set(column, Math.round(master.values[column]));
 }
 
 /**
@@ -111,7 +96,7 @@ export function offerSolution(generation: Generation): void {
  * so it suits fleets whose fractions cover peaks. If that leaves too little room to go down, one unit is tried each way.
  */
 const roundingUp: DiveRule = (generation, fractions) => {
-  const point = generation.save(MASTER.idlePlansKept);
+  const point = generation.save();
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
   const batch = nearest
     .slice(0, Math.ceil(DIVE.shareRoundedUpAtOnce * nearest.length))
@@ -120,7 +105,7 @@ const roundingUp: DiveRule = (generation, fractions) => {
   const { search } = generation;
   const badCost =
     point.objective + Math.max(lossAt(generation, point.objective), DIVE.mostLossAStep * scaleOf(point.objective));
-  const goodCost = point.objective + RELAXATION.shareOfGap * Math.max(0, search.spareAt(point.objective));
+  const goodCost = point.objective + MASTER.shareOfGap * Math.max(0, search.spareAt(point.objective));
   if (solveWith(generation, point, batch, goodCost, badCost) < badCost) return true;
   return takeCheapest(generation, point, choices, point.objective) < (search.best?.cost ?? Infinity);
 };
@@ -131,13 +116,16 @@ const roundingUp: DiveRule = (generation, fractions) => {
  */
 function largestFirst(): DiveRule {
   let batchSize = 1;
-  return (generation, fractions) => {
-    const point = generation.save(MASTER.idlePlansKept);
+  return (generation, ofUnits) => {
+    const ofClasses = generation.sizeClasses.fractionsIn(generation.master);
+    const fractions = [...ofClasses, ...ofUnits].sort((a, b) => b.mw - a.mw);
+    const point = generation.save();
     const cost = point.objective;
     const spareCost = spareCostAt(generation, cost);
     const mwOf = (some: Fraction[]): number => total(some.map(({ mw }) => mw));
     const goodCostOf = (count: number): number =>
       cost + (DIVE.greed * spareCost * mwOf(fractions.slice(0, count))) / mwOf(fractions);
+    if (!fractions.some(({ isOfStatus }) => isOfStatus)) batchSize = Math.max(batchSize, fractions.length / 2) | 0;
     for (let count = Math.min(batchSize, fractions.length); count > 1; count = Math.ceil(count / 4)) {
       const fixings = fractions.slice(0, count).map((fraction) => fraction.roundings()[0]);
       batchSize = 2 * count;
@@ -148,59 +136,4 @@ function largestFirst(): DiveRule {
     batchSize = reached <= goodCostOf(1) ? 2 : 1;
     return reached < (generation.search.best?.cost ?? Infinity);
   };
-}
-
-/**
- * Leaves the relaxation solved with the first choice that is good enough, or else the cheapest, and returns its cost. All
- * are first tried with the plans at hand. Pricing is dearer, so it goes on to a further choice only if one costs much.
- */
-function takeCheapest(generation: Generation, point: Checkpoint, choices: Fixing[], goodCost: number): number {
-  const { relaxation, box, search } = generation;
-  const costlyCost = point.objective + DIVE.greed * spareCostAt(generation, point.objective);
-  const trials: { point: Checkpoint; guess: number }[] = [];
-  for (const choice of choices) {
-    if (!generation.restore(point, [choice]) || !generation.solve()) continue;
-    const guess = relaxation.objective + relaxation.scale * box.imbalanceMw;
-    if (guess <= goodCost) trials.length = 0;
-    trials.push({ point: generation.save(MASTER.idlePlansKept), guess });
-    if (guess <= goodCost) break;
-  }
-  const unpricedCost = point.objective + search.shareOfGap(RELAXATION.shareOfGap) * scaleOf(point.objective);
-  let best: { point?: Checkpoint; cost: number } = { cost: search.best?.cost ?? Infinity };
-  for (const trial of trials.sort((a, b) => a.guess - b.guess)) {
-    if (best.point && trial.point.objective >= best.cost) continue;
-    const cost = solveWith(generation, trial.point, [], Math.max(goodCost, unpricedCost), best.cost);
-    if (cost >= best.cost) continue;
-    if (cost <= costlyCost || trial === trials.at(-1)) return cost;
-    best = { point: generation.save(MASTER.idlePlansKept), cost };
-  }
-  return best.point ? solveWith(generation, best.point, [], Infinity, Infinity) : Infinity;
-}
-
-/**
- * The cost with some more statuses fixed, or Infinity if a row is missed. It stops pricing once the cost is down to
- * `goodCost`, or is sure not to get below `badCost`.
- */
-function solveWith(
-  generation: Generation,
-  point: Checkpoint,
-  fixings: Fixing[],
-  goodCost: number,
-  badCost: number,
-  mostRounds = DIVE.mostRounds,
-): number {
-  if (!generation.restore(point, fixings)) return Infinity;
-  const gap = generation.search.shareOfGap(RELAXATION.shareOfGap);
-  const convergence = generation.converge({
-    gap,
-    goodCost,
-    cutoff: badCost,
-    mostRounds,
-  });
-  return convergence === "converged" && generation.box.imbalanceMw === 0 ? generation.relaxation.objective : Infinity;
-}
-
-/** How far a cost is above the bound, or the target gap if that is more. */
-function lossAt({ search }: Generation, cost: number): number {
-  return Math.max(cost - search.lowerBound, search.targetGap * scaleOf(cost));
 }

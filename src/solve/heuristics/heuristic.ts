@@ -1,15 +1,15 @@
-import type { Checkpoint, Generation } from "../relaxations/generation.js";
-import type { Search } from "../search.js";
+import type { Checkpoint, Generation } from "../master/generation.js";
+import { type Search, scaleOf } from "../search.js";
 
 /** Where a heuristic starts from. */
 export interface Start {
   generation: Generation;
-  /** The relaxation with nothing fixed, and a solution that is as promising as any that the tree has open. */
+  /** The master with nothing fixed, and a solution that is as promising as any that the tree has open. */
   root: Checkpoint;
   promising: Checkpoint;
 }
 
-/** A way to find schedules, which it offers to the search. It may leave the relaxation in any state. */
+/** A way to find schedules, which it offers to the search. It may leave the master in any state. */
 export interface Heuristic {
   name: string;
   run(start: Start): void;
@@ -20,6 +20,6 @@ export function attempt(search: Pick<Search<unknown>, "best" | "clock">, name: s
   const { best } = search;
   return search.clock.record(name, () => {
     work();
-    return search.best !== best;
+    return search.best !== undefined && (!best || search.best.cost < best.cost - 1e-7 * scaleOf(best.cost));
   });
 }

@@ -1,24 +1,25 @@
 import { FREE } from "../../core/problem.js";
-import { commitmentOf, type Group, type Member } from "../lagrangian/groups.js";
-import { type Fixing, type StatusFixing, WHOLE } from "../relaxations/block.js";
-import type { Checkpoint, Generation } from "../relaxations/generation.js";
+import { commitmentOf } from "../lagrangian/groups.js";
+import type { Checkpoint, Generation } from "../master/generation.js";
+import type { MemberColumns } from "../master/member-columns.js";
+import { WHOLE } from "../master/mix.js";
 import { Tree } from "../tree/tree.js";
 import { NEIGHBOURHOOD } from "../tuning.js";
 import { greedyDive, upwardDive } from "./dive.js";
 import type { Heuristic } from "./heuristic.js";
+import { holding } from "./trials.js";
 
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** Which of the best schedule's decisions a search may change. */
 interface Freedom {
-  ofCell(groupIndex: number, cell: number): boolean;
+  ofCell(member: MemberColumns, cell: number): boolean;
   ofColumn(column: number): boolean;
 }
 
 /** Short searches around the best schedule. The tree closes nodes within the gap of it, so only these find one a little better. */
 export function neighbourhoodSearches(): Heuristic[] {
-  let windowCount = 0;
-  let diveCount = 0;
+  let [windowCount, drawCount, diveCount] = [0, 0, 0];
   return [
     {
       // Danna, Rothberg and Le Pape, 2005.
@@ -29,6 +30,10 @@ export function neighbourhoodSearches(): Heuristic[] {
     {
       name: "window",
       run: ({ generation, root }) => searchWithin(generation, root, windowOf(generation, windowCount++)),
+    },
+    {
+      name: "fewUnits",
+      run: ({ generation, root }) => searchWithin(generation, root, fewUnits(generation, root, ++drawCount)),
     },
     {
       // A new dive's schedule may be better in some hours.
@@ -42,60 +47,41 @@ export function neighbourhoodSearches(): Heuristic[] {
 }
 
 function searchWithin(generation: Generation, root: Checkpoint, freedom: Freedom): void {
-  const { search, subject } = generation;
-  const schedules = subject.best();
-  if (!schedules || !search.best || search.isOver()) return;
-  const fixings = holding(generation, root, (group, member) => {
-    const on = commitmentOf(schedules[group.futures[0]], member);
-    return on.map((own, cell) => (freedom.ofCell(group.index, cell) ? FREE : own));
-  });
+  const { search } = generation;
+  if (!search.best || search.isOver()) return;
+  const fixings = holding(generation, (member) =>
+    bestCommitmentOf(generation, member).map((on, cell) => (freedom.ofCell(member, cell) ? FREE : on)),
+  );
   for (const [column, value] of generation.bestIntegers)
     if (!freedom.ofColumn(column)) fixings.push([{ column, lower: value, upper: value }]);
-  if (!generation.restore(root, fixings)) return;
+  if (!generation.restore({ ...root, basis: generation.bestBasis ?? root.basis }, fixings)) return;
   if (generation.converge({ gap: generation.rootGap, cutoff: search.best.cost }) !== "converged") return;
   const tree = new Tree(generation, generation.save(), false);
   while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver())
     tree.step();
 }
 
-/** The fixings that hold each member to a status, by cell, as far as the root leaves that free. */
-export function holding(
-  { relaxation }: Generation,
-  root: Checkpoint,
-  statusOf: (group: Group, member: Member) => number[],
-): Fixing[] {
-  const waiting = relaxation.coupling.groups.map(({ members }) => [...members]);
-  return root.snapshot.blocks.flatMap(({ group, count, status: given }, blockIndex) => {
-    const fixings = new Map<string, StatusFixing>();
-    for (const member of waiting[group.index].splice(0, count)) {
-      const held = statusOf(group, member);
-      const status = given.map((own, cell) => (own === FREE ? held[cell] : own));
-      const key = count > 1 ? status.join() : "";
-      fixings.set(key, { blockIndex, count: 1 + (fixings.get(key)?.count ?? 0), status });
-    }
-    return [...fixings.values()];
-  });
+function bestCommitmentOf({ subject }: Generation, { group, units }: MemberColumns): number[] {
+  const schedules = subject.best();
+  return schedules ? commitmentOf(schedules[group.futures[0]], units) : [];
 }
 
-/** Where the best schedule and the relaxation's solution differ. */
-function differences({ relaxation, subject, bestIntegers }: Generation): Freedom {
-  const { coupling } = relaxation;
-  const schedules = subject.best() ?? [];
-  const values = relaxation.values();
-  const byGroup = coupling.groups.map((group) => {
-    const commitments = group.members.map((member) => commitmentOf(schedules[group.futures[0]], member));
-    return coupling
-      .onCountsOf(group, values)
-      .map((count, cell) => commitments.reduce((left, on) => left - on[cell], count));
-  });
+/** Where the best schedule and the master's solution differ. Identical members count together. */
+function differences(generation: Generation): Freedom {
+  const { coupling, members } = generation.master;
+  const values = generation.master.values.slice();
+  for (const member of members) {
+    const counts = coupling.onCountsOf(member.group, values);
+    for (const [cell, on] of bestCommitmentOf(generation, member).entries()) counts[cell] -= on;
+  }
   return {
-    ofCell: (groupIndex, cell) => Math.abs(byGroup[groupIndex][cell]) > WHOLE,
-    ofColumn: (column) => Math.abs(values[column] - (bestIntegers.get(column) ?? 0)) > WHOLE,
+    ofCell: ({ group }, cell) => Math.abs(values[coupling.firstColumnOf(group) + cell]) > WHOLE,
+    ofColumn: (column) => Math.abs(values[column] - (generation.bestIntegers.get(column) ?? 0)) > WHOLE,
   };
 }
 
 /** A window of periods. One after another, the windows spread evenly over the horizon. */
-function windowOf({ relaxation: { coupling } }: Generation, index: number): Freedom {
+function windowOf({ master: { coupling } }: Generation, index: number): Freedom {
   const { periodCount, periodHours } = coupling.futures[0].problem;
   const hours = NEIGHBOURHOOD.windowHours * (1 + (index % 3));
   const length = Math.min(hours / periodHours, (2 * periodCount) / 3);
@@ -106,4 +92,19 @@ function windowOf({ relaxation: { coupling } }: Generation, index: number): Free
     ofCell: (_, cell) => isInside(cell % periodCount),
     ofColumn: (column) => isInside(coupling.periodOf(column)),
   };
+}
+
+/** Some members, drawn by lot. Those that would rather do something else at the root's prices are the likeliest. */
+function fewUnits(generation: Generation, root: Checkpoint, draw: number): Freedom {
+  const { master, pricer } = generation;
+  const lots = master.members.map((member, k) => {
+    const status = Int8Array.from(bestCommitmentOf(generation, member));
+    const least = pricer.load(member.group, root.duals).leastNetCost();
+    const hasRegret = pricer.leastNetCost(status) > least + master.scale;
+    const odds = hasRegret ? 6 : status.includes(1 - status[0]) ? 3 : 1;
+    return { member, lot: (((k + 1) ** 2 * draw * GOLDEN_RATIO) % 1) ** (1 / odds) };
+  });
+  const drawn = lots.sort((a, b) => b.lot - a.lot).slice(0, NEIGHBOURHOOD.unitCount);
+  const free = new Set(drawn.map(({ member }) => member));
+  return { ofCell: (member) => free.has(member), ofColumn: () => true };
 }

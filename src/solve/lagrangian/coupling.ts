@@ -1,6 +1,6 @@
 import { total } from "../../core/fields.js";
 import type { ColumnBounds } from "../../core/integer-rules.js";
-import type { Linear } from "../../core/linear.js";
+import { type Linear, minus } from "../../core/linear.js";
 import { Milp } from "../../core/milp.js";
 import { unitPeriodsOf } from "../../core/problem.js";
 import type { Prices } from "../../core/schedule.js";
@@ -50,12 +50,13 @@ export class Coupling {
   readonly lineRows = new Set<number>();
   /** By integer column. */
   readonly rowsOfIntegers = new Map<number, number[]>();
+  readonly countColumns: number[] = [];
   /** By group, and by stand-in. */
   readonly #links: Links[] = [];
   readonly #groupOfColumn: Int32Array;
   /** By row: its entries on columns that are no stand-ins. */
   readonly #otherEntries: number[][] = [];
-  /** The bounds that `narrow` has replaced, the latest first. */
+  /** The bounds that `narrow` has replaced. */
   #replacedBounds: ColumnBounds[] = [];
   #periods?: ArrayLike<number>;
   #mostUnitCost?: number;
@@ -122,6 +123,14 @@ export class Coupling {
     return this.#inFuture(future, () => this.milp.row(lower, expression, upper));
   }
 
+  /** Adds a column that equals a whole-numbered expression, so that a branch can bound it. */
+  addCount(expression: Linear, most: number): number {
+    const count = this.milp.column(0, most);
+    this.addRow(0, 0, minus(expression, count), 0);
+    this.countColumns.push(count.column);
+    return count.column;
+  }
+
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
   addBrokenRows(values: Float64Array): boolean {
     const { rowCount } = this.milp;
@@ -138,14 +147,15 @@ export class Coupling {
   /** Holds integer columns to these bounds, in place of those of the last call. */
   narrow(bounds: ColumnBounds[]): void {
     const { lower, upper } = this.milp;
-    const set = (own: ColumnBounds): ColumnBounds => {
-      const replaced = { column: own.column, lower: lower[own.column], upper: upper[own.column] };
-      lower[own.column] = own.lower;
-      upper[own.column] = own.upper;
-      return replaced;
-    };
-    for (const replaced of this.#replacedBounds) set(replaced);
-    this.#replacedBounds = bounds.map(set).reverse();
+    for (const replaced of this.#replacedBounds) {
+      lower[replaced.column] = replaced.lower;
+      upper[replaced.column] = replaced.upper;
+    }
+    this.#replacedBounds = bounds.map(({ column }) => ({ column, lower: lower[column], upper: upper[column] }));
+    for (const own of bounds) {
+      lower[own.column] = Math.max(lower[own.column], own.lower);
+      upper[own.column] = Math.min(upper[own.column], own.upper);
+    }
   }
 
   /** The period that a column of the system belongs to. */
@@ -219,6 +229,7 @@ export class Coupling {
     const { cost, entryColumns, entryValues } = this.milp;
     const reduced = cost.slice(this.standInCount);
     for (let row = 0; row < duals.length; row++) {
+      if (duals[row] === 0) continue;
       for (const entry of this.#otherEntries[row]) {
         reduced[entryColumns[entry] - this.standInCount] -= duals[row] * entryValues[entry];
       }

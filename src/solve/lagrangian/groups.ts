@@ -127,7 +127,7 @@ function cellsOf({ asset }: Group, position: number): [from: number, to: number]
   return [position * periodCount, (position + 1) * periodCount];
 }
 
-function splitBy<Item>(items: Item[], keyOf: (item: Item) => string | number): Item[][] {
+export function splitBy<Item>(items: Item[], keyOf: (item: Item) => string | number): Item[][] {
   const lists = new Map<string | number, Item[]>();
   for (const item of items) {
     const key = keyOf(item);

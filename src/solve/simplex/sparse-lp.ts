@@ -1,108 +1,105 @@
-import { doubled, SparseLists } from "./sparse.js";
+import { newKernel } from "../simplex-kernel.js";
 
-/** A column's state is the way in which its value can move from the bound at which it sits. */
-export const AT_LOWER = 1;
-export const AT_UPPER = -1;
-export const BASIC = 0;
-
-/** Stands for an infinite bound, so that every basis can be made dual feasible. */
-const FAR = 1e9;
+const STEPS_BETWEEN_POLLS = 32;
+const MOST_FAILURES = 5;
+const [OPTIMAL, MOVED] = [0, 1];
 
 /**
- * An LP that gains rows and columns in any order, and keeps its basis. Each row says that its entries add up to its
- * *logical*, a column that has the row's bounds.
+ * An LP that gains rows and columns in any order, keeps its basis, and is solved by the dual simplex method. Each row says
+ * that its entries add up to its *logical*, a column that has the row's bounds. No answer rests on this code: the pricers
+ * work out the bounds, and schedules pass the verifier.
+ *
+ * Entries may also be given through *terms*. A column changes some terms, and a row counts some.
  */
 export class SparseLp {
   columnCount = 0;
   /** By row. */
   readonly logicals: number[] = [];
-  cost = new Float64Array(64);
-  lower = new Float64Array(64);
-  upper = new Float64Array(64);
-  value = new Float64Array(64);
-  state = new Int8Array(64);
-  /** What is added to the cost to break ties. */
-  protected shift = new Float64Array(64);
-  protected reducedCost = new Float64Array(64);
-  /** Of a basic column: the squared norm of its row of the basis's inverse, or a guess at it. */
-  protected edgeWeight = new Float64Array(64);
-  protected readonly columns = new SparseLists();
-  protected readonly rows = new SparseLists();
-  protected isFactorised = false;
-  /** The columns before this one have their reduced costs up to date. */
-  protected pricedCount = 0;
+  /** By column, and by row. They look into the kernel's memory, and hold until the next solve begins. */
+  value: Float64Array = new Float64Array();
+  duals: Float64Array = new Float64Array();
+  readonly #kernel = newKernel();
 
   get objective(): number {
-    const { cost, value, columnCount } = this;
-    let objective = 0;
-    for (let column = 0; column < columnCount; column++) objective += cost[column] * value[column];
-    return objective;
+    return this.#kernel.objective();
+  }
+
+  /** Multiplications so far: a measure of time that is the same on every machine. */
+  get work(): number {
+    return this.#kernel.work();
+  }
+
+  get pivotCount(): number {
+    return this.#kernel.pivotCount();
+  }
+
+  /** Gives the next column or row a term. */
+  stageTerm(term: number, factor: number): void {
+    this.#kernel.stageTerm(term, factor);
   }
 
   /** A small `shift` of the cost tells like columns apart, which saves pivots. It is no part of `objective`. */
   addColumn(cost: number, lower: number, upper: number, shift = 0): number {
-    const column = this.columnCount++;
-    if (column === this.cost.length) {
-      for (const name of ["cost", "lower", "upper", "value"] as const) this[name] = doubled(this[name]);
-      this.shift = doubled(this.shift);
-      this.reducedCost = doubled(this.reducedCost);
-      this.edgeWeight = doubled(this.edgeWeight);
-      this.state = doubled(this.state);
-    }
-    this.columns.reach(this.columnCount);
-    this.cost[column] = cost;
-    this.shift[column] = shift * (1 + (Math.imul(column, 0x9e3779b1) >>> 8) / 2 ** 24);
-    this.edgeWeight[column] = 1;
-    this.state[column] = lower > -Infinity ? AT_LOWER : AT_UPPER;
-    this.setBounds(column, lower, upper);
-    return column;
+    this.#kernel.addColumn(cost, lower, upper, shift);
+    return this.columnCount++;
   }
 
-  /** With a `guess`, the row's dual starts there. */
-  addRow(lower: number, upper: number, guess = 0): number {
-    const row = this.logicals.push(this.addColumn(0, lower, upper)) - 1;
-    this.rows.reach(row + 1);
-    this.addEntry(row, this.logicals[row], -1);
-    if (guess !== 0) {
-      // A column that is fixed at 0 changes no solution. While it is basic, the dual is its cost.
-      this.addEntry(row, this.addColumn(guess, 0, 0), 1);
-      this.pricedCount = 0;
-    }
-    this.state[this.columnCount - 1] = BASIC;
-    this.isFactorised = false;
-    return row;
+  /**
+   * With a `guess`, the row's dual starts there. Where many *long* rows share their terms, a pivot adds those rows up
+   * first, and only then turns that sum into one over the columns.
+   */
+  addRow(lower: number, upper: number, guess = 0, isLong = false): number {
+    this.logicals.push(this.columnCount);
+    this.columnCount += guess === 0 ? 1 : 2;
+    return this.#kernel.addRow(lower, upper, guess, isLong);
   }
 
   /** The row or the column must be new since the last solve. Pivots are quickest if a row's columns lie together. */
   addEntry(row: number, column: number, value: number): void {
-    if (Math.abs(value) < 1e-10) return;
-    this.columns.push(column, row, value);
-    this.rows.push(row, column, value);
+    if (value !== 0) this.#kernel.addEntry(row, column, value);
   }
 
   setBounds(column: number, lower: number, upper: number): void {
-    this.lower[column] = Math.max(lower, -FAR);
-    this.upper[column] = Math.min(upper, FAR);
+    this.#kernel.setBounds(column, lower, upper);
   }
 
   setCost(column: number, cost: number): void {
-    if (cost === this.cost[column]) return;
-    if (this.state[column] === BASIC) this.pricedCount = 0;
-    this.reducedCost[column] += cost - this.cost[column];
-    this.cost[column] = cost;
+    this.#kernel.setCost(column, cost);
   }
 
   basis(): Int8Array {
-    return this.state.slice(0, this.columnCount);
+    return this.#states().slice();
   }
 
   /** Takes a basis from before later rows and columns were added, too. */
   setBasis(basis: Int8Array): void {
-    const { state, logicals } = this;
-    state.set(basis);
-    state.fill(AT_LOWER, basis.length);
-    for (let row = logicals.length - 1; logicals[row] >= basis.length; row--) state[logicals[row]] = BASIC;
-    this.isFactorised = false;
-    this.pricedCount = 0;
+    this.#states().set(basis);
+    this.#kernel.takeBasis(basis.length);
+  }
+
+  /**
+   * Tells whether it found the optimum. It does not if there is none, if rounding leads it astray, or if told to stop. The
+   * duals are then those that it has reached.
+   */
+  solve(shouldStop: () => boolean): boolean {
+    const kernel = this.#kernel;
+    let stepsLeft = 1000 + 10 * this.columnCount;
+    let step: number | undefined;
+    for (let failureCount = 0; failureCount < MOST_FAILURES && step !== OPTIMAL && step !== MOVED; failureCount++) {
+      kernel.begin();
+      do {
+        kernel.__collect();
+        step = kernel.advance(STEPS_BETWEEN_POLLS);
+        stepsLeft -= STEPS_BETWEEN_POLLS;
+      } while (step === MOVED && stepsLeft > 0 && !shouldStop());
+    }
+    kernel.computeDuals();
+    this.value = new Float64Array(kernel.memory.buffer, kernel.valuesAt(), this.columnCount);
+    this.duals = new Float64Array(kernel.memory.buffer, kernel.dualsAt(), this.logicals.length);
+    return step === OPTIMAL;
+  }
+
+  #states(): Int8Array {
+    return new Int8Array(this.#kernel.memory.buffer, this.#kernel.statesAt(), this.columnCount);
   }
 }

@@ -2,26 +2,26 @@ import { Cuts, type Separator } from "../cuts/cuts.js";
 import { greedyDive, rounding, upwardDive } from "../heuristics/dive.js";
 import { attempt, type Heuristic } from "../heuristics/heuristic.js";
 import { neighbourhoodSearches } from "../heuristics/neighbourhoods.js";
-import type { Checkpoint, Generation } from "../relaxations/generation.js";
+import type { Checkpoint, Generation } from "../master/generation.js";
 import { scaleOf } from "../search.js";
-import { CUTS, DIVE, NEIGHBOURHOOD } from "../tuning.js";
+import { CUTS, DIVE, TREE } from "../tuning.js";
 import { Tree } from "./tree.js";
 
-/** The stages that close the gap once a relaxation has converged, from the cheapest to the dearest. */
+/** The stages that close the gap once a master has converged, from the cheapest to the dearest. */
 export class Closing {
-  /** The relaxation with nothing fixed, and all cuts so far. */
+  /** The master with nothing fixed, and all cuts so far. */
   root: Checkpoint;
   readonly #cuts: Cuts;
 
   constructor(readonly generation: Generation) {
     this.root = generation.save();
-    this.#cuts = new Cuts(generation.relaxation.coupling);
+    this.#cuts = new Cuts(generation.master.coupling);
   }
 
   /** Cuts on capacity wait until this has missed the gap: a large fleet seldom needs them. `first` is tried before all else. */
   dive(first?: Heuristic): void {
     if (first) this.#fromRoot(first);
-    if (this.generation.search.gap > DIVE.roughGap && this.generation.relaxation.dispatchOf) this.#fromRoot(rounding);
+    if (this.generation.search.gap > DIVE.roughGap) this.#fromRoot(rounding);
     if (this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns], 1)) this.#fromRoot(greedyDive);
   }
 
@@ -29,28 +29,25 @@ export class Closing {
   branch(): void {
     const { generation } = this;
     const { search } = generation;
-    if (
-      !this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns, this.#cuts.onCapacity], CUTS.mostStalls)
-    )
-      return;
-    this.#fromRoot(upwardDive);
+    const { onLines, onStores, onRuns, onCapacity } = this.#cuts;
+    const divesFirst = generation.master.coupling.unitPeriods > CUTS.mostUnitPeriodsBeforeDive;
+    if (divesFirst) this.#fromRoot(upwardDive);
+    if (!this.#cut([onLines, onStores, onRuns, onCapacity], CUTS.mostStalls)) return;
+    if (!divesFirst) this.#fromRoot(upwardDive);
     const { root } = this;
     const tree = new Tree(generation, root, true);
     const searches = neighbourhoodSearches().map((heuristic) => ({ heuristic, work: 0, share: 1 }));
-    // The neighbourhoods go first, and improve the dives' schedule.
-    let treeWork = (NEIGHBOURHOOD.shareOfRootWork * generation.work) / NEIGHBOURHOOD.workForEachOfTree;
+    let treeWork = 0;
     let nearWork = 0;
-    let failureCount = 0;
     while (tree.isOpen && !search.isOver()) {
       const { work } = generation;
-      const patience = Math.min(NEIGHBOURHOOD.mostShareDivisor, 1 + failureCount / NEIGHBOURHOOD.failuresToHalveShare);
-      if (search.best && nearWork * patience <= NEIGHBOURHOOD.workForEachOfTree * treeWork) {
+      const treeShare = Math.max(TREE.leastShareOfWork, Math.min(1 - TREE.leastShareOfWork, tree.progress));
+      if (search.best && treeWork > treeShare * (treeWork + nearWork)) {
         search.enter("neighbourhoods");
         // Each search's share of the work grows with its successes.
         const next = searches.reduce((a, b) => (b.work / b.share < a.work / a.share ? b : a));
         const start = { generation, root, promising: tree.promisingCheckpoint };
         const hasSucceeded = attempt(search, next.heuristic.name, () => next.heuristic.run(start));
-        failureCount = hasSucceeded ? 0 : failureCount + 1;
         next.share += Number(hasSucceeded);
         next.work += 1 + generation.work - work;
         nearWork += 1 + generation.work - work;
@@ -72,11 +69,10 @@ export class Closing {
   /** Adds rounds of cuts to the root while they raise its cost. Tells whether the search can go on from there. */
   #cut(separators: Separator[], mostStalls: number): boolean {
     const { generation } = this;
-    const { search, relaxation } = generation;
+    const { search, master } = generation;
     if (search.isOver() || !generation.resume(this.root)) return false;
     for (let stallCount = 0; ; ) {
-      const { objective, duals } = relaxation;
-      const values = relaxation.values();
+      const { objective, duals, values } = master;
       this.root = generation.save();
       if (stallCount >= mostStalls || search.isOver()) return true;
       search.enter("cuts");
@@ -84,10 +80,9 @@ export class Closing {
         search.clock.record(name, () => separate(values, duals) > 0),
       );
       if (found.length === 0) return true;
-      relaxation.takeNewRows();
+      master.takeNewRows();
       if (generation.converge({ gap: generation.rootGap }) !== "converged") return false;
-      const hasStalled =
-        relaxation.objective - objective < search.shareOfGap(CUTS.leastShareOfGap) * scaleOf(objective);
+      const hasStalled = master.objective - objective < search.shareOfGap(CUTS.leastShareOfGap) * scaleOf(objective);
       stallCount = hasStalled ? stallCount + 1 : 0;
     }
   }

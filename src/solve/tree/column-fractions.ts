@@ -2,8 +2,8 @@ import { highest, total } from "../../core/fields.js";
 import type { ColumnBounds, Outlook } from "../../core/integer-rules.js";
 import { portsOf } from "../../scenario/ports.js";
 import type { Coupling } from "../lagrangian/coupling.js";
-import { WHOLE } from "../relaxations/block.js";
-import type { Relaxation } from "../relaxations/relaxation.js";
+import type { Master } from "../master/master.js";
+import { WHOLE } from "../master/mix.js";
 import { DIVE } from "../tuning.js";
 import type { Fraction } from "./fraction.js";
 
@@ -12,10 +12,9 @@ interface ColumnFraction extends Fraction {
 }
 
 /** The fractions among the system's integer columns. Those of one chain are one fraction. */
-export function fractionsOfColumns(relaxation: Relaxation): Fraction[] {
-  const { coupling } = relaxation;
+export function fractionsOfColumns(master: Master): Fraction[] {
+  const { coupling, values } = master;
   const { integerColumns, lower, upper } = coupling.milp;
-  const values = integerColumns.length > 0 ? relaxation.values() : [];
   const byColumn = new Map<number, ColumnFraction>();
   for (const column of integerColumns) {
     // Within its tolerance, the LP may leave a fixed column off its bound, and a dive would fix it for ever.
@@ -24,7 +23,7 @@ export function fractionsOfColumns(relaxation: Relaxation): Fraction[] {
       byColumn.set(column, fractionOfColumn(coupling, column, value));
   }
   if (byColumn.size === 0) return [];
-  const outlooks = outlooksOf(relaxation);
+  const outlooks = outlooksOf(master);
   const ofChains = coupling.systems.flatMap(({ chains }, future) =>
     chains.flatMap((chain) => {
       const parts = chain.columns.flatMap((column) => byColumn.get(column) ?? []);
@@ -42,19 +41,18 @@ function fractionOfColumn(coupling: Coupling, column: number, value: number): Co
   const up = [{ column, lower: Math.ceil(value), upper: coupling.milp.upper[column] }];
   const roundings = share < 0.5 ? [down, up] : [up, down];
   const sides = [
-    { fixings: [down], distance: share },
-    { fixings: [up], distance: 1 - share },
+    { fixings: () => [down], distance: share },
+    { fixings: () => [up], distance: 1 - share },
   ];
   const mw = coupling.sizeMwOf(column);
   return {
     mw,
     isOfStatus: false,
-    addedMw: mw * Math.min(share, 1 - share),
     largestShare: Math.max(share, 1 - share),
     likeliest: () => roundings[0],
     roundings: () => roundings,
     roundedUp: () => roundings[0],
-    branches: () => [{ key: `${column}`, sides }],
+    branches: () => [{ key: `${column}`, mw, sides }],
   };
 }
 
@@ -70,7 +68,6 @@ function fractionOfChain(parts: ColumnFraction[], round: () => ColumnBounds[]): 
   return {
     mw: highest(parts.map(({ mw }) => mw)),
     isOfStatus: false,
-    addedMw: total(parts.map(({ addedMw }) => addedMw)),
     largestShare: 0,
     likeliest: whole,
     roundings: () => [whole()],
@@ -79,11 +76,11 @@ function fractionOfChain(parts: ColumnFraction[], round: () => ColumnBounds[]): 
   };
 }
 
-/** By future. They keep the relaxation's present solution. */
-function outlooksOf(relaxation: Relaxation): Outlook[] {
-  const { coupling, scale } = relaxation;
-  const values = relaxation.values().slice();
-  const duals = relaxation.duals.slice();
+/** By future. They keep the master's present solution. */
+function outlooksOf(master: Master): Outlook[] {
+  const { coupling, scale } = master;
+  const values = master.values.slice();
+  const duals = master.duals.slice();
   // A rounding keeps the rules on the integer columns by itself.
   for (const rows of coupling.rowsOfIntegers.values()) for (const row of rows) duals[row] = 0;
   let reducedCosts: number[] | undefined;

@@ -1,20 +1,21 @@
-import type { Fixing } from "../relaxations/block.js";
+import { type Fixing, WHOLE } from "../master/mix.js";
 
 /** A way to split a node in two. */
 export interface Branch {
   /** The same in every node for one decision. */
   key: string;
+  /** About how much it switches. Until a branch has been tried, its gain is guessed from this. */
+  mw: number;
   /** Down, and then up. `distance` is how far that moves the count. */
-  sides: { fixings: Fixing[]; distance: number }[];
+  sides: { fixings(): Fixing[]; distance: number }[];
 }
 
 /** An integer decision that a relaxed solution leaves open. Dives and trees need to know no more of it. */
 export interface Fraction {
   /** Whether it is on a unit's status, and not on one of the system's integer columns. */
   isOfStatus: boolean;
-  /** The capacity that it switches, and how much of that rounding up would add. */
+  /** The capacity that it switches, summed over its periods. */
   mw: number;
-  addedMw: number;
   largestShare: number;
   likeliest(): Fixing;
   /** Ways to settle it, in the order in which to try them. */
@@ -22,4 +23,14 @@ export interface Fraction {
   /** Rounds up its largest share, and any of at least this size. */
   roundedUp(leastShare: number): Fixing;
   branches(): Branch[];
+}
+
+/** Cuts some cells, in rising order, into runs of neighbours with the same share. */
+export function stretchesOf(shares: Map<number, number>): number[][] {
+  const stretches: number[][] = [];
+  for (const [cell, share] of shares) {
+    if (Math.abs(share - (shares.get(cell - 1) ?? Infinity)) < WHOLE) stretches.at(-1)?.push(cell);
+    else stretches.push([cell]);
+  }
+  return stretches;
 }

@@ -1,4 +1,5 @@
 import { TREE } from "../tuning.js";
+import type { Branch } from "./fraction.js";
 
 /** The sums behind a mean, for each side of a branch. */
 class Tally {
@@ -18,21 +19,24 @@ export class PseudoCosts {
   readonly #tallies = new Map<string, Tally>();
   readonly #all = new Tally();
 
-  learn(key: string, side: number, distance: number, gain: number): void {
+  learn({ key, mw, sides }: Branch, side: number, gain: number): void {
+    const { distance } = sides[side];
     if (distance <= 0) return;
     const tally = this.#tallies.get(key) ?? new Tally();
     this.#tallies.set(key, tally);
-    for (const sums of [tally, this.#all]) sums.add(side, distance, Math.max(0, gain));
+    tally.add(side, distance, Math.max(0, gain));
+    this.#all.add(side, mw * distance, Math.max(0, gain));
   }
 
   isReliable(key: string): boolean {
     return this.#tallies.get(key)?.counts.every((count) => count >= TREE.reliableCount) ?? false;
   }
 
-  /** A branch that has not been seen counts as an average one. */
-  gainOf(key: string, side: number, distance: number): number {
+  /** A branch that has not been seen counts as an average one of its size. */
+  gainOf({ key, mw, sides }: Branch, side: number): number {
     const own = this.#tallies.get(key);
     const { gains, distances } = own?.counts[side] ? own : this.#all;
+    const distance = sides[side].distance * (own?.counts[side] ? 1 : mw);
     return distances[side] > 0 ? (distance * gains[side]) / distances[side] : distance;
   }
 }

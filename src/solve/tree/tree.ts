@@ -1,7 +1,8 @@
+import { total } from "../../core/fields.js";
 import { greedyDive, offerSolution } from "../heuristics/dive.js";
-import type { Checkpoint, Convergence, Generation } from "../relaxations/generation.js";
+import type { Checkpoint, Convergence, Generation } from "../master/generation.js";
 import { scaleOf } from "../search.js";
-import { MASTER, RELAXATION, TREE } from "../tuning.js";
+import { MASTER, TREE } from "../tuning.js";
 import type { Branch } from "./fraction.js";
 import { fractionsIn } from "./fractions.js";
 
@@ -14,6 +15,8 @@ interface Node {
   pending?: { branch: Branch; side: number };
   /** The cost that its master is expected to have. */
   estimate: number;
+  /** Its part of the whole tree: half of its parent's. */
+  weight?: number;
   /** Whether a dive has settled the system's integer columns here or above. */
   hasDived?: boolean;
 }
@@ -29,13 +32,15 @@ export class Tree {
   readonly #open: Node[];
   /** The least bound of the nodes that are done with. */
   #closedBound = Infinity;
+  /** In a neighbourhood: the least cost with whole statuses. Rounding the other columns adds about the same to each. */
+  #leastLeafCost = Infinity;
   #isStuck = false;
   #isPlunging = false;
 
   /** `isWhole` tells whether the root is the whole problem. If not, the tree only looks for better schedules. */
   constructor(
     readonly generation: Generation,
-    root: Checkpoint,
+    readonly root: Checkpoint,
     readonly isWhole: boolean,
   ) {
     this.#search = generation.search;
@@ -51,11 +56,19 @@ export class Tree {
   step(): void {
     const open = this.#open;
     const least = this.#isPlunging ? open.length - 1 : this.#mostPromising();
-    const children = this.#expand(open.splice(least, 1)[0]).sort((a, b) => b.estimate - a.estimate);
-    open.push(...children);
+    const [node] = open.splice(least, 1);
+    const children = this.#expand(node).sort((a, b) => b.estimate - a.estimate);
+    open.push(...children.map((child) => ({ ...child, weight: (node.weight ?? 1) / children.length })));
     this.#isPlunging = children.length > 0;
     if (!this.isWhole) return;
     this.#search.raiseBound(open.reduce((bound, { point }) => Math.min(bound, point.bound), this.#closedBound));
+  }
+
+  /** How far the open nodes have come from the root's cost to the cutoff, on average: from 0 to 1. */
+  get progress(): number {
+    const cutoff = this.#cutoff;
+    const left = total(this.#open.map(({ weight = 1, estimate }) => weight * Math.max(0, cutoff - estimate)));
+    return cutoff > this.root.objective ? 1 - left / (cutoff - this.root.objective) || 0 : 1;
   }
 
   /** A solution that is as promising as any still open. */
@@ -75,7 +88,7 @@ export class Tree {
   get #cutoff(): number {
     const { best, targetGap } = this.#search;
     const gap = this.isWhole ? (1 - GAP_MARGIN) * targetGap : TREE.leastGainInGaps * targetGap;
-    return best ? best.cost - gap * scaleOf(best.cost) : Infinity;
+    return best ? Math.min(best.cost, this.#leastLeafCost) - gap * scaleOf(best.cost) : Infinity;
   }
 
   #expand(node: Node): Node[] {
@@ -87,23 +100,27 @@ export class Tree {
     const fractions = fractionsIn(generation);
     if (fractions.length > 0) {
       const ofStatus = fractions.filter(({ isOfStatus }) => isOfStatus);
-      const branches = (ofStatus.length > 0 ? ofStatus : fractions).flatMap((fraction) => fraction.branches());
-      const point = generation.save(MASTER.idlePlansKept);
+      const ofClasses = this.isWhole ? generation.sizeClasses.fractionsIn(generation.master) : [];
+      const branches = (ofStatus.length > 0 ? [...ofClasses, ...ofStatus] : fractions).flatMap((one) => one.branches());
+      const point = generation.save();
       // A store's fraction moves from period to period at little cost, so a dive settles it sooner than branching does.
       const hasDived = !fractions.some(({ isOfStatus }) => isOfStatus);
       if (hasDived && !node.hasDived) greedyDive.run({ generation, root: point, promising: point });
-      if (hasDived && !this.isWhole) return [];
+      if (hasDived && !this.isWhole) {
+        this.#leastLeafCost = Math.min(this.#leastLeafCost, point.objective);
+        return [];
+      }
       return this.#childrenOfBest(point, branches).map((child) => ({ ...child, hasDived: hasDived || node.hasDived }));
     }
 
-    if (generation.relaxation.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
+    if (generation.master.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
     if (generation.bound >= this.#cutoff) return this.#close();
     // The master was left early, when its cost showed that the node was worth a look. Its bound has to catch up.
     const gap = this.#search.shareOfGap(TREE.shareOfGap);
-    const { objective } = generation.relaxation;
+    const { objective } = generation.master;
     const isConverged = generation.converge({ gap, cutoff: this.#cutoff }) === "converged";
-    const hasMoved = isConverged && generation.relaxation.objective < objective - 1e-9 * scaleOf(objective);
-    return hasMoved ? [{ point: generation.save(), estimate: generation.relaxation.objective }] : this.#close();
+    const hasMoved = isConverged && generation.master.objective < objective - 1e-9 * scaleOf(objective);
+    return hasMoved ? [{ point: generation.save(), estimate: generation.master.objective }] : this.#close();
   }
 
   #solve({ point, pending }: Node, mostRounds?: number): Convergence {
@@ -113,24 +130,24 @@ export class Tree {
     generation.bound = point.bound;
     if (point.bound >= cutoff) return "cutOff";
     const side = pending?.branch.sides[pending.side];
-    if (!generation.restore(point, side?.fixings)) return generation.bound === Infinity ? "cutOff" : "stopped";
+    if (!generation.restore(point, side?.fixings())) return generation.bound === Infinity ? "cutOff" : "stopped";
     const convergence = generation.converge({
       gap: search.shareOfGap(TREE.shareOfGap),
-      gapBelowCutoff: search.shareOfGap(RELAXATION.shareOfGap),
+      gapBelowCutoff: search.shareOfGap(MASTER.shareOfGap),
       cutoff,
       mostRounds,
     });
     if (pending && side && convergence !== "stopped") {
-      const reached = convergence === "converged" ? generation.relaxation.objective : Math.max(cutoff, point.objective);
+      const reached = convergence === "converged" ? generation.master.objective : Math.max(cutoff, point.objective);
       const gain = Math.min(reached, this.#search.best?.cost ?? reached) - point.objective;
-      if (Number.isFinite(gain)) generation.pseudoCosts.learn(pending.branch.key, pending.side, side.distance, gain);
+      if (Number.isFinite(gain)) generation.pseudoCosts.learn(pending.branch, pending.side, gain);
     }
     return convergence;
   }
 
   #close(): Node[] {
-    const { bound, relaxation } = this.generation;
-    if (relaxation.coupling.isAboveAnyCost(bound)) return [];
+    const { bound, master } = this.generation;
+    if (master.coupling.isAboveAnyCost(bound)) return [];
     this.#closedBound = Math.min(this.#closedBound, bound);
     this.#isStuck ||= bound < this.#cutoff;
     return [];
@@ -145,8 +162,8 @@ export class Tree {
       children.reduce((score, { estimate }) => score * Math.max(leastGain, estimate - point.objective), 1);
     const candidates = branches
       .map((branch) => {
-        const children = branch.sides.map(({ distance }, side): Node => {
-          const estimate = point.objective + pseudoCosts.gainOf(branch.key, side, distance);
+        const children = branch.sides.map((_, side): Node => {
+          const estimate = point.objective + pseudoCosts.gainOf(branch, side);
           return { point, pending: { branch, side }, estimate };
         });
         return { children, isKnown: pseudoCosts.isReliable(branch.key), score: scoreOf(children) };
@@ -163,7 +180,7 @@ export class Tree {
           const convergence = this.#solve(child, TREE.roundsATry);
           if (convergence === "cutOff") this.#close();
           else if (convergence !== "converged") tried.push(child);
-          else tried.push({ point: generation.save(MASTER.idlePlansKept), estimate: generation.relaxation.objective });
+          else tried.push({ point: generation.save(), estimate: generation.master.objective });
         }
         if (tried.length < 2) return tried;
         children = tried;

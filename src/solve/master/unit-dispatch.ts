@@ -1,9 +1,9 @@
-import { type Curve, costOn, isConvex, splitAt } from "../../../core/curve.js";
-import { total } from "../../../core/fields.js";
-import type { Reserve } from "../../../core/problem.js";
-import type { Asset } from "../../unit-program/asset.js";
-import type { PricedUnit } from "../../unit-program/priced-unit.js";
-import type { Plan } from "../../unit-program/pricer.js";
+import { type Curve, costOn, isConvex, splitAt } from "../../core/curve.js";
+import { total } from "../../core/fields.js";
+import type { Reserve } from "../../core/problem.js";
+import type { Asset } from "../unit-program/asset.js";
+import type { PricedUnit } from "../unit-program/priced-unit.js";
+import type { Plan } from "../unit-program/pricer.js";
 import type { Change, CoupledLp } from "./coupled-lp.js";
 import { type Course, type Holding, holdingsOf, type Rule, rulesOf } from "./rules.js";
 
@@ -319,7 +319,9 @@ export class UnitDispatch {
   #addRow(t: number, limit: number): void {
     const key = limit * this.#firstColumns.length + t;
     if (this.#rows.has(key)) return;
-    const row = this.lp.addRow(-Infinity, this.#roomsMw(t, limit, [this.patterns[0]])[0]);
+    const [roomMw] = this.#roomsMw(t, limit, [this.patterns[0]]);
+    // No schedule comes near the lower bound. A basis that lands there is far nearer the optimum than at an infinite one.
+    const row = this.lp.addRow(roomMw - 4 * this.place.sizeMw, roomMw);
     this.#rows.set(key, { t, limit, row });
     this.#addPatternEntries(
       row,

@@ -1,5 +1,5 @@
-import { type Reserve, reserveCapMwOf, responseMwOf, topMwOf, topOutputMwOf } from "../../../core/problem.js";
-import type { PricedUnit } from "../../unit-program/priced-unit.js";
+import { type Reserve, reserveCapMwOf, responseMwOf, topMwOf, topOutputMwOf } from "../../core/problem.js";
+import type { PricedUnit } from "../unit-program/priced-unit.js";
 
 /** One unit's part of a pattern, with the limits that its starts, stops and ramps set. All are by period. */
 export interface Course {

@@ -29,7 +29,7 @@ export function convexHullPricing(search: Search, start?: Prices): Pricing | und
   if (!ascent) return undefined;
   const generation = new Generation(
     plainSubject(search),
-    new Master(coupling, ascent.plans, first.scale),
+    new Master(coupling, ascent, first.scale, CONVERGED_GAP, true),
     program,
     () => clock.isUp(),
   );

@@ -1,19 +1,29 @@
-import { total } from "../../../core/fields.js";
-import type { Coupling } from "../../lagrangian/coupling.js";
-import { BOX, PATTERNS } from "../../tuning.js";
-import type { Plan, UnitPrices } from "../../unit-program/pricer.js";
-import type { Block, Share } from "../block.js";
-import type { PricedFixing, Proposal, Relaxation, Snapshot } from "../relaxation.js";
+import { total } from "../../core/fields.js";
+import type { Coupling } from "../lagrangian/coupling.js";
+import { BOX, MASTER } from "../tuning.js";
+import type { Plan } from "../unit-program/pricer.js";
 import { CoupledLp } from "./coupled-lp.js";
 import { MemberColumns } from "./member-columns.js";
+import type { StatusFixing } from "./mix.js";
 
 const BROKEN_BY = 1e-6;
 /** More than any row is missed by. */
 const MOST_MISSED_MW = 1e7;
 
-interface PatternSnapshot extends Snapshot {
-  basis?: Int8Array;
+/** A plan that would lower the master's cost, and by how much at its present duals. */
+export interface Proposal {
+  memberIndex: number;
+  plan: Plan;
+  gain: number;
 }
+
+/** All that it takes to return to a solution, since columns are never dropped. */
+export interface Snapshot {
+  statuses: Int8Array[];
+  basis: Int8Array;
+}
+
+export type Ending = "solved" | "tooDear" | "stopped";
 
 /** One of the coupling's rows in the LP. */
 interface TakenRow {
@@ -25,17 +35,22 @@ interface TakenRow {
 }
 
 /**
- * A restricted master that takes each plan apart. A member mixes commitments, its *patterns*, and has ordinary columns
- * for its output and reserve. It can then follow any number of prices without a new plan, and needs few rows of its own.
+ * The restricted master: an LP over the coupling's rows that gains plans as the pricers find them. It takes each plan apart.
+ * A member mixes commitments, its *patterns*, and has ordinary columns for its output and reserve. It can then follow any
+ * number of prices without a new plan, and needs few rows of its own.
  */
-export class PatternMaster implements Relaxation {
-  readonly boxAfterFixing = BOX.wide;
+export class Master {
   objective = Infinity;
-  blocks: Block[];
+  /** The solution, by column of the coupling. */
+  values: Float64Array = new Float64Array();
+  /** By row of the coupling. */
+  duals: Float64Array;
+  /** Those of each group in turn, and the status that each is held to. */
+  readonly members: MemberColumns[];
+  statuses: Int8Array[];
+  /** The rows that units enter. Each may be missed, at the prices that `boundDual` sets. */
   readonly elasticRows: number[] = [];
   readonly #lp: CoupledLp;
-  /** By block. */
-  readonly #members: MemberColumns[];
   /** By column of the coupling after the stand-ins. */
   readonly #systemMoves: number[] = [];
   readonly #taken: TakenRow[] = [];
@@ -45,29 +60,38 @@ export class PatternMaster implements Relaxation {
   /** The line limits, once they have so many entries that the least are left out. */
   #lineRows = new Set<number>();
   #rowsSeen = 0;
-  #values: Float64Array = new Float64Array();
   /** The LP's basis, if it has been saved since the last solve. */
   #basis?: Int8Array;
   #work = 0;
 
-  /** Takes each group's best plan at a guess of the duals, the size of a typical price, and the gap that is to be met. */
+  /**
+   * Starts from each group's best plan at a guess of the duals. `scale` is the size of a typical price. If it
+   * `keepsPlansWhole`, it is the master of Dantzig and Wolfe: slower, but its optimum is that of the units' convex hulls.
+   */
   constructor(
     readonly coupling: Coupling,
-    plans: Plan[],
+    { plans, duals }: { plans: Plan[]; duals: Float64Array },
     readonly scale: number,
-    public duals: Float64Array,
     gap: number,
+    keepsPlansWhole = false,
   ) {
-    const { groups, milp, futures, lineRows } = coupling;
-    this.#lp = new CoupledLp(coupling, scale / futures.length, Math.min(1e-5, PATTERNS.shareOfGapForTies * gap));
-    this.blocks = groups.flatMap((group) => group.members.map(() => ({ group, count: 1, status: group.asset.status })));
-    this.#members = MemberColumns.ofAll(this.#lp, plans, duals);
+    const { milp, futures, lineRows } = coupling;
+    this.duals = duals;
+    this.#lp = new CoupledLp(coupling, scale / futures.length, Math.min(1e-5, MASTER.shareOfGapForTies * gap));
+    this.members = MemberColumns.ofAll(this.#lp, plans, duals, keepsPlansWhole);
+    this.statuses = this.members.map(({ group }) => group.asset.status);
     for (let row = 0; row < milp.rowCount; row++) if (milp.rowLower[row] < milp.rowUpper[row]) this.#waiting.add(row);
     for (const row of milp.systemRows) this.#waiting.delete(row);
     for (const row of lineRows) if (!duals[row]) this.#waiting.add(row);
     this.takeNewRows();
   }
 
+  /** Whether no status is narrower than the scenario's. */
+  get isFree(): boolean {
+    return this.members.every(({ group }, k) => this.statuses[k] === group.asset.status);
+  }
+
+  /** Whether its rows have all their entries, so that a whole solution needs no dispatch. */
   get isExact(): boolean {
     return this.#lp.isExact;
   }
@@ -76,6 +100,7 @@ export class PatternMaster implements Relaxation {
     return this.#work + this.#lp.work;
   }
 
+  /** Keeps the dual of the `k`th elastic row between two values. */
   boundDual(k: number, least: number, most: number): void {
     const { slack, factor } = this.#elastic[k];
     const lp = this.#lp;
@@ -83,71 +108,58 @@ export class PatternMaster implements Relaxation {
     lp.setCost(slack + 1, -least / (factor * lp.costUnit));
   }
 
-  solve(shouldStop: () => boolean, mostCost: number): boolean {
+  /** It may give up once the optimum is sure to be above `mostCost`. Only its objective and duals are then set. */
+  solve(shouldStop: () => boolean, mostCost: number): Ending {
     const { coupling } = this;
     const { milp, standInCount } = coupling;
     const lp = this.#lp;
     this.#basis = undefined;
-    for (const [k, member] of this.#members.entries()) member.holdTo(this.blocks[k].status);
-    for (const column of milp.integerColumns)
+    for (const [k, member] of this.members.entries()) member.holdTo(this.statuses[k]);
+    for (const column of [...milp.integerColumns, ...coupling.countColumns])
       lp.setBounds(this.#systemMoves[column - standInCount], milp.lower[column], milp.upper[column]);
-    const firstCost = total(this.#members.map(({ patterns }) => patterns[0].plan.cost));
+    const firstCost = total(this.members.map(({ patterns }) => patterns[0].plan.cost));
     const cost = (): number => milp.constantCost + firstCost + lp.costUnit * lp.objective;
     // The dual simplex never lowers the cost.
     const shouldGiveUp = (): boolean => shouldStop() || (mostCost < Infinity && cost() > mostCost);
+    let isSolved = true;
     for (let rowCount = -1; rowCount < lp.logicals.length; ) {
       rowCount = lp.logicals.length;
-      if (!lp.solve(shouldGiveUp)) return false;
-      this.#values = lp.read();
-      for (const member of this.#members) member.read();
+      isSolved = lp.solve(shouldGiveUp);
+      if (!isSolved) break;
+      this.values = lp.read();
+      for (const member of this.members) member.read();
       this.#takeBrokenRows();
       this.#work += 2 * lp.columnCount + 20 * this.#waiting.size;
     }
     this.objective = cost();
+    if (!isSolved && !(this.objective > mostCost && !shouldStop())) return "stopped";
     this.duals = new Float64Array(milp.rowCount);
     for (const { coupled, row, factor } of this.#taken) {
       const dual = Math.abs(lp.duals[row]) > 1e-11 ? lp.duals[row] * factor * lp.costUnit : 0;
       this.duals[coupled] = coupling.withValidSign(coupled, dual);
     }
-    return true;
+    return isSolved ? "solved" : "tooDear";
   }
 
+  /** By how much the `k`th elastic row is missed. */
   missedMw(k: number): number {
     const { slack } = this.#elastic[k];
-    return this.#lp.value[slack] + this.#lp.value[slack + 1];
-  }
-
-  values(): Float64Array {
-    return this.#values;
-  }
-
-  mixOf(blockIndex: number): Share[] {
-    return this.#members[blockIndex].shares;
-  }
-
-  dispatchOf(blockIndex: number): Plan {
-    return this.#members[blockIndex].dispatched;
-  }
-
-  netCostOf(blockIndex: number, prices: UnitPrices): number {
-    return this.#members[blockIndex].netCost(prices);
-  }
-
-  lacks(blockIndex: number, plan: Plan): boolean {
-    return this.#members[blockIndex].lacks(plan);
+    const { value } = this.#lp;
+    return slack < value.length ? value[slack] + value[slack + 1] : 0;
   }
 
   /** Each pattern costs pivots, and most small gains vanish once the large ones are taken. */
   addPlans(proposals: Proposal[]): void {
-    let gainLeft = PATTERNS.shareOfGainTaken * total(proposals.map(({ gain }) => gain));
-    for (const { blockIndex, plan, gain } of proposals.toSorted((a, b) => b.gain - a.gain)) {
-      if (gainLeft > 0) this.#members[blockIndex].add(plan, this.duals);
+    let gainLeft = MASTER.shareOfGainTaken * total(proposals.map(({ gain }) => gain));
+    for (const { memberIndex, plan, gain } of proposals.toSorted((a, b) => b.gain - a.gain)) {
+      if (gainLeft > 0) this.members[memberIndex].add(plan, this.duals);
       gainLeft -= gain;
     }
     // Dives and branching compare costs between solves, so only the root may move the rows' bounds.
-    if (this.blocks.every(({ group, status }) => status === group.asset.status)) this.#lp.recentre();
+    if (this.isFree) this.#lp.recentre();
   }
 
+  /** Takes over the rows and columns that the coupling has gained. */
   takeNewRows(): void {
     const { milp, standInCount } = this.coupling;
     const { cost, lower, upper } = milp;
@@ -160,25 +172,25 @@ export class PatternMaster implements Relaxation {
     if (this.#rowsSeen < milp.rowCount) {
       const rows = [...this.coupling.lineRows];
       const entryCount = total(rows.map((row) => milp.rowStarts[row + 1] - milp.rowStarts[row]));
-      if (entryCount > PATTERNS.mostLineEntries) this.#lineRows = new Set(rows);
+      if (entryCount > MASTER.mostLineEntries) this.#lineRows = new Set(rows);
     }
     for (; this.#rowsSeen < milp.rowCount; this.#rowsSeen++)
       if (!this.#waiting.has(this.#rowsSeen)) this.#takeRow(this.#rowsSeen, this.duals[this.#rowsSeen]);
   }
 
-  /** Columns are never dropped, so a basis and the statuses are all that it takes to return. */
-  save(): PatternSnapshot {
+  save(): Snapshot {
     this.#basis ??= this.#lp.basis();
-    return { blocks: this.blocks, basis: this.#basis };
+    return { statuses: this.statuses, basis: this.#basis };
   }
 
-  restore({ blocks, basis }: PatternSnapshot, fixings: PricedFixing[]): void {
-    this.blocks = [...blocks];
-    if (basis && basis !== this.#basis) this.#lp.setBasis(basis);
+  /** Each fixing comes with a plan that keeps to it. */
+  restore({ statuses, basis }: Snapshot, fixings: (StatusFixing & { plan: Plan })[]): void {
+    this.statuses = [...statuses];
+    if (basis !== this.#basis) this.#lp.setBasis(basis);
     this.#basis = basis;
-    for (const { blockIndex, status, plan } of fixings) {
-      this.blocks[blockIndex] = { group: blocks[blockIndex].group, count: 1, status };
-      this.#members[blockIndex].add(plan, this.duals);
+    for (const { memberIndex, status, plan } of fixings) {
+      this.statuses[memberIndex] = status;
+      this.members[memberIndex].add(plan, this.duals);
     }
     this.takeNewRows();
   }
@@ -188,7 +200,7 @@ export class PatternMaster implements Relaxation {
     const lp = this.#lp;
     const factor = 1 / (rowWeights[coupled] || 1);
     const isDense = this.#lineRows.has(coupled);
-    const leastEntry = isDense ? PATTERNS.leastPriceEffect / Math.max(Math.abs(guess) / lp.costUnit, factor) : 0;
+    const leastEntry = isDense ? MASTER.leastPriceEffect / Math.max(Math.abs(guess) / lp.costUnit, factor) : 0;
     const taken = { coupled, factor, row: lp.takeRow(coupled, factor, guess, leastEntry), slack: lp.columnCount };
     this.#taken.push(taken);
     if (rowWeights[coupled] === 0) return;
@@ -200,7 +212,7 @@ export class PatternMaster implements Relaxation {
 
   #takeBrokenRows(): void {
     const { milp } = this.coupling;
-    const values = this.#values;
+    const values = this.values;
     const isBroken = (row: number): boolean => {
       const activity = milp.activityOf(row, values);
       return activity > milp.rowUpper[row] + BROKEN_BY || activity < milp.rowLower[row] - BROKEN_BY;

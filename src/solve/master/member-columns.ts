@@ -1,10 +1,11 @@
-import { highest, total } from "../../../core/fields.js";
-import { FREE, switchingCost } from "../../../core/problem.js";
-import type { Group } from "../../lagrangian/groups.js";
-import { netCostOf, type Plan, type UnitPrices } from "../../unit-program/pricer.js";
-import { NO_WEIGHT, type Share } from "../block.js";
+import { isDeepStrictEqual } from "node:util";
+import { highest, total } from "../../core/fields.js";
+import { FREE, switchingCost } from "../../core/problem.js";
+import type { Group, Member } from "../lagrangian/groups.js";
+import { netCostOf, type Plan, type UnitPrices } from "../unit-program/pricer.js";
 import type { Change, CoupledLp } from "./coupled-lp.js";
 import { sharesOf, spansOfDetours } from "./detours.js";
+import { NO_WEIGHT, type Share } from "./mix.js";
 import { type Course, courseOf, isStart } from "./rules.js";
 import { canBeTakenApart, covers, type Pattern, type Span, UnitDispatch } from "./unit-dispatch.js";
 
@@ -28,14 +29,19 @@ export class MemberColumns {
   private constructor(
     readonly lp: CoupledLp,
     readonly group: Group,
+    readonly units: Member,
+    readonly isTakenApart: boolean,
   ) {
     this.#sizeMw = highest(group.asset.maxMw) || 1;
   }
 
   /** By member of each group in turn. The first columns are added period by period, so that a row's lie together. */
-  static ofAll(lp: CoupledLp, plans: Plan[], duals: Float64Array): MemberColumns[] {
+  static ofAll(lp: CoupledLp, plans: Plan[], duals: Float64Array, keepsPlansWhole: boolean): MemberColumns[] {
     const { groups, futures } = lp.coupling;
-    const members = groups.flatMap((group) => group.members.map(() => new MemberColumns(lp, group)));
+    const members = groups.flatMap((group) => {
+      const isTakenApart = !keepsPlansWhole && group.assets.every(canBeTakenApart);
+      return group.members.map((units) => new MemberColumns(lp, group, units, isTakenApart));
+    });
     const firsts = members.map((member) => ({ member, ...member.#begin(plans[member.group.index], duals) }));
     for (const future of futures.keys()) {
       const own = firsts.filter(({ member }) => member.#dispatches.length > 0 && member.group.futures.includes(future));
@@ -60,8 +66,13 @@ export class MemberColumns {
     return this.#shares;
   }
 
+  /** Whether a plan that seems to gain is not yet allowed. */
   lacks(plan: Plan): boolean {
-    return !this.group.assets.every(canBeTakenApart) || this.#newSpansOf(plan).length > 0;
+    if (this.isTakenApart) return this.#newSpansOf(plan).length > 0;
+    // Within the LP's tolerances, a plan that it has may still seem to gain.
+    return !this.patterns.some(
+      ({ plan: known }) => known.cost === plan.cost && isDeepStrictEqual(known, { ...known, ...plan }),
+    );
   }
 
   /** The duals are those at which the plan was found, or near them. */
@@ -75,8 +86,8 @@ export class MemberColumns {
   }
 
   get #takesDetours(): boolean {
-    const { asset, assets } = this.group;
-    return !asset.plant && asset.units[0].maxStarts >= asset.status.length / 2 && assets.every(canBeTakenApart);
+    const { asset } = this.group;
+    return !asset.plant && asset.units[0].maxStarts >= asset.status.length / 2 && this.isTakenApart;
   }
 
   /** Where a plan departs from the first pattern in a way that none of the others does. */
@@ -225,7 +236,7 @@ export class MemberColumns {
     const { coupling } = lp;
     const isIdle = !given.on.includes(1) && !group.asset.units.some(({ offlineReserveMw }) => offlineReserveMw);
     // Most of a fleet may stay off, and needs no dispatch.
-    if (this.#dispatches.length === 0 && !isIdle && group.assets.every(canBeTakenApart)) {
+    if (this.#dispatches.length === 0 && !isIdle && this.isTakenApart) {
       for (const [k, { pricedUnits }] of group.assets.entries()) {
         const { weight, problem } = coupling.futures[group.futures[k]];
         for (const unit of pricedUnits) {

@@ -5,14 +5,13 @@ import { Coupling } from "../../src/solve/lagrangian/coupling.js";
 import { firstPrices } from "../../src/solve/lagrangian/first-prices.js";
 import { GroupPricer } from "../../src/solve/lagrangian/group-pricer.js";
 import { groupOverFutures } from "../../src/solve/lagrangian/groups.js";
-import { Generation } from "../../src/solve/relaxations/generation.js";
-import { Master } from "../../src/solve/relaxations/master.js";
+import { Generation } from "../../src/solve/master/generation.js";
+import { Master } from "../../src/solve/master/master.js";
 import { plainSubject } from "../../src/solve/subject.js";
-import { MASTER } from "../../src/solve/tuning.js";
 import { Horizon } from "../../src/studies/horizon.js";
 
-/** Column generation, converged on one kind of relaxation. There is none if the rows cannot be met. */
-export function convergedRelaxation(scenario, Relaxation = Master) {
+/** Column generation, converged at the root. There is none if the rows cannot be met. */
+export function convergedMaster(scenario, { keepsPlansWhole = false } = {}) {
   const clock = new Clock(60);
   const { search, problem } = new Horizon(parseScenario(scenario).scenario, { gap: 1e-6 }, clock, {});
   const futures = [{ problem, grid: search.grid, weight: 1, isShared: () => true }];
@@ -21,15 +20,10 @@ export function convergedRelaxation(scenario, Relaxation = Master) {
   const first = firstPrices(coupling);
   const ascent = ascend(search, pricer, first);
   if (!ascent) return undefined;
-  const relaxation = new Relaxation(coupling, ascent.plans, first.scale, ascent.duals, 1e-6);
-  const generation = new Generation(plainSubject(search), relaxation, pricer, () => clock.isUp());
+  const master = new Master(coupling, ascent, first.scale, 1e-6, keepsPlansWhole);
+  const generation = new Generation(plainSubject(search), master, pricer, () => clock.isUp());
   generation.box.reset(ascent.duals, 0.05);
   return generation.converge({ gap: 1e-9 }) === "converged" ? generation : undefined;
-}
-
-/** Runs `work` on the pattern master, as a scenario with many rows would be. */
-export function onPatterns(work) {
-  return tuned(MASTER, { mostRows: 0 }, work);
 }
 
 /** Runs `work` with some of a block's tuning numbers changed. */

@@ -1,6 +1,5 @@
-import type { Coupling } from "../../lagrangian/coupling.js";
-import { DualSimplex } from "../../simplex/dual-simplex.js";
-import { doubled, SparseLists, SparseVector } from "../../simplex/sparse.js";
+import type { Coupling } from "../lagrangian/coupling.js";
+import { SparseLp } from "../simplex/sparse-lp.js";
 
 /** By how much one MW of a column changes some of the coupling's columns. */
 export interface Change {
@@ -20,28 +19,21 @@ interface Watcher {
 }
 
 /** An LP over the coupling's rows whose columns are *moves*: changes to the coupling's columns, away from a reference. */
-export class CoupledLp extends DualSimplex {
+export class CoupledLp extends SparseLp {
   /** By stand-in: its value while no move is made. It must be complete before the first row is taken. */
   readonly reference: Float64Array;
-  /** By move. */
-  readonly #changes = new SparseLists();
-  /** Both by column of the coupling: its entries in this LP's rows, and the moves that change it. */
-  readonly #rowsOf = new SparseLists();
-  readonly #movesOf = new SparseLists();
-  /**
-   * By row: a line limit's entries on the coupling's columns. A unit has many moves and enters many limits, so a pivot adds
-   * the limits up first, and only then turns that sum into one over the moves.
-   */
-  readonly #limits = new SparseLists();
-  #limitSum = new SparseVector(0);
+  /** The changes of all moves, one after another. Those of a move end where the next one's start. */
+  readonly #changes: Change = { columns: [], amounts: [] };
+  readonly #starts = [0];
+  /** By column of the coupling. */
+  readonly #terms: number[] = [];
+  #termCount = 0;
   /** All by move. */
   readonly #watchers: (Watcher | undefined)[] = [];
   readonly #tags: number[] = [];
-  #lastRead = new Float64Array();
+  readonly #lastRead: number[] = [];
   #values = new Float64Array();
   readonly #shortened: ShortenedRow[] = [];
-  #sums = new Float64Array();
-  readonly #summed: number[] = [];
 
   /** `costUnit` is the cost in $ that counts as 1 here. Ties are broken by about `tieBreak` of that, for each MW. */
   constructor(
@@ -55,20 +47,20 @@ export class CoupledLp extends DualSimplex {
 
   /** Of moves that cost the same, one with a lower `reluctance` tends to be made. */
   addMove(cost: number, lower: number, upper: number, { columns, amounts }: Change, reluctance = 1): number {
-    const move = this.addColumn(cost / this.costUnit, lower, upper, reluctance * this.tieBreak);
-    this.#reachAll();
+    const changes = this.#changes;
+    while (this.#starts.length <= this.columnCount) this.#starts.push(changes.columns.length);
     for (let k = 0; k < columns.length; k++) {
-      this.#changes.push(move, columns[k], amounts[k]);
-      this.#movesOf.push(columns[k], move, amounts[k]);
-      this.#sum(this.#rowsOf, columns[k], amounts[k]);
+      this.stageTerm(this.#termOf(columns[k]), amounts[k]);
+      changes.columns.push(columns[k]);
+      changes.amounts.push(amounts[k]);
     }
-    this.#flush((row, value) => this.#addEntryOfMove(row, move, value));
-    return move;
+    this.#starts.push(changes.columns.length);
+    return this.addColumn(cost / this.costUnit, lower, upper, reluctance * this.tieBreak);
   }
 
   /** Of a move's first amount. */
   signOf(move: number): number {
-    return this.#changes.values[this.#changes.starts[move]];
+    return this.#changes.amounts[this.#starts[move]];
   }
 
   /**
@@ -79,23 +71,16 @@ export class CoupledLp extends DualSimplex {
   takeRow(coupled: number, factor: number, guess: number, leastEntry: number): number {
     const { rowStarts, entryColumns, entryValues } = this.coupling.milp;
     const row = this.logicals.length;
-    const isLimit = this.coupling.lineRows.has(coupled);
     const taken = { coupled, row, factor, leastEntry };
-    this.#reachAll();
     for (let entry = rowStarts[coupled]; entry < rowStarts[coupled + 1]; entry++) {
       const column = entryColumns[entry];
       if (column < this.reference.length && Math.abs(entryValues[entry]) < leastEntry) {
         if (this.#shortened.at(-1) !== taken) this.#shortened.push(taken);
         continue;
       }
-      this.#rowsOf.push(column, row, factor * entryValues[entry]);
-      if (isLimit) this.#limits.push(row, column, factor * entryValues[entry]);
-      this.#sum(this.#movesOf, column, factor * entryValues[entry]);
+      this.stageTerm(this.#termOf(column), factor * entryValues[entry]);
     }
-    this.addRow(...this.#boundsOf(taken), guess / (factor * this.costUnit));
-    if (!isLimit) this.rows.reserve(row, this.#summed.length + 2);
-    this.#flush((move, value) => this.#addEntryOfMove(row, move, value));
-    return row;
+    return this.addRow(...this.#boundsOf(taken), guess / (factor * this.costUnit), this.coupling.lineRows.has(coupled));
   }
 
   /** Whether no entry has been left out. */
@@ -106,6 +91,13 @@ export class CoupledLp extends DualSimplex {
   /** Lets the entries that are left out count at the last solution's values. */
   recentre(): void {
     for (const taken of this.#shortened) this.setBounds(this.logicals[taken.row], ...this.#boundsOf(taken));
+  }
+
+  /** Terms are numbered as they come, which is period by period, so that a row's lie together in memory. */
+  #termOf(column: number): number {
+    while (this.#terms.length <= column) this.#terms.push(-1);
+    if (this.#terms[column] < 0) this.#terms[column] = this.#termCount++;
+    return this.#terms[column];
   }
 
   #boundsOf({ coupled, factor, leastEntry }: ShortenedRow): [lower: number, upper: number] {
@@ -123,23 +115,25 @@ export class CoupledLp extends DualSimplex {
 
   /** The solution, by column of the coupling. It tells the watcher of each move that has changed since the last call. */
   read(): Float64Array {
-    this.#reachAll();
-    const { starts, ends, indices, values } = this.#changes;
-    const { value, columnCount } = this;
+    const { columns, amounts } = this.#changes;
+    const { value } = this;
+    const starts = this.#starts;
+    const moveCount = starts.length - 1;
     const { columnCount: coupledCount } = this.coupling.milp;
     if (this.#values.length < coupledCount) {
       const known = this.#values.length > 0 ? this.#values : this.reference;
       this.#values = new Float64Array(coupledCount + (coupledCount >> 4));
       this.#values.set(known);
     }
-    if (this.#lastRead.length < columnCount) this.#lastRead = doubled(this.#lastRead, value.length);
+    while (this.#lastRead.length < moveCount) this.#lastRead.push(0);
     const result = this.#values;
     const lastRead = this.#lastRead;
-    for (let move = 0; move < columnCount; move++) {
+    for (let move = 0; move < moveCount; move++) {
       const change = value[move] - lastRead[move];
       if (Math.abs(change) < 1e-11) continue;
       lastRead[move] = value[move];
-      for (let entry = starts[move]; entry < ends[move]; entry++) result[indices[entry]] += change * values[entry];
+      for (let entry = starts[move]; entry < starts[move + 1]; entry++)
+        result[columns[entry]] += change * amounts[entry];
       this.#watchers[move]?.moved(this.#tags[move]);
     }
     return result.subarray(0, coupledCount);
@@ -152,51 +146,5 @@ export class CoupledLp extends DualSimplex {
     }
     this.#watchers.push(watcher);
     this.#tags.push(tag);
-  }
-
-  protected override addRowTo(sum: SparseVector, row: number, factor: number): number {
-    // Rows that no move has reached since they were added lie beyond the lists.
-    const hasList = row < this.#limits.starts.length;
-    return sum.addList(this.rows, row, factor) + (hasList ? this.#limitSum.addList(this.#limits, row, factor) : 0);
-  }
-
-  protected override complete(sum: SparseVector): number {
-    if (this.coupling.lineRows.size === 0) return 0;
-    const { indices, values, count } = this.#limitSum.gather();
-    let work = 0;
-    for (let k = 0; k < count; k++) work += 2 + sum.addList(this.#movesOf, indices[k], values[indices[k]]);
-    this.#limitSum.clear();
-    return work;
-  }
-
-  #addEntryOfMove(row: number, move: number, value: number): void {
-    if (this.#limits.lengthOf(row) === 0) this.addEntry(row, move, value);
-    else if (value !== 0) this.columns.push(move, row, value);
-  }
-
-  #reachAll(): void {
-    const { columnCount } = this.coupling.milp;
-    if (this.#limitSum.values.length < columnCount) this.#limitSum = new SparseVector(columnCount + (columnCount >> 4));
-    this.#limits.reach(this.logicals.length + 1);
-    this.#changes.reach(this.columnCount);
-    this.#rowsOf.reach(columnCount);
-    this.#movesOf.reach(columnCount);
-    if (this.#sums.length < this.columnCount) this.#sums = new Float64Array(this.cost.length);
-  }
-
-  #sum({ starts, ends, indices, values }: SparseLists, list: number, weight: number): void {
-    const sums = this.#sums;
-    for (let entry = starts[list]; entry < ends[list]; entry++) {
-      if (sums[indices[entry]] === 0) this.#summed.push(indices[entry]);
-      sums[indices[entry]] += weight * values[entry];
-    }
-  }
-
-  #flush(take: (index: number, sum: number) => void): void {
-    for (const index of this.#summed) {
-      take(index, this.#sums[index]);
-      this.#sums[index] = 0;
-    }
-    this.#summed.length = 0;
   }
 }

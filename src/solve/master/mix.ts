@@ -1,6 +1,4 @@
 import type { ColumnBounds } from "../../core/integer-rules.js";
-import { FREE } from "../../core/problem.js";
-import type { Group } from "../lagrangian/groups.js";
 import type { Plan } from "../unit-program/pricer.js";
 
 /** Closer than this to a whole number, a weight is whole. */
@@ -8,26 +6,17 @@ export const WHOLE = 1e-6;
 /** A plan with less weight than this is no part of a mix. */
 export const NO_WEIGHT = 1e-9;
 
-/** Some of a group's members, held to one status. Dives and branches split blocks off with more of their status fixed. */
-export interface Block {
-  group: Group;
-  count: number;
-  status: Int8Array;
-}
-
-/** Holds some members of a block to a narrower status. */
+/** Holds one of the master's members to a narrower status. */
 export interface StatusFixing {
-  blockIndex: number;
-  count: number;
+  memberIndex: number;
   status: Int8Array;
 }
 
-/** What a dive or a branch decides: a status, or the bounds of some of the system's integer columns. */
+/** What a dive or a branch decides: a status, or the bounds of some of the system's whole-numbered columns. */
 export type Fixing = StatusFixing | ColumnBounds[];
 
 export interface Share {
   plan: Plan;
-  /** In members. */
   weight: number;
 }
 
@@ -38,15 +27,7 @@ export interface Commitment {
   shares: Share[];
 }
 
-/** The part of a commitment's weight that is no whole member. */
-export const partOf = ({ weight }: Commitment): number => weight - Math.floor(weight + WHOLE);
-
-export function fits({ on }: Plan, status: Int8Array): boolean {
-  for (let t = 0; t < on.length; t++) if (status[t] !== FREE && status[t] !== on[t]) return false;
-  return true;
-}
-
-/** Heaviest first. */
+/** Heaviest first, without those that only rounding has left. */
 export function byCommitment(shares: Share[]): Commitment[] {
   const commitments: Commitment[] = [];
   for (const share of shares) {
@@ -56,5 +37,5 @@ export function byCommitment(shares: Share[]): Commitment[] {
     same.weight += share.weight;
     same.shares.push(share);
   }
-  return commitments.sort((a, b) => b.weight - a.weight);
+  return commitments.filter(({ weight }) => weight > WHOLE).sort((a, b) => b.weight - a.weight);
 }

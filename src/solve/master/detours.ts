@@ -1,6 +1,6 @@
-import { entryOrLast, type Unit } from "../../../core/problem.js";
-import type { Plan } from "../../unit-program/pricer.js";
-import { NO_WEIGHT, type Share } from "../block.js";
+import { entryOrLast, type Unit } from "../../core/problem.js";
+import type { Plan } from "../unit-program/pricer.js";
+import { NO_WEIGHT, type Share } from "./mix.js";
 import type { Course } from "./rules.js";
 import { covers, type Pattern, type Span } from "./unit-dispatch.js";
 
