@@ -7,10 +7,11 @@ export interface Kernel {
   __collect(): void;
   stageTerm(term: number, factor: number): void;
   addColumn(cost: number, lower: number, upper: number, shift: number): number;
-  addRow(lower: number, upper: number, guess: number, isLong: boolean): number;
+  addRow(lower: number, upper: number, isLong: boolean): number;
   addEntry(row: number, column: number, value: number): void;
   setBounds(column: number, lower: number, upper: number): void;
   setCost(column: number, cost: number): void;
+  handOver(column: number, heir: number): void;
   takeBasis(count: number): void;
   begin(): void;
   advance(mostSteps: number): number;

@@ -45,6 +45,10 @@ export const ASCENT = {
   /** A step that overshoots is about halved, as in a bisection. One that does not grows, more slowly. */
   stepShrink: 0.55,
   stepGrowth: 1.15,
+  /** A price that moves one way for so many rounds is far off, as that of a tight cap is. */
+  farOff: { roundCount: 6, stepGrowth: 1.3 },
+  /** It goes on past its rounds, for up to three times as many, while the last three raise the bound by this share. */
+  leastLateGain: 0.001,
   /** Once markets set this share of the energy prices, the master finds the others in fewer passes. */
   enoughSettled: 0.95,
   /** Ascents that look for line limits. Each finds the limits that relieving the ones before would break. */
@@ -138,6 +142,8 @@ export const DIVE = {
   mostLossAStep: 0.002,
   /** The share of the gap left that all steps together may cost without a look at their other choices. */
   greed: 0.25,
+  /** Then, and ever more seldom, a dive tries to round up all that is left. */
+  stepsBeforeSettling: 3,
   /** Once the gap is used up, steps may still cost this share of the loss so far, so that the dive ends. */
   leastShareOfLoss: 0.2,
 };
@@ -177,3 +183,4 @@ export const MILP = {
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
   mostUnitPeriodsToRefine: 2000,
 };
+export const X: Record<string, number> = {};

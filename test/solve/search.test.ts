@@ -72,6 +72,42 @@ test("branch and price proves the optimum without HiGHS's branching", async () =
   expect(tally.fellBack ?? 0).toBeLessThan(3);
 });
 
+/** Each curve's second segment is dearer than its third, and some have a second such dip. */
+function valveFleet({ int, list, pick }) {
+  const units = list(4, (k) => {
+    const slopes = list(pick([3, 5]), (segment) => 20 + 2 * k + segment + (segment % 2) * int(4, 15));
+    const costCurve = [{ mw: 20, cost: int(300, 600) }];
+    for (const slope of slopes)
+      costCurve.push({ mw: costCurve.at(-1).mw + 20, cost: costCurve.at(-1).cost + 20 * slope });
+    return { id: `${k}`, minMw: 20, maxMw: costCurve.at(-1).mw, costCurve, startupCost: 100, rampUpMwPerHour: 50 };
+  });
+  return { units: pick([units, [...units, { ...units[0], id: "twin" }]]), demandMw: list(3, () => int(100, 300)) };
+}
+
+test("the tree branches on valve points, and proves the optimum without HiGHS's branching", async () => {
+  const tally = await forAll(15, valveFleet, async (scenario) => {
+    const phases = (await expectMethodsToAgree(scenario)).solver.secondsByPhase;
+    expect(phases).not.toHaveProperty("coreMilp");
+    return "branching" in phases ? "branched" : "atRoot";
+  });
+  expect(tally.branched).toBeGreaterThan(5);
+});
+
+test("a fixing on how many sister units are on leaves none of them to take over the fraction", () => {
+  const units = [0, 1, 2, 3].map((k) => ({
+    id: `${k}`,
+    minMw: 50,
+    maxMw: 100,
+    marginalCost: 20 + k / 100,
+    noLoadCost: 500,
+  }));
+  const generation = convergedMaster({ units, demandMw: [250] });
+  const [fraction] = generation.sizeClasses.fractionsIn(generation.master);
+  expect(generation.restore(generation.save(), [fraction.roundedUp(0)])).toBe(true);
+  expect(generation.converge({ gap: 1e-9 })).toBe("converged");
+  expectNear(generation.bound, 3 * 500 + 100 * 20 + 100 * 20.01 + 50 * 20.02);
+});
+
 test("with every commitment fixed, whole plans and patterns agree, and a start by windows reaches the same cost", async () => {
   const tally = await forAll(
     25,
@@ -108,6 +144,16 @@ test("under an emission cap, the ascent alone brings the bound near the optimum"
   const onProgress = ({ phase, lowerBound }) => (bound ||= phase === "master" && lowerBound);
   const { totalCost } = await solveChecked(capped, { gap: 0.01 }, { onProgress });
   expect(bound / totalCost).toBeGreaterThan(0.97);
+});
+
+test("the ascent finds a price that is forty times the merit order's", async () => {
+  const fleet = plausibleFleet(60, 12);
+  const terms = fleet.units.map(({ id }) => ({ id, quantity: "mwh" }));
+  const constraints = [{ id: "cap", blockPeriods: 12, max: 1, violationCost: 1000, terms }];
+  let bound = 0;
+  const onProgress = ({ phase, lowerBound }) => (bound ||= phase === "master" && lowerBound);
+  const { totalCost } = await solveChecked({ ...fleet, constraints }, { gap: 1e-4 }, { onProgress });
+  expect(bound / totalCost).toBeGreaterThan(0.99);
 });
 
 test.each(METHODS)("a scenario with every commitment fixed is one LP, with no search (%s)", async (method) => {

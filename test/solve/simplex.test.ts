@@ -21,13 +21,18 @@ const growingLp = ({ int, list, pick, chance }) =>
         [middle - 3, undefined],
         [middle - 5, middle + 5],
       ]);
-      return { lower, upper, guess: pick([0, 0, 1]), factors: list(60, () => (chance(0.3) ? int(-3, 3) : 0)) };
+      return {
+        lower,
+        upper,
+        kind: pick(["entries", "terms", "long"]),
+        factors: list(60, () => (chance(0.3) ? int(-3, 3) : 0)),
+      };
     }),
     change: { column: int(0, 4), cost: int(-5, 5), upper: int(0, 4) },
     returns: round === 3,
   }));
 
-test("the dual simplex follows HiGHS through a growing LP, and from an earlier basis", async () => {
+test("the dual simplex follows HiGHS through a growing LP with rows of every kind, and from an earlier basis", async () => {
   const tally = await forAll(60, growingLp, async (rounds) => {
     const lp = new SparseLp();
     const columns = [];
@@ -35,14 +40,21 @@ test("the dual simplex follows HiGHS through a growing LP, and from an earlier b
     let firstBasis = null;
     for (const { change, returns, ...added } of rounds) {
       for (const column of added.columns) {
+        lp.stageTerm(columns.length, 2);
         const index = lp.addColumn(column.cost, column.lower, column.upper);
-        for (const row of rows) lp.addEntry(row.index, index, row.factors[columns.length]);
+        for (const row of rows) if (row.kind === "entries") lp.addEntry(row.index, index, row.factors[columns.length]);
         columns.push({ ...column, index });
       }
       for (const given of added.rows) {
         const row = { ...given, lower: given.lower ?? -Infinity, upper: given.upper ?? Infinity };
-        const index = lp.addRow(row.lower, row.upper, row.guess);
-        for (const [k, column] of columns.entries()) lp.addEntry(index, column.index, row.factors[k]);
+        if (row.kind !== "entries") for (const [term, factor] of row.factors.entries()) lp.stageTerm(term, factor / 2);
+        const index = lp.addRow(row.lower, row.upper, row.kind === "long");
+        if (row.kind === "entries")
+          for (const [k, column] of columns.entries()) lp.addEntry(index, column.index, row.factors[k]);
+        // A fixed column with any cost may start in the logical's place.
+        const anchor = lp.addColumn(change.cost, 0, 0);
+        lp.addEntry(index, anchor, 1);
+        if (row.factors[0]) lp.handOver(lp.logicals[index], anchor);
         rows.push({ ...row, index });
       }
       const changed = Object.assign(columns[change.column], { cost: change.cost, upper: change.upper });

@@ -1,6 +1,7 @@
 import { total } from "../../core/fields.js";
 import { commitmentOf } from "../lagrangian/groups.js";
-import type { Generation } from "../master/generation.js";
+import type { Checkpoint, Generation } from "../master/generation.js";
+import type { Fixing } from "../master/mix.js";
 import { scaleOf } from "../search.js";
 import type { Fraction } from "../tree/fraction.js";
 import { fractionsIn } from "../tree/fractions.js";
@@ -27,8 +28,7 @@ export const upwardDive = diving("upwardDive", () => roundingUp);
 export function roundEarly(generation: Generation): void {
   const { search } = generation;
   const root = generation.save();
-  const schedules = generation.schedules();
-  const held = holding(generation, ({ group, units }) => commitmentOf(schedules[group.futures[0]], units));
+  const held = holdingRoundedUp(generation);
   generation.box.keeping(() => {
     const isMet = solveWith(generation, root, held, Infinity, search.best?.cost ?? Infinity, 0) < Infinity;
     if (isMet) dive(generation, allAtOnce);
@@ -37,16 +37,40 @@ export function roundEarly(generation: Generation): void {
   });
 }
 
+/** Holds each member that has a choice of patterns to its commitment rounded up. */
+function holdingRoundedUp(generation: Generation): Fixing[] {
+  const { members } = generation.master;
+  const schedules = generation.schedules();
+  return holding(generation, ({ group, units }) => commitmentOf(schedules[group.futures[0]], units)).filter(
+    (_, k) => members[k].patterns.length > 1,
+  );
+}
+
+/** Where one unit after another takes over a fraction, this ends the chase, if it costs little. */
+function settleRest(generation: Generation, point: Checkpoint): void {
+  const { objective } = point;
+  const mostCost =
+    objective + Math.max(generation.search.spareAt(objective), DIVE.greed * spareCostAt(generation, objective));
+  if (solveWith(generation, point, holdingRoundedUp(generation), mostCost, mostCost, 0) < mostCost) return;
+  solveWith(generation, point, [], Infinity, Infinity, 0);
+}
+
 /** Makes a solved master whole, a few decisions at a time, and lets the others make up for each. */
 function dive(generation: Generation, step: DiveRule): void {
   const { search } = generation;
-  while (!search.isOver()) {
+  for (let stepCount = 0, nextTry = DIVE.stepsBeforeSettling; !search.isOver(); stepCount++) {
     const fractions = fractionsIn(generation);
     if (fractions.length === 0) {
       offerSolution(generation);
       return;
     }
     const point = generation.save();
+    // A store's rounding needs units that are free to make up for it.
+    if (stepCount >= nextTry && fractions.every(({ isOfStatus }) => isOfStatus)) {
+      nextTry = 1.6 * stepCount;
+      settleRest(generation, point);
+      continue;
+    }
     if (step(generation, fractions)) continue;
     if (!search.best && generation.restore(point) && generation.solve() === "solved")
       generation.dispatch(generation.schedules());

@@ -31,6 +31,7 @@ export function ascend(
   const duals = first.duals.slice();
   const steps = duals.map((_, row) => firstStep * first.scale * coupling.priceUnits[row]);
   const signs = new Float64Array(duals.length);
+  const streaks = new Uint16Array(duals.length);
   const rows = coupling.milp.systemRows;
   const balanceRows = coupling.systems.flatMap(({ balance }) => balance.rows.flat());
   const hasState = columnsWithState(coupling.milp);
@@ -39,7 +40,10 @@ export function ascend(
   let best = { duals, merit: -Infinity };
   let isSettled = false;
 
-  for (let round = 0; round < roundCount; round++) {
+  const merits: number[] = [];
+  const isClimbing = (): boolean =>
+    best.merit - (merits.at(-4) ?? best.merit) > ASCENT.leastLateGain * Math.abs(best.merit);
+  for (let round = 0; round < roundCount || (round < 3 * roundCount && isClimbing()); round++) {
     const activity = new Float64Array(duals.length);
     let bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
@@ -50,6 +54,7 @@ export function ascend(
     search.raiseBound(bound);
     const merit = bound + addOtherActivity(activity, coupling, duals, rows, hasState);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
+    merits.push(best.merit);
     const settledCount = balanceRows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
     isSettled = settledCount >= ASCENT.enoughSettled * balanceRows.length;
     if (search.isOver() || isSettled) break;
@@ -64,7 +69,11 @@ export function ascend(
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
       const hasTurned = sign * signs[row] < 0;
       const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
-      if (moved !== duals[row]) steps[row] *= hasTurned ? ASCENT.stepShrink : ASCENT.stepGrowth;
+      if (moved !== duals[row]) {
+        streaks[row] = hasTurned ? 0 : streaks[row] + 1;
+        const { stepGrowth } = streaks[row] < ASCENT.farOff.roundCount ? ASCENT : ASCENT.farOff;
+        steps[row] *= hasTurned ? ASCENT.stepShrink : stepGrowth;
+      }
       for (const { balanceRows: own, factor } of passThrough) {
         for (const other of own) duals[other] -= factor * (moved - duals[row]);
       }

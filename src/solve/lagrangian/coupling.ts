@@ -1,6 +1,6 @@
 import { total } from "../../core/fields.js";
 import type { ColumnBounds } from "../../core/integer-rules.js";
-import { type Linear, minus } from "../../core/linear.js";
+import type { Linear, Variable } from "../../core/linear.js";
 import { Milp } from "../../core/milp.js";
 import { unitPeriodsOf } from "../../core/problem.js";
 import type { Prices } from "../../core/schedule.js";
@@ -50,7 +50,8 @@ export class Coupling {
   readonly lineRows = new Set<number>();
   /** By integer column. */
   readonly rowsOfIntegers = new Map<number, number[]>();
-  readonly countColumns: number[] = [];
+  /** Whole-numbered in any schedule, but only branches and dives ask for that. */
+  readonly branchColumns: number[] = [];
   /** By group, and by stand-in. */
   readonly #links: Links[] = [];
   readonly #groupOfColumn: Int32Array;
@@ -96,7 +97,7 @@ export class Coupling {
     for (const [index, { firstColumn }] of this.#links.entries())
       this.#groupOfColumn.fill(index, firstColumn, this.#links[index + 1]?.firstColumn);
     this.systems = futures.map(({ problem, grid, foldedLines = new Set() }, future) =>
-      this.#inFuture(future, () => {
+      this.inFuture(future, () => {
         const system = new System(milp, problem, grid, this.supplies[future]);
         system.lineLimits.leftOutLines = foldedLines;
         system.lineLimits.addKnown();
@@ -113,28 +114,26 @@ export class Coupling {
 
   /** Adds what the ascent does without: integer rules, such as that a store goes one way at a time, and rows across futures. */
   complete(links: BidLink[]): void {
-    for (const [future, system] of this.systems.entries()) this.#inFuture(future, () => system.addIntegerRules());
+    for (const [future, system] of this.systems.entries()) this.inFuture(future, () => system.addIntegerRules());
     addTies(this.futures, this.supplies, (future, difference) => this.addRow(future, 0, difference, 0));
-    this.#inFuture(0, () => addLinks(this.milp, this.systems, links));
+    this.inFuture(0, () => addLinks(this.milp, this.systems, links));
   }
 
   /** Adds a row over a future's `supplies`, such as a cut, and returns its index. */
   addRow(future: number, lower: number, expression: Linear, upper: number): number {
-    return this.#inFuture(future, () => this.milp.row(lower, expression, upper));
+    return this.inFuture(future, () => this.milp.row(lower, expression, upper));
   }
 
-  /** Adds a column that equals a whole-numbered expression, so that a branch can bound it. */
-  addCount(expression: Linear, most: number): number {
-    const count = this.milp.column(0, most);
-    this.addRow(0, 0, minus(expression, count), 0);
-    this.countColumns.push(count.column);
-    return count.column;
+  addBranchColumn(most: number): Variable {
+    const variable = this.milp.column(0, most);
+    this.branchColumns.push(variable.column);
+    return variable;
   }
 
   /** Adds the rows that were left out and that the values break. Tells whether there were any. */
   addBrokenRows(values: Float64Array): boolean {
     const { rowCount } = this.milp;
-    for (const [future, system] of this.systems.entries()) this.#inFuture(future, () => system.addBrokenRows(values));
+    for (const [future, system] of this.systems.entries()) this.inFuture(future, () => system.addBrokenRows(values));
     if (this.milp.rowCount === rowCount) return false;
     this.#noteLineRows();
     return true;
@@ -323,7 +322,7 @@ export class Coupling {
   }
 
   /** Runs `build`, and gives the costs and the rows that it adds a future's weight. */
-  #inFuture<Built>(future: number, build: () => Built): Built {
+  inFuture<Built>(future: number, build: () => Built): Built {
     const { milp } = this;
     const { weight } = this.futures[future];
     const { columnCount, constantCost } = milp;

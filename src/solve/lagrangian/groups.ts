@@ -1,3 +1,4 @@
+import { isConvex } from "../../core/curve.js";
 import { Milp } from "../../core/milp.js";
 import type { Problem, Unit } from "../../core/problem.js";
 import type { Schedule, UnitSchedule } from "../../core/schedule.js";
@@ -67,9 +68,13 @@ export function groupUnits(problem: Problem, grid: Grid): Group[] {
     `${plantOfUnit.get(member[0])?.moveCost.join()} ${member.map((unit) => fingerprintOf(units[unit]))}`;
   // Cover for the largest unit adds a row for a single unit whenever one is needed.
   const mayGroup = !reserves.some(({ coversLargestUnit }) => coversLargestUnit);
+  // A branch on a valve point needs the unit's own output.
+  const isAlone = (member: Member): boolean => !mayGroup || member.some((unit) => !units[unit].curves.every(isConvex));
   // Most assets differ in their first period already, which is much quicker to compare.
-  const firstPeriodOf = ([unit]: Member): string | number =>
-    mayGroup ? `${units[unit].curves[0].mw} ${units[unit].curves[0].cost}` : unit;
+  const firstPeriodOf = (member: Member): string | number => {
+    const [{ mw, cost }] = units[member[0]].curves;
+    return isAlone(member) ? member[0] : `${mw} ${cost}`;
+  };
   const alike = splitBy(members, firstPeriodOf).flatMap((same) => (same.length > 1 ? splitBy(same, rulesOf) : [same]));
   const rowsOf = systemEntriesOf(problem, grid, alike.filter(({ length }) => length > 1).flat());
   return alike

@@ -64,11 +64,10 @@ export class CoupledLp extends SparseLp {
   }
 
   /**
-   * Takes a row of the coupling, times a factor. Its dual starts at the guess, which is in the coupling's terms. In a large
-   * grid nearly every unit has some tiny PTDF on a line. Entries below `leastEntry` count at their recent values, which
-   * keeps the rows short. Bounds and dispatches are still worked out with all of them.
+   * Takes a row of the coupling, times a factor. In a large grid nearly every unit has some tiny PTDF on a line. Entries
+   * below `leastEntry` count at their recent values, which keeps the rows short. Bounds and dispatches use all of them.
    */
-  takeRow(coupled: number, factor: number, guess: number, leastEntry: number): number {
+  takeRow(coupled: number, factor: number, leastEntry: number): number {
     const { rowStarts, entryColumns, entryValues } = this.coupling.milp;
     const row = this.logicals.length;
     const taken = { coupled, row, factor, leastEntry };
@@ -80,7 +79,7 @@ export class CoupledLp extends SparseLp {
       }
       this.stageTerm(this.#termOf(column), factor * entryValues[entry]);
     }
-    return this.addRow(...this.#boundsOf(taken), guess / (factor * this.costUnit), this.coupling.lineRows.has(coupled));
+    return this.addRow(...this.#boundsOf(taken), this.coupling.lineRows.has(coupled));
   }
 
   /** Whether no entry has been left out. */

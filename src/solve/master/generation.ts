@@ -5,6 +5,7 @@ import { scaleOf } from "../search.js";
 import type { Subject } from "../subject.js";
 import { PseudoCosts } from "../tree/pseudo-costs.js";
 import { SizeClasses } from "../tree/size-classes.js";
+import { ValvePoints } from "../tree/valve-points.js";
 import { BOX, MASTER } from "../tuning.js";
 import type { Plan } from "../unit-program/pricer.js";
 import { Box } from "./box.js";
@@ -56,6 +57,7 @@ export class Generation {
   /** Shared by the tree and the searches around the best schedule. */
   readonly pseudoCosts = new PseudoCosts();
   readonly sizeClasses: SizeClasses;
+  readonly valvePoints: ValvePoints;
   readonly search: Subject["search"];
   #columnBounds: ColumnBounds[] = [];
   /** The last checkpoint, until the master moves on. */
@@ -71,6 +73,7 @@ export class Generation {
     this.search = subject.search;
     this.box = new Box(master);
     this.sizeClasses = new SizeClasses(master.coupling);
+    this.valvePoints = new ValvePoints(master);
   }
 
   /** About one for each multiplication in the simplex and the pricers. */

@@ -21,6 +21,7 @@ export interface Proposal {
 export interface Snapshot {
   statuses: Int8Array[];
   basis: Int8Array;
+  basisDuals: Float64Array;
 }
 
 export type Ending = "solved" | "tooDear" | "stopped";
@@ -30,7 +31,10 @@ interface TakenRow {
   coupled: number;
   row: number;
   factor: number;
-  /** The column that makes up the row's shortage. The column after it takes the excess. */
+  /**
+   * The column that makes up the row's shortage. The next takes the excess. The third, the *anchor*, is fixed at 0, and
+   * while it is basic the row's dual is its cost.
+   */
   slack: number;
 }
 
@@ -102,8 +106,13 @@ export class Master {
 
   /** Keeps the dual of the `k`th elastic row between two values. */
   boundDual(k: number, least: number, most: number): void {
-    const { slack, factor } = this.#elastic[k];
+    const { coupled, slack, factor } = this.#elastic[k];
     const lp = this.#lp;
+    // A missed row's dual would jump to its new limit, and upset the whole solution. From the anchor it moves as far as it must.
+    const dual = Math.max(least, Math.min(most, this.duals[coupled] ?? 0));
+    lp.setCost(slack + 2, dual / (factor * lp.costUnit));
+    if (dual < most) lp.handOver(slack, slack + 2);
+    if (dual > least) lp.handOver(slack + 1, slack + 2);
     lp.setCost(slack, most / (factor * lp.costUnit));
     lp.setCost(slack + 1, -least / (factor * lp.costUnit));
   }
@@ -115,7 +124,7 @@ export class Master {
     const lp = this.#lp;
     this.#basis = undefined;
     for (const [k, member] of this.members.entries()) member.holdTo(this.statuses[k]);
-    for (const column of [...milp.integerColumns, ...coupling.countColumns])
+    for (const column of [...milp.integerColumns, ...coupling.branchColumns])
       lp.setBounds(this.#systemMoves[column - standInCount], milp.lower[column], milp.upper[column]);
     const firstCost = total(this.members.map(({ patterns }) => patterns[0].plan.cost));
     const cost = (): number => milp.constantCost + firstCost + lp.costUnit * lp.objective;
@@ -180,14 +189,15 @@ export class Master {
 
   save(): Snapshot {
     this.#basis ??= this.#lp.basis();
-    return { statuses: this.statuses, basis: this.#basis };
+    return { statuses: this.statuses, basis: this.#basis, basisDuals: this.duals };
   }
 
   /** Each fixing comes with a plan that keeps to it. */
-  restore({ statuses, basis }: Snapshot, fixings: (StatusFixing & { plan: Plan })[]): void {
+  restore({ statuses, basis, basisDuals }: Snapshot, fixings: (StatusFixing & { plan: Plan })[]): void {
     this.statuses = [...statuses];
     if (basis !== this.#basis) this.#lp.setBasis(basis);
     this.#basis = basis;
+    this.duals = basisDuals;
     for (const { memberIndex, status, plan } of fixings) {
       this.statuses[memberIndex] = status;
       this.members[memberIndex].add(plan, this.duals);
@@ -201,10 +211,12 @@ export class Master {
     const factor = 1 / (rowWeights[coupled] || 1);
     const isDense = this.#lineRows.has(coupled);
     const leastEntry = isDense ? MASTER.leastPriceEffect / Math.max(Math.abs(guess) / lp.costUnit, factor) : 0;
-    const taken = { coupled, factor, row: lp.takeRow(coupled, factor, guess, leastEntry), slack: lp.columnCount };
+    const taken = { coupled, factor, row: lp.takeRow(coupled, factor, leastEntry), slack: lp.columnCount };
     this.#taken.push(taken);
     if (rowWeights[coupled] === 0) return;
     for (const sign of [1, -1]) lp.addEntry(taken.row, lp.addColumn(0, 0, MOST_MISSED_MW), sign);
+    lp.addEntry(taken.row, lp.addColumn(0, 0, 0), 1);
+    if (guess !== 0) lp.handOver(lp.logicals[taken.row], taken.slack + 2);
     this.elasticRows.push(coupled);
     const width = BOX.wide * this.scale * priceUnits[coupled];
     this.boundDual(this.#elastic.push(taken) - 1, guess - width, guess + width);

@@ -45,13 +45,12 @@ export class SparseLp {
   }
 
   /**
-   * With a `guess`, the row's dual starts there. Where many *long* rows share their terms, a pivot adds those rows up
-   * first, and only then turns that sum into one over the columns.
+   * Where many *long* rows share their terms, a pivot adds those rows up first, and only then turns that sum into one over
+   * the columns.
    */
-  addRow(lower: number, upper: number, guess = 0, isLong = false): number {
-    this.logicals.push(this.columnCount);
-    this.columnCount += guess === 0 ? 1 : 2;
-    return this.#kernel.addRow(lower, upper, guess, isLong);
+  addRow(lower: number, upper: number, isLong = false): number {
+    this.logicals.push(this.columnCount++);
+    return this.#kernel.addRow(lower, upper, isLong);
   }
 
   /** The row or the column must be new since the last solve. Pivots are quickest if a row's columns lie together. */
@@ -65,6 +64,11 @@ export class SparseLp {
 
   setCost(column: number, cost: number): void {
     this.#kernel.setCost(column, cost);
+  }
+
+  /** If a column is basic, a parallel one takes its place. */
+  handOver(column: number, heir: number): void {
+    this.#kernel.handOver(column, heir);
   }
 
   basis(): Int8Array {

@@ -5,11 +5,7 @@ import type { Coupling } from "../lagrangian/coupling.js";
 import type { Master } from "../master/master.js";
 import { WHOLE } from "../master/mix.js";
 import { DIVE } from "../tuning.js";
-import type { Fraction } from "./fraction.js";
-
-interface ColumnFraction extends Fraction {
-  likeliest(): ColumnBounds[];
-}
+import { type ColumnFraction, type Fraction, fractionOfChoice } from "./fraction.js";
 
 /** The fractions among the system's integer columns. Those of one chain are one fraction. */
 export function fractionsOfColumns(master: Master): Fraction[] {
@@ -34,26 +30,11 @@ export function fractionsOfColumns(master: Master): Fraction[] {
   return [...ofChains, ...byColumn.values()];
 }
 
-/** More of an integer column is no safer than less, so "up" is the nearest. */
 function fractionOfColumn(coupling: Coupling, column: number, value: number): ColumnFraction {
-  const share = value - Math.floor(value);
   const down = [{ column, lower: coupling.milp.lower[column], upper: Math.floor(value) }];
   const up = [{ column, lower: Math.ceil(value), upper: coupling.milp.upper[column] }];
-  const roundings = share < 0.5 ? [down, up] : [up, down];
-  const sides = [
-    { fixings: () => [down], distance: share },
-    { fixings: () => [up], distance: 1 - share },
-  ];
-  const mw = coupling.sizeMwOf(column);
-  return {
-    mw,
-    isOfStatus: false,
-    largestShare: Math.max(share, 1 - share),
-    likeliest: () => roundings[0],
-    roundings: () => roundings,
-    roundedUp: () => roundings[0],
-    branches: () => [{ key: `${column}`, mw, sides }],
-  };
+  const share = value - Math.floor(value);
+  return fractionOfChoice(`${column}`, coupling.sizeMwOf(column), share, (side) => (side ? up : down));
 }
 
 /** Its size is only that of its largest part, so that dives take it after the units, whose rounding it can make up for. */

@@ -1,3 +1,4 @@
+import type { ColumnBounds } from "../../core/integer-rules.js";
 import { type Fixing, WHOLE } from "../master/mix.js";
 
 /** A way to split a node in two. */
@@ -23,6 +24,30 @@ export interface Fraction {
   /** Rounds up its largest share, and any of at least this size. */
   roundedUp(leastShare: number): Fixing;
   branches(): Branch[];
+}
+
+export interface ColumnFraction extends Fraction {
+  likeliest(): ColumnBounds[];
+}
+
+/** A choice of two sides, 0 and 1, that is no unit's status. Neither side is the safer one, so "up" is the nearest. */
+export function fractionOfChoice(
+  key: string,
+  mw: number,
+  share: number,
+  boundsOf: (side: number) => ColumnBounds[],
+): ColumnFraction {
+  const nearest = Math.round(share);
+  const sides = [0, 1].map((side) => ({ fixings: () => [boundsOf(side)], distance: Math.abs(side - share) }));
+  return {
+    mw,
+    isOfStatus: false,
+    largestShare: Math.max(share, 1 - share),
+    likeliest: () => boundsOf(nearest),
+    roundings: () => [boundsOf(nearest), boundsOf(1 - nearest)],
+    roundedUp: () => boundsOf(nearest),
+    branches: () => [{ key, mw, sides }],
+  };
 }
 
 /** Cuts some cells, in rising order, into runs of neighbours with the same share. */

@@ -5,18 +5,21 @@ import type { Group } from "../lagrangian/groups.js";
 import type { Generation } from "../master/generation.js";
 import type { Master } from "../master/master.js";
 import { byCommitment, type Commitment, type Fixing, type StatusFixing, WHOLE } from "../master/mix.js";
-import { DIVE } from "../tuning.js";
+import { scaleOf } from "../search.js";
+import { DIVE, TREE } from "../tuning.js";
 import { fractionsOfColumns } from "./column-fractions.js";
 import { type Branch, type Fraction, stretchesOf } from "./fraction.js";
 import { shortenedRuns } from "./shortened-runs.js";
 
-/** Largest first. */
-export function fractionsIn({ master, pricer }: Generation): Fraction[] {
+/** Largest first. Valve points wait until all else is whole, as any other decision moves the outputs. */
+export function fractionsIn({ master, pricer, search, valvePoints }: Generation): Fraction[] {
   const ofMembers = master.members.flatMap(({ shares }, memberIndex) => {
     const commitments = shares.length < 2 ? [] : byCommitment(shares);
     return commitments.length > 1 ? [new MixedCommitments(master, pricer, memberIndex, commitments)] : [];
   });
-  return [...ofMembers, ...fractionsOfColumns(master)].sort((a, b) => b.mw - a.mw);
+  const fractions = [...ofMembers, ...fractionsOfColumns(master)];
+  const leastCost = (search.shareOfGap(TREE.leastGainInGaps) * scaleOf(master.objective)) / search.problem.periodCount;
+  return (fractions.length > 0 ? fractions : valvePoints.fractions(leastCost)).sort((a, b) => b.mw - a.mw);
 }
 
 /** A member that is split among commitments. */
@@ -87,8 +90,16 @@ class MixedCommitments implements Fraction {
 
   /** Under a limit of the unit's own, rounding up would break it. The unit may run for that share of the time instead. */
   #shortened(): StatusFixing[] {
-    if (!this.master.coupling.ownRowsOf(this.#group).some((row) => this.#duals[row])) return [];
-    const status = shortenedRuns(this.pricer.load(this.#group, this.#duals), this.#status, this.#shares);
+    const { coupling } = this.master;
+    const rows = coupling.ownRowsOf(this.#group);
+    if (rows.length === 0) return [];
+    const pricer = this.pricer.load(this.#group, this.#duals);
+    if (!rows.some((row) => this.#duals[row]) && Number.isFinite(pricer.leastNetCost(this.#fixing(() => 1).status))) {
+      const activity = new Float64Array(coupling.milp.rowCount);
+      coupling.addActivity(activity, this.#group, pricer.draft(), 1);
+      if (rows.every((row) => activity[row] <= coupling.milp.rowUpper[row])) return [];
+    }
+    const status = shortenedRuns(pricer.load(this.#group, this.#duals), this.#status, this.#shares);
     return status ? [{ memberIndex: this.memberIndex, status }] : [];
   }
 

@@ -1,5 +1,5 @@
 import { highest, lowest, total } from "../../core/fields.js";
-import { sum, Variable } from "../../core/linear.js";
+import { minus, sum, Variable } from "../../core/linear.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import { type Group, splitBy } from "../lagrangian/groups.js";
 import type { Master } from "../master/master.js";
@@ -29,10 +29,10 @@ export class SizeClasses {
     const { islandOfBus } = futures[0].problem.topologies[0];
     const mwOf = ({ asset }: Group): number => highest(asset.maxMw);
     const fleetMw = total(groups.map((group) => group.members.length * mwOf(group)));
-    const large = groups.filter(
-      (group) =>
-        !group.asset.plant && group.futures.length === futures.length && mwOf(group) > TREE.leastClassShare * fleetMw,
-    );
+    const large = groups
+      .filter((group) => !group.asset.plant && group.futures.length === futures.length)
+      // A unit with a limit of its own cannot stand in for another.
+      .filter((group) => mwOf(group) > TREE.leastClassShare * fleetMw && coupling.ownRowsOf(group).length === 0);
     this.#classes = splitBy(large, (group) => `${highest(group.asset.units[0].minMw)} ${mwOf(group)}`)
       .flatMap((same) => {
         const byIsland = splitBy(same, ({ asset }) => islandOfBus[asset.units[0].bus]);
@@ -92,13 +92,11 @@ export class SizeClasses {
 
   #columnOf({ groups, columns }: SizeClass, t: number): number {
     const { coupling } = this;
-    const column =
-      columns.get(t) ??
-      coupling.addCount(
-        sum(groups.map((group) => new Variable(coupling.firstColumnOf(group) + t))),
-        total(groups.map(({ members }) => members.length)),
-      );
-    columns.set(t, column);
-    return column;
+    const known = columns.get(t);
+    if (known !== undefined) return known;
+    const count = coupling.addBranchColumn(total(groups.map(({ members }) => members.length)));
+    coupling.addRow(0, 0, minus(sum(groups.map((group) => new Variable(coupling.firstColumnOf(group) + t))), count), 0);
+    columns.set(t, count.column);
+    return count.column;
   }
 }

@@ -12,8 +12,8 @@ export function addColumn(cost: f64, lower: f64, upper: f64, shift: f64): i32 {
   return lp.addColumn(cost, lower, upper, shift);
 }
 
-export function addRow(lower: f64, upper: f64, guess: f64, isLong: bool): i32 {
-  return lp.addRow(lower, upper, guess, isLong);
+export function addRow(lower: f64, upper: f64, isLong: bool): i32 {
+  return lp.addRow(lower, upper, isLong);
 }
 
 export function addEntry(row: i32, column: i32, value: f64): void {
@@ -26,6 +26,10 @@ export function setBounds(column: i32, lower: f64, upper: f64): void {
 
 export function setCost(column: i32, cost: f64): void {
   lp.setCost(column, cost);
+}
+
+export function handOver(column: i32, heir: i32): void {
+  lp.handOver(column, heir);
 }
 
 export function takeBasis(count: i32): void {

@@ -66,7 +66,7 @@ export class Lp {
     return column;
   }
 
-  addRow(lower: f64, upper: f64, guess: f64, isLong: bool): i32 {
+  addRow(lower: f64, upper: f64, isLong: bool): i32 {
     const row = this.logicals.count;
     this.logicals.push(this.addEmptyColumn(0, lower, upper));
     this.rows.reach(row + 1);
@@ -79,11 +79,6 @@ export class Lp {
     const entries = this.sumOver(this.staged, 0, this.columnsOfTerm);
     this.rows.reserve(row, entries.count + 4);
     this.addEntry(row, this.logicals.items[row], -1);
-    if (guess !== 0) {
-      // A column that is fixed at 0 changes no solution. While it is basic, the dual is its cost.
-      this.addEntry(row, this.addEmptyColumn(guess, 0, 0), 1);
-      this.pricedCount = 0;
-    }
     this.state[this.columnCount - 1] = BASIC;
     this.isFactorised = false;
     for (let k = 0; k < entries.count; k++) this.addEntry(row, entries.indices[k], entries.take(k));
@@ -107,6 +102,15 @@ export class Lp {
     if (this.state[column] === BASIC) this.pricedCount = 0;
     this.reducedCost[column] += cost - this.cost[column];
     this.cost[column] = cost;
+  }
+
+  handOver(column: i32, heir: i32): void {
+    if (this.state[column] !== BASIC) return;
+    this.state[column] = AT_LOWER;
+    this.state[heir] = BASIC;
+    this.edgeWeight[heir] = this.edgeWeight[column];
+    this.isFactorised = false;
+    this.pricedCount = 0;
   }
 
   /** To be called once the first `count` states have been written. Later rows get their logicals. */
