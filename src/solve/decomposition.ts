@@ -1,5 +1,5 @@
 import type { Prices } from "../core/schedule.js";
-import { offerBaseCommitment, repairing } from "./heuristics/base-commitment.js";
+import { offerBaseCommitment, repairing, takeBackChanges } from "./heuristics/base-commitment.js";
 import { roundEarly, rounding } from "./heuristics/dive.js";
 import { offerFirstSchedule, suitsPriorityList } from "./heuristics/first-schedule.js";
 import { attempt } from "./heuristics/heuristic.js";
@@ -28,6 +28,8 @@ export class Decomposition {
   #closing?: Closing;
   /** Whether column generation gave up at the root, so that HiGHS must take over. */
   #isStuck = false;
+  /** Once set, the master works on although the gap is met. */
+  #isComparing = false;
   /** Set when only a bound is wanted. */
   #mostWork?: number;
 
@@ -45,7 +47,14 @@ export class Decomposition {
 
   /** Leaves the search without a schedule if there seems to be none. */
   solve(warmStart?: WarmStart): this {
-    return this.open(warmStart).close();
+    this.open(warmStart).close();
+    const { search } = this.#subject;
+    const closing = this.#closing;
+    if (!warmStart?.staysNear || !closing || !search.best) return this;
+    this.#isComparing = true;
+    search.enter("comparing");
+    attempt(search, "takeBack", () => takeBackChanges(closing.generation, closing.root, warmStart.units));
+    return this;
   }
 
   /** Only the prices' bound, as far as so much work takes it. */
@@ -101,6 +110,7 @@ export class Decomposition {
     const { mostMembers, mostRounds } = MASTER.smallFleet;
     const generation: Generation = new Generation(this.#subject, master, this.#pricer, () => {
       this.#isStuck = !this.#closing && master.members.length <= mostMembers && generation.roundCount > mostRounds;
+      if (this.#isComparing) return search.clock.isUp();
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
     generation.box.reset(start.duals, ascent.isSettled ? BOX.wide : BOX.cold);

@@ -13,6 +13,8 @@ export interface WarmStart {
   units: (Pick<UnitResult, "on" | "mw"> | undefined)[];
   /** By unit, where that commitment has lost some capacity: its statuses, with those free that may make up for the loss. */
   repairs?: number[][];
+  /** Whether a change from those units' commitment must gain something. */
+  staysNear?: boolean;
 }
 
 export function warmStartFrom(base: Result, scenario: Scenario): WarmStart | undefined {

@@ -69,6 +69,19 @@ test("an outage on a fleet is mended by stand-ins, and no other unit is turned o
   expect(comparison.changedUnits.filter(({ turnedOff }) => turnedOff.length > 0)).toMatchObject([{ id }]);
 });
 
+test("on a fleet, at a loose gap too, no unit that a variant changes could change back for free", async () => {
+  const scenario = plausibleFleet(60, 24, 3);
+  const base = await solveChecked(scenario, { gap: 0.001 });
+  const variant = { ...scenario, demandMw: scenario.demandMw.map((mw) => 1.08 * mw) };
+  const result = await solveChecked(variant, { gap: 0.02 }, { base });
+  expect(result.solver.steps.takeBack.successes).toBe(1);
+  for (const { id } of result.comparison.changedUnits) {
+    const commitmentOf = (unit, index) => (unit.id === id ? base : result).units[index].on;
+    const units = variant.units.map((unit, index) => ({ ...unit, commitment: commitmentOf(unit, index) }));
+    expect((await solveChecked({ ...variant, units })).totalCost ?? Infinity).toBeGreaterThan(result.totalCost);
+  }
+});
+
 test("a change within the gap is given as a range, and called so", async () => {
   const solved = await solveChecked(likeUnits);
   const base = { ...solved, totalCost: 10_000, lowerBound: 9000 };

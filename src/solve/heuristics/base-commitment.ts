@@ -1,11 +1,14 @@
 import { FREE } from "../../core/problem.js";
 import type { UnitSchedule } from "../../core/schedule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
+import type { Checkpoint, Generation } from "../master/generation.js";
+import type { StatusFixing } from "../master/mix.js";
 import type { Subject } from "../subject.js";
 import type { WarmStart } from "../warm-start.js";
-import { greedyDive } from "./dive.js";
+import { greedyDive, offerSolution } from "./dive.js";
 import type { Heuristic } from "./heuristic.js";
-import { holding } from "./trials.js";
+import { bestCommitmentOf } from "./neighbourhoods.js";
+import { holding, solveWith } from "./trials.js";
 
 /**
  * Offers a similar solve's commitment, unless a unit is new or its status now forbids it. After a small change that meets
@@ -31,4 +34,34 @@ export function repairing(repairs: number[][]): Heuristic {
         greedyDive.run({ generation, root, promising: generation.save() });
     },
   };
+}
+
+/** Gives members their base's commitment back, one at a time, until each change that is left saves something. */
+export function takeBackChanges(generation: Generation, root: Checkpoint, base: WarmStart["units"]): void {
+  const { master, pricer } = generation;
+  const statuses = master.members.map((member) => Int8Array.from(bestCommitmentOf(generation, member)));
+  const changed = master.members.flatMap(({ units }, memberIndex) => {
+    const status = Int8Array.from(units.flatMap((unit) => base[unit]?.on ?? []));
+    const own = statuses[memberIndex];
+    return status.length === own.length && status.some((on, cell) => on !== own[cell]) ? [{ memberIndex, status }] : [];
+  });
+  if (changed.length === 0) return;
+  const integers = [...generation.bestIntegers].map(([column, value]) => ({ column, lower: value, upper: value }));
+  const held = [integers, ...statuses.map((status, memberIndex) => ({ memberIndex, status }))];
+  const start = { ...root, basis: generation.bestBasis ?? root.basis };
+  if (solveWith(generation, start, held, Infinity, Infinity, 0) === Infinity) return;
+  let point = generation.save();
+  const isTakenBack = (fixing: StatusFixing): boolean => {
+    // At the dispatch's prices, the difference in net cost is the least that the way back can cost.
+    const own = pricer.load(master.members[fixing.memberIndex].group, point.basisDuals);
+    if (own.leastNetCost(fixing.status) > own.leastNetCost(point.statuses[fixing.memberIndex])) return false;
+    const { objective } = point;
+    if (solveWith(generation, { ...point, bound: -Infinity }, [fixing], Infinity, objective, 0) > objective)
+      return false;
+    point = generation.save();
+    return true;
+  };
+  for (let left = changed, count = Infinity; left.length < count; left = left.filter((fixing) => !isTakenBack(fixing)))
+    count = left.length;
+  if (solveWith(generation, point, [], Infinity, Infinity, 0) < Infinity) offerSolution(generation);
 }

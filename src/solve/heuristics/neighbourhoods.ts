@@ -61,7 +61,7 @@ function searchWithin(generation: Generation, root: Checkpoint, freedom: Freedom
     tree.step();
 }
 
-function bestCommitmentOf({ subject }: Generation, { group, units }: MemberColumns): number[] {
+export function bestCommitmentOf({ subject }: Generation, { group, units }: MemberColumns): number[] {
   const schedules = subject.best();
   return schedules ? commitmentOf(schedules[group.futures[0]], units) : [];
 }

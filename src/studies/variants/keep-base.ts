@@ -15,7 +15,7 @@ const SAME_COST = 1e-9;
 /** What the MILP charges for each status that differs from the base's: a share of the cost, and the least in $. */
 const CHANGE_COST = { share: 1e-8, least: 1e-4 };
 /** On a larger fleet, the MILP would take longer than the search. It gets this share of the search's time, or these seconds. */
-const MILP = { mostUnitPeriods: 5000, shareOfTime: 0.25, leastSeconds: 2 };
+const MILP = { mostUnitPeriods: 1000, shareOfTime: 0.25, leastSeconds: 2 };
 /** Each swap that is tried takes a run of the verifier. */
 const MOST_SWAPS_TRIED = 100;
 

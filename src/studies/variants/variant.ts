@@ -36,7 +36,7 @@ export function solveFrom(horizon: Horizon, base: Result, staysNear = false): Co
   if (repairs && isQuickerAfresh && !staysNear) {
     horizon.search.wantsEarlySchedule = false;
     horizon.solve();
-  } else horizon.solve(warmStart && { ...warmStart, units: nearest, repairs });
+  } else horizon.solve(warmStart && { ...warmStart, units: nearest, repairs, staysNear });
   return nearest.map((course, unit) => before[unit] && course);
 }
 
