@@ -142,7 +142,9 @@ export const DIVE = {
   mostLossAStep: 0.002,
   /** The share of the gap left that all steps together may cost without a look at their other choices. */
   greed: 0.25,
-  /** Then, and ever more seldom, a dive tries to round up all that is left. */
+  /** A longer horizon is rounded a day at a time. */
+  mostHoursAtOnce: 48,
+  /** After so many steps, and then ever more seldom, a dive tries to round up all that is left. */
   stepsBeforeSettling: 3,
   /** Once the gap is used up, steps may still cost this share of the loss so far, so that the dive ends. */
   leastShareOfLoss: 0.2,
@@ -183,4 +185,4 @@ export const MILP = {
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
   mostUnitPeriodsToRefine: 2000,
 };
-export const X: Record<string, number> = {};
+export const X: Record<string, number> = { ramp: 0 };

@@ -136,16 +136,22 @@ const roundingUp: DiveRule = (generation, fractions) => {
 
 /**
  * Rounds the largest units first, each to its likeliest commitment, in batches that grow while they cost little. A unit
- * on its own is tried each way.
+ * on its own is tried each way. A long horizon is taken day by day, as one way seldom suits all days.
  */
 function largestFirst(): DiveRule {
   let batchSize = 1;
-  return (generation, ofUnits) => {
-    const ofClasses = generation.sizeClasses.fractionsIn(generation.master);
+  let endPeriod = 0;
+  return (generation, ofAllDays) => {
+    const { periodCount, periodHours } = generation.search.problem;
+    const windowPeriods = periodCount * periodHours > DIVE.mostHoursAtOnce ? Math.ceil(24 / periodHours) : periodCount;
+    const ofUnitsNow = (): Fraction[] => (endPeriod < periodCount ? fractionsIn(generation, endPeriod) : ofAllDays);
+    let ofUnits = ofUnitsNow();
+    for (; ofUnits.length === 0; ofUnits = ofUnitsNow()) endPeriod += windowPeriods;
+    const ofClasses = generation.sizeClasses.fractionsIn(generation.master, endPeriod);
     const fractions = [...ofClasses, ...ofUnits].sort((a, b) => b.mw - a.mw);
     const point = generation.save();
     const cost = point.objective;
-    const spareCost = spareCostAt(generation, cost);
+    const spareCost = spareCostAt(generation, cost) * Math.sqrt(windowPeriods / periodCount);
     const mwOf = (some: Fraction[]): number => total(some.map(({ mw }) => mw));
     const goodCostOf = (count: number): number =>
       cost + (DIVE.greed * spareCost * mwOf(fractions.slice(0, count))) / mwOf(fractions);

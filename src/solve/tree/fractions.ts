@@ -11,12 +11,18 @@ import { fractionsOfColumns } from "./column-fractions.js";
 import { type Branch, type Fraction, stretchesOf } from "./fraction.js";
 import { shortenedRuns } from "./shortened-runs.js";
 
-/** Largest first. Valve points wait until all else is whole, as any other decision moves the outputs. */
-export function fractionsIn({ master, pricer, search, valvePoints }: Generation): Fraction[] {
+/**
+ * Largest first. Valve points wait until all else is whole, as any other decision moves the outputs. With an `endPeriod`,
+ * only the statuses before it count.
+ */
+export function fractionsIn({ master, pricer, search, valvePoints }: Generation, endPeriod = Infinity): Fraction[] {
   const ofMembers = master.members.flatMap(({ shares }, memberIndex) => {
     const commitments = shares.length < 2 ? [] : byCommitment(shares);
-    return commitments.length > 1 ? [new MixedCommitments(master, pricer, memberIndex, commitments)] : [];
+    const fraction =
+      commitments.length > 1 && new MixedCommitments(master, pricer, memberIndex, commitments, endPeriod);
+    return fraction && fraction.largestShare > 0 ? [fraction] : [];
   });
+  if (endPeriod < search.problem.periodCount) return ofMembers;
   const fractions = [...ofMembers, ...fractionsOfColumns(master)];
   const leastCost = (search.shareOfGap(TREE.leastGainInGaps) * scaleOf(master.objective)) / search.problem.periodCount;
   return (fractions.length > 0 ? fractions : valvePoints.fractions(leastCost)).sort((a, b) => b.mw - a.mw);
@@ -38,13 +44,15 @@ class MixedCommitments implements Fraction {
     readonly pricer: GroupPricer,
     readonly memberIndex: number,
     readonly commitments: Commitment[],
+    endPeriod: number,
   ) {
     this.#duals = master.duals;
     this.#group = master.members[memberIndex].group;
     this.#status = master.statuses[memberIndex];
     const { maxMw } = this.#group.asset;
+    const { periodCount } = master.coupling.futures[0].problem;
     for (const cell of maxMw.keys()) {
-      if (commitments.some(({ on }) => on[cell] !== commitments[0].on[cell]))
+      if (cell % periodCount < endPeriod && commitments.some(({ on }) => on[cell] !== commitments[0].on[cell]))
         this.#shares.set(cell, total(commitments.map(({ on, weight }) => on[cell] * weight)));
     }
     this.largestShare = highest([...this.#shares.values()]);

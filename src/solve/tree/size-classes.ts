@@ -43,14 +43,14 @@ export class SizeClasses {
   }
 
   /** One for each class whose count is not whole in some periods. */
-  fractionsIn(master: Master): Fraction[] {
+  fractionsIn(master: Master, endPeriod = Infinity): Fraction[] {
     const { coupling } = this;
     const prices = coupling.systems[0].balance.rows.map((rows) => total(rows.map((row) => master.duals[row])));
     return this.#classes.flatMap((sizeClass, index) => {
       const counts = prices.map(() => 0);
       for (const group of sizeClass.groups)
         for (const [t, count] of coupling.onCountsOf(group, master.values).entries()) counts[t] += count;
-      return this.#fractionOf(index, counts, prices) ?? [];
+      return this.#fractionOf(index, counts.slice(0, endPeriod), prices) ?? [];
     });
   }
 
