@@ -93,7 +93,7 @@ export const MASTER = {
   shareOfGainTaken: 0.95,
   /** Where line limits have more entries than this, a PTDF that moves a price by less than so many typical prices is left out. */
   mostLineEntries: 1_500_000,
-  leastPriceEffect: 0.006,
+  leastPriceEffect: 0.015,
   /** The costs that break ties in the LP may blur its optimum by about this much. */
   shareOfGapForTies: 0.002,
 };
@@ -142,6 +142,8 @@ export const DIVE = {
   mostLossAStep: 0.002,
   /** The share of the gap left that all steps together may cost without a look at their other choices. */
   greed: 0.25,
+  /** Each solve leaves about a tenth of the error in the shortened rows. */
+  catchUpCount: 4,
   /** A longer horizon is rounded a day at a time. */
   mostHoursAtOnce: 48,
   /** After so many steps, and then ever more seldom, a dive tries to round up all that is left. */

@@ -101,6 +101,7 @@ const allAtOnce: DiveRule = (generation, fractions) => {
  */
 export function offerSolution(generation: Generation): void {
   const { search, master } = generation;
+  if (!master.isExact) catchUp(generation);
   const schedules = generation.schedules();
   const { best } = search;
   const isValid = generation.subject.offer(schedules);
@@ -113,6 +114,15 @@ export function offerSolution(generation: Generation): void {
   generation.bestBasis = master.save().basis;
   for (const column of master.coupling.milp.integerColumns)
     generation.bestIntegers.set(column, Math.round(master.values[column]));
+}
+
+/** Shortened rows count their least entries at earlier outputs. A few solves with the commitment held bring those up to date. */
+function catchUp(generation: Generation): void {
+  let held = holdingRoundedUp(generation);
+  for (let count = 0; count < DIVE.catchUpCount; count++, held = []) {
+    generation.master.recentre();
+    if (solveWith(generation, generation.save(), held, Infinity, Infinity, 0) === Infinity) return;
+  }
 }
 
 /**

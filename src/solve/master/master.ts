@@ -165,7 +165,12 @@ export class Master {
       gainLeft -= gain;
     }
     // Dives and branching compare costs between solves, so only the root may move the rows' bounds.
-    if (this.isFree) this.#lp.recentre();
+    if (this.isFree) this.recentre();
+  }
+
+  /** Lets the entries that are left out count at the last solution's values. */
+  recentre(): void {
+    this.#lp.recentre();
   }
 
   /** Takes over the rows and columns that the coupling has gained. */

@@ -4,7 +4,7 @@ import { attempt, type Heuristic } from "../heuristics/heuristic.js";
 import { neighbourhoodSearches } from "../heuristics/neighbourhoods.js";
 import type { Checkpoint, Generation } from "../master/generation.js";
 import { scaleOf } from "../search.js";
-import { CUTS, DIVE, TREE } from "../tuning.js";
+import { CUTS, TREE } from "../tuning.js";
 import { Tree } from "./tree.js";
 
 /** The stages that close the gap once a master has converged, from the cheapest to the dearest. */
@@ -21,7 +21,7 @@ export class Closing {
   /** Cuts on capacity wait until this has missed the gap: a large fleet seldom needs them. `first` is tried before all else. */
   dive(first?: Heuristic): void {
     if (first) this.#fromRoot(first);
-    if (this.generation.search.gap > DIVE.roughGap) this.#fromRoot(rounding);
+    this.#fromRoot(rounding);
     if (this.#cut([this.#cuts.onLines, this.#cuts.onStores, this.#cuts.onRuns], 1)) this.#fromRoot(greedyDive);
   }
 
