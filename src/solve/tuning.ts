@@ -187,4 +187,3 @@ export const MILP = {
   /** Up to this many unit-periods, quadratic costs are followed to their exact optimum and ties among prices broken. */
   mostUnitPeriodsToRefine: 2000,
 };
-export const X: Record<string, number> = { ramp: 0 };
