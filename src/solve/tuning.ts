@@ -114,6 +114,7 @@ export const CUTS = {
   leastRemainder: 0.01,
   /** In whole units. A shallower cut slows every later pivot more than it raises the bound. */
   leastDepth: 0.02,
+  leastDepthOfRun: 0.002,
   /** The best divisor before complementing is nearly always among the best few after it. */
   divisorsTried: 3,
   /** A round that gains less than this share of the gap has stalled. One such round may only have moved the fraction. */
