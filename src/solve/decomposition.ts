@@ -113,7 +113,7 @@ export class Decomposition {
       if (this.#isComparing) return search.clock.isUp();
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
-    generation.box.reset(start.duals, ascent.isSettled ? BOX.wide : BOX.cold);
+    generation.box.reset(start.duals, start.isRough ? BOX.wide : BOX.cold);
     // Where the rounds are slow, a schedule comes between them, in case time runs out.
     const dispatchWork = DIVE.workBetweenRoundings * this.#coupling.unitPeriods;
     let pauseAtWork = this.#mostWork ? Infinity : Math.max(MASTER.workBeforeRounding, dispatchWork);
@@ -137,7 +137,8 @@ export class Decomposition {
       if (coupling.hasLazyRows) coupling.addBrokenRows(coupling.responseTo(best.duals, best.plans));
       if (coupling.lineRows.size <= (1 + ASCENT.leastShareOfNewLimits) * limitCount) break;
       // An ascent cannot price shedding at a named bus, so the prices of its lines would rise without end.
-      if (coupling.futures.some(({ grid }) => Object.values(grid.namedBuses).flat(2).length > 0)) break;
+      if (coupling.futures.some(({ grid }) => Object.values(grid.namedBuses).flat(2).length > 0))
+        return { ...best, isRough: true };
       const duals = Float64Array.from(coupling.rowWeights, (_, row) => best.duals[row] ?? 0);
       best = ascend(search, this.#pricer, { ...first, duals }, ASCENT.cold) ?? best;
     }

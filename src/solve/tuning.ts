@@ -114,6 +114,7 @@ export const CUTS = {
   leastRemainder: 0.01,
   /** In whole units. A shallower cut slows every later pivot more than it raises the bound. */
   leastDepth: 0.02,
+  /** As a share of the limit. Such a cut has one unit in it, and so costs a pivot little. */
   leastDepthOfRun: 0.002,
   /** The best divisor before complementing is nearly always among the best few after it. */
   divisorsTried: 3,

@@ -13,8 +13,8 @@ export interface Ascent {
   duals: Float64Array;
   /** By group: its best plan at those duals. */
   plans: Plan[];
-  /** Whether it ended early, since markets set the energy prices. The other prices may then be far off. */
-  isSettled: boolean;
+  /** Whether some prices may be far off, as when it ends early since markets set the energy prices. */
+  isRough: boolean;
 }
 
 /**
@@ -85,7 +85,7 @@ export function ascend(
     program.load(group, best.duals).leastNetCost();
     return program.plan();
   });
-  return { duals: best.duals, plans, isSettled };
+  return { duals: best.duals, plans, isRough: isSettled };
 }
 
 function paceFor({ groups }: Coupling, { isWarm }: FirstPrices): typeof ASCENT.cold {

@@ -158,8 +158,11 @@ export class Generation {
       if (this.bound >= cutoff) return "cutOff";
       const ending = mostRounds === 0 ? this.solve(cutoff) : this.#solveUnlessCutOff(cutoff);
       if (this.bound >= cutoff) return "cutOff";
-      if (ending !== "solved") return "stopped";
-      if (round > 0 && master.work > (goal.pauseAtWork ?? Infinity)) return "paused";
+      if (ending !== "solved" || (round > 0 && master.work > (goal.pauseAtWork ?? Infinity))) {
+        // On a large grid a solve takes many seconds, and any duals that it has reached give a bound.
+        if (isRoot && !search.isSettled) search.raiseBound(this.#price(Infinity).bound);
+        return ending === "solved" ? "paused" : "stopped";
+      }
       const isBalanced = box.imbalanceMw === 0;
       const tolerance = (isBalanced && master.objective < cutoff ? gapBelowCutoff : gap) * scaleOf(master.objective);
       const isNear = (): boolean => master.objective - this.bound <= tolerance;

@@ -117,7 +117,7 @@ export class Master {
     lp.setCost(slack + 1, -least / (factor * lp.costUnit));
   }
 
-  /** It may give up once the optimum is sure to be above `mostCost`. Only its objective and duals are then set. */
+  /** It may give up once the optimum is sure to be above `mostCost`. Unless it is solved, only its objective and duals are set. */
   solve(shouldStop: () => boolean, mostCost: number): Ending {
     const { coupling } = this;
     const { milp, standInCount } = coupling;
@@ -141,13 +141,13 @@ export class Master {
       this.#work += 2 * lp.columnCount + 20 * this.#waiting.size;
     }
     this.objective = cost();
-    if (!isSolved && !(this.objective > mostCost && !shouldStop())) return "stopped";
     this.duals = new Float64Array(milp.rowCount);
     for (const { coupled, row, factor } of this.#taken) {
       const dual = Math.abs(lp.duals[row]) > 1e-11 ? lp.duals[row] * factor * lp.costUnit : 0;
       this.duals[coupled] = coupling.withValidSign(coupled, dual);
     }
-    return isSolved ? "solved" : "tooDear";
+    if (isSolved) return "solved";
+    return this.objective > mostCost && !shouldStop() ? "tooDear" : "stopped";
   }
 
   /** By how much the `k`th elastic row is missed. */
