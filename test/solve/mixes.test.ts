@@ -60,7 +60,7 @@ const withServices = ({ int, pick, chance }, { units }) => ({
   ],
 });
 
-const withLimits = ({ int, pick, maybe }, { units }) => ({
+const withLimits = ({ int, pick, maybe, chance }, { units }) => ({
   constraints: units.slice(0, 3).map(({ id, minMw }) => {
     const quantity = pick(["mwh", "mwh", "on"]);
     return {
@@ -68,7 +68,7 @@ const withLimits = ({ int, pick, maybe }, { units }) => ({
       blockPeriods: pick([3, 6]),
       max: (int(15, 40) / 10) * (quantity === "on" ? 1 : minMw),
       violationCost: maybe(0.5, () => 200),
-      terms: [{ id, quantity }],
+      terms: [{ id, quantity }, ...(quantity === "mwh" && chance(0.3) ? [{ id, quantity: "on", factor: 5 }] : [])],
     };
   }),
 });
@@ -87,6 +87,21 @@ test.each([
     async (scenario) => ((await expectMethodsToAgree(scenario)).solver.steps?.[separator]?.successes ? "cut" : "uncut"),
   );
   expect(tally.cut).toBeGreaterThan(1);
+});
+
+test("the cuts prove that a run which passes its unit's limit cannot be taken in part", async () => {
+  const scenario = {
+    demandMw: Array(6).fill(100),
+    units: [
+      { id: "limited", minMw: 50, maxMw: 100, marginalCost: 20, minDownHours: 6, initialStatusHours: 9, initialMw: 50 },
+      { id: "backup", maxMw: 100, marginalCost: [20, 20, 20, 20, 100, 100] },
+    ],
+    constraints: [{ id: "energy", blockPeriods: 6, max: 320, terms: [{ id: "limited", quantity: "mwh" }] }],
+  };
+  // To be on in the peak, it spends 200 MWh before it, which leaves 120.
+  const { solver } = await expectOptimum(scenario, 520 * 20 + 80 * 100, ["decomposition"]);
+  expect(solver.steps.runCuts.successes).toBeGreaterThan(0);
+  expect(Object.keys(solver.secondsByPhase)).not.toContain("branching");
 });
 
 test("a cut counts a reserve's response time as its own future has it", async () => {
