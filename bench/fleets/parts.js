@@ -5,6 +5,7 @@ import { everydayFull, everydayQuick } from "./everyday.js";
 import { features } from "./features.js";
 import { finalLpOf } from "./final-lp.js";
 import { futures } from "./futures.js";
+import { hard, tightCap } from "./hard.js";
 import { measure, percent } from "./measure.js";
 import { withModesFuelsAndNestedReserves } from "./modes.js";
 import {
@@ -59,6 +60,8 @@ async function measurePublished({ published, peer, baseline }, sets) {
 export const parts = {
   everyday: everydayQuick,
   everydayFull,
+  hard,
+  tightCap,
 
   async fleets(bench) {
     const largeRuns = [];

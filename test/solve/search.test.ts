@@ -2,6 +2,7 @@ import { beforeAll, expect, test, vi } from "vitest";
 import { toProblem } from "../../src/scenario/to-problem.js";
 import { Clock } from "../../src/solve/clock.js";
 import { Cuts } from "../../src/solve/cuts/cuts.js";
+import { greedyDive } from "../../src/solve/heuristics/dive.js";
 import { loadHighs } from "../../src/solve/highs.js";
 import { Search } from "../../src/solve/search.js";
 import { LP } from "../../src/solve/tuning.js";
@@ -144,6 +145,34 @@ test("under an emission cap, the ascent alone brings the bound near the optimum"
   const onProgress = ({ phase, lowerBound }) => (bound ||= phase === "master" && lowerBound);
   const { totalCost } = await solveChecked(capped, { gap: 0.01 }, { onProgress });
   expect(bound / totalCost).toBeGreaterThan(0.97);
+});
+
+test("both methods agree under a hard cap just above the least emissions", async () => {
+  for (const seed of [4, 10, 21]) {
+    const fleet = plausibleFleet(8, 8, seed);
+    const terms = fleet.units.map(({ id }, k) => ({ id, quantity: "mwh", factor: k < 3 ? 1 : 0.4 }));
+    const capped = (limits) => ({ ...fleet, constraints: [{ id: "cap", blockPeriods: 8, terms, ...limits }] });
+    const least = await solveChecked(capped({ max: 0, violationCost: 1e5 }), { method: "direct" });
+    await expectMethodsToAgree(capped({ max: 1.0005 * least.constraints[0].value[0] }));
+  }
+});
+
+test("a dive that may pass a hard cap keeps its solution as a start, and never as a schedule", async () => {
+  const scenario = {
+    demandMw: [100, 100],
+    units: [
+      { id: "coal", minMw: 60, maxMw: 100, marginalCost: 10 },
+      { id: "gas", maxMw: 70, marginalCost: 50 },
+    ],
+    constraints: [{ id: "cap", blockPeriods: 2, max: 80, terms: [{ id: "coal", quantity: "mwh" }] }],
+  };
+  const generation = convergedMaster(scenario);
+  const root = generation.save();
+  generation.box.isLenient = true;
+  greedyDive.run({ generation, root, promising: root });
+  expect(generation.nearMiss.schedules[0].units[0].mw).toEqual([60, 60]);
+  expect(generation.search.best).toBeUndefined();
+  await expectOptimum(scenario, Infinity);
 });
 
 test("the ascent finds a price that is forty times the merit order's", async () => {

@@ -84,7 +84,7 @@ function dive(generation: Generation, step: DiveRule): void {
  */
 const allAtOnce: DiveRule = (generation, fractions) => {
   const point = generation.save();
-  const bestCost = generation.search.best?.cost ?? Infinity;
+  const { bestCost } = generation;
   const badCost = Math.min(bestCost, point.objective + DIVE.roughGap * scaleOf(point.objective));
   const nearest = fractions.toSorted((a, b) => b.largestShare - a.largestShare);
   for (let count = nearest.length; count > 1; count = Math.floor(count / 3)) {
@@ -110,7 +110,9 @@ export function offerSolution(generation: Generation): void {
     excess > search.shareOfGap(MASTER.shareOfGap) * scaleOf(master.objective) &&
     (master.isExact || search.spareAt(master.objective) > 0);
   if ((!isValid || mayGain) && !search.isOver()) generation.dispatch(schedules);
-  if (search.best === best) return;
+  if (!search.best && generation.box.isLenient && master.objective < generation.bestCost)
+    generation.nearMiss = { schedules, cost: master.objective };
+  else if (search.best === best) return;
   generation.bestBasis = master.save().basis;
   for (const column of master.coupling.milp.integerColumns)
     generation.bestIntegers.set(column, Math.round(master.values[column]));
@@ -141,7 +143,7 @@ const roundingUp: DiveRule = (generation, fractions) => {
     point.objective + Math.max(lossAt(generation, point.objective), DIVE.mostLossAStep * scaleOf(point.objective));
   const goodCost = point.objective + MASTER.shareOfGap * Math.max(0, search.spareAt(point.objective));
   if (solveWith(generation, point, batch, goodCost, badCost) < badCost) return true;
-  return takeCheapest(generation, point, choices, point.objective) < (search.best?.cost ?? Infinity);
+  return takeCheapest(generation, point, choices, point.objective) < generation.bestCost;
 };
 
 /**
@@ -174,6 +176,6 @@ function largestFirst(): DiveRule {
     }
     const reached = takeCheapest(generation, point, fractions[0].roundings(), goodCostOf(1));
     batchSize = reached <= goodCostOf(1) ? 2 : 1;
-    return reached < (generation.search.best?.cost ?? Infinity);
+    return reached < generation.bestCost;
   };
 }

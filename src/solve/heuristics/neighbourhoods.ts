@@ -47,22 +47,22 @@ export function neighbourhoodSearches(): Heuristic[] {
 }
 
 function searchWithin(generation: Generation, root: Checkpoint, freedom: Freedom): void {
-  const { search } = generation;
-  if (!search.best || search.isOver()) return;
+  const { search, bestCost } = generation;
+  if (bestCost === Infinity || search.isOver()) return;
   const fixings = holding(generation, (member) =>
     bestCommitmentOf(generation, member).map((on, cell) => (freedom.ofCell(member, cell) ? FREE : on)),
   );
   for (const [column, value] of generation.bestIntegers)
     if (!freedom.ofColumn(column)) fixings.push([{ column, lower: value, upper: value }]);
   if (!generation.restore({ ...root, basis: generation.bestBasis ?? root.basis }, fixings)) return;
-  if (generation.converge({ gap: generation.rootGap, cutoff: search.best.cost }) !== "converged") return;
+  if (generation.converge({ gap: generation.rootGap, cutoff: bestCost }) !== "converged") return;
   const tree = new Tree(generation, generation.save(), false);
   while (tree.isOpen && (tree.isPlunging || tree.nodeCount < NEIGHBOURHOOD.mostNodes) && !generation.isOver())
     tree.step();
 }
 
-export function bestCommitmentOf({ subject }: Generation, { group, units }: MemberColumns): number[] {
-  const schedules = subject.best();
+export function bestCommitmentOf({ subject, nearMiss }: Generation, { group, units }: MemberColumns): number[] {
+  const schedules = subject.best() ?? nearMiss?.schedules;
   return schedules ? commitmentOf(schedules[group.futures[0]], units) : [];
 }
 

@@ -20,7 +20,7 @@ export function takeCheapest(generation: Generation, point: Checkpoint, choices:
   const costlyCost = point.objective + DIVE.greed * spareCostAt(generation, point.objective);
   const trials = race(generation, point, choices, goodCost);
   const unpricedCost = point.objective + search.shareOfGap(MASTER.shareOfGap) * scaleOf(point.objective);
-  let best: { point?: Checkpoint; cost: number } = { cost: search.best?.cost ?? Infinity };
+  let best: { point?: Checkpoint; cost: number } = { cost: generation.bestCost };
   for (const trial of trials) {
     if (best.point && trial.point.objective >= best.cost) continue;
     const cost = solveWith(generation, trial.point, [], Math.max(goodCost, unpricedCost), best.cost);

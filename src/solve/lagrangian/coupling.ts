@@ -48,6 +48,8 @@ export class Coupling {
   readonly priceUnits: number[] = [];
   /** The rows that are line limits. */
   readonly lineRows = new Set<number>();
+  /** The rows that units enter in several periods, such as a cap on a day's emissions. */
+  readonly spanningRows = new Set<number>();
   /** By integer column. */
   readonly rowsOfIntegers = new Map<number, number[]>();
   /** Whole-numbered in any schedule, but only branches and dives ask for that. */
@@ -334,19 +336,22 @@ export class Coupling {
     return built;
   }
 
-  #noteIfOwn(row: number): void {
+  #noteIfSpanning(row: number): void {
     const { rowStarts, entryColumns } = this.milp;
     const { periodCount } = this.futures[0].problem;
     let first: number | undefined;
     let spansPeriods = false;
+    let isOwn = true;
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
       const column = entryColumns[entry];
       if (column >= this.standInCount) continue;
       first ??= column;
-      if (this.#groupOfColumn[column] !== this.#groupOfColumn[first]) return;
+      isOwn &&= this.#groupOfColumn[column] === this.#groupOfColumn[first];
       spansPeriods ||= (column - first) % periodCount !== 0;
     }
-    if (first !== undefined && spansPeriods) this.#links[this.#groupOfColumn[first]].ownRows.push(row);
+    if (first === undefined || !spansPeriods) return;
+    this.spanningRows.add(row);
+    if (isOwn) this.#links[this.#groupOfColumn[first]].ownRows.push(row);
   }
 
   #readNewRows(futureWeight: number): void {
@@ -376,7 +381,7 @@ export class Coupling {
           switched.mw += maxMw[slot % maxMw.length];
         } else largestFactor = Math.max(largestFactor, Math.abs(entryValues[entry]));
       }
-      this.#noteIfOwn(row);
+      this.#noteIfSpanning(row);
       this.rowWeights.push(Math.max(largestFactor, switched.factors / Math.max(1, switched.mw)) || Number(hasInteger));
       this.priceUnits.push(futureWeight / (this.rowWeights[row] || 1));
     }

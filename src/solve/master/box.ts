@@ -9,8 +9,14 @@ export class Box {
   /** By elastic row of the master: how far its dual may stray, in typical prices. */
   #widths: number[] = [];
   #firstWidth = 0;
+  /** While set, a rule over several periods may stay missed, with the box's width as its penalty. */
+  isLenient = false;
+  /** Without the cuts, which come later. */
+  readonly #spanningRules: Set<number>;
 
-  constructor(readonly master: Master) {}
+  constructor(readonly master: Master) {
+    this.#spanningRules = new Set(master.coupling.spanningRows);
+  }
 
   reset(centre: Float64Array, width: number): void {
     this.centre = centre;
@@ -28,8 +34,7 @@ export class Box {
   /** How far the master's solution is from meeting the rows, in MW. */
   get imbalanceMw(): number {
     let mw = 0;
-    for (let k = 0; k < this.master.elasticRows.length; k++)
-      if (this.master.missedMw(k) > NO_SLACK_MW) mw += this.master.missedMw(k);
+    for (let k = 0; k < this.master.elasticRows.length; k++) if (this.#isMissed(k)) mw += this.master.missedMw(k);
     return mw;
   }
 
@@ -38,11 +43,19 @@ export class Box {
     let isWider = false;
     for (let k = 0; k < this.master.elasticRows.length; k++) {
       this.#widths[k] ??= BOX.wide;
-      if (this.master.missedMw(k) <= NO_SLACK_MW || this.#widths[k] >= BOX.widest) continue;
+      if (!this.#isMissed(k) || this.#widths[k] >= BOX.widest) continue;
       this.#widths[k] *= factor;
       isWider = true;
     }
     return isWider;
+  }
+
+  #isMissed(k: number): boolean {
+    return this.master.missedMw(k) > NO_SLACK_MW && !this.#isForgiven(this.master.elasticRows[k]);
+  }
+
+  #isForgiven(row: number): boolean {
+    return this.isLenient && this.#spanningRules.has(row);
   }
 
   /** Sets the slacks' costs in the master. */
@@ -52,7 +65,7 @@ export class Box {
       const leastWidth = master.coupling.lineRows.has(row) ? BOX.line : row < centre.length ? 0 : BOX.newRow;
       this.#widths[k] ??= Math.max(this.#firstWidth, leastWidth);
       const width = this.#widths[k] * master.scale * master.coupling.priceUnits[row];
-      const middle = row < centre.length ? centre[row] : 0;
+      const middle = row < centre.length && !this.#isForgiven(row) ? centre[row] : 0;
       master.boundDual(k, middle - width, middle + width);
     }
   }

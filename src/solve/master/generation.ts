@@ -54,6 +54,8 @@ export class Generation {
   readonly bestIntegers = new Map<number, number>();
   /** The master's basis there, from which a search nearby starts. */
   bestBasis?: Int8Array;
+  /** Until there is a schedule: the cheapest whole solution of a lenient box, with its penalties in its cost. */
+  nearMiss?: { schedules: Schedule[]; cost: number };
   /** Shared by the tree and the searches around the best schedule. */
   readonly pseudoCosts = new PseudoCosts();
   readonly sizeClasses: SizeClasses;
@@ -79,6 +81,11 @@ export class Generation {
   /** About one for each multiplication in the simplex and the pricers. */
   get work(): number {
     return this.master.work + MASTER.workToPriceCell * this.#pricedCellCount;
+  }
+
+  /** What a heuristic has to beat. */
+  get bestCost(): number {
+    return this.search.best?.cost ?? (this.box.isLenient ? this.nearMiss?.cost : undefined) ?? Infinity;
   }
 
   save(): Checkpoint {

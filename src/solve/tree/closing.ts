@@ -42,12 +42,15 @@ export class Closing {
     while (tree.isOpen && !search.isOver()) {
       const { work } = generation;
       const treeShare = Math.max(TREE.leastShareOfWork, Math.min(1 - TREE.leastShareOfWork, tree.progress));
-      if (search.best && treeWork > treeShare * (treeWork + nearWork)) {
+      if (treeWork > treeShare * (treeWork + nearWork)) {
         search.enter("neighbourhoods");
         // Each search's share of the work grows with its successes.
         const next = searches.reduce((a, b) => (b.work / b.share < a.work / a.share ? b : a));
         const start = { generation, root, promising: tree.promisingCheckpoint };
+        // Where every dive runs into a hard cap, the searches start from a solution that nearly keeps it.
+        generation.box.isLenient = !search.best;
         const hasSucceeded = attempt(search, next.heuristic.name, () => next.heuristic.run(start));
+        generation.box.isLenient = false;
         next.share += Number(hasSucceeded);
         next.work += 1 + generation.work - work;
         nearWork += 1 + generation.work - work;

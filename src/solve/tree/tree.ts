@@ -86,9 +86,10 @@ export class Tree {
 
   /** A node whose bound reaches this needs no further look. */
   get #cutoff(): number {
-    const { best, targetGap } = this.#search;
+    const { targetGap } = this.#search;
+    const { bestCost } = this.generation;
     const gap = this.isWhole ? (1 - GAP_MARGIN) * targetGap : TREE.leastGainInGaps * targetGap;
-    return best ? Math.min(best.cost, this.#leastLeafCost) - gap * scaleOf(best.cost) : Infinity;
+    return bestCost < Infinity ? Math.min(bestCost, this.#leastLeafCost) - gap * scaleOf(bestCost) : Infinity;
   }
 
   #expand(node: Node): Node[] {
@@ -113,7 +114,7 @@ export class Tree {
       return this.#childrenOfBest(point, branches).map((child) => ({ ...child, hasDived: hasDived || node.hasDived }));
     }
 
-    if (generation.master.objective < (this.#search.best?.cost ?? Infinity)) offerSolution(generation);
+    if (generation.master.objective < generation.bestCost) offerSolution(generation);
     if (generation.bound >= this.#cutoff) return this.#close();
     // The master was left early, when its cost showed that the node was worth a look. Its bound has to catch up.
     const gap = this.#search.shareOfGap(TREE.shareOfGap);
