@@ -19,8 +19,8 @@ export interface SearchListeners {
   onIncumbent?: () => void;
 }
 
-/** Schedules are rounded, so costs are not comparable beyond this. */
-const FINEST_GAP = 1e-9;
+/** Schedules are rounded, so costs that differ by this share are the same. */
+export const SAME_COST = 1e-9;
 /** $ by which the rounding of outputs may put a cost below a true bound, however small the cost. */
 const ROUNDING_COST = 1e-4;
 const PROGRESS_SECONDS = 0.1;
@@ -58,13 +58,13 @@ export class Search<Candidate = Schedule> {
   }
 
   get isSettled(): boolean {
-    return this.gap <= Math.max(this.targetGap, FINEST_GAP);
+    return this.gap <= Math.max(this.targetGap, SAME_COST);
   }
 
   get standing(): Pick<Progress, "totalCost" | "lowerBound" | "gap"> {
     const totalCost = this.best ? tidy(this.best.cost, 6) : null;
     if (this.lowerBound === -Infinity) return { totalCost, lowerBound: null, gap: null };
-    if (this.gap <= FINEST_GAP) return { totalCost, lowerBound: totalCost, gap: 0 };
+    if (this.gap <= SAME_COST) return { totalCost, lowerBound: totalCost, gap: 0 };
     return { totalCost, lowerBound: tidy(this.lowerBound, 6), gap: this.best ? tidy(this.gap, 10) : null };
   }
 
@@ -83,7 +83,7 @@ export class Search<Candidate = Schedule> {
     const cost = this.judge(schedule);
     if (cost === undefined) return false;
     // At the same cost, a schedule that comes with prices is worth more.
-    const margin = FINEST_GAP * scaleOf(cost) * (prices ? -0.1 : 0.1);
+    const margin = SAME_COST * scaleOf(cost) * (prices ? -0.1 : 0.1);
     if (!this.best || cost + margin < this.best.cost) this.best = { schedule, cost, prices };
     this.#dropBoundsAboveCost();
     return true;

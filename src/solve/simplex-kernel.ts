@@ -18,7 +18,6 @@ export interface Kernel {
   computeDuals(): void;
   objective(): number;
   work(): number;
-  pivotCount(): number;
   valuesAt(): number;
   statesAt(): number;
   dualsAt(): number;

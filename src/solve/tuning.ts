@@ -157,6 +157,9 @@ export const DIVE = {
 export const TREE = {
   /** An open node keeps a basis, a byte for each column. With more of them than this, HiGHS takes over. */
   mostOpenNodes: 10_000,
+  /** It also does after so many nodes. Its cuts close a small case whose lots or valve points would take thousands. */
+  leastNodes: 100,
+  nodesAUnitPeriod: 2,
   /** A change of less than this share of the gap counts as none. */
   leastGainInGaps: 0.01,
   /** A node that may be closed gets a close bound. One that cannot be is branched on sooner. */
@@ -168,6 +171,8 @@ export const TREE = {
   reliableCount: 2,
   /** Of the fleet's capacity. A count of smaller units is too fine to matter. */
   leastClassShare: 0.004,
+  /** A count that is nearer than this to a whole number is left to its members. */
+  leastClassFraction: 0.01,
   /** The tree's share of the work follows its progress, but it and the neighbourhoods each keep this much. */
   leastShareOfWork: 0.25,
 };

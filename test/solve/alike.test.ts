@@ -37,7 +37,9 @@ describe("identical units", () => {
       async (scenario) => {
         await expectMethodsToAgree(scenario);
         // Counts enter only the MILP stages, which the tree seldom reaches.
-        const { outcome, solver } = await tuned(TREE, { mostOpenNodes: 0 }, () => expectMethodsToAgree(scenario));
+        const { outcome, solver } = await tuned(TREE, { leastNodes: 0, nodesAUnitPeriod: 0 }, () =>
+          expectMethodsToAgree(scenario),
+        );
         return "fullMilp" in solver.secondsByPhase ? "branched" : outcome;
       },
     );

@@ -5,10 +5,10 @@ import { Cuts } from "../../src/solve/cuts/cuts.js";
 import { greedyDive } from "../../src/solve/heuristics/dive.js";
 import { loadHighs } from "../../src/solve/highs.js";
 import { Search } from "../../src/solve/search.js";
-import { LP } from "../../src/solve/tuning.js";
+import { LP, MASTER } from "../../src/solve/tuning.js";
 import { plausibleFleet } from "../support/fleet.js";
 import { convergedMaster, tuned } from "../support/master.js";
-import { expectMethodsToAgree } from "../support/optimum.js";
+import { expectMethodsToAgree, expectOptimum } from "../support/optimum.js";
 import { forAll } from "../support/random.js";
 import { pocketScenario } from "../support/random-pockets.js";
 import { randomScenario } from "../support/random-scenario.js";
@@ -173,6 +173,32 @@ test("a dive that may pass a hard cap keeps its solution as a start, and never a
   expect(generation.nearMiss.schedules[0].units[0].mw).toEqual([60, 60]);
   expect(generation.search.best).toBeUndefined();
   await expectOptimum(scenario, Infinity);
+});
+
+test("with shortened line limits, the bounds hold and the optimum is the same", async () => {
+  const tally = await forAll(
+    6,
+    (random) => {
+      const { units, demandMw } = peakyFleet(random);
+      const buses = random.list(6, (k) => ({ id: `bus${k}`, demandMw: demandMw.map((mw) => mw / 6) }));
+      const lines = random.list(9, (k) => ({
+        id: `line${k}`,
+        from: `bus${k % 6}`,
+        to: `bus${(k + (k < 6 ? 1 : 3)) % 6}`,
+        reactance: random.int(2, 30) / 100,
+        limitMw: (Math.max(...demandMw) * random.int(5, 15)) / 100,
+        overloadCost: 100,
+      }));
+      const placed = units.map((unit) => ({ ...unit, bus: `bus${random.int(0, 5)}` }));
+      return { units: placed, network: { buses, lines }, unservedEnergyCost: 1000, surplusEnergyCost: 1000 };
+    },
+    async (scenario) => {
+      const shortening = { mostLineEntries: 0, leastPriceEffect: 0.4 };
+      const { solver } = await tuned(MASTER, shortening, () => expectMethodsToAgree(scenario));
+      return "branching" in solver.secondsByPhase ? "branched" : "root";
+    },
+  );
+  expect(tally.branched).toBeGreaterThan(0);
 });
 
 test("the ascent finds a price that is forty times the merit order's", async () => {

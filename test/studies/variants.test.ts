@@ -69,12 +69,18 @@ test("an outage on a fleet is mended by stand-ins, and no other unit is turned o
   expect(comparison.changedUnits.filter(({ turnedOff }) => turnedOff.length > 0)).toMatchObject([{ id }]);
 });
 
-test("on a fleet, at a loose gap too, no unit that a variant changes could change back for free", async () => {
-  const scenario = plausibleFleet(60, 24, 3);
+const freeToRun = { minMw: 0, noLoadCost: 0, startupCost: 0 };
+
+test.each([
+  ["a fleet", (unit) => unit],
+  ["a fleet whose statuses tie", (unit, k) => (k % 5 === 0 ? { ...unit, ...freeToRun } : unit)],
+])("on %s, at a loose gap too, no unit that a variant changes could change back for free", async (_, changed) => {
+  const fleet = plausibleFleet(60, 24, 3);
+  const scenario = { ...fleet, units: fleet.units.map(changed) };
   const base = await solveChecked(scenario, { gap: 0.001 });
   const variant = { ...scenario, demandMw: scenario.demandMw.map((mw) => 1.08 * mw) };
   const result = await solveChecked(variant, { gap: 0.02 }, { base });
-  expect(result.solver.steps.takeBack.successes).toBe(1);
+  expect(result.solver.steps.takeBack.calls).toBe(1);
   for (const { id } of result.comparison.changedUnits) {
     const commitmentOf = (unit, index) => (unit.id === id ? base : result).units[index].on;
     const units = variant.units.map((unit, index) => ({ ...unit, commitment: commitmentOf(unit, index) }));

@@ -3,9 +3,11 @@ import type { UnitSchedule } from "../../core/schedule.js";
 import type { Coupling } from "../lagrangian/coupling.js";
 import type { Checkpoint, Generation } from "../master/generation.js";
 import type { StatusFixing } from "../master/mix.js";
+import { SAME_COST, scaleOf } from "../search.js";
 import type { Subject } from "../subject.js";
+import { MASTER } from "../tuning.js";
 import type { WarmStart } from "../warm-start.js";
-import { greedyDive, offerSolution } from "./dive.js";
+import { greedyDive } from "./dive.js";
 import type { Heuristic } from "./heuristic.js";
 import { bestCommitmentOf } from "./neighbourhoods.js";
 import { holding, solveWith } from "./trials.js";
@@ -54,14 +56,15 @@ export function takeBackChanges(generation: Generation, root: Checkpoint, base: 
   const isTakenBack = (fixing: StatusFixing): boolean => {
     // At the dispatch's prices, the difference in net cost is the least that the way back can cost.
     const own = pricer.load(master.members[fixing.memberIndex].group, point.basisDuals);
-    if (own.leastNetCost(fixing.status) > own.leastNetCost(point.statuses[fixing.memberIndex])) return false;
-    const { objective } = point;
-    if (solveWith(generation, { ...point, bound: -Infinity }, [fixing], Infinity, objective, 0) > objective)
-      return false;
+    const blur = generation.search.shareOfGap(MASTER.shareOfGapForTies) * scaleOf(point.objective);
+    if (own.leastNetCost(fixing.status) > own.leastNetCost(point.statuses[fixing.memberIndex]) + blur) return false;
+    const mostCost = point.objective + SAME_COST * scaleOf(point.objective);
+    if (solveWith(generation, { ...point, bound: -Infinity }, [fixing], Infinity, mostCost, 0) > mostCost) return false;
     point = generation.save();
     return true;
   };
   for (let left = changed, count = Infinity; left.length < count; left = left.filter((fixing) => !isTakenBack(fixing)))
     count = left.length;
-  if (solveWith(generation, point, [], Infinity, Infinity, 0) < Infinity) offerSolution(generation);
+  // A dispatch comes with prices, so the search takes it at the same cost too.
+  if (solveWith(generation, point, [], Infinity, Infinity, 0) < Infinity) generation.dispatch(generation.schedules());
 }

@@ -97,7 +97,7 @@ const allAtOnce: DiveRule = (generation, fractions) => {
 
 /**
  * Offers a whole solution. Where the master has bent a rule or understated a cost, its commitment is dispatched anew. On a
- * grid with shortened rows that takes so long that it must promise to meet the gap.
+ * grid with shortened rows that takes so long that it must promise to meet the gap. There it also leaves the commitment held.
  */
 export function offerSolution(generation: Generation): void {
   const { search, master } = generation;

@@ -29,10 +29,6 @@ export class SparseLp {
     return this.#kernel.work();
   }
 
-  get pivotCount(): number {
-    return this.#kernel.pivotCount();
-  }
-
   /** Gives the next column or row a term. */
   stageTerm(term: number, factor: number): void {
     this.#kernel.stageTerm(term, factor);

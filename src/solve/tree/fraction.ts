@@ -13,7 +13,7 @@ export interface Branch {
 
 /** An integer decision that a relaxed solution leaves open. Dives and trees need to know no more of it. */
 export interface Fraction {
-  /** Whether it is on a unit's status, and not on one of the system's integer columns. */
+  /** Whether it is on the status of one unit or of a size class. Those are settled first. */
   isOfStatus: boolean;
   /** The capacity that it switches, summed over its periods. */
   mw: number;

@@ -7,9 +7,6 @@ import type { Fixing } from "../master/mix.js";
 import { TREE } from "../tuning.js";
 import { type Fraction, stretchesOf } from "./fraction.js";
 
-/** A count that is nearer than this to a whole number is left to its members. */
-const LEAST_SHARE = 0.01;
-
 interface SizeClass {
   groups: Group[];
   mw: number;
@@ -57,7 +54,7 @@ export class SizeClasses {
   #fractionOf(index: number, counts: number[], prices: number[]): Fraction | undefined {
     const sizeClass = this.#classes[index];
     const shareIn = (t: number): number => counts[t] - Math.floor(counts[t]);
-    const periods = [...counts.keys()].filter((t) => Math.min(shareIn(t), 1 - shareIn(t)) > LEAST_SHARE);
+    const periods = [...counts.keys()].filter((t) => Math.min(shareIn(t), 1 - shareIn(t)) > TREE.leastClassFraction);
     if (periods.length === 0) return undefined;
     /** Up from a share on, and down below it. */
     const rounded = (some: number[], leastShare: number): Fixing =>

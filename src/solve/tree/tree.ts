@@ -22,7 +22,7 @@ interface Node {
 }
 
 /**
- * Branch and price: it fixes one unit's status in one period, each way, and generates columns again. Each node's bound
+ * Branch and price: it fixes one decision each way, and generates columns again. Each node's bound
  * is Lagrangian, so it holds however far the master has converged. It follows one child down while that can lead to a
  * better schedule, and then takes the open node with the least estimate.
  */
@@ -49,7 +49,10 @@ export class Tree {
 
   /** Whether more nodes can help. They cannot once a whole solution's bound has missed the cutoff. */
   get isOpen(): boolean {
-    return this.#open.length > 0 && this.#open.length < TREE.mostOpenNodes && !(this.isWhole && this.#isStuck);
+    const { unitPeriods } = this.generation.master.coupling;
+    const hasNodesLeft = this.nodeCount < TREE.leastNodes + TREE.nodesAUnitPeriod * unitPeriods;
+    const { length } = this.#open;
+    return length > 0 && length < TREE.mostOpenNodes && hasNodesLeft && !(this.isWhole && this.#isStuck);
   }
 
   /** Expands the better child of the last node or, after a leaf, the most promising open node. */
@@ -114,7 +117,11 @@ export class Tree {
       return this.#childrenOfBest(point, branches).map((child) => ({ ...child, hasDived: hasDived || node.hasDived }));
     }
 
-    if (generation.master.objective < generation.bestCost) offerSolution(generation);
+    if (generation.master.objective < generation.bestCost) {
+      const leaf = generation.save();
+      offerSolution(generation);
+      if (!generation.resume(leaf)) return this.#close();
+    }
     if (generation.bound >= this.#cutoff) return this.#close();
     // The master was left early, when its cost showed that the node was worth a look. Its bound has to catch up.
     const gap = this.#search.shareOfGap(TREE.shareOfGap);

@@ -1,3 +1,4 @@
+import { isConvex } from "../../core/curve.js";
 import { total } from "../../core/fields.js";
 import { FREE, unitPeriodsOf } from "../../core/problem.js";
 import type { Schedule, UnitSchedule } from "../../core/schedule.js";
@@ -7,15 +8,16 @@ import { Clock } from "../../solve/clock.js";
 import { dispatch } from "../../solve/highs/dispatch.js";
 import { solveLazily } from "../../solve/highs/lazy-lp.js";
 import { Solver } from "../../solve/highs.js";
-import { type Incumbent, type Search, scaleOf } from "../../solve/search.js";
+import { type Incumbent, SAME_COST, type Search, scaleOf } from "../../solve/search.js";
 import type { Courses } from "./nearest.js";
 
-/** Costs that differ by this share are the same. */
-const SAME_COST = 1e-9;
 /** What the MILP charges for each status that differs from the base's: a share of the cost, and the least in $. */
 const CHANGE_COST = { share: 1e-8, least: 1e-4 };
-/** On a larger fleet, the MILP would take longer than the search. It gets this share of the search's time, or these seconds. */
-const MILP = { mostUnitPeriods: 1000, shareOfTime: 0.25, leastSeconds: 2 };
+/**
+ * On a larger fleet, the MILP would take longer than the search, which has taken back what it can judge: all but the changes
+ * under a non-convex curve. The MILP gets this share of the search's time, or these seconds.
+ */
+const MILP = { mostUnitPeriods: 1000, mostNonConvexUnitPeriods: 5000, shareOfTime: 0.25, leastSeconds: 2 };
 /** Each swap that is tried takes a run of the verifier. */
 const MOST_SWAPS_TRIED = 100;
 
@@ -25,7 +27,8 @@ export function keepBaseCommitment(search: Search, scenario: Scenario, base: Cou
   search.enter("comparing");
   swapLikeUnits(search, scenario, base);
   const { clock, problem } = search;
-  if (unitPeriodsOf(problem) > MILP.mostUnitPeriods) return;
+  const areConvex = problem.units.every(({ curves }) => curves.every(isConvex));
+  if (unitPeriodsOf(problem) > (areConvex ? MILP.mostUnitPeriods : MILP.mostNonConvexUnitPeriods)) return;
   const seconds = Math.max(MILP.shareOfTime * clock.elapsedSeconds, MILP.leastSeconds);
   const ownClock = new Clock(Math.min(seconds, clock.secondsLeft / 2), () => clock.isUp());
   const best = search.best;

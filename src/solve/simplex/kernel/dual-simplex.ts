@@ -20,7 +20,7 @@ export enum Step {
 export class DualSimplex extends Lp {
   /** By row. */
   duals: Reals = reals(0);
-  pivotCount: i32 = 0;
+  private pivotCount: i32 = 0;
   private pricedAtPivot: i32 = 0;
   private ownWork: i64 = 0;
   private factor: Factor = new Factor();

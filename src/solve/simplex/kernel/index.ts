@@ -56,10 +56,6 @@ export function work(): f64 {
   return f64(lp.work);
 }
 
-export function pivotCount(): i32 {
-  return lp.pivotCount;
-}
-
 export function valuesAt(): usize {
   return changetype<usize>(lp.value);
 }
