@@ -26,13 +26,10 @@ export const upwardDive = diving("upwardDive", () => roundingUp);
  * rounded up: with no mix left to join the periods, that LP is the quickest.
  */
 export function roundEarly(generation: Generation): void {
-  const { search } = generation;
   const root = generation.save();
   const held = holdingRoundedUp(generation);
   generation.box.keeping(() => {
-    const isMet = solveWith(generation, root, held, Infinity, search.best?.cost ?? Infinity, 0) < Infinity;
-    if (isMet) dive(generation, allAtOnce);
-    else if (!search.best) rounding.run({ generation, root, promising: root });
+    if (solveWith(generation, root, held, Infinity, generation.bestCost, 0) < Infinity) dive(generation, allAtOnce);
     generation.restore(root);
   });
 }
