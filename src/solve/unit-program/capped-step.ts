@@ -41,12 +41,14 @@ export class CappedStep {
     const { x, y, count } = this.#before;
     reach.count = 0;
     for (let i = 0; i < count; i++) {
-      for (const mw of this.#nowKinks) reach.lower(mw, y[i] - this.#revenue(x[i], mw, ROUNDING_MW));
       for (const riseMw of this.#riseKinks)
         reach.lower(x[i] + riseMw, y[i] - this.#revenue(x[i], x[i] + riseMw, ROUNDING_MW));
     }
     for (const mw of this.#nowKinks) {
-      for (const riseMw of this.#riseKinks) reach.lower(mw, this.#netCost(mw - riseMw, mw, ROUNDING_MW));
+      let least = Infinity;
+      for (let i = 0; i < count; i++) least = Math.min(least, y[i] - this.#revenue(x[i], mw, ROUNDING_MW));
+      for (const riseMw of this.#riseKinks) least = Math.min(least, this.#netCost(mw - riseMw, mw, ROUNDING_MW));
+      reach.lower(mw, least);
     }
     reach.keepLowerHull();
   }

@@ -19,11 +19,11 @@ export class RampedRun {
   #passedFrom?: number;
   #hasPassed = false;
 
-  /** By period: what an earlier pass at these prices reached there, and that pass's costs. */
-  readonly #earlier: { reached: Polyline; costs?: Float64Array }[];
+  /** By period: what an earlier pass at these prices reached there, that pass's costs, and the first end that it may have. */
+  readonly #earlier: { reached: Polyline; costs?: Float64Array; firstEnd: number }[];
 
   constructor(readonly periodCount: number) {
-    this.#earlier = Array.from({ length: periodCount }, () => ({ reached: new Polyline() }));
+    this.#earlier = Array.from({ length: periodCount }, () => ({ reached: new Polyline(), firstEnd: 0 }));
     this.#idealBeforeMw = new Float64Array(periodCount);
     this.#cappedSteps = new Array(periodCount).fill(undefined);
   }
@@ -41,11 +41,11 @@ export class RampedRun {
     costs.fill(Infinity);
     this.#passedFrom = undefined;
     this.#hasPassed = true;
+    const firstEnd = start === INITIAL_RUN ? 0 : start + unit.minUpPeriods;
     for (let t = Math.max(0, start); t < this.periodCount && unit.status[t] !== 0; t++) {
       const end = t + 1;
-      const isLongEnough = start === INITIAL_RUN || end - start >= unit.minUpPeriods;
       const mayStop =
-        end < this.periodCount && isLongEnough && unit.mayStop[end] && unit.status[end] !== 1 && !unit.trips?.[end];
+        end < this.periodCount && end >= firstEnd && unit.mayStop[end] && unit.status[end] !== 1 && !unit.trips?.[end];
       const stopMw = mayStop ? topOutputMwOf(unit, t, false, true) : Infinity;
       const stopBinds = stopMw < unit.maxMw[t];
       // The shutdown limit caps reserve too. While that earns nothing, the limit only cuts the outputs short.
@@ -57,15 +57,16 @@ export class RampedRun {
       else if (!capsEarnings && stopMw >= unit.minMw[t]) costs[end] = this.#next.leastUpTo(stopMw);
       this.#advance();
       if (end === this.periodCount) this.#passedFrom = start;
-      else if (isLongEnough && this.#joinsEarlierPass(t, costs)) return;
+      else if (this.#joinsEarlierPass(t, costs, firstEnd)) return;
     }
   }
 
   /** A run soon forgets its start. From then on its costs are those of any other run, but for a constant. */
-  #joinsEarlierPass(t: number, costs: Float64Array): boolean {
+  #joinsEarlierPass(t: number, costs: Float64Array, firstEnd: number): boolean {
     const earlier = this.#earlier[t];
-    if (!earlier.costs) {
+    if (!earlier.costs || earlier.firstEnd > Math.max(firstEnd, t + 2)) {
       earlier.costs = costs;
+      earlier.firstEnd = firstEnd;
       earlier.reached.setWithKinks(this.#reached, Infinity, Infinity);
       return false;
     }
