@@ -46,7 +46,11 @@ export const ASCENT = {
   stepShrink: 0.55,
   stepGrowth: 1.15,
   /** A price that moves one way for so many rounds is far off, as that of a tight cap is. */
-  farOff: { roundCount: 6, stepGrowth: 1.3 },
+  farOff: { roundCount: 4, stepGrowth: 1.5 },
+  /** Of the first step, for the prices that move together. They take their own steps too. */
+  shareOfStepTogether: 0.6,
+  /** Of the largest output. Once its cover has a price, that unit backs off, which the ascent does not see. */
+  shareOfLargestCovered: 0.75,
   /** It goes on past its rounds, for up to three times as many, while the last three raise the bound by this share. */
   leastLateGain: 0.001,
   /** Once markets set this share of the energy prices, the master finds the others in fewer passes. */
@@ -72,7 +76,7 @@ export const BOX = {
   /** A row that is still missed at such a price can probably not be met. */
   widest: 1e6,
   /** Factors for the rows that are missed. After a fixing there are few rounds in which to meet them again. */
-  widening: { onProgress: 1.3, afterFixing: 2, whenStuck: 4 },
+  widening: { onProgress: 2, afterFixing: 2, whenStuck: 4 },
 };
 
 export const MASTER = {

@@ -1,13 +1,16 @@
+import { total } from "../../core/fields.js";
 import { type Linear, Variable } from "../../core/linear.js";
 import type { Milp } from "../../core/milp.js";
 import type { Search } from "../search.js";
 import { ASCENT } from "../tuning.js";
 import type { Plan } from "../unit-program/pricer.js";
+import { capacityRowsOf, LargestOutputs } from "./capacity.js";
 import type { Coupling } from "./coupling.js";
 import type { FirstPrices } from "./first-prices.js";
 import type { GroupPricer } from "./group-pricer.js";
 import { passThroughsOf } from "./pass-through.js";
 import { Plateaus } from "./plateaus.js";
+import { Step } from "./step.js";
 
 export interface Ascent {
   duals: Float64Array;
@@ -29,10 +32,14 @@ export function ascend(
 ): Ascent | undefined {
   const { coupling } = program;
   const duals = first.duals.slice();
-  const steps = duals.map((_, row) => firstStep * first.scale * coupling.priceUnits[row]);
-  const signs = new Float64Array(duals.length);
-  const streaks = new Uint16Array(duals.length);
+  const stepOf = (row: number, share = 1): Step => new Step(share * firstStep * first.scale * coupling.priceUnits[row]);
   const rows = coupling.milp.systemRows;
+  const steps = new Map(rows.map((row) => [row, stepOf(row)]));
+  const capacities = capacityRowsOf(coupling).map((own) => ({
+    ...own,
+    step: stepOf(own.balance[0], ASCENT.shareOfStepTogether),
+  }));
+  const needs = new LargestOutputs(coupling);
   const balanceRows = coupling.systems.flatMap(({ balance }) => balance.rows.flat());
   const hasState = columnsWithState(coupling.milp);
   const plateaus = first.hasMarket ? new Plateaus(coupling) : undefined;
@@ -48,18 +55,26 @@ export function ascend(
     let bound = coupling.boundWithoutUnits(duals);
     for (const group of coupling.groups) {
       bound += group.members.length * program.load(group, duals).leastNetCost();
-      coupling.addActivity(activity, group, program.draft(), group.members.length);
+      const draft = program.draft();
+      coupling.addActivity(activity, group, draft, group.members.length);
+      needs.note(draft);
     }
     if (bound === Infinity) return undefined;
     search.raiseBound(bound);
-    const merit = bound + addOtherActivity(activity, coupling, duals, rows, hasState);
+    const merit = bound + needs.takeFrom(activity, duals) + addOtherActivity(activity, coupling, duals, rows, hasState);
     if (merit > best.merit) best = { duals: duals.slice(), merit };
     merits.push(best.merit);
     const settledCount = balanceRows.filter((row) => plateaus?.isSettled(row, duals[row], activity[row])).length;
     isSettled = settledCount >= ASCENT.enoughSettled * balanceRows.length;
     if (search.isOver() || isSettled) break;
 
-    for (const row of rows) {
+    for (const { balance, reserves, step } of capacities) {
+      const together = [...balance, ...reserves.filter((row) => duals[row] > 0)];
+      if (together.length < 2 || balance.some((row) => plateaus?.isSettled(row, duals[row], activity[row]))) continue;
+      const move = step.take(Math.sign(total(together.map((row) => coupling.milp.rowLower[row] - activity[row]))));
+      for (const row of together) duals[row] = coupling.withValidSign(row, duals[row] + move);
+    }
+    for (const [row, step] of steps) {
       if (plateaus?.isSettled(row, duals[row], activity[row])) continue;
       const passThrough = passThroughs.get(row) ?? [];
       // What the rule would hold if the fleet as a whole made up each period's imbalance.
@@ -67,18 +82,12 @@ export function ascend(
         for (const other of own) activity[row] += factor * (coupling.milp.rowLower[other] - activity[other]);
       }
       const sign = subgradientSign(coupling.milp, row, duals[row], activity[row]);
-      const hasTurned = sign * signs[row] < 0;
-      const moved = coupling.withValidSign(row, duals[row] + sign * steps[row] * (hasTurned ? ASCENT.stepShrink : 1));
-      if (moved !== duals[row]) {
-        streaks[row] = hasTurned ? 0 : streaks[row] + 1;
-        const { stepGrowth } = streaks[row] < ASCENT.farOff.roundCount ? ASCENT : ASCENT.farOff;
-        steps[row] *= hasTurned ? ASCENT.stepShrink : stepGrowth;
-      }
+      if (duals[row] === 0 && coupling.withValidSign(row, sign) === 0) continue;
+      const moved = coupling.withValidSign(row, duals[row] + step.take(sign));
       for (const { balanceRows: own, factor } of passThrough) {
         for (const other of own) duals[other] -= factor * (moved - duals[row]);
       }
       duals[row] = plateaus?.stop(row, duals[row], moved) ?? moved;
-      signs[row] = sign;
     }
   }
   const plans = coupling.groups.map((group) => {
