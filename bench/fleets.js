@@ -22,6 +22,8 @@ const { values, positionals } = parseArgs({
     "rts-gmlc": { type: "string", default: shared("rts-gmlc") },
     only: { type: "string", default: "" },
     "cap-ratio": { type: "string", default: "Infinity" },
+    limit: { type: "string" },
+    seeds: { type: "string" },
     "no-warm": { type: "boolean", default: false },
   },
 });
@@ -53,6 +55,8 @@ const bench = {
   baseline,
   peer: peer.isUsable ? peer : undefined,
   baselineCount: Number(values["baselines-a-set"]),
+  limitSeconds: values.limit && Number(values.limit),
+  seeds: values.seeds?.split(",").map(Number),
 };
 for (const name of names) {
   console.log(`\n## ${name}`);

@@ -47,10 +47,9 @@ export const everydayQuick = (bench) => measureMixes(bench, QUICK);
 export const everydayFull = (bench) => measureMixes(bench, FULL);
 
 /** Published fleets with what owners add to them, each against its own plain day, and against native HiGHS. */
-async function measureMixes(
-  { sets, published, baseline },
-  { fleets, mixes, compared, seeds, limitSeconds, baselineSeconds },
-) {
+async function measureMixes(bench, set) {
+  const { sets, published, baseline, seeds = set.seeds, limitSeconds = set.limitSeconds } = bench;
+  const { fleets, mixes, compared, baselineSeconds } = set;
   const files = [...sets.values(), ...published.values()].flat();
   const runs = [];
   for (const fleet of fleets) {

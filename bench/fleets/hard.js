@@ -2,15 +2,17 @@ import { measure } from "./measure.js";
 import { everyday } from "./recipes.js";
 import { read } from "./scenarios.js";
 
-const OPTIONS = { gap: 0.001, timeLimitSeconds: 60 };
+const OPTIONS = { gap: 0.001, timeLimitSeconds: 40 };
+const BASELINE_SECONDS = 120;
 
 /** RTS-GMLC on its network with what owners add to it, and its files that are slow as they stand. */
 export async function hard({ nodal, baseline }) {
+  const against = { baseline, capSeconds: BASELINE_SECONDS };
   const named = (text) => nodal.filter(({ name }) => name.includes(text));
   for (const { name, path } of named("day-ahead"))
     for (const recipe of ["batteries", "pumps", "futures"])
-      await measure(`${name} with ${recipe}`, everyday(read(path), recipe), OPTIONS, { baseline });
-  for (const { name, path } of named("five-minutes")) await measure(name, read(path), OPTIONS, { baseline });
+      await measure(`${name} with ${recipe}`, everyday(read(path), recipe), OPTIONS, against);
+  for (const { name, path } of named("five-minutes")) await measure(name, read(path), OPTIONS, against);
   for (const { name, path } of named("four-weeks-capped")) await measure(name, read(path), { ...OPTIONS, gap: 0.005 });
 }
 

@@ -47,6 +47,8 @@ export const ASCENT = {
   stepGrowth: 1.15,
   /** A price that moves one way for so many rounds is far off, as that of a tight cap is. */
   farOff: { roundCount: 4, stepGrowth: 1.5 },
+  /** Where a row cannot be met, its price would grow until the master's numbers lose their meaning. */
+  mostStep: 100,
   /** Of the first step, for the prices that move together. They take their own steps too. */
   shareOfStepTogether: 0.6,
   /** Of the largest output. Once its cover has a price, that unit backs off, which the ascent does not see. */

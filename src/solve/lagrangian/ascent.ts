@@ -32,7 +32,7 @@ export function ascend(
 ): Ascent | undefined {
   const { coupling } = program;
   const duals = first.duals.slice();
-  const stepOf = (row: number, share = 1): Step => new Step(share * firstStep * first.scale * coupling.priceUnits[row]);
+  const stepOf = (row: number, share = 1): Step => new Step(first.scale * coupling.priceUnits[row], share * firstStep);
   const rows = coupling.milp.systemRows;
   const steps = new Map(rows.map((row) => [row, stepOf(row)]));
   const capacities = capacityRowsOf(coupling).map((own) => ({
@@ -70,8 +70,10 @@ export function ascend(
 
     for (const { balance, reserves, step } of capacities) {
       const together = [...balance, ...reserves.filter((row) => duals[row] > 0)];
-      if (together.length < 2 || balance.some((row) => plateaus?.isSettled(row, duals[row], activity[row]))) continue;
       const move = step.take(Math.sign(total(together.map((row) => coupling.milp.rowLower[row] - activity[row]))));
+      // Near the best prices, two steps for one row would only keep it swinging.
+      if (together.length < 2 || !step.isSteady) continue;
+      if (balance.some((row) => plateaus?.isSettled(row, duals[row], activity[row]))) continue;
       for (const row of together) duals[row] = coupling.withValidSign(row, duals[row] + move);
     }
     for (const [row, step] of steps) {
