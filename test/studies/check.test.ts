@@ -198,6 +198,13 @@ test("a commitment alone is dispatched and priced, a unit with nothing given is 
   expect(completed.units).toMatchObject([{ mw: [60, 90] }, { on: [0, 1], mw: [0, 40] }]);
 });
 
+test("a commitment is dispatched on a unit's own cost segments, where a limit holds it below its maximum throughout", async () => {
+  const stepped = { id: "stepped", maxMw: 100, segmentPrices: [10, 90], startupLimitMw: 60 };
+  const scenario = { demandMw: [80], units: [stepped, { id: "flat", maxMw: 100, marginalCost: 50 }] };
+  const result = await checked(scenario, statuses({ stepped: [1], flat: [1] }));
+  expect(result).toMatchObject({ totalCost: 50 * 10 + 30 * 50, units: [{ mw: [50] }, { mw: [30] }] });
+});
+
 test("priced shedding makes up for a shortage unless the schedule says that there is none", async () => {
   const scenario = { demandMw: [120], units: [coal], unservedEnergyCost: 100 };
   expect(await checked(scenario, outputs({ coal: [100] }))).toMatchObject({ outcome: "feasible", totalCost: 3000 });

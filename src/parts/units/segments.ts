@@ -1,4 +1,4 @@
-import { highest, lowest, type Series } from "../../core/fields.js";
+import { highest, lowest } from "../../core/fields.js";
 import type { ScenarioUnit } from "./schema.js";
 
 /** The curve that `segmentPrices` stands for. It depends on the whole horizon's lowest and highest output. */
@@ -19,8 +19,11 @@ export function segmentCurve(unit: ScenarioUnit, prices: number[]): NonNullable<
 
 /** Segments span the whole horizon's range of output, so where that range varies they are written out before a cut. */
 export function withFixedSegments(unit: ScenarioUnit): ScenarioUnit {
+  return Array.isArray(unit.minMw) || Array.isArray(unit.maxMw) ? withSegmentsAsCurve(unit) : unit;
+}
+
+/** Its cost then stays as it is, whatever becomes of its limits. */
+export function withSegmentsAsCurve(unit: ScenarioUnit): ScenarioUnit {
   const { segmentPrices, marginalCost: _blockPrice, ...rest } = unit;
-  const varies = (values?: Series): boolean => Array.isArray(values);
-  if (!segmentPrices || !(varies(unit.minMw) || varies(unit.maxMw))) return unit;
-  return { ...rest, costCurve: segmentCurve(unit, segmentPrices) };
+  return segmentPrices ? { ...rest, costCurve: segmentCurve(unit, segmentPrices) } : unit;
 }

@@ -5,6 +5,7 @@ import type { GivenSeries } from "../../parts/common/given.js";
 import { periodCountOf, type Scenario } from "../../parts/common/scenario.js";
 import { isDerating, isTripped, mostMwOf } from "../../parts/units/availability.js";
 import type { ScenarioUnit } from "../../parts/units/schema.js";
+import { withSegmentsAsCurve } from "../../parts/units/segments.js";
 import { sliceScenario } from "../../scenario/slice.js";
 import { toProblem } from "../../scenario/to-problem.js";
 import type { Given } from "../../schedule/given.js";
@@ -18,11 +19,10 @@ const LEAST_MAX_MW = 1e-7;
  * So one unit's fault does not keep the rest from being filled in.
  */
 export function loosenedScenario(scenario: Scenario, given: Given): Scenario {
-  // A slice pins down the cost segments, which would otherwise move with the limits.
   const copy = sliceScenario(scenario, 0, periodCountOf(scenario));
   const units = copy.units.map((unit, index) => {
     const { on, mw = [] } = given.units[index];
-    return on ? loosenedUnit(unit, on, mw, periodHoursOf(scenario)) : unit;
+    return on ? loosenedUnit(withSegmentsAsCurve(unit), on, mw, periodHoursOf(scenario)) : unit;
   });
   const loosened = { ...copy, units };
   if (!copy.plants?.length) return loosened;
@@ -84,7 +84,7 @@ function loosenedUnit(unit: ScenarioUnit, on: number[], givenMw: GivenSeries, ho
     ...asGiven("maxMw", maxMw),
     ...asGiven("rampUpMwPerHour", rampUpMwPerHour),
     ...asGiven("rampDownMwPerHour", rampDownMwPerHour),
-    ...(isCostFixed && { costCurve: undefined, segmentPrices: undefined, quadraticCost: undefined }),
+    ...(isCostFixed && { costCurve: undefined, quadraticCost: undefined }),
     commitment: on,
     firmCommitment: true,
     mustRun: undefined,
