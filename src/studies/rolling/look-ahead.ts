@@ -2,6 +2,7 @@ import { overPeriods } from "../../core/fields.js";
 import type { Term } from "../../core/linear-rule.js";
 import { FREE, type Problem, type QuantityRange, type Unit } from "../../core/problem.js";
 import type { Scenario } from "../../parts/common/scenario.js";
+import { withSegmentsAsCurve } from "../../parts/units/segments.js";
 
 /** What each unit's outages, deratings and fixed status after a window ask of it within the window. */
 export class LookAhead {
@@ -18,7 +19,7 @@ export class LookAhead {
       const { minMw, maxMw } = this.whole.units[index];
       const mostMw = this.#mostMw[index]?.[to - 1] ?? Infinity;
       if (mostMw >= maxMw[to - 1] || mostMw < minMw[to - 1] || mostMw <= 0) return unit;
-      return { ...unit, maxMw: overPeriods(unit.maxMw, to - from).with(-1, mostMw) };
+      return { ...withSegmentsAsCurve(unit), maxMw: overPeriods(unit.maxMw, to - from).with(-1, mostMw) };
     });
     return units.some((unit, index) => unit !== window.units[index]) ? { ...window, units } : window;
   }
