@@ -47,9 +47,9 @@ export class Decomposition {
 
   /** Leaves the search without a schedule if there seems to be none. */
   solve(warmStart?: WarmStart): this {
-    this.open(warmStart).close();
+    const closing = this.open(warmStart).#closing;
+    this.close();
     const { search } = this.#subject;
-    const closing = this.#closing;
     if (!warmStart?.staysNear || !closing || !search.best) return this;
     this.#isComparing = true;
     search.enter("comparing");
@@ -95,6 +95,8 @@ export class Decomposition {
     const subject = this.#subject;
     const closing = this.#closing;
     closing?.branch();
+    // The master is the largest part of a solve, and pricing needs memory of its own.
+    this.#closing = undefined;
     const duals = closing?.root.duals ?? this.#duals;
     if (!(closing || this.#isStuck || subject.best()) || !duals || subject.search.isOver()) return this;
     this.#coupling.narrow([]);

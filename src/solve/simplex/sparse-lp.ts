@@ -1,6 +1,8 @@
 import { newKernel } from "../simplex-kernel.js";
 
 const STEPS_BETWEEN_POLLS = 32;
+/** While a large LP is built, the storage that it outgrows would add up to twice its size. */
+const COLUMNS_BETWEEN_COLLECTIONS = 4096;
 const MOST_FAILURES = 5;
 const [OPTIMAL, MOVED] = [0, 1];
 
@@ -36,6 +38,7 @@ export class SparseLp {
 
   /** A small `shift` of the cost tells like columns apart, which saves pivots. It is no part of `objective`. */
   addColumn(cost: number, lower: number, upper: number, shift = 0): number {
+    if (this.columnCount % COLUMNS_BETWEEN_COLLECTIONS === 0) this.#kernel.__collect();
     this.#kernel.addColumn(cost, lower, upper, shift);
     return this.columnCount++;
   }
