@@ -78,9 +78,10 @@ test.each([
   const fleet = plausibleFleet(60, 24, 3);
   const scenario = { ...fleet, units: fleet.units.map(changed) };
   const base = await solveChecked(scenario, { gap: 0.001 });
-  const variant = { ...scenario, demandMw: scenario.demandMw.map((mw) => 1.08 * mw) };
+  const variant = { ...scenario, demandMw: scenario.demandMw.map((mw) => 1.15 * mw) };
   const result = await solveChecked(variant, { gap: 0.02 }, { base });
   expect(result.solver.steps.takeBack.calls).toBe(1);
+  expect(result.comparison.changedUnits.length).toBeGreaterThan(0);
   for (const { id } of result.comparison.changedUnits) {
     const commitmentOf = (unit, index) => (unit.id === id ? base : result).units[index].on;
     const units = variant.units.map((unit, index) => ({ ...unit, commitment: commitmentOf(unit, index) }));
