@@ -111,8 +111,8 @@ export class Decomposition {
     const master = new Master(this.#coupling, start, first.scale, search.targetGap);
     const { mostMembers, mostRounds } = MASTER.smallFleet;
     const generation: Generation = new Generation(this.#subject, master, this.#pricer, () => {
-      this.#isStuck = !this.#closing && master.members.length <= mostMembers && generation.roundCount > mostRounds;
       if (this.#isComparing) return search.clock.isUp();
+      this.#isStuck = !this.#closing && master.members.length <= mostMembers && generation.roundCount > mostRounds;
       return search.isOver() || this.#isStuck || generation.work > (this.#mostWork ?? Infinity);
     });
     generation.box.reset(start.duals, start.isRough ? BOX.wide : BOX.cold);

@@ -94,7 +94,7 @@ function windowOf({ master: { coupling } }: Generation, index: number): Freedom 
   };
 }
 
-/** Some members, drawn by lot. Those that would rather do something else at the root's prices are the likeliest. */
+/** Some members, drawn by lot. One whose commitment does not suit the root's prices has the best odds. */
 function fewUnits(generation: Generation, root: Checkpoint, draw: number): Freedom {
   const { master, pricer } = generation;
   const lots = master.members.map((member, k) => {

@@ -1,7 +1,7 @@
 import { total } from "../../core/fields.js";
 import { greedyDive, offerSolution } from "../heuristics/dive.js";
 import type { Checkpoint, Convergence, Generation } from "../master/generation.js";
-import { scaleOf } from "../search.js";
+import { SAME_COST, scaleOf } from "../search.js";
 import { MASTER, TREE } from "../tuning.js";
 import type { Branch } from "./fraction.js";
 import { fractionsIn } from "./fractions.js";
@@ -127,7 +127,7 @@ export class Tree {
     const gap = this.#search.shareOfGap(TREE.shareOfGap);
     const { objective } = generation.master;
     const isConverged = generation.converge({ gap, cutoff: this.#cutoff }) === "converged";
-    const hasMoved = isConverged && generation.master.objective < objective - 1e-9 * scaleOf(objective);
+    const hasMoved = isConverged && generation.master.objective < objective - SAME_COST * scaleOf(objective);
     return hasMoved ? [{ point: generation.save(), estimate: generation.master.objective }] : this.#close();
   }
 

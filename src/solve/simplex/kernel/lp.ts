@@ -2,7 +2,7 @@ import { Ints, NO_ENTRY, Reals, reaching, reals, SparseLists, SparseVector, Stac
 
 /** A column's state is the way in which its value can move from the bound at which it sits. */
 export const AT_LOWER: i8 = 1;
-export const AT_UPPER: i8 = -1;
+const AT_UPPER: i8 = -1;
 export const BASIC: i8 = 0;
 
 /** Stands for an infinite bound, so that every basis can be made dual feasible. */
